@@ -1,0 +1,16 @@
+//go:build !amd64 || purego
+
+package simd
+
+// Available lists the sets that this processor can run, slowest first.
+func Available() []Set { return []Set{Portable} }
+
+func (Set) expand(t *Trace, level []Visit, offsets, targets []int32, seen []uint32) int {
+	return expand(t, level, offsets, targets, seen)
+}
+
+func (Set) count(t *Trace, rows []Row) { count(t, rows) }
+
+func (Set) credit(t *Trace, visits []Visit, rows []Row, w Weights, out []float64, perLink bool) {
+	credit(t, visits, rows, w, out, perLink)
+}

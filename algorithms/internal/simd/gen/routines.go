@@ -1,0 +1,163 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+func text(name, signature string) {
+	build.TEXT(name, build.NOSPLIT, signature)
+	build.Pragma("noescape")
+}
+
+// expandAVX512 filters 16 arcs at a time. It stores whole vectors, so it may
+// write up to 16 items past the last link.
+func expandAVX512() {
+	text("expandAVX512", "func(visits *uint32, n int, offsets, targets *int32, seen *uint32, heads *int32, lanes *uint32) int")
+	visit, n := param("visits"), param("n")
+	offsets, targets, seen := param("offsets"), param("targets"), param("seen")
+	heads, lanes := param("heads"), param("lanes")
+	links, ones := build.GP64(), build.GP64()
+	build.XORQ(links, links)
+	build.MOVQ(operand.I32(-1), ones)
+
+	repeat("visit", n, func() {
+		node := load32(at(visit, visitNode))
+		arc := load32(item(offsets, node, 4))
+		left := load32(item(offsets, node, 4).Offset(4))
+		build.SUBQ(arc, left)
+		mask := build.ZMM()
+		build.VPBROADCASTD(at(visit, visitLanes), mask)
+		build.MOVL(links.As32(), at(visit, visitLinks))
+
+		build.Label("arcs")
+		bits := build.GP64()
+		build.MOVQ(operand.U32(16), bits)
+		build.CMPQ(left, bits)
+		build.CMOVQLT(left, bits)
+		build.BZHIQ(bits, ones, bits)
+		inRow, pending, keep := build.K(), build.K(), build.K()
+		build.KMOVW(bits.As32(), inRow)
+		build.KMOVW(bits.As32(), pending)
+		head, fresh := build.ZMM(), build.ZMM()
+		build.VMOVDQU32_Z(item(targets, arc, 4), inRow, head)
+		build.VPXORD(fresh, fresh, fresh)
+		build.VPGATHERDD(item(seen, head, 4), pending, fresh)
+		build.VPANDND(mask, fresh, fresh)
+		build.VPTESTMD(fresh, fresh, inRow, keep)
+		build.VPCOMPRESSD_Z(head, keep, head)
+		build.VPCOMPRESSD_Z(fresh, keep, fresh)
+		build.VMOVDQU32(head, item(heads, links, 4))
+		build.VMOVDQU32(fresh, item(lanes, links, 4))
+		build.KMOVW(keep, bits.As32())
+		build.POPCNTL(bits.As32(), bits.As32())
+		build.ADDQ(bits, links)
+		build.ADDQ(operand.U8(16), arc)
+		build.SUBQ(operand.U8(16), left)
+		build.JG(operand.LabelRef("arcs"))
+
+		build.MOVL(links.As32(), bits.As32())
+		build.SUBL(at(visit, visitLinks), bits.As32())
+		build.MOVL(bits.As32(), at(visit, visitLinks))
+		build.ADDQ(operand.U8(visitSize), visit)
+	})
+	build.Store(links, build.ReturnIndex(0))
+	finish()
+}
+
+func count(set isa) {
+	text("count"+set.name(), "func(rows *[32]float64, visits *uint32, n int, heads *int32, lanes *uint32)")
+	rows, visit, n := param("rows"), param("visits"), param("n")
+	heads, lanes := param("heads"), param("lanes")
+	set.prepare()
+
+	repeat("visit", n, func() {
+		row := rowOf(rows, at(visit, visitNode))
+		sigma := make([]reg.VecVirtual, set.parts())
+		for part := range sigma {
+			sigma[part] = set.vector()
+			build.VMOVUPD(partOf(set, row, part), sigma[part])
+		}
+		repeat("link", load32(at(visit, visitLinks)), func() {
+			head := rowOf(rows, at(heads, 0))
+			set.selectLanes(at(lanes, 0))
+			for part := range sigma {
+				set.addTo(part, partOf(set, head, part), sigma[part])
+			}
+			build.ADDQ(operand.U8(4), heads)
+			build.ADDQ(operand.U8(4), lanes)
+		})
+		build.ADDQ(operand.U8(visitSize), visit)
+	})
+	finish()
+}
+
+// accumulate walks backwards: visits points at the last visit, and link counts
+// down from the number of links.
+func accumulate(set isa, perLink bool) {
+	name := "creditNodes"
+	if perLink {
+		name = "creditLinks"
+	}
+	text(name+set.name(), "func(rows *[32]float64, visits *uint32, n int, heads *int32, lanes *uint32, links int, "+
+		"asSource *[32]float64, asTarget, out *float64)")
+	rows, visit, n := param("rows"), param("visits"), param("n")
+	heads, lanes, link := param("heads"), param("lanes"), param("links")
+	asSource, asTarget, out := param("asSource"), param("asTarget"), param("out")
+	set.prepare()
+
+	repeat("visit", n, func() {
+		row := rowOf(rows, at(visit, visitNode))
+		onward := make([]reg.VecVirtual, set.parts())
+		for part := range onward {
+			onward[part] = zero(set)
+		}
+		// credit adds x * sigma * asSource to sum.
+		credit := func(part int, x, sum reg.VecVirtual) {
+			product := set.vector()
+			build.VMULPD(partOf(set, row, part), x, product)
+			build.VFMADD231PD(partOf(set, asSource, part), product, sum)
+		}
+		repeat("link", load32(at(visit, visitLinks)), func() {
+			build.DECQ(link)
+			head := rowOf(rows, item(heads, link, 4))
+			set.selectLanes(item(lanes, link, 4))
+			if !perLink {
+				for part := range onward {
+					set.addFrom(part, partOf(set, head, part), onward[part])
+				}
+				return
+			}
+			flow := zero(set)
+			for part := range onward {
+				x := set.load(part, partOf(set, head, part))
+				build.VADDPD(x, onward[part], onward[part])
+				credit(part, x, flow)
+			}
+			build.VMOVSD(total(set, flow), item(out, link, 8))
+		})
+
+		node := load32(at(visit, visitNode))
+		if !perLink {
+			dependency := zero(set)
+			for part := range onward {
+				credit(part, onward[part], dependency)
+			}
+			sum := total(set, dependency)
+			build.VADDSD(item(out, node, 8), sum, sum)
+			build.VMOVSD(sum, item(out, node, 8))
+		}
+		weight := set.vector()
+		build.VBROADCASTSD(item(asTarget, node, 8), weight)
+		set.selectLanes(at(visit, visitLanes))
+		for part := range onward {
+			slot := set.vector()
+			build.VDIVPD(partOf(set, row, part), weight, slot)
+			build.VADDPD(onward[part], slot, slot)
+			set.store(part, partOf(set, row, part), slot)
+		}
+		build.SUBQ(operand.U8(visitSize), visit)
+	})
+	finish()
+}

@@ -1,0 +1,134 @@
+package paths
+
+import (
+	"context"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+// BetweennessOptions choose what is scored.
+type BetweennessOptions struct {
+	Edges     bool // Score edges rather than nodes.
+	Endpoints bool // Credit each pair to its two ends as well. For nodes only.
+}
+
+// Betweenness is the exact betweenness of every node or edge x:
+//
+//	sum over pairs s != t of sigma(s,t | x) / sigma(s,t)
+//
+// where sigma counts shortest paths, and sigma(s,t | x) those through x. A pair
+// in an undirected graph counts once.
+type Betweenness struct {
+	what   credit
+	scores tally
+}
+
+// NewBetweenness computes betweenness afresh.
+func NewBetweenness(ctx context.Context, r *task.Runner, g *graph.Graph, opts BetweennessOptions) (*Betweenness, error) {
+	what := credit{arcs: opts.Edges, endpoints: opts.Endpoints && !opts.Edges}
+	everyone := slices.Repeat([]bool{true}, g.Nodes())
+	scores, err := dependencies(ctx, r, g, pairsFrom(g, everyone), what)
+	if err != nil {
+		return nil, err
+	}
+	return &Betweenness{what: what, scores: newTally(scores)}, nil
+}
+
+// Scores returns a score for each node, or for each arc that [graph.Graph.All] yields.
+func (b *Betweenness) Scores() []float64 { return b.scores.value }
+
+// Fields implements [state.Holder].
+func (b *Betweenness) Fields() []state.Field {
+	return append(b.scores.fields(), state.Value("arcs", &b.what.arcs), state.Value("endpoints", &b.what.endpoints))
+}
+
+// Resume brings the scores up to date by taking out what the pairs of a cover
+// gave in the old graph, and putting in what they give now. After any error,
+// a [*state.RestartError] included, b must be discarded.
+func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) error {
+	c, err := coverFinder{d: d, cost: betweennessCost(d.After)}.find(ctx, r)
+	if err != nil {
+		return err
+	}
+	before, err := b.covered(ctx, r, d.Before, c)
+	if err != nil {
+		return err
+	}
+	after, err := b.covered(ctx, r, d.After, c)
+	if err != nil {
+		return err
+	}
+
+	if b.what.arcs {
+		before = graph.CarryArcs(d, before)
+		b.scores = tally{graph.CarryArcs(d, b.scores.value), graph.CarryArcs(d, b.scores.slack)}
+	} else {
+		b.scores.widen(d)
+	}
+	for i := range after {
+		b.scores.replace(i, before[i], after[i])
+	}
+	if !b.what.arcs {
+		b.scores.narrow(d)
+	}
+	if len(b.scores.value) > 0 && slices.Max(b.scores.slack) > maxSlack*slices.Max(b.scores.value) {
+		return state.Restart("rounding error from many updates was nearing 1e-9 of the top score")
+	}
+	return nil
+}
+
+// betweennessCost reflects that a batch of 32 costs about as much as four
+// single searches, and half as much again when its sources are scattered.
+func betweennessCost(g *graph.Graph) costModel {
+	if g.Weighted() {
+		return costModel{perSource: 1, perMember: 2}
+	}
+	return costModel{perSource: 0.125, perMember: 0.375}
+}
+
+// covered returns the part of each score that is due to the pairs in a cover.
+func (b *Betweenness) covered(ctx context.Context, r *task.Runner, g *graph.Graph, c *cover) ([]float64, error) {
+	scores, err := dependencies(ctx, r, g, pairsFrom(g, c.sources), b.what)
+	if err != nil || !g.Directed() || !slices.Contains(c.targets, true) {
+		return scores, err
+	}
+	// The pairs that are left end at a target and start at no source: search backwards.
+	reverse := g.Reverse()
+	rest, err := dependencies(ctx, r, reverse, pairWeights{weigh(c.targets, 1, 0), weigh(c.sources, 0, 1)}, b.what)
+	if err != nil {
+		return nil, err
+	}
+	if !b.what.arcs {
+		for v := range scores {
+			scores[v] += rest[v]
+		}
+		return scores, nil
+	}
+	for arc, e := range reverse.All() {
+		scores[edgeArc(g, e.To, e.From)] += rest[arc]
+	}
+	return scores, nil
+}
+
+// pairsFrom weighs every pair that starts at one of the sources as 1. An
+// undirected pair of two sources is met from both ends, so each counts half.
+func pairsFrom(g *graph.Graph, sources []bool) pairWeights {
+	if g.Directed() {
+		return pairWeights{weigh(sources, 1, 0), weigh(sources, 1, 1)}
+	}
+	return pairWeights{weigh(sources, 1, 0), weigh(sources, 0.5, 1)}
+}
+
+func weigh(set []bool, member, other float64) []float64 {
+	weights := make([]float64, len(set))
+	for v, in := range set {
+		weights[v] = other
+		if in {
+			weights[v] = member
+		}
+	}
+	return weights
+}

@@ -1,0 +1,145 @@
+package paths
+
+import (
+	"context"
+	"math"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+// A Term is the function of distance that a closeness measure adds up.
+type Term uint8
+
+// The terms.
+const (
+	Distance    Term = iota // d, which sums to farness.
+	Reciprocal              // 1/d, for harmonic closeness.
+	Exponential             // Base^-d.
+)
+
+// ClosenessOptions choose what is summed.
+type ClosenessOptions struct {
+	Term Term
+	Base float64 // For Exponential; above 1.
+}
+
+func (o ClosenessOptions) of(distance float64) float64 {
+	switch o.Term {
+	case Reciprocal:
+		return 1 / distance
+	case Exponential:
+		return math.Pow(o.Base, -distance)
+	default:
+		return distance
+	}
+}
+
+func (o *ClosenessOptions) fields() []state.Field {
+	return []state.Field{state.Value("term", (*uint8)(&o.Term)), state.Value("base", &o.Base)}
+}
+
+// Closeness holds, for each node s, how many other nodes t it reaches and the
+// sum over them of a term of d(s,t).
+type Closeness struct {
+	opts    ClosenessOptions
+	reached []float64 // Whole numbers, so corrections leave them exact.
+	sums    tally
+}
+
+// NewCloseness computes the sums afresh.
+func NewCloseness(ctx context.Context, r *task.Runner, g *graph.Graph, opts ClosenessOptions) (*Closeness, error) {
+	// Searching backwards gathers each sum at the node that it scores.
+	reverse := g.Reverse()
+	sources := ballOrder(reverse, wideLanes, func(v int32) bool { return reverse.Degree(v) > 0 })
+	s, err := sumDistances(ctx, r, &distanceJob{g: reverse, sources: sources, opts: opts})
+	if err != nil {
+		return nil, err
+	}
+	return &Closeness{opts: opts, reached: s.atTarget.reached, sums: newTally(s.atTarget.terms)}, nil
+}
+
+// Sums returns each node's sum.
+func (c *Closeness) Sums() []float64 { return c.sums.value }
+
+// Reached returns the number of other nodes that v reaches.
+func (c *Closeness) Reached(v int32) int { return int(c.reached[v]) }
+
+// Fields implements [state.Holder].
+func (c *Closeness) Fields() []state.Field {
+	return append(append(c.sums.fields(), c.opts.fields()...), state.Slice("reached", &c.reached))
+}
+
+// Resume brings the sums up to date. The sources of a cover are summed anew;
+// every other node swaps its old terms for the cover's targets for new ones.
+// After any error, a [*state.RestartError] included, c must be discarded.
+func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) error {
+	cov, err := coverFinder{d: d, distancesOnly: true, cost: closenessCost(d.After)}.find(ctx, r)
+	if err != nil {
+		return err
+	}
+	targets, undirected := members(cov.targets), !d.After.Directed()
+	before, err := sumDistances(ctx, r, &distanceJob{g: d.Before.Reverse(), sources: targets, opts: c.opts})
+	if err != nil {
+		return err
+	}
+	after, err := sumDistances(ctx, r, &distanceJob{g: d.After.Reverse(), sources: targets, opts: c.opts, bySource: undirected})
+	if err != nil {
+		return err
+	}
+
+	c.reached = graph.Widen(d, c.reached, 0)
+	c.sums.widen(d)
+	var anew []int32
+	for v := range int32(len(c.reached)) {
+		switch {
+		case cov.sources[v] && undirected:
+			c.take(v, after.atSource)
+		case cov.sources[v] || !c.correct(v, before.atTarget, after.atTarget):
+			anew = append(anew, v)
+		}
+	}
+	if len(anew) > 0 {
+		s, err := sumDistances(ctx, r, &distanceJob{g: d.After, sources: anew, opts: c.opts, bySource: true})
+		if err != nil {
+			return err
+		}
+		for _, v := range anew {
+			c.take(v, s.atSource)
+		}
+	}
+	c.reached = graph.Narrow(d, c.reached)
+	c.sums.narrow(d)
+	return nil
+}
+
+func (c *Closeness) take(v int32, from distanceSums) {
+	c.reached[v], c.sums.value[v], c.sums.slack[v] = from.reached[v], from.terms[v], 0
+}
+
+// correct reports whether v's sum is still precise. The bound is relative to
+// the sum itself, because closeness divides by it.
+func (c *Closeness) correct(v int32, before, after distanceSums) bool {
+	c.reached[v] += after.reached[v] - before.reached[v]
+	c.sums.replace(int(v), before.terms[v], after.terms[v])
+	sum := c.sums.value[v]
+	return c.sums.slack[v] <= maxSlack*sum && (sum > 0 || c.reached[v] == 0)
+}
+
+// closenessCost reflects that a pass of 512 sources costs about eight single searches.
+func closenessCost(g *graph.Graph) costModel {
+	if g.Weighted() {
+		return costModel{perSource: 1, perMember: 2}
+	}
+	return costModel{perSource: 1.0 / 64, perMember: 4.0 / 64}
+}
+
+func members(set []bool) (nodes []int32) {
+	for v, in := range set {
+		if in {
+			nodes = append(nodes, int32(v))
+		}
+	}
+	return nodes
+}

@@ -1,0 +1,101 @@
+package paths
+
+import (
+	"context"
+	"errors"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+// distanceSums count pairs and add up their terms, by node.
+type distanceSums struct {
+	reached, terms []float64
+}
+
+func (s distanceSums) add(v int32, pairs, term float64) {
+	s.reached[v] += pairs
+	s.terms[v] += pairs * term
+}
+
+// pairSums file each pair under its target and, if asked, under its source too.
+type pairSums struct {
+	atTarget, atSource distanceSums
+}
+
+// A distanceJob sums a term over the pairs that start at some sources.
+type distanceJob struct {
+	g        *graph.Graph
+	sources  []int32
+	opts     ClosenessOptions
+	bySource bool
+}
+
+func sumDistances(ctx context.Context, r *task.Runner, job *distanceJob) (pairSums, error) {
+	sum, err := r.Sum(ctx, job)
+	if err == nil && !allFinite(sum) {
+		err = errors.New("the lengths are so extreme that a sum overflows; scale them towards 1")
+	}
+	return job.split(sum), err
+}
+
+func (j *distanceJob) split(sum []float64) pairSums {
+	n := j.g.Nodes()
+	s := pairSums{atTarget: distanceSums{sum[:n:n], sum[n : 2*n : 2*n]}}
+	if j.bySource {
+		s.atSource = distanceSums{sum[2*n : 3*n], sum[3*n:]}
+	}
+	return s
+}
+
+func (j *distanceJob) Fields() []state.Field {
+	return append(append(graph.Fields("graph", &j.g), j.opts.fields()...),
+		state.Slice("sources", &j.sources), state.Value("by_source", &j.bySource))
+}
+
+func (j *distanceJob) cut() task.Cut {
+	switch {
+	case j.g.Weighted():
+		return task.Cut{Items: len(j.sources), Batch: 1}
+	case len(j.sources) <= 2*narrowLanes:
+		return task.Cut{Items: len(j.sources), Batch: narrowLanes}
+	}
+	return task.Cut{Items: len(j.sources), Batch: wideLanes}
+}
+
+func (j *distanceJob) Tasks() int { return j.cut().Tasks() }
+
+func (j *distanceJob) Width() int {
+	if j.bySource {
+		return 4 * j.g.Nodes()
+	}
+	return 2 * j.g.Nodes()
+}
+
+func (j *distanceJob) NewWorker() task.Worker {
+	var run func(sources []int32, out pairSums) int64
+	if j.g.Weighted() {
+		s := newSearch(j.g)
+		run = func(sources []int32, out pairSums) int64 { return j.sumFrom(s, sources[0], out) }
+	} else {
+		run = newBitSearch(j, j.cut().Batch).run
+	}
+	return func(ctx context.Context, t int, sum []float64) (int64, error) {
+		return j.cut().Batches(ctx, t, func(first, end int) (int64, error) {
+			return run(j.sources[first:end], j.split(sum)), nil
+		})
+	}
+}
+
+func (j *distanceJob) sumFrom(s *search, source int32, out pairSums) (work int64) {
+	distance := s.from(source)
+	for _, v := range s.order[1:] {
+		term := j.opts.of(distance[v])
+		out.atTarget.add(v, 1, term)
+		if j.bySource {
+			out.atSource.add(source, 1, term)
+		}
+	}
+	return s.work
+}

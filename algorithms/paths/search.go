@@ -1,0 +1,109 @@
+package paths
+
+import (
+	"math"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+)
+
+// A search finds the distances from one source: breadth first, or by Dijkstra's
+// method if the graph has weights. It is reused, and resets only what it touched.
+type search struct {
+	g        *graph.Graph
+	distance []float64 // +Inf where the source does not reach.
+	order    []int32   // The nodes reached, nearest first.
+	work     int64     // Edge visits of the last run.
+
+	// With keepLinks, links lists the arcs on shortest paths, by the order of their tails.
+	keepLinks bool
+	links     []link
+
+	heap nodeHeap
+}
+
+type link struct {
+	from, to, arc int32
+}
+
+func newSearch(g *graph.Graph) *search {
+	s := &search{g: g, distance: slices.Repeat([]float64{math.Inf(1)}, g.Nodes())}
+	if g.Weighted() {
+		s.heap.place = slices.Repeat([]int32{outside}, g.Nodes())
+	}
+	return s
+}
+
+// from searches the whole graph, and returns distances that stand until the next run.
+func (s *search) from(source int32) []float64 {
+	for _, v := range s.order {
+		s.distance[v] = math.Inf(1)
+	}
+	s.order, s.links, s.work = s.order[:0], s.links[:0], 0
+	s.distance[source] = 0
+	if s.g.Weighted() {
+		s.dijkstra(source)
+	} else {
+		s.breadthFirst(source)
+	}
+	return s.distance
+}
+
+func (s *search) breadthFirst(source int32) {
+	offsets, targets := s.g.Rows()
+	distance, order := s.distance, append(s.order, source)
+	for next := 0; next < len(order); next++ {
+		u := order[next]
+		through, first := distance[u]+1, offsets[u]
+		row := targets[first:offsets[u+1]]
+		s.work += int64(len(row))
+		for _, v := range row {
+			if distance[v] > through {
+				distance[v] = through
+				order = append(order, v)
+			}
+		}
+		if s.keepLinks {
+			for i, v := range row {
+				if distance[v] == through {
+					s.links = append(s.links, link{u, v, first + int32(i)})
+				}
+			}
+		}
+	}
+	s.order = order
+}
+
+func (s *search) dijkstra(source int32) {
+	offsets, targets := s.g.Rows()
+	lengths, distance, h := s.g.Weights(), s.distance, &s.heap
+	h.lower(source, 0)
+	for len(h.items) > 0 {
+		u := h.pop()
+		s.order = append(s.order, u)
+		base, end := distance[u], offsets[u+1]
+		s.work += int64(end - offsets[u])
+		for arc := offsets[u]; arc < end; arc++ {
+			v, through := targets[arc], base+lengths[arc]
+			if through > distance[v]*(1+tie) {
+				continue
+			}
+			if through < distance[v] {
+				distance[v] = through
+				h.lower(v, through)
+			}
+			// A settled head can tie only through an edge lost in rounding; leaving it out keeps the links acyclic.
+			if s.keepLinks && h.place[v] != outside {
+				s.links = append(s.links, link{u, v, arc})
+			}
+		}
+	}
+	// Some links looked tight only until a shorter way to their head turned up.
+	kept := s.links[:0]
+	for _, l := range s.links {
+		if distance[l.from]+lengths[l.arc] <= distance[l.to]*(1+tie) {
+			kept = append(kept, l)
+		}
+	}
+	s.links = kept
+}

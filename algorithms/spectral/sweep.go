@@ -1,0 +1,168 @@
+package spectral
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"sort"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+const (
+	// waves is the number of steps in a sweep. The nodes of one wave are updated
+	// together, in parallel, from the values that earlier waves left. That converges
+	// almost as fast as Gauss-Seidel, and does not depend on the threads.
+	waves = 32
+	// chunkArcs is the least work worth handing to another thread.
+	chunkArcs = 1 << 16
+	maxSweeps = 100_000
+)
+
+// A sweeper solves a system by passing over all its nodes, each pulling from its in-neighbours.
+type sweeper struct {
+	*system
+	in     *graph.Graph
+	gains  []float64
+	relax  []float64 // 1 / (1 - M[v][v]), which settles a self-loop in one step.
+	shares []float64 // gains * x
+}
+
+func newSweeper(s *system) *sweeper {
+	n := s.g.Nodes()
+	w := &sweeper{system: s, in: s.g.Reverse(), gains: make([]float64, n), relax: make([]float64, n), shares: make([]float64, n)}
+	for v := range int32(n) {
+		w.gains[v] = s.gain(s.g, v)
+		w.relax[v] = 1 / (1 - w.gains[v]*s.loop(v))
+		w.shares[v] = w.gains[v] * s.x[v]
+	}
+	return w
+}
+
+// gather sets out[v] to the weighted sum of values over v's row of g, for v from first up to end.
+func gather(ctx context.Context, r *task.Runner, g *graph.Graph, values, out []float64, first, end int) error {
+	offsets, targets := g.Rows()
+	arcs := int(offsets[end] - offsets[first])
+	r.AddWork(int64(arcs))
+	chunks := 1 + arcs/chunkArcs
+	return r.Each(ctx, chunks, func(_ context.Context, _, chunk int) error {
+		from, to := divide(offsets, first, end, chunk, chunks), divide(offsets, first, end, chunk+1, chunks)
+		if g.Weighted() {
+			gatherWeighted(offsets[from:to+1], targets, g.Weights(), values, out[from:to])
+		} else {
+			gatherPlain(offsets[from:to+1], targets, values, out[from:to])
+		}
+		return nil
+	})
+}
+
+// divide returns where part i of parts begins, when the nodes from first up to end are cut by work.
+func divide(offsets []int32, first, end, i, parts int) int {
+	work := func(v int) int { return int(offsets[v]-offsets[first]) + v - first }
+	return first + sort.Search(end-first, func(k int) bool { return work(first+k)*parts >= work(end)*i })
+}
+
+func gatherPlain(offsets, targets []int32, values, out []float64) {
+	for v := range out {
+		// Two sums, so that one addition need not wait for the last.
+		var even, odd float64
+		row := targets[offsets[v]:offsets[v+1]]
+		for ; len(row) >= 2; row = row[2:] {
+			even += values[row[0]]
+			odd += values[row[1]]
+		}
+		if len(row) == 1 {
+			even += values[row[0]]
+		}
+		out[v] = even + odd
+	}
+}
+
+func gatherWeighted(offsets, targets []int32, weights, values, out []float64) {
+	for v := range out {
+		sum, row := 0.0, weights[offsets[v]:offsets[v+1]]
+		for i, u := range targets[offsets[v]:offsets[v+1]] {
+			sum += values[u] * row[i]
+		}
+		out[v] = sum
+	}
+}
+
+// measure computes the residual from its definition.
+func (w *sweeper) measure(ctx context.Context) error {
+	err := gather(ctx, w.runner, w.in, w.shares, w.residual, 0, len(w.x))
+	for v, x := range w.x {
+		w.residual[v] += w.b[v] - x
+	}
+	w.mends = 0
+	return err
+}
+
+// sweep leaves in the residual what each node had just before its update.
+func (w *sweeper) sweep(ctx context.Context) error {
+	offsets, _ := w.in.Rows()
+	for wave := range waves {
+		first, end := divide(offsets, 0, len(w.x), wave, waves), divide(offsets, 0, len(w.x), wave+1, waves)
+		if err := gather(ctx, w.runner, w.in, w.shares, w.residual, first, end); err != nil {
+			return err
+		}
+		for v := first; v < end; v++ {
+			w.residual[v] += w.b[v] - w.x[v]
+			w.x[v] += w.residual[v] * w.relax[v]
+			w.shares[v] = w.gains[v] * w.x[v]
+		}
+	}
+	return nil
+}
+
+// balance scales a walk's x so that as much leaks out as b puts in, which holds
+// for the solution. It removes the slowest part of the error, that in the total.
+func (w *sweeper) balance() {
+	var in, out float64
+	for v, x := range w.x {
+		in += w.b[v]
+		if w.gains[v] > 0 {
+			x *= 1 - w.factor
+		}
+		out += x
+	}
+	if out <= 0 {
+		return
+	}
+	for v := range w.x {
+		w.x[v] *= in / out
+		w.shares[v] = w.gains[v] * w.x[v]
+	}
+}
+
+// solve sweeps until the residual is acceptable, and leaves it exact.
+func (w *sweeper) solve(ctx context.Context) error {
+	first, previous, balancing := 0.0, math.Inf(1), w.walk
+	for sweeps := range maxSweeps {
+		if err := w.sweep(ctx); err != nil {
+			return err
+		}
+		excess := w.excess(w.estimate)
+		if math.IsNaN(excess) || math.IsInf(excess, 0) {
+			return errOverflow
+		}
+		// Plain sweeps always converge; balancing is kept only while it is seen to.
+		rate := min(1, excess/previous)
+		if balancing = balancing && (rate < 1 || sweeps < 3); balancing {
+			w.balance()
+		}
+		if sweeps == 0 {
+			first, rate = excess, 1
+		}
+		if excess*rate <= 1 {
+			if err := w.measure(ctx); err != nil || w.excess(w.estimate) <= 1 {
+				return err
+			}
+		} else if excess < first {
+			w.runner.Report(math.Log(first/excess) / math.Log(first))
+		}
+		previous = excess
+	}
+	return fmt.Errorf("no convergence in %d sweeps; raise the tolerance, or lower the damping or alpha", maxSweeps)
+}

@@ -1,0 +1,159 @@
+// Package spectral computes the measures that solve a linear system or an
+// eigenproblem: PageRank, Katz, eigenvector centrality and HITS.
+//
+// Every function wants a graph without parallel edges, whose weights, if any,
+// are finite strengths of zero or more. An undirected self-loop is one arc.
+package spectral
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+// roundoff is the relative residual below which rounding hides all progress.
+const roundoff = 8 * 0x1p-53
+
+var errOverflow = errors.New("the scores overflow")
+
+// An estimate approximates the solution of x = b + Mx.
+//
+// Invariant: residual = b + Mx - x, up to rounding. A change to M or b at a few
+// nodes therefore mends the residual at their neighbours, and nowhere else.
+type estimate struct {
+	x, residual []float64
+	mends       uint32 // Since the residual was last computed from its definition.
+}
+
+func (e *estimate) fields() []state.Field {
+	return []state.Field{state.Slice("x", &e.x), state.Slice("residual", &e.residual), state.Value("mends", &e.mends)}
+}
+
+// A system is x = b + Mx, where an arc from u to v of weight w puts gain(u) * w at M[v][u].
+type system struct {
+	*estimate
+	runner *task.Runner
+	g      *graph.Graph
+	b      []float64
+
+	factor float64 // The gain: of every node, or of a node of strength 1 if walk is set.
+	walk   bool    // A node divides what it passes on among its arcs.
+
+	// excess divides the residual by the most that is acceptable.
+	excess func(e *estimate) float64
+}
+
+func (s *system) gain(g *graph.Graph, u int32) float64 {
+	if !s.walk {
+		return s.factor
+	}
+	if strength := g.Strength(u); strength > 0 {
+		return s.factor / strength
+	}
+	return 0
+}
+
+// loop returns the weight of u's self-loop, or 0.
+func (s *system) loop(u int32) float64 {
+	if arc, ok := s.g.Find(u, u); ok {
+		return s.g.Weight(arc)
+	}
+	return 0
+}
+
+// spread adds amount times u's column of M in g to the residual.
+func (s *system) spread(g *graph.Graph, u int32, amount float64) {
+	amount *= s.gain(g, u)
+	residual := s.residual
+	if !g.Weighted() {
+		for _, v := range g.Out(u) {
+			residual[v] += amount
+		}
+		return
+	}
+	first, end := g.Span(u)
+	weights := g.Weights()[first:end]
+	for i, v := range g.Out(u) {
+		residual[v] += amount * weights[i]
+	}
+}
+
+// maxMends keeps rounding in the residual far below any tolerance.
+const maxMends = 256
+
+// resume carries the estimate over a delta, and solves again. A node that
+// arrives has b = arrival; b at the others is as it was.
+func (s *system) resume(ctx context.Context, d *graph.Delta, arrival float64) error {
+	s.x, s.residual = graph.Widen(d, s.x, 0), graph.Widen(d, s.residual, arrival)
+	mended := make([]bool, len(s.x))
+	mend := func(u int32) {
+		if !mended[u] {
+			mended[u] = true
+			s.spread(d.Before, u, -s.x[u])
+			s.spread(d.After, u, s.x[u])
+			s.runner.AddWork(int64(d.Before.Degree(u) + d.After.Degree(u)))
+		}
+	}
+	for _, c := range d.Changes {
+		mend(c.From)
+		if !s.g.Directed() {
+			mend(c.To)
+		}
+	}
+	s.x, s.residual = graph.Narrow(d, s.x), graph.Narrow(d, s.residual)
+
+	if s.mends++; s.mends > maxMends {
+		if err := newSweeper(s).measure(ctx); err != nil {
+			return err
+		}
+	}
+	if done, err := s.push(ctx); done || err != nil {
+		return err
+	}
+	return newSweeper(s).solve(ctx)
+}
+
+const (
+	// pushBudget is how many sweeps' worth of arcs pushing may visit before sweeps take over.
+	pushBudget = 2
+	// pushBand is how far below the greatest residual per arc a pass reaches.
+	pushBand = 8
+	// maxPasses bounds the scans of all nodes, which cost time but visit no arc.
+	maxPasses = 64
+)
+
+// push moves the greatest residuals into x and on to the neighbours (Andersen,
+// Chung and Lang, "Local Graph Partitioning using PageRank Vectors"). It gives
+// up once the residual has spread so widely that sweeps are quicker.
+func (s *system) push(ctx context.Context) (done bool, err error) {
+	visits := 0
+	defer func() { s.runner.AddWork(int64(visits)) }()
+	offsets, _ := s.g.Rows()
+	for pass := 0; !(s.excess(s.estimate) <= 1); pass++ {
+		if err := ctx.Err(); err != nil || pass == maxPasses || visits > pushBudget*s.g.Arcs() {
+			return false, err
+		}
+		greatest := 0.0
+		for u, r := range s.residual {
+			if cost := float64(offsets[u+1] - offsets[u] + 1); math.Abs(r) > greatest*cost {
+				greatest = math.Abs(r) / cost
+			}
+		}
+		threshold := greatest / pushBand
+		for u := range int32(len(s.x)) {
+			degree := offsets[u+1] - offsets[u]
+			if r := s.residual[u]; math.Abs(r) > threshold*float64(degree+1) {
+				step := r / (1 - s.gain(s.g, u)*s.loop(u))
+				s.x[u] += step
+				s.residual[u] -= step
+				s.spread(s.g, u, step)
+				visits += int(degree)
+			}
+		}
+	}
+	return true, nil
+}
