@@ -1,0 +1,280 @@
+package store
+
+import (
+	"bytes"
+	"maps"
+	"math"
+	"reflect"
+)
+
+// A committer turns a transaction's edits into the blocks that they change.
+type committer struct {
+	*Tx
+	next    *head
+	out     *writeSet
+	marker  id
+	log     *logWriter
+	effects []edit // Quads that came or went.
+	uses    map[id]*usage
+	summary Summary
+}
+
+func (tx *Tx) commit(next *head, out *writeSet) (Summary, error) {
+	next.Version++
+	c := &committer{Tx: tx, next: next, out: out, log: newLogWriter(tx.from, next.Version), uses: map[id]*usage{}}
+	var err error
+	if c.marker, err = tx.find(markerPredicate); err != nil {
+		return Summary{}, err
+	}
+	for _, step := range []func() error{c.writeQuads, c.writeIndexes, c.writeUses, c.writePredicates} {
+		if err := step(); err != nil {
+			return Summary{}, err
+		}
+	}
+	if len(out.entries) == 0 {
+		c.summary.Counts = tx.from.Counts()
+		return c.summary, nil
+	}
+	if err := c.writeTerms(); err != nil {
+		return Summary{}, err
+	}
+	c.summary.Counts = next.counts()
+	return c.summary, c.log.finish(tx.ctx, next, out)
+}
+
+func (c *committer) writeQuads() error {
+	edits := c.edits
+	c.edits, c.pending, c.iris, c.others = nil, pendingIndex{}, nil, nil // A large load needs the memory.
+	for i, e := range edits {
+		edits[i].key = c.oriented(e)
+	}
+	c.effects = make([]edit, 0, len(edits))
+	return c.from.update(c.ctx, c.out, byPredicate, edits, func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
+		value, exists, err := c.replay(run, old, existed)
+		if err == nil && (exists != existed || !bytes.Equal(old, value)) {
+			err = c.record(quadChange{quad: run[0].key, had: existed, has: exists, before: old, after: value})
+		}
+		return value, exists, err
+	})
+}
+
+// replay applies the edits of one quad in order.
+func (c *committer) replay(run []edit, value []byte, exists bool) ([]byte, bool, error) {
+	var given []byte // What the puts since the last drop come to.
+	overridden := false
+	for _, e := range run {
+		if exists = e.action == put; !exists {
+			value, given = nil, nil
+		} else if e.arg != 0 {
+			var err error
+			properties := (&reader{data: c.arena[e.arg:]}).sized()
+			if given, err = c.merge(given, properties, c.Repeats, &overridden); err != nil {
+				return nil, false, err
+			}
+		}
+	}
+	if overridden {
+		if c.summary.Overridden++; c.summary.Overridden == 1 {
+			var err error
+			if c.summary.FirstOverridden, err = quadOf(run[0].key, c.term); err != nil {
+				return nil, false, err
+			}
+		}
+	}
+	value, err := c.merge(value, given, LastRepeat, new(bool))
+	return value, exists, err
+}
+
+// merge lays newer properties over older ones. It sets overridden if that loses a weight.
+func (c *committer) merge(older, newer []byte, rule Repeats, overridden *bool) ([]byte, error) {
+	if len(newer) == 0 {
+		return older, nil
+	}
+	if len(older) == 0 || (rule != SumRepeats && bytes.Equal(older, newer)) {
+		return newer, nil
+	}
+	merged, err := c.codec.decode(nil, older)
+	if err != nil {
+		return nil, err
+	}
+	added, err := c.codec.decode(nil, newer)
+	if err != nil {
+		return nil, err
+	}
+	was, is := numberIn(merged, WeightProperty), numberIn(added, WeightProperty)
+	merged = overlay(merged, added)
+	if !math.IsNaN(was) && !math.IsNaN(is) {
+		*overridden = *overridden || (rule == LastRepeat && was != is)
+		weight := [...]float64{LastRepeat: is, SumRepeats: was + is, MinRepeat: min(was, is), MaxRepeat: max(was, is)}[rule]
+		merged = overlay(merged, []Property{{WeightProperty, Float(weight)}})
+	}
+	return bytes.Clone(c.codec.encode(merged)), nil
+}
+
+// record accounts for a quad that changed. Quads come in the order of their keys.
+func (c *committer) record(change quadChange) (err error) {
+	q := change.quad
+	if c.recent == nil || c.recent.id != q[atPredicate] {
+		if c.recent, err = c.predicateByID(q[atPredicate]); err != nil {
+			return err
+		}
+	}
+	p := c.recent
+	p.Changed = c.next.Version
+	if q[atPredicate] == c.marker && q[atLabel] != 0 {
+		declaredIn, err := c.predicateByID(q[atLabel])
+		if err != nil {
+			return err
+		}
+		declaredIn.Changed, declaredIn.ForEdges = c.next.Version, true
+	}
+	c.log.add(change)
+
+	if change.had == change.has {
+		c.summary.Updated++
+		return nil
+	}
+	effect, counter := edit{key: q, action: put}, &c.summary.Added
+	if change.had {
+		effect.action, counter = drop, &c.summary.Removed
+	}
+	c.effects = append(c.effects, effect)
+	c.next.Quads += effect.sign()
+	if q.isEdge() {
+		*counter++
+		p.ForEdges = true
+		p.Edges += effect.sign()
+		c.next.Edges += effect.sign()
+	}
+	return nil
+}
+
+func (e edit) sign() int64 {
+	if e.action == drop {
+		return -1
+	}
+	return 1
+}
+
+// writeIndexes also counts each term's uses, while the quads are sorted by it.
+func (c *committer) writeIndexes() error {
+	edits := make([]edit, 0, len(c.effects))
+	for part, x := range indexes {
+		edits = edits[:0]
+		for _, e := range c.effects {
+			if e.key[part] != 0 {
+				edits = append(edits, edit{key: x.keyOf(e.key), action: e.action})
+			}
+		}
+		var term id
+		var uses *usage
+		count := func(e edit) {
+			if e.key[0] != term {
+				if term = e.key[0]; c.uses[term] == nil {
+					c.uses[term] = new(usage)
+				}
+				uses = c.uses[term]
+			}
+			uses[part] += e.sign()
+			if c.makesNode(x.quadOf(e.key), part) {
+				uses[asNode] += e.sign()
+			}
+		}
+		if x.table == byPredicate { // Written already.
+			for _, e := range edits {
+				count(e)
+			}
+			continue
+		}
+		err := c.from.update(c.ctx, c.out, x.table, edits, func(run []edit, _ []byte, _ bool) ([]byte, bool, error) {
+			count(run[0])
+			return nil, run[0].action == put, nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *committer) makesNode(q key, part int) bool {
+	if q.isEdge() {
+		return part == atSubject || part == atObject
+	}
+	return part == atSubject && q[atPredicate] == c.marker && q[atLabel] != 0
+}
+
+func editsFor[V any](byID map[id]V) []edit {
+	edits := make([]edit, 0, len(byID))
+	for of := range byID {
+		edits = append(edits, edit{key: key{of}})
+	}
+	return edits
+}
+
+func (c *committer) writeUses() error {
+	return c.from.update(c.ctx, c.out, termUses, editsFor(c.uses), func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
+		u := decodeUsage(old)
+		wasNode := u[asNode] > 0
+		for i, change := range c.uses[run[0].key[0]] {
+			u[i] += change
+		}
+		exists := u != usage{}
+		c.next.Terms += difference(existed, exists)
+		c.next.Nodes += difference(wasNode, u[asNode] > 0)
+		return u.encode(), exists, nil
+	})
+}
+
+func difference(before, after bool) int64 {
+	switch {
+	case before == after:
+		return 0
+	case after:
+		return 1
+	}
+	return -1
+}
+
+func (c *committer) writePredicates() error {
+	maps.DeleteFunc(c.predicates, func(_ id, p *predicateEdit) bool {
+		if p.Undirected != p.stored.Undirected {
+			p.Redirected, p.Changed = c.next.Version, c.next.Version
+		}
+		if p.Changed != c.next.Version {
+			p.Properties = p.stored.Properties // Nothing that was noted took effect.
+		}
+		return reflect.DeepEqual(p.predicateInfo, p.stored)
+	})
+	return c.from.update(c.ctx, c.out, predicates, editsFor(c.predicates), func(run []edit, _ []byte, _ bool) ([]byte, bool, error) {
+		data, err := marshal(c.predicates[run[0].key[0]].predicateInfo)
+		return data, true, err
+	})
+}
+
+func (c *committer) writeTerms() error {
+	names, hashes := make([]edit, len(c.newTerms)), make([]edit, len(c.newTerms))
+	for i, t := range c.newTerms {
+		c.next.Serial++
+		of := c.next.Serial<<classBits | classOf(t)
+		names[i], hashes[i] = edit{key: key{of}, arg: uint32(i)}, edit{key: key{uint32(t.hash()), of}}
+	}
+	err := c.from.update(c.ctx, c.out, termNames, names, func(run []edit, _ []byte, _ bool) ([]byte, bool, error) {
+		t := c.newTerms[run[0].arg]
+		return t.appendTo(make([]byte, 0, len(t.text)+1)), true, nil
+	})
+	if err != nil {
+		return err
+	}
+	return c.from.update(c.ctx, c.out, termHashes, hashes, func([]edit, []byte, bool) ([]byte, bool, error) { return nil, true, nil })
+}
+
+// quadOf looks up the terms of a quad's key.
+func quadOf(k key, term func(id) (Term, error)) (q Quad, err error) {
+	for part, t := range [...]*Term{atPredicate: &q.Predicate, atSubject: &q.Subject, atObject: &q.Object, atLabel: &q.Label} {
+		if *t, err = term(k[part]); err != nil {
+			return Quad{}, err
+		}
+	}
+	return q, nil
+}

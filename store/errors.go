@@ -1,0 +1,91 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+	"strings"
+)
+
+var (
+	// ErrLocked means that another process kept the store open for as long as we waited.
+	ErrLocked = errors.New("the store is in use by another process")
+	// ErrNotFound means that there is no store in the folder, and Options.Create was not set.
+	ErrNotFound = errors.New("no store")
+	// ErrClosed is returned by any use of a store after Close.
+	ErrClosed = errors.New("the store is closed")
+	// ErrDamaged means that stored bytes fail their checksum or make no sense.
+	ErrDamaged = errors.New("stored data is damaged")
+)
+
+func damaged(format string, args ...any) error {
+	return fmt.Errorf("%w: %s", ErrDamaged, fmt.Sprintf(format, args...))
+}
+
+// An UnknownError is a name that names nothing, with the nearest one that does.
+type UnknownError struct {
+	Kind    string // What was looked for, such as "node".
+	Name    string
+	Nearest string   // Empty if nothing is near.
+	Known   []string // Every valid name, if there are only a few.
+}
+
+// maxListed is how many valid names a message has room for.
+const maxListed = 20
+
+// Unknown returns an [*UnknownError], choosing among the valid names.
+func Unknown(kind, name string, valid iter.Seq[string]) error {
+	e := &UnknownError{Kind: kind, Name: name}
+	wanted := []rune(strings.ToLower(name))
+	best, count := 2+len(wanted)/3, 0 // Further off than this, a guess would mislead.
+	for candidate := range valid {
+		if count++; count <= maxListed {
+			e.Known = append(e.Known, candidate)
+		}
+		other := []rune(strings.ToLower(candidate))
+		if max(len(other)-len(wanted), len(wanted)-len(other)) >= best || len(wanted) > 256 {
+			continue
+		}
+		if d := editDistance(wanted, other); d < best && d < max(len(wanted), len(other)) {
+			best, e.Nearest = d, candidate
+		}
+	}
+	if count > maxListed {
+		e.Known = nil
+	}
+	return e
+}
+
+func (e *UnknownError) Error() string {
+	message := fmt.Sprintf("unknown %s %q", e.Kind, e.Name)
+	switch {
+	case e.Nearest != "":
+		return fmt.Sprintf("%s; did you mean %q?", message, e.Nearest)
+	case len(e.Known) > 0:
+		return fmt.Sprintf("%s; choose from %s", message, strings.Join(e.Known, ", "))
+	}
+	return message
+}
+
+// editDistance counts insertions, deletions, replacements and swaps of neighbours.
+func editDistance(a, b []rune) int {
+	twoBack, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
+	for j := range row {
+		row[j] = j
+	}
+	for i := range a {
+		twoBack, previous, row = previous, row, twoBack
+		row[0] = i + 1
+		for j := range b {
+			replace := previous[j]
+			if a[i] != b[j] {
+				replace++
+			}
+			row[j+1] = min(replace, previous[j+1]+1, row[j]+1)
+			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
+				row[j+1] = min(row[j+1], twoBack[j-1]+1)
+			}
+		}
+	}
+	return row[len(b)]
+}

@@ -1,0 +1,126 @@
+package store
+
+import (
+	"bytes"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/vmihailenco/msgpack/v5"
+	"github.com/vmihailenco/msgpack/v5/msgpcode"
+)
+
+// The properties that Perron gives a meaning to.
+const (
+	WeightProperty = "weight"
+	TimeProperty   = "time"
+	LabelProperty  = "label"
+)
+
+// A Property is a named value of an edge or node. Names match in any letter case.
+type Property struct {
+	Name  string
+	Value Term
+}
+
+func findProperty(properties []Property, name string) int {
+	return slices.IndexFunc(properties, func(p Property) bool { return strings.EqualFold(p.Name, name) })
+}
+
+// A propertyCodec turns an edge's properties into a msgpack map and back. It is not safe for concurrent use.
+type propertyCodec struct {
+	buffer  bytes.Buffer
+	encoder *msgpack.Encoder
+	reader  bytes.Reader
+	decoder *msgpack.Decoder
+}
+
+func newPropertyCodec() *propertyCodec {
+	c := new(propertyCodec)
+	c.encoder, c.decoder = msgpack.NewEncoder(&c.buffer), msgpack.NewDecoder(&c.reader)
+	c.encoder.UseCompactFloats(true)
+	return c
+}
+
+// encode returns bytes that stand until the next call.
+func (c *propertyCodec) encode(properties []Property) []byte {
+	c.buffer.Reset()
+	// Writing to a buffer cannot fail.
+	_ = c.encoder.EncodeMapLen(len(properties))
+	for _, p := range properties {
+		_ = c.encoder.EncodeString(p.Name)
+		switch v := p.Value; v.kind {
+		case kindInt:
+			_ = c.encoder.EncodeInt(int64(v.bits))
+		case kindFloat:
+			_ = c.encoder.EncodeFloat64(math.Float64frombits(v.bits))
+		case kindBool:
+			_ = c.encoder.EncodeBool(v.bits == 1)
+		default:
+			_ = c.encoder.EncodeString(v.String())
+		}
+	}
+	return c.buffer.Bytes()
+}
+
+// decode appends the properties in data, which may be empty.
+func (c *propertyCodec) decode(properties []Property, data []byte) ([]Property, error) {
+	if len(data) == 0 {
+		return properties, nil
+	}
+	c.reader.Reset(data)
+	count, err := c.decoder.DecodeMapLen()
+	for ; count > 0 && err == nil; count-- {
+		var p Property
+		if p.Name, err = c.decoder.DecodeString(); err == nil {
+			p.Value, err = c.decodeValue()
+		}
+		properties = append(properties, p)
+	}
+	if err != nil {
+		return nil, damaged("edge properties: %v", err)
+	}
+	return properties, nil
+}
+
+func (c *propertyCodec) decodeValue() (Term, error) {
+	code, err := c.decoder.PeekCode()
+	switch {
+	case err != nil:
+		return Term{}, err
+	case code == msgpcode.Double:
+		x, err := c.decoder.DecodeFloat64()
+		return Float(x), err
+	case code == msgpcode.True || code == msgpcode.False:
+		b, err := c.decoder.DecodeBool()
+		return Bool(b), err
+	case msgpcode.IsString(code):
+		text, err := c.decoder.DecodeString()
+		return Text(text), err
+	default:
+		n, err := c.decoder.DecodeInt64()
+		return Int(n), err
+	}
+}
+
+// numberIn returns NaN if the property is missing or no number.
+func numberIn(properties []Property, name string) float64 {
+	if i := findProperty(properties, name); i >= 0 {
+		if x, ok := properties[i].Value.Number(); ok {
+			return x
+		}
+	}
+	return math.NaN()
+}
+
+// overlay sets each of the newer properties, and keeps the others.
+func overlay(properties, newer []Property) []Property {
+	for _, p := range newer {
+		if i := findProperty(properties, p.Name); i >= 0 {
+			properties[i].Value = p.Value
+		} else {
+			properties = append(properties, p)
+		}
+	}
+	return properties
+}

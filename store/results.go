@@ -1,0 +1,145 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"slices"
+	"time"
+
+	"github.com/cespare/xxhash/v2"
+	"github.com/vmihailenco/msgpack/v5"
+)
+
+const (
+	// stateBlockBytes is the unit in which saved state is compared and rewritten.
+	stateBlockBytes = 8 << 10
+	// maxUnnamed bounds the headers that each save reads, however small the results.
+	maxUnnamed = 256
+)
+
+// A Result describes saved state. Apart from the fields that say otherwise, the store only keeps what it is given.
+type Result struct {
+	Key       string    `msgpack:"key"`       // Identifies it.
+	Procedure string    `msgpack:"procedure"` // What made it.
+	Call      string    `msgpack:"call"`      // The parameters that identify it, as JSON.
+	Inputs    string    `msgpack:"inputs"`    // The parameters that it can resume from a change in.
+	Layout    int       `msgpack:"layout"`    // The procedure's own version of its state.
+	Version   uint64    `msgpack:"version"`   // Of the graph. The log is kept from here on.
+	Digest    uint64    `msgpack:"digest"`    // Of the view.
+	Directed  bool      `msgpack:"directed"`  // Whether the view was.
+	Used      time.Time `msgpack:"used"`      // Unnamed results are evicted in this order.
+	Names     []Name    `msgpack:"names"`     // A result with a name is never evicted.
+	History   bool      `msgpack:"history"`   // It is data, which cannot be computed again.
+
+	// Serial is set by the store, and rises with each save. Pass on that of the
+	// state which the new state was made from, or 0.
+	Serial uint64 `msgpack:"serial"`
+	// Bytes is set by the store: the size of the state.
+	Bytes int64 `msgpack:"bytes"`
+}
+
+// A Name pins a result.
+type Name struct {
+	Name string `msgpack:"name"`
+	Call string `msgpack:"call"` // All the parameters that it was last asked for with, as JSON.
+}
+
+// Named reports whether the result has the name.
+func (r Result) Named(name string) bool {
+	return slices.ContainsFunc(r.Names, func(n Name) bool { return n.Name == name })
+}
+
+// A Section is one array of saved state. Each is cut into blocks by itself, so that one may grow without moving the others.
+type Section struct {
+	Name string
+	Data []byte
+}
+
+type resultHeader struct {
+	Result   `msgpack:"result,noinline"`
+	Sections []sectionHeader `msgpack:"sections"`
+}
+
+type sectionHeader struct {
+	Name   string `msgpack:"name"`
+	Size   int    `msgpack:"size"`
+	Hashes []byte `msgpack:"hashes"` // Eight bytes for each block.
+}
+
+func (h sectionHeader) blocks() int { return len(h.Hashes) / 8 }
+
+func (h sectionHeader) holds(block int, hash uint64) bool {
+	return block < h.blocks() && binary.LittleEndian.Uint64(h.Hashes[8*block:]) == hash
+}
+
+func resultKey(prefix byte, key string) []byte {
+	hash := sha256.Sum256([]byte(key))
+	return slices.Clip(append([]byte{prefix}, hash[:16]...))
+}
+
+func stateKey(prefix []byte, section, block int) []byte {
+	return binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint16(prefix, uint16(section)), uint32(block))
+}
+
+func (s *Snapshot) resultHeader(key string) (*resultHeader, error) {
+	data, err := s.get(resultKey(prefixResult, key))
+	if data == nil || err != nil {
+		return nil, err
+	}
+	return unmarshal[*resultHeader](data)
+}
+
+// resultHeaders leaves out damaged headers; the next save under their keys replaces them.
+func (s *Snapshot) resultHeaders(ctx context.Context) (headers []*resultHeader, err error) {
+	err = s.walk(ctx, []byte{prefixResult}, nil, func(e entry) (bool, error) {
+		if h, err := unmarshal[*resultHeader](e.value); err == nil {
+			headers = append(headers, h)
+		}
+		return true, nil
+	})
+	return headers, err
+}
+
+// Results lists what is saved.
+func (s *Snapshot) Results(ctx context.Context) ([]Result, error) {
+	headers, err := s.resultHeaders(ctx)
+	results := make([]Result, len(headers))
+	for i, h := range headers {
+		results[i] = h.Result
+	}
+	return results, err
+}
+
+// LoadResult returns a saved result and its state, or nil if there is none. If
+// only the state is damaged, the result comes with [ErrDamaged].
+func (s *Store) LoadResult(ctx context.Context, key string) (*Result, []Section, error) {
+	snapshot, err := s.Snapshot(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	defer snapshot.Close()
+	h, err := snapshot.resultHeader(key)
+	if h == nil || err != nil {
+		return nil, nil, err
+	}
+	sections := make([]Section, len(h.Sections))
+	prefix := resultKey(prefixState, key)
+	for i, header := range h.Sections {
+		data := make([]byte, 0, header.Size)
+		for block := range header.blocks() {
+			encoded, err := snapshot.get(stateKey(prefix, i, block))
+			if err = cmp.Or(err, ctx.Err()); err != nil {
+				return nil, nil, err
+			}
+			part := data[len(data):] // Decoding fills the spare capacity.
+			if msgpack.Unmarshal(encoded, &part) != nil || !header.holds(block, xxhash.Sum64(part)) {
+				return &h.Result, nil, damaged("block %d of saved section %q fails its checksum", block, header.Name)
+			}
+			data = append(data, part...)
+		}
+		sections[i] = Section{header.Name, data}
+	}
+	return &h.Result, sections, nil
+}

@@ -1,0 +1,125 @@
+package store
+
+import (
+	"bytes"
+	"errors"
+	"reflect"
+	"slices"
+	"testing"
+	"time"
+)
+
+func savedKeys(t *testing.T, s *Store) (keys []string) {
+	t.Helper()
+	results, err := snapshotOf(t, s).Results(t.Context())
+	must(t, err)
+	for _, r := range results {
+		keys = append(keys, r.Key)
+	}
+	slices.Sort(keys)
+	return keys
+}
+
+func stateOf(blocks int) []Section {
+	return []Section{{"scores", bytes.Repeat([]byte{7}, blocks*stateBlockBytes)}, {"note", []byte("abc")}}
+}
+
+func TestSavingRewritesOnlyChangedBlocks(t *testing.T) {
+	s := openTest(t, t.TempDir(), Options{})
+	must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(10)))
+	r, state, err := s.LoadResult(t.Context(), "k")
+	must(t, err)
+	before := s.current.timestamp
+	state[0].Data = state[0].Data[:8*stateBlockBytes]
+	state[0].Data[3*stateBlockBytes] = 9
+	must(t, s.SaveResult(t.Context(), *r, state))
+
+	written, err := valuesReplacedSince(s.db, before)
+	must(t, err)
+	if want := 1 + 2 + 2; len(written) != want { // One block changed and two deleted, the header and the head.
+		t.Errorf("wrote %d keys, want %d", len(written), want)
+	}
+	if _, got, err := s.LoadResult(t.Context(), "k"); err != nil || !reflect.DeepEqual(got, state) {
+		t.Errorf("the state came back changed: %v", err)
+	}
+}
+
+func TestDamagedStateIsNoticedAndReplaced(t *testing.T) {
+	s := openTest(t, t.TempDir(), Options{})
+	must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(2)))
+	must(t, s.write(t.Context(), func(_ *Snapshot, _ *head, out *writeSet) error {
+		out.set(stateKey(resultKey(prefixState, "k"), 0, 1), []byte{0xc4, 1, 0})
+		return nil
+	}))
+	if _, _, err := s.LoadResult(t.Context(), "k"); !errors.Is(err, ErrDamaged) {
+		t.Fatalf("got %v", err)
+	}
+	must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(2)))
+	if _, _, err := s.LoadResult(t.Context(), "k"); err != nil {
+		t.Error(err)
+	}
+}
+
+func TestEvictionSparesNamesAndTheRecent(t *testing.T) {
+	s := openTest(t, t.TempDir(), Options{ResultBudget: 5 * stateBlockBytes})
+	for i, r := range []Result{{Key: "a", Names: []Name{{Name: "rank"}}}, {Key: "b"}, {Key: "c"}, {Key: "d"}} {
+		r.Used = time.Unix(int64(i), 0)
+		must(t, s.SaveResult(t.Context(), r, stateOf(2)))
+	}
+	if got := savedKeys(t, s); !slices.Equal(got, []string{"a", "c", "d"}) {
+		t.Errorf("kept %v", got)
+	}
+	must(t, s.SaveResult(t.Context(), Result{Key: "e", Names: []Name{{Name: "rank"}}}, stateOf(2)))
+	must(t, s.DropResult(t.Context(), "rank"))
+	if got := savedKeys(t, s); !slices.Equal(got, []string{"c", "d"}) {
+		t.Errorf("kept %v after the name moved and was dropped", got)
+	}
+	if blocks, err := snapshotOf(t, s).fetch([]byte{prefixState}, nil, 100); err != nil || len(blocks) != 6 {
+		t.Errorf("%d blocks are left, want 6: %v", len(blocks), err)
+	}
+}
+
+func TestSlowSaverLosesNothing(t *testing.T) {
+	s := openTest(t, t.TempDir(), Options{})
+	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 5}, stateOf(1)))
+	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 4, Names: []Name{{Name: "rank"}}}, stateOf(2)))
+	if r, state, err := s.LoadResult(t.Context(), "k"); err != nil || r.Version != 5 || !r.Named("rank") || !reflect.DeepEqual(state, stateOf(1)) {
+		t.Errorf("got %+v, %v", r, err)
+	}
+	must(t, s.SaveResult(t.Context(), Result{Key: "h", History: true}, stateOf(1)))
+	if err := s.SaveResult(t.Context(), Result{Key: "h", History: true}, stateOf(2)); err == nil {
+		t.Error("history was overwritten by a call that had not seen it")
+	}
+}
+
+func TestLogIsKeptForSavedResultsUpToItsLimit(t *testing.T) {
+	s := openTest(t, t.TempDir(), Options{LogLimit: 3 * recentQuads})
+	reaches := func(version uint64) bool {
+		_, err := snapshotOf(t, s).Changes(t.Context(), Selection{}, version, 1<<20)
+		if _, gone := errors.AsType[*NoChangesError](err); !gone {
+			must(t, err)
+		}
+		return err == nil
+	}
+	grow := func(times int) {
+		for range times {
+			first := int(s.current.head.Edges)
+			update(t, s, addPath(first, first+recentQuads*6/10))
+		}
+	}
+	grow(2)
+	if reaches(0) || !reaches(1) {
+		t.Fatal("with no results, the log should hold only the recent past")
+	}
+	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 2}, stateOf(1)))
+	if grow(5); !reaches(2) || reaches(1) {
+		t.Fatal("the log should go back just to the saved result")
+	}
+	if grow(1); reaches(2) || !reaches(3) {
+		t.Fatal("the limit should have cut the log")
+	}
+	must(t, s.DropResult(t.Context(), "k"))
+	if reaches(6) || !reaches(7) {
+		t.Fatal("dropping the result should have freed the log")
+	}
+}

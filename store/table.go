@@ -1,0 +1,152 @@
+package store
+
+import (
+	"context"
+	"slices"
+	"sort"
+	"sync"
+)
+
+// A block is a decoded run of a table. It holds every record from first to bound.
+type block struct {
+	first, bound key
+	records      []record
+}
+
+// from returns the records that are not before k.
+func (b *block) from(k key) []record { return recordsFrom(b.records, k) }
+
+func recordsFrom(records []record, k key) []record {
+	return records[sort.Search(len(records), func(i int) bool { return records[i].key.compare(k) >= 0 }):]
+}
+
+// maxCachedBlocks bounds a table's cache at roughly 100 MB.
+const maxCachedBlocks = 8192
+
+// A blockCache serves the point reads of one graph version.
+type blockCache struct {
+	mu     sync.RWMutex
+	blocks map[table][]*block // Sorted by bound.
+}
+
+func findBound(blocks []*block, k key) (int, bool) {
+	return slices.BinarySearchFunc(blocks, k, func(b *block, k key) int { return b.bound.compare(k) })
+}
+
+func (c *blockCache) get(t table, k key) *block {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	blocks := c.blocks[t]
+	if i, _ := findBound(blocks, k); i < len(blocks) && blocks[i].first.compare(k) <= 0 {
+		return blocks[i]
+	}
+	return nil
+}
+
+func (c *blockCache) put(t table, b *block) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.blocks == nil || len(c.blocks[t]) >= maxCachedBlocks {
+		c.blocks = map[table][]*block{}
+	}
+	if i, known := findBound(c.blocks[t], b.bound); known {
+		c.blocks[t][i] = b
+	} else {
+		c.blocks[t] = slices.Insert(c.blocks[t], i, b)
+	}
+}
+
+// blockAt returns the block that holds k, or would.
+func (s *Snapshot) blockAt(t table, k key) (*block, error) {
+	if b := s.cache.get(t, k); b != nil {
+		return b, nil
+	}
+	entries, err := s.fetch([]byte{byte(t)}, t.blockKey(k), 1)
+	if err != nil {
+		return nil, err
+	}
+	b := &block{first: k, bound: lastKey}
+	if len(entries) > 0 {
+		b.bound = boundOf(entries[0].key)
+		if b.records, err = decodeBlock(nil, entries[0].value); err != nil {
+			return nil, err
+		}
+		if len(b.records) > 0 && b.records[0].key.compare(k) < 0 {
+			b.first = b.records[0].key
+		}
+	}
+	s.cache.put(t, b)
+	return b, nil
+}
+
+func (s *Snapshot) lookup(t table, k key) (value []byte, found bool, err error) {
+	b, err := s.blockAt(t, k)
+	if err != nil {
+		return nil, false, err
+	}
+	if rest := b.from(k); len(rest) > 0 && rest[0].key == k {
+		return rest[0].value, true, nil
+	}
+	return nil, false, nil
+}
+
+// A cursor walks a range of a table, one cached block at a time.
+type cursor struct {
+	snapshot   *Snapshot
+	table      table
+	resume     key // Where the next block starts.
+	last       key
+	rest       []record
+	atLastRead bool
+
+	record
+	err error
+}
+
+func (s *Snapshot) cursor(t table, prefix ...uint32) *cursor {
+	first, last := span(prefix...)
+	return &cursor{snapshot: s, table: t, resume: first, last: last}
+}
+
+func (c *cursor) next() bool {
+	for len(c.rest) == 0 {
+		if c.atLastRead {
+			return false
+		}
+		b, err := c.snapshot.blockAt(c.table, c.resume)
+		if err != nil {
+			c.err, c.atLastRead = err, true
+			return false
+		}
+		c.rest, c.atLastRead = b.from(c.resume), b.bound.compare(c.last) >= 0
+		c.resume = successor(b.bound)
+	}
+	c.record, c.rest = c.rest[0], c.rest[1:]
+	return c.key.compare(c.last) <= 0
+}
+
+func successor(k key) key {
+	for i := len(k) - 1; i >= 0; i-- {
+		if k[i]++; k[i] != 0 {
+			break
+		}
+	}
+	return k
+}
+
+// scan passes a long range to visit, block by block, without filling the cache.
+// The slice of records is reused; their values are not.
+func (s *Snapshot) scan(ctx context.Context, t table, prefix []uint32, visit func([]record) error) error {
+	first, last := span(prefix...)
+	var records []record
+	return s.walk(ctx, []byte{byte(t)}, t.blockKey(first), func(e entry) (more bool, err error) {
+		if records, err = decodeBlock(records[:0], e.value); err != nil {
+			return false, err
+		}
+		inRange := recordsFrom(records, first)
+		if more = boundOf(e.key).compare(last) < 0; !more {
+			inRange = inRange[:sort.Search(len(inRange), func(i int) bool { return inRange[i].key.compare(last) > 0 })]
+		}
+		return more, visit(inRange)
+	})
+}

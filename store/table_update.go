@@ -1,0 +1,156 @@
+package store
+
+import (
+	"bytes"
+	"context"
+	"slices"
+)
+
+// A block is split when it reaches twice these sizes. They trade the cost of
+// rewriting one for a single change against Badger's cost for each key.
+const (
+	blockRecords = 256
+	blockBytes   = 4 << 10
+)
+
+// An edit is a wish to change the record with its key. What the other fields mean is up to the table.
+type edit struct {
+	key    key
+	arg    uint32
+	action action
+}
+
+type action uint8
+
+const (
+	put action = iota
+	drop
+)
+
+// A resolver says what a run of edits with one key leaves of the record.
+type resolver func(edits []edit, old []byte, existed bool) (value []byte, exists bool, err error)
+
+// update merges edits into a table, rewriting only the blocks that change.
+// Edits with the same key reach resolve in the order given.
+func (s *Snapshot) update(ctx context.Context, out *writeSet, t table, edits []edit, resolve resolver) error {
+	edits = sortEdits(edits)
+	packer := packer{flush: func(records []record) { out.set(t.blockKey(records[len(records)-1].key), encodeBlock(records)) }}
+	for resolved := 0; len(edits) > 0; {
+		b, err := s.blockAt(t, edits[0].key)
+		if err != nil {
+			return err
+		}
+		stored, changed, mark := b.records, false, len(out.entries)
+		for len(edits) > 0 && edits[0].key.compare(b.bound) <= 0 {
+			if resolved++; resolved%(1<<16) == 0 && ctx.Err() != nil {
+				return ctx.Err()
+			}
+			k, run := edits[0].key, 1
+			for run < len(edits) && edits[run].key == k {
+				run++
+			}
+			for ; len(stored) > 0 && stored[0].key.compare(k) < 0; stored = stored[1:] {
+				packer.add(stored[0])
+			}
+			var old []byte
+			existed := len(stored) > 0 && stored[0].key == k
+			if existed {
+				old, stored = stored[0].value, stored[1:]
+			}
+			value, exists, err := resolve(edits[:run], old, existed)
+			if err != nil {
+				return err
+			}
+			if exists {
+				packer.add(record{k, value})
+			}
+			changed = changed || exists != existed || (exists && !bytes.Equal(old, value))
+			edits = edits[run:]
+		}
+		for _, r := range stored {
+			packer.add(r)
+		}
+		switch rest := packer.take(); {
+		case !changed:
+			out.entries = out.entries[:mark]
+		case len(rest) == 0:
+			out.delete(t.blockKey(b.bound))
+		default:
+			out.set(t.blockKey(b.bound), encodeBlock(rest))
+		}
+	}
+	return nil
+}
+
+// A packer cuts a stream of records into blocks. It flushes half of what it
+// holds, so the last block is never a sliver.
+type packer struct {
+	flush   func([]record)
+	pending []record
+	bytes   int
+}
+
+func (p *packer) add(r record) {
+	p.pending = append(p.pending, r)
+	p.bytes += len(r.value)
+	if n := len(p.pending); n == 2*blockRecords || (p.bytes >= 2*blockBytes && n > 1) {
+		p.flush(p.pending[:n/2])
+		for _, flushed := range p.pending[:n/2] {
+			p.bytes -= len(flushed.value)
+		}
+		p.pending = p.pending[:copy(p.pending, p.pending[n/2:])]
+	}
+}
+
+// take returns what has not been flushed, which stands until the next add.
+func (p *packer) take() []record {
+	rest := p.pending
+	p.pending, p.bytes = p.pending[:0], 0
+	return rest
+}
+
+// sortEdits is a stable sort by key: for a load, a radix sort that skips the
+// digits in which all keys agree. It reorders edits, and may return another slice.
+func sortEdits(edits []edit) []edit {
+	const (
+		digitBits = 11
+		digitMask = 1<<digitBits - 1
+	)
+	if len(edits) < 1<<digitBits {
+		slices.SortStableFunc(edits, func(a, b edit) int { return a.key.compare(b.key) })
+		return edits
+	}
+	var varying key
+	sorted := true
+	for i := 1; i < len(edits); i++ {
+		for part := range varying {
+			varying[part] |= edits[i].key[part] ^ edits[0].key[part]
+		}
+		sorted = sorted && edits[i-1].key.compare(edits[i].key) <= 0
+	}
+	if sorted {
+		return edits
+	}
+	spare := make([]edit, len(edits))
+	for part := len(varying) - 1; part >= 0; part-- {
+		for shift := 0; shift < 32; shift += digitBits {
+			if varying[part]>>shift&digitMask == 0 {
+				continue
+			}
+			var starts [digitMask + 2]int
+			for i := range edits {
+				starts[edits[i].key[part]>>shift&digitMask+1]++
+			}
+			for digit := range digitMask {
+				starts[digit+1] += starts[digit]
+			}
+			for i := range edits {
+				digit := edits[i].key[part] >> shift & digitMask
+				spare[starts[digit]] = edits[i]
+				starts[digit]++
+			}
+			edits, spare = spare, edits
+		}
+	}
+	return edits
+}
