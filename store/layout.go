@@ -146,9 +146,11 @@ func partOf(d quad.Direction) (part int, ok bool) {
 	return part, part >= 0
 }
 
-// A marker is the quad <node> <perron:node> true <predicate>. It keeps a
-// declared node in that predicate's views when it has no edges.
+// MarkerPredicate is that of the quad <node> <perron:node> true <predicate>,
+// which keeps a declared node in the predicate's views when it has no edges.
+const MarkerPredicate = "perron:node"
+
 var (
-	markerPredicate = IRI("perron:node")
+	markerPredicate = IRI(MarkerPredicate)
 	markerObject    = Bool(true)
 )

@@ -81,7 +81,7 @@ func (tx *Tx) SetProperty(node Term, property Property) error {
 
 // propertyPredicate keeps to the letter case in which a property was first stored.
 func (tx *Tx) propertyPredicate(name string) (Term, error) {
-	if name == "" || name == markerPredicate.text {
+	if name == "" || name == MarkerPredicate {
 		return Term{}, fmt.Errorf("%q cannot name a property", name)
 	}
 	if tx.propertyPredicates == nil {
@@ -118,7 +118,7 @@ func (tx *Tx) Node(name string) (Term, error) {
 
 // Predicate returns the stored predicate that users know by a name, or else a new IRI.
 func (tx *Tx) Predicate(name string) (Term, error) {
-	if name == "" || name == markerPredicate.text {
+	if name == "" || name == MarkerPredicate {
 		return Term{}, fmt.Errorf("%q cannot name a predicate", name)
 	}
 	for _, t := range spellings(name) {

@@ -1,0 +1,130 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/cayleygraph/cayley/graph"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// A Change adds or removes an edge or, if Target is empty, a node. It names things as users do.
+type Change struct {
+	Remove         bool
+	Source, Target string
+	Predicate      string // [store.DefaultPredicate] if empty. A node is removed from every predicate.
+	Label          string // Of the quad. Without one, a removal takes the edge under every label.
+	Properties     []store.Property
+}
+
+func (c Change) write(tx *store.Tx) error {
+	predicate, err := tx.Predicate(cmp.Or(c.Predicate, store.DefaultPredicate))
+	if err != nil {
+		return err
+	}
+	if c.Target == "" {
+		return c.writeNode(tx, predicate)
+	}
+	q, err := tx.Edge(c.Source, c.Target, predicate)
+	if err != nil {
+		return err
+	}
+	if c.Label != "" {
+		q.Label = store.IRI(c.Label)
+	}
+	switch {
+	case !c.Remove:
+		return tx.Add(q, c.Properties...)
+	case c.Label == "":
+		return tx.RemoveAnyLabel(q)
+	}
+	return tx.Remove(q)
+}
+
+func (c Change) writeNode(tx *store.Tx, predicate store.Term) error {
+	node, err := tx.Node(c.Source)
+	if err != nil {
+		return err
+	}
+	if c.Remove {
+		return tx.RemoveNode(node)
+	}
+	err = tx.Declare(node, predicate)
+	for _, property := range c.Properties {
+		err = cmp.Or(err, tx.SetProperty(node, property))
+	}
+	return err
+}
+
+// apply makes the change, and looks for a misspelling behind an edge that is not there.
+func (c Change) apply(ctx context.Context, tx *store.Tx) error {
+	err := c.write(tx)
+	if !errors.Is(err, graph.ErrQuadNotExist) {
+		return err
+	}
+	_, badPredicate := tx.Before().Outline(ctx, store.Selection{Predicates: []string{cmp.Or(c.Predicate, store.DefaultPredicate)}})
+	_, badSource := tx.Before().Node(ctx, c.Source)
+	_, badTarget := tx.Before().Node(ctx, c.Target)
+	return cmp.Or(badSource, badTarget, badPredicate, err)
+}
+
+// Commit makes some changes, in order, as one atomic commit.
+func Commit(ctx context.Context, s *store.Store, changes ...Change) (store.Summary, error) {
+	return s.Update(ctx, func(tx *store.Tx) error {
+		for _, c := range changes {
+			if err := c.apply(ctx, tx); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// Apply commits a file of changes atomically. Its lines are "+ A B [WEIGHT]",
+// "- A B", "+ A" and "- A"; an id with spaces goes in double quotes. Of the
+// options, those that concern tables, direction and syncing play no part.
+func Apply(ctx context.Context, s *store.Store, in Input, opts LoadOptions) (loaded Loaded, err error) {
+	loaded.Summary, err = s.Update(ctx, func(tx *store.Tx) error {
+		report, err := parse(ctx, in, opts.ReadOptions, func(p *parser) error {
+			return p.eachLine(func(line string) error {
+				if isComment(line) || strings.TrimSpace(line) == "" {
+					return nil
+				}
+				c, err := parseChange(line)
+				if err != nil {
+					return err
+				}
+				c.Predicate = opts.Predicate
+				return c.apply(ctx, tx)
+			})
+		})
+		loaded.Files, loaded.Warnings = []Report{report}, report.Warnings
+		return err
+	})
+	return loaded, err
+}
+
+func parseChange(line string) (c Change, err error) {
+	fields, err := split(nil, line, anySpace)
+	if err != nil {
+		return c, err
+	}
+	most := map[string]int{"+": 4, "-": 3}[fields[0]]
+	if len(fields) < 2 || len(fields) > most || slices.Contains(fields, "") {
+		return c, badInput(`expected "+ A B [WEIGHT]", "- A B", "+ A" or "- A", but found %s`, excerpt(line))
+	}
+	c = Change{Remove: fields[0] == "-", Source: fields[1]}
+	if len(fields) > 2 {
+		c.Target = fields[2]
+	}
+	if len(fields) > 3 {
+		weight, err := ParseWeight(fields[3])
+		c.Properties = []store.Property{{Name: store.WeightProperty, Value: weight}}
+		return c, err
+	}
+	return c, nil
+}

@@ -1,0 +1,127 @@
+package ingest
+
+import (
+	"errors"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// anySpace, as a delimiter, is any run of spaces and tabs.
+const anySpace = ' '
+
+var errOpenQuote = badInput("a quotation mark is never closed")
+
+// split appends a line's fields, trimmed and unquoted. Inside double quotes a
+// delimiter is text, and so is a doubled quotation mark.
+func split(fields []string, line string, delimiter byte) ([]string, error) {
+	for {
+		for len(line) > 0 && isBlank(line[0]) && (delimiter == anySpace || line[0] != delimiter) {
+			line = line[1:]
+		}
+		if line == "" && delimiter == anySpace {
+			return fields, nil
+		}
+		var field string
+		quoted := line != "" && line[0] == '"'
+		if quoted {
+			var err error
+			if field, line, err = cutQuoted(line); err != nil {
+				return fields, err
+			}
+		}
+		end := 0
+		for end < len(line) && line[end] != delimiter && (delimiter != anySpace || line[end] != '\t') {
+			end++
+		}
+		if bare := strings.TrimSpace(line[:end]); !quoted {
+			field = bare
+		} else if bare != "" {
+			return fields, badInput("%s follows a closing quotation mark", excerpt(bare))
+		}
+		if fields = append(fields, field); end == len(line) {
+			return fields, nil
+		}
+		line = line[end+1:]
+	}
+}
+
+func isBlank(c byte) bool { return c == ' ' || c == '\t' }
+
+func cutQuoted(text string) (field, rest string, err error) {
+	for end := 1; ; end += 2 {
+		quote := strings.IndexByte(text[end:], '"')
+		if quote < 0 {
+			return "", "", errOpenQuote
+		}
+		if end += quote; !strings.HasPrefix(text[end:], `""`) {
+			return strings.ReplaceAll(text[1:end], `""`, `"`), text[end+1:], nil
+		}
+	}
+}
+
+// ParseWeight reads a finite number.
+func ParseWeight(text string) (store.Term, error) {
+	x, err := strconv.ParseFloat(text, 64)
+	if err != nil || math.IsNaN(x) || math.IsInf(x, 0) || strings.ContainsAny(text, "_xX") {
+		return store.Term{}, badInput("the weight %s is not a finite number", excerpt(text))
+	}
+	if x == math.Trunc(x) && math.Abs(x) < 1<<53 {
+		return store.Int(int64(x)), nil
+	}
+	return store.Float(x), nil
+}
+
+func isNumber(text string) bool {
+	_, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
+	return (err == nil || errors.Is(err, strconv.ErrRange)) && strings.ContainsAny(text, "0123456789")
+}
+
+// timeLayouts leave out the spellings in which day and month could be taken for each other.
+var timeLayouts = []string{
+	time.RFC3339, "2006-01-02T15:04:05", "2006-01-02 15:04:05Z07:00", time.DateTime, "2006-01-02T15:04", "2006-01-02 15:04",
+	time.DateOnly, "2006/01/02 15:04:05", "2006/01/02",
+}
+
+// parseTime reads a number as it stands, and a date as Unix seconds, in UTC unless it says otherwise.
+func parseTime(text string) (store.Term, error) {
+	if number, err := ParseWeight(text); err == nil {
+		return number, nil
+	}
+	for _, layout := range timeLayouts {
+		if t, err := time.Parse(layout, text); err == nil && t.Nanosecond() == 0 {
+			return store.Int(t.Unix()), nil
+		} else if err == nil {
+			return store.Float(float64(t.UnixMicro()) / 1e6), nil
+		}
+	}
+	return store.Term{}, badInput("the time %s is neither a number nor a date like 2024-01-31 or 2024-01-31T12:00:00Z", excerpt(text))
+}
+
+// propertyName gives the properties that have a meaning their one spelling.
+func propertyName(name string) string {
+	switch folded := strings.ToLower(name); folded {
+	case store.WeightProperty, store.TimeProperty, store.LabelProperty:
+		return folded
+	case "timestamp":
+		return store.TimeProperty
+	}
+	return name
+}
+
+// nodeProperties makes a name the label, if there is no other. Either is text, even if it spells a number.
+func nodeProperties(properties []store.Property) []store.Property {
+	label := -1
+	for i, p := range properties {
+		if p.Name == store.LabelProperty || (label < 0 && strings.EqualFold(p.Name, "name")) {
+			label = i
+		}
+	}
+	if label >= 0 {
+		properties[label] = store.Property{Name: store.LabelProperty, Value: store.Text(properties[label].Value.String())}
+	}
+	return properties
+}

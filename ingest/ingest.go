@@ -1,0 +1,107 @@
+// Package ingest reads graph files. Each format has a reader that turns a file
+// into one stream of nodes and edges; [Load] commits such streams to a store,
+// and [Apply] commits a list of changes. docs/formats.md describes what is read.
+package ingest
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// An Input is a file to read, plain or gzipped.
+type Input struct {
+	Name string // For messages, and as a hint of the format.
+	Open func() (io.ReadCloser, error)
+	Size int64 // In bytes as opened, for progress; 0 if unknown.
+}
+
+// File returns the input at a path.
+func File(path string) Input {
+	in := Input{Name: path, Open: func() (io.ReadCloser, error) { return os.Open(path) }}
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+		in.Size = info.Size()
+	}
+	return in
+}
+
+// Stream returns an input that can be read once, and is not closed.
+func Stream(name string, r io.Reader) Input {
+	return Input{Name: name, Open: func() (io.ReadCloser, error) { return io.NopCloser(r), nil }}
+}
+
+// ReadOptions settle what a file leaves open. Each is detected if empty.
+type ReadOptions struct {
+	Format   string   // One of [Formats].
+	Encoding string   // A name such as windows-1252. Without it, text must be Unicode.
+	Columns  []string // What a table's columns hold, in order; "-" skips one.
+	// SkipBad skips and counts lines that cannot be read, where a line stands alone.
+	SkipBad bool
+	// Progress, if set, is told what share of the file has been read.
+	Progress func(done float64)
+}
+
+// A Node is one that a file declares, whether or not it has edges.
+type Node struct {
+	ID         store.Term
+	Properties []store.Property
+}
+
+// An Edge has a zero Predicate unless its file names one. From N-Quads it may
+// also be a node property, which is a quad like any other.
+type Edge struct {
+	store.Quad
+	Properties []store.Property
+}
+
+// A Sink takes what a file holds. Readers reuse the slices of properties.
+type Sink interface {
+	Node(Node) error
+	Edge(Edge) error
+}
+
+// Direction is what a file says about its edges.
+type Direction uint8
+
+// The directions.
+const (
+	Unstated Direction = iota
+	Directed
+	Undirected
+)
+
+// A Report says how a file was read.
+type Report struct {
+	Name      string
+	Format    string
+	Direction Direction
+	Nodes     int64 // Records, so a repeat counts again.
+	Edges     int64 // Likewise.
+	Skipped   int64 // Bad lines.
+	Warnings  []string
+}
+
+// A LineError is a fault at one line of a file.
+type LineError struct {
+	File string
+	Line int
+	Err  error
+}
+
+func (e *LineError) Error() string { return fmt.Sprintf("%s:%d: %v", e.File, e.Line, e.Err) }
+func (e *LineError) Unwrap() error { return e.Err }
+
+// Read streams one file into a sink.
+func Read(ctx context.Context, in Input, opts ReadOptions, sink Sink) (Report, error) {
+	return parse(ctx, in, opts, func(p *parser) error {
+		f, err := chooseFormat(p)
+		if err != nil {
+			return err
+		}
+		p.sink, p.report.Format = sink, f.name
+		return f.read(p)
+	})
+}

@@ -1,0 +1,128 @@
+package ingest
+
+import (
+	"fmt"
+	"hash/maphash"
+	"strconv"
+	"strings"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// A metisReader reads "n m [fmt [ncon]]", and then one line for each node: its
+// size and weights if fmt says so, and its neighbours. An empty line is a lone node.
+type metisReader struct {
+	numbered
+	nodeColumns []string
+	perArc      int // Fields: the neighbour, and perhaps a weight.
+	current     int
+	seed        maphash.Seed
+	asymmetry   uint64 // Each edge's hash is added at one end and taken away at the other.
+}
+
+// maxNodeWeights is far above the few constraints that partitioners use.
+const maxNodeWeights = 1000
+
+func readMETIS(p *parser) error {
+	m := &metisReader{numbered: numbered{parser: p}, seed: maphash.MakeSeed()}
+	p.report.Direction = Undirected
+	if err := m.readHeader(); err != nil {
+		return p.at(err)
+	}
+	if err := p.eachLine(m.readNode); err != nil {
+		return err
+	}
+	err := m.finish()
+	if err == nil && m.asymmetry != 0 {
+		err = m.mismatch("an edge is listed at only one of its ends, or with two weights")
+	}
+	if err != nil {
+		return err
+	}
+	// Editors drop the empty lines of lone nodes at the end.
+	return m.declare("", m.nodes)
+}
+
+func (m *metisReader) readHeader() error {
+	header, err := m.header('%')
+	if err != nil {
+		return err
+	}
+	size, err := counts(header, 2, 4, "the numbers of nodes and edges")
+	if err != nil {
+		return err
+	}
+	flags := fmt.Sprintf("%03d", size[2])
+	if len(flags) > 3 || strings.Trim(flags, "01") != "" || size[3] > maxNodeWeights {
+		return badInput("%s is no METIS header; if this is an edge list, say --input-format edgelist", excerpt(m.line))
+	}
+	m.nodes, m.entries, m.perArc = size[0], size[1], 1+int(flags[2]-'0')
+	if flags[0] == '1' {
+		m.nodeColumns = append(m.nodeColumns, "size")
+	}
+	for i := 0; flags[1] == '1' && i < max(1, size[3]); i++ {
+		name := store.WeightProperty
+		if i > 0 {
+			name += strconv.Itoa(i + 1)
+		}
+		m.nodeColumns = append(m.nodeColumns, name)
+	}
+	return nil
+}
+
+func (m *metisReader) readNode(line string) error {
+	fields := strings.Fields(line)
+	if len(fields) > 0 && fields[0][0] == '%' {
+		return nil
+	}
+	if m.current++; len(fields) == 0 {
+		return nil
+	}
+	if m.current > m.nodes {
+		return badInput("the header promises only %d nodes; if this is an edge list, say --input-format edgelist", m.nodes)
+	}
+	if len(fields) < len(m.nodeColumns) || (len(fields)-len(m.nodeColumns))%m.perArc != 0 {
+		return badInput("a weight is missing from %s", excerpt(line))
+	}
+	id := strconv.Itoa(m.current)
+	if len(m.nodeColumns) > 0 {
+		node := Node{ID: store.IRI(id)}
+		for i, name := range m.nodeColumns {
+			node.Properties = append(node.Properties, store.Property{Name: name, Value: store.ParseValue(fields[i])})
+		}
+		if err := m.node(node); err != nil {
+			return err
+		}
+	}
+	for arcs := fields[len(m.nodeColumns):]; len(arcs) > 0; arcs = arcs[m.perArc:] {
+		if err := m.readArc(id, arcs[:m.perArc]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// readArc passes an edge on when it is met at its lower end.
+func (m *metisReader) readArc(from string, arc []string) error {
+	to, err := nodeNumber(arc[0], m.nodes)
+	if err != nil {
+		return err
+	}
+	type edge struct {
+		low, high int
+		weight    float64
+	}
+	e := edge{low: min(m.current, to), high: max(m.current, to)}
+	if len(arc) > 1 {
+		e.weight, _ = store.Text(arc[1]).Number() // A bad weight is reported below.
+	}
+	switch hash := maphash.Comparable(m.seed, e); {
+	case to < m.current:
+		m.asymmetry -= hash
+		return nil
+	case to > m.current:
+		m.asymmetry += hash
+	}
+	m.read++
+	return m.weightedEdge(from, strconv.Itoa(to), arc[1:])
+}
