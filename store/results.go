@@ -103,8 +103,13 @@ func (s *Snapshot) resultHeaders(ctx context.Context) (headers []*resultHeader, 
 }
 
 // Results lists what is saved.
-func (s *Snapshot) Results(ctx context.Context) ([]Result, error) {
-	headers, err := s.resultHeaders(ctx)
+func (s *Store) Results(ctx context.Context) ([]Result, error) {
+	snapshot, err := s.Snapshot(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer snapshot.Close()
+	headers, err := snapshot.resultHeaders(ctx)
 	results := make([]Result, len(headers))
 	for i, h := range headers {
 		results[i] = h.Result

@@ -11,7 +11,7 @@ import (
 
 func savedKeys(t *testing.T, s *Store) (keys []string) {
 	t.Helper()
-	results, err := snapshotOf(t, s).Results(t.Context())
+	results, err := s.Results(t.Context())
 	must(t, err)
 	for _, r := range results {
 		keys = append(keys, r.Key)

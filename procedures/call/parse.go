@@ -1,0 +1,239 @@
+package call
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// A query is
+//
+//	CALL name[({key: value, ...})] [YIELD column [AS name], ...] [RETURN column [AS name], ...]
+//	[ORDER BY column [ASC|DESC], ...] [SKIP n] [LIMIT n]
+type query struct {
+	procedure   token
+	arguments   procedures.Arguments
+	yield       []item // Nil for every column.
+	returns     []item // Likewise.
+	order       []sortKey
+	skip, limit int // A limit of -1 is none.
+}
+
+type item struct {
+	column token
+	alias  string
+}
+
+type sortKey struct {
+	column     token
+	descending bool
+}
+
+// A parser keeps its first error, and from then on sees only the end of the query.
+type parser struct {
+	text       string
+	tokens     []token
+	parameters procedures.Arguments
+	err        error
+}
+
+func parse(text string, parameters procedures.Arguments) (*query, error) {
+	tokens, err := lex(text)
+	if err != nil {
+		return nil, err
+	}
+	p := &parser{text: text, tokens: tokens, parameters: parameters}
+	q := &query{limit: -1}
+	p.expect("CALL")
+	q.procedure = p.name("the name of a procedure")
+	for p.accept(".") {
+		q.procedure.text += "." + p.name("the rest of the procedure's name").text
+	}
+	if p.accept("(") && !p.accept(")") {
+		q.arguments = p.arguments()
+		p.expect(")")
+	}
+	if p.accept("YIELD") {
+		q.yield = p.items()
+	}
+	if p.accept("RETURN") {
+		q.returns = p.items()
+	}
+	if p.accept("ORDER") {
+		p.expect("BY")
+		q.order = p.sortKeys()
+	}
+	if p.accept("SKIP") {
+		q.skip = p.count()
+	}
+	if p.accept("LIMIT") {
+		q.limit = p.count()
+	}
+	if p.accept(";"); p.tokens[0].kind != endToken {
+		p.unexpected("YIELD, RETURN, ORDER BY, SKIP or LIMIT, in that order")
+	}
+	return q, p.err
+}
+
+func (p *parser) fail(at token, err error) {
+	if p.err == nil {
+		p.err, p.tokens = errorAt(p.text, at.offset, err), p.tokens[len(p.tokens)-1:]
+	}
+}
+
+func (p *parser) unexpected(wanted string) {
+	p.fail(p.tokens[0], fmt.Errorf("expected %s, but found %s", wanted, p.tokens[0]))
+}
+
+func (p *parser) take() token {
+	t := p.tokens[0]
+	if t.kind != endToken {
+		p.tokens = p.tokens[1:]
+	}
+	return t
+}
+
+// accept takes a keyword, in any letter case, or a mark.
+func (p *parser) accept(text string) bool {
+	t := p.tokens[0]
+	found := (t.kind == wordToken || t.kind == markToken) && strings.EqualFold(t.text, text)
+	if found {
+		p.take()
+	}
+	return found
+}
+
+func (p *parser) expect(text string) {
+	if !p.accept(text) {
+		p.unexpected(strconv.Quote(text))
+	}
+}
+
+func (p *parser) name(wanted string) token {
+	if kind := p.tokens[0].kind; kind != wordToken && kind != quotedNameToken {
+		p.unexpected(wanted)
+	}
+	return p.take()
+}
+
+// commaList calls each for one element and then for every further one.
+func (p *parser) commaList(each func()) {
+	for each(); p.accept(","); {
+		each()
+	}
+}
+
+func (p *parser) arguments() procedures.Arguments {
+	arguments := procedures.Arguments{}
+	if p.expect("{"); p.accept("}") {
+		return arguments
+	}
+	p.commaList(func() {
+		if p.tokens[0].kind == stringToken {
+			p.tokens[0].kind = quotedNameToken
+		}
+		key := p.name("the name of a parameter")
+		if _, repeated := arguments[key.text]; repeated {
+			p.fail(key, fmt.Errorf("%s is given twice", key))
+		}
+		p.expect(":")
+		arguments[key.text] = p.value()
+	})
+	p.expect("}")
+	return arguments
+}
+
+func (p *parser) value() procedures.Value {
+	if !p.accept("[") {
+		return p.scalar()
+	}
+	var items []procedures.Value
+	if !p.accept("]") {
+		p.commaList(func() { items = append(items, p.scalar()) })
+		p.expect("]")
+	}
+	return procedures.List(items...)
+}
+
+func (p *parser) scalar() procedures.Value {
+	switch {
+	case p.accept("true"):
+		return procedures.Bool(true)
+	case p.accept("false"):
+		return procedures.Bool(false)
+	case p.accept("null"):
+		return procedures.Value{}
+	case p.accept("$"):
+		name := p.name("the name of a query parameter")
+		v, given := p.parameters[name.text]
+		if !given {
+			p.fail(name, store.Unknown("query parameter", name.text, slices.Values(slices.Sorted(maps.Keys(p.parameters)))))
+		}
+		return v
+	case p.tokens[0].kind == stringToken:
+		return procedures.Text(p.take().text)
+	case p.accept("-"):
+		return p.number("-")
+	}
+	return p.number("")
+}
+
+func (p *parser) number(sign string) procedures.Value {
+	if p.tokens[0].kind != numberToken {
+		p.unexpected("a value, with text in quotes")
+	}
+	t := p.take()
+	if len(t.text) > 1 && t.text[0] == '0' && isDigitAt(t.text, 1) {
+		p.fail(t, fmt.Errorf("%s would lose its zeros as a number; put an id in quotes", t))
+	}
+	if n, err := strconv.ParseInt(sign+t.text, 10, 64); err == nil {
+		return procedures.Int(n)
+	}
+	x, ok := store.Text(sign + t.text).Number()
+	if !ok {
+		p.fail(t, fmt.Errorf("%s is not a finite number", t))
+	}
+	return procedures.Float(x)
+}
+
+func (p *parser) count() int {
+	at := p.tokens[0]
+	n, err := strconv.Atoi(p.scalar().String())
+	if err != nil || n < 0 {
+		p.fail(at, fmt.Errorf("expected a whole number of 0 or more, but found %s", at))
+	}
+	return n
+}
+
+func (p *parser) items() (items []item) {
+	if p.accept("*") {
+		return nil
+	}
+	p.commaList(func() {
+		it := item{column: p.name("the name of a column")}
+		if it.alias = it.column.text; p.accept("AS") {
+			it.alias = p.name("a name for the column").text
+		}
+		if slices.ContainsFunc(items, func(other item) bool { return other.alias == it.alias }) {
+			p.fail(it.column, fmt.Errorf("two columns are called %q; rename one with AS", it.alias))
+		}
+		items = append(items, it)
+	})
+	return items
+}
+
+func (p *parser) sortKeys() (keys []sortKey) {
+	p.commaList(func() {
+		key := sortKey{column: p.name("the name of a column")}
+		if key.descending = p.accept("DESC") || p.accept("DESCENDING"); !key.descending && !p.accept("ASC") {
+			p.accept("ASCENDING")
+		}
+		keys = append(keys, key)
+	})
+	return keys
+}

@@ -1,0 +1,151 @@
+package procedures
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// Options tune an engine.
+type Options struct {
+	// Threads limits each call's parallelism; 0 means every core. It never changes an answer.
+	Threads int
+	// MaxMemory, if set, refuses a call that is estimated to need more bytes.
+	MaxMemory int64
+}
+
+// An Engine answers calls. It is safe for concurrent use, and quicker from its
+// second call on, because it keeps views in memory and patches them.
+type Engine struct {
+	source Source
+	states StateStore // Nil if nothing is saved.
+	opts   Options
+	views  viewCache
+	busy   keyLocks
+
+	insist bool // Tests set it to resume where starting again would be cheaper.
+}
+
+// New returns an engine that reads a store, and saves results in it.
+func New(s *store.Store, opts Options) *Engine { return NewOver(StoreSource(s), s, opts) }
+
+// NewOver returns an engine that reads any source. With nil for states, it saves nothing.
+func NewOver(source Source, states StateStore, opts Options) *Engine {
+	return &Engine{source: source, states: states, opts: opts}
+}
+
+// A Request is one call of a procedure.
+type Request struct {
+	Procedure string
+	Arguments Arguments
+	Top       int // Return only this many rows; 0 for all.
+	Observer
+}
+
+// An Observer follows a call while it runs. Either function may be nil, and may be called from any goroutine.
+type Observer struct {
+	// Progress is told what share of the present stage is done, from 0 to 1.
+	Progress func(procedure string, done float64)
+	// Notice is told what should not wait for the result, such as that it is minutes away.
+	Notice func(message string)
+}
+
+// Call answers one request.
+func (e *Engine) Call(ctx context.Context, r Request) (*Result, error) {
+	results, err := e.CallAll(ctx, r)
+	if err != nil {
+		return nil, err
+	}
+	return results[0], nil
+}
+
+// CallAll answers several requests from one version of the graph. All reading is
+// done before any computing, so the store is free while kernels run.
+func (e *Engine) CallAll(ctx context.Context, requests ...Request) ([]*Result, error) {
+	began := time.Now()
+	runs := make([]*run, len(requests))
+	var keys []string
+	for i, request := range requests {
+		var err error
+		if runs[i], err = e.newRun(request); err != nil {
+			return nil, err
+		}
+		keys = append(keys, runs[i].key)
+	}
+	// A call that waits here for an identical one then finds that one's result saved.
+	unlock, err := e.busy.lock(ctx, keys)
+	if err != nil {
+		return nil, err
+	}
+	defer unlock()
+	if err := e.read(ctx, runs); err != nil {
+		return nil, err
+	}
+
+	results := make([]*Result, len(runs))
+	for i, r := range runs {
+		if results[i], err = r.answer(ctx); err != nil {
+			return nil, fmt.Errorf("%s: %w", r.procedure.Name, err)
+		}
+		results[i].Meta.Seconds, began = time.Since(began).Seconds(), time.Now()
+	}
+	return results, nil
+}
+
+func (e *Engine) read(ctx context.Context, runs []*run) error {
+	snapshot, err := e.source.Snapshot(ctx)
+	if err != nil {
+		return err
+	}
+	defer snapshot.Close()
+	for _, r := range runs {
+		if err := r.read(ctx, snapshot); err != nil {
+			return fmt.Errorf("%s: %w", r.procedure.Name, err)
+		}
+	}
+	return nil
+}
+
+// keyLocks are mutexes by name, which give up when a context ends.
+type keyLocks struct {
+	mu   sync.Mutex
+	held map[string]chan struct{} // Closed on release.
+}
+
+// lock takes all the keys at once, so that two callers cannot each hold what the other wants.
+func (l *keyLocks) lock(ctx context.Context, keys []string) (unlock func(), err error) {
+	for {
+		l.mu.Lock()
+		taken := slices.IndexFunc(keys, func(key string) bool { return l.held[key] != nil })
+		if taken < 0 {
+			break
+		}
+		released := l.held[keys[taken]]
+		l.mu.Unlock()
+		select {
+		case <-released:
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+	defer l.mu.Unlock()
+	if l.held == nil {
+		l.held = map[string]chan struct{}{}
+	}
+	released := make(chan struct{})
+	for _, key := range keys {
+		l.held[key] = released
+	}
+	return func() {
+		l.mu.Lock()
+		defer l.mu.Unlock()
+		for _, key := range keys {
+			delete(l.held, key)
+		}
+		close(released)
+	}, nil
+}

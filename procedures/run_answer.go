@@ -1,0 +1,149 @@
+package procedures
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"math"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/dustin/go-humanize"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
+)
+
+// answer brings the state up to date, presents it, and only then saves it, so a failure leaves what was saved alone.
+func (r *run) answer(ctx context.Context) (*Result, error) {
+	stop := r.observe()
+	mode, err := r.update(ctx)
+	stop()
+	if err != nil {
+		return nil, err
+	}
+	table, err := r.procedure.rows(r.Call, r.state)
+	if err == nil {
+		err = table.check(r.procedure)
+	}
+	if err == nil {
+		err = r.save(ctx, mode)
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	result := r.present(table, r.request.Top)
+	result.Meta = Meta{
+		Procedure: r.procedure.Name, Parameters: r.args, Mode: mode, Reason: r.reason, Version: r.version,
+		Nodes: r.Graph.Nodes(), Edges: r.view.Graph().DistinctEdges(), Work: r.Runner.Work(),
+		Warnings: append(append([]string{}, r.warnings...), table.warnings...), Notes: r.notes, Summary: map[string]Value{},
+	}
+	if r.procedure.Edges == SeparateLengths {
+		result.Meta.Edges = r.Graph.Edges()
+	}
+	maps.Copy(result.Meta.Summary, table.summary)
+	return result, nil
+}
+
+func (r *run) update(ctx context.Context) (mode Mode, err error) {
+	if r.state != nil {
+		mode, err := r.reuse(ctx)
+		restart, declined := errors.AsType[*state.RestartError](err)
+		if !declined || r.procedure.History {
+			return mode, err
+		}
+		r.reason = restart.Reason
+	}
+	if err := r.checkMemory(); err != nil {
+		return "", err
+	}
+	r.state, err = r.procedure.compute(ctx, r.Call)
+	return Computed, err
+}
+
+func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
+	var d *graph.Delta
+	if !r.procedure.History {
+		if d, err = r.delta(); err != nil {
+			return "", err
+		}
+		if d.Empty() && r.inputs == r.header.Inputs {
+			return Cached, nil
+		}
+	}
+	if !r.procedure.Resumes() {
+		return "", state.Restart("the graph or an input has changed, and %s does not resume", r.procedure.Name)
+	}
+	if err := r.checkMemory(); err != nil {
+		return "", err
+	}
+	if err = r.procedure.resume(ctx, r.Call, r.state, d); r.unchanged {
+		return Cached, err
+	}
+	return Resumed, err
+}
+
+func (r *run) checkMemory() error {
+	limit := r.engine.opts.MaxMemory
+	if limit == 0 {
+		return nil
+	}
+	need := 64*int64(r.Graph.Nodes()) + 16*int64(r.Graph.Arcs())
+	if r.procedure.Memory != nil {
+		need = r.procedure.Memory(r.Call)
+	}
+	if need > limit {
+		return fmt.Errorf("the call would need about %s of memory, and the limit is %s", humanize.IBytes(uint64(need)), humanize.IBytes(uint64(limit)))
+	}
+	return nil
+}
+
+const (
+	// adviceAfter is how long a call runs before its pace is judged.
+	adviceAfter = 3 * time.Second
+	slowCall    = 2 * time.Minute
+)
+
+// observe connects the run to its observer, until stop is called.
+func (r *run) observe() (stop func()) {
+	var done atomic.Uint64
+	observer := r.request.Observer
+	r.Runner.Progress = func(share float64) {
+		if done.Store(math.Float64bits(share)); observer.Progress != nil {
+			observer.Progress(r.procedure.Name, share)
+		}
+	}
+	if observer.Notice == nil || r.procedure.SlowAdvice == "" {
+		return func() {}
+	}
+
+	var watcher sync.WaitGroup
+	stopped, began := make(chan struct{}), time.Now()
+	watcher.Go(func() {
+		select {
+		case <-stopped:
+		case <-time.After(adviceAfter):
+			if notice := slowNotice(r.procedure, time.Since(began), math.Float64frombits(done.Load())); notice != "" {
+				observer.Notice(notice)
+			}
+		}
+	})
+	return func() {
+		close(stopped)
+		watcher.Wait()
+	}
+}
+
+// slowNotice is empty if, at its pace so far, the call will end soon enough.
+func slowNotice(p *Procedure, elapsed time.Duration, done float64) string {
+	switch {
+	case done == 0:
+		return fmt.Sprintf("%s will take many minutes or more; %s", p.Name, p.SlowAdvice)
+	case elapsed.Seconds()/done >= slowCall.Seconds():
+		return fmt.Sprintf("%s will take about %.0f minutes; %s", p.Name, elapsed.Minutes()/done, p.SlowAdvice)
+	}
+	return ""
+}
