@@ -19,12 +19,18 @@ type Change struct {
 	Predicate      string // [store.DefaultPredicate] if empty. A node is removed from every predicate.
 	Label          string // Of the quad. Without one, a removal takes the edge under every label.
 	Properties     []store.Property
+	Undirected     bool // Makes the predicate so, which it can become only while it has no edges.
 }
 
 func (c Change) write(tx *store.Tx) error {
 	predicate, err := tx.Predicate(cmp.Or(c.Predicate, store.DefaultPredicate))
 	if err != nil {
 		return err
+	}
+	if c.Undirected {
+		if err := tx.SetUndirected(predicate, true); err != nil {
+			return err
+		}
 	}
 	if c.Target == "" {
 		return c.writeNode(tx, predicate)
@@ -53,11 +59,7 @@ func (c Change) writeNode(tx *store.Tx, predicate store.Term) error {
 	if c.Remove {
 		return tx.RemoveNode(node)
 	}
-	err = tx.Declare(node, predicate)
-	for _, property := range c.Properties {
-		err = cmp.Or(err, tx.SetProperty(node, property))
-	}
-	return err
+	return cmp.Or(tx.Declare(node, predicate), setProperties(tx, node, c.Properties))
 }
 
 // apply makes the change, and looks for a misspelling behind an edge that is not there.
@@ -84,9 +86,29 @@ func Commit(ctx context.Context, s *store.Store, changes ...Change) (store.Summa
 	})
 }
 
+// SetProperties gives a stored node properties, as one atomic commit. A zero value clears one.
+func SetProperties(ctx context.Context, s *store.Store, name string, properties ...store.Property) (store.Summary, error) {
+	return s.Update(ctx, func(tx *store.Tx) error {
+		node, err := tx.Before().Node(ctx, name)
+		if err != nil {
+			return err
+		}
+		return setProperties(tx, node, properties)
+	})
+}
+
+func setProperties(tx *store.Tx, node store.Term, properties []store.Property) error {
+	for _, property := range properties {
+		if err := tx.SetProperty(node, property); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Apply commits a file of changes atomically. Its lines are "+ A B [WEIGHT]",
 // "- A B", "+ A" and "- A"; an id with spaces goes in double quotes. Of the
-// options, those that concern tables, direction and syncing play no part.
+// options, those that concern tables, repeats and syncing play no part.
 func Apply(ctx context.Context, s *store.Store, in Input, opts LoadOptions) (loaded Loaded, err error) {
 	loaded.Summary, err = s.Update(ctx, func(tx *store.Tx) error {
 		report, err := parse(ctx, in, opts.ReadOptions, func(p *parser) error {
@@ -98,11 +120,11 @@ func Apply(ctx context.Context, s *store.Store, in Input, opts LoadOptions) (loa
 				if err != nil {
 					return err
 				}
-				c.Predicate = opts.Predicate
+				c.Predicate, c.Undirected = opts.Predicate, opts.Undirected
 				return c.apply(ctx, tx)
 			})
 		})
-		loaded.Files, loaded.Warnings = []Report{report}, report.Warnings
+		loaded.add(report)
 		return err
 	})
 	return loaded, err

@@ -112,6 +112,17 @@ func propertyName(name string) string {
 	return name
 }
 
+// NodeProperty reads a node's property as it was typed. A label is always text, and an empty value is none.
+func NodeProperty(name, text string) store.Property {
+	p := store.Property{Name: propertyName(name)}
+	if p.Name == store.LabelProperty && text != "" {
+		p.Value = store.Text(text)
+	} else if text != "" {
+		p.Value = store.ParseValue(text)
+	}
+	return p
+}
+
 // nodeProperties makes a name the label, if there is no other. Either is text, even if it spells a number.
 func nodeProperties(properties []store.Property) []store.Property {
 	label := -1

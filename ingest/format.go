@@ -51,14 +51,18 @@ func Formats() []string {
 	return names
 }
 
-func chooseFormat(p *parser) (format, error) {
-	if name := strings.ToLower(p.opts.Format); name != "" {
-		for _, f := range formats {
-			if f.name == name || slices.Contains(f.aliases, name) {
-				return f, nil
-			}
+func formatNamed(name string) (format, error) {
+	for _, f := range formats {
+		if folded := strings.ToLower(name); f.name == folded || slices.Contains(f.aliases, folded) {
+			return f, nil
 		}
-		return format{}, store.Unknown("input format", p.opts.Format, slices.Values(Formats()))
+	}
+	return format{}, store.Unknown("input format", name, slices.Values(Formats()))
+}
+
+func chooseFormat(p *parser) (format, error) {
+	if p.opts.Format != "" {
+		return formatNamed(p.opts.Format)
 	}
 
 	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(p.report.Name), ".gz"))

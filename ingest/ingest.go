@@ -8,6 +8,9 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
+
+	"golang.org/x/text/encoding/htmlindex"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -42,6 +45,20 @@ type ReadOptions struct {
 	SkipBad bool
 	// Progress, if set, is told what share of the file has been read.
 	Progress func(done float64)
+}
+
+// Check finds the mistakes that would be mistakes for any file.
+func (o ReadOptions) Check() error {
+	if _, understood := columnsFrom(o.Columns); len(o.Columns) > 0 && !understood {
+		return fmt.Errorf("the columns %q must include source and target, or id for a table of nodes", strings.Join(o.Columns, ","))
+	}
+	if _, err := htmlindex.Get(o.Encoding); o.Encoding != "" && err != nil {
+		return fmt.Errorf("unknown encoding %q; try a name such as windows-1252 or shift_jis", o.Encoding)
+	}
+	if _, err := formatNamed(o.Format); o.Format != "" && err != nil {
+		return err
+	}
+	return nil
 }
 
 // A Node is one that a file declares, whether or not it has edges.

@@ -26,15 +26,21 @@ type LoadOptions struct {
 // Loaded says what a load did.
 type Loaded struct {
 	store.Summary
-	Files    []Report
-	Into     []Destination
-	Warnings []string // Those of the files too.
+	Files    []Report      `json:"-"`
+	Into     []Destination `json:"into,omitempty"`
+	Skipped  int64         `json:"skipped,omitempty"`  // Bad lines.
+	Warnings []string      `json:"warnings,omitempty"` // Those of the files too.
+}
+
+func (l *Loaded) add(report Report) {
+	l.Files, l.Warnings = append(l.Files, report), append(l.Warnings, report.Warnings...)
+	l.Skipped += report.Skipped
 }
 
 // A Destination is a predicate that a load put edges or nodes into.
 type Destination struct {
-	Predicate  string
-	Undirected bool
+	Predicate  string `json:"predicate"`
+	Undirected bool   `json:"undirected"`
 }
 
 // Load reads files into a store, as one atomic commit.
@@ -53,7 +59,7 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 			if err != nil {
 				return err
 			}
-			loaded.Files, loaded.Warnings = append(loaded.Files, report), append(loaded.Warnings, report.Warnings...)
+			loaded.add(report)
 		}
 		loaded.Into, err = l.finish(loaded.Files)
 		return err
@@ -100,11 +106,7 @@ func (l *loader) use(t *target) error {
 
 func (l *loader) Node(n Node) error {
 	l.fallback.hasNodes = true
-	err := cmp.Or(l.use(l.fallback), l.tx.Declare(n.ID, l.fallback.term))
-	for _, property := range n.Properties {
-		err = cmp.Or(err, l.tx.SetProperty(n.ID, property))
-	}
-	return err
+	return cmp.Or(l.use(l.fallback), l.tx.Declare(n.ID, l.fallback.term), setProperties(l.tx, n.ID, n.Properties))
 }
 
 func (l *loader) Edge(e Edge) error {

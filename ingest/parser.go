@@ -19,6 +19,9 @@ type parser struct {
 }
 
 func parse(ctx context.Context, in Input, opts ReadOptions, read func(*parser) error) (Report, error) {
+	if err := opts.Check(); err != nil {
+		return Report{}, err
+	}
 	file, err := in.Open()
 	if err != nil {
 		return Report{}, err

@@ -126,9 +126,7 @@ func detectLayout(p *parser) (*layout, error) {
 
 	understood := l.findHeader(p, sample)
 	if len(p.opts.Columns) > 0 {
-		if l.columns, l.named = columnsFrom(p.opts.Columns); !l.named {
-			return nil, fmt.Errorf("the columns %q must include source and target, or id for a table of nodes", strings.Join(p.opts.Columns, ","))
-		}
+		l.columns, l.named = columnsFrom(p.opts.Columns)
 	} else if l.headerEnd > 0 && !understood {
 		p.warn("line %d is taken for a header, and its first two columns for source and target; --columns says otherwise", l.headerEnd)
 	}

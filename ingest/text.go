@@ -65,7 +65,7 @@ func decode(raw io.Reader, encodingName string) (io.Reader, error) {
 	e := wideEncoding(start)
 	if e == nil && encodingName != "" {
 		if e, err = htmlindex.Get(encodingName); err != nil {
-			return nil, fmt.Errorf("unknown encoding %q; try a name such as windows-1252 or shift_jis", encodingName)
+			return nil, err
 		}
 	}
 	if e == nil || e == unicode.UTF8 {

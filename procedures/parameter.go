@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -68,8 +68,8 @@ func (r *Range) String() string {
 // IsList reports whether the parameter takes several values.
 func (p Parameter) IsList() bool { return p.Type == ListType || p.Type == NodeListType }
 
-// Accepts describes the values that the parameter takes.
-func (p Parameter) Accepts() string {
+// accepts describes the values that the parameter takes.
+func (p Parameter) accepts() string {
 	switch {
 	case p.Choices != nil:
 		return strings.Join(p.Choices, " | ")
@@ -122,7 +122,7 @@ func (p Parameter) convert(v Value) (Value, error) {
 }
 
 func withArticle(t Type) string {
-	return map[Type]string{BoolType: "", IntType: "an ", FloatType: "a finite "}[t] + t.String()
+	return map[Type]string{BoolType: "true or false", IntType: "an integer", FloatType: "a finite number"}[t]
 }
 
 // convertList sorts a set, so that the order it was given in makes no other result.
@@ -180,7 +180,10 @@ func (p *Procedure) Check(given Arguments) (Arguments, error) {
 	return checked, p.checkName(checked)
 }
 
-var resultName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_.-]{0,127}$`)
+func isResultName(name string) bool {
+	odd := func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) && !strings.ContainsRune("_.-", c) }
+	return len(name) <= 128 && name[0] != '.' && name[0] != '-' && !strings.ContainsFunc(name, odd)
+}
 
 // checkName keeps result names fit for predicates, paths and file headers.
 func (p *Procedure) checkName(args Arguments) error {
@@ -193,8 +196,8 @@ func (p *Procedure) checkName(args Arguments) error {
 		return BadArguments("%s answers a one-off question, which is not saved and cannot have a name", p.Name)
 	case !args["save"].IsNull() && !args["save"].Bool() && !p.History:
 		return BadArguments("a result with a name must be saved; leave out name or save=false")
-	case !resultName.MatchString(name):
-		return BadArguments("the name %q must be up to 128 letters, digits, and the marks _ . -", name)
+	case !isResultName(name):
+		return BadArguments("the name %q must be up to 128 letters, digits, and after the first the marks _ . -", name)
 	case notProcedure == nil || "perron:"+name == store.MarkerPredicate:
 		return BadArguments("the name %q is taken: <perron:%s> already has a meaning", name, name)
 	}

@@ -38,10 +38,10 @@ const (
 
 // A Column is one that a procedure's rows have.
 type Column struct {
-	Name     string
-	Type     Type
-	Summary  string
-	Optional bool // It is there only for some arguments.
+	Name     string `json:"name"`
+	Type     Type   `json:"type"`
+	Summary  string `json:"summary"`
+	Optional bool   `json:"optional"` // It is there only for some arguments.
 }
 
 // A Procedure describes something that can be called.
@@ -117,7 +117,7 @@ func Register[T any, S interface {
 	if p.Edges == Lengths {
 		p.all = append(p.all, invertParameter)
 	}
-	for _, shared := range SharedParameters() {
+	for _, shared := range sharedParameters {
 		if _, err := p.Parameter(shared.Name); err != nil {
 			p.all = append(p.all, shared)
 		}
@@ -179,20 +179,18 @@ var invertParameter = Parameter{
 	Summary: "take 1/weight as the length, so that strong ties are short",
 }
 
-// SharedParameters returns the parameters that every procedure takes.
-func SharedParameters() []Parameter {
-	return []Parameter{
-		{Name: "predicate", Type: ListType, Summary: "use only the edges of these predicates"},
-		{Name: "quad_label", Type: TextType, Summary: "use only the edges with this label"},
-		{Name: "nodes", Type: NodeListType, Summary: "use only these nodes, and the edges among them"},
-		{
-			Name: "direction", Type: TextType, Choices: []string{"out", "in", "both"}, Default: Text("out"),
-			Summary: "which way to follow directed edges; undirected ones always run both ways",
-		},
-		{Name: "weight", Type: EdgePropertyType, Summary: "the property that weighs each edge; without it, edges are unweighted"},
-		{Name: "seed", Type: IntType, Default: Int(0), Summary: "seeds whatever is random"},
-		{Name: "name", Type: TextType, Role: Display, Summary: "pin the result under this name, so that it is never evicted"},
-		{Name: "fresh", Type: BoolType, Role: Display, Default: Bool(false), Summary: "compute again, whatever is saved"},
-		{Name: "save", Type: BoolType, Role: Display, Default: Bool(true), Summary: "save the state, for the next call to resume from"},
-	}
+// sharedParameters are those that every procedure takes.
+var sharedParameters = []Parameter{
+	{Name: "predicate", Type: ListType, Summary: "use only the edges of these predicates"},
+	{Name: "quad_label", Type: TextType, Summary: "use only the edges with this label"},
+	{Name: "nodes", Type: NodeListType, Summary: "use only these nodes, and the edges among them"},
+	{
+		Name: "direction", Type: TextType, Choices: []string{"out", "in", "both"}, Default: Text("out"),
+		Summary: "which way to follow directed edges; undirected ones always run both ways",
+	},
+	{Name: "weight", Type: EdgePropertyType, Summary: "the property that weighs each edge; without it, edges are unweighted"},
+	{Name: "seed", Type: IntType, Default: Int(0), Summary: "seeds whatever is random"},
+	{Name: "name", Type: TextType, Role: Display, Summary: "pin the result under this name, so that it is never evicted"},
+	{Name: "fresh", Type: BoolType, Role: Display, Default: Bool(false), Summary: "compute again, whatever is saved"},
+	{Name: "save", Type: BoolType, Role: Display, Default: Bool(true), Summary: "save the state, for the next call to resume from"},
 }

@@ -36,6 +36,9 @@ func (e *Engine) newRun(request Request) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
+	if e.states == nil && !args["name"].IsNull() {
+		return nil, BadArguments("nothing is saved here, so the result cannot have a name; load the graph into a store first")
+	}
 	c := &Call{procedure: p, args: args, Runner: &task.Runner{Threads: e.opts.Threads}}
 	r := &run{Call: c, engine: e, request: request, key: p.Name + p.encode(args, Identity), inputs: p.encode(args, Input)}
 	return r, r.choose()

@@ -28,7 +28,7 @@ type Saved struct {
 // handle starts with a mark that no name can have.
 func handle(key string) string {
 	hash := sha256.Sum256([]byte(key))
-	return "+" + hex.EncodeToString(hash[:4])
+	return ":" + hex.EncodeToString(hash[:4])
 }
 
 // Results lists the saved results: the named ones first, then the most recently used.

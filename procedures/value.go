@@ -31,8 +31,11 @@ const (
 )
 
 func (t Type) String() string {
-	return [...]string{"null", "true or false", "integer", "number", "text", "node", "list", "list of nodes", "node property", "edge property"}[t]
+	return [...]string{"null", "boolean", "integer", "number", "text", "node", "list", "list of nodes", "node property", "edge property"}[t]
 }
+
+// MarshalJSON implements [json.Marshaler].
+func (t Type) MarshalJSON() ([]byte, error) { return json.Marshal(t.String()) }
 
 // A Value is an argument, a cell of a row or an entry of a summary. The zero Value is null.
 type Value struct {

@@ -1,0 +1,146 @@
+package main
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// write makes one commit, and prints what it did.
+func (a *app) write(ctx context.Context, create bool, commit func(*store.Store) (ingest.Loaded, error)) error {
+	var done ingest.Loaded
+	err := a.withStore(ctx, create, func(s *store.Store) (err error) {
+		done, err = commit(s)
+		return err
+	})
+	switch {
+	case err != nil:
+		return err
+	case a.format == "json":
+		return printJSON(a, done)
+	case a.format == "csv":
+		return a.printRows([]string{"version", "nodes", "edges", "added", "removed"},
+			[]row{append(countsRow(done.Counts), procedures.Int(done.Added), procedures.Int(done.Removed))})
+	}
+	line := describeCounts(done.Counts) + "; " + plural(done.Added, "edge") + " added, " + procedures.Int(done.Removed).String() + " removed"
+	if done.Updated > 0 {
+		line += ", " + procedures.Int(done.Updated).String() + " updated"
+	}
+	for _, into := range done.Into {
+		line += "; " + printable(into.Predicate) + " is " + directionName(into.Undirected)
+	}
+	return a.printText("%s\n", line)
+}
+
+func countsRow(c store.Counts) row {
+	return row{procedures.Int(int64(c.Version)), procedures.Int(c.Nodes), procedures.Int(c.Edges)}
+}
+
+func directionName(undirected bool) string {
+	if undirected {
+		return "undirected"
+	}
+	return "directed"
+}
+
+func (a *app) addCommand() *cobra.Command {
+	return a.changeCommand(ingest.Change{}, &cobra.Command{
+		Use:   "add A [B [WEIGHT]]",
+		Short: "Add an edge or give it a new weight, or add a lone node",
+		Args:  argumentCount(1, 3),
+	})
+}
+
+func (a *app) removeCommand() *cobra.Command {
+	return a.changeCommand(ingest.Change{Remove: true}, &cobra.Command{
+		Use:   "remove A [B]",
+		Short: "Remove an edge, or a node with all its edges and properties",
+		Args:  argumentCount(1, 2),
+	})
+}
+
+func (a *app) changeCommand(change ingest.Change, cmd *cobra.Command) *cobra.Command {
+	cmd.Flags().StringVar(&change.Predicate, "predicate", store.DefaultPredicate, "the edge's predicate")
+	cmd.Flags().StringVar(&change.Label, "quad-label", "", "the edge's label")
+	if !change.Remove {
+		cmd.Flags().BoolVar(&change.Undirected, "undirected", false, "make the predicate undirected, if it has no edges yet")
+	}
+	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
+		if slices.Contains(args, "") {
+			return usage("an id or weight cannot be empty")
+		}
+		if change.Source = args[0]; len(args) > 1 {
+			change.Target = args[1]
+		} else if change.Remove && cmd.Flags().Changed("predicate") {
+			return usage("a node is removed from every predicate, so --predicate has no meaning here")
+		}
+		if len(args) > 2 {
+			weight, err := ingest.ParseWeight(args[2])
+			if err != nil {
+				return usageError{err}
+			}
+			change.Properties = []store.Property{{Name: store.WeightProperty, Value: weight}}
+		}
+		return a.write(ctx, !change.Remove, func(s *store.Store) (ingest.Loaded, error) {
+			summary, err := ingest.Commit(ctx, s, change)
+			return ingest.Loaded{Summary: summary}, err
+		})
+	})
+	return cmd
+}
+
+func (a *app) setCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "set A key=value...",
+		Short:   "Set a node's properties; an empty value clears one",
+		Example: "  perron set 17 label='Town hall' refill=true",
+		Args:    argumentCount(2, -1),
+		RunE: a.action(func(ctx context.Context, args []string) error {
+			var properties []store.Property
+			for _, arg := range args[1:] {
+				name, text, ok := strings.Cut(arg, "=")
+				if !ok || name == "" {
+					return usage("expected key=value, but found %q", arg)
+				}
+				properties = append(properties, ingest.NodeProperty(name, text))
+			}
+			return a.write(ctx, false, func(s *store.Store) (ingest.Loaded, error) {
+				summary, err := ingest.SetProperties(ctx, s, args[0], properties...)
+				return ingest.Loaded{Summary: summary}, err
+			})
+		}),
+	}
+}
+
+func (a *app) applyCommand() *cobra.Command {
+	var opts ingest.LoadOptions
+	cmd := &cobra.Command{
+		Use:   "apply FILE",
+		Short: "Apply a file of changes, as one commit",
+		Long: `Apply a file of changes in order, as one atomic commit; - is standard input.
+
+  + A B [WEIGHT]   adds an edge      + A   adds a lone node
+  - A B            removes an edge   - A   removes a node with its edges
+
+An id with spaces goes in double quotes.`,
+		Args: argumentCount(1, 1),
+		RunE: a.action(func(ctx context.Context, args []string) error {
+			return a.write(ctx, true, func(s *store.Store) (ingest.Loaded, error) {
+				loaded, err := ingest.Apply(ctx, s, a.input(args[0]), opts)
+				a.status.warn(loaded.Warnings)
+				return loaded, err
+			})
+		}),
+	}
+	cmd.Flags().StringVar(&opts.Predicate, "predicate", store.DefaultPredicate, "the edges' predicate")
+	cmd.Flags().BoolVar(&opts.Undirected, "undirected", false, "make the predicate undirected, if it has no edges yet")
+	cmd.Flags().StringVar(&opts.Encoding, "encoding", "", "the file's encoding, such as windows-1252, if it is not Unicode")
+	cmd.Flags().BoolVar(&opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
+	return cmd
+}

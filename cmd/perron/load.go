@@ -1,0 +1,107 @@
+package main
+
+import (
+	"context"
+	"maps"
+	"os"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/store"
+)
+
+var repeatRules = map[string]store.Repeats{"last": store.LastRepeat, "sum": store.SumRepeats, "min": store.MinRepeat, "max": store.MaxRepeat}
+
+// loadFlags are those of every command that reads a graph file.
+type loadFlags struct {
+	set     *pflag.FlagSet
+	opts    ingest.LoadOptions
+	repeats string
+}
+
+func addLoadFlags(cmd *cobra.Command) *loadFlags {
+	f := &loadFlags{set: pflag.NewFlagSet("load", pflag.ContinueOnError)}
+	f.set.StringVar(&f.opts.Predicate, "predicate", "", "put the edges in this predicate (default the file's, or \"edge\")")
+	f.set.BoolVar(&f.opts.Undirected, "undirected", false, "take the edges as undirected, whatever the file says")
+	f.set.StringVar(&f.opts.Format, "input-format", "", "read the file as "+strings.Join(ingest.Formats(), ", ")+" (default detected)")
+	f.set.StringVar(&f.opts.Encoding, "encoding", "", "the file's encoding, such as windows-1252, if it is not Unicode")
+	f.set.StringSliceVar(&f.opts.Columns, "columns", nil, "what a table's columns hold, such as source,target,time; - skips one")
+	f.set.StringVar(&f.repeats, "repeats", "last", "the weight of an edge that a file repeats: last, sum, min or max")
+	f.set.BoolVar(&f.opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
+	cmd.Flags().AddFlagSet(f.set)
+	completeFlag(cmd, "input-format", ingest.Formats())
+	completeFlag(cmd, "repeats", slices.Sorted(maps.Keys(repeatRules)))
+	return f
+}
+
+// anyGiven returns the name of one that is on the command line, or "".
+func (f *loadFlags) anyGiven() (name string) {
+	f.set.VisitAll(func(flag *pflag.Flag) {
+		if flag.Changed {
+			name = flag.Name
+		}
+	})
+	return name
+}
+
+func (f *loadFlags) options() (ingest.LoadOptions, error) {
+	var known bool
+	if f.opts.Repeats, known = repeatRules[f.repeats]; !known {
+		return f.opts, usageError{store.Unknown("--repeats rule", f.repeats, slices.Values(slices.Sorted(maps.Keys(repeatRules))))}
+	}
+	if err := f.opts.Check(); err != nil {
+		return f.opts, usageError{err}
+	}
+	return f.opts, nil
+}
+
+func (a *app) input(path string) ingest.Input {
+	if path == "-" {
+		return ingest.Stream("standard input", a.stdin)
+	}
+	return ingest.File(path)
+}
+
+func (a *app) load(ctx context.Context, s *store.Store, paths []string, flags *loadFlags) (ingest.Loaded, error) {
+	opts, err := flags.options()
+	if err != nil {
+		return ingest.Loaded{}, err
+	}
+	opts.Progress = func(done float64) { a.status.progress("reading", done) }
+	inputs := make([]ingest.Input, len(paths))
+	for i, path := range paths {
+		inputs[i] = a.input(path)
+	}
+	loaded, err := ingest.Load(ctx, s, inputs, opts)
+	a.status.warn(loaded.Warnings)
+	return loaded, err
+}
+
+func (a *app) loadCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "load FILE...",
+		Short:   "Load graph files into the store, as one commit",
+		Long:    "Load graph files into the store, as one atomic commit. A FILE may be gzipped; - is standard input.",
+		Example: "  perron load edges.csv nodes.csv\n  perron load today.txt.gz --sync",
+		Args:    argumentCount(1, -1),
+	}
+	flags := addLoadFlags(cmd)
+	cmd.Flags().BoolVar(&flags.opts.Sync, "sync", false, "make the predicate equal to the files, so that only the difference is a change")
+	cmd.RunE = a.action(func(ctx context.Context, paths []string) error {
+		// These would fail anyway, but only after making an empty store.
+		if _, err := flags.options(); err != nil {
+			return err
+		}
+		for _, path := range paths {
+			if _, err := os.Stat(path); err != nil && path != "-" {
+				return err
+			}
+		}
+		return a.write(ctx, true, func(s *store.Store) (ingest.Loaded, error) { return a.load(ctx, s, paths, flags) })
+	})
+	return cmd
+}

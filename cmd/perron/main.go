@@ -1,0 +1,82 @@
+// Command perron loads graphs, ranks them, and keeps the rankings current. It is
+// flags and printing only: the work is done by the packages that it calls.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"regexp"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/call"
+	"github.com/perron-graph/perron/store"
+)
+
+const (
+	exitFailure = 1
+	exitUsage   = 2
+)
+
+// interruptGrace is how long work has to notice Ctrl-C. Ending without it is safe, because every write is atomic.
+const interruptGrace = 700 * time.Millisecond
+
+func main() {
+	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	a := newApp()
+	context.AfterFunc(ctx, func() {
+		time.Sleep(interruptGrace)
+		os.Exit(a.fail(ctx.Err()))
+	})
+	root := a.rootCommand()
+	root.SetArgs(hideNegativeNumbers(os.Args[1:]))
+	if err := root.ExecuteContext(ctx); err != nil {
+		os.Exit(a.fail(err))
+	}
+}
+
+// A usageError is a command line that is wrong whatever the store holds.
+type usageError struct{ error }
+
+func usage(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// fail prints an error, and returns the exit status for it.
+func (a *app) fail(err error) int {
+	message := err.Error()
+	switch {
+	case errors.Is(err, context.Canceled):
+		message = "interrupted"
+	case errors.Is(err, store.ErrNotFound):
+		message += `; "perron load FILE" makes one, and --db or $PERRON_DB says where`
+	}
+	a.status.say("perron: %s", message)
+
+	_, badCommand := errors.AsType[usageError](err)
+	_, badCall := errors.AsType[*procedures.ArgumentError](err)
+	_, badQuery := errors.AsType[*call.Error](err)
+	if badCommand || badCall || badQuery || !a.started {
+		return exitUsage
+	}
+	return exitFailure
+}
+
+// hidden starts an argument that would otherwise be taken for a flag. No real argument can hold a NUL.
+const hidden = "\x00"
+
+var negativeNumber = regexp.MustCompile(`^-\.?\d`)
+
+// hideNegativeNumbers lets "add a b -1" mean what it says.
+func hideNegativeNumbers(args []string) []string {
+	for i := 1; i < len(args); i++ {
+		mayBeItsValue := strings.HasPrefix(args[i-1], "--") && !strings.Contains(args[i-1], "=")
+		if negativeNumber.MatchString(args[i]) && !mayBeItsValue {
+			args[i] = hidden + args[i]
+		}
+	}
+	return args
+}

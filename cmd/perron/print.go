@@ -1,0 +1,170 @@
+package main
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+type row = []procedures.Value
+
+func printJSON[T any](a *app, value T) error {
+	a.status.clear()
+	return json.NewEncoder(a.stdout).Encode(value)
+}
+
+func (a *app) printText(format string, args ...any) error {
+	a.status.clear()
+	_, err := fmt.Fprintf(a.stdout, format, args...)
+	return err
+}
+
+// printRows prints a table or CSV.
+func (a *app) printRows(columns []string, rows []row) error {
+	a.status.clear()
+	out := bufio.NewWriter(a.stdout) // It keeps its first error for Flush.
+	header := make(row, len(columns))
+	for i, name := range columns {
+		header[i] = procedures.Text(name)
+	}
+	if rows = append([]row{header}, rows...); a.format == "csv" {
+		a.writeCSV(out, rows)
+	} else {
+		writeTable(out, rows)
+	}
+	return out.Flush()
+}
+
+func (a *app) writeCSV(out *bufio.Writer, rows []row) {
+	w := csv.NewWriter(out)
+	var fields []string
+	for _, r := range rows {
+		fields = fields[:0]
+		for _, v := range r {
+			text := inert(v.String())
+			if a.toTerminal {
+				text = printable(text)
+			}
+			fields = append(fields, text)
+		}
+		_ = w.Write(fields)
+	}
+	w.Flush()
+}
+
+// inert keeps a spreadsheet from running text as a formula.
+func inert(text string) string {
+	if text == "" || !strings.ContainsRune("=+-@\t\r", rune(text[0])) {
+		return text
+	}
+	if _, isNumber := store.Text(text).Number(); isNumber {
+		return text
+	}
+	return "'" + text
+}
+
+// maxPadding keeps one long name from pushing every row off the screen.
+const maxPadding = 60
+
+// writeTable aligns numbers on the right, with the same decimals all down a column.
+func writeTable(out *bufio.Writer, rows []row) {
+	columns := len(rows[0])
+	cells, widths, numeric := make([][]string, columns), make([]int, columns), make([]bool, columns)
+	for c := range columns {
+		numeric[c] = slices.ContainsFunc(rows, func(r row) bool { return r[c].IsNumber() })
+		cells[c] = formatColumn(rows, c)
+		for _, cell := range cells[c] {
+			widths[c] = min(maxPadding, max(widths[c], utf8.RuneCountInString(cell)))
+		}
+	}
+	var line strings.Builder
+	for r := range rows {
+		line.Reset()
+		for c := range columns {
+			padding := strings.Repeat(" ", max(0, widths[c]-utf8.RuneCountInString(cells[c][r])))
+			if numeric[c] {
+				line.WriteString(padding + cells[c][r] + "  ")
+			} else {
+				line.WriteString(cells[c][r] + padding + "  ")
+			}
+		}
+		_, _ = out.WriteString(strings.TrimRight(line.String(), " ") + "\n")
+	}
+}
+
+const tableDecimals = 6
+
+func formatColumn(rows []row, c int) []string {
+	decimals, greatest := 0, 0.0
+	for _, r := range rows {
+		if x := r[c].Float(); x != math.Trunc(x) {
+			decimals = tableDecimals
+		}
+		greatest = max(greatest, math.Abs(r[c].Float()))
+	}
+	for scale := greatest; decimals > 0 && scale < 0.1 && decimals < 2*tableDecimals; scale *= 10 {
+		decimals++
+	}
+	cells := make([]string, len(rows))
+	for i, r := range rows {
+		switch size := math.Abs(r[c].Float()); {
+		case r[c].Type() != procedures.FloatType:
+			cells[i] = printable(r[c].String())
+		case size >= 1e15 || (size != 0 && size < math.Pow10(-decimals)): // Never show 0 for what is not.
+			cells[i] = strconv.FormatFloat(r[c].Float(), 'e', 2, 64)
+		default:
+			cells[i] = strconv.FormatFloat(r[c].Float(), 'f', decimals, 64)
+		}
+	}
+	return cells
+}
+
+func (a *app) printResult(r *procedures.Result) error {
+	m := r.Meta
+	if a.status.warn(m.Warnings); a.format == "json" {
+		return printJSON(a, r)
+	}
+	if err := a.printRows(r.Columns, r.Rows); err != nil || a.format != "table" {
+		return err
+	}
+	how := fmt.Sprintf("%s in %v", m.Mode, roundDuration(m.Seconds))
+	if m.Reason != "" {
+		how += " (" + m.Reason + ")"
+	}
+	a.status.say("%s: %s; %s", m.Procedure, how, describeCounts(store.Counts{Version: m.Version, Nodes: int64(m.Nodes), Edges: int64(m.Edges)}))
+	for _, name := range slices.Sorted(maps.Keys(m.Summary)) {
+		a.status.say("%s: %s", name, m.Summary[name])
+	}
+	for _, note := range m.Notes {
+		a.status.say("note: %s", note)
+	}
+	return nil
+}
+
+// roundDuration keeps three digits.
+func roundDuration(seconds float64) time.Duration {
+	d := time.Duration(seconds * float64(time.Second))
+	return d.Round(time.Duration(math.Pow10(len(strconv.FormatInt(int64(d), 10)) - 3)))
+}
+
+func describeCounts(c store.Counts) string {
+	return fmt.Sprintf("version %d, %s, %s", c.Version, plural(c.Nodes, "node"), plural(c.Edges, "edge"))
+}
+
+func plural(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return fmt.Sprintf("%d %s", n, noun)
+}

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perron-graph/perron/procedures"
+)
+
+func (a *app) proceduresCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:               "procedures [NAME]",
+		Short:             "List the procedures, or describe one",
+		Args:              argumentCount(0, 1),
+		ValidArgsFunction: completeProcedure,
+		RunE: a.action(func(_ context.Context, args []string) error {
+			if len(args) == 0 {
+				return a.listProcedures()
+			}
+			p, err := procedures.Lookup(args[0])
+			if err != nil {
+				return err
+			}
+			return a.describeProcedure(p.Describe())
+		}),
+	}
+}
+
+func (a *app) listProcedures() error {
+	var all []procedures.Description
+	var rows []row
+	for _, p := range procedures.All() {
+		all = append(all, p.Describe())
+		rows = append(rows, row{procedures.Text(p.Name), procedures.Bool(p.Resumes()), procedures.Text(p.Summary)})
+	}
+	if a.format == "json" {
+		return printJSON(a, listing[procedures.Description]{all})
+	}
+	return a.printRows([]string{"name", "resumes", "summary"}, rows)
+}
+
+func (a *app) describeProcedure(d procedures.Description) error {
+	var parameters, columns []row
+	for _, p := range d.Parameters {
+		parameters = append(parameters, row{procedures.Text(p.Name), procedures.Text(p.Accepts), procedures.Text(p.DefaultText()), procedures.Text(p.Summary)})
+	}
+	for _, c := range d.Columns {
+		columns = append(columns, row{procedures.Text(c.Name), procedures.Text(c.Type.String()), procedures.Text(c.Summary)})
+	}
+	header := []string{"parameter", "takes", "default", "meaning"}
+	switch a.format {
+	case "json":
+		return printJSON(a, d)
+	case "csv":
+		return a.printRows(header, parameters)
+	}
+	return errors.Join(
+		a.printText("%s: %s.\n\n%s\n\n", d.Name, d.Summary, wrap(d.Details+" "+d.Saving)),
+		a.printRows([]string{"column", "type", "meaning"}, columns),
+		a.printText("\n"),
+		a.printRows(header, parameters),
+	)
+}
+
+func wrap(text string) string {
+	const width = 90
+	var wrapped strings.Builder
+	column := 0
+	for word := range strings.FieldsSeq(text) {
+		if column > 0 && column+len(word) >= width {
+			wrapped.WriteByte('\n')
+			column = 0
+		} else if column > 0 {
+			wrapped.WriteByte(' ')
+		}
+		wrapped.WriteString(word)
+		column += len(word) + 1
+	}
+	return wrapped.String()
+}

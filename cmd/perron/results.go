@@ -1,0 +1,67 @@
+package main
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+func (a *app) resultsCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "results",
+		Short: "List saved results, and how many commits behind each is",
+		Args:  argumentCount(0, 0),
+		RunE: a.action(func(ctx context.Context, _ []string) error {
+			saved, err := ask(ctx, a, func(e *procedures.Engine) ([]procedures.Saved, error) { return e.Results(ctx) })
+			if err != nil {
+				return err
+			}
+			return a.printSaved(saved)
+		}),
+	}
+	cmd.AddCommand(&cobra.Command{
+		Use:   "drop NAME",
+		Short: "Drop a saved result, by the name or :handle in the list",
+		Args:  argumentCount(1, 1),
+		RunE: a.action(func(ctx context.Context, args []string) error {
+			return a.withStore(ctx, false, func(s *store.Store) error { return procedures.New(s, a.engineOptions()).Drop(ctx, args[0]) })
+		}),
+	})
+	return cmd
+}
+
+// A listing is how JSON gives any list.
+type listing[T any] struct {
+	Rows []T `json:"rows"`
+}
+
+func (a *app) printSaved(saved []procedures.Saved) error {
+	if a.format == "json" {
+		return printJSON(a, listing[procedures.Saved]{saved})
+	}
+	var rows []row
+	for _, s := range saved {
+		var arguments []string
+		for _, name := range slices.Sorted(maps.Keys(s.Parameters)) {
+			if name != "name" {
+				arguments = append(arguments, name+"="+s.Parameters[name].String())
+			}
+		}
+		size := procedures.Int(s.Bytes)
+		if a.format == "table" {
+			size = procedures.Text(humanize.IBytes(uint64(s.Bytes)))
+		}
+		rows = append(rows, row{
+			procedures.Text(s.Name), procedures.Text(s.Procedure), procedures.Int(int64(s.Version)), procedures.Int(int64(s.Behind)),
+			size, procedures.Text(strings.Join(arguments, " ")),
+		})
+	}
+	return a.printRows([]string{"name", "procedure", "version", "behind", "size", "parameters"}, rows)
+}

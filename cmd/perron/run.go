@@ -1,0 +1,146 @@
+package main
+
+import (
+	"context"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// terminalRows is how many rows a terminal gets unless --top says otherwise.
+const terminalRows = 20
+
+func (a *app) runCommand() *cobra.Command {
+	var top int
+	cmd := &cobra.Command{
+		Use:   "run PROC [FILE...] [name=value...]",
+		Short: "Call a procedure on the store, or on a file alone",
+		Long: `Call a procedure on the store, resuming from its saved result if there is one.
+Given a FILE, call it on that alone and save nothing.
+
+"perron procedures" lists procedures, and "perron procedures NAME" their parameters.
+A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @.`,
+		Example:           "  perron run pagerank damping=0.9 --top 10\n  perron run betweenness roads.gr weight=weight",
+		Args:              argumentCount(1, -1),
+		ValidArgsFunction: completeCall,
+	}
+	cmd.Flags().IntVar(&top, "top", 0, "print only the first `N` rows; 0 prints all (default all, or 20 on a terminal)")
+	load := addLoadFlags(cmd)
+	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
+		request, files, err := parseCall(ctx, args)
+		if err != nil {
+			return err
+		} else if top < 0 {
+			return usage("--top cannot be negative")
+		}
+		cut := a.toTerminal && a.format == "table" && !cmd.Flags().Changed("top")
+		if request.Top, request.Observer = top, a.observer(); cut {
+			request.Top = terminalRows
+		}
+		result, err := a.answer(ctx, request, files, load)
+		if err == nil {
+			err = a.printResult(result)
+		}
+		if err == nil && cut && result.Total > terminalRows {
+			a.status.say("the first %d of %d rows; --top 0 prints them all", terminalRows, result.Total)
+		}
+		return err
+	})
+	return cmd
+}
+
+func (a *app) answer(ctx context.Context, request procedures.Request, files []string, load *loadFlags) (*procedures.Result, error) {
+	if len(files) == 0 {
+		if flag := load.anyGiven(); flag != "" {
+			return nil, usage("--%s says how to read a FILE, and none is given; to choose from the store, see predicate= and direction=", flag)
+		}
+		return ask(ctx, a, func(e *procedures.Engine) (*procedures.Result, error) { return e.Call(ctx, request) })
+	}
+	s, err := store.OpenInMemory(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = s.Close() }() // It has nothing to lose.
+	if _, err := a.load(ctx, s, files, load); err != nil {
+		return nil, err
+	}
+	return procedures.NewOver(procedures.StoreSource(s), nil, a.engineOptions()).Call(ctx, request)
+}
+
+// parseCall reads "PROC [FILE...] [name=value...]", and checks it before any file or store is opened.
+func parseCall(ctx context.Context, args []string) (request procedures.Request, files []string, err error) {
+	p, err := procedures.Lookup(args[0])
+	if err != nil {
+		return request, nil, err
+	}
+	request = procedures.Request{Procedure: p.Name, Arguments: procedures.Arguments{}}
+	for _, arg := range args[1:] {
+		name, text, isArgument := strings.Cut(arg, "=")
+		parameter, err := p.Parameter(name)
+		_, statErr := os.Stat(arg)
+		switch {
+		case !isArgument && err == nil && statErr != nil:
+			return request, nil, usage("the parameter %s needs a value, as in %s=...", name, name)
+		case !isArgument || (err != nil && statErr == nil):
+			files = append(files, arg)
+		case err != nil:
+			return request, nil, err
+		case !request.Arguments[name].IsNull():
+			return request, nil, usage("%s is given twice", name)
+		case parameter.IsList():
+			if request.Arguments[name], err = parseList(ctx, text); err != nil {
+				return request, nil, err
+			}
+		default:
+			request.Arguments[name] = procedures.Text(text)
+		}
+	}
+	_, err = p.Check(request.Arguments)
+	return request, files, err
+}
+
+func parseList(ctx context.Context, text string) (procedures.Value, error) {
+	var items []string
+	var err error
+	if path, isFile := strings.CutPrefix(text, "@"); isFile && !strings.HasPrefix(path, "@") {
+		items, err = ingest.ReadList(ctx, ingest.File(path))
+	} else if items, err = ingest.SplitList(strings.TrimPrefix(text, "@")); err != nil {
+		err = usage("in the list %q: %w", text, err)
+	}
+	values := make([]procedures.Value, len(items))
+	for i, item := range items {
+		values[i] = procedures.Text(item)
+	}
+	return procedures.List(values...), err
+}
+
+func completeProcedure(_ *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {
+	for _, p := range procedures.All() {
+		if len(args) == 0 {
+			names = append(names, p.Name+"\t"+p.Summary)
+		}
+	}
+	return names, cobra.ShellCompDirectiveNoFileComp
+}
+
+func completeCall(cmd *cobra.Command, args []string, typed string) (names []string, _ cobra.ShellCompDirective) {
+	if len(args) == 0 {
+		return completeProcedure(cmd, args, typed)
+	}
+	if p, err := procedures.Lookup(args[0]); err == nil {
+		for _, parameter := range p.AllParameters() {
+			if strings.HasPrefix(parameter.Name, typed) {
+				names = append(names, parameter.Name+"=\t"+parameter.Summary)
+			}
+		}
+	}
+	if names == nil {
+		return nil, cobra.ShellCompDirectiveDefault
+	}
+	return names, cobra.ShellCompDirectiveNoSpace
+}
