@@ -18,9 +18,10 @@ func init() {
 			normalizedParameter, orderedParameter,
 			{Name: "endpoints", Type: BoolType, Default: Bool(false), Summary: "credit each pair to its two ends as well"},
 		},
-		Columns: nodeScoreColumns("its betweenness"),
-		Edges:   Lengths,
-		Memory:  perThread(340, 24),
+		Columns:    nodeScoreColumns("its betweenness"),
+		Edges:      Lengths,
+		Memory:     perThread(340, 24),
+		SlowAdvice: "epsilon=0.01 estimates it far sooner",
 	}, Algorithm[*paths.Betweenness]{
 		Compute: func(ctx context.Context, c *Call) (*paths.Betweenness, error) {
 			return paths.NewBetweenness(ctx, c.Runner, c.Graph, paths.BetweennessOptions{Endpoints: c.Bool("endpoints")})

@@ -181,7 +181,9 @@ func (p *Procedure) Check(given Arguments) (Arguments, error) {
 }
 
 func isResultName(name string) bool {
-	odd := func(c rune) bool { return !unicode.IsLetter(c) && !unicode.IsDigit(c) && !strings.ContainsRune("_.-", c) }
+	odd := func(c rune) bool {
+		return !unicode.IsLetter(c) && !unicode.IsDigit(c) && !strings.ContainsRune("_.-", c)
+	}
 	return len(name) <= 128 && name[0] != '.' && name[0] != '-' && !strings.ContainsFunc(name, odd)
 }
 

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"math"
 	"reflect"
+	"slices"
 )
 
 // A committer turns a transaction's edits into the blocks that they change.
@@ -44,9 +45,11 @@ func (tx *Tx) commit(next *head, out *writeSet) (Summary, error) {
 
 func (c *committer) writeQuads() error {
 	edits := c.edits
-	c.edits, c.pending, c.iris, c.others = nil, pendingIndex{}, nil, nil // A large load needs the memory.
-	for i, e := range edits {
-		edits[i].key = c.oriented(e)
+	c.edits, c.pending, c.known = nil, pendingIndex{}, termCache{} // A large load needs the memory.
+	if slices.ContainsFunc(slices.Collect(maps.Values(c.predicates)), func(p *predicateEdit) bool { return p.Undirected }) {
+		for i, e := range edits {
+			edits[i].key = c.oriented(e)
+		}
 	}
 	c.effects = make([]edit, 0, len(edits))
 	return c.from.update(c.ctx, c.out, byPredicate, edits, func(run []edit, old []byte, existed bool) ([]byte, bool, error) {

@@ -88,7 +88,7 @@ func TermOf(value quad.Value) Term {
 	case quad.TypedStringer:
 		return TermOf(v.TypedString())
 	default:
-		return TermOf(quad.Raw(v.String()))
+		return TermOf(quad.StringToValue(v.String()))
 	}
 }
 

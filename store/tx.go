@@ -5,7 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"strings"
+	"slices"
 
 	"github.com/cayleygraph/cayley/graph"
 )
@@ -46,8 +46,7 @@ type Tx struct {
 	ctx  context.Context
 	from *Snapshot
 
-	iris     map[string]id // Apart from the other terms, because string keys are the quickest.
-	others   map[Term]id
+	known    termCache
 	newTerms []Term
 
 	edits      []edit // Keys are quads. The arg of a put is where its properties are in the arena, or 0.
@@ -59,13 +58,6 @@ type Tx struct {
 
 	propertyPredicates map[string]Term // By name in lower case.
 	propertiesSet      map[[2]id]id    // The value last set, by predicate and node.
-}
-
-// A predicateEdit is a predicate as the transaction will leave it.
-type predicateEdit struct {
-	knownPredicate
-	stored   predicateInfo
-	replaced bool
 }
 
 // Summary says what a commit did.
@@ -98,91 +90,9 @@ func (s *Store) Update(ctx context.Context, change func(*Tx) error) (Summary, er
 
 func newTx(ctx context.Context, from *Snapshot) *Tx {
 	return &Tx{
-		ctx: ctx, from: from, iris: map[string]id{}, others: map[Term]id{},
+		ctx: ctx, from: from,
 		arena: []byte{0}, codec: newPropertyCodec(), predicates: map[id]*predicateEdit{},
 	}
-}
-
-// find returns 0 for a term that is neither stored nor added.
-func (tx *Tx) find(t Term) (id, error) {
-	var found id
-	if t.kind == kindIRI {
-		found = tx.iris[t.text]
-	} else if !t.IsZero() {
-		found = tx.others[t]
-	}
-	if found != 0 || t.IsZero() {
-		return found, nil
-	}
-	found, err := tx.from.idOf(t)
-	if found != 0 && err == nil {
-		tx.remember(t, found)
-	}
-	return found, err
-}
-
-// remember copies the term's text, which may be part of a much longer string.
-func (tx *Tx) remember(t Term, as id) Term {
-	if t.text = strings.Clone(t.text); t.kind == kindIRI {
-		tx.iris[t.text] = as
-	} else {
-		tx.others[t] = as
-	}
-	return t
-}
-
-func (tx *Tx) intern(t Term) (id, error) {
-	if found, err := tx.find(t); found != 0 || err != nil || t.IsZero() {
-		return found, err
-	}
-	serial := tx.from.head.Serial + uint32(len(tx.newTerms)) + 1
-	switch {
-	case len(t.text) > maxValueBytes:
-		return 0, fmt.Errorf("a name or value of %d bytes is over the limit of %d", len(t.text), maxValueBytes)
-	case serial > maxSerial:
-		return 0, fmt.Errorf("the store has reached its limit of %d distinct terms", maxSerial)
-	}
-	fresh := serial<<classBits | classOf(t)
-	tx.newTerms = append(tx.newTerms, tx.remember(t, fresh))
-	return fresh, nil
-}
-
-func (tx *Tx) term(of id) (Term, error) {
-	if serial := of >> classBits; serial > tx.from.head.Serial {
-		return tx.newTerms[serial-tx.from.head.Serial-1], nil
-	}
-	return tx.from.term(of)
-}
-
-func (tx *Tx) predicate(t Term) (*predicateEdit, error) {
-	if tx.recent != nil && tx.recent.term == t {
-		return tx.recent, nil
-	}
-	if t.IsZero() {
-		return nil, errors.New("a quad needs a predicate")
-	}
-	of, err := tx.intern(t)
-	if err != nil {
-		return nil, err
-	}
-	tx.recent, err = tx.predicateByID(of)
-	return tx.recent, err
-}
-
-func (tx *Tx) predicateByID(of id) (*predicateEdit, error) {
-	if p := tx.predicates[of]; p != nil {
-		return p, nil
-	}
-	info, err := tx.from.predicateInfo(of)
-	if err != nil {
-		return nil, err
-	}
-	t, err := tx.term(of)
-	if err != nil {
-		return nil, err
-	}
-	tx.predicates[of] = &predicateEdit{knownPredicate: knownPredicate{of, t, info}, stored: info}
-	return tx.predicates[of], nil
 }
 
 func (tx *Tx) keyOf(q Quad) (k key, p *predicateEdit, err error) {
@@ -203,20 +113,15 @@ func (tx *Tx) keyOf(q Quad) (k key, p *predicateEdit, err error) {
 	return k, p, err
 }
 
-// orient gives an undirected edge its one stored form, in which the older term is the subject.
-func (p *predicateEdit) orient(q key) key {
-	if p.Undirected && q[atSubject] > q[atObject] && class(q[atSubject]) == class(q[atObject]) && q.isEdge() {
-		q[atSubject], q[atObject] = q[atObject], q[atSubject]
-	}
-	return q
-}
-
 // Add adds a quad if it is new. Properties, which only an edge can have, replace
 // those of the same names and leave the others.
 func (tx *Tx) Add(q Quad, properties ...Property) error {
 	k, p, err := tx.keyOf(q)
 	if err != nil {
 		return err
+	}
+	if len(tx.edits) == cap(tx.edits) { // Left to append, a large load would be copied five times over.
+		tx.edits = slices.Grow(tx.edits, len(tx.edits))
 	}
 	e := edit{key: k}
 	if !k.isEdge() {
@@ -246,12 +151,6 @@ func (tx *Tx) Add(q Quad, properties ...Property) error {
 	}
 	tx.edits = append(tx.edits, e)
 	return nil
-}
-
-func (p *predicateEdit) noteProperty(name string) {
-	if !p.hasProperty(name) {
-		p.Properties = append(p.Properties, strings.Clone(name))
-	}
 }
 
 // Has reports whether the quad exists at this point of the transaction.
@@ -315,59 +214,3 @@ func (q Quad) String() string {
 	}
 	return fmt.Sprintf("edge from %q to %q in predicate %q", q.Subject, q.Object, q.Predicate)
 }
-
-// Stored describes a predicate as it stood when the transaction began.
-func (tx *Tx) Stored(predicate Term) (Predicate, error) {
-	p, err := tx.predicate(predicate)
-	if err != nil {
-		return Predicate{}, err
-	}
-	return p.stored.describe(predicate), nil
-}
-
-// SetUndirected says whether a-b and b-a are the same edge of a predicate, for
-// all of this transaction and later ones. A predicate that has edges can change
-// only if it is replaced.
-func (tx *Tx) SetUndirected(predicate Term, undirected bool) error {
-	p, err := tx.predicate(predicate)
-	if err != nil {
-		return err
-	}
-	if undirected != p.stored.Undirected && p.stored.Edges > 0 && !p.replaced {
-		kinds := map[bool]string{false: "directed", true: "undirected"}
-		return fmt.Errorf("predicate %q holds %s edges, and these are %s; load them into another predicate, or replace it",
-			predicate, kinds[!undirected], kinds[undirected])
-	}
-	if p.ForEdges = true; p.Undirected != undirected {
-		p.Undirected, tx.pending = undirected, pendingIndex{}
-	}
-	return nil
-}
-
-// Replace makes a predicate hold only the quads and declared nodes that this
-// transaction adds. Only the difference counts as a change. Call it before adding to the predicate.
-func (tx *Tx) Replace(predicate Term) error {
-	p, err := tx.predicate(predicate)
-	if err != nil || p.replaced {
-		return err
-	}
-	p.replaced, p.Properties = true, nil
-	marker, err := tx.find(markerPredicate)
-	if err != nil {
-		return err
-	}
-	return errors.Join(tx.dropStored(atPredicate, p.id), tx.dropStored(atLabel, p.id, marker))
-}
-
-// dropStored removes the stored quads that begin with prefix in the index of a part.
-func (tx *Tx) dropStored(part int, prefix ...id) error {
-	return tx.from.scan(tx.ctx, indexes[part].table, prefix, func(records []record) error {
-		for _, r := range records {
-			tx.edits = append(tx.edits, edit{key: indexes[part].quadOf(r.key), action: drop, arg: asStored})
-		}
-		return nil
-	})
-}
-
-// asStored, as the arg of a drop, says that its key must not be oriented: the predicate may have changed direction.
-const asStored = 1

@@ -51,7 +51,8 @@ func (s *search) from(source int32) []float64 {
 
 func (s *search) breadthFirst(source int32) {
 	offsets, targets := s.g.Rows()
-	distance, order := s.distance, append(s.order, source)
+	distance, order := s.distance, s.order
+	order = append(order, source)
 	for next := 0; next < len(order); next++ {
 		u := order[next]
 		through, first := distance[u]+1, offsets[u]

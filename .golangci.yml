@@ -1,0 +1,59 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - copyloopvar
+    - depguard
+    - errorlint
+    - gocritic
+    - intrange
+    - makezero
+    - nolintlint
+    - revive
+    - unconvert
+    - unparam
+    - usestdlibvars
+    - usetesting
+    - wastedassign
+  settings:
+    revive:
+      rules:
+        - name: context-as-argument
+          arguments: [{ allowTypesBefore: "*testing.T" }]
+        - name: error-naming
+        - name: error-strings
+        - name: exported
+        - name: package-comments
+        - name: receiver-naming
+        - name: unreachable-code
+        - name: unused-parameter
+        - name: var-naming
+    # Imports run one way: algorithms <- store <- ingest <- procedures <- cmd.
+    depguard:
+      rules:
+        algorithms:
+          files: ["**/algorithms/**"]
+          deny:
+            - { pkg: github.com/perron-graph/perron/store, desc: kernels know nothing of storage }
+            - { pkg: github.com/perron-graph/perron/ingest, desc: kernels do no I/O }
+            - { pkg: github.com/perron-graph/perron/procedures, desc: procedures call kernels }
+        store:
+          files: ["**/store/**"]
+          list-mode: lax
+          allow: [github.com/perron-graph/perron/algorithms/graph, github.com/perron-graph/perron/store]
+          deny:
+            - { pkg: github.com/perron-graph/perron/, desc: the store imports only algorithms/graph }
+        ingest:
+          files: ["**/ingest/**", "!$test"]
+          list-mode: lax
+          allow: [github.com/perron-graph/perron/store, github.com/perron-graph/perron/ingest]
+          deny:
+            - { pkg: github.com/perron-graph/perron/, desc: ingest imports only the store }
+
+formatters:
+  enable: [gofmt]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,127 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"embed"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+	"time"
+)
+
+//go:embed peers/*.py
+var peerScripts embed.FS
+
+// A bench is what suites share.
+type bench struct {
+	data, python, scratch string
+	rounds                int
+	only                  *regexp.Regexp
+	binary                string // perron, once built.
+}
+
+// wants reports whether -only selects a row.
+func (b *bench) wants(work, graph string) bool { return b.only.MatchString(work + " " + graph) }
+
+// folder makes an empty one.
+func (b *bench) folder() (string, error) { return os.MkdirTemp(b.scratch, "") }
+
+// output runs a program to its end.
+func output(cmd *exec.Cmd) ([]byte, error) {
+	out, err := cmd.Output()
+	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+		err = fmt.Errorf("%s: %w\n%s", cmd.Args[0], err, exit.Stderr)
+	}
+	return out, err
+}
+
+// build compiles the command in a folder of the repository.
+func (b *bench) build(ctx context.Context, folder string) (string, error) {
+	root, err := output(exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{.Dir}}"))
+	if err != nil {
+		return "", err
+	}
+	binary := filepath.Join(b.scratch, filepath.Base(folder)+".exe")
+	_, err = output(exec.CommandContext(ctx, "go", "build", "-C", filepath.Join(strings.TrimSpace(string(root)), folder), "-o", binary, "."))
+	return binary, err
+}
+
+// perron runs the command, and returns its output and the seconds that the whole process took.
+func (b *bench) perron(ctx context.Context, args ...string) (out []byte, seconds float64, err error) {
+	if b.binary == "" {
+		if b.binary, err = b.build(ctx, "cmd/perron"); err != nil {
+			return nil, 0, err
+		}
+	}
+	seconds, err = timed(func() error {
+		out, err = output(exec.CommandContext(ctx, b.binary, args...))
+		return err
+	})
+	return out, seconds, err
+}
+
+// peer runs a script in peers/ on one thread, with JSON in and out.
+func peer[In, Out any](ctx context.Context, b *bench, script string, input In) (answer Out, err error) {
+	source, err := peerScripts.ReadFile("peers/" + script)
+	if err != nil {
+		return answer, err
+	}
+	data, err := json.Marshal(input)
+	if err != nil {
+		return answer, err
+	}
+	cmd := exec.CommandContext(ctx, b.python, "-c", string(source))
+	cmd.Stdin, cmd.Env = bytes.NewReader(data), append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")
+	if data, err = output(cmd); err != nil {
+		return answer, err
+	}
+	return answer, json.Unmarshal(data, &answer)
+}
+
+func timed(do func() error) (seconds float64, err error) {
+	began := time.Now()
+	err = do()
+	return time.Since(began).Seconds(), err
+}
+
+// oneThread keeps this process, its garbage collector included, to one core until restore is called.
+func oneThread() (restore func()) {
+	was := runtime.GOMAXPROCS(1)
+	return func() { runtime.GOMAXPROCS(was) }
+}
+
+// best times the sides in turn, so that a slow spell of the machine falls on all, and returns each one's least seconds.
+func (b *bench) best(sides ...func() (seconds float64, err error)) ([]float64, error) {
+	least := slices.Repeat([]float64{math.Inf(1)}, len(sides))
+	for range b.rounds {
+		for i, side := range sides {
+			seconds, err := side()
+			if err != nil {
+				return nil, err
+			}
+			least[i] = min(least[i], seconds)
+		}
+	}
+	return least, nil
+}
+
+func median(values []float64) float64 {
+	sorted := slices.Sorted(slices.Values(values))
+	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
+}
+
+func mean(values []float64) (sum float64) {
+	for _, x := range values {
+		sum += x / float64(len(values))
+	}
+	return sum
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"path/filepath"
+	"strings"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// A graphFile is one of the public graphs.
+type graphFile struct {
+	path       string // Within the data folder.
+	undirected bool   // Although the file does not say so.
+}
+
+var (
+	karate   = graphFile{path: "papers/karate.konect"}
+	rome     = graphFile{path: "papers/rome99.gr"}
+	facebook = graphFile{path: "bench/facebook_combined.txt.gz", undirected: true}
+	mit      = graphFile{path: "bench/MIT8.edgelist.gz", undirected: true}
+	astro    = graphFile{path: "bench/astro-ph.graph.gz"}
+	pgp      = graphFile{path: "bench/PGPgiantcompo.graph"}
+	enron    = graphFile{path: "bench/email-Enron.txt.gz", undirected: true}
+	slashdot = graphFile{path: "bench/soc-Slashdot0902.txt.gz"}
+)
+
+func (g graphFile) String() string {
+	name, _, _ := strings.Cut(filepath.Base(g.path), ".")
+	return name
+}
+
+// arguments name the graph on perron's command line.
+func (b *bench) arguments(g graphFile) []string {
+	return []string{filepath.Join(b.data, g.path), fmt.Sprint("--undirected=", g.undirected)}
+}
+
+// A loaded graph is in a store on disk, with a one-thread engine on it.
+type loaded struct {
+	store  *store.Store
+	engine *procedures.Engine
+}
+
+// with loads a graph for one use.
+func (b *bench) with(ctx context.Context, g graphFile, use func(loaded) error) error {
+	dir, err := b.folder()
+	if err != nil {
+		return err
+	}
+	s, err := store.Open(ctx, dir, store.Options{})
+	if err != nil {
+		return err
+	}
+	if _, err = ingest.Load(ctx, s, []ingest.Input{ingest.File(filepath.Join(b.data, g.path))}, ingest.LoadOptions{Undirected: g.undirected}); err == nil {
+		err = use(loaded{s, procedures.New(s, procedures.Options{Threads: 1})})
+	}
+	return errors.Join(err, s.Close())
+}
+
+// call takes "pagerank damping=0.9 sources=a,b". A top of 0 is every row.
+func (l loaded) call(ctx context.Context, call string, top int) (*procedures.Result, error) {
+	words := strings.Fields(call)
+	request := procedures.Request{Procedure: words[0], Arguments: procedures.Arguments{}, Top: top}
+	for _, word := range words[1:] {
+		name, text, _ := strings.Cut(word, "=")
+		var items []procedures.Value
+		for item := range strings.SplitSeq(text, ",") {
+			items = append(items, procedures.Text(item))
+		}
+		if request.Arguments[name] = procedures.List(items...); len(items) == 1 {
+			request.Arguments[name] = items[0]
+		}
+	}
+	return l.engine.Call(ctx, request)
+}
+
+func (l loaded) view(ctx context.Context, selection store.Selection) (*store.View, error) {
+	snapshot, err := l.store.Snapshot(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer snapshot.Close()
+	return snapshot.View(ctx, selection)
+}
+
+// A peerGraph is a graph as the scripts in peers/ read it.
+type peerGraph struct {
+	Names    []string   `json:"names"`
+	Directed bool       `json:"directed"`
+	Edges    [][2]int32 `json:"edges"`
+}
+
+func forPeer(v *store.View) peerGraph {
+	g := peerGraph{Directed: v.Graph().Directed()}
+	for _, node := range v.Nodes() {
+		g.Names = append(g.Names, node.String())
+	}
+	for _, e := range v.Graph().All() {
+		g.Edges = append(g.Edges, [2]int32{e.From, e.To})
+	}
+	return g
+}
+
+// scoresOf reads rows that begin "node, score".
+func scoresOf(r *procedures.Result) map[string]float64 {
+	scores := make(map[string]float64, len(r.Rows))
+	for _, row := range r.Rows {
+		scores[row[0].String()] = row[1].Float()
+	}
+	return scores
+}
+
+// agree fails if any of got is further from want than a share of want's top score.
+func agree(got, want map[string]float64, share float64) error {
+	top := 0.0
+	for _, x := range want {
+		top = max(top, x)
+	}
+	if len(got) == 0 {
+		return errors.New("there is no answer to compare")
+	}
+	for node, x := range got {
+		if !(math.Abs(x-want[node]) <= share*top) {
+			return fmt.Errorf("the answers differ: node %s has %v, against %v", node, x, want[node])
+		}
+	}
+	return nil
+}

@@ -1,0 +1,73 @@
+// Command perron-bench measures Perron side by side with its peers and with
+// itself, checks that the answers agree, and prints the ratios as Markdown.
+// docs/benchmarks.md gives the method. Run it inside the repository, on a quiet machine:
+//
+//	go run ./cmd/perron-bench -data DIR [SUITE...]
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"maps"
+	"os"
+	"os/signal"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// suites is filled by the init function of each suite's file.
+var suites = map[string]func(context.Context, *bench) error{}
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	err := run(ctx)
+	if stop(); err != nil {
+		fmt.Fprintln(os.Stderr, "perron-bench:", err)
+		os.Exit(1)
+	}
+}
+
+func run(ctx context.Context) (err error) {
+	b, all := new(bench), slices.Sorted(maps.Keys(suites))
+	flag.StringVar(&b.data, "data", os.Getenv("PERRON_DATA"), "the `folder` of public graphs")
+	flag.StringVar(&b.python, "python", cmp.Or(os.Getenv("PERRON_PYTHON"), "python3"), "a Python `interpreter` that has igraph")
+	flag.IntVar(&b.rounds, "rounds", 3, "time each side this often, in turn, and keep the best")
+	only := flag.String("only", "", "measure only the rows whose work and graph match this `regexp`")
+	flag.Usage = func() {
+		fmt.Fprintf(os.Stderr, "usage: perron-bench [flags] [SUITE...]\nsuites: %s\n", strings.Join(all, ", "))
+		flag.PrintDefaults()
+	}
+	if flag.Parse(); b.data == "" || b.rounds < 1 {
+		return errors.New("-data or $PERRON_DATA must name the folder of public graphs, and -rounds be at least 1")
+	}
+	if b.only, err = regexp.Compile(*only); err != nil {
+		return err
+	}
+	chosen := flag.Args()
+	for _, name := range chosen {
+		if suites[name] == nil {
+			return store.Unknown("suite", name, slices.Values(all))
+		}
+	}
+	if len(chosen) == 0 {
+		chosen = all
+	}
+
+	if b.scratch, err = os.MkdirTemp("", "perron-bench"); err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
+	for _, name := range chosen {
+		fmt.Printf("\n## %s\n", name)
+		if err := suites[name](ctx, b); err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,49 @@
+package main
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+)
+
+func printHeader(columns ...string) {
+	fmt.Println()
+	printRow(columns...)
+	fmt.Println(strings.Repeat("|---", len(columns)) + "|")
+}
+
+func printRow(cells ...string) { fmt.Println("| " + strings.Join(cells, " | ") + " |") }
+
+// figure writes three digits.
+func figure(x float64) string {
+	decimals := 0
+	if x != 0 {
+		decimals = max(0, 2-int(math.Floor(math.Log10(math.Abs(x)))))
+	}
+	return strconv.FormatFloat(x, 'f', decimals, 64)
+}
+
+func duration(seconds float64) string {
+	if seconds < 1 {
+		return figure(1000*seconds) + " ms"
+	}
+	return figure(seconds) + " s"
+}
+
+// atLeast writes a ratio beside its target.
+func atLeast(ratio, target float64) string {
+	return verdict(figure(ratio)+"x", fmt.Sprintf("%gx", target), ratio >= target)
+}
+
+// atMost writes a ratio beside its limit.
+func atMost(ratio, limit float64) string {
+	return verdict(figure(ratio)+"x", fmt.Sprintf("at most %gx", limit), ratio <= limit)
+}
+
+func verdict(measured, target string, met bool) string {
+	if !met {
+		return fmt.Sprintf("**%s (missed: %s)**", measured, target)
+	}
+	return fmt.Sprintf("%s (%s)", measured, target)
+}
