@@ -82,8 +82,12 @@ func (s *system) spread(g *graph.Graph, u int32, amount float64) {
 	}
 }
 
-// maxMends keeps rounding in the residual far below any tolerance.
-const maxMends = 256
+// The residual is computed from its definition again before rounding in it can
+// matter: after maxMends changes, or one that subtracts a huge estimate.
+const (
+	maxMends     = 256
+	hugeEstimate = 1e4
+)
 
 // resume carries the estimate over a delta, and solves again. A node that
 // arrives has b = arrival; b at the others is as it was.
@@ -93,6 +97,9 @@ func (s *system) resume(ctx context.Context, d *graph.Delta, arrival float64) er
 	mend := func(u int32) {
 		if !mended[u] {
 			mended[u] = true
+			if math.Abs(s.x[u]) > hugeEstimate {
+				s.mends = maxMends
+			}
 			s.spread(d.Before, u, -s.x[u])
 			s.spread(d.After, u, s.x[u])
 			s.runner.AddWork(int64(d.Before.Degree(u) + d.After.Degree(u)))
@@ -106,15 +113,17 @@ func (s *system) resume(ctx context.Context, d *graph.Delta, arrival float64) er
 	}
 	s.x, s.residual = graph.Narrow(d, s.x), graph.Narrow(d, s.residual)
 
-	if s.mends++; s.mends > maxMends {
-		if err := newSweeper(s).measure(ctx); err != nil {
+	done, err := s.push(ctx)
+	if s.mends++; err != nil || (done && s.mends <= maxMends) {
+		return err
+	}
+	sweeper := newSweeper(s)
+	if done {
+		if err := sweeper.measure(ctx); err != nil || s.excess(s.estimate) <= 1 {
 			return err
 		}
 	}
-	if done, err := s.push(ctx); done || err != nil {
-		return err
-	}
-	return newSweeper(s).solve(ctx)
+	return sweeper.solve(ctx)
 }
 
 const (
