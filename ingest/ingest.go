@@ -45,6 +45,8 @@ type ReadOptions struct {
 	SkipBad bool
 	// Progress, if set, is told what share of the file has been read.
 	Progress func(done float64)
+
+	timed bool // A last column without a name is the time.
 }
 
 // Check finds the mistakes that would be mistakes for any file.

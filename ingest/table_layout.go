@@ -125,6 +125,9 @@ func detectLayout(p *parser) (*layout, error) {
 	}
 
 	understood := l.findHeader(p, sample)
+	if p.opts.timed && !l.named && !slices.ContainsFunc(sample, func(row sampleRow) bool { return len(row.fields) > 3 }) {
+		l.columns = []column{{role: roleSource}, {role: roleTarget}, {name: store.TimeProperty}}
+	}
 	if len(p.opts.Columns) > 0 {
 		l.columns, l.named = columnsFrom(p.opts.Columns)
 	} else if l.headerEnd > 0 && !understood {

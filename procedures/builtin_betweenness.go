@@ -13,77 +13,108 @@ func init() {
 		Name:    "betweenness",
 		Summary: "How many shortest paths pass through each node",
 		Details: "The sum, over pairs of other nodes, of the share of their shortest paths that pass through the node. " +
-			"An undirected pair counts once. Exact, at a cost of nodes times edges.",
+			"An undirected pair counts once. It is exact, at a cost of nodes times edges, unless epsilon is given. " +
+			"It is then sampled, and the summary gives the samples, the error reached, and how many of the first ranks are certain.",
 		Parameters: []Parameter{
 			normalizedParameter, orderedParameter,
 			{Name: "endpoints", Type: BoolType, Default: Bool(false), Summary: "credit each pair to its two ends as well"},
+			{
+				Name: "epsilon", Type: FloatType, Range: &Range{Min: 1e-5, Max: 1, ExcludeMax: true},
+				Summary: "sample until no normalised score is further off than this",
+			},
+			{
+				Name: "delta", Type: FloatType, Default: Float(0.1), Range: &Range{Min: 1e-30, Max: 1, ExcludeMax: true},
+				Summary: "with epsilon, the chance that any score or bound is wrong",
+			},
 		},
-		Columns:    nodeScoreColumns("its betweenness"),
+		Columns: append(nodeScoreColumns("its betweenness"),
+			Column{Name: "low", Type: FloatType, Optional: true, Summary: "with epsilon, the least that the exact score can be"},
+			Column{Name: "high", Type: FloatType, Optional: true, Summary: "with epsilon, the most"},
+			Column{Name: "certain", Type: BoolType, Optional: true, Summary: "with epsilon, whether the bounds prove that its rank is the exact one"},
+		),
 		Edges:      Lengths,
-		Memory:     perThread(340, 24),
-		SlowAdvice: "epsilon=0.01 estimates it far sooner",
-	}, Algorithm[*paths.Betweenness]{
-		Compute: func(ctx context.Context, c *Call) (*paths.Betweenness, error) {
-			return paths.NewBetweenness(ctx, c.Runner, c.Graph, paths.BetweennessOptions{Endpoints: c.Bool("endpoints")})
-		},
-		Resume: resumeBetweenness,
-		Rows: func(c *Call, b *paths.Betweenness) (*Table, error) {
-			among := c.Graph.Nodes() - 1
-			if c.Bool("endpoints") {
-				among++
-			}
-			return c.PerNode().Floats("score", scalePairs(c, b.Scores(), among)), nil
-		},
-	})
-
-	Register(Procedure{
-		Name:    "edge_betweenness",
-		Summary: "How many shortest paths run along each edge",
-		Details: "The sum, over pairs of nodes, of the share of their shortest paths that use the edge. " +
-			"An undirected pair counts once. Self-loops have no row.",
-		Parameters: []Parameter{normalizedParameter, orderedParameter},
-		Columns:    edgeScoreColumns("its betweenness"),
-		Edges:      Lengths,
-		Memory:     perThread(320, 64),
-		SlowAdvice: "nodes= or predicate= would narrow the graph",
-	}, Algorithm[*paths.Betweenness]{
-		Compute: func(ctx context.Context, c *Call) (*paths.Betweenness, error) {
-			return paths.NewBetweenness(ctx, c.Runner, c.Graph, paths.BetweennessOptions{Edges: true})
-		},
-		Resume: resumeBetweenness,
-		Rows: func(c *Call, b *paths.Betweenness) (*Table, error) {
-			return c.EdgeScores(scalePairs(c, b.Scores(), c.Graph.Nodes())), nil
-		},
-	})
-
-	Register(Procedure{
-		Name:    "load",
-		Summary: "The traffic through each node when flow splits evenly over next hops",
-		Details: "Every node sends one unit to every other along shortest paths, as a routing protocol would. " +
-			"Where shortest paths are unique this is betweenness. An undirected pair counts once, as the mean of its two directions.",
-		Parameters: []Parameter{normalizedParameter, orderedParameter},
-		Columns:    nodeScoreColumns("its load"),
-		Edges:      Lengths,
-		Memory:     perThread(56, 12),
-		SlowAdvice: "betweenness with epsilon=0.01 estimates a close relative far sooner",
-	}, Algorithm[*plainScores]{
-		Compute: func(ctx context.Context, c *Call) (*plainScores, error) {
-			load, err := paths.Load(ctx, c.Runner, c.Graph)
-			return &plainScores{load}, err
-		},
-		Rows: func(c *Call, s *plainScores) (*Table, error) {
-			return c.PerNode().Floats("score", scalePairs(c, s.scores, c.Graph.Nodes()-1)), nil
-		},
-	})
+		Memory:     betweennessMemory,
+		SlowAdvice: "epsilon=0.01 estimates it far sooner, and a larger epsilon sooner still",
+	}, Algorithm[*betweennessState]{Compute: computeBetweenness, Resume: resumeBetweenness, Rows: betweennessRows})
 }
 
-func resumeBetweenness(ctx context.Context, c *Call, b *paths.Betweenness, d *graph.Delta) error {
-	return b.Resume(ctx, c.Runner, d)
+// A betweennessState uses one of its two parts, according to epsilon.
+type betweennessState struct {
+	exact   paths.Betweenness
+	sampled paths.SampledBetweenness
 }
 
-// plainScores is the state of a procedure that does not resume, but whose display parameters rescale it.
-type plainScores struct {
-	scores []float64
+func (s *betweennessState) Fields() []state.Field {
+	return append(state.Nested("exact", s.exact.Fields()), state.Nested("sampled", s.sampled.Fields())...)
 }
 
-func (s *plainScores) Fields() []state.Field { return []state.Field{state.Slice("scores", &s.scores)} }
+func samplingOptions(c *Call) paths.SamplingOptions {
+	return paths.SamplingOptions{Epsilon: c.Float("epsilon"), Delta: c.Float("delta"), Endpoints: c.Bool("endpoints"), Seed: c.Seed()}
+}
+
+func betweennessMemory(c *Call) int64 {
+	if !c.Has("epsilon") {
+		return perThread(340, 24)(c)
+	}
+	const samplesAtEpsilonOne, sampleBytes = 4, 100 // Typical of a small world.
+	return perThread(64, 4)(c) + int64(samplesAtEpsilonOne*sampleBytes/c.Float("epsilon")/c.Float("epsilon"))
+}
+
+func computeBetweenness(ctx context.Context, c *Call) (*betweennessState, error) {
+	if c.Has("epsilon") {
+		sampled, err := paths.NewSampledBetweenness(ctx, c.Runner, c.Graph, samplingOptions(c))
+		if err != nil {
+			return nil, err
+		}
+		return &betweennessState{sampled: *sampled}, nil
+	}
+	exact, err := paths.NewBetweenness(ctx, c.Runner, c.Graph, paths.BetweennessOptions{Endpoints: c.Bool("endpoints")})
+	if err != nil {
+		return nil, err
+	}
+	return &betweennessState{exact: *exact}, nil
+}
+
+func resumeBetweenness(ctx context.Context, c *Call, s *betweennessState, d *graph.Delta) error {
+	if c.Has("epsilon") {
+		return s.sampled.Resume(ctx, c.Runner, d, samplingOptions(c))
+	}
+	return s.exact.Resume(ctx, c.Runner, d)
+}
+
+func betweennessRows(c *Call, s *betweennessState) (*Table, error) {
+	among := c.Graph.Nodes() - 1
+	if c.Bool("endpoints") {
+		among++
+	}
+	if !c.Has("epsilon") {
+		return c.PerNode().Floats("score", scalePairs(c, s.exact.Scores(), among)), nil
+	}
+	e := s.sampled.Estimates(c.Graph, samplingOptions(c))
+	certain, leading := certainRanks(e)
+	return c.PerNode().Floats("score", scalePairs(c, e.Scores, among)).
+		Floats("low", scalePairs(c, e.Low, among)).Floats("high", scalePairs(c, e.High, among)).Bools("certain", certain).
+		Summarize("samples", Int(s.sampled.Samples())).Summarize("error", Float(e.Error)).Summarize("certain_ranks", Int(leading)), nil
+}
+
+// certainRanks marks the nodes whose bounds overlap no other's, and counts those that come first without a break.
+// Bounds rise with the score, so only neighbours in the ranking need comparing.
+func certainRanks(e paths.Estimates) (certain []bool, leading int) {
+	certain = make([]bool, len(e.Scores))
+	sampled := 0 // Nodes that no sample met all tie, and one of them stands for the rest.
+	for _, score := range e.Scores {
+		if score > 0 {
+			sampled++
+		}
+	}
+	order := rank(e.Scores, min(sampled+2, len(e.Scores)))
+	apart := func(i int) bool {
+		return i < 0 || i+1 >= len(e.Scores) || (i+1 < len(order) && e.Low[order[i]] > e.High[order[i+1]])
+	}
+	for i, v := range order {
+		if certain[v] = apart(i-1) && apart(i); certain[v] && leading == i {
+			leading++
+		}
+	}
+	return certain, leading
+}

@@ -88,3 +88,25 @@ func TestRoutes(t *testing.T) {
 	f.refuse("distances", "distances needs source")
 	f.refuse("distances source=a name=x", "one-off")
 }
+
+func TestSampledBetweennessSaysWhichRanksAreCertain(t *testing.T) {
+	f := newFixture(t, "h-1 h-2 h-3 h-4 h-a a-b a-c a-d h-x x-y h-p p-q")
+	const call = "betweenness normalized=true epsilon=0.02"
+	check := func(r *Result) {
+		t.Helper()
+		f.has(r, columnOf(f.call("betweenness normalized=true"), "score"), 0.02)
+		var certain []string
+		for _, row := range r.Rows {
+			if row[4].Bool() {
+				certain = append(certain, row[0].String())
+			}
+		}
+		// x and p tie, and so do the leaves.
+		if fmt.Sprint(certain, r.Meta.Summary["certain_ranks"]) != "[h a] 2" {
+			t.Errorf("%v are certain, and the summary is %v", certain, r.Meta.Summary)
+		}
+	}
+	check(f.expect(Computed, call))
+	check(f.change("a-e !h-1").expect(Resumed, call))
+	f.expect(Computed, call+" seed=1")
+}

@@ -43,13 +43,19 @@ type Result struct {
 	Meta    Meta
 }
 
-// MarshalJSON implements [json.Marshaler]. Each row is an object, which has a label only if its node does.
+// MarshalJSON implements [json.Marshaler].
 func (r *Result) MarshalJSON() ([]byte, error) {
+	meta, err := json.Marshal(r.Meta)
+	return slices.Concat([]byte(`{"rows":`), r.RowsJSON(), []byte(`,"meta":`), meta, []byte(`}`)), err
+}
+
+// RowsJSON returns the rows as an array of objects, each of which has a label only if its node does.
+func (r *Result) RowsJSON() json.RawMessage {
 	keys := make([][]byte, len(r.Columns))
 	for i, name := range r.Columns {
 		keys[i] = append(appendQuoted(nil, name), ':')
 	}
-	data := []byte(`{"rows":[`)
+	data := []byte{'['}
 	for i, row := range r.Rows {
 		if i > 0 {
 			data = append(data, ',')
@@ -66,8 +72,7 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 		}
 		data = append(data, '}')
 	}
-	meta, err := json.Marshal(r.Meta)
-	return append(append(append(data, `],"meta":`...), meta...), '}'), err
+	return append(data, ']')
 }
 
 // present turns the first top rows of a table, or all if top is 0, into values.

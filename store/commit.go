@@ -2,6 +2,7 @@ package store
 
 import (
 	"bytes"
+	"errors"
 	"maps"
 	"math"
 	"reflect"
@@ -109,6 +110,9 @@ func (c *committer) merge(older, newer []byte, rule Repeats, overridden *bool) (
 	if !math.IsNaN(was) && !math.IsNaN(is) {
 		*overridden = *overridden || (rule == LastRepeat && was != is)
 		weight := [...]float64{LastRepeat: is, SumRepeats: was + is, MinRepeat: min(was, is), MaxRepeat: max(was, is)}[rule]
+		if math.IsInf(weight, 0) {
+			return nil, errors.New("the weights of a repeated edge add up to more than a number can hold")
+		}
 		merged = overlay(merged, []Property{{WeightProperty, Float(weight)}})
 	}
 	return bytes.Clone(c.codec.encode(merged)), nil

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"slices"
 	"sync/atomic"
@@ -58,15 +59,21 @@ func (s *Snapshot) fetch(prefix, from []byte, limit int) (entries []entry, err e
 	err = s.use(func(db *badger.DB) error {
 		txn := db.NewTransactionAt(s.timestamp, false)
 		defer txn.Discard()
-		it := txn.NewIterator(badger.IteratorOptions{Prefix: prefix})
+		// A busy key has thousands of old versions, and Badger would step over them one by one.
+		it := txn.NewIterator(badger.IteratorOptions{Prefix: prefix, AllVersions: true})
 		defer it.Close()
-		for it.Seek(from); it.Valid(); it.Next() {
-			value, err := it.Item().ValueCopy(nil)
-			if err != nil {
-				return err
+		for it.Seek(from); it.Valid(); {
+			newest := entry{key: it.Item().KeyCopy(nil)}
+			if !it.Item().IsDeletedOrExpired() {
+				if newest.value, err = it.Item().ValueCopy(nil); err != nil {
+					return err
+				}
+				if entries = append(entries, newest); len(entries) == limit {
+					break
+				}
 			}
-			if entries = append(entries, entry{it.Item().KeyCopy(nil), value}); len(entries) == limit {
-				break
+			if it.Next(); it.Valid() && bytes.Equal(it.Item().Key(), newest.key) {
+				it.Seek(keyAfter(newest.key))
 			}
 		}
 		return nil
@@ -92,6 +99,8 @@ func (s *Snapshot) walk(ctx context.Context, prefix, from []byte, visit func(ent
 		if len(entries) < limit {
 			return nil
 		}
-		from = append(slices.Clip(entries[limit-1].key), 0)
+		from = keyAfter(entries[limit-1].key)
 	}
 }
+
+func keyAfter(key []byte) []byte { return append(slices.Clip(key), 0) }

@@ -54,6 +54,18 @@ func Diff(old, current *Graph, arrived, departed []int32) *Delta {
 // Empty reports whether the two graphs are the same.
 func (d *Delta) Empty() bool { return len(d.Changes)+len(d.Arrived)+len(d.Departed) == 0 }
 
+// OldToWide returns the wide number of each node of the old graph, for state that holds node numbers.
+func (d *Delta) OldToWide() []int32 { return without(d.After.Nodes(), d.Arrived) }
+
+// WideToCurrent returns the present number of each node in the wide numbering, or -1 if it departed.
+func (d *Delta) WideToCurrent() []int32 {
+	number := slices.Repeat([]int32{-1}, d.After.Nodes())
+	for v, wide := range without(len(number), d.Departed) {
+		number[wide] = int32(v)
+	}
+	return number
+}
+
 // without lists 0 to n-1, less the sorted numbers in skip.
 func without(n int, skip []int32) []int32 {
 	kept := make([]int32, 0, n-len(skip))

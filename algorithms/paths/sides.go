@@ -38,6 +38,10 @@ const (
 	trivialChanges = 4
 )
 
+func alwaysResumes(d *graph.Delta) bool {
+	return d.Insist || (int64(d.After.Nodes())*int64(d.After.Arcs()) <= trivialSize && len(d.Changes) <= trivialChanges)
+}
+
 // A coverFinder builds a cover, unless resuming would cost more than a fresh run.
 type coverFinder struct {
 	d *graph.Delta
@@ -49,7 +53,7 @@ type coverFinder struct {
 
 func (f coverFinder) find(ctx context.Context, r *task.Runner) (*cover, error) {
 	d, n := f.d, f.d.After.Nodes()
-	insist := d.Insist || (n*d.After.Arcs() <= trivialSize && len(d.Changes) <= trivialChanges)
+	insist := alwaysResumes(d)
 	fresh := f.cost.perSource * float64(busyNodes(d.After))
 	if !insist && float64(f.searches()) > max(searchShare*fresh, minSearches) {
 		return nil, state.Restart("finding what %d changed edges affect would cost more than it saves", len(d.Changes))
@@ -65,12 +69,7 @@ func (f coverFinder) find(ctx context.Context, r *task.Runner) (*cover, error) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		// An affected pair has an old path over an edge that grew or went, or a new path over one
-		// that shrank or came. So only the graph in which the edge is shorter needs looking at.
-		with, without, length := after, before, change.After
-		if change.Had && (!change.Has || change.Before < change.After) {
-			with, without, length = before, after, change.Before
-		}
+		with, without, length := shorterOf(change, before, after)
 		sources, targets := with.sides(change.From, change.To, length)
 		if f.distancesOnly {
 			sources, targets = with.keepNearer(without, change.From, change.To, sources, targets)
@@ -86,6 +85,15 @@ func (f coverFinder) find(ctx context.Context, r *task.Runner) (*cover, error) {
 	}
 	r.AddWork(before.work + after.work)
 	return c, nil
+}
+
+// shorterOf returns the graph in which a changed edge is shorter, the other, and that length. An affected
+// pair has an old path over an edge that grew or went, or a new path over one that shrank or came.
+func shorterOf(change graph.Change, before, after *sideSearch) (with, without *sideSearch, length float64) {
+	if change.Had && (!change.Has || change.Before < change.After) {
+		return before, after, change.Before
+	}
+	return after, before, change.After
 }
 
 // minSearches lets a single change be looked into on any graph.

@@ -65,7 +65,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(
 		a.runCommand(), a.queryCommand(), a.loadCommand(), a.addCommand(), a.removeCommand(), a.setCommand(), a.applyCommand(),
-		a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
+		a.replayCommand(), a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
 	)
 	return root
 }
@@ -123,6 +123,14 @@ const releaseAfter = 300 * time.Millisecond
 // withStore opens the store for one use. While that computes, other processes can get in.
 func (a *app) withStore(ctx context.Context, create bool, use func(*store.Store) error) error {
 	s, err := store.Open(ctx, a.db, store.Options{Create: create, ReleaseAfter: releaseAfter, ResultBudget: max(1, int64(a.resultBudget))})
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(s), s.Close())
+}
+
+func withScratchStore(ctx context.Context, use func(*store.Store) error) error {
+	s, err := store.OpenInMemory(ctx)
 	if err != nil {
 		return err
 	}

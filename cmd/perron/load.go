@@ -48,7 +48,8 @@ func (f *loadFlags) anyGiven() (name string) {
 	return name
 }
 
-func (f *loadFlags) options() (ingest.LoadOptions, error) {
+func (f *loadFlags) options(a *app) (ingest.LoadOptions, error) {
+	f.opts.Progress = func(done float64) { a.status.progress("reading", done) }
 	var known bool
 	if f.opts.Repeats, known = repeatRules[f.repeats]; !known {
 		return f.opts, usageError{store.Unknown("--repeats rule", f.repeats, slices.Values(slices.Sorted(maps.Keys(repeatRules))))}
@@ -67,11 +68,10 @@ func (a *app) input(path string) ingest.Input {
 }
 
 func (a *app) load(ctx context.Context, s *store.Store, paths []string, flags *loadFlags) (ingest.Loaded, error) {
-	opts, err := flags.options()
+	opts, err := flags.options(a)
 	if err != nil {
 		return ingest.Loaded{}, err
 	}
-	opts.Progress = func(done float64) { a.status.progress("reading", done) }
 	inputs := make([]ingest.Input, len(paths))
 	for i, path := range paths {
 		inputs[i] = a.input(path)
@@ -93,7 +93,7 @@ func (a *app) loadCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&flags.opts.Sync, "sync", false, "make the predicate equal to the files, so that only the difference is a change")
 	cmd.RunE = a.action(func(ctx context.Context, paths []string) error {
 		// These would fail anyway, but only after making an empty store.
-		if _, err := flags.options(); err != nil {
+		if _, err := flags.options(a); err != nil {
 			return err
 		}
 		for _, path := range paths {

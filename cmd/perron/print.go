@@ -30,15 +30,23 @@ func (a *app) printText(format string, args ...any) error {
 	return err
 }
 
-// printRows prints a table or CSV.
 func (a *app) printRows(columns []string, rows []row) error {
-	a.status.clear()
-	out := bufio.NewWriter(a.stdout) // It keeps its first error for Flush.
+	return a.printGrid(append([]row{headerRow(columns)}, rows...))
+}
+
+func headerRow(columns []string) row {
 	header := make(row, len(columns))
 	for i, name := range columns {
 		header[i] = procedures.Text(name)
 	}
-	if rows = append([]row{header}, rows...); a.format == "csv" {
+	return header
+}
+
+// printGrid prints a table or CSV.
+func (a *app) printGrid(rows []row) error {
+	a.status.clear()
+	out := bufio.NewWriter(a.stdout) // It keeps its first error for Flush.
+	if a.format == "csv" {
 		a.writeCSV(out, rows)
 	} else {
 		writeTable(out, rows)

@@ -54,22 +54,21 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 	return cmd
 }
 
-func (a *app) answer(ctx context.Context, request procedures.Request, files []string, load *loadFlags) (*procedures.Result, error) {
+func (a *app) answer(ctx context.Context, request procedures.Request, files []string, load *loadFlags) (result *procedures.Result, err error) {
 	if len(files) == 0 {
 		if flag := load.anyGiven(); flag != "" {
 			return nil, usage("--%s says how to read a FILE, and none is given; to choose from the store, see predicate= and direction=", flag)
 		}
 		return ask(ctx, a, func(e *procedures.Engine) (*procedures.Result, error) { return e.Call(ctx, request) })
 	}
-	s, err := store.OpenInMemory(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer func() { _ = s.Close() }() // It has nothing to lose.
-	if _, err := a.load(ctx, s, files, load); err != nil {
-		return nil, err
-	}
-	return procedures.NewOver(procedures.StoreSource(s), nil, a.engineOptions()).Call(ctx, request)
+	err = withScratchStore(ctx, func(s *store.Store) error {
+		if _, err := a.load(ctx, s, files, load); err != nil {
+			return err
+		}
+		result, err = procedures.NewOver(procedures.StoreSource(s), nil, a.engineOptions()).Call(ctx, request)
+		return err
+	})
+	return result, err
 }
 
 // parseCall reads "PROC [FILE...] [name=value...]", and checks it before any file or store is opened.

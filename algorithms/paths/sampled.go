@@ -1,0 +1,219 @@
+package paths
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+// SamplingOptions say how good an estimate must be.
+type SamplingOptions struct {
+	Epsilon   float64 // The error allowed in any normalised score.
+	Delta     float64 // The chance that some score is further off than that.
+	Endpoints bool
+	Seed      uint64
+}
+
+// SampledBetweenness estimates betweenness as the share of random pairs whose
+// random shortest path passes through each node, sampling until the error bound
+// holds (Borassi and Natale, "KADABRA is an ADaptive Algorithm for Betweenness
+// via Random Approximation"; the bound here is the simpler one of [confidence]).
+//
+// Invariant: the samples are independent, each a uniform pair of the present
+// graph with a uniform one of its shortest paths.
+type SampledBetweenness struct {
+	pairs []int32 // Two for each sample.
+	pathList
+
+	draws uint64 // Random streams used so far.
+	drawn int64  // Paths ever drawn,
+	work  int64  // and what they cost.
+}
+
+// maxSampledNodes keeps the state under about 2 GB.
+const maxSampledNodes = 1 << 28
+
+// NewSampledBetweenness samples afresh.
+func NewSampledBetweenness(ctx context.Context, r *task.Runner, g *graph.Graph, opts SamplingOptions) (*SampledBetweenness, error) {
+	s := new(SampledBetweenness)
+	return s, s.extend(ctx, newDrawer(r, g, opts), opts)
+}
+
+// Fields implements [state.Holder].
+func (s *SampledBetweenness) Fields() []state.Field {
+	return []state.Field{
+		state.Slice("pairs", &s.pairs), state.Slice("ends", &s.ends), state.Slice("nodes", &s.nodes),
+		state.Value("draws", &s.draws), state.Value("drawn", &s.drawn), state.Value("work", &s.work),
+	}
+}
+
+// Samples returns the number of pairs sampled.
+func (s *SampledBetweenness) Samples() int { return len(s.ends) }
+
+// A pathList packs paths end to end. Each has its own ends too, and is empty if its pair has no path.
+type pathList struct {
+	nodes []int32
+	ends  []int32 // Where each path ends in nodes.
+}
+
+func (l *pathList) path(i int) []int32 {
+	if i == 0 {
+		return l.nodes[:l.ends[0]]
+	}
+	return l.nodes[l.ends[i-1]:l.ends[i]]
+}
+
+func (l *pathList) add(path []int32) {
+	l.nodes = append(l.nodes, path...)
+	l.ends = append(l.ends, int32(len(l.nodes)))
+}
+
+func (s *SampledBetweenness) count(counts []int, first int, endpoints bool) {
+	for i := first; i < s.Samples(); i++ {
+		for _, v := range s.path(i) {
+			if endpoints || (v != s.pairs[2*i] && v != s.pairs[2*i+1]) {
+				counts[v]++
+			}
+		}
+	}
+}
+
+// normalizing is what turns a share of all pairs into a normalised score, which is one of the pairs that leave the node out.
+func normalizing(n int, opts SamplingOptions) float64 {
+	if opts.Endpoints || n <= 2 {
+		return 1
+	}
+	return float64(n) / float64(n-2)
+}
+
+// extend samples until the error bound holds.
+func (s *SampledBetweenness) extend(ctx context.Context, d *drawer, opts SamplingOptions) error {
+	n := d.g.Nodes()
+	if n < 2 {
+		s.pairs, s.pathList = nil, pathList{}
+		return nil
+	}
+	c, counts := confidence{n, opts.Epsilon, opts.Delta}, make([]int, n)
+	for counted := 0; ; {
+		s.count(counts, counted, opts.Endpoints)
+		if counted = s.Samples(); counted > 0 {
+			share := opts.Epsilon / normalizing(n, opts) / c.worstError(slices.Max(counts), counted)
+			if share >= 1 {
+				return nil
+			}
+			d.runner.Report(share * share)
+			if needed := float64(len(s.nodes)+3*counted) / share; needed > maxSampledNodes {
+				return fmt.Errorf("epsilon %g would take more than 2 GB of samples on this graph; raise it, or leave it out for exact scores", opts.Epsilon)
+			}
+		}
+		rng := s.stream(opts)
+		for range c.nextSize(counted) - counted {
+			source, target := randomPair(rng, int32(n))
+			s.pairs = append(s.pairs, source, target)
+		}
+		if err := s.draw(ctx, d, s.pairs[2*counted:], s.add); err != nil {
+			return err
+		}
+	}
+}
+
+func (s *SampledBetweenness) stream(opts SamplingOptions) *rand.Rand {
+	s.draws++
+	return rand.New(seeded(new(rand.PCG), opts.Seed, s.draws))
+}
+
+// seeded scrambles the stream's number, since PCG states that are close start alike.
+func seeded(source *rand.PCG, seed, stream uint64) *rand.PCG {
+	source.Seed(seed, stream*0x9e3779b97f4a7c15)
+	return source
+}
+
+func randomPair(rng *rand.Rand, n int32) (source, target int32) {
+	source = rng.Int32N(n)
+	return source, (source + 1 + rng.Int32N(n-1)) % n
+}
+
+// A drawer keeps a sampler for each thread.
+type drawer struct {
+	runner   *task.Runner
+	g        *graph.Graph
+	seed     uint64
+	samplers []*sampler
+	sources  []rand.PCG
+}
+
+func newDrawer(r *task.Runner, g *graph.Graph, opts SamplingOptions) *drawer {
+	threads := r.Parallelism(g.Nodes())
+	return &drawer{runner: r, g: g, seed: opts.Seed, samplers: make([]*sampler, threads), sources: make([]rand.PCG, threads)}
+}
+
+// draw passes a path for each pair to take, in order. Each task has its own random stream, so threads change nothing.
+func (s *SampledBetweenness) draw(ctx context.Context, d *drawer, pairs []int32, take func(path []int32)) error {
+	const pairsPerTask = 64
+	tasks := (len(pairs)/2 + pairsPerTask - 1) / pairsPerTask
+	drawn, workBefore := make([]pathList, tasks), d.runner.Work()
+	runner := &task.Runner{Threads: len(d.samplers)}
+	err := runner.Each(ctx, tasks, func(ctx context.Context, thread, t int) (err error) {
+		if d.samplers[thread] == nil {
+			d.samplers[thread] = newSampler(d.g, rand.New(&d.sources[thread]))
+		}
+		sampler, out := d.samplers[thread], &drawn[t]
+		seeded(&d.sources[thread], d.seed, s.draws+1+uint64(t))
+		for i := t * pairsPerTask; i < min((t+1)*pairsPerTask, len(pairs)/2) && err == nil; i++ {
+			out.nodes, err = sampler.appendPath(out.nodes, pairs[2*i], pairs[2*i+1])
+			out.ends, err = append(out.ends, int32(len(out.nodes))), cmp.Or(err, ctx.Err())
+		}
+		d.runner.AddWork(sampler.work)
+		sampler.work = 0
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	s.draws, s.drawn, s.work = s.draws+uint64(tasks), s.drawn+int64(len(pairs)/2), s.work+d.runner.Work()-workBefore
+	for _, part := range drawn {
+		for i := range part.ends {
+			take(part.path(i))
+		}
+	}
+	return nil
+}
+
+// Estimates are sampled scores, scaled as exact ones are, with bounds that all hold together.
+type Estimates struct {
+	Scores, Low, High []float64
+	// Error bounds every normalised score's error; it is at most epsilon.
+	Error float64
+}
+
+// Estimates returns the scores on g, the graph that was sampled.
+func (s *SampledBetweenness) Estimates(g *graph.Graph, opts SamplingOptions) Estimates {
+	n, samples := g.Nodes(), s.Samples()
+	e := Estimates{Scores: make([]float64, n), Low: make([]float64, n), High: make([]float64, n)}
+	if samples == 0 {
+		return e
+	}
+	pairs := float64(n) * float64(n-1)
+	if !g.Directed() {
+		pairs /= 2
+	}
+	c, counts := confidence{n, opts.Epsilon, opts.Delta}, make([]int, n)
+	s.count(counts, 0, opts.Endpoints)
+	bounds := map[int][2]float64{}
+	for v, count := range counts {
+		b, known := bounds[count]
+		if !known {
+			b = [2]float64{c.bound(count, samples, 0), c.bound(count, samples, 1)}
+			bounds[count] = b
+		}
+		e.Scores[v], e.Low[v], e.High[v] = pairs*float64(count)/float64(samples), pairs*b[0], pairs*b[1]
+	}
+	e.Error = c.worstError(slices.Max(counts), samples) * normalizing(n, opts)
+	return e
+}

@@ -1,0 +1,182 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/replay"
+	"github.com/perron-graph/perron/store"
+)
+
+func (a *app) replayCommand() *cobra.Command {
+	var every, window period
+	var call string
+	var top int
+	var scratch bool
+	cmd := &cobra.Command{
+		Use:   "replay FILE --every PERIOD [--window PERIOD] --run 'PROC name=value...'",
+		Short: "Feed a timestamped file to the store in time order, ranking after each step",
+		Long: `Feed a file of timestamped edges to the store in time order, one commit a step, and
+print the ranking after each with who rose and who fell. The file may be in any order.
+
+A PERIOD is a number with s, m, h, d or w, or a bare number in the file's own unit.
+JSON output is one object a line, for each step.`,
+		Example: "  perron replay messages.txt --every 1d --window 30d --run 'pagerank damping=0.9'",
+		Args:    argumentCount(1, 1),
+	}
+	cmd.Flags().Var(&every, "every", "the length of a step")
+	cmd.Flags().Var(&window, "window", "remove an edge this long after it was last seen (default never)")
+	cmd.Flags().StringVar(&call, "run", "", "the procedure to call after each step, with its arguments")
+	cmd.Flags().IntVar(&top, "top", 10, "print this many rows a step; 0 prints all")
+	cmd.Flags().BoolVar(&scratch, "scratch", false, "replay in memory, and leave the store alone")
+	load := addLoadFlags(cmd)
+	cmd.Flags().BoolVar(&load.opts.Sync, "sync", false, "replace the edges that the predicate has")
+	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
+		if every == 0 || strings.TrimSpace(call) == "" || top < 0 {
+			return usage("replay needs --every and --run, as in --every 1d --run pagerank; --top cannot be negative")
+		}
+		request, files, err := parseCall(ctx, strings.Fields(call))
+		if err != nil {
+			return err
+		} else if len(files) > 0 {
+			return usage("in --run, expected name=value but found %q", files[0])
+		}
+		request.Top, request.Observer = top, a.observer()
+		timeline, err := a.readTimeline(ctx, args[0], load)
+		if err != nil {
+			return err
+		}
+		printer := &stepPrinter{app: a}
+		run := func(s *store.Store) error {
+			opts := replay.Options{Every: float64(every), Window: float64(window), Request: request}
+			return replay.Run(ctx, s, procedures.New(s, a.engineOptions()), timeline, opts, printer.print)
+		}
+		if scratch {
+			return withScratchStore(ctx, run)
+		}
+		if err = a.withStore(ctx, true, run); errors.Is(err, ingest.ErrOccupied) {
+			return fmt.Errorf("%w; --scratch replays in memory, --predicate beside them, and --sync in their place", err)
+		}
+		return err
+	})
+	return cmd
+}
+
+func (a *app) readTimeline(ctx context.Context, path string, load *loadFlags) (*ingest.Timeline, error) {
+	opts, err := load.options(a)
+	if err != nil {
+		return nil, err
+	}
+	timeline, err := ingest.ReadTimeline(ctx, a.input(path), opts)
+	if err == nil {
+		a.status.warn(timeline.Warnings)
+	}
+	return timeline, err
+}
+
+// A period is a flag such as 30d, in seconds.
+type period float64
+
+func (p *period) String() string { return procedures.Float(float64(*p)).String() }
+func (*period) Type() string     { return "period" }
+
+func (p *period) Set(text string) error {
+	number := strings.TrimRight(text, "smhdw")
+	unit, known := map[string]float64{"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400}[text[len(number):]]
+	x, ok := store.Text(number).Number()
+	if !known || !ok || x <= 0 {
+		return errors.New("expected a length of time above zero, such as 90s, 15m, 12h, 1d or 2w")
+	}
+	*p = period(x * unit)
+	return nil
+}
+
+type stepPrinter struct {
+	*app
+	columns []string // Of the CSV, once its header is out.
+}
+
+// stepJSON is a result, with what the step adds.
+type stepJSON struct {
+	Time    float64         `json:"time"`
+	Added   int64           `json:"added"`
+	Removed int64           `json:"removed"`
+	Dropped []string        `json:"dropped"`
+	Rows    json.RawMessage `json:"rows"`
+	Meta    procedures.Meta `json:"meta"`
+}
+
+func (p *stepPrinter) print(step replay.Step) error {
+	if step.Err != nil {
+		p.status.say("warning: no result up to %s: %v", formatTime(step.Until), step.Err)
+		return nil
+	}
+	r := step.Result
+	p.status.warn(r.Meta.Warnings)
+	switch p.format {
+	case "json":
+		return printJSON(p.app, stepJSON{step.Until, step.Changes.Added, step.Changes.Removed, step.Dropped, r.RowsJSON(), r.Meta})
+	case "csv":
+		return p.printCSV(step)
+	}
+	for _, row := range r.Rows {
+		row[len(row)-1] = describeMove(row[len(row)-1])
+	}
+	heading := fmt.Sprintf("up to %s: %s, %s (+%d -%d), %s", formatTime(step.Until),
+		plural(int64(r.Meta.Nodes), "node"), plural(int64(r.Meta.Edges), "edge"), step.Changes.Added, step.Changes.Removed, r.Meta.Mode)
+	var footer string
+	if len(step.Dropped) > 0 {
+		footer = "fell out: " + printable(strings.Join(step.Dropped, ", ")) + "\n"
+	}
+	return errors.Join(p.printText("%s\n", heading), p.printRows(r.Columns, r.Rows), p.printText("%s\n", footer))
+}
+
+// printCSV keeps to the first step's columns, although a later step's rows may gain a label.
+func (p *stepPrinter) printCSV(step replay.Step) error {
+	var rows []row
+	if p.columns == nil {
+		p.columns = step.Result.Columns
+		rows = append(rows, headerRow(append([]string{"time"}, p.columns...)))
+	}
+	for _, cells := range step.Result.Rows {
+		line := append(make(row, 0, len(p.columns)+1), procedures.Float(step.Until))
+		for _, name := range p.columns {
+			var cell procedures.Value
+			if i := slices.Index(step.Result.Columns, name); i >= 0 {
+				cell = cells[i]
+			}
+			line = append(line, cell)
+		}
+		rows = append(rows, line)
+	}
+	return p.printGrid(rows)
+}
+
+func describeMove(change procedures.Value) procedures.Value {
+	switch places := change.Int(); {
+	case change.IsNull():
+		return procedures.Text("new")
+	case places > 0:
+		return procedures.Text(fmt.Sprint("up ", places))
+	case places < 0:
+		return procedures.Text(fmt.Sprint("down ", -places))
+	}
+	return procedures.Text("")
+}
+
+// formatTime shows a date if the number is a likely Unix time: from 1979 to 2096.
+func formatTime(t float64) string {
+	if t < 3e8 || t > 4e9 {
+		return procedures.Float(t).String()
+	}
+	return strings.TrimSuffix(time.Unix(int64(t), 0).UTC().Format(time.DateTime), " 00:00:00")
+}

@@ -1,0 +1,154 @@
+package ingest
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// A Timeline is a file of timestamped edges, to be fed to a store in time order.
+// It is held in memory, because the file may be in any order.
+type Timeline struct {
+	Report
+	opts       LoadOptions
+	undirected bool
+	events     []event
+	live       map[store.Quad][]int // The events of each edge that lie in the window, oldest first.
+	next, kept int                  // The first event not yet fed, and the first still in the window.
+}
+
+type event struct {
+	Edge
+	time float64
+}
+
+// ReadTimeline reads a file whose edges all have the property time. In an edge
+// list of three columns, that is the third. Nodes that the file declares are
+// left out: a node comes and goes with its edges.
+func ReadTimeline(ctx context.Context, in Input, opts LoadOptions) (*Timeline, error) {
+	t := &Timeline{opts: opts, live: map[store.Quad][]int{}}
+	opts.timed = true
+	var err error
+	if t.Report, err = Read(ctx, in, opts.ReadOptions, timelineSink{t}); err != nil {
+		return nil, err
+	} else if len(t.events) == 0 {
+		return nil, fmt.Errorf("%s has no edges", in.Name)
+	}
+	t.undirected = opts.Undirected || t.Direction == Undirected
+	for i, e := range t.events {
+		if t.undirected && store.Compare(e.Subject, e.Object) > 0 {
+			t.events[i].Subject, t.events[i].Object = e.Object, e.Subject
+		}
+	}
+	slices.SortStableFunc(t.events, func(a, b event) int { return cmp.Compare(a.time, b.time) })
+	return t, nil
+}
+
+type timelineSink struct{ *Timeline }
+
+func (timelineSink) Node(Node) error { return nil }
+
+func (s timelineSink) Edge(e Edge) error {
+	i := slices.IndexFunc(e.Properties, func(p store.Property) bool { return strings.EqualFold(p.Name, store.TimeProperty) })
+	if i < 0 {
+		return badInput("this edge has no time; --columns says which column holds it, as in source,target,time")
+	}
+	stamp, err := parseTime(e.Properties[i].Value.String())
+	if err != nil {
+		return err
+	}
+	time, _ := stamp.Number()
+	if e.Predicate.IsZero() || s.opts.Predicate != "" {
+		e.Predicate = store.IRI(cmp.Or(s.opts.Predicate, store.DefaultPredicate))
+	}
+	e.Properties = slices.Clone(e.Properties)
+	s.events = append(s.events, event{e, time})
+	return nil
+}
+
+// Span returns the first and last times.
+func (t *Timeline) Span() (first, last float64) {
+	return t.events[0].time, t.events[len(t.events)-1].time
+}
+
+// Predicates lists those that the edges go into.
+func (t *Timeline) Predicates() (names []string) {
+	for _, e := range t.events {
+		if name := e.Predicate.String(); !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// ErrOccupied means that a timeline would mix with edges that are stored already.
+var ErrOccupied = errors.New("has edges already")
+
+// Advance makes the store hold the edges with a time from since up to, but not
+// including, until, as one commit. Neither may go back from one call to the
+// next. The first call needs the predicates empty, unless the options say Sync.
+func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until float64) (store.Summary, error) {
+	return s.Update(ctx, func(tx *store.Tx) error {
+		if tx.Repeats = t.opts.Repeats; t.next == 0 {
+			if err := t.claim(tx); err != nil {
+				return err
+			}
+		}
+		var touched []store.Quad
+		stored := map[store.Quad]bool{}
+		touch := func(q store.Quad) {
+			if _, seen := stored[q]; !seen {
+				touched, stored[q] = append(touched, q), len(t.live[q]) > 0
+			}
+		}
+		for ; t.next < len(t.events) && t.events[t.next].time < until; t.next++ {
+			q := t.events[t.next].Quad
+			touch(q)
+			t.live[q] = append(t.live[q], t.next)
+		}
+		for ; t.kept < t.next && t.events[t.kept].time < since; t.kept++ {
+			q := t.events[t.kept].Quad
+			touch(q)
+			t.live[q] = t.live[q][1:]
+		}
+		for _, q := range touched {
+			if err := t.rewrite(tx, q, stored[q]); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (t *Timeline) claim(tx *store.Tx) error {
+	for _, name := range t.Predicates() {
+		predicate := store.IRI(name)
+		stored, err := tx.Stored(predicate)
+		if err == nil && stored.Edges > 0 && !t.opts.Sync {
+			err = fmt.Errorf("predicate %q %w", name, ErrOccupied)
+		}
+		if err := cmp.Or(err, tx.Replace(predicate), tx.SetUndirected(predicate, t.undirected)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// rewrite builds an edge anew from its events in the window, so that its weight follows the rule for repeats.
+func (t *Timeline) rewrite(tx *store.Tx, q store.Quad, stored bool) (err error) {
+	if stored {
+		err = tx.Remove(q)
+	}
+	for _, i := range t.live[q] {
+		err = cmp.Or(err, tx.Add(q, t.events[i].Properties...))
+	}
+	if len(t.live[q]) == 0 {
+		delete(t.live, q)
+	}
+	return err
+}

@@ -1,0 +1,143 @@
+// Package replay feeds a timeline to a store step by step, ranks the nodes after
+// each step, and says who rose and who fell.
+package replay
+
+import (
+	"context"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// maxSteps catches a step given in the wrong unit.
+const maxSteps = 100_000
+
+// Options describe a replay. Lengths of time are in the file's unit, which for dates is the second.
+type Options struct {
+	// Every is the length of a step. Steps end on its multiples, so days end at midnight UTC.
+	Every float64
+	// Window is how long an edge stays after it was last seen; for ever if 0.
+	Window float64
+	// Request is called after each step, on the timeline's predicates unless it names others.
+	procedures.Request
+}
+
+// A Step is the state of things at one time.
+type Step struct {
+	// Until is the end of the step. Edges at that very time belong to the next.
+	Until   float64
+	Changes store.Summary
+	// Result has two more columns: "rank" first, and last "change", the places gained since the step before or null for a newcomer.
+	Result *procedures.Result
+	// Dropped are those that were among the rows of the step before, and are not now.
+	Dropped []string
+	// Err is why this step has no Result, such as a source that has not arrived yet.
+	Err error
+}
+
+// Run passes each step to visit. It fails if the procedure fails at every step.
+func Run(ctx context.Context, s *store.Store, engine *procedures.Engine, timeline *ingest.Timeline, opts Options, visit func(Step) error) error {
+	first, last := timeline.Span()
+	start := math.Floor(first / opts.Every)
+	steps := math.Floor(last/opts.Every) - start + 1
+	if !(opts.Every > 0 && opts.Window >= 0) {
+		return procedures.BadArguments("a step must be longer than zero, and a window cannot be negative")
+	} else if !(steps <= maxSteps) {
+		return procedures.BadArguments("steps of %g over times from %g to %g would number more than %d; make them longer", opts.Every, first, last, maxSteps)
+	}
+	request := withPredicates(opts.Request, timeline.Predicates())
+	request.Top = 0 // A newcomer to the top rows has a place in the whole ranking to rise from.
+
+	var board leaderboard
+	var failure error
+	for i := range int(steps) {
+		step, since := Step{Until: (start + float64(i) + 1) * opts.Every}, math.Inf(-1)
+		if i == int(steps)-1 {
+			step.Until = max(step.Until, math.Nextafter(last, math.Inf(1))) // Rounding must not leave the last edge out.
+		}
+		if opts.Window > 0 {
+			since = step.Until - opts.Window
+		}
+		var err error
+		if step.Changes, err = timeline.Advance(ctx, s, since, step.Until); err != nil {
+			return err
+		}
+		if step.Result, step.Err = engine.Call(ctx, request); step.Err == nil {
+			step.Dropped = board.update(step.Result, opts.Top)
+		} else if failure = step.Err; ctx.Err() != nil {
+			return failure
+		}
+		if err := visit(step); err != nil {
+			return err
+		}
+	}
+	if board.places == nil {
+		return fmt.Errorf("no step had a result: %w", failure)
+	}
+	return nil
+}
+
+func withPredicates(r procedures.Request, names []string) procedures.Request {
+	arguments := procedures.Arguments{}
+	if maps.Copy(arguments, r.Arguments); arguments["predicate"].IsNull() {
+		var list []procedures.Value
+		for _, name := range names {
+			list = append(list, procedures.Text(name))
+		}
+		arguments["predicate"] = procedures.List(list...)
+	}
+	r.Arguments = arguments
+	return r
+}
+
+// A leaderboard remembers the last ranking.
+type leaderboard struct {
+	places map[subject]int
+	shown  []subject
+}
+
+// A subject is what a row is about: a node, or the two ends of an edge.
+type subject [2]string
+
+func subjectOf(row []procedures.Value) (s subject) {
+	for i := 0; i < min(len(row), len(s)) && row[i].Type() == procedures.NodeType; i++ {
+		s[i] = row[i].String()
+	}
+	return s
+}
+
+// update cuts the result to its top rows, and adds their places and moves.
+func (b *leaderboard) update(r *procedures.Result, top int) (dropped []string) {
+	if top <= 0 || top > len(r.Rows) {
+		top = len(r.Rows)
+	}
+	next := leaderboard{places: make(map[subject]int, len(r.Rows))}
+	for i, row := range r.Rows {
+		s := subjectOf(row)
+		if next.places[s] = i + 1; i >= top {
+			continue
+		}
+		var change procedures.Value
+		if was, known := b.places[s]; known {
+			change = procedures.Int(was - i - 1)
+		}
+		next.shown = append(next.shown, s)
+		r.Rows[i] = slices.Concat([]procedures.Value{procedures.Int(i + 1)}, row, []procedures.Value{change})
+	}
+	r.Rows, r.Columns = r.Rows[:top], slices.Concat([]string{"rank"}, r.Columns, []string{"change"})
+	dropped = []string{}
+	for _, s := range b.shown {
+		if place := next.places[s]; (place == 0 || place > top) && s[1] == "" {
+			dropped = append(dropped, s[0])
+		} else if place == 0 || place > top {
+			dropped = append(dropped, s[0]+" "+s[1])
+		}
+	}
+	*b = next
+	return dropped
+}
