@@ -14,7 +14,7 @@ import (
 
 const (
 	// stateBlockBytes is the unit in which saved state is compared and rewritten.
-	stateBlockBytes = 8 << 10
+	stateBlockBytes = 32 << 10
 	// maxUnnamed bounds the headers that each save reads, however small the results.
 	maxUnnamed = 256
 )
@@ -52,6 +52,7 @@ func (r Result) Named(name string) bool {
 }
 
 // A Section is one array of saved state. Each is cut into blocks by itself, so that one may grow without moving the others.
+// The store may keep its bytes, so write to none that were saved or loaded.
 type Section struct {
 	Name string
 	Data []byte
@@ -128,6 +129,9 @@ func (s *Store) LoadResult(ctx context.Context, key string) (*Result, []Section,
 	h, err := snapshot.resultHeader(key)
 	if h == nil || err != nil {
 		return nil, nil, err
+	}
+	if sections := s.states.get(h.Result); sections != nil {
+		return &h.Result, sections, nil
 	}
 	sections := make([]Section, len(h.Sections))
 	prefix := resultKey(prefixState, key)

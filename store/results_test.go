@@ -30,7 +30,7 @@ func TestSavingRewritesOnlyChangedBlocks(t *testing.T) {
 	r, state, err := s.LoadResult(t.Context(), "k")
 	must(t, err)
 	before := s.current.timestamp
-	state[0].Data = state[0].Data[:8*stateBlockBytes]
+	state = []Section{{"scores", bytes.Clone(state[0].Data[:8*stateBlockBytes])}, state[1]}
 	state[0].Data[3*stateBlockBytes] = 9
 	must(t, s.SaveResult(t.Context(), *r, state))
 
@@ -39,6 +39,7 @@ func TestSavingRewritesOnlyChangedBlocks(t *testing.T) {
 	if want := 1 + 2 + 2; len(written) != want { // One block changed and two deleted, the header and the head.
 		t.Errorf("wrote %d keys, want %d", len(written), want)
 	}
+	s.states = stateCache{}
 	if _, got, err := s.LoadResult(t.Context(), "k"); err != nil || !reflect.DeepEqual(got, state) {
 		t.Errorf("the state came back changed: %v", err)
 	}
@@ -51,10 +52,12 @@ func TestDamagedStateIsNoticedAndReplaced(t *testing.T) {
 		out.set(stateKey(resultKey(prefixState, "k"), 0, 1), []byte{0xc4, 1, 0})
 		return nil
 	}))
+	s.states = stateCache{}
 	if _, _, err := s.LoadResult(t.Context(), "k"); !errors.Is(err, ErrDamaged) {
 		t.Fatalf("got %v", err)
 	}
 	must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(2)))
+	s.states = stateCache{}
 	if _, _, err := s.LoadResult(t.Context(), "k"); err != nil {
 		t.Error(err)
 	}

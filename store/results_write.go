@@ -18,7 +18,8 @@ import (
 // State for a later version of the graph is not replaced. Nor is history that
 // has moved on since r.Serial, which is an error.
 func (s *Store) SaveResult(ctx context.Context, r Result, state []Section) error {
-	return s.editResults(ctx, func(e *resultEditor) error {
+	var written *resultHeader
+	err := s.editResults(ctx, func(e *resultEditor) error {
 		stored := e.find(r.Key)
 		overtaken := stored.Serial != r.Serial
 		if r.History && overtaken {
@@ -38,7 +39,7 @@ func (s *Store) SaveResult(ctx context.Context, r Result, state []Section) error
 			if err := e.writeState(h, state, r.Serial == 0); err != nil {
 				return err
 			}
-			h.Serial = e.timestamp + 1
+			h.Serial, written = e.timestamp+1, h
 		}
 		h.Names = stored.Names
 		for _, name := range r.Names {
@@ -50,6 +51,10 @@ func (s *Store) SaveResult(ctx context.Context, r Result, state []Section) error
 		e.evict(s.opts.ResultBudget, h.Key)
 		return nil
 	})
+	if err == nil && written != nil {
+		s.states.put(written.Result, state)
+	}
+	return err
 }
 
 // DropResult takes away a name, and with its last name the result. An unnamed

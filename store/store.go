@@ -41,6 +41,7 @@ type Store struct {
 	dir  string // Empty for a store in memory.
 	opts Options
 
+	states  stateCache
 	writing sync.Mutex // Held from the start of a write to its end.
 
 	// life is held for reading around each use of db, and for writing to close it.

@@ -43,9 +43,16 @@ func Diff(old, current *Graph, arrived, departed []int32) *Delta {
 	if d.Before == d.After {
 		return d
 	}
-	for u := range int32(wide) {
-		if !sameRow(d.Before, d.After, u) {
-			d.diffRow(u)
+	const run = 256 // Rows compared at one go; nearly every run is the same.
+	for first := int32(0); first < int32(wide); first += run {
+		end := min(first+run, int32(wide))
+		if sameRows(d.Before, d.After, first, end) {
+			continue
+		}
+		for u := first; u < end; u++ {
+			if !sameRows(d.Before, d.After, u, u+1) {
+				d.diffRow(u)
+			}
 		}
 	}
 	return d
@@ -79,9 +86,13 @@ func without(n int, skip []int32) []int32 {
 	return kept
 }
 
-func sameRow(a, b *Graph, u int32) bool {
-	i, j := a.Span(u)
-	k, l := b.Span(u)
+func sameRows(a, b *Graph, first, end int32) bool {
+	i, j, k, l := a.offsets[first], a.offsets[end], b.offsets[first], b.offsets[end]
+	for u := first; u < end; u++ {
+		if a.offsets[u]-i != b.offsets[u]-k {
+			return false
+		}
+	}
 	return slices.Equal(a.targets[i:j], b.targets[k:l]) &&
 		(!a.kind.Weighted || slices.Equal(a.weights[i:j], b.weights[k:l])) &&
 		(!a.kind.Costed || slices.Equal(a.costs[i:j], b.costs[k:l]))

@@ -63,9 +63,10 @@ func (p *PageRank) system(r *task.Runner, g *graph.Graph, opts PageRankOptions) 
 		estimate: &p.estimate, runner: r, g: g, b: opts.restarts(g.Nodes()), factor: opts.Damping, walk: true,
 		excess: func(e *estimate) float64 {
 			var norm, total float64
+			x := e.x[:len(e.residual)]
 			for v, r := range e.residual {
 				norm += math.Abs(r)
-				total += e.x[v]
+				total += x[v]
 			}
 			if norm == 0 {
 				return 0

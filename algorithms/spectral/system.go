@@ -128,41 +128,50 @@ func (s *system) resume(ctx context.Context, d *graph.Delta, arrival float64) er
 
 const (
 	// pushBudget is how many sweeps' worth of arcs pushing may visit before sweeps take over.
-	pushBudget = 2
-	// pushBand is how far below the greatest residual per arc a pass reaches.
-	pushBand = 8
+	pushBudget = 3
+	// Each pass pushes the residuals per arc that are above a threshold, and then divides that by pushStep.
+	pushStep = 4
 	// maxPasses bounds the scans of all nodes, which cost time but visit no arc.
-	maxPasses = 64
+	maxPasses = 40
+	// loopyDegree is the degree up to which a self-loop hands back enough to be worth looking for.
+	loopyDegree = 3
 )
 
 // push moves the greatest residuals into x and on to the neighbours (Andersen,
 // Chung and Lang, "Local Graph Partitioning using PageRank Vectors"). It gives
 // up once the residual has spread so widely that sweeps are quicker.
 func (s *system) push(ctx context.Context) (done bool, err error) {
-	visits := 0
+	visits, threshold := 0, 0.0
 	defer func() { s.runner.AddWork(int64(visits)) }()
 	offsets, _ := s.g.Rows()
+	ends := offsets[1:][:len(s.residual)]
+	for u, r := range s.residual {
+		if cost := float64(ends[u] - offsets[u] + 1); math.Abs(r) > threshold*cost {
+			threshold = math.Abs(r) / cost
+		}
+	}
 	for pass := 0; !(s.excess(s.estimate) <= 1); pass++ {
 		if err := ctx.Err(); err != nil || pass == maxPasses || visits > pushBudget*s.g.Arcs() {
 			return false, err
 		}
-		greatest := 0.0
-		for u, r := range s.residual {
-			if cost := float64(offsets[u+1] - offsets[u] + 1); math.Abs(r) > greatest*cost {
-				greatest = math.Abs(r) / cost
-			}
-		}
-		threshold := greatest / pushBand
-		for u := range int32(len(s.x)) {
-			degree := offsets[u+1] - offsets[u]
-			if r := s.residual[u]; math.Abs(r) > threshold*float64(degree+1) {
-				step := r / (1 - s.gain(s.g, u)*s.loop(u))
-				s.x[u] += step
-				s.residual[u] -= step
-				s.spread(s.g, u, step)
-				visits += int(degree)
+		threshold /= pushStep
+		for u := range s.residual {
+			// The first test settles nearly every node without reading its degree.
+			if size := math.Abs(s.residual[u]); size > threshold && size > threshold*float64(ends[u]-offsets[u]+1) {
+				visits += s.pushFrom(int32(u))
 			}
 		}
 	}
 	return true, nil
+}
+
+func (s *system) pushFrom(u int32) (visits int) {
+	step := s.residual[u]
+	if s.g.Degree(u) <= loopyDegree {
+		step /= 1 - s.gain(s.g, u)*s.loop(u)
+	}
+	s.x[u] += step
+	s.residual[u] -= step
+	s.spread(s.g, u, step)
+	return s.g.Degree(u)
 }

@@ -6,6 +6,7 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"errors"
@@ -15,6 +16,7 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
+	"runtime/pprof"
 	"slices"
 	"strings"
 
@@ -39,6 +41,7 @@ func run(ctx context.Context) (err error) {
 	flag.StringVar(&b.python, "python", cmp.Or(os.Getenv("PERRON_PYTHON"), "python3"), "a Python `interpreter` that has igraph")
 	flag.IntVar(&b.rounds, "rounds", 3, "time each side this often, in turn, and keep the best")
 	only := flag.String("only", "", "measure only the rows whose work and graph match this `regexp`")
+	profile := flag.String("cpuprofile", "", "write a profile of this process to a `file`")
 	flag.Usage = func() {
 		fmt.Fprintf(os.Stderr, "usage: perron-bench [flags] [SUITE...]\nsuites: %s\n", strings.Join(all, ", "))
 		flag.PrintDefaults()
@@ -59,6 +62,16 @@ func run(ctx context.Context) (err error) {
 		chosen = all
 	}
 
+	if *profile != "" {
+		var samples bytes.Buffer
+		if err := pprof.StartCPUProfile(&samples); err != nil {
+			return err
+		}
+		defer func() {
+			pprof.StopCPUProfile()
+			err = errors.Join(err, os.WriteFile(*profile, samples.Bytes(), 0o600))
+		}()
+	}
 	if b.scratch, err = os.MkdirTemp("", "perron-bench"); err != nil {
 		return err
 	}

@@ -91,10 +91,12 @@ func (l loaded) singleChanges(ctx context.Context, count int) (existing, pairs [
 	for _, i := range rng.Perm(len(chosen)) {
 		existing = append(existing, change(chosen[i], false))
 	}
+	drawn := map[[2]int32]bool{}
 	for n := int32(view.Graph().Nodes()); len(pairs) < count; {
 		e := graph.Edge{From: rng.Int32N(n), To: rng.Int32N(n), Weight: edges[rng.IntN(len(edges))].Weight}
-		if _, joined := view.Graph().Find(e.From, e.To); !joined && e.From != e.To {
-			pairs = append(pairs, change(e, false))
+		ends := [2]int32{min(e.From, e.To), max(e.From, e.To)}
+		if _, joined := view.Graph().Find(e.From, e.To); !joined && e.From != e.To && !drawn[ends] {
+			pairs, drawn[ends] = append(pairs, change(e, false)), true
 		}
 	}
 	return existing, pairs, nil

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/perron-graph/perron/ingest"
+)
+
+func init() { suites["batches"] = benchBatches }
+
+// benchBatches looks for the batch size at which trying to resume costs most over starting again.
+func benchBatches(ctx context.Context, b *bench) error {
+	defer oneThread()()
+	printHeader("Procedure", "Graph", "Time against a fresh run, by edges changed", "Worst (target)")
+	for _, c := range []struct {
+		call  string
+		graph graphFile
+	}{
+		{"betweenness", pgp}, {"betweenness", facebook}, {"betweenness weight=weight", rome},
+		{"closeness", astro}, {"harmonic", pgp}, {"pagerank", slashdot},
+	} {
+		if !b.wants(c.call, c.graph.String()) {
+			continue
+		}
+		err := b.with(ctx, c.graph, func(l loaded) error {
+			ratios, worst := "", 0.0
+			for _, size := range []int{3, 10, 30, 100, 1000, 20_000} {
+				ratio, err := b.batchRatio(ctx, l, c.call, size)
+				if err != nil {
+					return err
+				}
+				ratios, worst = ratios+fmt.Sprintf("%d: %.2f; ", size, ratio), max(worst, ratio)
+			}
+			printRow(c.call, c.graph.String(), ratios[:len(ratios)-2], atMost(worst, 1.3))
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// batchRatio times a call after random pairs are joined, against a fresh one after the same commit.
+func (b *bench) batchRatio(ctx context.Context, l loaded, call string, size int) (float64, error) {
+	_, batch, err := l.singleChanges(ctx, size)
+	if err != nil {
+		return 0, err
+	}
+	var undo []ingest.Change
+	for _, c := range batch {
+		undo = append(undo, ingest.Change{Remove: true, Source: c.Source, Target: c.Target})
+	}
+	if _, err := l.call(ctx, call, topRows); err != nil {
+		return 0, err
+	}
+	side := func(arguments string) func() (float64, error) {
+		return func() (float64, error) {
+			if _, err := ingest.Commit(ctx, l.store, batch...); err != nil {
+				return 0, err
+			}
+			seconds, err := l.timeUpdate(ctx, call+arguments)
+			if err == nil {
+				_, err = l.timeUpdate(ctx, call+" fresh=true", undo...)
+			}
+			return seconds, err
+		}
+	}
+	seconds, err := b.best(side(""), side(" fresh=true"))
+	if err != nil {
+		return 0, err
+	}
+	return seconds[0] / seconds[1], nil
+}
