@@ -80,6 +80,12 @@ func isNumber(text string) bool {
 	return (err == nil || errors.Is(err, strconv.ErrRange)) && strings.ContainsAny(text, "0123456789")
 }
 
+// mayBeThousands reports whether the one mark in a number could be grouping its digits, as in 1,200.
+func mayBeThousands(number, mark string) bool {
+	whole, fraction, _ := strings.Cut(strings.TrimLeft(number, "+-"), mark)
+	return len(fraction) == 3 && len(whole) > 0 && len(whole) <= 3 && whole[0] != '0' && strings.Trim(whole+fraction, "0123456789") == ""
+}
+
 // timeLayouts leave out the spellings in which day and month could be taken for each other.
 var timeLayouts = []string{
 	time.RFC3339, "2006-01-02T15:04:05", "2006-01-02 15:04:05Z07:00", time.DateTime, "2006-01-02T15:04", "2006-01-02 15:04",

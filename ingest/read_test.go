@@ -58,7 +58,9 @@ func TestRead(t *testing.T) {
 		opts                      ReadOptions
 	}{
 		{name: "plain.txt", text: "a b\n\n  b\tc 2.5 7 # note\n", want: "a>b b>c{weight=2.5 time=7}"},
-		{name: "empty.txt"},
+		{name: "empty.txt", warning: "no rows"},
+		{name: "titled.csv", text: "Report,\nid,label\n1,\"1,5\"\n", want: "(1){label=1,5}", warning: "above the header"},
+		{name: "points.csv", text: "a;b;1.200\nb;c;2.5\n", want: "a>b{weight=1.2} b>c{weight=2.5}"},
 		{name: "zipped.txt.gz", text: gzipped("1 2\r2 3"), want: "1>2 2>3"},
 		{name: "snap.txt", text: "# Undirected graph: x\n# FromNodeId\tToNodeId\n1\t2\n", want: "1>2", direction: Undirected},
 		{name: "out.konect", text: "% asym posweighted\n% 1 2 2\n1 2  1e-3\n", want: "1>2{weight=0.001}", direction: Directed},
@@ -119,6 +121,7 @@ func TestBadFilesAreRefusedWithTheCause(t *testing.T) {
 		{"f.txt", "<?xml version=\"1.0\"?>\n<graphml>", "looks like XML"},
 		{"f.csv", "source,target\n\"a,b\nc,d\n", "f.csv:2: a quotation mark is never closed"},
 		{"f.csv", "source,target,weight\na,b,\"1,234\"\n", "decimals or thousands"},
+		{"f.csv", "a;b;1,5\nb;c;1.200\n", "f.csv:2: in the weight \"1.200\" the mark could be for decimals or thousands"},
 		{"f.csv", "source,target,time\na,b,01/02/2024\n", "neither a number nor a date"},
 		{"f.csv", "source,target,w,W\n", "two columns"},
 		{"f.csv", "Source,Target,Type\na,b,Directed\nb,c,Undirected\n", "f.csv:3: the file mixes"},

@@ -36,6 +36,9 @@ func readTable(p *parser) error {
 	if err := p.eachLine(t.readLine); err != nil {
 		return err
 	}
+	if t.rows == 0 {
+		p.warn("the file has no rows")
+	}
 	if t.bipartite {
 		p.warn("the two sides of this bipartite graph share their numbers, so nodes are named left:N and right:N")
 	}
@@ -169,16 +172,17 @@ func (t *tableReader) state(d Direction) error {
 }
 
 func (t *tableReader) value(name, text string) (store.Term, error) {
-	if whole, fraction, found := strings.Cut(text, ","); found && isNumber(text) {
-		if t.delimiter == ';' || len(fraction) != 3 || whole == "0" {
-			text = whole + "." + fraction
-		} else if name == store.WeightProperty {
-			return store.Term{}, badInput("in the weight %s the comma could mark decimals or thousands; write it with a point, or neither", excerpt(text))
-		}
+	unclear := (t.pointsUnclear && mayBeThousands(text, ".")) || (t.delimiter != ';' && mayBeThousands(text, ","))
+	switch {
+	case unclear && name == store.WeightProperty:
+		return store.Term{}, badInput("in the weight %s the mark could be for decimals or thousands; write it without grouping, or with a fourth decimal",
+			excerpt(text))
+	case unclear || (t.nodeTable && (name == store.LabelProperty || strings.EqualFold(name, "name"))):
+		return store.Text(text), nil
+	case strings.Contains(text, ",") && isNumber(text):
+		text = strings.Replace(text, ",", ".", 1)
 	}
 	switch {
-	case t.nodeTable && (name == store.LabelProperty || strings.EqualFold(name, "name")):
-		return store.Text(text), nil
 	case t.nodeTable:
 		return store.ParseValue(text), nil
 	case name == store.TimeProperty:

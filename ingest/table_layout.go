@@ -82,6 +82,8 @@ type layout struct {
 	columns   []column
 	named     bool // By a header or the user.
 	headerEnd int  // The line number of the header, or 0.
+	// pointsUnclear is set where commas may mark decimals, and nothing shows that points do.
+	pointsUnclear bool
 }
 
 func (l *layout) has(r role) bool {
@@ -124,6 +126,10 @@ func detectLayout(p *parser) (*layout, error) {
 		sample[i].fields, _ = split(nil, row.text, l.delimiter) // A bad row is reported when it is read.
 	}
 
+	l.pointsUnclear = l.delimiter == ';' && !slices.ContainsFunc(sample, func(row sampleRow) bool {
+		return slices.ContainsFunc(row.fields, func(f string) bool { return isNumber(f) && strings.Contains(f, ".") && !mayBeThousands(f, ".") })
+	})
+
 	understood := l.findHeader(p, sample)
 	if p.opts.timed && !l.named && !slices.ContainsFunc(sample, func(row sampleRow) bool { return len(row.fields) > 3 }) {
 		l.columns = []column{{role: roleSource}, {role: roleTarget}, {name: store.TimeProperty}}
@@ -146,7 +152,7 @@ func (l *layout) findHeader(p *parser, sample []sampleRow) (understood bool) {
 	for i, row := range sample[:min(len(sample), maxTitleRows+1)] {
 		columns, ok := columnsFrom(row.fields)
 		// A row that only happens to hold such a word must not swallow the rows above it.
-		if l.columns = columns; ok && (i == 0 || (l.has(roleSource) && !looksLikeRow(sample[0], row))) {
+		if l.columns = columns; ok && (i == 0 || (!looksLikeRow(sample[0], row) && (l.has(roleSource) || l.delimiter != anySpace))) {
 			if l.named, l.headerEnd = true, row.line; i > 0 {
 				p.warn("the text above the header on line %d is skipped", row.line)
 			}
@@ -165,9 +171,9 @@ func (l *layout) findHeader(p *parser, sample []sampleRow) (understood bool) {
 	return false
 }
 
-// looksLikeRow reports whether a supposed title fills as many columns as the header below it.
+// looksLikeRow reports whether a supposed title and the supposed header below it could both be rows.
 func looksLikeRow(title, header sampleRow) bool {
-	return len(title.fields) == len(header.fields) && !slices.Contains(title.fields, "")
+	return len(title.fields) > 1 && title.fields[1] != "" && (len(title.fields) == len(header.fields) || slices.ContainsFunc(header.fields, isNumber))
 }
 
 // headsNumbers reports whether the first row is all words, over a weight or two ids that are numbers in every other row.
