@@ -16,7 +16,7 @@ type committer struct {
 	out     *writeSet
 	marker  id
 	log     *logWriter
-	effects []edit // Quads that came or went.
+	effects []edit // Quads that came or went. An arg has a bit for each part that the quad makes a node.
 	uses    map[id]*usage
 	summary Summary
 }
@@ -56,7 +56,7 @@ func (c *committer) writeQuads() error {
 	return c.from.update(c.ctx, c.out, byPredicate, edits, func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
 		value, exists, err := c.replay(run, old, existed)
 		if err == nil && (exists != existed || !bytes.Equal(old, value)) {
-			err = c.record(quadChange{quad: run[0].key, had: existed, has: exists, before: old, after: value})
+			err = c.record(&quadChange{quad: run[0].key, had: existed, has: exists, before: old, after: value})
 		}
 		return value, exists, err
 	})
@@ -64,6 +64,9 @@ func (c *committer) writeQuads() error {
 
 // replay applies the edits of one quad in order.
 func (c *committer) replay(run []edit, value []byte, exists bool) ([]byte, bool, error) {
+	if len(run) == 1 && run[0].action == put && run[0].arg == 0 {
+		return value, true, nil
+	}
 	var given []byte // What the puts since the last drop come to.
 	overridden := false
 	for _, e := range run {
@@ -119,8 +122,8 @@ func (c *committer) merge(older, newer []byte, rule Repeats, overridden *bool) (
 }
 
 // record accounts for a quad that changed. Quads come in the order of their keys.
-func (c *committer) record(change quadChange) (err error) {
-	q := change.quad
+func (c *committer) record(change *quadChange) (err error) {
+	q := &change.quad
 	if c.recent == nil || c.recent.id != q[atPredicate] {
 		if c.recent, err = c.predicateByID(q[atPredicate]); err != nil {
 			return err
@@ -128,7 +131,8 @@ func (c *committer) record(change quadChange) (err error) {
 	}
 	p := c.recent
 	p.Changed = c.next.Version
-	if q[atPredicate] == c.marker && q[atLabel] != 0 {
+	isMarker := q[atPredicate] == c.marker && q[atLabel] != 0
+	if isMarker {
 		declaredIn, err := c.predicateByID(q[atLabel])
 		if err != nil {
 			return err
@@ -141,22 +145,26 @@ func (c *committer) record(change quadChange) (err error) {
 		c.summary.Updated++
 		return nil
 	}
-	effect, counter := edit{key: q, action: put}, &c.summary.Added
+	effect, counter := edit{key: *q, action: put}, &c.summary.Added
 	if change.had {
 		effect.action, counter = drop, &c.summary.Removed
 	}
-	c.effects = append(c.effects, effect)
+	if isMarker {
+		effect.arg = 1 << atSubject
+	}
 	c.next.Quads += effect.sign()
 	if q.isEdge() {
+		effect.arg = 1<<atSubject | 1<<atObject
 		*counter++
 		p.ForEdges = true
 		p.Edges += effect.sign()
 		c.next.Edges += effect.sign()
 	}
+	c.effects = append(c.effects, effect)
 	return nil
 }
 
-func (e edit) sign() int64 {
+func (e *edit) sign() int64 {
 	if e.action == drop {
 		return -1
 	}
@@ -165,50 +173,44 @@ func (e edit) sign() int64 {
 
 // writeIndexes also counts each term's uses, while the quads are sorted by it.
 func (c *committer) writeIndexes() error {
-	edits := make([]edit, 0, len(c.effects))
-	for part, x := range indexes {
-		edits = edits[:0]
-		for _, e := range c.effects {
-			if e.key[part] != 0 {
-				edits = append(edits, edit{key: x.keyOf(e.key), action: e.action})
+	c.countUses(atPredicate, c.effects)
+	edits := make([]edit, len(c.effects))
+	for part := atSubject; part <= atLabel; part++ {
+		order, n := indexes[part].order, 0
+		for i := range c.effects {
+			if from, to := &c.effects[i], &edits[n]; from.key[part] != 0 {
+				to.key[0], to.key[1], to.key[2], to.key[3] = from.key[order[0]], from.key[order[1]], from.key[order[2]], from.key[order[3]]
+				to.arg, to.action = from.arg, from.action
+				n++
 			}
 		}
-		var term id
-		var uses *usage
-		count := func(e edit) {
-			if e.key[0] != term {
-				if term = e.key[0]; c.uses[term] == nil {
-					c.uses[term] = new(usage)
-				}
-				uses = c.uses[term]
-			}
-			uses[part] += e.sign()
-			if c.makesNode(x.quadOf(e.key), part) {
-				uses[asNode] += e.sign()
-			}
-		}
-		if x.table == byPredicate { // Written already.
-			for _, e := range edits {
-				count(e)
-			}
-			continue
-		}
-		err := c.from.update(c.ctx, c.out, x.table, edits, func(run []edit, _ []byte, _ bool) ([]byte, bool, error) {
-			count(run[0])
-			return nil, run[0].action == put, nil
-		})
-		if err != nil {
+		sorted := sortEdits(edits[:n])
+		c.countUses(part, sorted)
+		if err := c.from.update(c.ctx, c.out, indexes[part].table, sorted, asAsked); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (c *committer) makesNode(q key, part int) bool {
-	if q.isEdge() {
-		return part == atSubject || part == atObject
+// asAsked resolves the edits of a table whose records have no value.
+func asAsked(run []edit, _ []byte, _ bool) ([]byte, bool, error) { return nil, run[0].action == put, nil }
+
+// countUses takes effects whose keys begin with the given part.
+func (c *committer) countUses(part int, effects []edit) {
+	var term id
+	var uses *usage
+	for i := range effects {
+		e := &effects[i]
+		if e.key[0] != term {
+			if term = e.key[0]; c.uses[term] == nil {
+				c.uses[term] = new(usage)
+			}
+			uses = c.uses[term]
+		}
+		uses[part] += e.sign()
+		uses[asNode] += e.sign() * int64(e.arg>>part&1)
 	}
-	return part == atSubject && q[atPredicate] == c.marker && q[atLabel] != 0
 }
 
 func editsFor[V any](byID map[id]V) []edit {
@@ -273,7 +275,7 @@ func (c *committer) writeTerms() error {
 	if err != nil {
 		return err
 	}
-	return c.from.update(c.ctx, c.out, termHashes, hashes, func([]edit, []byte, bool) ([]byte, bool, error) { return nil, true, nil })
+	return c.from.update(c.ctx, c.out, termHashes, hashes, asAsked)
 }
 
 // quadOf looks up the terms of a quad's key.

@@ -130,10 +130,6 @@ var indexes = [4]index{
 	{byLabel, [4]uint8{atLabel, atPredicate, atSubject, atObject}},
 }
 
-func (x index) keyOf(q key) key {
-	return key{q[x.order[0]], q[x.order[1]], q[x.order[2]], q[x.order[3]]}
-}
-
 func (x index) quadOf(k key) (q key) {
 	for i, part := range x.order {
 		q[part] = k[i]

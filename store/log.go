@@ -72,7 +72,7 @@ func newLogWriter(from *Snapshot, version uint64) *logWriter {
 	return w
 }
 
-func (w *logWriter) add(change quadChange) {
+func (w *logWriter) add(change *quadChange) {
 	if w.quads++; w.quads <= w.room {
 		w.packer.add(change.record())
 	}

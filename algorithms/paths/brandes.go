@@ -104,7 +104,7 @@ func (j *brandesJob) Width() int {
 func (j *brandesJob) NewWorker() task.Worker {
 	set, err := simd.Chosen()
 	if err != nil {
-		return func(context.Context, int, []float64) (int64, error) { return 0, err }
+		return failing(err)
 	}
 	var search func(sources []int32, sum []float64) int64
 	if j.g.Weighted() {
@@ -121,6 +121,10 @@ func (j *brandesJob) NewWorker() task.Worker {
 		}
 		return work, err
 	}
+}
+
+func failing(err error) task.Worker {
+	return func(context.Context, int, []float64) (int64, error) { return 0, err }
 }
 
 func allFinite(values []float64) bool {

@@ -4,17 +4,18 @@ import (
 	"math/bits"
 
 	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/internal/simd"
 )
 
 // A bitSearch has one word of lanes for a few sources, and a cache line of them for many.
 const (
 	narrowLanes = 64
-	wideLanes   = 512
-	wideWords   = wideLanes / 64
+	wideWords   = simd.Words
+	wideLanes   = 64 * wideWords
 )
 
 // pushCost is how much dearer it is to push lanes along an arc than to pull them.
-const pushCost = 3
+const pushCost = 6
 
 // A bitSearch runs many breadth-first searches at once, one bit for each (Then
 // et al., "The More the Merrier: Efficient Multi-Source Graph Traversal"). A
@@ -22,6 +23,7 @@ const pushCost = 3
 // nodes that some lane has yet to reach.
 type bitSearch struct {
 	*distanceJob
+	set            simd.Set
 	reverse        *graph.Graph
 	words          int
 	seen           []uint64 // Lanes that have reached each node.
@@ -32,10 +34,10 @@ type bitSearch struct {
 	perLane        laneCounter
 }
 
-func newBitSearch(j *distanceJob, lanes int) *bitSearch {
+func newBitSearch(j *distanceJob, set simd.Set, lanes int) *bitSearch {
 	n, words := j.g.Nodes(), lanes/64
 	return &bitSearch{
-		distanceJob: j, reverse: j.g.Reverse(), words: words,
+		distanceJob: j, set: set, reverse: j.g.Reverse(), words: words,
 		seen: make([]uint64, n*words), frontier: make([]uint64, n*words), next: make([]uint64, n*words),
 		missing: make([]int16, n), queued: make([]bool, n),
 	}
@@ -123,35 +125,22 @@ func (b *bitSearch) push() {
 
 func (b *bitSearch) pull() {
 	for v, missing := range b.missing {
-		if missing == 0 {
-			continue
-		}
-		v := int32(v)
-		var found uint64
-		if b.words == wideWords {
-			found = unionWide((*[wideWords]uint64)(b.row(b.next, v)), b.frontier, b.reverse.Out(v))
-		} else {
-			for _, u := range b.reverse.Out(v) {
-				found |= b.frontier[u]
-			}
-			b.next[v] = found
-		}
-		if found != 0 {
-			b.touched = append(b.touched, v)
+		if missing > 0 {
+			b.touched = append(b.touched, int32(v))
 		}
 	}
-}
-
-// unionWide is spelt out so that all eight words stay in registers. It returns zero if the union is empty.
-func unionWide(union *[wideWords]uint64, lanes []uint64, nodes []int32) uint64 {
-	var a, b, c, d, e, f, g, h uint64
-	for _, u := range nodes {
-		row := (*[wideWords]uint64)(lanes[int(u)*wideWords:])
-		a, b, c, d = a|row[0], b|row[1], c|row[2], d|row[3]
-		e, f, g, h = e|row[4], f|row[5], g|row[6], h|row[7]
+	offsets, targets := b.reverse.Rows()
+	if b.words == wideWords {
+		b.touched = b.touched[:b.set.Pull(b.touched, offsets, targets, b.frontier, b.seen, b.next)]
+		return
 	}
-	*union = [wideWords]uint64{a, b, c, d, e, f, g, h}
-	return a | b | c | d | e | f | g | h
+	for _, v := range b.touched {
+		var union uint64
+		for _, u := range b.reverse.Out(v) {
+			union |= b.frontier[u]
+		}
+		b.next[v] = union
+	}
 }
 
 func (b *bitSearch) creditSources(sources []int32, out distanceSums, term float64) {

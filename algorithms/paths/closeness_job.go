@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/internal/simd"
 	"github.com/perron-graph/perron/algorithms/state"
 	"github.com/perron-graph/perron/algorithms/task"
 )
@@ -74,12 +75,16 @@ func (j *distanceJob) Width() int {
 }
 
 func (j *distanceJob) NewWorker() task.Worker {
+	set, err := simd.Chosen()
+	if err != nil {
+		return failing(err)
+	}
 	var run func(sources []int32, out pairSums) int64
 	if j.g.Weighted() {
 		s := newSearch(j.g)
 		run = func(sources []int32, out pairSums) int64 { return j.sumFrom(s, sources[0], out) }
 	} else {
-		run = newBitSearch(j, j.cut().Batch).run
+		run = newBitSearch(j, set, j.cut().Batch).run
 	}
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
 		return j.cut().Batches(ctx, t, func(first, end int) (int64, error) {

@@ -23,7 +23,7 @@ func TestClosenessMatchesDefinitionAndResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for i := range 120 {
 			size := 20
-			if i%40 == 0 {
+			if i == 0 {
 				size = 700 // Several wide passes.
 			}
 			g, measure := testgraph.Random(rng, kind, size, loopless), allCloseness[i%3]
@@ -44,6 +44,19 @@ func TestClosenessMatchesDefinitionAndResumes(t *testing.T) {
 				err = c.Resume(t.Context(), new(task.Runner), d)
 			}
 		}
+	})
+}
+
+func TestWideClosenessOnEachInstructionSet(t *testing.T) {
+	const n = 600
+	g := graph.New(graph.Kind{Directed: true}, n, testgraph.Edges(rand.New(rand.NewPCG(2, 2)), n, 3*n)).Simplify(loopless)
+	want, _ := newOracle(g).closeness(allCloseness[0].term)
+	eachInstructionSet(t, func(t *testing.T) {
+		c, err := NewCloseness(t.Context(), new(task.Runner), g, ClosenessOptions{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		testgraph.Agree(t, c.Sums(), want, 0)
 	})
 }
 

@@ -15,7 +15,7 @@ import "github.com/perron-graph/perron/algorithms/internal/simd"
 // tie is the relative difference within which two lengths are equal.
 const tie = 1e-10
 
-// SIMD names the instructions that betweenness runs on: "avx512", "avx2" or
+// SIMD names the instructions that the unweighted kernels run on: "avx512", "avx2" or
 // "off". The environment variable PERRON_SIMD forces one.
 func SIMD() (string, error) {
 	set, err := simd.Chosen()

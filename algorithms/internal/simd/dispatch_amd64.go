@@ -70,3 +70,11 @@ func (s Set) credit(t *Trace, visits []Visit, rows []Row, w Weights, out []float
 	routine(&rows[0], &visits[len(visits)-1].Node, len(visits), unsafe.SliceData(t.Heads), unsafe.SliceData(t.Lanes), len(t.Heads),
 		w.AsSource, &w.AsTarget[0], unsafe.SliceData(out))
 }
+
+// pull is bound by memory, so AVX2 serves for AVX-512 too.
+func (s Set) pull(nodes, offsets, targets []int32, frontier, seen, next []uint64) int {
+	if s == Portable || len(nodes) == 0 {
+		return pull(nodes, offsets, targets, frontier, seen, next)
+	}
+	return pullAVX2(&nodes[0], len(nodes), &offsets[0], unsafe.SliceData(targets), &frontier[0], &seen[0], &next[0])
+}

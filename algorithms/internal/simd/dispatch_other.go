@@ -14,3 +14,7 @@ func (Set) count(t *Trace, rows []Row) { count(t, rows) }
 func (Set) credit(t *Trace, visits []Visit, rows []Row, w Weights, out []float64, perLink bool) {
 	credit(t, visits, rows, w, out, perLink)
 }
+
+func (Set) pull(nodes, offsets, targets []int32, frontier, seen, next []uint64) int {
+	return pull(nodes, offsets, targets, frontier, seen, next)
+}

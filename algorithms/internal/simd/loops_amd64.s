@@ -61,6 +61,63 @@ visitDone:
 	VZEROUPPER
 	RET
 
+// func pullAVX2(nodes *int32, n int, offsets *int32, targets *int32, frontier *uint64, seen *uint64, next *uint64) int
+// Requires: AVX, AVX2
+TEXT ·pullAVX2(SB), NOSPLIT, $0-64
+	MOVQ  nodes+0(FP), AX
+	MOVQ  n+8(FP), CX
+	MOVQ  offsets+16(FP), DX
+	MOVQ  targets+24(FP), BX
+	MOVQ  frontier+32(FP), SI
+	MOVQ  seen+40(FP), DI
+	MOVQ  next+48(FP), R8
+	MOVQ  AX, R9
+	XORQ  R10, R10
+	TESTQ CX, CX
+	JZ    nodeDone
+
+node:
+	MOVL   (R9), R11
+	MOVL   R11, (AX)(R10*4)
+	MOVL   (DX)(R11*4), R12
+	MOVL   4(DX)(R11*4), R13
+	SUBQ   R12, R13
+	VXORPD Y0, Y0, Y0
+	VXORPD Y1, Y1, Y1
+	TESTQ  R13, R13
+	JZ     arcDone
+
+arc:
+	MOVL (BX)(R12*4), R14
+	SHLQ $0x06, R14
+	VPOR (SI)(R14*1), Y0, Y0
+	VPOR 32(SI)(R14*1), Y1, Y1
+	INCQ R12
+	DECQ R13
+	JNZ  arc
+
+arcDone:
+	SHLQ    $0x06, R11
+	VMOVDQU (DI)(R11*1), Y2
+	VPANDN  Y0, Y2, Y0
+	VMOVDQU Y0, (R8)(R11*1)
+	VMOVDQU 32(DI)(R11*1), Y2
+	VPANDN  Y1, Y2, Y1
+	VMOVDQU Y1, 32(R8)(R11*1)
+	XORQ    R11, R11
+	VPOR    Y0, Y1, Y0
+	VPTEST  Y0, Y0
+	SETNE   R11
+	ADDQ    R11, R10
+	ADDQ    $0x04, R9
+	DECQ    CX
+	JNZ     node
+
+nodeDone:
+	MOVQ R10, ret+56(FP)
+	VZEROUPPER
+	RET
+
 // func countAVX512(rows *[32]float64, visits *uint32, n int, heads *int32, lanes *uint32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·countAVX512(SB), NOSPLIT, $0-40

@@ -69,3 +69,26 @@ func credit(t *Trace, visits []Visit, rows []Row, w Weights, out []float64, perL
 		}
 	}
 }
+
+// pull is spelt out so that all eight words stay in registers.
+func pull(nodes, offsets, targets []int32, frontier, seen, next []uint64) (kept int) {
+	at := func(lanes []uint64, v int32) *[Words]uint64 { return (*[Words]uint64)(lanes[int(v)*Words:]) }
+	for _, v := range nodes {
+		var a, b, c, d, e, f, g, h uint64
+		for _, u := range targets[offsets[v]:offsets[v+1]] {
+			row := at(frontier, u)
+			a, b, c, d = a|row[0], b|row[1], c|row[2], d|row[3]
+			e, f, g, h = e|row[4], f|row[5], g|row[6], h|row[7]
+		}
+		var found uint64
+		for i, lanes := range [Words]uint64{a, b, c, d, e, f, g, h} {
+			at(next, v)[i] = lanes &^ at(seen, v)[i]
+			found |= at(next, v)[i]
+		}
+		if found != 0 {
+			nodes[kept] = v
+			kept++
+		}
+	}
+	return kept
+}

@@ -1,6 +1,6 @@
 // Package simd holds the inner loops of multi-source Brandes, which advances 32
-// sources together, one in each lane of a vector. Every loop exists in portable
-// Go, which defines it, and in assembly for AVX-512 and AVX2.
+// sources together, one in each lane of a vector, and of bit-parallel search.
+// Every loop exists in portable Go, which defines it, and in assembly.
 //
 // The assembly checks no bounds: node numbers must lie within the slices given.
 package simd

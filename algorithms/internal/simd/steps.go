@@ -30,3 +30,13 @@ func (s Set) CreditNodes(t *Trace, first int, rows []Row, w Weights, scores []fl
 func (s Set) CreditLinks(t *Trace, rows []Row, w Weights, flows []float64) {
 	s.credit(t, t.Visits, rows, w, flows, true)
 }
+
+// Words is how many 64-bit words of lanes each node has in [Set.Pull].
+const Words = 8
+
+// Pull is a step of bit-parallel breadth-first search. For each of the nodes it
+// sets next to the lanes that its row's frontier has and that it has not seen.
+// It moves the nodes that got any to the front, and returns their number.
+func (s Set) Pull(nodes, offsets, targets []int32, frontier, seen, next []uint64) int {
+	return s.pull(nodes, offsets, targets, frontier, seen, next)
+}

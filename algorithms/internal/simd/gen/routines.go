@@ -161,3 +161,45 @@ func accumulate(set isa, perLink bool) {
 	})
 	finish()
 }
+
+func pullAVX2() {
+	const lanesShift = 6 // Eight words.
+	text("pullAVX2", "func(nodes *int32, n int, offsets, targets *int32, frontier, seen, next *uint64) int")
+	nodes, n, offsets, targets := param("nodes"), param("n"), param("offsets"), param("targets")
+	frontier, seen, next := param("frontier"), param("seen"), param("next")
+	read, kept := build.GP64(), build.GP64()
+	build.MOVQ(nodes, read)
+	build.XORQ(kept, kept)
+
+	repeat("node", n, func() {
+		node := load32(at(read, 0))
+		build.MOVL(node.As32(), item(nodes, kept, 4))
+		arc, left := load32(item(offsets, node, 4)), load32(item(offsets, node, 4).Offset(4))
+		build.SUBQ(arc, left)
+		halves := []reg.VecVirtual{zero(&avx2{}), zero(&avx2{})}
+		repeat("arc", left, func() {
+			row := load32(item(targets, arc, 4))
+			build.SHLQ(operand.U8(lanesShift), row)
+			for i, half := range halves {
+				build.VPOR(item(frontier, row, 1).Offset(32*i), half, half)
+			}
+			build.INCQ(arc)
+		})
+		build.SHLQ(operand.U8(lanesShift), node)
+		for i, half := range halves {
+			old := build.YMM()
+			build.VMOVDQU(item(seen, node, 1).Offset(32*i), old)
+			build.VPANDN(half, old, half)
+			build.VMOVDQU(half, item(next, node, 1).Offset(32*i))
+		}
+		found := build.GP64()
+		build.XORQ(found, found)
+		build.VPOR(halves[0], halves[1], halves[0])
+		build.VPTEST(halves[0], halves[0])
+		build.SETNE(found.As8())
+		build.ADDQ(found, kept)
+		build.ADDQ(operand.U8(4), read)
+	})
+	build.Store(kept, build.ReturnIndex(0))
+	finish()
+}
