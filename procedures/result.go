@@ -33,6 +33,7 @@ type Meta struct {
 	Warnings   []string         `json:"warnings"`
 	Notes      []string         `json:"notes,omitempty"` // Hints for a person.
 	Summary    map[string]Value `json:"summary"`
+	Calls      []Meta           `json:"calls,omitempty"` // Of a query that makes several; the other fields then sum them up.
 }
 
 // A Result is the answer to a call or a query.

@@ -1,14 +1,18 @@
 // Package call runs queries in the CALL language, which is spelt like Cypher:
 //
-//	CALL pagerank({damping: 0.9}) YIELD node, score AS rank ORDER BY rank DESC LIMIT 5
+//	CALL pagerank() YIELD node, score AS rank
+//	CALL leiden({resolution: $r}) YIELD node, community
+//	WHERE rank > 0.001 RETURN community, count(*) AS size ORDER BY size DESC LIMIT 10
 package call
 
 import (
 	"context"
+	"maps"
 	"slices"
+	"strings"
+	"time"
 
 	"github.com/perron-graph/perron/procedures"
-	"github.com/perron-graph/perron/store"
 )
 
 // Options go with a query's text.
@@ -18,120 +22,87 @@ type Options struct {
 	procedures.Observer
 }
 
-// Run answers a query. A fault in its text is an [*Error], found before anything is computed.
+// Run answers a query from one version of the graph. A fault in its text is an
+// [*Error]; all but those of type are found before anything is computed.
 func Run(ctx context.Context, engine *procedures.Engine, text string, opts Options) (*procedures.Result, error) {
+	began := time.Now()
 	q, err := parse(text, opts.Parameters)
 	if err != nil {
 		return nil, err
 	}
-	p, err := newPlan(q, text)
-	if err != nil {
-		return nil, err
-	}
-	result, err := engine.Call(ctx, procedures.Request{Procedure: q.procedure.text, Arguments: q.arguments, Observer: opts.Observer})
-	if err != nil {
-		return nil, err
-	}
-	p.apply(result)
-	return result, nil
-}
-
-// A plan is a query with its names traced back to the procedure's columns.
-type plan struct {
-	*query
-	output  []binding // Nil for the procedure's columns as they are.
-	sortsBy []string
-}
-
-// A binding is a name in the query, and the procedure's column that it stands for.
-type binding struct {
-	name, column string
-}
-
-func newPlan(q *query, text string) (*plan, error) {
-	procedure, err := procedures.Lookup(q.procedure.text)
-	if err == nil {
-		_, err = procedure.Check(q.arguments)
-	}
-	if err != nil {
-		return nil, errorAt(text, q.procedure.offset, err)
-	}
-	var scope []binding
-	for _, c := range procedure.Columns {
-		scope = append(scope, binding{c.Name, c.Name})
-	}
-	scope = append(scope, binding{store.LabelProperty, store.LabelProperty})
-
-	p := &plan{query: q}
-	var before []binding // ORDER BY may also name what RETURN left out.
-	for _, items := range [][]item{q.yield, q.returns} {
-		if items == nil {
-			continue
-		}
-		p.output = nil
-		for _, it := range items {
-			column, err := resolve(scope, it.column, text)
-			if err != nil {
-				return nil, err
-			}
-			p.output = append(p.output, binding{it.alias, column})
-		}
-		before, scope = scope, p.output
-	}
-	for _, key := range q.order {
-		column, err := resolve(slices.Concat(scope, before), key.column, text)
-		if err != nil {
+	s := scope{text: text}
+	steps, requests := make([]joinStep, len(q.calls)), make([]procedures.Request, len(q.calls))
+	for i, c := range q.calls {
+		if steps[i], err = planJoin(&s, c); err != nil {
 			return nil, err
 		}
-		p.sortsBy = append(p.sortsBy, column)
+		requests[i] = procedures.Request{Procedure: c.procedure.text, Arguments: c.arguments, Observer: opts.Observer}
 	}
-	return p, nil
-}
+	projection, err := planProjection(s, q)
+	if err != nil {
+		return nil, err
+	}
 
-func resolve(scope []binding, name token, text string) (column string, err error) {
-	var names []string
-	for _, b := range scope {
-		if b.name == name.text {
-			return b.column, nil
-		} else if !slices.Contains(names, b.name) {
-			names = append(names, b.name)
+	results, err := engine.CallAll(ctx, requests...)
+	if err != nil {
+		return nil, err
+	}
+	rows := []row{nil}
+	for i, step := range steps {
+		if rows, err = step.join(ctx, rows, results[i]); err != nil {
+			return nil, err
 		}
 	}
-	return "", errorAt(text, name.offset, store.Unknown("column", name.text, slices.Values(names)))
+	if rows, err = projection.apply(ctx, rows); err != nil {
+		return nil, err
+	}
+	if rows = rows[min(q.skip, len(rows)):]; q.limit >= 0 {
+		rows = rows[:min(q.limit, len(rows))]
+	}
+
+	answer := &procedures.Result{Columns: projection.names, Rows: rows, Total: len(rows), Meta: combine(results)}
+	if q.returns == nil {
+		dropUnproduced(answer, steps, results)
+	}
+	answer.Meta.Seconds = time.Since(began).Seconds()
+	return answer, nil
 }
 
-func (p *plan) apply(r *procedures.Result) {
-	// A column that this call did not produce, such as the label, is null.
-	cell := func(row []procedures.Value, column string) procedures.Value {
-		if i := slices.Index(r.Columns, column); i >= 0 {
-			return row[i]
-		}
-		return procedures.Value{}
-	}
-	slices.SortStableFunc(r.Rows, func(a, b []procedures.Value) int {
-		for i, column := range p.sortsBy {
-			if order := procedures.Compare(cell(a, column), cell(b, column)); order != 0 && p.order[i].descending {
-				return -order
-			} else if order != 0 {
-				return order
+// dropUnproduced takes out the optional columns that nobody asked for and no call gave.
+func dropUnproduced(answer *procedures.Result, steps []joinStep, results []*procedures.Result) {
+	for i, step := range slices.Backward(steps) {
+		for _, c := range slices.Backward(step.added) {
+			if !c.implicit || slices.Contains(results[i].Columns, c.from) {
+				continue
+			}
+			answer.Columns = slices.Delete(answer.Columns, c.slot, c.slot+1)
+			for r := range answer.Rows {
+				answer.Rows[r] = slices.Delete(answer.Rows[r], c.slot, c.slot+1)
 			}
 		}
-		return 0
-	})
-	if r.Rows = r.Rows[min(p.skip, len(r.Rows)):]; p.limit >= 0 {
-		r.Rows = r.Rows[:min(p.limit, len(r.Rows))]
 	}
-	if r.Total = len(r.Rows); p.output == nil {
-		return
+}
+
+// combine describes several calls by the costliest mode and the largest view among them.
+func combine(results []*procedures.Result) procedures.Meta {
+	if len(results) == 1 {
+		return results[0].Meta
 	}
-	for i, row := range r.Rows {
-		r.Rows[i] = make([]procedures.Value, len(p.output))
-		for j, b := range p.output {
-			r.Rows[i][j] = cell(row, b.column)
+	all := procedures.Meta{
+		Parameters: procedures.Arguments{}, Mode: procedures.Cached, Version: results[0].Meta.Version,
+		Warnings: []string{}, Summary: map[string]procedures.Value{},
+	}
+	var names []string
+	for _, r := range results {
+		m := r.Meta
+		if all.Mode != procedures.Computed && m.Mode != procedures.Cached {
+			all.Mode, all.Reason = m.Mode, m.Reason
 		}
+		names, all.Calls = append(names, m.Procedure), append(all.Calls, m)
+		all.Nodes, all.Edges, all.Work = max(all.Nodes, m.Nodes), max(all.Edges, m.Edges), all.Work+m.Work
+		all.Warnings, all.Notes = append(all.Warnings, m.Warnings...), slices.Compact(append(all.Notes, m.Notes...))
+		maps.Copy(all.Summary, m.Summary)
 	}
-	r.Columns = nil
-	for _, b := range p.output {
-		r.Columns = append(r.Columns, b.name)
-	}
+	all.Procedure = strings.Join(names, ", ")
+	return all
 }

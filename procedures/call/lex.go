@@ -2,6 +2,7 @@ package call
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -20,9 +21,9 @@ const (
 )
 
 type token struct {
-	kind   tokenKind
-	text   string // Without quotes and escapes.
-	offset int
+	kind        tokenKind
+	text        string // Without quotes and escapes.
+	offset, end int
 }
 
 func (t token) String() string {
@@ -62,8 +63,14 @@ func (e *Error) Unwrap() error { return e.Err }
 
 func isWordRune(c rune) bool { return c == '_' || unicode.IsLetter(c) || unicode.IsDigit(c) }
 
+// maxQueryBytes also bounds how deep a chain of operators can be.
+const maxQueryBytes = 256 << 10
+
 // lex ends the tokens with an endToken.
 func lex(query string) (tokens []token, err error) {
+	if len(query) > maxQueryBytes {
+		return nil, errorAt(query[:0], 0, fmt.Errorf("the query is longer than the limit of %d bytes; pass long lists as parameters", maxQueryBytes))
+	}
 	for rest := query; ; {
 		rest = strings.TrimLeftFunc(rest, unicode.IsSpace)
 		if strings.HasPrefix(rest, "//") {
@@ -89,8 +96,12 @@ func lex(query string) (tokens []token, err error) {
 			t.kind, length = wordToken, len(rest)-len(strings.TrimLeftFunc(rest, isWordRune))
 			t.text = rest[:length]
 		default:
+			if len(rest) > 1 && slices.Contains([]string{"<=", ">=", "<>", "!="}, rest[:2]) {
+				length = 2
+			}
 			t.kind, t.text = markToken, rest[:length]
 		}
+		t.end = t.offset + length
 		tokens, rest = append(tokens, t), rest[length:]
 	}
 }

@@ -11,26 +11,35 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A query is
+// A query is one or more of
 //
-//	CALL name[({key: value, ...})] [YIELD column [AS name], ...] [RETURN column [AS name], ...]
-//	[ORDER BY column [ASC|DESC], ...] [SKIP n] [LIMIT n]
+//	CALL name[({key: value, ...})] [YIELD column [AS name], ...] [WHERE condition]
+//
+// and then
+//
+//	[RETURN [DISTINCT] expression [AS name], ...] [ORDER BY expression [ASC|DESC], ...] [SKIP n] [LIMIT n]
 type query struct {
-	procedure   token
-	arguments   procedures.Arguments
-	yield       []item // Nil for every column.
-	returns     []item // Likewise.
+	calls       []callClause
+	distinct    bool
+	returns     []item // Nil for every column.
 	order       []sortKey
 	skip, limit int // A limit of -1 is none.
 }
 
+type callClause struct {
+	procedure token
+	arguments procedures.Arguments
+	yield     []item // Nil for every column.
+	where     *expression
+}
+
 type item struct {
-	column token
-	alias  string
+	*expression
+	alias string
 }
 
 type sortKey struct {
-	column     token
+	*expression
 	descending bool
 }
 
@@ -39,6 +48,8 @@ type parser struct {
 	text       string
 	tokens     []token
 	parameters procedures.Arguments
+	taken      token // The last one.
+	depth      int
 	err        error
 }
 
@@ -49,20 +60,17 @@ func parse(text string, parameters procedures.Arguments) (*query, error) {
 	}
 	p := &parser{text: text, tokens: tokens, parameters: parameters}
 	q := &query{limit: -1}
-	p.expect("CALL")
-	q.procedure = p.name("the name of a procedure")
-	for p.accept(".") {
-		q.procedure.text += "." + p.name("the rest of the procedure's name").text
-	}
-	if p.accept("(") && !p.accept(")") {
-		q.arguments = p.arguments()
-		p.expect(")")
-	}
-	if p.accept("YIELD") {
-		q.yield = p.items()
+	for p.expect("CALL"); ; {
+		if q.calls = append(q.calls, p.call()); len(q.calls) > maxCalls {
+			p.fail(p.taken, fmt.Errorf("a query can make at most %d calls", maxCalls))
+		}
+		if !p.accept("CALL") {
+			break
+		}
 	}
 	if p.accept("RETURN") {
-		q.returns = p.items()
+		q.distinct = p.accept("DISTINCT")
+		q.returns = p.items(p.expression)
 	}
 	if p.accept("ORDER") {
 		p.expect("BY")
@@ -75,9 +83,32 @@ func parse(text string, parameters procedures.Arguments) (*query, error) {
 		q.limit = p.count()
 	}
 	if p.accept(";"); p.tokens[0].kind != endToken {
-		p.unexpected("YIELD, RETURN, ORDER BY, SKIP or LIMIT, in that order")
+		p.unexpected("CALL, YIELD, WHERE, RETURN, ORDER BY, SKIP or LIMIT, in that order")
 	}
 	return q, p.err
+}
+
+const maxCalls = 16
+
+func (p *parser) call() (c callClause) {
+	c.procedure = p.name("the name of a procedure")
+	for p.accept(".") {
+		c.procedure.text += "." + p.name("the rest of the procedure's name").text
+	}
+	if p.accept("(") && !p.accept(")") {
+		c.arguments = p.arguments()
+		p.expect(")")
+	}
+	if p.accept("YIELD") {
+		c.yield = p.items(func() *expression {
+			name := p.name("the name of a column")
+			return &expression{form: columnForm, at: name, name: name.text, text: name.text}
+		})
+	}
+	if p.accept("WHERE") {
+		c.where = p.expression()
+	}
+	return c
 }
 
 func (p *parser) fail(at token, err error) {
@@ -93,7 +124,7 @@ func (p *parser) unexpected(wanted string) {
 func (p *parser) take() token {
 	t := p.tokens[0]
 	if t.kind != endToken {
-		p.tokens = p.tokens[1:]
+		p.taken, p.tokens = t, p.tokens[1:]
 	}
 	return t
 }
@@ -210,17 +241,17 @@ func (p *parser) count() int {
 	return n
 }
 
-func (p *parser) items() (items []item) {
+func (p *parser) items(element func() *expression) (items []item) {
 	if p.accept("*") {
 		return nil
 	}
 	p.commaList(func() {
-		it := item{column: p.name("the name of a column")}
-		if it.alias = it.column.text; p.accept("AS") {
+		it := item{expression: element()}
+		if it.alias = it.title(); p.accept("AS") {
 			it.alias = p.name("a name for the column").text
 		}
 		if slices.ContainsFunc(items, func(other item) bool { return other.alias == it.alias }) {
-			p.fail(it.column, fmt.Errorf("two columns are called %q; rename one with AS", it.alias))
+			p.fail(it.at, fmt.Errorf("two columns are called %q; rename one with AS", it.alias))
 		}
 		items = append(items, it)
 	})
@@ -229,7 +260,7 @@ func (p *parser) items() (items []item) {
 
 func (p *parser) sortKeys() (keys []sortKey) {
 	p.commaList(func() {
-		key := sortKey{column: p.name("the name of a column")}
+		key := sortKey{expression: p.expression()}
 		if key.descending = p.accept("DESC") || p.accept("DESCENDING"); !key.descending && !p.accept("ASC") {
 			p.accept("ASCENDING")
 		}

@@ -1,0 +1,134 @@
+package call
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/perron-graph/perron/store"
+)
+
+type row = []value
+
+// An evaluator works out an expression for one row. It is not safe for concurrent use.
+type evaluator func(row) (value, error)
+
+// A scope is the names that an expression may use, and where in a row each is.
+type scope struct {
+	text    string // The query, for errors.
+	columns []column
+	// aggregate, where aggregates are allowed, finds a place in the row for one's value.
+	aggregate func(e *expression) (slot int, err error)
+	// unseen is the error for a column of an earlier clause that is out of reach here.
+	unseen func(name string) error
+}
+
+type column struct {
+	name string
+	slot int
+}
+
+func (s scope) find(name string) (column, bool) {
+	i := slices.IndexFunc(s.columns, func(c column) bool { return c.name == name })
+	if i < 0 {
+		return column{}, false
+	}
+	return s.columns[i], true
+}
+
+func (s scope) names() (names []string) {
+	for _, c := range s.columns {
+		if !slices.Contains(names, c.name) {
+			names = append(names, c.name)
+		}
+	}
+	return names
+}
+
+func (s scope) errorAt(e *expression, err error) error { return errorAt(s.text, e.at.offset, err) }
+
+func slotEvaluator(slot int) evaluator { return func(r row) (value, error) { return r[slot], nil } }
+
+func (s scope) compile(e *expression) (evaluator, error) {
+	switch {
+	case e.form == constantForm:
+		return func(row) (value, error) { return e.value, nil }, nil
+	case e.form == operatorForm:
+		return s.compileOperation(e, operators[e.name])
+	case e.form == functionForm:
+		return s.compileFunction(e)
+	}
+	if c, found := s.find(e.name); found {
+		return slotEvaluator(c.slot), nil
+	}
+	if s.unseen != nil {
+		if err := s.unseen(e.name); err != nil {
+			return nil, s.errorAt(e, err)
+		}
+	}
+	return nil, s.errorAt(e, store.Unknown("column", e.name, slices.Values(s.names())))
+}
+
+func (s scope) compileFunction(e *expression) (evaluator, error) {
+	f, isScalar := functions[e.name]
+	switch _, isAggregate := aggregates[e.name]; {
+	case !isScalar && !isAggregate:
+		names := slices.AppendSeq(slices.Sorted(maps.Keys(aggregates)), slices.Values(slices.Sorted(maps.Keys(functions))))
+		return nil, s.errorAt(e, store.Unknown("function", e.name, slices.Values(names)))
+	case len(e.operands) != 1 && f.operands != -1:
+		return nil, s.errorAt(e, fmt.Errorf("%s takes one argument", e.name))
+	case isScalar && e.distinct:
+		return nil, s.errorAt(e, fmt.Errorf("DISTINCT is for aggregates, and %s is none", e.name))
+	case isScalar:
+		return s.compileOperation(e, f)
+	case s.aggregate == nil:
+		return nil, s.errorAt(e, fmt.Errorf("%s is an aggregate, which belongs in RETURN and not inside another", e.name))
+	}
+	slot, err := s.aggregate(e)
+	return slotEvaluator(slot), err
+}
+
+func (s scope) compileOperation(e *expression, op operation) (evaluator, error) {
+	operands, err := s.compileAll(e.operands)
+	if err != nil {
+		return nil, err
+	}
+	values := make(row, len(operands))
+	return func(r row) (value, error) {
+		if err := evaluateAll(operands, r, values); err != nil {
+			return null, err
+		}
+		if !op.seesNulls && slices.ContainsFunc(values, value.IsNull) {
+			return null, nil
+		}
+		v, err := op.apply(values)
+		if err != nil {
+			return null, s.errorAt(e, err)
+		}
+		return v, nil
+	}, nil
+}
+
+func (s scope) compileAll(expressions []*expression) (evaluators []evaluator, err error) {
+	evaluators = make([]evaluator, len(expressions))
+	for i, e := range expressions {
+		if evaluators[i], err = s.compile(e); err != nil {
+			return nil, err
+		}
+	}
+	return evaluators, nil
+}
+
+func evaluateAll(evaluators []evaluator, r, into row) (err error) {
+	for i, evaluate := range evaluators {
+		if into[i], err = evaluate(r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (e *expression) hasAggregate() bool {
+	_, isAggregate := aggregates[e.name]
+	return (isAggregate && e.form == functionForm) || slices.ContainsFunc(e.operands, (*expression).hasAggregate)
+}

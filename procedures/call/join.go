@@ -1,0 +1,162 @@
+package call
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// joinNames are the columns that two calls may both yield; rows must then agree in them.
+var joinNames = []string{"node", "source", "target"}
+
+// maxCells bounds what a query holds at once: about a gigabyte.
+const maxCells = 1 << 24
+
+var errTooLarge = fmt.Errorf("the query would hold more than %d values at once; join on node, or narrow it with WHERE", maxCells)
+
+// A joinStep brings one call's rows into the query.
+type joinStep struct {
+	added    []yielded // Columns that lengthen the row.
+	keys     []yielded // Columns that must equal the slot of the same name.
+	where    evaluator
+	whereErr func(error) error
+}
+
+// A yielded column is one of a procedure's, with its place in the query's rows.
+type yielded struct {
+	column
+	from     string
+	implicit bool // No YIELD named it, so it is shown only if the procedure gives it.
+}
+
+// planJoin adds the call's columns to the scope.
+func planJoin(s *scope, c callClause) (step joinStep, err error) {
+	p, err := procedures.Lookup(c.procedure.text)
+	if err == nil {
+		_, err = p.Check(c.arguments)
+	}
+	if err != nil {
+		return step, errorAt(s.text, c.procedure.offset, err)
+	}
+	var offered []string
+	for _, declared := range p.Columns {
+		offered = append(offered, declared.Name)
+	}
+	if slices.Contains(offered, "node") {
+		offered = append(offered, store.LabelProperty)
+	}
+	items := c.yield
+	for _, name := range offered {
+		if _, taken := s.find(name); c.yield == nil && (!taken || name != store.LabelProperty) {
+			items = append(items, item{&expression{at: c.procedure, name: name}, name})
+		}
+	}
+
+	for _, it := range items {
+		earlier, taken := s.find(it.alias)
+		switch {
+		case !slices.Contains(offered, it.name):
+			return step, s.errorAt(it.expression, store.Unknown("column", it.name, slices.Values(offered)))
+		case taken && slices.Contains(joinNames, it.alias):
+			step.keys = append(step.keys, yielded{column: earlier, from: it.name})
+		case taken:
+			return step, s.errorAt(it.expression, fmt.Errorf("an earlier call yields %q too; rename one, as in YIELD %s AS other", it.alias, it.name))
+		default:
+			s.columns = append(s.columns, column{it.alias, len(s.columns)})
+			step.added = append(step.added, yielded{s.columns[len(s.columns)-1], it.name, c.yield == nil})
+		}
+	}
+	if c.where != nil {
+		step.where, err = s.compile(c.where)
+		step.whereErr = func(err error) error { return s.errorAt(c.where, err) }
+	}
+	return step, err
+}
+
+// keyOf spells some of a row's values so that equal ones, and only those, spell alike.
+func keyOf(r row, slots []int) string {
+	var key strings.Builder
+	for _, slot := range slots {
+		v := r[slot]
+		if v.IsNull() {
+			key.WriteByte('-')
+		} else if v.Type() == procedures.ListType {
+			key.WriteString("[" + keyOf(v.List(), firstSlots(len(v.List()))) + "]")
+		} else {
+			key.WriteString(strconv.Itoa(len(v.String())) + ":" + v.String())
+		}
+	}
+	return key.String()
+}
+
+func firstSlots(n int) []int {
+	slots := make([]int, n)
+	for i := range slots {
+		slots[i] = i
+	}
+	return slots
+}
+
+// pick returns the result's rows with just the given columns. One that the call did not produce, such as the label, is null.
+func pick(result *procedures.Result, columns []yielded) []row {
+	rows := make([]row, len(result.Rows))
+	for i := range rows {
+		rows[i] = make(row, len(columns))
+	}
+	for j, c := range columns {
+		if from := slices.Index(result.Columns, c.from); from >= 0 {
+			for i, r := range result.Rows {
+				rows[i][j] = r[from]
+			}
+		}
+	}
+	return rows
+}
+
+// join keeps the order of the rows so far, and among a row's matches that of the result.
+func (step joinStep) join(ctx context.Context, rows []row, result *procedures.Result) (joined []row, err error) {
+	matches, added, keySlots := map[string][]row{}, pick(result, step.added), firstSlots(len(step.keys))
+	for i, keys := range pick(result, step.keys) {
+		key := keyOf(keys, keySlots)
+		matches[key] = append(matches[key], added[i])
+	}
+	for i, c := range step.keys {
+		keySlots[i] = c.slot
+	}
+	for _, left := range rows {
+		for _, right := range matches[keyOf(left, keySlots)] {
+			r := slices.Concat(left, right)
+			keep, err := step.keeps(r)
+			if err = cmp.Or(err, ctx.Err()); err != nil {
+				return nil, err
+			} else if !keep {
+				continue
+			}
+			if joined = append(joined, r); len(joined)*len(r) > maxCells {
+				return nil, errTooLarge
+			}
+		}
+	}
+	return joined, nil
+}
+
+func (step joinStep) keeps(r row) (bool, error) {
+	if step.where == nil {
+		return true, nil
+	}
+	v, err := step.where(r)
+	if err != nil {
+		return false, err
+	}
+	t, err := truthOf(v)
+	if err != nil {
+		return false, step.whereErr(err)
+	}
+	return t > 0, nil
+}

@@ -1,0 +1,240 @@
+package call
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+type value = procedures.Value
+
+var null value
+
+// An operation is an operator or a function of one row.
+type operation struct {
+	operands  int  // -1 for any number.
+	seesNulls bool // Otherwise a null operand makes the result null, as in Cypher.
+	apply     func(operands []value) (value, error)
+}
+
+// maxJoinedBytes bounds a text that a query puts together.
+const maxJoinedBytes = 1 << 12
+
+var operators = map[string]operation{
+	"OR":  logic(func(a, b truth) truth { return max(a, b) }),
+	"AND": logic(func(a, b truth) truth { return min(a, b) }),
+	"XOR": logic(func(a, b truth) truth { return -a * b }),
+	"NOT": logic(func(a, _ truth) truth { return -a }),
+
+	"=":  comparison(true, func(order int) bool { return order == 0 }),
+	"<>": comparison(true, func(order int) bool { return order != 0 }),
+	"!=": comparison(true, func(order int) bool { return order != 0 }),
+	"<":  comparison(false, func(order int) bool { return order < 0 }),
+	"<=": comparison(false, func(order int) bool { return order <= 0 }),
+	">":  comparison(false, func(order int) bool { return order > 0 }),
+	">=": comparison(false, func(order int) bool { return order >= 0 }),
+
+	"IS NULL":     {seesNulls: true, apply: func(v []value) (value, error) { return procedures.Bool(v[0].IsNull()), nil }},
+	"IS NOT NULL": {seesNulls: true, apply: func(v []value) (value, error) { return procedures.Bool(!v[0].IsNull()), nil }},
+	"IN":          {apply: in},
+	"CONTAINS":    textTest(strings.Contains),
+	"STARTS WITH": textTest(strings.HasPrefix),
+	"ENDS WITH":   textTest(strings.HasSuffix),
+	"[]":          {seesNulls: true, apply: func(v []value) (value, error) { return procedures.List(slices.Clone(v)...), nil }},
+
+	"+":      {apply: add},
+	"-":      {apply: arithmetic(true, func(x, y float64) float64 { return x - y })},
+	"*":      {apply: arithmetic(true, func(x, y float64) float64 { return x * y })},
+	"/":      {apply: arithmetic(true, func(x, y float64) float64 { return x / y })},
+	"%":      {apply: arithmetic(true, math.Mod)},
+	"^":      {apply: arithmetic(false, math.Pow)},
+	"negate": {apply: arithmetic(true, func(x, _ float64) float64 { return 0 - x })},
+}
+
+var functions = map[string]operation{
+	"abs":   numeric(true, math.Abs),
+	"ceil":  numeric(false, math.Ceil),
+	"floor": numeric(false, math.Floor),
+	"round": numeric(false, math.Round),
+	"sqrt":  numeric(false, math.Sqrt),
+	"exp":   numeric(false, math.Exp),
+	"log":   numeric(false, math.Log),
+	"log10": numeric(false, math.Log10),
+
+	"tofloat":   {operands: 1, apply: func(v []value) (value, error) { return spelledNumber(v[0], false), nil }},
+	"tointeger": {operands: 1, apply: func(v []value) (value, error) { return spelledNumber(v[0], true), nil }},
+	"tostring":  {operands: 1, apply: func(v []value) (value, error) { return procedures.Text(v[0].String()), nil }},
+	"size": {operands: 1, apply: func(v []value) (value, error) {
+		if v[0].Type() == procedures.ListType {
+			return procedures.Int(len(v[0].List())), nil
+		}
+		return procedures.Int(utf8.RuneCountInString(v[0].String())), nil
+	}},
+	"coalesce": {operands: -1, seesNulls: true, apply: func(v []value) (value, error) {
+		if i := slices.IndexFunc(v, func(v value) bool { return !v.IsNull() }); i >= 0 {
+			return v[i], nil
+		}
+		return null, nil
+	}},
+}
+
+// A truth is -1, 0 for unknown, or 1; then AND is the least, and OR the greatest.
+type truth int
+
+func truthOf(v value) (truth, error) {
+	switch {
+	case v.IsNull():
+		return 0, nil
+	case v.Type() != procedures.BoolType:
+		return 0, wrongType("true or false", v)
+	case v.Bool():
+		return 1, nil
+	}
+	return -1, nil
+}
+
+func wrongType(wanted string, v value) error {
+	return fmt.Errorf("expected %s, but this is the %s %.40q", wanted, v.Type(), v.String())
+}
+
+func logic(combine func(a, b truth) truth) operation {
+	return operation{seesNulls: true, apply: func(v []value) (value, error) {
+		a, err := truthOf(v[0])
+		if err != nil {
+			return null, err
+		}
+		b, err := truthOf(v[len(v)-1])
+		if t := combine(a, b); t != 0 {
+			return procedures.Bool(t > 0), err
+		}
+		return null, err
+	}}
+}
+
+// compare takes a number or text beside a node for an id, so that node = 7 finds the node "7".
+func compare(a, b value) (order int, ordered bool) {
+	if a.Type() == procedures.NodeType || b.Type() == procedures.NodeType {
+		a, b = procedures.Node(a.String()), procedures.Node(b.String())
+	}
+	return procedures.Compare(a, b), a.Type() == b.Type() || (a.IsNumber() && b.IsNumber())
+}
+
+func comparison(equality bool, holds func(order int) bool) operation {
+	return operation{apply: func(v []value) (value, error) {
+		order, ordered := compare(v[0], v[1])
+		if !ordered && !equality {
+			return null, fmt.Errorf("a value of type %s cannot be ordered against one of type %s", v[0].Type(), v[1].Type())
+		}
+		return procedures.Bool(holds(order)), nil
+	}}
+}
+
+func in(v []value) (value, error) {
+	if v[1].Type() != procedures.ListType {
+		return null, wrongType("a list", v[1])
+	}
+	result := procedures.Bool(false)
+	for _, item := range v[1].List() {
+		if item.IsNull() {
+			result = null
+		} else if order, _ := compare(v[0], item); order == 0 {
+			return procedures.Bool(true), nil
+		}
+	}
+	return result, nil
+}
+
+func textTest(holds func(text, part string) bool) operation {
+	return operation{apply: func(v []value) (value, error) { return procedures.Bool(holds(v[0].String(), v[1].String())), nil }}
+}
+
+var addNumbers = arithmetic(true, func(x, y float64) float64 { return x + y })
+
+func add(v []value) (value, error) {
+	if v[0].Type() != procedures.TextType && v[1].Type() != procedures.TextType {
+		return addNumbers(v)
+	}
+	joined := v[0].String() + v[1].String()
+	if len(joined) > maxJoinedBytes {
+		return null, errors.New("the joined text is over the limit of 4 KiB")
+	}
+	return procedures.Text(joined), nil
+}
+
+// number returns null for what is not finite, and an integer if asked for one that a float holds exactly.
+func number(x float64, whole bool) value {
+	switch {
+	case math.IsNaN(x) || math.IsInf(x, 0):
+		return null
+	case whole && math.Abs(x) < 1<<53:
+		return procedures.Int(int64(x))
+	}
+	return procedures.Float(x)
+}
+
+func spelledNumber(v value, whole bool) value {
+	if x, ok := store.Text(v.String()).Number(); ok {
+		return number(x, whole)
+	}
+	return null
+}
+
+// arithmetic gives an integer for integers if keepsWhole is set, so 7 / 2 is 3, as in Cypher.
+func arithmetic(keepsWhole bool, f func(x, y float64) float64) func([]value) (value, error) {
+	return func(v []value) (value, error) {
+		whole := keepsWhole
+		for _, operand := range v {
+			if !operand.IsNumber() {
+				return null, wrongType("a number", operand)
+			}
+			whole = whole && operand.Type() == procedures.IntType
+		}
+		return number(f(v[0].Float(), v[len(v)-1].Float()), whole), nil
+	}
+}
+
+func numeric(keepsWhole bool, f func(float64) float64) operation {
+	return operation{operands: 1, apply: arithmetic(keepsWhole, func(x, _ float64) float64 { return f(x) })}
+}
+
+// aggregates reduce a group's values, of which none is null.
+var aggregates = map[string]func(values []value) (value, error){
+	"count":   func(values []value) (value, error) { return procedures.Int(len(values)), nil },
+	"collect": func(values []value) (value, error) { return procedures.List(values...), nil },
+	"min":     extreme(slices.MinFunc[[]value]),
+	"max":     extreme(slices.MaxFunc[[]value]),
+	"sum":     sum,
+	"avg": func(values []value) (value, error) {
+		total, err := sum(values)
+		if total.IsNull() {
+			return null, err
+		}
+		return number(total.Float()/float64(len(values)), false), err
+	},
+}
+
+func extreme(pick func([]value, func(a, b value) int) value) func([]value) (value, error) {
+	return func(values []value) (value, error) {
+		if len(values) == 0 {
+			return null, nil
+		}
+		return pick(values, procedures.Compare), nil
+	}
+}
+
+func sum(values []value) (value, error) {
+	total, whole := 0.0, true
+	for _, v := range values {
+		if !v.IsNumber() {
+			return null, wrongType("a number", v)
+		}
+		total, whole = total+v.Float(), whole && v.Type() == procedures.IntType
+	}
+	return number(total, whole), nil
+}
