@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/internal/tally"
 	"github.com/perron-graph/perron/algorithms/state"
 	"github.com/perron-graph/perron/algorithms/task"
 )
@@ -23,7 +24,7 @@ type BetweennessOptions struct {
 // in an undirected graph counts once.
 type Betweenness struct {
 	what   credit
-	scores tally
+	scores tally.Tally
 }
 
 // NewBetweenness computes betweenness afresh.
@@ -34,15 +35,15 @@ func NewBetweenness(ctx context.Context, r *task.Runner, g *graph.Graph, opts Be
 	if err != nil {
 		return nil, err
 	}
-	return &Betweenness{what: what, scores: newTally(scores)}, nil
+	return &Betweenness{what: what, scores: tally.New(scores)}, nil
 }
 
 // Scores returns a score for each node, or for each arc that [graph.Graph.All] yields.
-func (b *Betweenness) Scores() []float64 { return b.scores.value }
+func (b *Betweenness) Scores() []float64 { return b.scores.Value }
 
 // Fields implements [state.Holder].
 func (b *Betweenness) Fields() []state.Field {
-	return append(b.scores.fields(), state.Value("arcs", &b.what.arcs), state.Value("endpoints", &b.what.endpoints))
+	return append(b.scores.Fields(), state.Value("arcs", &b.what.arcs), state.Value("endpoints", &b.what.endpoints))
 }
 
 // Resume brings the scores up to date by taking out what the pairs of a cover
@@ -64,20 +65,17 @@ func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta
 
 	if b.what.arcs {
 		before = graph.CarryArcs(d, before)
-		b.scores = tally{graph.CarryArcs(d, b.scores.value), graph.CarryArcs(d, b.scores.slack)}
+		b.scores.CarryArcs(d)
 	} else {
-		b.scores.widen(d)
+		b.scores.Widen(d)
 	}
 	for i := range after {
-		b.scores.replace(i, before[i], after[i])
+		b.scores.Replace(i, before[i], after[i])
 	}
 	if !b.what.arcs {
-		b.scores.narrow(d)
+		b.scores.Narrow(d)
 	}
-	if len(b.scores.value) > 0 && slices.Max(b.scores.slack) > maxSlack*slices.Max(b.scores.value) {
-		return state.Restart("rounding error from many updates was nearing 1e-9 of the top score")
-	}
-	return nil
+	return b.scores.CheckDrift()
 }
 
 // betweennessCost reflects that a batch of 32 costs about as much as four

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/internal/ball"
+	"github.com/perron-graph/perron/algorithms/internal/tally"
 	"github.com/perron-graph/perron/algorithms/state"
 	"github.com/perron-graph/perron/algorithms/task"
 )
@@ -45,30 +47,30 @@ func (o *ClosenessOptions) fields() []state.Field {
 type Closeness struct {
 	opts    ClosenessOptions
 	reached []float64 // Whole numbers, so corrections leave them exact.
-	sums    tally
+	sums    tally.Tally
 }
 
 // NewCloseness computes the sums afresh.
 func NewCloseness(ctx context.Context, r *task.Runner, g *graph.Graph, opts ClosenessOptions) (*Closeness, error) {
 	// Searching backwards gathers each sum at the node that it scores.
 	reverse := g.Reverse()
-	sources := ballOrder(reverse, wideLanes, func(v int32) bool { return reverse.Degree(v) > 0 })
+	sources := ball.Order(reverse, wideLanes, func(v int32) bool { return reverse.Degree(v) > 0 })
 	s, err := sumDistances(ctx, r, &distanceJob{g: reverse, sources: sources, opts: opts})
 	if err != nil {
 		return nil, err
 	}
-	return &Closeness{opts: opts, reached: s.atTarget.reached, sums: newTally(s.atTarget.terms)}, nil
+	return &Closeness{opts: opts, reached: s.atTarget.reached, sums: tally.New(s.atTarget.terms)}, nil
 }
 
 // Sums returns each node's sum.
-func (c *Closeness) Sums() []float64 { return c.sums.value }
+func (c *Closeness) Sums() []float64 { return c.sums.Value }
 
 // Reached returns the number of other nodes that v reaches.
 func (c *Closeness) Reached(v int32) int { return int(c.reached[v]) }
 
 // Fields implements [state.Holder].
 func (c *Closeness) Fields() []state.Field {
-	return append(append(c.sums.fields(), c.opts.fields()...), state.Slice("reached", &c.reached))
+	return append(append(c.sums.Fields(), c.opts.fields()...), state.Slice("reached", &c.reached))
 }
 
 // Resume brings the sums up to date. The sources of a cover are summed anew;
@@ -90,7 +92,7 @@ func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 	}
 
 	c.reached = graph.Widen(d, c.reached, 0)
-	c.sums.widen(d)
+	c.sums.Widen(d)
 	var anew []int32
 	for v := range int32(len(c.reached)) {
 		switch {
@@ -110,21 +112,22 @@ func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 		}
 	}
 	c.reached = graph.Narrow(d, c.reached)
-	c.sums.narrow(d)
+	c.sums.Narrow(d)
 	return nil
 }
 
 func (c *Closeness) take(v int32, from distanceSums) {
-	c.reached[v], c.sums.value[v], c.sums.slack[v] = from.reached[v], from.terms[v], 0
+	c.reached[v] = from.reached[v]
+	c.sums.Set(int(v), from.terms[v])
 }
 
 // correct reports whether v's sum is still precise. The bound is relative to
 // the sum itself, because closeness divides by it.
 func (c *Closeness) correct(v int32, before, after distanceSums) bool {
 	c.reached[v] += after.reached[v] - before.reached[v]
-	c.sums.replace(int(v), before.terms[v], after.terms[v])
-	sum := c.sums.value[v]
-	return c.sums.slack[v] <= maxSlack*sum && (sum > 0 || c.reached[v] == 0)
+	c.sums.Replace(int(v), before.terms[v], after.terms[v])
+	sum := c.sums.Value[v]
+	return c.sums.Accurate(int(v)) && (sum > 0 || c.reached[v] == 0)
 }
 
 // closenessCost reflects that a pass of 512 sources costs about eight single searches.

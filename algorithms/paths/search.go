@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/internal/heap"
 )
 
 // A search finds the distances from one source: breadth first, or by Dijkstra's
@@ -19,7 +20,7 @@ type search struct {
 	keepLinks bool
 	links     []link
 
-	heap nodeHeap
+	heap heap.Heap
 }
 
 type link struct {
@@ -29,7 +30,7 @@ type link struct {
 func newSearch(g *graph.Graph) *search {
 	s := &search{g: g, distance: slices.Repeat([]float64{math.Inf(1)}, g.Nodes())}
 	if g.Weighted() {
-		s.heap.place = slices.Repeat([]int32{outside}, g.Nodes())
+		s.heap.Grow(g.Nodes())
 	}
 	return s
 }
@@ -78,9 +79,9 @@ func (s *search) breadthFirst(source int32) {
 func (s *search) dijkstra(source int32) {
 	offsets, targets := s.g.Rows()
 	lengths, distance, h := s.g.Weights(), s.distance, &s.heap
-	h.lower(source, 0)
-	for len(h.items) > 0 {
-		u := h.pop()
+	h.Lower(source, 0)
+	for h.Len() > 0 {
+		u := h.Pop()
 		s.order = append(s.order, u)
 		base, end := distance[u], offsets[u+1]
 		s.work += int64(end - offsets[u])
@@ -91,10 +92,10 @@ func (s *search) dijkstra(source int32) {
 			}
 			if through < distance[v] {
 				distance[v] = through
-				h.lower(v, through)
+				h.Lower(v, through)
 			}
 			// A settled head can tie only through an edge lost in rounding; leaving it out keeps the links acyclic.
-			if s.keepLinks && h.place[v] != outside {
+			if s.keepLinks && h.Has(v) {
 				s.links = append(s.links, link{u, v, arc})
 			}
 		}

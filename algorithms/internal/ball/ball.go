@@ -1,4 +1,5 @@
-package paths
+// Package ball orders sources for the kernels that search from many at once.
+package ball
 
 import (
 	"slices"
@@ -6,10 +7,10 @@ import (
 	"github.com/perron-graph/perron/algorithms/graph"
 )
 
-// ballOrder lists the nodes for which include holds so that each run of size of
+// Order lists the nodes for which include holds so that each run of size of
 // them lies close together. Sources that are close reach a node at the same few
 // levels, which is what lets one pass over an edge serve many of them.
-func ballOrder(g *graph.Graph, size int, include func(v int32) bool) []int32 {
+func Order(g *graph.Graph, size int, include func(v int32) bool) []int32 {
 	placed := make([]bool, g.Nodes())
 	for v := range placed {
 		placed[v] = !include(int32(v))

@@ -1,11 +1,14 @@
-package paths
+// Package heap is the priority queue of the kernels that search by distance.
+package heap
+
+import "slices"
 
 // outside is the place of a node that is not in the heap.
 const outside = -1
 
-// A nodeHeap is a 4-ary min-heap that knows where each node is. It is half as
+// A Heap is a 4-ary min-heap that knows where each node is. It is half as
 // deep as a binary one, and a node's children share a cache line.
-type nodeHeap struct {
+type Heap struct {
 	items []heapItem
 	place []int32
 }
@@ -15,8 +18,21 @@ type heapItem struct {
 	node int32
 }
 
-// lower inserts v, or moves it to a smaller key.
-func (h *nodeHeap) lower(v int32, key float64) {
+// Grow makes room for the nodes below n.
+func (h *Heap) Grow(n int) {
+	if more := n - len(h.place); more > 0 {
+		h.place = append(h.place, slices.Repeat([]int32{outside}, max(more, len(h.place)))...)
+	}
+}
+
+// Len returns the number of nodes in the heap.
+func (h *Heap) Len() int { return len(h.items) }
+
+// Has reports whether v is in the heap.
+func (h *Heap) Has(v int32) bool { return h.place[v] != outside }
+
+// Lower inserts v, or moves it to a smaller key.
+func (h *Heap) Lower(v int32, key float64) {
 	i := int(h.place[v])
 	if i == outside {
 		i = len(h.items)
@@ -33,7 +49,8 @@ func (h *nodeHeap) lower(v int32, key float64) {
 	h.put(i, heapItem{key, v})
 }
 
-func (h *nodeHeap) pop() int32 {
+// Pop removes the node with the least key.
+func (h *Heap) Pop() int32 {
 	top, n := h.items[0].node, len(h.items)-1
 	last := h.items[n]
 	i := 0
@@ -56,7 +73,7 @@ func (h *nodeHeap) pop() int32 {
 	return top
 }
 
-func (h *nodeHeap) put(i int, item heapItem) {
+func (h *Heap) put(i int, item heapItem) {
 	h.items[i] = item
 	h.place[item.node] = int32(i)
 }
