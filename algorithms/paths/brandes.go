@@ -6,7 +6,7 @@ import (
 	"math"
 
 	"github.com/perron-graph/perron/algorithms/graph"
-	"github.com/perron-graph/perron/algorithms/internal/ball"
+	"github.com/perron-graph/perron/algorithms/internal/locality"
 	"github.com/perron-graph/perron/algorithms/internal/simd"
 	"github.com/perron-graph/perron/algorithms/state"
 	"github.com/perron-graph/perron/algorithms/task"
@@ -33,7 +33,7 @@ type credit struct {
 // betweenness centrality"). Nodes of zero source weight cost no search.
 func dependencies(ctx context.Context, r *task.Runner, g *graph.Graph, w pairWeights, what credit) ([]float64, error) {
 	f := fold(g, w)
-	core := ball.Order(g, simd.Lanes, func(v int32) bool { return f.parent[v] < 0 && g.Degree(v)+g.Reverse().Degree(v) > 0 })
+	core := locality.Order(g, simd.Lanes, func(v int32) bool { return f.parent[v] < 0 && g.Degree(v)+g.Reverse().Degree(v) > 0 })
 	job := &brandesJob{g: g.Subgraph(core), weights: f.folded.at(core), what: what}
 	job.what.endpoints = what.endpoints && g.Directed() // Otherwise the folding counts them.
 	for v, weight := range job.weights.asSource {

@@ -5,7 +5,7 @@ import (
 	"math"
 
 	"github.com/perron-graph/perron/algorithms/graph"
-	"github.com/perron-graph/perron/algorithms/internal/ball"
+	"github.com/perron-graph/perron/algorithms/internal/locality"
 	"github.com/perron-graph/perron/algorithms/internal/tally"
 	"github.com/perron-graph/perron/algorithms/state"
 	"github.com/perron-graph/perron/algorithms/task"
@@ -54,7 +54,7 @@ type Closeness struct {
 func NewCloseness(ctx context.Context, r *task.Runner, g *graph.Graph, opts ClosenessOptions) (*Closeness, error) {
 	// Searching backwards gathers each sum at the node that it scores.
 	reverse := g.Reverse()
-	sources := ball.Order(reverse, wideLanes, func(v int32) bool { return reverse.Degree(v) > 0 })
+	sources := locality.Order(reverse, wideLanes, func(v int32) bool { return reverse.Degree(v) > 0 })
 	s, err := sumDistances(ctx, r, &distanceJob{g: reverse, sources: sources, opts: opts})
 	if err != nil {
 		return nil, err

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/internal/heap"
 )
 
 // halfPath is the count of the empty path at each end of a two-sided search; as with onePath, low so that counts fit.
@@ -29,9 +30,9 @@ type ball struct {
 	g       *graph.Graph
 	nodes   []ballNode
 	reached []int32
-	settled int      // Unweighted: where the frontier starts in reached.
-	arcs    int      // Unweighted: the arcs that leave the frontier.
-	heap    nodeHeap // Weighted.
+	settled int       // Unweighted: where the frontier starts in reached.
+	arcs    int       // Unweighted: the arcs that leave the frontier.
+	heap    heap.Heap // Weighted.
 }
 
 type ballNode struct {
@@ -47,7 +48,7 @@ func newSampler(g *graph.Graph, rng *rand.Rand) *sampler {
 	for i, way := range []*graph.Graph{g, g.Reverse()} {
 		s.ends[i] = ball{g: way, nodes: slices.Repeat([]ballNode{unreached}, g.Nodes())}
 		if g.Weighted() {
-			s.ends[i].heap.place = slices.Repeat([]int32{outside}, g.Nodes())
+			s.ends[i].heap.Grow(g.Nodes())
 		}
 	}
 	return s
@@ -57,10 +58,8 @@ func (b *ball) restart(centre int32) {
 	for _, v := range b.reached {
 		b.nodes[v] = unreached
 	}
-	for _, item := range b.heap.items {
-		b.heap.place[item.node] = outside
-	}
-	b.reached, b.settled, b.arcs, b.heap.items = append(b.reached[:0], centre), 0, b.g.Degree(centre), b.heap.items[:0]
+	b.heap.Clear()
+	b.reached, b.settled, b.arcs = append(b.reached[:0], centre), 0, b.g.Degree(centre)
 	b.nodes[centre] = ballNode{sigma: halfPath, parent: -1}
 }
 
@@ -136,11 +135,12 @@ func (s *sampler) meetByLevel() {
 // source's ball has not settled is then one that the target's has.
 func (s *sampler) meetByLength(source, target int32) {
 	forward, backward := &s.ends[0], &s.ends[1]
-	forward.heap.lower(source, 0)
-	backward.heap.lower(target, 0)
+	forward.heap.Lower(source, 0)
+	backward.heap.Lower(target, 0)
 	best := min(s.settle(0), s.settle(1))
-	for len(forward.heap.items) > 0 && len(backward.heap.items) > 0 {
-		if next := forward.heap.items[0]; next.node == target || next.key+backward.heap.items[0].key > best*(1+4*tie) {
+	for forward.heap.Len() > 0 && backward.heap.Len() > 0 {
+		next, ahead := forward.heap.Peek()
+		if _, behind := backward.heap.Peek(); next == target || ahead+behind > best*(1+4*tie) {
 			break
 		}
 		if len(forward.reached) <= len(backward.reached) {
@@ -166,12 +166,12 @@ func (s *sampler) meetByLength(source, target int32) {
 	}
 }
 
-func (b *ball) isSettled(v int32) bool { return b.nodes[v].sigma > 0 && b.heap.place[v] == outside }
+func (b *ball) isSettled(v int32) bool { return b.nodes[v].sigma > 0 && !b.heap.Has(v) }
 
 // settle takes the nearest node of one ball, and returns the shortest path that it finds to the other.
 func (s *sampler) settle(end int) (best float64) {
 	b, other := &s.ends[end], s.ends[1-end].nodes
-	u, best := b.heap.pop(), math.Inf(1)
+	u, best := b.heap.Pop(), math.Inf(1)
 	first, _ := b.g.Span(u)
 	s.work += int64(b.g.Degree(u))
 	for i, v := range b.g.Out(u) {
@@ -184,7 +184,7 @@ func (s *sampler) settle(end int) (best float64) {
 				b.reached = append(b.reached, v)
 			}
 			*node = ballNode{through, b.nodes[u].sigma, u}
-			b.heap.lower(v, through)
+			b.heap.Lower(v, through)
 		case s.merge(&node.sigma, b.nodes[u].sigma):
 			node.parent = u
 		}

@@ -31,6 +31,17 @@ func (h *Heap) Len() int { return len(h.items) }
 // Has reports whether v is in the heap.
 func (h *Heap) Has(v int32) bool { return h.place[v] != outside }
 
+// Peek returns the node that Pop would, and its key.
+func (h *Heap) Peek() (v int32, key float64) { return h.items[0].node, h.items[0].key }
+
+// Clear empties the heap.
+func (h *Heap) Clear() {
+	for _, item := range h.items {
+		h.place[item.node] = outside
+	}
+	h.items = h.items[:0]
+}
+
 // Lower inserts v, or moves it to a smaller key.
 func (h *Heap) Lower(v int32, key float64) {
 	i := int(h.place[v])

@@ -1,5 +1,5 @@
-// Package ball orders sources for the kernels that search from many at once.
-package ball
+// Package locality orders sources for the kernels that search from many at once.
+package locality
 
 import (
 	"slices"
