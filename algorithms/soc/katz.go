@@ -1,0 +1,161 @@
+package soc
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/spectral"
+	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+const maxSweeps = 10_000
+
+var (
+	errDiverges = errors.New("the sum over walks diverges")
+	errOverflow = errors.New("the sum over walks diverges or overflows")
+	errTooSlow  = fmt.Errorf("the sum over walks diverges, or needs more than %d sweeps", maxSweeps)
+)
+
+// KatzOptions set the weight of a hop, and the accuracy.
+type KatzOptions struct {
+	Model
+	Alpha     float64 // 0 means 0.85 over the graph's spectral radius, or 0.1 if that is 0.
+	Tolerance float64 // Bounds the relative error of every score; 0 means 1e-9.
+}
+
+// Katz is, for every node, the sum of alpha^hops over the feasible walks that
+// leave it, the empty one included. With B the adjacency matrix of the states,
+// it solves x = 1 + alpha*B*x and reads x at full charge.
+type Katz struct {
+	scores []float64
+	alpha  float64
+}
+
+// NewKatz computes the scores afresh. A sum that diverges is an error.
+func NewKatz(ctx context.Context, r *task.Runner, g *graph.Graph, opts KatzOptions) (*Katz, error) {
+	k := new(Katz)
+	return k, k.solve(ctx, r, g, opts, slices.Repeat([]float64{1}, g.Nodes()))
+}
+
+// Resume sweeps on from the present scores, whatever has changed. After an error, k is as it was.
+func (k *Katz) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts KatzOptions) error {
+	return k.solve(ctx, r, d.Current, opts, slices.Clone(graph.Narrow(d, graph.Widen(d, k.scores, 1))))
+}
+
+// Scores returns a score for each node.
+func (k *Katz) Scores() []float64 { return k.scores }
+
+// Alpha returns the value that was used.
+func (k *Katz) Alpha() float64 { return k.alpha }
+
+// Fields implements [state.Holder].
+func (k *Katz) Fields() []state.Field {
+	return []state.Field{state.Slice("scores", &k.scores), state.Value("alpha", &k.alpha)}
+}
+
+// hopRadius is the spectral radius with every arc counted as 1. It bounds that of the state graph.
+func hopRadius(ctx context.Context, r *task.Runner, g *graph.Graph) (float64, error) {
+	return spectral.Radius(ctx, r, g.Reweigh(func(float64) float64 { return 1 }).Simplify(graph.Simplification{SumWeights: true}))
+}
+
+func (k *Katz) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts KatzOptions, start []float64) error {
+	net, err := newNetwork(g, opts.Model)
+	if err != nil {
+		return err
+	}
+	alpha := opts.Alpha
+	if !(alpha >= 0) {
+		return fmt.Errorf("alpha must be above zero, not %v", alpha)
+	} else if alpha == 0 {
+		radius, err := hopRadius(ctx, r, g)
+		if err != nil {
+			return err
+		}
+		if alpha = 0.1; radius > 0 {
+			alpha = 0.85 / radius
+		}
+	}
+	s, err := newSweeper(&net, r, alpha)
+	if err != nil {
+		return err
+	}
+	scores, err := s.converge(ctx, start, cmp.Or(opts.Tolerance, 1e-9))
+	if errors.Is(err, errDiverges) || errors.Is(err, errOverflow) || errors.Is(err, errTooSlow) {
+		advice := "lower it"
+		if radius, err := hopRadius(ctx, r, g); err == nil && radius > 0 {
+			advice = fmt.Sprintf("any alpha below %.4g (1 / the spectral radius) converges", 0.9995/radius)
+		}
+		return fmt.Errorf("with alpha %v %w; %s, or leave alpha out", alpha, err, advice)
+	} else if err == nil {
+		k.scores, k.alpha = scores, alpha
+	}
+	return err
+}
+
+// converge iterates y = b + M*y on the scores y of the refill nodes. Since b >= 1,
+// a sweep that moves none by more than the tolerance bounds every relative error by it.
+func (s *sweeper) converge(ctx context.Context, y []float64, tolerance float64) ([]float64, error) {
+	const window = 12 // A multiple of the short periods that M may have.
+	x, earlier := make([]float64, len(y)), slices.Clone(y)
+	var firstMove float64
+	for sweep, nextTest := 1, 2*window; sweep <= maxSweeps; sweep++ {
+		if err := s.sweep(ctx, 1, y, x); err != nil {
+			return nil, err
+		}
+		move := 0.0
+		for v, refills := range s.refill {
+			if change := math.Abs(x[v] - y[v]); refills && change > 0x1p-50*x[v] {
+				move = max(move, change)
+			}
+		}
+		if move <= tolerance {
+			return x, nil
+		}
+		firstMove = max(firstMove, move)
+		s.runner.Report(math.Log(firstMove/move) / math.Log(firstMove/tolerance))
+		x, y = y, x
+		switch sweep {
+		case nextTest - window:
+			copy(earlier, y)
+		case nextTest:
+			if err := s.refuteConvergence(ctx, earlier, y); err != nil {
+				return nil, err
+			}
+			nextTest *= 2
+		}
+	}
+	return nil, errTooSlow
+}
+
+// refuteConvergence looks in the scores' recent growth for a z >= 0, not 0, with
+// M*z >= z. That proves that M's spectral radius is at least 1 (Collatz and
+// Wielandt), long before the scores would overflow.
+func (s *sweeper) refuteConvergence(ctx context.Context, earlier, now []float64) error {
+	z, image := make([]float64, len(now)), make([]float64, len(now))
+	for v, refills := range s.refill {
+		if refills {
+			z[v] = max(0, now[v]-earlier[v])
+		}
+	}
+	for try := 0; try < 6 && total(z) > 0; try++ {
+		if err := s.sweep(ctx, 0, z, image); err != nil {
+			return err
+		}
+		proved := true
+		for v := range z {
+			if image[v] < z[v] {
+				z[v], proved = 0, false
+			}
+		}
+		if proved {
+			return errDiverges
+		}
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package soc
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+// tripsPerTask is long enough that filling and emptying the roads hardly shows, and that a source's search serves several trips.
+const tripsPerTask = 25_000
+
+// TrafficOptions set up the trips.
+type TrafficOptions struct {
+	Model
+	Trips int
+	Seed  uint64
+}
+
+// Traffic is the outcome of a simulation.
+type Traffic struct {
+	Occupied []float64 // The share of ticks for which each node held a particle.
+	Ticks    int64
+	Dropped  int64 // Trips whose origin was occupied.
+}
+
+// SimulateTraffic sends particles between uniform feasible pairs, each along a
+// uniform shortest feasible walk, one every second tick. A node holds one
+// particle. Long simulations are cut into independent runs.
+func SimulateTraffic(ctx context.Context, r *task.Runner, g *graph.Graph, opts TrafficOptions) (Traffic, error) {
+	net, err := newNetwork(g, opts.Model)
+	if err != nil {
+		return Traffic{}, err
+	} else if opts.Trips < 1 {
+		return Traffic{}, errors.New("traffic needs at least one trip")
+	}
+	reach, err := r.Sum(ctx, &reachJob{net})
+	if err != nil {
+		return Traffic{}, err
+	}
+	job, pairs := &trafficJob{network: net, trips: int64(opts.Trips), seed: opts.Seed}, int64(0)
+	for _, others := range reach {
+		pairs += int64(others)
+		job.pairsUpTo = append(job.pairsUpTo, pairs)
+	}
+	if pairs == 0 {
+		return Traffic{Occupied: reach}, nil
+	}
+	sum, err := r.Sum(ctx, job)
+	if err != nil {
+		return Traffic{}, err
+	}
+	n := g.Nodes()
+	for v := range n {
+		sum[v] /= sum[n]
+	}
+	return Traffic{Occupied: sum[:n], Ticks: int64(sum[n]), Dropped: int64(sum[n+1])}, nil
+}
+
+// A trafficJob sums each node's occupied ticks, and after those all ticks and dropped trips.
+type trafficJob struct {
+	network
+	pairsUpTo []int64 // Feasible pairs from the sources up to and including each.
+	trips     int64
+	seed      uint64
+}
+
+func (j *trafficJob) Fields() []state.Field {
+	return append(j.fields(), state.Slice("pairs", &j.pairsUpTo), state.Value("trips", &j.trips), state.Value("seed", &j.seed))
+}
+
+func (j *trafficJob) Tasks() int { return int((j.trips-1)/tripsPerTask + 1) }
+func (j *trafficJob) Width() int { return j.g.Nodes() + 2 }
+
+func (j *trafficJob) NewWorker() task.Worker {
+	s, n := newSearch(&j.network), j.g.Nodes()
+	return func(ctx context.Context, t int, sum []float64) (work int64, err error) {
+		rng, walks := taskRandom(j.seed, t), make([][]int32, min(tripsPerTask, j.trips-int64(t)*tripsPerTask))
+		tripsFrom := map[int][]int{}
+		for trip := range walks {
+			source, _ := slices.BinarySearch(j.pairsUpTo, 1+rng.Int64N(j.pairsUpTo[n-1]))
+			tripsFrom[source] = append(tripsFrom[source], trip)
+		}
+		for _, source := range slices.Sorted(maps.Keys(tripsFrom)) {
+			if err := s.run(ctx, int32(source), j.capacity, none); err != nil {
+				return 0, err
+			}
+			work += s.work
+			for _, trip := range tripsFrom[source] {
+				target := s.reached[1+rng.IntN(len(s.reached)-1)]
+				if !isFinite(s.walksTo(target)) {
+					return 0, errTooManyWalks
+				}
+				walks[trip] = s.drawWalk(rng, target)
+			}
+		}
+		ticks, dropped, err := hop(ctx, rng, walks, sum[:n])
+		sum[n], sum[n+1] = float64(ticks), float64(dropped)
+		return work, err
+	}
+}
+
+// drawWalk returns the nodes of a uniform shortest feasible walk, by going backwards in proportion to the counts.
+func (s *search) drawWalk(rng *rand.Rand, target int32) []int32 {
+	x := s.fronts[target].nearest
+	for left := rng.Float64() * s.walksTo(target); left >= s.labels[x].walks && s.labels[x].sibling != none; x = s.labels[x].sibling {
+		left -= s.labels[x].walks
+	}
+	walk := []int32{target}
+	for s.labels[x].lastLink != none {
+		l := s.links[s.labels[x].lastLink]
+		for left := rng.Float64() * s.labels[x].walks; left >= s.labels[l.from].walks && l.previous != none; l = s.links[l.previous] {
+			left -= s.labels[l.from].walks
+		}
+		x = l.from
+		walk = append(walk, s.labels[x].node)
+	}
+	slices.Reverse(walk)
+	return walk
+}

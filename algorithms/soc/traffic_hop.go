@@ -1,0 +1,66 @@
+package soc
+
+import (
+	"context"
+	"math/rand/v2"
+	"slices"
+)
+
+type particle struct {
+	ahead   []int32 // Its node, and those still to come; empty once it has left.
+	blocked bool
+	chain   *particle // The first of the blocked particles that were found to wait on it.
+}
+
+// hop plays the walks out, and adds up the ticks for which each node is occupied.
+// In a tick, particles move in random order, or leave if they have arrived. They
+// wait for an occupied node, but a cycle of waiting particles moves together, so no jam lasts.
+func hop(ctx context.Context, rng *rand.Rand, walks [][]int32, occupied []float64) (ticks, dropped int, err error) {
+	holder := make([]*particle, len(occupied))
+	var moving []*particle
+	for ; len(walks)+len(moving) > 0; ticks++ {
+		if err := ctx.Err(); err != nil {
+			return 0, 0, err
+		}
+		rng.Shuffle(len(moving), func(i, j int) { moving[i], moving[j] = moving[j], moving[i] })
+		for _, p := range moving {
+			if p.chain, p.blocked = nil, len(p.ahead) > 1 && holder[p.ahead[1]] != nil; p.blocked {
+				continue
+			}
+			if holder[p.ahead[0]], p.ahead = nil, p.ahead[1:]; len(p.ahead) > 0 {
+				holder[p.ahead[0]] = p
+			}
+		}
+		moving = slices.DeleteFunc(moving, func(p *particle) bool { return len(p.ahead) == 0 })
+		for _, p := range moving {
+			rotateCycle(p, holder)
+		}
+		if ticks%2 == 0 && len(walks) > 0 {
+			if p := (&particle{ahead: walks[0]}); holder[p.ahead[0]] == nil {
+				holder[p.ahead[0]], moving = p, append(moving, p)
+			} else {
+				dropped++
+			}
+			walks = walks[1:]
+		}
+		for _, p := range moving {
+			occupied[p.ahead[0]]++
+		}
+	}
+	return ticks, dropped, nil
+}
+
+// rotateCycle follows who waits for whom from first, and advances the cycle that it may lead to.
+func rotateCycle(first *particle, holder []*particle) {
+	p := first
+	for p != nil && p.blocked && p.chain == nil {
+		p.chain, p = first, holder[p.ahead[1]]
+	}
+	if p == nil || p.chain != first {
+		return
+	}
+	for p.blocked {
+		p.ahead, p.blocked = p.ahead[1:], false
+		p, holder[p.ahead[0]] = holder[p.ahead[0]], p
+	}
+}

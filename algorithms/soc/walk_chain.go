@@ -1,0 +1,147 @@
+package soc
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// maxChainStates keeps a thread's chain and solver to about a gibibyte.
+const maxChainStates = 2_000_000
+
+// A chain is the part of the state graph that walks from some sources to one
+// target use. Dominance does not hold for a random walker, so it is written out.
+// States come highest charge first: only refills and free arcs lead backwards.
+type chain struct {
+	states  []spot
+	offsets []int32
+	heads   []int32 // none stands for the target.
+}
+
+func compareSpots(a, b spot) int {
+	return cmp.Or(cmp.Compare(b.charge, a.charge), cmp.Compare(a.node, b.node))
+}
+
+// newChain leaves out the states with less charge than their node needs to reach the target.
+func newChain(ctx context.Context, net *network, sources []int32, target int32, need []int32) (*chain, error) {
+	c, number := &chain{offsets: []int32{0}}, map[spot]int32{}
+	offsets, targets := net.g.Rows()
+	successors := func(at spot, use func(spot)) {
+		for arc := offsets[at.node]; arc < offsets[at.node+1]; arc++ {
+			v := targets[arc]
+			if charge := net.step(at.charge, arc, v); charge >= need[v] {
+				use(spot{v, charge})
+			}
+		}
+	}
+	discover := func(at spot) {
+		if _, known := number[at]; !known && at.node != target {
+			number[at], c.states = 0, append(c.states, at)
+		}
+	}
+	for _, s := range sources {
+		discover(spot{s, net.capacity})
+	}
+	for next := 0; next < len(c.states); next++ {
+		if len(c.states) > maxChainStates {
+			return nil, fmt.Errorf("a random walk here has more than the limit of %d states (a node with a charge); "+
+				"lower the capacity, choose a larger energy_unit, or narrow the graph with nodes=", maxChainStates)
+		} else if next%pollEvery == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
+		successors(c.states[next], discover)
+	}
+	slices.SortFunc(c.states, compareSpots)
+	for x, at := range c.states {
+		number[at] = int32(x)
+	}
+	for _, at := range c.states {
+		successors(at, func(next spot) {
+			if next.node == target {
+				c.heads = append(c.heads, none)
+			} else {
+				c.heads = append(c.heads, number[next])
+			}
+		})
+		c.offsets = append(c.offsets, int32(len(c.heads)))
+	}
+	return c, nil
+}
+
+func (c *chain) out(x int32) []int32 { return c.heads[c.offsets[x]:c.offsets[x+1]] }
+
+// fullAt returns the state in which a source starts.
+func (c *chain) fullAt(source int32) int {
+	x, _ := slices.BinarySearchFunc(c.states, spot{source, c.states[0].charge}, compareSpots)
+	return x
+}
+
+// A flowMeter turns the use of arcs into scores. Flows cancel within a channel.
+type flowMeter struct {
+	*chain
+	target   int32
+	channel  []int32    // By arc.
+	sign     []float64  // By arc.
+	ends     [][2]int32 // The nodes of each channel.
+	flows    []float64  // By channel.
+	incident []float64  // By node.
+}
+
+func newFlowMeter(c *chain, netting Netting, target int32, nodes int) *flowMeter {
+	m := &flowMeter{chain: c, target: target, incident: make([]float64, nodes)}
+	channels := map[[2]int32]int32{}
+	for x, at := range c.states {
+		for _, z := range c.out(int32(x)) {
+			ends := [2]int32{at.node, target}
+			if z != none {
+				ends[1] = c.states[z].node
+			}
+			key := ends
+			if netting == NetStates {
+				key = [2]int32{int32(x), z}
+			}
+			sign := 1.0
+			if netting != NetNothing {
+				sign = float64(cmp.Compare(key[0], key[1]))
+			}
+			key = [2]int32{min(key[0], key[1]), max(key[0], key[1])}
+			channel, known := channels[key]
+			if !known {
+				channel = int32(len(m.ends))
+				channels[key], m.ends = channel, append(m.ends, ends)
+			}
+			m.channel, m.sign = append(m.channel, channel), append(m.sign, sign)
+		}
+	}
+	m.flows = make([]float64, len(m.ends))
+	return m
+}
+
+// flowNoise is the flow for each walker that is taken for rounding, so that what cancels scores exactly 0.
+const flowNoise = 1e-11
+
+// add scores one walker from each of the sources, given how often each arc out of a state is used.
+func (m *flowMeter) add(perArc []float64, sources []int32, sum []float64) {
+	clear(m.flows)
+	clear(m.incident)
+	for x, f := range perArc {
+		for arc := m.offsets[x]; arc < m.offsets[x+1]; arc++ {
+			m.flows[m.channel[arc]] += m.sign[arc] * f
+		}
+	}
+	for channel, ends := range m.ends {
+		m.incident[ends[0]] += math.Abs(m.flows[channel])
+		m.incident[ends[1]] += math.Abs(m.flows[channel])
+	}
+	for _, s := range sources {
+		m.incident[s]--
+	}
+	m.incident[m.target] = 0
+	for v, flow := range m.incident {
+		if flow > flowNoise {
+			sum[v] += flow / 2
+		}
+	}
+}

@@ -1,0 +1,107 @@
+package procedures
+
+import (
+	"context"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/soc"
+)
+
+func init() {
+	RegisterTable(socProcedure(Procedure{
+		Name:    "soc.route",
+		Summary: "A shortest route that a limited charge allows",
+		Details: "Rows follow the route, which may pass a node twice; if there is none, there are no rows. Of equally short routes " +
+			"it is one that arrives with most charge. The summary gives the length, and how many walks are as short.",
+		Parameters: []Parameter{
+			{Name: "source", Type: NodeType, Required: true, Summary: "where the trip starts"},
+			{Name: "target", Type: NodeType, Required: true, Summary: "where it ends"},
+			{Name: "start_charge", Type: IntType, Range: AtLeast(0), Summary: "the charge at the source, unless that refills; full by default"},
+		},
+		Columns: []Column{
+			nodeColumn,
+			{Name: "charge", Type: IntType, Summary: "on leaving, after any refill"},
+			{Name: "distance", Type: FloatType, Summary: "from the source"},
+		},
+		OneOff: true,
+	}), socRoute)
+
+	RegisterTable(socProcedure(Procedure{
+		Name:       "soc.reach",
+		Summary:    "How many nodes a limited charge reaches from each node",
+		Details:    "The summary gives the feasible ordered pairs, and their share of all pairs. Lengths play no part.",
+		Columns:    nodeScoreColumns("the other nodes that it reaches"),
+		SlowAdvice: "nodes= or predicate= would narrow the graph",
+	}), func(ctx context.Context, c *Call) (*Table, error) {
+		reach, err := socWithModel(c, func(m soc.Model) ([]float64, error) { return soc.Reach(ctx, c.Runner, c.Graph, m) })
+		var pairs int64
+		for _, others := range reach {
+			pairs += int64(others)
+		}
+		return socSummarizePairs(c, c.PerNode().Floats("score", reach), pairs), err
+	})
+
+	RegisterTable(socProcedure(Procedure{
+		Name:    "soc.place",
+		Summary: "Where to add refill nodes so that most trips become feasible",
+		Details: "Greedy: each row is the node that adds most feasible pairs to the rows before it, the lowest id on a tie. " +
+			"That need not be the best set. It takes up to 50,000 nodes, and not free_entry.",
+		Parameters: []Parameter{
+			{Name: "count", Type: IntType, Default: Int(1), Range: AtLeast(1), Summary: "how many to add"},
+			{Name: "candidates", Type: NodeListType, Summary: "choose only among these nodes"},
+		},
+		Columns: []Column{
+			nodeColumn,
+			{Name: "pairs", Type: IntType, Summary: "feasible ordered pairs, with it and the nodes before it"},
+			{Name: "share", Type: FloatType, Summary: "those as a share of all pairs"},
+		},
+		Memory:     func(c *Call) int64 { return int64(c.Graph.Nodes())*int64(c.Graph.Nodes())/8 + perThread(64, 4)(c) },
+		SlowAdvice: "candidates= would narrow the choice",
+	}), socPlace)
+}
+
+func socRoute(ctx context.Context, c *Call) (*Table, error) {
+	opts := soc.RouteOptions{Source: c.Node("source"), Target: c.Node("target")}
+	if c.Has("start_charge") {
+		if opts.Spent = c.Int("capacity") - c.Int("start_charge"); opts.Spent < 0 {
+			return nil, BadArguments("start_charge must be at most the capacity, %d, not %d", c.Int("capacity"), c.Int("start_charge"))
+		}
+	}
+	route, err := socWithModel(c, func(m soc.Model) (soc.Route, error) {
+		opts.Model = m
+		return soc.FindRoute(ctx, c.Runner, c.Graph, opts)
+	})
+	t := new(Table).Nodes("node", route.Nodes).Ints("charge", route.Charges).Floats("distance", route.Distances)
+	if len(route.Nodes) > 0 {
+		t.Summarize("length", Float(route.Distances[len(route.Nodes)-1]))
+	}
+	return t.Summarize("walks", Float(route.Walks)), err
+}
+
+func socPlace(ctx context.Context, c *Call) (*Table, error) {
+	if c.Bool("free_entry") {
+		return nil, BadArguments("soc.place needs edges into refill nodes to be paid for; leave out free_entry")
+	} else if err := socCheckLists(c, "candidates"); err != nil {
+		return nil, err
+	}
+	p, err := socWithModel(c, func(m soc.Model) (soc.Placement, error) {
+		return soc.Place(ctx, c.Runner, c.Graph, soc.PlaceOptions{Model: m, Count: c.Int("count"), Candidates: c.Nodes("candidates")})
+	})
+	if err != nil {
+		return nil, err
+	}
+	shares := make([]float64, len(p.Pairs))
+	for i, pairs := range p.Pairs {
+		shares[i] = socShare(c, pairs)
+	}
+	t := new(Table).Nodes("node", p.Nodes).Ints("pairs", p.Pairs).Floats("share", shares)
+	history := append([]int64{p.Before}, p.Pairs...)
+	final := history[len(p.Pairs)]
+	if useful := slices.Index(history, final); useful < len(p.Nodes) {
+		t.Warn("from row %d on, the nodes make no further pair feasible", useful+1)
+	}
+	if len(p.Nodes) < c.Int("count") {
+		t.Warn("count is %d, but the candidates that do not refill already number %d", c.Int("count"), len(p.Nodes))
+	}
+	return socSummarizePairs(c, t, final).Summarize("pairs_before", Int(p.Before)), nil
+}

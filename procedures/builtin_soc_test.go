@@ -1,0 +1,192 @@
+package procedures
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/store"
+)
+
+func init() {
+	refill := func(t *rapid.T, w *world) string {
+		nodes := slices.DeleteFunc(w.nodes(), func(v int) bool { return (v%3 == 0) == (rapid.IntRange(0, 9).Draw(t, "toggle") < 9) })
+		if len(nodes) == 0 {
+			return ""
+		}
+		return "refill=" + strings.ReplaceAll(strings.Trim(fmt.Sprint(nodes), "[]"), " ", ",")
+	}
+	variants := []string{"capacity=2", "capacity=3 free_entry=true", "capacity=4 energy=weight energy_unit=0.15"}
+	resumeCases["soc.betweenness"] = resumeCase{inputs: refill, variants: append([]string{"capacity=2 endpoints=both", "capacity=500"}, variants...)}
+	resumeCases["soc.katz"] = resumeCase{inputs: refill, variants: append([]string{"capacity=3 alpha=0.3"}, variants...), tolerance: 2e-9}
+}
+
+// socScores checks the scores of the nodes 0, 1, 2 and so on.
+func socScores(f *fixture, call string, want ...float64) *Result {
+	f.t.Helper()
+	r, byNode := f.call(call), scores{}
+	for v, x := range want {
+		byNode[strconv.Itoa(v)] = x
+	}
+	if err := differ(columnOf(r, "score"), byNode, 1e-9*max(1, greatest(byNode))); err != nil {
+		f.t.Errorf("%s: %v", call, err)
+	}
+	return r
+}
+
+// socRows checks all the rows, and one entry of the summary.
+func socRows(f *fixture, call, rows, entry string, want float64) {
+	f.t.Helper()
+	r := f.call(call)
+	if got := fmt.Sprint(r.Rows); (rows != "" && got != rows) || r.Meta.Summary[entry].Float() != want {
+		f.t.Errorf("%s gave %.200s and %v, want %s and %s %v", call, got, r.Meta.Summary, rows, entry, want)
+	}
+}
+
+func socSet(f *fixture, source, target, name, value string) {
+	f.t.Helper()
+	_, err := ingest.Commit(f.t.Context(), f.store, ingest.Change{Source: source, Target: target, Properties: []store.Property{{Name: name, Value: store.ParseValue(value)}}})
+	f.must(err)
+}
+
+func TestSOCEntryRule(t *testing.T) {
+	f, model := newFixture(t, "0>1 1>2 2>3 3>4"), " capacity=2 refill=3"
+	socRows(f, "soc.reach"+model, "", "pairs", 8)
+	socScores(f, "soc.katz alpha=0.5"+model, 7.0/4, 15.0/8, 7.0/4, 1.5, 1)
+	socScores(f, "soc.betweenness"+model, 0, 1, 2, 2, 0)
+	model += " free_entry=true"
+	socRows(f, "soc.reach"+model, "", "pairs", 10)
+	socScores(f, "soc.katz alpha=0.5"+model, 31.0/16)
+	socScores(f, "soc.betweenness"+model, 0, 3, 4, 3, 0)
+}
+
+func TestSOCDetour(t *testing.T) {
+	f, model, pair := newFixture(t, "0-1 1-2 2-3 3-4 2-5"), " capacity=3 refill=5", " source=0 target=4"
+	socRows(f, "soc.route"+model+pair, "[[0 3 0] [1 2 1] [2 1 2] [5 3 3] [2 2 4] [3 1 5] [4 0 6]]", "walks", 1)
+	socRows(f, "soc.route start_charge=2"+model+pair, "[]", "walks", 0)
+	socRows(f, "soc.reach"+model, "", "share", 1)
+	socScores(f, "soc.betweenness"+model, 0, 8, 18, 8, 0, 2)
+	socScores(f, "soc.betweenness normalized=true"+model, 0, 0.4, 0.9, 0.4, 0, 0.1)
+	socScores(f, "soc.betweenness endpoints=target"+model, 5, 13, 23, 13, 5, 7)
+	socScores(f, "soc.betweenness endpoints=both"+model, 10, 18, 28, 18, 10, 12)
+	socScores(f, "soc.katz alpha=0.25"+model, 347.0/240, 901.0/480, 91.0/40, 901.0/480, 347.0/240, 23.0/15)
+	f.has(f.call("soc.katz alpha=0.99"+model), scores{"0": 388.710128}, 1e-6)
+	f.refuse("soc.katz alpha=1"+model, "diverges; any alpha below 0.517")
+	if alpha := f.call("soc.katz" + model).Meta.Summary["alpha"].Float(); math.Abs(alpha-0.85/1.931852) > 1e-6 {
+		t.Errorf("the default alpha is %v", alpha)
+	}
+	socScores(f, "soc.random_walk"+model+pair, 0, 1, 1, 1, 0, 0)
+	socScores(f, "soc.random_walk net=state"+model+pair, 0, 1, 2, 1, 0, 1)
+	socScores(f, "soc.random_walk net=none"+model+pair, 0, 1, 3, 1, 0, 2)
+	socScores(f, "soc.random_walk net=none"+model, 0.5, 61.0/6, 119.0/3, 61.0/6, 0.5, 61.0/3)
+}
+
+func TestSOCTies(t *testing.T) {
+	f := newFixture(t, "0>1:1 0>2:1 1>3:1 2>3:1 3>4:1")
+	socScores(f, "soc.betweenness capacity=2 refill=1", 0, 1.5, 0.5, 3, 0)
+	socScores(f, "soc.betweenness capacity=2 refill=1 weight=weight", 0, 1.5, 0.5, 3, 0)
+}
+
+func TestSOCWeights(t *testing.T) {
+	f, model := newFixture(t, "0>1:2 1>3:2 0>2:3 2>1:1 2>3:3"), " refill=2 energy=use weight=weight"
+	for _, e := range []string{"013", "133", "022", "211", "234"} {
+		socSet(f, e[:1], e[1:2], "use", e[2:])
+	}
+	route := "soc.route source=0 target=3" + model
+	socRows(f, route+" capacity=3", "[]", "walks", 0)
+	socRows(f, route+" capacity=4", "", "walks", 2)
+	socRows(f, route+" capacity=4", "", "length", 6)
+	socRows(f, route+" capacity=6", "[[0 6 0] [1 3 2] [3 0 4]]", "length", 4)
+	socScores(f, "soc.betweenness capacity=4"+model, 0, 1, 1, 0)
+	socScores(f, "soc.betweenness capacity=6"+model, 0, 1.5, 0, 0)
+	socScores(f, "soc.katz capacity=4 alpha=0.5"+model, 21.0/8, 1.5, 2.25, 1)
+}
+
+func TestSOCRandomWalks(t *testing.T) {
+	f := newFixture(t, "0>1 0>2 1>2 2>0 2>3 1>4")
+	socScores(f, "random_walk_betweenness source=0 target=3", 0, 1, 1, 0, 0)
+	socScores(f, "random_walk_betweenness source=0 target=3 net=none", 1, 1, 2, 0, 0)
+	f = newFixture(t, "0-1 1-2 2-3 3-0 0-2 3-4")
+	for _, call := range []string{"soc.random_walk capacity=1 refill=0,1,2,3,4", "soc.random_walk capacity=400", "random_walk_betweenness ordered=true"} {
+		socScores(f, call, 4.25, 1.5, 4.25, 7, 0)
+	}
+	socScores(f, "random_walk_betweenness", 2.125, 0.75, 2.125, 3.5, 0)
+	socScores(f, "soc.random_walk capacity=400 net=state", 26.75, 16.5, 26.75, 26.75, 6.25)
+}
+
+func TestSOCPlacement(t *testing.T) {
+	f := newFixture(t, "0-1 1-2 2-3 3-4 4-5 5-6")
+	socRows(f, "soc.place capacity=2 count=2", "[[2 28 0.6666666666666666] [4 42 1]]", "pairs_before", 22)
+	socRows(f, "soc.place capacity=2 candidates=4,6", "[[4 28 0.6666666666666666]]", "pairs", 28)
+	if r := f.call("soc.place capacity=2 count=9"); len(r.Rows) != 7 || len(r.Meta.Warnings) != 2 {
+		t.Errorf("%v with the warnings %q", r.Rows, r.Meta.Warnings)
+	}
+}
+
+func TestSOCRefusalsKeepSavedState(t *testing.T) {
+	f, katz := newFixture(t, "0>1:1.5 1>2:1 2>0:1"), "soc.katz capacity=3 alpha=1.5"
+	f.expect(Computed, katz)
+	for call, want := range map[string]string{
+		katz + " refill=1":      "any alpha below 0.9995",
+		katz + " refill=9":      `"9"`,
+		katz + " energy=weight": "edge 0>1 has weight 1.5, but an energy must be a whole number; give energy_unit",
+		katz + " energy_unit=2": "needs an energy",
+		"soc.route capacity=2 source=0 target=1 start_charge=3": "at most the capacity",
+		"soc.place capacity=2 free_entry=true":                  "leave out free_entry",
+	} {
+		f.refuse(call, want)
+	}
+	f.expect(Cached, katz)
+	f.change("0>1:-2").refuse(katz+" energy=weight energy_unit=1", "cannot be negative")
+
+	var path []string
+	for v := range 2000 {
+		path = append(path, fmt.Sprintf("%d-%d", v, v+1))
+	}
+	f = newFixture(t, strings.Join(path, " "))
+	f.refuse("random_walk_betweenness", "samples=")
+	f.has(f.call("random_walk_betweenness source=0 target=2000"), scores{"0": 0, "1": 1, "1999": 1}, 1e-9)
+}
+
+func TestSOCResumesFromARefillProperty(t *testing.T) {
+	f, call := newFixture(t, "0-1 1-2 2-3 3-4 2-5"), "soc.betweenness capacity=3 refill_property=charger"
+	socSet(f, "5", "", "charger", "no")
+	socRows(f, call, "", "pairs", 28)
+	socSet(f, "5", "", "charger", "true")
+	if r := socScores(f, call, 0, 8, 18, 8, 0, 2); r.Meta.Mode != Resumed {
+		t.Errorf("it was %s", r.Meta.Mode)
+	}
+	socSet(f, "1", "", "charger", "planned")
+	f.refuse(call, `node 1 has charger "planned"`)
+}
+
+func TestSOCRoutesInRome(t *testing.T) {
+	f := dataFixture(t, "papers/rome99.gr", ingest.LoadOptions{Repeats: store.MinRepeat})
+	call := "soc.route source=500 target=2500 weight=weight energy=weight energy_unit=100 refill=20"
+	for v := 40; v <= 3353; v += 20 {
+		call += "," + strconv.Itoa(v)
+	}
+	for capacity, length := range map[int]float64{20: 0, 30: 13143, 50: 12047, 10000: 11431} {
+		socRows(f, fmt.Sprint(call, " capacity=", capacity), "", "length", length)
+	}
+}
+
+func TestSOCOnMinnesota(t *testing.T) {
+	f := dataFixture(t, "papers/minnesota.smat", ingest.LoadOptions{})
+	every := func(k int) (list string) {
+		for v := k; v < 2642; v += k {
+			list += "," + strconv.Itoa(v)
+		}
+		return " refill=0" + list
+	}
+	f.has(f.call("soc.katz capacity=20 alpha=0.25"+every(5)), scores{"1787": 7.514159}, 1e-6)
+	f.has(f.call("soc.betweenness capacity=10"+every(50)), scores{"1434": 341795.564774}, 1e-6)
+	f.has(f.call("soc.betweenness capacity=5"+every(10)), scores{"1536": 982630.677739}, 1e-6)
+	socRows(f, "soc.betweenness capacity=5"+every(10), "", "pairs", 1840612)
+}

@@ -1,0 +1,69 @@
+package procedures
+
+import (
+	"context"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/soc"
+)
+
+func init() {
+	parameters := []Parameter{
+		{
+			Name: "net", Type: TextType, Choices: []string{"edge", "state", "none"}, Default: Text("edge"),
+			Summary: "cancel opposite flows between two nodes, only between two states of charge, or not at all",
+		},
+		{Name: "source", Type: NodeListType, Summary: "start only at this node, or these"},
+		{Name: "target", Type: NodeListType, Summary: "end only at this node, or these"},
+		{Name: "samples", Type: IntType, Range: &Range{Min: 1, Max: soc.MaxSamples}, Summary: "estimate the sum from this many random pairs"},
+	}
+	const (
+		details = "The walker picks uniformly among the edges that keep its target within reach. A node scores the net flow " +
+			"through it, summed over pairs. All pairs are for graphs of a few hundred nodes; beyond that, give samples, or source and target. "
+		advice = "samples=100 estimates it sooner"
+	)
+
+	RegisterTable(socProcedure(Procedure{
+		Name:       "soc.random_walk",
+		Summary:    "The flow of random walkers with a limited charge through each node",
+		Details:    details + "Pairs are ordered, and lengths play no part.",
+		Parameters: parameters,
+		Columns:    nodeScoreColumns("its flow"),
+		Memory:     socSearchMemory,
+		SlowAdvice: advice,
+	}), func(ctx context.Context, c *Call) (*Table, error) {
+		scores, err := socWithModel(c, func(m soc.Model) ([]float64, error) { return socRandomWalk(ctx, c, m) })
+		return c.PerNode().Floats("score", scores), err
+	})
+
+	Register(Procedure{
+		Name:       "random_walk_betweenness",
+		Summary:    "The flow of random walkers through each node, on directed graphs too",
+		Details:    details + "On an undirected graph this is Newman's measure, and without source or target a pair counts once.",
+		Parameters: append(slices.Clone(parameters), normalizedParameter, orderedParameter),
+		Columns:    nodeScoreColumns("its flow"),
+		Memory:     socSearchMemory,
+		SlowAdvice: advice,
+	}, Algorithm[*plainScores]{
+		Compute: func(ctx context.Context, c *Call) (*plainScores, error) {
+			scores, err := socRandomWalk(ctx, c, soc.Model{Capacity: 1, Refill: sequence(c.Graph.Nodes())})
+			if !c.Graph.Directed() && !c.Has("source") && !c.Has("target") {
+				scores = socScaled(scores, 0.5)
+			}
+			return &plainScores{scores}, err
+		},
+		Rows: func(c *Call, s *plainScores) (*Table, error) {
+			return c.PerNode().Floats("score", scalePairs(c, s.scores, c.Graph.Nodes()-1)), nil
+		},
+	})
+}
+
+func socRandomWalk(ctx context.Context, c *Call, m soc.Model) ([]float64, error) {
+	if err := socCheckLists(c, "source", "target"); err != nil {
+		return nil, err
+	}
+	return soc.RandomWalk(ctx, c.Runner, c.Graph, soc.RandomWalkOptions{
+		Model: m, Sources: c.Nodes("source"), Targets: c.Nodes("target"), Samples: c.Int("samples"), Seed: c.Seed(),
+		Net: map[string]soc.Netting{"edge": soc.NetEdges, "state": soc.NetStates, "none": soc.NetNothing}[c.Text("net")],
+	})
+}
