@@ -1,0 +1,88 @@
+package main
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"strconv"
+	"strings"
+)
+
+// The walkers of row 13 have capacity 4, enter refill nodes free, and refill at every fifth node.
+const socLevels = 5
+
+// walkers compares soc.random_walk with walks simulated on the explicit state graph.
+func (f *socFigures) walkers() {
+	g, names := f.view.Graph(), f.view.Nodes()
+	out, in := make([][]int, g.Nodes()*socLevels), make([][]int, g.Nodes()*socLevels)
+	for _, e := range g.All() {
+		id, _ := strconv.Atoi(names[e.To].String())
+		for charge := range socLevels {
+			left := charge - 1
+			if id%5 == 0 {
+				left = socLevels - 1
+			}
+			if x, z := int(e.From)*socLevels+charge, int(e.To)*socLevels+left; left >= 0 {
+				out[x], in[z] = append(out[x], z), append(in[z], x)
+			}
+		}
+	}
+
+	rng, visits := rand.New(rand.NewPCG(1, 2)), map[string]float64{}
+	var calls []string
+	for _, target := range rng.Perm(g.Nodes()) {
+		alive := socReaching(in, target)
+		var sources []string
+		var starts []int
+		for _, s := range rng.Perm(g.Nodes()) {
+			if full := (s+1)*socLevels - 1; alive[full] && s != target && len(starts) < 10 {
+				sources, starts = append(sources, names[s].String()), append(starts, full)
+			}
+		}
+		if len(starts) < 10 {
+			continue
+		}
+		passes := make([]float64, g.Nodes())
+		for walk := range 100 {
+			for x := starts[walk/10]; x/socLevels != target; {
+				if z := out[x][rng.IntN(len(out[x]))]; alive[z] {
+					x = z
+					passes[x/socLevels]++
+				}
+			}
+		}
+		passes[target] = 0
+		for v, count := range passes {
+			visits[names[v].String()] += count
+		}
+		if calls = append(calls, fmt.Sprintf(" target=%s source=%s", names[target], strings.Join(sources, ","))); len(calls) == 10 {
+			break
+		}
+	}
+	for _, net := range []string{"edge", "state", "none"} {
+		sum := map[string]float64{}
+		for _, pairs := range calls {
+			for node, score := range f.scores("soc.random_walk capacity=4 free_entry=true net=" + net + pairs + f.every(5)) {
+				sum[node] += score
+			}
+		}
+		f.within("random walk against simulation, net="+net+": tau-b", f.tau(sum, visits).TauB, 0.98, 1)
+	}
+}
+
+// socReaching marks the states from which a state of the target can be reached.
+func socReaching(in [][]int, target int) []bool {
+	alive := make([]bool, len(in))
+	var mark func(x int)
+	mark = func(x int) {
+		if !alive[x] {
+			alive[x] = true
+			for _, u := range in[x] {
+				mark(u)
+			}
+		}
+	}
+	for charge := range socLevels {
+		mark(target*socLevels + charge)
+	}
+	return alive
+}
