@@ -78,8 +78,10 @@ func TestSOCDetour(t *testing.T) {
 	socScores(f, "soc.katz alpha=0.25"+model, 347.0/240, 901.0/480, 91.0/40, 901.0/480, 347.0/240, 23.0/15)
 	f.has(f.call("soc.katz alpha=0.99"+model), scores{"0": 388.710128}, 1e-6)
 	f.refuse("soc.katz alpha=1"+model, "diverges; any alpha below 0.517")
-	if alpha := f.call("soc.katz" + model).Meta.Summary["alpha"].Float(); math.Abs(alpha-0.85/1.931852) > 1e-6 {
-		t.Errorf("the default alpha is %v", alpha)
+	for _, f := range []*fixture{f, newFixture(t, "0>1 1>2 2>3 3>4 2>5 1>0 2>1 3>2 4>3 5>2")} {
+		if alpha := f.call("soc.katz" + model).Meta.Summary["alpha"].Float(); math.Abs(alpha-0.85/1.931852) > 1e-6 {
+			t.Errorf("the default alpha is %v", alpha)
+		}
 	}
 	socScores(f, "soc.random_walk"+model+pair, 0, 1, 1, 1, 0, 0)
 	socScores(f, "soc.random_walk net=state"+model+pair, 0, 1, 2, 1, 0, 1)

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/spectral"
@@ -61,7 +62,35 @@ func (k *Katz) Fields() []state.Field {
 
 // hopRadius is the spectral radius with every arc counted as 1. It bounds that of the state graph.
 func hopRadius(ctx context.Context, r *task.Runner, g *graph.Graph) (float64, error) {
-	return spectral.Radius(ctx, r, g.Reweigh(func(float64) float64 { return 1 }).Simplify(graph.Simplification{SumWeights: true}))
+	hops := g.Reweigh(func(float64) float64 { return 1 })
+	offsets, targets := g.Rows()
+	if backOffsets, backTargets := g.Reverse().Rows(); g.Directed() && slices.Equal(offsets, backOffsets) && slices.Equal(targets, backTargets) {
+		// Road files often list both directions, and a symmetric matrix has a far quicker solver.
+		var edges []graph.Edge
+		for _, e := range hops.All() {
+			if e.From <= e.To {
+				edges = append(edges, e)
+			}
+		}
+		hops = graph.New(graph.Kind{Weighted: true}, g.Nodes(), edges)
+	}
+	return spectral.Radius(ctx, r, hops.Simplify(graph.Simplification{SumWeights: true}))
+}
+
+// safeAlpha names a bound below which the sum converges. A refusal must be
+// quick, so if the radius is not, the greatest degree stands in for it.
+func safeAlpha(ctx context.Context, r *task.Runner, g *graph.Graph) string {
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	const roundDown = 0.9995
+	if radius, err := hopRadius(ctx, r, g); err == nil && radius > 0 {
+		return fmt.Sprintf("%.4g (1 / the spectral radius)", roundDown/radius)
+	}
+	degree := 1
+	for v := range int32(g.Nodes()) {
+		degree = max(degree, g.Degree(v))
+	}
+	return fmt.Sprintf("%.4g (1 / the greatest degree)", roundDown/float64(degree))
 }
 
 func (k *Katz) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts KatzOptions, start []float64) error {
@@ -87,11 +116,7 @@ func (k *Katz) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts K
 	}
 	scores, err := s.converge(ctx, start, cmp.Or(opts.Tolerance, 1e-9))
 	if errors.Is(err, errDiverges) || errors.Is(err, errOverflow) || errors.Is(err, errTooSlow) {
-		advice := "lower it"
-		if radius, err := hopRadius(ctx, r, g); err == nil && radius > 0 {
-			advice = fmt.Sprintf("any alpha below %.4g (1 / the spectral radius) converges", 0.9995/radius)
-		}
-		return fmt.Errorf("with alpha %v %w; %s, or leave alpha out", alpha, err, advice)
+		return fmt.Errorf("with alpha %v %w; any alpha below %s converges, or leave alpha out", alpha, err, safeAlpha(ctx, r, g))
 	} else if err == nil {
 		k.scores, k.alpha = scores, alpha
 	}

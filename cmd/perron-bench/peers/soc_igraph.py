@@ -1,6 +1,7 @@
 """SOC-betweenness the do-it-yourself way: igraph's subset betweenness on the explicit state graph.
 
-Only that call is timed. python-igraph 0.10 does not expose it, so it is made in the C library.
+Only that call is timed. python-igraph 0.10 does not expose it, so it is made in the C library
+(Debian's libigraph3).
 """
 import ctypes
 import ctypes.util
@@ -30,7 +31,10 @@ for u, charge in states:
             states.append(state)
         ends += [vertex[u, charge], vertex[state]]
 
-igraph = ctypes.CDLL(ctypes.util.find_library("igraph") or "libigraph.so.3")
+try:
+    igraph = ctypes.CDLL(ctypes.util.find_library("igraph") or "libigraph.so.3")
+except OSError as error:
+    sys.exit(f"this needs the igraph C library 0.10, as in Debian's libigraph3: {error}")
 version = ctypes.c_char_p()
 igraph.igraph_version(ctypes.byref(version), None, None, None)
 if not version.value.startswith(b"0.10."):
