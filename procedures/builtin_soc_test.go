@@ -192,3 +192,19 @@ func TestSOCOnMinnesota(t *testing.T) {
 	f.has(f.call("soc.betweenness capacity=5"+every(10)), scores{"1536": 982630.677739}, 1e-6)
 	socRows(f, "soc.betweenness capacity=5"+every(10), "", "pairs", 1840612)
 }
+
+func TestSOCSimulators(t *testing.T) {
+	f := newFixture(t, "0>1 1>2 2>3 3>4")
+	socScores(f, "soc.epidemic capacity=2 refill=3 alpha=1 runs=3", 3, 4, 3, 2, 1)
+	// Nothing enters node 0, so it holds a particle for one tick of each of its trips: 2 in 8, one every second tick.
+	call := "soc.traffic capacity=2 refill=3 trips=30000"
+	r := f.call(call)
+	started := 1 - r.Meta.Summary["dropped"].Float()/30000
+	if load := columnOf(r, "score"); math.Abs(load["0"]-2.0/8/2) > 0.005 || started == 1 || started < 0.8 {
+		t.Errorf("loads %v, with %v of the trips started", load, started)
+	}
+	if same, other := f.call(call+" fresh=true"), f.call(call+" seed=1"); fmt.Sprint(same.Rows) != fmt.Sprint(r.Rows) || fmt.Sprint(other.Rows) == fmt.Sprint(r.Rows) {
+		t.Error("the seed alone should decide the result")
+	}
+	socScores(newFixture(t, "0 1"), "soc.traffic capacity=1", 0, 0)
+}
