@@ -82,7 +82,7 @@ func (s *search) run(ctx context.Context, source, charge, target int32) error {
 	s.labels, s.links, s.reached, s.offers, s.work = s.labels[:0], s.links[:0], s.reached[:0], s.offers[:0], 0
 	s.offer(offer{from: none, node: source, charge: charge})
 	limit := math.Inf(1)
-	for taken := 0; taken < len(s.offers); taken++ {
+	for taken := 0; taken < len(s.offers); taken++ { //nolint:intrange // Settling adds offers.
 		if taken%pollEvery == 0 && ctx.Err() != nil {
 			return ctx.Err()
 		}

@@ -63,7 +63,7 @@ func TestAgainstEveryWalk(t *testing.T) {
 			}
 		}
 		b := must(NewBetweenness(t.Context(), r, c.g, opts))
-		near(t, append(b.Scores(), float64(b.Pairs())), append(visits, total(reach)), 1e-12)
+		near(t, append(b.Scores(), float64(b.Pairs())), slices.Concat(visits, []float64{total(reach)}), 1e-12)
 		near(t, must(Reach(t.Context(), r, c.g, c.Model)), reach, 0)
 	})
 }

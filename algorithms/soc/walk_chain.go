@@ -44,7 +44,7 @@ func newChain(ctx context.Context, net *network, sources []int32, target int32, 
 	for _, s := range sources {
 		discover(spot{s, net.capacity})
 	}
-	for next := 0; next < len(c.states); next++ {
+	for next := 0; next < len(c.states); next++ { //nolint:intrange // The list grows as it is read.
 		if len(c.states) > maxChainStates {
 			return nil, fmt.Errorf("a random walk here has more than the limit of %d states (a node with a charge); "+
 				"lower the capacity, choose a larger energy_unit, or narrow the graph with nodes=", maxChainStates)
