@@ -117,13 +117,18 @@ func (j *walkJob) checkExactWork(ctx context.Context, pairs int) error {
 	if systems == 1 {
 		return nil
 	}
-	c, err := newChain(ctx, &j.network, j.sources, none, make([]int32, j.g.Nodes()))
-	if err != nil {
-		return err
+	// With every node a source, the graph's own arcs may settle it before any state is listed.
+	arcs := j.g.Arcs()
+	if len(j.sources) < j.g.Nodes() || float64(systems)*float64(arcs) <= maxExactWork {
+		c, err := newChain(ctx, &j.network, j.sources, none, make([]int32, j.g.Nodes()))
+		if err != nil {
+			return err
+		}
+		arcs = len(c.heads)
 	}
-	if limit := int(maxExactWork) / max(1, len(c.heads)); systems > limit {
-		return fmt.Errorf("these %d pairs need %d linear systems, and at %d states the limit is %d; estimate with samples=1000, or give source and target",
-			pairs, systems, len(c.states), limit)
+	if limit := int(maxExactWork) / max(1, arcs); systems > limit {
+		return fmt.Errorf("these %d pairs need %d linear systems, and the limit at this size is %d; estimate with samples=1000, or give source and target",
+			pairs, systems, limit)
 	}
 	return nil
 }

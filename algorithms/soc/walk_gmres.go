@@ -8,6 +8,7 @@ import (
 )
 
 const (
+	firstBasis     = 60
 	maxBasis       = 250
 	maxBasisValues = 1 << 25
 	maxRestarts    = 100
@@ -23,6 +24,7 @@ type krylov struct {
 	back    []float64 // By state; zero between passes.
 	basis   [][]float64
 	direct  factors // Once iteration has stalled.
+	probed  bool
 	work    int64
 }
 
@@ -73,7 +75,7 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 	k.work = 0
 	y, residual := make([]float64, len(k.returns)), make([]float64, len(k.returns))
 	previous, walkers := math.Inf(1), total(b)
-	for range maxRestarts {
+	for restart := range maxRestarts {
 		k.pass(b, y, residual)
 		size := math.Sqrt(dot(residual, residual))
 		// Rounding keeps the residual above a share of y, but y may not excuse the loss of a millionth of the walkers.
@@ -81,10 +83,16 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 		if size <= enough {
 			copy(b, k.flow)
 			return k.work, ctx.Err()
-		} else if !(size < 0.9*previous) {
+		}
+		steps := maxBasis
+		if math.IsInf(previous, 1) {
+			steps = firstBasis
+		} else if size > 1e-4*previous && k.probe(ctx) {
+			return k.direct.solve(ctx, b)
+		} else if !(size < 0.9*previous) && restart > 1 {
 			break
 		}
-		if err := k.improve(ctx, y, residual, size, enough/2); err != nil {
+		if err := k.improve(ctx, y, residual, size, enough/2, steps); err != nil {
 			return 0, err
 		}
 		previous = size
@@ -95,8 +103,17 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 	return 0, errors.New("the walks are too long for iteration to converge, and the graph too tangled to factorise; narrow it with nodes=")
 }
 
+// probe tries, once, a factorisation of modest cost. Iteration is slow where walks
+// are long, as on roads, and there factors stay sparse. With few unknowns it ends soon anyway.
+func (k *krylov) probe(ctx context.Context) bool {
+	if !k.probed && len(k.returns) > maxBasis && 8*len(k.returns) >= len(k.states) {
+		k.probed, k.direct = true, factorise(ctx, k.chain, 2000*len(k.heads))
+	}
+	return k.direct != nil
+}
+
 // improve adds to y the correction of least residual within a Krylov space.
-func (k *krylov) improve(ctx context.Context, y, residual []float64, size, enough float64) error {
+func (k *krylov) improve(ctx context.Context, y, residual []float64, size, enough float64, steps int) error {
 	vector := func(i int) []float64 {
 		if i == len(k.basis) {
 			k.basis = append(k.basis, make([]float64, len(y)))
@@ -108,7 +125,7 @@ func (k *krylov) improve(ctx context.Context, y, residual []float64, size, enoug
 	var columns [][]float64 // The Hessenberg matrix, rotated to a triangle.
 	var cos, sin []float64
 	rhs, w := []float64{size}, residual
-	for j := 0; j < min(maxBasis, len(y), maxBasisValues/len(y)) && math.Abs(rhs[j]) > enough; j++ {
+	for j := 0; j < min(steps, len(y), maxBasisValues/len(y)) && math.Abs(rhs[j]) > enough; j++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}

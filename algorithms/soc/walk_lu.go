@@ -12,13 +12,11 @@ type solver interface {
 	solve(ctx context.Context, b []float64) (work int64, err error)
 }
 
-// newSolver factorises where that is cheap, as on roads and small graphs, whose
-// long walks are hard on iteration. Where factors fill in, walks mix fast and iteration is quick.
+// newSolver factorises first if that is cheaper than iterating for each of many systems.
 func newSolver(ctx context.Context, c *chain, systems int) solver {
 	iterative := newKrylov(c)
-	fewUnknowns := 8*len(iterative.returns) < len(c.states) && systems < 16
-	if len(iterative.returns) > 0 && !fewUnknowns {
-		if f := factorise(ctx, c, (1+min(systems, 16))*500*len(c.heads)); f != nil {
+	if len(iterative.returns) > 0 && systems >= 16 {
+		if f := factorise(ctx, c, min(systems, 100)*100*len(c.heads)); f != nil {
 			return f
 		}
 	}
