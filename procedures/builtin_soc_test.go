@@ -208,3 +208,17 @@ func TestSOCSimulators(t *testing.T) {
 	}
 	socScores(newFixture(t, "0 1"), "soc.traffic capacity=1", 0, 0)
 }
+
+// Enron's factors fill in, and its hubs keep the residual from reaching its target.
+func TestSOCWalksAmongHubs(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes two seconds")
+	}
+	f := dataFixture(t, "bench/email-Enron.txt.gz", ingest.LoadOptions{Undirected: true})
+	there, back := f.call("random_walk_betweenness source=1 target=900"), f.call("random_walk_betweenness source=900 target=1")
+	if current := columnOf(there, "score"); greatest(current) < 0.01 {
+		t.Error("nothing flowed")
+	} else {
+		f.has(back, current, 1e-9) // An electrical current is the same both ways.
+	}
+}

@@ -80,16 +80,18 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 		size := math.Sqrt(dot(residual, residual))
 		// Rounding keeps the residual above a share of y, but y may not excuse the loss of a millionth of the walkers.
 		enough := min(1e-13*walkers+2e-15*math.Sqrt(dot(y, y)), 1e-6*walkers)
-		if size <= enough {
+		// Sums at hubs round more coarsely still, so a small residual that has stopped falling is as good as it gets.
+		stalled := !(size < 0.9*previous)
+		if size <= enough || (stalled && size <= 1e-9*walkers) {
 			copy(b, k.flow)
 			return k.work, ctx.Err()
 		}
 		steps := maxBasis
 		if math.IsInf(previous, 1) {
 			steps = firstBasis
-		} else if size > 1e-4*previous && k.probe(ctx) {
+		} else if size > max(1e-2*previous, 1e-9*walkers) && k.probe(ctx) {
 			return k.direct.solve(ctx, b)
-		} else if !(size < 0.9*previous) && restart > 1 {
+		} else if stalled && restart > 1 {
 			break
 		}
 		if err := k.improve(ctx, y, residual, size, enough/2, steps); err != nil {
