@@ -86,13 +86,14 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 			copy(b, k.flow)
 			return k.work, ctx.Err()
 		}
-		steps := maxBasis
-		if math.IsInf(previous, 1) {
-			steps = firstBasis
-		} else if size > max(1e-2*previous, 1e-9*walkers) && k.probe(ctx) {
+		if restart > 0 && size > max(1e-2*previous, 1e-9*walkers) && k.probe(ctx) {
 			return k.direct.solve(ctx, b)
 		} else if stalled && restart > 1 {
 			break
+		}
+		steps := maxBasis
+		if restart == 0 {
+			steps = firstBasis
 		}
 		if err := k.improve(ctx, y, residual, size, enough/2, steps); err != nil {
 			return 0, err
