@@ -74,7 +74,11 @@ func (e *Engine) CallAll(ctx context.Context, requests ...Request) ([]*Result, e
 		if runs[i], err = e.newRun(request); err != nil {
 			return nil, err
 		}
-		keys = append(keys, runs[i].key)
+		needed, err := runs[i].findNeeds(ctx)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", request.Procedure, err)
+		}
+		keys = append(append(keys, runs[i].key), needed...)
 	}
 	// A call that waits here for an identical one then finds that one's result saved.
 	unlock, err := e.busy.lock(ctx, keys)

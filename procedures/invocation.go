@@ -24,6 +24,8 @@ type Call struct {
 	labels     map[store.Term]store.Term
 	warnings   []string
 	unchanged  bool
+	recomputed string             // Why, if Resume started again by itself.
+	results    map[string]*Result // By parameter.
 }
 
 // Value returns an argument, its default, or null.
@@ -106,6 +108,10 @@ func (c *Call) Warn(format string, args ...any) {
 
 // Unchanged lets Resume say that it left the state as it was, so that the answer counts as cached.
 func (c *Call) Unchanged() { c.unchanged = true }
+
+// Recomputed lets Resume say that it started again by itself, as it must when the
+// new state takes something from the old. The answer counts as computed, for the reason given.
+func (c *Call) Recomputed(reason string) { c.recomputed = reason }
 
 // PerNode starts a table with the column "node", and a row for every node.
 func (c *Call) PerNode() *Table { return new(Table).Nodes("node", sequence(c.Graph.Nodes())) }

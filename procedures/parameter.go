@@ -33,6 +33,8 @@ type Parameter struct {
 	Required bool
 	Choices  []string // For text.
 	Range    *Range   // For numbers.
+
+	keyword string // For a result: a word that names none, and that the procedure reads itself.
 }
 
 // A Range is the numbers that a parameter may be. An end may be infinite.

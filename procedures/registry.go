@@ -60,6 +60,8 @@ type Procedure struct {
 	Edges EdgeUse
 	// IgnoresDirection makes the view undirected whatever the call says.
 	IgnoresDirection bool
+	// directedBy is a parameter that, when given, overrules IgnoresDirection.
+	directedBy string
 	// CostParameter is the parameter, if any, that names the edge property for the graph's costs.
 	CostParameter string
 

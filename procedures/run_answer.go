@@ -18,6 +18,9 @@ import (
 
 // answer brings the state up to date, presents it, and only then saves it, so a failure leaves what was saved alone.
 func (r *run) answer(ctx context.Context) (*Result, error) {
+	if err := r.answerNeeds(ctx); err != nil {
+		return nil, err
+	}
 	stop := r.observe()
 	mode, err := r.update(ctx)
 	stop()
@@ -82,6 +85,10 @@ func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
 	}
 	if err = r.procedure.resume(ctx, r.Call, r.state, d); r.unchanged {
 		return Cached, err
+	}
+	if r.recomputed != "" {
+		r.reason = r.recomputed
+		return Computed, err
 	}
 	return Resumed, err
 }

@@ -24,6 +24,7 @@ type run struct {
 	whole     *shapedView // The view before the parameter "nodes" narrows it.
 	version   uint64
 	notes     []string
+	needs     []need
 	saved
 }
 
@@ -53,7 +54,7 @@ func (r *run) choose() error {
 		Direction:  map[string]store.Direction{"in": store.In, "both": store.Both}[r.Text("direction")],
 		Weight:     r.Text("weight"),
 	}
-	if p.IgnoresDirection {
+	if p.IgnoresDirection && (p.directedBy == "" || !r.Has(p.directedBy)) {
 		r.selection.Direction = store.Both
 	}
 	if p.CostParameter != "" {
@@ -99,6 +100,9 @@ func (r *run) read(ctx context.Context, s Snapshot) error {
 		return err
 	}
 	if err := r.readArguments(ctx, s); err != nil {
+		return err
+	}
+	if err := r.readNeeds(ctx, s); err != nil {
 		return err
 	}
 	return r.readSaved(ctx, s)

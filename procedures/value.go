@@ -16,7 +16,7 @@ import (
 // A Type is the type of a value, a parameter or a column.
 type Type uint8
 
-// The types. Only parameters are of the last three.
+// The types. Only parameters are of the last four.
 const (
 	NullType Type = iota
 	BoolType
@@ -28,10 +28,11 @@ const (
 	NodeListType     // A set of nodes.
 	NodePropertyType // The name of a node property.
 	EdgePropertyType // The name of an edge property.
+	ResultType       // The name of a saved result or of a procedure; see [Call.Result].
 )
 
 func (t Type) String() string {
-	return [...]string{"null", "boolean", "integer", "number", "text", "node", "list", "list of nodes", "node property", "edge property"}[t]
+	return [...]string{"null", "boolean", "integer", "number", "text", "node", "list", "list of nodes", "node property", "edge property", "result"}[t]
 }
 
 // MarshalJSON implements [json.Marshaler].

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+func init() { suites["communities"] = benchCommunities }
+
+// leidenUpdates is how many single changes come before quality is compared with a fresh run's.
+const leidenUpdates = 1000
+
+func benchCommunities(ctx context.Context, b *bench) error {
+	defer oneThread()()
+	printHeader("Graph", "Leiden", "igraph, call alone", "Ratio (target)", "Modularity, Perron - igraph (target)",
+		"Resumed, median", "Ratio (target)", "Least share keeping its id (target)", "Modularity after 1,000 updates / fresh (target)")
+	for _, g := range []graphFile{astro, {path: "bench/cond-mat-2005.graph.gz"}, enron, slashdot} {
+		if !b.wants("leiden", g.String()) {
+			continue
+		}
+		err := b.with(ctx, g, func(l loaded) error {
+			fresh, against, err := leidenAgainstIgraph(ctx, b, l)
+			if err != nil {
+				return err
+			}
+			resumed, err := leidenUnderChange(ctx, l, fresh)
+			if err == nil {
+				printRow(slices.Concat([]string{g.String()}, against, resumed)...)
+			}
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func summaryModularity(r *procedures.Result) float64 { return r.Meta.Summary["modularity"].Float() }
+
+// leidenAgainstIgraph gives each round another seed, and compares the best times and the mean modularities.
+func leidenAgainstIgraph(ctx context.Context, b *bench, l loaded) (fresh float64, cells []string, err error) {
+	type task struct {
+		Graph peerGraph `json:"graph"`
+		Seed  int       `json:"seed"`
+	}
+	type answer struct{ Seconds, Modularity float64 }
+	view, err := l.view(ctx, store.Selection{})
+	if err != nil {
+		return 0, nil, err
+	}
+	if _, err := l.call(ctx, "leiden", topRows); err != nil { // Reads the view, and saves what the updates resume from.
+		return 0, nil, err
+	}
+	var ours, theirs []float64
+	seconds, err := b.best(func() (float64, error) {
+		r, err := l.call(ctx, fmt.Sprint("leiden fresh=true seed=", len(ours)), topRows)
+		if err != nil {
+			return 0, err
+		}
+		ours = append(ours, summaryModularity(r))
+		return r.Meta.Seconds, nil
+	}, func() (float64, error) {
+		a, err := peer[task, answer](ctx, b, "leiden.py", task{forPeer(view), len(theirs)})
+		theirs = append(theirs, a.Modularity)
+		return a.Seconds, err
+	})
+	if err != nil {
+		return 0, nil, err
+	}
+	return seconds[0], []string{
+		duration(seconds[0]), duration(seconds[1]), atLeast(seconds[1]/seconds[0], 2),
+		verdict(fmt.Sprintf("%.4f - %.4f", mean(ours), mean(theirs)), "-0.002", mean(ours)-mean(theirs) >= -0.002),
+	}, nil
+}
+
+// leidenUnderChange removes random edges and joins random pairs in turn, so the graph never comes back to where it began.
+func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, error) {
+	existing, pairs, err := l.singleChanges(ctx, leidenUpdates)
+	if err != nil {
+		return nil, err
+	}
+	last, err := l.call(ctx, "leiden", 0)
+	if err != nil {
+		return nil, err
+	}
+	var seconds []float64
+	kept := 1.0
+	for i := range leidenUpdates {
+		took, err := l.timeUpdate(ctx, "leiden", [][]ingest.Change{existing, pairs}[i%2][i/2])
+		if err != nil {
+			return nil, err
+		}
+		if seconds = append(seconds, took); i >= updates { // Reading every row costs more than the update.
+			continue
+		}
+		now, err := l.call(ctx, "leiden", 0)
+		if err != nil {
+			return nil, err
+		}
+		kept, last = min(kept, shareWithSameID(last, now)), now
+	}
+	if last, err = l.call(ctx, "leiden", topRows); err != nil {
+		return nil, err
+	}
+	again, err := l.call(ctx, "leiden fresh=true save=false", topRows)
+	if err != nil {
+		return nil, err
+	}
+	quality := summaryModularity(last) / summaryModularity(again)
+	return []string{
+		duration(median(seconds)), atLeast(fresh/median(seconds), 10),
+		verdict(fmt.Sprintf("%.4f", kept), "0.99", kept >= 0.99), verdict(fmt.Sprintf("%.4f", quality), "0.99", quality >= 0.99),
+	}, nil
+}
+
+func shareWithSameID(before, after *procedures.Result) float64 {
+	was, same := scoresOf(before), 0.0
+	for _, row := range after.Rows {
+		if id, had := was[row[0].String()]; had && id == row[1].Float() {
+			same++
+		}
+	}
+	return same / float64(len(after.Rows))
+}

@@ -1,0 +1,71 @@
+package procedures
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/perron-graph/perron/algorithms/community"
+	"github.com/perron-graph/perron/algorithms/graph"
+)
+
+var (
+	betweennessMeasures = map[string]community.Measure{
+		"exact": community.Exact(), "indicator": community.Indicator(), "estimated": community.Estimated(),
+	}
+	betweennessMeasureNames = []string{"exact", "indicator", "estimated"}
+
+	maxHoursParameter = Parameter{
+		Name: "max_hours", Type: FloatType, Role: Display, Default: Float(1), Range: Above(0),
+		Summary: "refuse a Girvan-Newman run that, by the size of the graph, could take longer on one core",
+	}
+)
+
+func init() {
+	RegisterTable(Procedure{
+		Name:    "girvan_newman",
+		Summary: "Communities left by cutting the edges of highest betweenness",
+		Details: "It cuts the top edge, scores the rest again, and repeats, so it suits graphs of some thousands of edges. " +
+			"Direction, weights and self-loops are ignored. The summary has modularity and communities.",
+		Parameters: []Parameter{
+			{Name: "communities", Type: IntType, Range: AtLeast(1), Summary: "stop at this many; without it, the split of best modularity"},
+			{Name: "measure", Type: TextType, Choices: betweennessMeasureNames, Default: Text("exact"), Summary: "the kind of edge betweenness"},
+			maxHoursParameter,
+		},
+		Columns:          nodeCommunityColumns("its community, numbered from 0 in the order of their lowest ids"),
+		IgnoresDirection: true,
+		Memory:           perThread(320, 128),
+		SlowAdvice:       "leiden finds communities far sooner",
+	}, func(ctx context.Context, c *Call) (*Table, error) {
+		g, wanted := looplessGraph(c), c.Int("communities")
+		group, err := community.GirvanNewman(ctx, c.Runner, g, community.GirvanNewmanOptions{
+			Measure: betweennessMeasures[c.Text("measure")], Communities: wanted, MaxHours: c.Float("max_hours"),
+		})
+		if err != nil {
+			return nil, adviseIfTooSlow(err, "leiden")
+		}
+		t := groupRows(c, group).Summarize("modularity", Float(community.Modularity(g, group, 1)))
+		if found := t.summary["communities"].Int(); wanted > 0 && found > int64(wanted) {
+			t.Warn("the graph already has %d components, so nothing was cut", found)
+		}
+		return warnIfEstimated(t, c.Text("measure")), nil
+	})
+}
+
+func looplessGraph(c *Call) *graph.Graph {
+	return c.Graph.Simplify(graph.Simplification{DropLoops: true})
+}
+
+func adviseIfTooSlow(err error, instead string) error {
+	if _, slow := errors.AsType[*community.TooSlowError](err); slow {
+		return fmt.Errorf("%w; use %s, narrow the graph with nodes=, or raise max_hours", err, instead)
+	}
+	return err
+}
+
+func warnIfEstimated(t *Table, measure string) *Table {
+	if measure == "estimated" {
+		t.Warn("the estimator ranks the edges of leaves highest, so cuts tend to peel off single nodes; measure=indicator is what it estimates")
+	}
+	return t
+}

@@ -1,0 +1,97 @@
+package procedures
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/spread"
+)
+
+func init() {
+	RegisterTable(Procedure{
+		Name:    "spread.seeds",
+		Summary: "The nodes from which to spread the word",
+		Details: "Method 1 takes the nodes of highest betweenness. Method 2 cuts the graph into count Girvan-Newman communities, " +
+			"and takes the top node of each, scored within it. Method 3 does the same with indicator betweenness. " +
+			"Direction, weights and self-loops are ignored.",
+		Parameters: []Parameter{
+			{Name: "count", Type: IntType, Required: true, Range: AtLeast(1), Summary: "how many to choose"},
+			{Name: "method", Type: IntType, Default: Int(1), Range: &Range{Min: 1, Max: 3}, Summary: "Wang's method 1, 2 or 3"},
+			{Name: "measure", Type: TextType, Choices: betweennessMeasureNames, Summary: "the kind of betweenness; without it, indicator for method 3 and otherwise exact"},
+			maxHoursParameter,
+		},
+		Columns:          []Column{nodeColumn},
+		IgnoresDirection: true,
+		Memory:           perThread(340, 128),
+		SlowAdvice:       "method=1 with the exact measure is the quickest",
+	}, chooseSpreadSeeds)
+
+	RegisterTable(Procedure{
+		Name:    "spread.simulate",
+		Summary: "How many nodes have heard the word after each step",
+		Details: "The seeds know at step 0, and in each step all who know tell their neighbours. Rows end when nobody new is told. Direction is ignored.",
+		Parameters: []Parameter{
+			{Name: "sources", Type: NodeListType, Summary: "the seeds"},
+			{Name: "count", Type: IntType, Range: AtLeast(1), Summary: "or how many seeds to take from the top of by"},
+			{Name: "by", Type: ResultType, keyword: "random", Summary: "a named result, a procedure such as degree, or random for the mean of 20 draws"},
+		},
+		Columns: []Column{
+			{Name: "step", Type: IntType, Summary: "from 0"},
+			{Name: "reached", Type: FloatType, Summary: "how many nodes know by then"},
+		},
+		IgnoresDirection: true,
+		OneOff:           true,
+	}, func(ctx context.Context, c *Call) (*Table, error) {
+		reached, err := simulateSpread(ctx, c)
+		return new(Table).Ints("step", asInt64s(sequence(len(reached)))).Floats("reached", reached), err
+	})
+}
+
+func chooseSpreadSeeds(ctx context.Context, c *Call) (*Table, error) {
+	measure := cmp.Or(c.Text("measure"), map[int]string{3: "indicator"}[c.Int("method")], "exact")
+	opts := spread.SeedOptions{
+		Count: c.Int("count"), Measure: betweennessMeasures[measure], PerCommunity: c.Int("method") > 1, MaxHours: c.Float("max_hours"),
+	}
+	seeds, err := spread.Seeds(ctx, c.Runner, looplessGraph(c), opts)
+	if err != nil {
+		return nil, adviseIfTooSlow(err, "method=1")
+	}
+	t := new(Table).Nodes("node", seeds)
+	if !opts.PerCommunity {
+		return t, nil
+	}
+	if _, components := c.Graph.WeakComponents(); components > opts.Count {
+		t.Warn("the graph has %d components, so only the largest %d have a seed", components, opts.Count)
+	}
+	return warnIfEstimated(t, measure), nil
+}
+
+func simulateSpread(ctx context.Context, c *Call) ([]float64, error) {
+	switch {
+	case c.Has("sources") == c.Has("by") || c.Has("count") != c.Has("by"):
+		return nil, BadArguments("give either sources, or count with by, as in count=3 by=betweenness")
+	case c.Has("sources") && len(c.Nodes("sources")) == 0:
+		return nil, BadArguments("the list of sources is empty")
+	case c.Has("sources"):
+		return spread.Reach(c.Runner, c.Graph, c.Nodes("sources")), nil
+	case c.Result("by") == nil:
+		return spread.RandomReach(ctx, c.Runner, c.Graph, c.Int("count"), c.Seed())
+	}
+	ranking, count := c.Result("by"), c.Int("count")
+	column := slices.Index(ranking.Columns, "node")
+	if column < 0 || slices.Contains(ranking.Columns, "community") {
+		return nil, fmt.Errorf("%s does not rank nodes", c.Text("by"))
+	}
+	var seeds []int32
+	chosen := make([]bool, c.Graph.Nodes())
+	for _, row := range ranking.Rows {
+		if v, found := c.view.Find(row[column].String()); found && !chosen[v] {
+			if chosen[v], seeds = true, append(seeds, v); len(seeds) == count {
+				return spread.Reach(c.Runner, c.Graph, seeds), nil
+			}
+		}
+	}
+	return nil, fmt.Errorf("cannot choose %d seeds among the %d nodes that %s has in this view", count, len(seeds), c.Text("by"))
+}
