@@ -1,0 +1,178 @@
+package procedures
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/perron-graph/perron/ingest"
+)
+
+func init() {
+	asGoodAsFresh := func(resumed, fresh *Result) error {
+		if got, want := modularityOf(resumed), modularityOf(fresh); !(got >= want-0.01*math.Abs(want)-1e-9) {
+			return fmt.Errorf("modularity is %v, but afresh %v", got, want)
+		}
+		return nil
+	}
+	for _, name := range []string{"leiden", "louvain"} {
+		resumeCases[name] = resumeCase{variants: []string{"", "resolution=2"}, accept: asGoodAsFresh, restarts: []string{"had slipped"}}
+	}
+	// Label propagation has many right answers; package community checks what they share.
+	resumeCases["label_propagation"] = resumeCase{accept: func(resumed, _ *Result) error {
+		if got, want := resumed.Meta.Summary["communities"].Int(), len(strings.Fields(communitiesOf(resumed))); int(got) != want {
+			return fmt.Errorf("the summary counts %d communities, and the rows %d", got, want)
+		}
+		return nil
+	}}
+}
+
+func modularityOf(r *Result) float64 { return r.Meta.Summary["modularity"].Float() }
+
+// communitiesOf spells a partition as "a,b c,d".
+func communitiesOf(r *Result) string {
+	members := map[int64][]string{}
+	for _, row := range r.Rows {
+		members[row[1].Int()] = append(members[row[1].Int()], row[0].String())
+	}
+	var groups []string
+	for nodes := range maps.Values(members) {
+		groups = append(groups, strings.Join(nodes, ","))
+	}
+	slices.Sort(groups)
+	return strings.Join(groups, " ")
+}
+
+func (f *fixture) hasCommunities(r *Result, want string) {
+	f.t.Helper()
+	if got := communitiesOf(r); got != want {
+		f.t.Errorf("%s found %s, want %s", r.Meta.Procedure, got, want)
+	}
+}
+
+func (f *fixture) hasSummary(r *Result, name string, want, tolerance float64) {
+	f.t.Helper()
+	if got := r.Meta.Summary[name]; !got.IsNumber() || !(math.Abs(got.Float()-want) <= tolerance) {
+		f.t.Errorf("%s %v: %s is %v, want %v", r.Meta.Procedure, r.Meta.Parameters, name, got, want)
+	}
+}
+
+func TestARingHasOnePartitionAtEveryThreadCount(t *testing.T) {
+	f := newFixture(t, "a-b b-c c-d d-e e-f f-a")
+	for _, call := range []string{"leiden", "louvain", "girvan_newman"} {
+		first := f.call(call)
+		f.hasSummary(first, "modularity", 1.0/6, 1e-12)
+		for threads := range 4 {
+			f.engine = New(f.store, Options{Threads: threads + 1})
+			f.hasCommunities(f.call(call+" fresh=true"), communitiesOf(first))
+		}
+	}
+}
+
+func TestACommunityFallsApart(t *testing.T) {
+	for _, call := range []string{"leiden", "louvain"} {
+		f := newFixture(t, "a-b b-c c-d x-y y-z z-x")
+		f.hasCommunities(f.call(call), "a,b,c,d x,y,z")
+		r := f.change("!b-c").restart().expect(Resumed, call)
+		f.hasCommunities(r, "a,b c,d x,y,z")
+		f.hasSummary(r, "modularity", 14.0/25, 1e-12)
+		if ids := columnOf(r, "community"); ids["x"] != 1 || ids["a"]+ids["c"] != 2 {
+			t.Errorf("ids are %v; xyz should keep 1, one half 0, and the other get 2", ids)
+		}
+	}
+}
+
+func TestSlippedQualityIsReportedAsComputed(t *testing.T) {
+	f := newFixture(t, "a-b a-c a-d a-e a-f b-c b-d b-e b-f c-d c-e c-f d-e d-f e-f")
+	f.call("louvain")
+	r := f.change("!a-d !a-e !a-f !b-d !b-e !b-f !c-e !c-f").expect(Computed, "louvain")
+	if f.hasCommunities(r, "a,b,c d,e,f"); !strings.Contains(r.Meta.Reason, "slipped") {
+		t.Errorf("the reason is %q", r.Meta.Reason)
+	}
+	f.expect(Cached, "louvain")
+}
+
+func TestCommunitiesOnOddInput(t *testing.T) {
+	f := newFixture(t, "a-b:1 b-c:-1")
+	for _, call := range []string{"leiden", "louvain", "label_propagation", "modularity result=wcc"} {
+		f.refuse(call+" weight=weight", "edge b-c has weight -1")
+	}
+	f.refuse("girvan_newman communities=4", "4 communities out of 3 nodes")
+	f.refuse("girvan_newman max_hours=1e-15", "use leiden")
+	f.refuse("spread.seeds count=4", "4 seeds among 3 nodes")
+	f.refuse("spread.simulate count=2", "count with by")
+	f.refuse("modularity", "either property or result")
+	f.refuse("modularity result=degree", "is no partition")
+
+	for edges, want := range map[string]string{"": "", "a b": "a b", "a-a b-b": "a b", "a>b a>a z": "a,b z"} {
+		f := newFixture(t, edges)
+		for _, call := range []string{"leiden resolution=0.5", "louvain resolution=0.5", "label_propagation", "girvan_newman", "wcc"} {
+			f.hasCommunities(f.call(call), want)
+		}
+		for _, call := range []string{"scc", "kcore", "clustering", "indicator_betweenness", "label_propagation iterations=2"} {
+			if r := f.call(call); len(r.Rows) != r.Meta.Nodes {
+				t.Errorf("%s on %q has %d rows", call, edges, len(r.Rows))
+			}
+		}
+	}
+}
+
+func TestWeightsDecideCommunities(t *testing.T) {
+	f := newFixture(t, "a-b:1 b-c:9 c-d:1 d-a:9")
+	for _, call := range []string{"leiden", "louvain", "label_propagation"} {
+		r := f.call(call + " weight=weight")
+		f.hasCommunities(r, "a,d b,c")
+		f.hasSummary(r, "modularity", 0.4, 1e-12)
+	}
+	f.hasCommunities(f.call("leiden weight=weight resolution=100"), "a b c d")
+}
+
+func TestComponentsAndCores(t *testing.T) {
+	f := newFixture(t, "a>b b>c c>a c>d d>e e>d z")
+	f.hasCommunities(f.call("scc"), "a,b,c d,e z")
+	f.hasCommunities(f.call("wcc"), "a,b,c,d,e z")
+	f.has(f.call("kcore"), scores{"a": 2, "c": 2, "d": 1, "e": 1, "z": 0}, 0)
+}
+
+func TestLeidenReachesTheKnownOptima(t *testing.T) {
+	for file, want := range map[string]float64{"papers/karate.gml": 0.4197, "communities/football.gml": 0.604, "communities/polbooks.gml": 0.526} {
+		f, best := dataFixture(t, file, ingest.LoadOptions{}), 0.0
+		for seed := range 10 {
+			best = max(best, modularityOf(f.call(fmt.Sprint("leiden seed=", seed))))
+		}
+		if t.Log(file, best); best < want {
+			t.Errorf("%s: the best of ten is %v, want %v", file, best, want)
+		}
+	}
+}
+
+func TestModularityOfAProperty(t *testing.T) {
+	f := dataFixture(t, "communities/polbooks.gml", ingest.LoadOptions{})
+	r := f.call("modularity property=value")
+	f.hasSummary(r, "modularity", 0.41494, 1e-5) // NetworkX's figure.
+	f.hasSummary(r, "communities", 3, 0)
+	f.change("0-new").refuse("modularity property=value", "gives node new no community")
+}
+
+func TestCommunitiesFollowTheInternet(t *testing.T) {
+	days, err := filepath.Glob(dataPath(t, "evolving/as-733/*.txt"))
+	if err != nil || len(days) == 0 {
+		t.Fatal("no days", err)
+	}
+	f, worst, resumed := openFixture(t, ""), math.Inf(1), 0
+	for _, day := range days {
+		_, err := ingest.Load(t.Context(), f.store, []ingest.Input{ingest.File(day)}, ingest.LoadOptions{Sync: true})
+		f.must(err)
+		r := f.call("leiden")
+		if worst = min(worst, modularityOf(r)/modularityOf(f.call("leiden fresh=true save=false"))); r.Meta.Mode == Resumed {
+			resumed++
+		}
+	}
+	if t.Log("worst share of fresh:", worst, "days resumed:", resumed); worst < 0.99 || resumed < len(days)/2 {
+		t.Errorf("modularity fell to %v of fresh, and %d days resumed", worst, resumed)
+	}
+}
