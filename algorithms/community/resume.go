@@ -11,7 +11,7 @@ import (
 )
 
 const (
-	// allowedSlip is the share of a fresh run's modularity that a partition may lack when the two are compared.
+	// allowedSlip is the share of a fresh run's modularity that a partition may lack, once optimised, and still be kept.
 	allowedSlip = 0.005
 	// allowedChurn, times modularity, is the share of the volume that may change between
 	// comparisons. Changing a share x moves a partition's modularity by about x.
@@ -53,14 +53,15 @@ func (p *Partition) catchUp(ctx context.Context, r *task.Runner, g *graph.Graph,
 	if err != nil {
 		return false, err
 	}
-	enough := fresh.Modularity(opts) - allowedSlip*math.Abs(fresh.Modularity(opts)) - leastGain
-	if p.Modularity(opts) >= enough {
+	// Fresh runs vary by a percent or two, so trailing this one at all is reason to improve.
+	target := fresh.Modularity(opts) - leastGain
+	if p.Modularity(opts) >= target {
 		return false, nil
 	}
 	if p.group, err = optimise(ctx, r, g, p.group, opts); err != nil {
 		return false, err
 	}
-	if p.totals = newTotals(g, p.group); p.Modularity(opts) >= enough {
+	if p.totals = newTotals(g, p.group); p.Modularity(opts) >= target-allowedSlip*math.Abs(target) {
 		return false, nil
 	}
 	p.group, p.totals = fresh.group, fresh.totals
