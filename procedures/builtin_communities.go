@@ -20,7 +20,7 @@ func nodeCommunityColumns(summary string) []Column {
 	return []Column{nodeColumn, {Name: "community", Type: IntType, Summary: summary}}
 }
 
-const lastingIDs = "Every community is connected, and one that survives a change keeps its id. "
+const lastingIDsDetails = "Every community is connected, and one that survives a change keeps its id. "
 
 func init() {
 	registerModularityMethod("leiden", community.Leiden, "Communities of high modularity, by the Leiden method")
@@ -29,12 +29,12 @@ func init() {
 	Register(Procedure{
 		Name:    "label_propagation",
 		Summary: "Communities in which each node sides with most of its neighbours",
-		Details: "Nodes move one at a time, in seeded order, until none wants to. " + lastingIDs + "Direction is ignored. " +
+		Details: "Nodes move one at a time, in seeded order, until none wants to. " + lastingIDsDetails + "Direction is ignored. " +
 			"With iterations it is instead Graphalytics' CDLP, which promises neither: all move at once, the lowest label wins a tie, " +
 			"a neighbour joined both ways counts twice, and a community has the id of the node that its label came from (or its rank, where ids are not integers).",
 		Parameters: []Parameter{{Name: "iterations", Type: IntType, Range: AtLeast(0), Summary: "run exactly this many synchronous rounds"}},
 		Columns:    nodeCommunityColumns("the id of its community"),
-		Edges:      Strengths, IgnoresDirection: true, directedBy: "iterations",
+		Edges:      Strengths, IgnoresDirection: true, directedBy: "iterations", lastingIDs: true,
 	}, Algorithm[*propagatedLabels]{
 		Compute: func(ctx context.Context, c *Call) (*propagatedLabels, error) {
 			if c.Has("iterations") {
@@ -96,11 +96,11 @@ func registerModularityMethod(name string, method community.Method, summary stri
 	Register(Procedure{
 		Name:    name,
 		Summary: summary,
-		Details: lastingIDs + "When many changes have let quality slip, it computes again and matches the new ids to the old; " +
+		Details: lastingIDsDetails + "When many changes have let quality slip, it computes again and matches the new ids to the old; " +
 			"fresh=true numbers them anew. Direction is ignored. The summary has modularity and communities.",
 		Parameters: []Parameter{resolutionParameter},
 		Columns:    nodeCommunityColumns("the id of its community"),
-		Edges:      Strengths, IgnoresDirection: true,
+		Edges:      Strengths, IgnoresDirection: true, lastingIDs: true,
 		Memory: func(c *Call) int64 { return 128*int64(c.Graph.Nodes()) + 24*int64(c.Graph.Arcs()) },
 	}, Algorithm[*community.Partition]{
 		Compute: func(ctx context.Context, c *Call) (*community.Partition, error) {

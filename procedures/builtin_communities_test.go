@@ -96,6 +96,18 @@ func TestSlippedQualityIsReportedAsComputed(t *testing.T) {
 	f.expect(Cached, "louvain")
 }
 
+func TestCommunitiesKeepTheirIDsThroughALargeBatch(t *testing.T) {
+	f := newFixture(t, "x-y y-z z-x")
+	f.call("leiden")
+	var batch []string
+	for i := range 3000 { // More than other procedures would resume from, and all before x in order.
+		batch = append(batch, fmt.Sprintf("a%d-b%d", i, i))
+	}
+	if ids := columnOf(f.change(strings.Join(batch, " ")).restart().expect(Resumed, "leiden"), "community"); ids["x"] != 0 {
+		t.Errorf("xyz has the id %v, want 0", ids["x"])
+	}
+}
+
 func TestCommunitiesOnOddInput(t *testing.T) {
 	f := newFixture(t, "a-b:1 b-c:-1")
 	for _, call := range []string{"leiden", "louvain", "label_propagation", "modularity result=wcc"} {

@@ -35,7 +35,6 @@ func init() {
 		Columns:          nodeCommunityColumns("its community, numbered from 0 in the order of their lowest ids"),
 		IgnoresDirection: true,
 		Memory:           perThread(320, 128),
-		SlowAdvice:       "leiden finds communities far sooner",
 	}, func(ctx context.Context, c *Call) (*Table, error) {
 		g, wanted := looplessGraph(c), c.Int("communities")
 		group, err := community.GirvanNewman(ctx, c.Runner, g, community.GirvanNewmanOptions{

@@ -25,7 +25,6 @@ func init() {
 		Columns:          []Column{nodeColumn},
 		IgnoresDirection: true,
 		Memory:           perThread(340, 128),
-		SlowAdvice:       "method=1 with the exact measure is the quickest",
 	}, chooseSpreadSeeds)
 
 	RegisterTable(Procedure{

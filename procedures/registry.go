@@ -75,6 +75,8 @@ type Procedure struct {
 	// History says that the state is data, which cannot be computed again. It is
 	// never evicted, and Resume is called on it every time, with a nil delta.
 	History bool
+	// lastingIDs says that computing afresh would lose ids, so it resumes however much has changed.
+	lastingIDs bool
 	// Layout must rise whenever the fields of the state change, or their meaning.
 	Layout int
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -84,7 +85,11 @@ func (r *run) readOldView(ctx context.Context, s Snapshot) error {
 	if r.header.Digest == r.view.Digest() {
 		return nil
 	}
-	old, err := r.history.at(ctx, s, r.selection, r.whole, r.header.Version)
+	limit := changeLimit(r.whole.View)
+	if r.procedure.lastingIDs {
+		limit = math.MaxInt32
+	}
+	old, err := r.history.at(ctx, s, r.selection, r.whole, r.header.Version, limit)
 	if unavailable, ok := errors.AsType[*store.NoChangesError](err); ok {
 		r.state, r.reason = nil, unavailable.Reason
 		return nil

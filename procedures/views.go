@@ -94,7 +94,7 @@ func (h *viewHistory) now(ctx context.Context, s Snapshot, selection store.Selec
 }
 
 // at returns the view at an earlier version: from memory, or else by undoing the changes since.
-func (h *viewHistory) at(ctx context.Context, s Snapshot, selection store.Selection, now *shapedView, version uint64) (*shapedView, error) {
+func (h *viewHistory) at(ctx context.Context, s Snapshot, selection store.Selection, now *shapedView, version uint64, limit int) (*shapedView, error) {
 	h.mu.Lock()
 	for _, held := range []*heldView{h.current, h.previous} {
 		if held.stoodAt(version) && version <= s.Version() {
@@ -104,7 +104,7 @@ func (h *viewHistory) at(ctx context.Context, s Snapshot, selection store.Select
 	}
 	h.mu.Unlock()
 
-	changes, err := s.Changes(ctx, selection, version, changeLimit(now.View))
+	changes, err := s.Changes(ctx, selection, version, limit)
 	if err != nil {
 		return nil, err
 	}

@@ -71,9 +71,10 @@ func TestPartitionKeepsItsInvariants(t *testing.T) {
 	for round := range 300 {
 		opts := Options{Method: Method(round % 3), Resolution: []float64{1, 0.3, 4}[rng.IntN(3)], Seed: uint64(round)}
 		g := testgraph.Random(rng, graph.Kind{Weighted: round%2 == 0}, []int{8, 60, 400}[rng.IntN(3)], strengths)
-		if round%10 == 0 {
+		switch round % 10 {
+		case 0:
 			g = g.Reweigh(func(float64) float64 { return 0 })
-		} else if round%10 == 2 {
+		case 2:
 			g = g.Reweigh(func(w float64) float64 { return math.Pow(w, 60) })
 		}
 		p := mustFind(t, g, opts)

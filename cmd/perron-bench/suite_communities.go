@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
 
 	"github.com/perron-graph/perron/ingest"
@@ -82,22 +81,25 @@ func leidenAgainstIgraph(ctx context.Context, b *bench, l loaded) (fresh float64
 
 // leidenUnderChange removes random edges and joins random pairs in turn, so the graph never comes back to where it began.
 func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, error) {
-	existing, pairs, err := l.singleChanges(ctx, leidenUpdates)
+	existing, pairs, err := l.singleChanges(ctx, leidenUpdates+updates)
 	if err != nil {
 		return nil, err
 	}
-	last, err := l.call(ctx, "leiden", 0)
-	if err != nil {
+	var (
+		last    *procedures.Result
+		seconds []float64
+		steady  int
+	)
+	if last, err = l.call(ctx, "leiden", 0); err != nil {
 		return nil, err
 	}
-	var seconds []float64
-	steady := 0
+	update := func(i int) (float64, error) {
+		return l.timeUpdate(ctx, "leiden", [][]ingest.Change{existing, pairs}[i%2][i/2])
+	}
 	for i := range leidenUpdates {
-		took, err := l.timeUpdate(ctx, "leiden", [][]ingest.Change{existing, pairs}[i%2][i/2])
-		if err != nil {
+		if _, err := update(i); err != nil {
 			return nil, err
 		}
-		seconds = append(seconds, took)
 		now, err := l.call(ctx, "leiden", 0)
 		if err != nil {
 			return nil, err
@@ -106,11 +108,18 @@ func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, 
 			steady++
 		}
 		last = now
-		runtime.GC() // The rows that were read for this check are no part of the next update.
 	}
 	again, err := l.call(ctx, "leiden fresh=true save=false", topRows)
 	if err != nil {
 		return nil, err
+	}
+	// Timing has updates of its own, since reading every row between them would disturb it.
+	for i := range updates {
+		took, err := update(leidenUpdates + i)
+		if err != nil {
+			return nil, err
+		}
+		seconds = append(seconds, took)
 	}
 	quality := summaryModularity(last) / summaryModularity(again)
 	return []string{
