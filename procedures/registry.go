@@ -60,6 +60,8 @@ type Procedure struct {
 	Edges EdgeUse
 	// IgnoresDirection makes the view undirected whatever the call says.
 	IgnoresDirection bool
+	// directedBy is a parameter that, when given, overrules IgnoresDirection.
+	directedBy string
 	// CostParameter is the parameter, if any, that names the edge property for the graph's costs.
 	CostParameter string
 
@@ -73,6 +75,8 @@ type Procedure struct {
 	// History says that the state is data, which cannot be computed again. It is
 	// never evicted, and Resume is called on it every time, with a nil delta.
 	History bool
+	// lastingIDs says that computing afresh would lose ids, so it resumes however much has changed.
+	lastingIDs bool
 	// Layout must rise whenever the fields of the state change, or their meaning.
 	Layout int
 
