@@ -148,7 +148,7 @@ func (r *run) observe() (stop func()) {
 func slowNotice(p *Procedure, elapsed time.Duration, done float64) string {
 	switch {
 	case done == 0:
-		return fmt.Sprintf("%s will take many minutes or more; %s", p.Name, p.SlowAdvice)
+		return fmt.Sprintf("%s cannot tell yet how long it needs, which may be many minutes; %s", p.Name, p.SlowAdvice)
 	case elapsed.Seconds()/done >= slowCall.Seconds():
 		return fmt.Sprintf("%s will take about %.0f minutes; %s", p.Name, elapsed.Minutes()/done, p.SlowAdvice)
 	}

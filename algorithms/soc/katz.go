@@ -63,17 +63,6 @@ func (k *Katz) Fields() []state.Field {
 // hopRadius is the spectral radius with every arc counted as 1. It bounds that of the state graph.
 func hopRadius(ctx context.Context, r *task.Runner, g *graph.Graph) (float64, error) {
 	hops := g.Reweigh(func(float64) float64 { return 1 })
-	offsets, targets := g.Rows()
-	if backOffsets, backTargets := g.Reverse().Rows(); g.Directed() && slices.Equal(offsets, backOffsets) && slices.Equal(targets, backTargets) {
-		// Road files often list both directions, and a symmetric matrix has a far quicker solver.
-		var edges []graph.Edge
-		for _, e := range hops.All() {
-			if e.From <= e.To {
-				edges = append(edges, e)
-			}
-		}
-		hops = graph.New(graph.Kind{Weighted: true}, g.Nodes(), edges)
-	}
 	return spectral.Radius(ctx, r, hops.Simplify(graph.Simplification{SumWeights: true}))
 }
 

@@ -44,7 +44,10 @@ func dominate(ctx context.Context, r *task.Runner, g *graph.Graph, start []float
 	if count > 1 {
 		in = g.Subgraph(order).Reverse()
 	}
-	s := &blockSolver{runner: r, in: in, tolerance: tolerance, input: make([]float64, g.Nodes()), output: make([]float64, g.Nodes())}
+	s := &blockSolver{
+		runner: r, in: in, symmetric: isSymmetric(g), tolerance: tolerance,
+		input: make([]float64, g.Nodes()), output: make([]float64, g.Nodes()),
+	}
 
 	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(b.most, a.most) })
 	radii := map[int32]float64{}
@@ -107,6 +110,7 @@ func blocksOf(in *graph.Graph, component []int32, count int) (blocks []block, or
 type blockSolver struct {
 	runner        *task.Runner
 	in            *graph.Graph
+	symmetric     bool
 	tolerance     float64
 	input, output []float64 // The input is zero outside the present block, which silences arcs from other blocks.
 }
@@ -134,10 +138,10 @@ func (s *blockSolver) solve(ctx context.Context, b block, x []float64) (radius f
 	}
 	offsets, _ := s.in.Rows()
 	steps := max(maxSweeps, maxEigenWork/int(offsets[b.end]-offsets[b.first]+minStepCost))
-	if s.in.Directed() {
-		radius, err = powerMethod(multiply, x, s.tolerance, steps, s.runner.Report)
-	} else {
+	if s.symmetric {
 		radius, err = lanczos(multiply, x, s.tolerance, s.runner.Report)
+	} else {
+		radius, err = powerMethod(multiply, x, s.tolerance, steps, s.runner.Report)
 	}
 	return radius * b.most, err
 }
@@ -182,10 +186,17 @@ func withoutZeros(g *graph.Graph) *graph.Graph {
 
 // radiusTolerance gives a radius to about 12 digits. For a symmetric matrix its error is the square of the vector's.
 func radiusTolerance(g *graph.Graph) float64 {
-	if g.Directed() {
-		return 1e-12
+	if isSymmetric(g) {
+		return 1e-7
 	}
-	return 1e-7
+	return 1e-12
+}
+
+// isSymmetric also holds for a directed graph that lists every edge both ways, as many road files do.
+func isSymmetric(g *graph.Graph) bool {
+	offsets, targets := g.Rows()
+	backOffsets, backTargets := g.Reverse().Rows()
+	return !g.Directed() || (slices.Equal(offsets, backOffsets) && slices.Equal(targets, backTargets) && slices.Equal(g.Weights(), g.Reverse().Weights()))
 }
 
 // Radius returns the spectral radius of the adjacency matrix, to about 12 digits. It is 0 if the graph has no cycle.

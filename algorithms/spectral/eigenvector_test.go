@@ -100,11 +100,17 @@ func TestEigenvectorOfALongPath(t *testing.T) {
 			edges = append(edges, graph.Edge{From: v - 1, To: v})
 		}
 	}
-	e, err := NewEigenvector(t.Context(), new(task.Runner), graph.New(graph.Kind{}, n, edges), EigenvectorOptions{Tolerance: 1e-9})
-	if err != nil {
-		t.Fatal(err)
+	bothWays := slices.Clone(edges)
+	for _, e := range edges {
+		bothWays = append(bothWays, graph.Edge{From: e.To, To: e.From})
 	}
-	testgraph.Agree(t, e.Scores(), want, 1e-8)
+	for _, g := range []*graph.Graph{graph.New(graph.Kind{}, n, edges), graph.New(graph.Kind{Directed: true}, n, bothWays)} {
+		e, err := NewEigenvector(t.Context(), new(task.Runner), g, EigenvectorOptions{Tolerance: 1e-9})
+		if err != nil {
+			t.Fatal(err)
+		}
+		testgraph.Agree(t, e.Scores(), want, 1e-8)
+	}
 }
 
 // Two cliques at the ends of a long path are one component, yet the vector is all but zero at the weaker.
@@ -119,8 +125,8 @@ func TestWarmStartNoticesADistantRival(t *testing.T) {
 						edges = append(edges, graph.Edge{From: u, To: v, Weight: near})
 					case u != v && min(u, v) >= 55:
 						edges = append(edges, graph.Edge{From: u, To: v, Weight: 5})
-					case u == v+1 || v == u+1:
-						edges = append(edges, graph.Edge{From: u, To: v, Weight: 1})
+					case u == v+1:
+						edges = append(edges, graph.Edge{From: u, To: v, Weight: 1}, graph.Edge{From: v, To: u, Weight: 0.5})
 					}
 				}
 			}
