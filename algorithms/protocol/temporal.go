@@ -1,0 +1,104 @@
+package protocol
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+// fadedShare is the share below which an arc that has gone is forgotten.
+const fadedShare = 1e-12
+
+// Temporal is the PageRank of a graph's history, in which the link matrix is the mean
+//
+//	sum over ticks t of rho^(k-t) W(t) / Z,   Z = sum over t of rho^(k-t)
+//
+// at tick k. (The paper's (10) divides k terms by a sum of k+1.) The zero Temporal
+// is an empty history.
+type Temporal struct {
+	mean *graph.Graph
+	mass float64 // Z.
+	rank PageRank
+}
+
+// A Snapshot is a graph that stood for some ticks.
+type Snapshot struct {
+	Graph *graph.Graph
+	Known []int32 // For each of its nodes, that node's number in the history, or -1.
+	Ticks int64   // At least 1.
+	Rho   float64 // What each tick leaves of the weight of those before; above 0, and at most 1.
+}
+
+// Record adds a snapshot to the history, whose nodes are from then on the
+// snapshot's, followed by the absent nodes that still have arcs. It returns the
+// numbers that those had. Call Solve next.
+func (t *Temporal) Record(s Snapshot) (lingering []int32) {
+	kept, gained := 1.0, float64(s.Ticks)
+	if s.Rho < 1 {
+		decay := float64(s.Ticks) * math.Log(s.Rho)
+		kept, gained = math.Exp(decay), -math.Expm1(decay)/(1-s.Rho)
+	}
+	kept *= t.mass
+	t.mass = kept + gained
+
+	number := slices.Repeat([]int32{-1}, len(t.rank.x))
+	x := make([]float64, len(s.Known))
+	for v, old := range s.Known {
+		if old >= 0 {
+			number[old], x[v] = int32(v), t.rank.x[old]
+		}
+	}
+	place := func(old int32) int32 {
+		if number[old] < 0 {
+			number[old], x, lingering = int32(len(x)), append(x, t.rank.x[old]), append(lingering, old)
+		}
+		return number[old]
+	}
+	arcs := linkShares(s.Graph)
+	for i := range arcs {
+		arcs[i].Weight *= gained / t.mass
+	}
+	if len(number) > 0 {
+		for _, e := range t.mean.All() {
+			if share := e.Weight * kept / t.mass; share >= fadedShare || s.has(number[e.From], number[e.To]) {
+				arcs = append(arcs, graph.Edge{From: place(e.From), To: place(e.To), Weight: share})
+			}
+		}
+	}
+	t.mean = graph.New(linkKind, len(x), arcs).Simplify(graph.Simplification{SumWeights: true})
+	t.rank.renumber(x)
+	return lingering
+}
+
+func (s Snapshot) has(from, to int32) (found bool) {
+	if min(from, to) >= 0 && int(max(from, to)) < s.Graph.Nodes() {
+		_, found = s.Graph.Find(from, to)
+	}
+	return found
+}
+
+// Solve brings the scores within the tolerance, from the stored estimates. The history must have a snapshot.
+func (t *Temporal) Solve(ctx context.Context, r *task.Runner, opts PageRankOptions) error {
+	return t.rank.solve(ctx, r, t.mean, opts)
+}
+
+// ClearEstimates makes the next Solve start from zero. The history stays.
+func (t *Temporal) ClearEstimates() { t.rank = PageRank{x: make([]float64, len(t.rank.x))} }
+
+// Scores returns a score for each node of the history. They sum to 1.
+func (t *Temporal) Scores() []float64 { return t.rank.Scores() }
+
+// ErrorBound returns a bound on the L1 error of the scores.
+func (t *Temporal) ErrorBound() float64 { return t.rank.bound }
+
+// Cost returns that of the last Solve, as [PageRank.Cost] does.
+func (t *Temporal) Cost() Cost { return t.rank.Cost() }
+
+// Fields implements [state.Holder].
+func (t *Temporal) Fields() []state.Field {
+	return slices.Concat(graph.Fields("mean", &t.mean), state.Nested("rank", t.rank.Fields()), []state.Field{state.Value("mass", &t.mass)})
+}
