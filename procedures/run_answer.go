@@ -83,6 +83,10 @@ func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
 	if err = r.procedure.resume(ctx, r.Call, r.state, d); r.unchanged {
 		return Cached, err
 	}
+	if r.Bool("fresh") { // Only a history gets here.
+		r.reason = "fresh=true was given; the history was kept"
+		return Computed, err
+	}
 	return Resumed, err
 }
 

@@ -15,8 +15,8 @@ import (
 // unchanged blocks alone. Nil state means that the state saved under r.Serial
 // still holds. Names add to those that the result has, and leave any other result.
 //
-// State for a later version of the graph is not replaced. Nor is history that
-// has moved on since r.Serial, which is an error.
+// State for a later version of the graph is not replaced, unless it is history,
+// whose version a mere read raises. History that has moved on since r.Serial is an error.
 func (s *Store) SaveResult(ctx context.Context, r Result, state []Section) error {
 	return s.editResults(ctx, func(e *resultEditor) error {
 		stored := e.find(r.Key)
@@ -29,7 +29,7 @@ func (s *Store) SaveResult(ctx context.Context, r Result, state []Section) error
 		}
 		h := &resultHeader{Result: r, Sections: stored.Sections}
 		switch {
-		case (state == nil && overtaken) || stored.Version > r.Version:
+		case state == nil && overtaken, stored.Version > r.Version && (state == nil || !r.History):
 			h.Result = stored.Result
 		case state == nil:
 			h.Bytes = stored.Bytes
@@ -101,7 +101,9 @@ func (s *Store) editResults(ctx context.Context, change func(*resultEditor) erro
 		}
 		next.LogNeeded = noneNeeded
 		for _, h := range e.remaining() {
-			next.LogNeeded = min(next.LogNeeded, h.Version)
+			if !h.History { // A history never reads the log.
+				next.LogNeeded = min(next.LogNeeded, h.Version)
+			}
 		}
 		if len(out.entries) == 0 {
 			return nil

@@ -1,0 +1,102 @@
+package protocol
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/internal/testgraph"
+	"github.com/perron-graph/perron/algorithms/paths"
+	"github.com/perron-graph/perron/algorithms/spectral"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+var simple = graph.Simplification{DropLoops: true}
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
+func TestDistanceVectorAgreesWithBrandes(t *testing.T) {
+	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
+		r := new(task.Runner)
+		for i := range 60 {
+			g := testgraph.Random(rng, kind, 25, simple)
+			if kind.Weighted {
+				g = g.Reweigh(func(w float64) float64 { return math.Round(10 * w) })
+			}
+			p := must(NewDistanceVector(t.Context(), r, g, DistanceVectorOptions{Printed: i%2 == 0}))
+			betweenness := must(paths.NewBetweenness(t.Context(), r, g, paths.BetweennessOptions{})).Scores()
+			load := must(paths.Load(t.Context(), r, g))
+			for v := range load {
+				if !kind.Directed {
+					betweenness[v], load[v] = 2*betweenness[v], 2*load[v]
+				}
+			}
+			testgraph.Agree(t, p.Betweenness(), betweenness, 1e-12)
+			testgraph.Agree(t, p.Load(), load, 1e-12)
+		}
+	})
+}
+
+func TestRepairedTablesEqualARestartsBitForBit(t *testing.T) {
+	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
+		r := new(task.Runner)
+		for range 60 {
+			g := testgraph.Random(rng, kind, 25, simple)
+			p, levels := must(NewDistanceVector(t.Context(), r, g, DistanceVectorOptions{})), must(NewLevels(t.Context(), r, g))
+			for range 6 {
+				d := testgraph.Change(rng, g, simple)
+				g = d.Current
+				if err := p.Resume(t.Context(), r, d, DistanceVectorOptions{}); err != nil {
+					t.Fatal(err)
+				}
+				for i, want := range must(NewDistanceVector(t.Context(), r, g, DistanceVectorOptions{})).tables {
+					testgraph.Agree(t, finite(p.tables[i]), finite(want), 0)
+				}
+				if err := levels.Resume(t.Context(), r, d); err != nil {
+					t.Fatal(err)
+				}
+				if want := must(NewLevels(t.Context(), r, g)); !slices.Equal(levels.depths, want.depths) || !slices.Equal(levels.sizes, want.sizes) {
+					t.Fatalf("levels are %v, want %v", levels.unpack(), want.unpack())
+				}
+			}
+		}
+	})
+}
+
+func finite(values []float64) []float64 {
+	values = slices.Clone(values)
+	for i, x := range values {
+		values[i] = min(x, math.MaxFloat64)
+	}
+	return values
+}
+
+func TestVectorJobTravels(t *testing.T) {
+	job, arrived := &vectorJob{g: testgraph.Grid(5), printed: true, limit: 6, traced: 6}, new(vectorJob)
+	testgraph.Copy(t, arrived, job)
+	testgraph.Agree(t, must((&task.Runner{Threads: 3}).Sum(t.Context(), arrived)), must((&task.Runner{Threads: 1}).Sum(t.Context(), job)), 0)
+}
+
+func TestPageRankMeetsItsBound(t *testing.T) {
+	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
+		r := new(task.Runner)
+		for i := range 30 {
+			g := testgraph.Random(rng, kind, 12, simple)
+			p := must(NewPageRank(t.Context(), r, g, PageRankOptions{Method: Method(i % 3), Damping: 0.85, Tolerance: 1e-6, MaxSteps: 1e7, Omega: 0.15}))
+			want, wrong := must(spectral.NewPageRank(t.Context(), r, g, spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-12})).Scores(), 0.0
+			for v, score := range p.Scores() {
+				wrong += math.Abs(score - want[v])
+			}
+			if !p.Cost().Converged || !(wrong <= p.ErrorBound()+1e-12) || p.ErrorBound() > 1e-6 {
+				t.Fatalf("method %d: the error is %v and its bound %v, after %+v", i%3, wrong, p.ErrorBound(), p.Cost())
+			}
+		}
+	})
+}

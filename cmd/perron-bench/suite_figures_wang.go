@@ -1,0 +1,202 @@
+package main
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/compare"
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/local"
+	"github.com/perron-graph/perron/algorithms/paths"
+	"github.com/perron-graph/perron/algorithms/tree"
+)
+
+var tightSolver = local.Options{Tolerance: 1e-6, MaxSweeps: 20000}
+
+func (f figures) allDistances(g *graph.Graph) (distances [][]float64) {
+	for v := range int32(g.Nodes()) {
+		distances = append(distances, paths.Distances(f.runner, g, v))
+	}
+	return distances
+}
+
+func (f figures) treeRounds() {
+	rng := figureRandom()
+	var plain, known float64
+	for range 60 {
+		g := randomRecursiveTree(rng, 2+rng.IntN(200))
+		diameter := int64(slices.Max(slices.Concat(f.allDistances(g)...)))
+		plain = max(plain, float64(need(tree.New(f.ctx, f.runner, g, tree.Options{})).Rounds())/float64(diameter))
+		known = max(known, float64(need(tree.New(f.ctx, f.runner, g, tree.Options{Variant: tree.KnownSize})).Rounds())/float64((diameter+1)/2))
+	}
+	printFigure("Tree rounds over D / with known size over ⌈D/2⌉; worst of 60 trees", "1 / 1", inRange(0, 1), plain, known)
+}
+
+// pairsServed is indicator betweenness by its definition: the pairs with some shortest path through each node, and along each edge.
+func (f figures) pairsServed(g *graph.Graph) (nodes, edges []float64) {
+	d, list := f.allDistances(g), edgeList(g)
+	nodes, edges = make([]float64, g.Nodes()), make([]float64, len(list))
+	for s := range d {
+		for t := range d {
+			for v := range nodes {
+				if s < t && v != s && v != t && d[s][v]+d[v][t] == d[s][t] {
+					nodes[v]++
+				}
+			}
+			for i, e := range list {
+				if d[s][e.From]+1+d[e.To][t] == d[s][t] {
+					edges[i]++
+				}
+			}
+		}
+	}
+	return nodes, edges
+}
+
+func oncePerEdge(g *graph.Graph, byArc []float64) (byEdge []float64) {
+	for arc := range g.All() {
+		byEdge = append(byEdge, byArc[arc])
+	}
+	return byEdge
+}
+
+// A rankTally averages agreements with the truth.
+type rankTally struct{ accuracy, tau []float64 }
+
+// Estimates this near are tied, or solver noise decides. Betweenness counts a pair once, so its margin is half.
+const farnessMargin, betweennessMargin = 0.01, 0.005
+
+func (t *rankTally) add(estimate, truth []float64, tie float64) {
+	a := need(compare.Ranks(estimate, truth, compare.RankOptions{TieA: tie, TieB: 1e-7}))
+	t.accuracy, t.tau = append(t.accuracy, a.OrderingAccuracy), append(t.tau, a.TauB)
+}
+
+func (f figures) farness(g *graph.Graph) []float64 {
+	return need(paths.NewCloseness(f.ctx, f.runner, g, paths.ClosenessOptions{Term: paths.Distance})).Sums()
+}
+
+func (f figures) estimatesOnRandomGraphs() {
+	rng := figureRandom()
+	var nodes, edges rankTally
+	for n := 10; n <= 25; n += 5 {
+		for i := range 40 {
+			g := drawConnected(func() *graph.Graph { return geometricGraph(rng, n, float64(2+i/10)/10) })
+			e := need(local.New(f.ctx, f.runner, g, tightSolver))
+			byNode, byEdge := f.pairsServed(g)
+			nodes.add(e.Betweenness(), byNode, betweennessMargin)
+			edges.add(oncePerEdge(g, e.EdgeBetweenness(g)), byEdge, betweennessMargin)
+		}
+	}
+	printFigure("Estimated node betweenness, ordering accuracy", "0.9000", inRange(0.90, 0.95), mean(nodes.accuracy))
+	printFigure("Estimated edge betweenness, ordering accuracy", "0.8294", inRange(0.87, 0.93), mean(edges.accuracy))
+	printFigure("Their tau-b, node / edge", "none", giveOrTake(0.04, 0.83, 0.76), mean(nodes.tau), mean(edges.tau))
+
+	firstStage := tightSolver
+	firstStage.ClosenessOnly = true
+	var accuracy, tau, cells []float64
+	for _, family := range []struct {
+		first int
+		draw  func(n, k int) *graph.Graph
+	}{
+		{2, func(n, k int) *graph.Graph { return geometricGraph(rng, n, float64(k)/10) }},
+		{1, func(n, k int) *graph.Graph { return erdosRenyiGraph(rng, n, float64(k)/10) }},
+		{1, func(n, k int) *graph.Graph { return barabasiAlbertGraph(rng, n, k) }},
+	} {
+		var all rankTally
+		for n := 10; n <= 50; n += 10 {
+			for k := family.first; k <= 5; k++ {
+				for range 10 {
+					g := drawConnected(func() *graph.Graph { return family.draw(n, k) })
+					all.add(need(local.New(f.ctx, f.runner, g, firstStage)).RelativeFarness(), f.farness(g), farnessMargin)
+				}
+				cells = append(cells, mean(all.accuracy[len(all.accuracy)-10:]))
+			}
+		}
+		accuracy, tau = append(accuracy, mean(all.accuracy)), append(tau, mean(all.tau))
+	}
+	printFigure("Estimated closeness, mean ordering accuracy", "0.91", inRange(0.93, 0.97), mean(cells))
+	printFigure("The same, geometric / Erdős-Rényi / Barabási-Albert", "plots only", giveOrTake(0.02, 0.932, 0.962, 0.954), accuracy...)
+	printFigure("Their tau-b", "none", giveOrTake(0.04, 0.84, 0.89, 0.87), tau...)
+	printFigure("The same, worst cell", "0.76", inRange(0.72, 1), slices.Min(cells))
+}
+
+func (f figures) estimatesOnRealGraphs() {
+	for _, c := range []struct {
+		file graphFile
+		want []float64
+	}{
+		{karate, []float64{.78, .81, .75, .79, .47}}, {dolphinPod, []float64{.54, .67, .39, .55, .19}}, {urvEmail, []float64{.76, .77, .67, .73, .04}},
+		{minnesotaRoads, []float64{.14, .38, -.05, .12, -.2}}, {usPowerGrid, []float64{.59, .67, .18, .18, .06}},
+	} {
+		g := f.read(c.file).g
+		degree, remoteness := make([]float64, g.Nodes()), make([]float64, g.Nodes())
+		for v := range degree {
+			degree[v], remoteness[v] = float64(g.Degree(int32(v))), -float64(g.Degree(int32(v)))
+		}
+		e, exact, farness := need(local.New(f.ctx, f.runner, g, local.Options{})), f.exactBetweenness(g, false), f.farness(g)
+		var t rankTally
+		t.add(e.Betweenness(), exact, betweennessMargin)
+		t.add(degree, exact, 0)
+		t.add(e.RelativeFarness(), farness, farnessMargin)
+		t.add(remoteness, farness, 0)
+		t.add(oncePerEdge(g, e.EdgeBetweenness(g)), oncePerEdge(g, f.exactBetweenness(g, true)), betweennessMargin)
+		printFigure(fmt.Sprint("Tau-b on ", c.file, ": betweenness by estimate / degree, closeness by estimate / degree, edges"), "none", roughly(c.want...), t.tau...)
+	}
+}
+
+func (f figures) exactBetweenness(g *graph.Graph, edges bool) []float64 {
+	return need(paths.NewBetweenness(f.ctx, f.runner, g, paths.BetweennessOptions{Edges: edges})).Scores()
+}
+
+func (f figures) resumedEstimates() {
+	for _, file := range []graphFile{dolphinPod, urvEmail} {
+		rng, g := figureRandom(), f.read(file).g
+		e := need(local.New(f.ctx, f.runner, g, local.Options{}))
+		var gaps, shares []float64
+		for i := range 6 {
+			d := perturbed(rng, g, i%2, 1-i%2)
+			g = d.Current
+			needNoError(e.Resume(f.ctx, f.runner, d, local.Options{}))
+			cold := need(local.New(f.ctx, f.runner, g, local.Options{}))
+			gaps, shares = append(gaps, 100*worstGap(e.Betweenness(), cold.Betweenness())), append(shares, float64(e.Sweeps())/float64(cold.Sweeps()))
+		}
+		printFigure(fmt.Sprint("Resumed estimate against a cold one on ", file, ", worst % of the top score"), "none", inRange(0, 2), slices.Max(gaps))
+		printFigure("Its share of the sweeps, median", "none", inRange(0, 0.99), median(shares))
+	}
+}
+
+// directOptimum compares the solver with the interior-point method of wang.py, beside the protocols' reference.
+func (f figures) directOptimum() {
+	rng, graphs := figureRandom(), []*graph.Graph{f.read(minnesotaRoads).g}
+	for range 30 {
+		graphs = append(graphs, drawConnected(func() *graph.Graph { return erdosRenyiGraph(rng, 5+rng.IntN(8), 0.35) }))
+	}
+	job := referenceTask{Path: filepath.Join(filepath.Dir(f.protocolsReference()), "wang.py"), Function: "estimated_betweenness"}
+	var small float64
+	for i, direct := range need(f.askReference(f.ctx, job, graphs...)) {
+		opts := tightSolver
+		if i == 0 {
+			opts = local.Options{}
+		}
+		e := need(local.New(f.ctx, f.runner, graphs[i], opts))
+		ours := bothWays(e.Betweenness())
+		if i == 0 {
+			printFigure("Solver against a direct optimum on minnesota, % of the top score", "none", inRange(0, 1), 100*worstGap(ours, direct.Scores))
+		} else if top := slices.Max(direct.Scores); e.Violation() < 0.001 && top > 0 {
+			small = max(small, top*worstGap(ours, direct.Scores))
+		}
+		if i == len(graphs)-1 {
+			printFigure("The same on small feasible graphs, worst difference", "none", inRange(0, 0.02), small)
+		}
+	}
+}
+
+// bothWays turns scores that count a pair once into the papers'.
+func bothWays(once []float64) []float64 {
+	twice := make([]float64, len(once))
+	for i, x := range once {
+		twice[i] = 2 * x
+	}
+	return twice
+}

@@ -1,0 +1,135 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/task"
+	"github.com/perron-graph/perron/algorithms/tree"
+)
+
+func init() { suites["protocols"] = benchProtocols }
+
+var referenceFlag = flag.String("reference", "", "the Python reference for the protocols, a `file`; by default reference/protocols.py beside the data folder")
+
+func (b *bench) protocolsReference() string {
+	return cmp.Or(*referenceFlag, filepath.Join(b.data, "..", "reference", "protocols.py"))
+}
+
+type referenceTask struct {
+	Path     string       `json:"path"`
+	Function string       `json:"function"`
+	Part     string       `json:"part"`
+	Graphs   [][][2]int32 `json:"graphs"`
+}
+
+type referenceAnswer struct {
+	Seconds float64
+	Scores  []float64
+}
+
+// askReference returns nothing, having said why, if the reference is not there.
+func (b *bench) askReference(ctx context.Context, job referenceTask, graphs ...*graph.Graph) ([]referenceAnswer, error) {
+	if _, err := os.Stat(job.Path); err != nil {
+		fmt.Fprintf(os.Stderr, "skipping the comparison with %s: %v\n", job.Function, err)
+		return nil, nil
+	}
+	for _, g := range graphs {
+		var edges [][2]int32
+		for _, e := range g.All() {
+			edges = append(edges, [2]int32{e.From, e.To})
+		}
+		job.Graphs = append(job.Graphs, edges)
+	}
+	return peer[referenceTask, []referenceAnswer](ctx, b, "reference_call.py", job)
+}
+
+// benchProtocols uses every core.
+func benchProtocols(ctx context.Context, b *bench) error {
+	printHeader("Work", "Graph", "Time", "Against", "Its time", "Ratio (target)")
+	if b.wants("protocol.distance_vector", urvEmail.String()) {
+		if err := b.timeDistanceVector(ctx); err != nil {
+			return err
+		}
+	}
+	if b.wants("tree.betweenness", "random tree") {
+		return b.timeTreeGrowth(ctx)
+	}
+	return nil
+}
+
+// timeDistanceVector times the whole command, loading included, against the reference's function alone, which is slow enough to run once.
+func (b *bench) timeDistanceVector(ctx context.Context) error {
+	email, err := b.paperGraph(ctx, urvEmail, "")
+	if err != nil {
+		return err
+	}
+	theirs, err := b.askReference(ctx, referenceTask{Path: b.protocolsReference(), Function: "distance_vector", Part: "betweenness"}, email.g)
+	if err != nil || theirs == nil {
+		return err
+	}
+	want := map[string]float64{}
+	for v, score := range theirs[0].Scores {
+		want[email.name(int32(v))] = score
+	}
+	const call = "protocol.distance_vector"
+	err = b.with(ctx, urvEmail, func(l loaded) error {
+		ours, err := l.call(ctx, call+" ordered=true", 0)
+		if err != nil {
+			return err
+		}
+		return agree(scoresOf(ours), want, 1e-9)
+	})
+	if err != nil {
+		return err
+	}
+	best, err := b.best(func() (float64, error) {
+		_, seconds, err := b.perron(ctx, append([]string{"run", call, "save=false"}, b.arguments(urvEmail)...)...)
+		return seconds, err
+	})
+	if err == nil {
+		printRow(call, urvEmail.String(), duration(best[0]), "the Python reference", duration(theirs[0].Seconds), atLeast(theirs[0].Seconds/best[0], 50))
+	}
+	return err
+}
+
+// timeTreeGrowth compares the time for each node and round.
+func (b *bench) timeTreeGrowth(ctx context.Context) error {
+	sizes, rounds := []int{250_000, 1_000_000}, make([]float64, 2)
+	var sides []func() (float64, error)
+	for i, n := range sizes {
+		g := randomRecursiveTree(rand.New(rand.NewPCG(1, 1)), n)
+		sides = append(sides, func() (float64, error) {
+			return timed(func() error {
+				branches, err := tree.New(ctx, new(task.Runner), g, tree.Options{})
+				if err == nil {
+					rounds[i] = float64(branches.Rounds())
+				}
+				return err
+			})
+		})
+	}
+	best, err := b.best(sides...)
+	if err != nil {
+		return err
+	}
+	growth := best[1] / best[0] / (float64(sizes[1]) * rounds[1] / (float64(sizes[0]) * rounds[0]))
+	printRow("tree.betweenness, growth over that of nodes x rounds", fmt.Sprintf("random tree, %d nodes, %g rounds", sizes[1], rounds[1]), duration(best[1]),
+		fmt.Sprintf("%d nodes, %g rounds", sizes[0], rounds[0]), duration(best[0]), atMost(growth, 1))
+	return nil
+}
+
+// randomRecursiveTree joins each node to a uniformly chosen earlier one.
+func randomRecursiveTree(rng *rand.Rand, n int) *graph.Graph {
+	edges := make([]graph.Edge, n-1)
+	for i := range edges {
+		edges[i] = graph.Edge{From: rng.Int32N(int32(i + 1)), To: int32(i + 1)}
+	}
+	return graph.New(graph.Kind{}, n, edges)
+}
