@@ -85,9 +85,9 @@ func (h *rankHistory) record(c *Call, tick int64) {
 	for v, node := range h.nodes {
 		numbers[node.Term] = int32(v)
 	}
-	nodes, known := make([]historyNode, c.Graph.Nodes()), make([]int32, c.Graph.Nodes())
+	nodes, known := make([]historyNode, 0, c.Graph.Nodes()), make([]int32, c.Graph.Nodes())
 	for v, term := range c.view.Nodes() {
-		nodes[v], known[v] = historyNode{term.Value().String(), term.String()}, -1
+		nodes, known[v] = append(nodes, historyNode{term.Value().String(), term.String()}), -1
 		if number, found := numbers[nodes[v].Term]; found {
 			known[v] = number
 		}

@@ -89,7 +89,7 @@ func TestTreeRefusesCycles(t *testing.T) {
 	f := newFixture(t, sixNodeTree)
 	f.call("tree.closeness")
 	f.change("4-5").refuse("tree.closeness", "edge 4-5 lies on a cycle; closeness works on any graph")
-	f.expect(Cached, f.change("!4-5").call("tree.closeness").Meta.Procedure)
+	f.change("!4-5").expect(Cached, "tree.closeness") // The refusal left the saved state alone.
 
 	f = newFixture(t, "1>3 2>3 3>4 4>5 4>6")
 	f.hasColumn(f.call("tree.betweenness"), "score", 1, 0, 0, 0, 6, 6, 0, 0)

@@ -46,7 +46,7 @@ func (t *Temporal) Record(s Snapshot) (lingering []int32) {
 	t.mass = kept + gained
 
 	number := slices.Repeat([]int32{-1}, len(t.rank.x))
-	x := make([]float64, len(s.Known))
+	x := slices.Repeat([]float64{0}, len(s.Known)) // Lingering nodes follow.
 	for v, old := range s.Known {
 		if old >= 0 {
 			number[old], x[v] = int32(v), t.rank.x[old]

@@ -34,7 +34,7 @@ type routeRow struct {
 	entries []entry
 	adverts []advert
 	awake   []int32
-	isAwake []bool
+	asleep  []uint8
 	pending []revision
 	moves   []float64
 	work    int64
@@ -49,7 +49,7 @@ func newRouteRow(g *graph.Graph, printed bool) *routeRow {
 	n := g.Nodes()
 	r := &routeRow{
 		g: g, in: g.Reverse(), links: lockstep.Links(g), lengths: g.Weights(), inLengths: g.Reverse().Weights(), printed: printed,
-		entries: make([]entry, n), adverts: make([]advert, n), isAwake: make([]bool, n),
+		entries: make([]entry, n), adverts: make([]advert, n), awake: make([]int32, 0, n+1), asleep: slices.Repeat([]uint8{1}, n),
 	}
 	if !g.Weighted() {
 		r.lengths = slices.Repeat([]float64{1}, g.Arcs())
@@ -65,24 +65,27 @@ func (r *routeRow) set(v int32, e entry) {
 	}
 }
 
-func (r *routeRow) wake(v int32) {
-	if !r.isAwake[v] {
-		r.isAwake[v], r.awake = true, append(r.awake, v)
+// wake writes each node past the end of the list, and lengthens that only for a sleeper, which needs no branch.
+func (r *routeRow) wake(nodes ...int32) {
+	awake, asleep, count := r.awake[:cap(r.awake)], r.asleep, len(r.awake)
+	for _, v := range nodes {
+		awake[count] = v
+		count += int(asleep[v])
+		asleep[v] = 0
 	}
+	r.awake = awake[:count]
 }
 
 func (r *routeRow) sleep() {
 	for _, v := range r.awake {
-		r.isAwake[v] = false
+		r.asleep[v] = 1
 	}
 	r.awake = r.awake[:0]
 }
 
 // send delivers v's entry to its neighbours, and returns how many they are.
 func (r *routeRow) send(v int32) int64 {
-	for _, u := range r.links.Out(v) {
-		r.wake(u)
-	}
+	r.wake(r.links.Out(v)...)
 	return int64(r.links.Degree(v))
 }
 
@@ -124,32 +127,23 @@ func (r *routeRow) phase(t int) (o lockstep.Outcome, _ error) {
 }
 
 // revise applies the rule at v. A distance is always an upper bound, so it can only fall.
-func (r *routeRow) revise(v int32) entry {
+func (r *routeRow) revise(v int32) (e entry) {
 	first, end := r.g.Span(v)
-	out, lengths, adverts := r.g.Out(v), r.lengths[first:end], r.adverts
-	distance := r.entries[v].distance
-	var paths, nextHops, dependency, load float64
-	for k := 0; k < len(out); k++ {
-		a, w := &adverts[out[k]], lengths[k]
-		switch via := a.distance + w; {
-		case a.distance == distance+w: // The same addition as the neighbour's, so that both see the same tie.
-			dependency, load = dependency+a.dependencyShare, load+a.loadShare
-		case via == distance:
-			paths, nextHops = paths+a.paths, nextHops+1
-		case via < distance && r.printed: // The sender joins the next hops only with its next message.
-			distance = via
-		case via < distance:
-			for rest, u := range out[k:] {
-				via = min(via, adverts[u].distance+lengths[k+rest])
-			}
-			distance, paths, nextHops, dependency, load, k = via, 0, 0, 0, 0, -1
-		}
-	}
+	out, lengths, distance := r.g.Out(v), r.lengths[first:end], r.entries[v].distance
 	r.work += int64(len(out))
-	if r.g.Directed() {
-		dependency, load = r.upstream(v, distance)
+	if r.printed {
+		e = hearInTurn(r.adverts, out, lengths, distance)
+	} else if e = hearAll(r.adverts, out, lengths, distance); e.distance < distance {
+		e = hearAll(r.adverts, out, lengths, e.distance)
 	}
-	return entry{distance, paths, paths * dependency, load, nextHops}
+	if math.IsInf(e.distance, 1) {
+		return unreached
+	}
+	if r.g.Directed() {
+		e.dependency, e.load = r.upstream(v, e.distance)
+	}
+	e.dependency *= e.paths
+	return e
 }
 
 // upstream sums the shares of v's previous hops, which in a directed graph are among its in-neighbours.
@@ -173,8 +167,7 @@ func (r *routeRow) disturb(distance []float64, changes []graph.Change) bool {
 			near, far = far, near
 		}
 		if !math.IsInf(near, 1) && ((c.Had && near+c.Before == far) || (c.Has && near+c.After <= far)) {
-			r.wake(c.From)
-			r.wake(c.To)
+			r.wake(c.From, c.To)
 		}
 	}
 	return len(r.awake) > 0
