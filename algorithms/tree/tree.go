@@ -130,6 +130,8 @@ func (b *Branches) run(ctx context.Context, r *task.Runner, g *graph.Graph, opts
 	} else if err := checkForest(g); err != nil {
 		return err
 	}
+	g, origin := breadthFirst(g)
+	defer inOrder(b.needed(opts.Measure), origin)()
 	net := newNetwork(r, g, opts)
 	rules := b.rules(opts)
 	b.cost, err = lockstep.Run(ctx, opts.limit(g.Arcs()), func(int) (lockstep.Outcome, error) {
