@@ -86,6 +86,9 @@ func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
 	if err = r.procedure.resume(ctx, r.Call, r.state, d); r.unchanged {
 		return Cached, err
 	}
+	if r.Bool("fresh") { // Only a history gets here.
+		r.Recomputed("fresh=true was given; the history was kept")
+	}
 	if r.recomputed != "" {
 		r.reason = r.recomputed
 		return Computed, err
