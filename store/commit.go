@@ -194,7 +194,9 @@ func (c *committer) writeIndexes() error {
 }
 
 // asAsked resolves the edits of a table whose records have no value.
-func asAsked(run []edit, _ []byte, _ bool) ([]byte, bool, error) { return nil, run[0].action == put, nil }
+func asAsked(run []edit, _ []byte, _ bool) ([]byte, bool, error) {
+	return nil, run[0].action == put, nil
+}
 
 // countUses takes effects whose keys begin with the given part.
 func (c *committer) countUses(part int, effects []edit) {

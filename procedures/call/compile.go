@@ -50,12 +50,12 @@ func (s scope) errorAt(e *expression, err error) error { return errorAt(s.text, 
 func slotEvaluator(slot int) evaluator { return func(r row) (value, error) { return r[slot], nil } }
 
 func (s scope) compile(e *expression) (evaluator, error) {
-	switch {
-	case e.form == constantForm:
+	switch e.form {
+	case constantForm:
 		return func(row) (value, error) { return e.value, nil }, nil
-	case e.form == operatorForm:
+	case operatorForm:
 		return s.compileOperation(e, operators[e.name])
-	case e.form == functionForm:
+	case functionForm:
 		return s.compileFunction(e)
 	}
 	if c, found := s.find(e.name); found {

@@ -83,12 +83,12 @@ func planJoin(s *scope, c callClause) (step joinStep, err error) {
 func keyOf(r row, slots []int) string {
 	var key strings.Builder
 	for _, slot := range slots {
-		v := r[slot]
-		if v.IsNull() {
+		switch v := r[slot]; {
+		case v.IsNull():
 			key.WriteByte('-')
-		} else if v.Type() == procedures.ListType {
+		case v.Type() == procedures.ListType:
 			key.WriteString("[" + keyOf(v.List(), firstSlots(len(v.List()))) + "]")
-		} else {
+		default:
 			key.WriteString(strconv.Itoa(len(v.String())) + ":" + v.String())
 		}
 	}
