@@ -20,6 +20,7 @@ type Change struct {
 	Label          string // Of the quad. Without one, a removal takes the edge under every label.
 	Properties     []store.Property
 	Undirected     bool // Makes the predicate so, which it can become only while it has no edges.
+	Existing       bool // For a node: it must be stored already, and only its properties change.
 }
 
 func (c Change) write(tx *store.Tx) error {
@@ -64,6 +65,13 @@ func (c Change) writeNode(tx *store.Tx, predicate store.Term) error {
 
 // apply makes the change, and looks for a misspelling behind an edge that is not there.
 func (c Change) apply(ctx context.Context, tx *store.Tx) error {
+	if c.Existing {
+		node, err := tx.Before().Node(ctx, c.Source)
+		if err != nil {
+			return err
+		}
+		return setProperties(tx, node, c.Properties)
+	}
 	err := c.write(tx)
 	if !errors.Is(err, graph.ErrQuadNotExist) {
 		return err
@@ -88,13 +96,7 @@ func Commit(ctx context.Context, s *store.Store, changes ...Change) (store.Summa
 
 // SetProperties gives a stored node properties, as one atomic commit. A zero value clears one.
 func SetProperties(ctx context.Context, s *store.Store, name string, properties ...store.Property) (store.Summary, error) {
-	return s.Update(ctx, func(tx *store.Tx) error {
-		node, err := tx.Before().Node(ctx, name)
-		if err != nil {
-			return err
-		}
-		return setProperties(tx, node, properties)
-	})
+	return Commit(ctx, s, Change{Source: name, Properties: properties, Existing: true})
 }
 
 func setProperties(tx *store.Tx, node store.Term, properties []store.Property) error {

@@ -2,7 +2,9 @@ package procedures
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"runtime/debug"
 	"slices"
 	"sync"
 	"time"
@@ -24,8 +26,11 @@ type Engine struct {
 	source Source
 	states StateStore // Nil if nothing is saved.
 	opts   Options
-	views  viewCache
-	busy   keyLocks
+	views  *viewCache
+	busy   *keyLocks
+
+	pinned   Snapshot // If set, the one version that calls see.
+	readOnly bool
 
 	insist bool // Tests set it to resume where starting again would be cheaper.
 }
@@ -35,7 +40,25 @@ func New(s *store.Store, opts Options) *Engine { return NewOver(StoreSource(s), 
 
 // NewOver returns an engine that reads any source. With nil for states, it saves nothing.
 func NewOver(source Source, states StateStore, opts Options) *Engine {
-	return &Engine{source: source, states: states, opts: opts}
+	return &Engine{source: source, states: states, opts: opts, views: new(viewCache), busy: new(keyLocks)}
+}
+
+// At returns an engine whose calls all see one snapshot of this one's source. The caller closes the snapshot.
+func (e *Engine) At(s Snapshot) *Engine {
+	derived := *e
+	derived.pinned = s
+	return &derived
+}
+
+// ErrReadOnly is the error of a [Engine.ReadOnly] engine for a call that names its result.
+var ErrReadOnly = errors.New("naming a result needs leave to write")
+
+// ReadOnly returns an engine for callers who may not write. Its calls cannot name
+// a result, nor replace saved state by fresh=true. They do save, as a cache would.
+func (e *Engine) ReadOnly() *Engine {
+	derived := *e
+	derived.readOnly = true
+	return &derived
 }
 
 // A Request is one call of a procedure.
@@ -44,6 +67,8 @@ type Request struct {
 	Arguments Arguments
 	Top       int // Return only this many rows; 0 for all.
 	Observer
+
+	byName bool // It reads a result that has a name already, and must not give the name back if that is dropped meanwhile.
 }
 
 // An Observer follows a call while it runs. Either function may be nil, and may be called from any goroutine.
@@ -65,12 +90,16 @@ func (e *Engine) Call(ctx context.Context, r Request) (*Result, error) {
 
 // CallAll answers several requests from one version of the graph. All reading is
 // done before any computing, so the store is free while kernels run.
-func (e *Engine) CallAll(ctx context.Context, requests ...Request) ([]*Result, error) {
+func (e *Engine) CallAll(ctx context.Context, requests ...Request) (results []*Result, err error) {
+	defer func() { // A fault in one procedure must not end a server.
+		if fault := recover(); fault != nil {
+			results, err = nil, fmt.Errorf("internal error: %v\n%s", fault, debug.Stack())
+		}
+	}()
 	began := time.Now()
 	runs := make([]*run, len(requests))
 	var keys []string
 	for i, request := range requests {
-		var err error
 		if runs[i], err = e.newRun(request); err != nil {
 			return nil, err
 		}
@@ -90,7 +119,7 @@ func (e *Engine) CallAll(ctx context.Context, requests ...Request) ([]*Result, e
 		return nil, err
 	}
 
-	results := make([]*Result, len(runs))
+	results = make([]*Result, len(runs))
 	for i, r := range runs {
 		if results[i], err = r.answer(ctx); err != nil {
 			return nil, fmt.Errorf("%s: %w", r.procedure.Name, err)
@@ -101,11 +130,14 @@ func (e *Engine) CallAll(ctx context.Context, requests ...Request) ([]*Result, e
 }
 
 func (e *Engine) read(ctx context.Context, runs []*run) error {
-	snapshot, err := e.source.Snapshot(ctx)
-	if err != nil {
-		return err
+	snapshot := e.pinned
+	if snapshot == nil {
+		var err error
+		if snapshot, err = e.source.Snapshot(ctx); err != nil {
+			return err
+		}
+		defer snapshot.Close()
 	}
-	defer snapshot.Close()
 	for _, r := range runs {
 		if err := r.read(ctx, snapshot); err != nil {
 			return fmt.Errorf("%s: %w", r.procedure.Name, err)

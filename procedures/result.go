@@ -9,39 +9,14 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A Mode says how an answer came about.
-type Mode string
-
-// The modes.
-const (
-	Computed Mode = "computed"
-	Resumed  Mode = "resumed"
-	Cached   Mode = "cached"
-)
-
-// Meta says how a result was reached.
-type Meta struct {
-	Procedure  string           `json:"procedure"`
-	Parameters Arguments        `json:"parameters"` // Those that were given.
-	Mode       Mode             `json:"mode"`
-	Reason     string           `json:"reason,omitempty"` // Why saved state was not used.
-	Version    uint64           `json:"version"`
-	Nodes      int              `json:"nodes"`
-	Edges      int              `json:"edges"`
-	Work       int64            `json:"work"`    // Edge visits, once for each source that shares a visit.
-	Seconds    float64          `json:"seconds"` // From the call to the rows.
-	Warnings   []string         `json:"warnings"`
-	Notes      []string         `json:"notes,omitempty"` // Hints for a person.
-	Summary    map[string]Value `json:"summary"`
-	Calls      []Meta           `json:"calls,omitempty"` // Of a query that makes several; the other fields then sum them up.
-}
-
 // A Result is the answer to a call or a query.
 type Result struct {
 	Columns []string
 	Rows    [][]Value
 	Total   int // How many rows there would be without [Request.Top].
 	Meta    Meta
+	// Nodes holds each row's node as it is stored, if a call gave the column "node".
+	Nodes []store.Term
 }
 
 // MarshalJSON implements [json.Marshaler].
@@ -98,8 +73,18 @@ func (c *Call) present(t *Table, top int) *Result {
 			r.Rows[i][column] = c.cell(&t.columns[column], order[i])
 		}
 	}
-	if nodes := t.column("node"); nodes != nil && len(c.labels) > 0 {
-		c.addLabels(r, nodes, order)
+	if nodes := t.column("node"); nodes != nil {
+		r.Nodes = make([]store.Term, top)
+		for i := range r.Nodes {
+			if len(nodes.Nodes) > 0 {
+				r.Nodes[i] = c.view.Nodes()[nodes.Nodes[order[i]]]
+			} else {
+				r.Nodes[i] = store.IRI(nodes.Texts[order[i]])
+			}
+		}
+	}
+	if len(c.labels) > 0 {
+		c.addLabels(r)
 	}
 	return r
 }
@@ -127,15 +112,9 @@ func (c *Call) cell(s *series, row int32) Value {
 	return Value{kind: s.Type, whole: s.Ints[row]}
 }
 
-func (c *Call) addLabels(r *Result, nodes *series, order []int32) {
-	labels := make([]Value, len(r.Rows))
-	for i := range labels {
-		var node store.Term
-		if len(nodes.Nodes) > 0 {
-			node = c.view.Nodes()[nodes.Nodes[order[i]]]
-		} else {
-			node = store.IRI(nodes.Texts[order[i]])
-		}
+func (c *Call) addLabels(r *Result) {
+	labels := make([]Value, len(r.Nodes))
+	for i, node := range r.Nodes {
 		if label, has := c.labels[node]; has {
 			labels[i] = Text(label.String())
 		}

@@ -40,6 +40,9 @@ func (e *Engine) newRun(request Request) (*run, error) {
 	if e.states == nil && !args["name"].IsNull() {
 		return nil, BadArguments("nothing is saved here, so the result cannot have a name; load the graph into a store first")
 	}
+	if e.readOnly && !request.byName && !args["name"].IsNull() {
+		return nil, ErrReadOnly
+	}
 	c := &Call{procedure: p, args: args, Runner: &task.Runner{Threads: e.opts.Threads}}
 	r := &run{Call: c, engine: e, request: request, key: p.Name + p.encode(args, Identity), inputs: p.encode(args, Input)}
 	return r, r.choose()

@@ -3,9 +3,6 @@ package procedures
 import (
 	"context"
 	"fmt"
-	"slices"
-
-	"github.com/perron-graph/perron/store"
 )
 
 // Result returns all the rows of the result that an argument of [ResultType]
@@ -44,34 +41,16 @@ func (r *run) findNeeds(ctx context.Context) (keys []string, err error) {
 	return keys, nil
 }
 
-// requestFor returns the call that brings a result up to date.
+// requestFor is like the engine's, but a procedure's name takes this call's view.
 func (r *run) requestFor(ctx context.Context, name string) (Request, error) {
-	request := Request{Procedure: name, Arguments: Arguments{}, Observer: r.request.Observer}
-	if _, err := Lookup(name); err == nil {
-		for _, shared := range sharedParameters {
-			if v, given := r.args[shared.Name]; given {
-				request.Arguments[shared.Name] = v
-			}
-		}
-		return request, nil
-	}
-	saved, err := r.engine.Results(ctx)
-	if err != nil {
-		return request, err
-	}
-	var names []string
-	for _, s := range saved {
-		if s.Name == name {
-			request.Procedure, request.Arguments = s.Procedure, s.Parameters
-			return request, nil
-		} else if s.Pinned {
-			names = append(names, s.Name)
+	request, err := r.engine.requestFor(ctx, name)
+	request.Observer = r.request.Observer
+	for _, shared := range sharedParameters {
+		if v, given := r.args[shared.Name]; given && err == nil && !request.byName {
+			request.Arguments[shared.Name] = v
 		}
 	}
-	for _, p := range All() {
-		names = append(names, p.Name)
-	}
-	return request, store.Unknown("result", name, slices.Values(names))
+	return request, err
 }
 
 func (r *run) readNeeds(ctx context.Context, s Snapshot) error {

@@ -38,6 +38,8 @@ func (r *run) readSaved(ctx context.Context, s Snapshot) error {
 	switch {
 	case err != nil && !errors.Is(err, store.ErrDamaged):
 		return err
+	case err == nil && header == nil && r.request.byName:
+		return &store.UnknownError{Kind: "result", Name: r.Text("name")}
 	case err == nil && header == nil:
 		r.reason = "nothing was saved for this call"
 		return nil
@@ -89,7 +91,7 @@ func (r *run) readOldView(ctx context.Context, s Snapshot) error {
 	if r.procedure.lastingIDs {
 		limit = math.MaxInt32
 	}
-	old, err := r.history.at(ctx, s, r.selection, r.whole, r.header.Version, limit)
+	old, err := r.savedView(ctx, s, limit)
 	if unavailable, ok := errors.AsType[*store.NoChangesError](err); ok {
 		r.state, r.reason = nil, unavailable.Reason
 		return nil
@@ -101,6 +103,28 @@ func (r *run) readOldView(ctx context.Context, s Snapshot) error {
 		r.discard(errors.New("the change log does not lead back to the graph that it was saved for"))
 	}
 	return nil
+}
+
+// savedView returns the view at the version of the saved state. For a pinned
+// snapshot that may be a later one, and the result then resumes backwards.
+func (r *run) savedView(ctx context.Context, s Snapshot, limit int) (*shapedView, error) {
+	if r.header.Version <= s.Version() {
+		return r.history.at(ctx, s, r.selection, r.whole, r.header.Version, limit)
+	}
+	latest, err := r.engine.source.Snapshot(ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer latest.Close()
+	outline, err := latest.Outline(ctx, r.selection)
+	if err != nil {
+		return nil, err
+	}
+	now, err := r.history.now(ctx, latest, r.selection, outline)
+	if err != nil {
+		return nil, err
+	}
+	return r.history.at(ctx, latest, r.selection, now, r.header.Version, limit)
 }
 
 // delta compares the graph that the state belongs to with the present one.
@@ -122,7 +146,7 @@ func (r *run) delta() (*graph.Delta, error) {
 const touchAfter = 10 * time.Second
 
 func (r *run) save(ctx context.Context, mode Mode) error {
-	if !r.saves() || !r.Bool("save") {
+	if !r.saves() || !r.Bool("save") || (r.engine.readOnly && r.Bool("fresh")) {
 		return nil
 	}
 	p := r.procedure
@@ -130,7 +154,7 @@ func (r *run) save(ctx context.Context, mode Mode) error {
 		Key: r.key, Procedure: p.Name, Call: p.encode(r.args, Identity), Inputs: r.inputs, Layout: p.Layout,
 		Version: r.version, Digest: r.view.Digest(), Directed: r.Graph.Directed(), Used: time.Now(), History: p.History,
 	}
-	if r.Has("name") {
+	if r.Has("name") && !r.request.byName {
 		asked := maps.Clone(r.args)
 		delete(asked, "fresh")
 		header.Names = []store.Name{{Name: r.Text("name"), Call: p.encode(asked, Identity, Input, Display)}}
@@ -152,7 +176,7 @@ func (r *run) save(ctx context.Context, mode Mode) error {
 		}
 	}
 	err := r.engine.states.SaveResult(ctx, header, sections)
-	if err == nil || ctx.Err() != nil || r.Has("name") {
+	if err == nil || ctx.Err() != nil || header.Names != nil {
 		return err
 	}
 	r.Warn("the result could not be saved: %v", err) // The answer is good, and may have taken hours.

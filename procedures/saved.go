@@ -71,6 +71,39 @@ func (e *Engine) Results(ctx context.Context) ([]Saved, error) {
 	return list, nil
 }
 
+// Result returns all the rows of a named result, brought up to date. A procedure's name stands for it with its defaults.
+func (e *Engine) Result(ctx context.Context, name string, observer Observer) (*Result, error) {
+	request, err := e.requestFor(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	request.Observer = observer
+	return e.Call(ctx, request)
+}
+
+// requestFor returns the call that brings a result up to date.
+func (e *Engine) requestFor(ctx context.Context, name string) (Request, error) {
+	if _, err := Lookup(name); err == nil {
+		return Request{Procedure: name, Arguments: Arguments{}}, nil
+	}
+	saved, err := e.Results(ctx)
+	if err != nil {
+		return Request{}, err
+	}
+	var names []string
+	for _, s := range saved {
+		if s.Name == name {
+			return Request{Procedure: s.Procedure, Arguments: s.Parameters, byName: true}, nil
+		} else if s.Pinned {
+			names = append(names, s.Name)
+		}
+	}
+	for _, p := range All() {
+		names = append(names, p.Name)
+	}
+	return Request{}, store.Unknown("result", name, slices.Values(names))
+}
+
 // Drop takes away a name or handle that Results lists, and with its last name the result.
 func (e *Engine) Drop(ctx context.Context, name string) error {
 	if e.states == nil {

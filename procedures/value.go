@@ -38,6 +38,17 @@ func (t Type) String() string {
 // MarshalJSON implements [json.Marshaler].
 func (t Type) MarshalJSON() ([]byte, error) { return json.Marshal(t.String()) }
 
+// UnmarshalJSON implements [json.Unmarshaler].
+func (t *Type) UnmarshalJSON(data []byte) error {
+	for *t = NullType; *t <= ResultType; *t++ {
+		if string(data) == strconv.Quote(t.String()) {
+			return nil
+		}
+	}
+	*t = NullType
+	return errors.New("unknown type " + string(data))
+}
+
 // A Value is an argument, a cell of a row or an entry of a summary. The zero Value is null.
 type Value struct {
 	kind  Type

@@ -65,6 +65,8 @@ func (h *viewHistory) now(ctx context.Context, s Snapshot, selection store.Selec
 	if held != nil && held.changed == outline.Changed {
 		held.seen = max(held.seen, s.Version())
 		return held.shapedView, nil
+	} else if h.previous.stoodAt(s.Version()) {
+		return h.previous.shapedView, nil
 	}
 
 	var view *store.View

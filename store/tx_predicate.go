@@ -101,6 +101,15 @@ func (tx *Tx) Replace(predicate Term) error {
 	return errors.Join(tx.dropStored(atPredicate, p.id), tx.dropStored(atLabel, p.id, marker))
 }
 
+// ReplaceAll is [Tx.Replace] for every predicate: the store will hold only what this transaction adds.
+func (tx *Tx) ReplaceAll() error {
+	known, err := tx.from.knownPredicates(tx.ctx)
+	for _, p := range known {
+		err = errors.Join(err, tx.Replace(p.term))
+	}
+	return err
+}
+
 // dropStored removes the stored quads that begin with prefix in the index of a part.
 func (tx *Tx) dropStored(part int, prefix ...id) error {
 	return tx.from.scan(tx.ctx, indexes[part].table, prefix, func(records []record) error {

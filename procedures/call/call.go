@@ -7,9 +7,7 @@ package call
 
 import (
 	"context"
-	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/perron-graph/perron/procedures"
@@ -60,7 +58,7 @@ func Run(ctx context.Context, engine *procedures.Engine, text string, opts Optio
 		rows = rows[:min(q.limit, len(rows))]
 	}
 
-	answer := &procedures.Result{Columns: projection.names, Rows: rows, Total: len(rows), Meta: combine(results)}
+	answer := &procedures.Result{Columns: projection.names, Rows: rows, Total: len(rows), Meta: procedures.Combine(results...)}
 	if q.returns == nil {
 		dropUnproduced(answer, steps, results)
 	}
@@ -81,28 +79,4 @@ func dropUnproduced(answer *procedures.Result, steps []joinStep, results []*proc
 			}
 		}
 	}
-}
-
-// combine describes several calls by the costliest mode and the largest view among them.
-func combine(results []*procedures.Result) procedures.Meta {
-	if len(results) == 1 {
-		return results[0].Meta
-	}
-	all := procedures.Meta{
-		Parameters: procedures.Arguments{}, Mode: procedures.Cached, Version: results[0].Meta.Version,
-		Warnings: []string{}, Summary: map[string]procedures.Value{},
-	}
-	var names []string
-	for _, r := range results {
-		m := r.Meta
-		if all.Mode != procedures.Computed && m.Mode != procedures.Cached {
-			all.Mode, all.Reason = m.Mode, m.Reason
-		}
-		names, all.Calls = append(names, m.Procedure), append(all.Calls, m)
-		all.Nodes, all.Edges, all.Work = max(all.Nodes, m.Nodes), max(all.Edges, m.Edges), all.Work+m.Work
-		all.Warnings, all.Notes = append(all.Warnings, m.Warnings...), slices.Compact(append(all.Notes, m.Notes...))
-		maps.Copy(all.Summary, m.Summary)
-	}
-	all.Procedure = strings.Join(names, ", ")
-	return all
 }

@@ -1,0 +1,149 @@
+package extension
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/cayleygraph/cayley/query"
+	"github.com/cayleygraph/cayley/query/graphql"
+	"github.com/cayleygraph/cayley/query/mql"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/call"
+	"github.com/perron-graph/perron/procedures/internal/nesting"
+	"github.com/perron-graph/perron/store"
+)
+
+// A Query is text in one of the [Languages].
+type Query struct {
+	Language string // "call" if empty.
+	Text     string
+	// Parameters are CALL's $names, and in Gizmo variables of the same spelling.
+	Parameters procedures.Arguments
+	// MaxMemory, if set, ends a GraphQL, MQL or Gizmo query whose answer would take about that many bytes.
+	MaxMemory int64
+	procedures.Observer
+
+	options query.Options
+}
+
+// An Answer has the JSON of a call's result, whatever the language.
+type Answer struct {
+	Rows json.RawMessage `json:"rows"` // An array.
+	// Meta sums up the procedures that the query called. If there were none, it names the language.
+	Meta    procedures.Meta `json:"meta"`
+	Columns []string        `json:"-"` // In order; only CALL has them.
+}
+
+// A row is whatever a language yields. Cayley's have no fixed type.
+type row = any
+
+// Cayley's planner takes time that is exponential in an MQL query's depth, and quadratic in any query's width.
+const (
+	maxMQLDepth     = 12
+	maxGraphQLDepth = 32
+	maxTreeBytes    = 16 << 10
+	maxScriptBytes  = 256 << 10
+)
+
+// cayleyLanguages run inside a scope.
+var cayleyLanguages = map[string]func(*scope, Query) ([]row, error){
+	"gizmo":   runGizmo,
+	"graphql": func(s *scope, q Query) ([]row, error) { return runTree(s, q, graphql.NewSession(s), maxGraphQLDepth) },
+	"mql":     func(s *scope, q Query) ([]row, error) { return runTree(s, q, mql.NewSession(s), maxMQLDepth) },
+}
+
+// Languages returns the names of the query languages.
+func Languages() []string {
+	return append([]string{"call"}, slices.Sorted(maps.Keys(cayleyLanguages))...)
+}
+
+// Query answers a query from one version of the graph.
+func (g *Graph) Query(ctx context.Context, q Query) (*Answer, error) {
+	if q.Language == "" || q.Language == "call" {
+		result, err := call.Run(ctx, g.engine, q.Text, call.Options{Parameters: q.Parameters, Observer: q.Observer})
+		if err != nil {
+			return nil, err
+		}
+		return &Answer{Rows: result.RowsJSON(), Meta: result.Meta, Columns: result.Columns}, nil
+	}
+	q.options.Collation = query.JSON
+	rows, meta, err := g.run(ctx, q)
+	if err != nil {
+		return nil, err
+	}
+	var encoded bytes.Buffer
+	encoder := json.NewEncoder(&encoded)
+	encoder.SetEscapeHTML(false) // Cayley spells a node <so>.
+	if err := encoder.Encode(append([]row{}, rows...)); err != nil {
+		return nil, err
+	}
+	return &Answer{Rows: bytes.TrimSpace(encoded.Bytes()), Meta: meta}, nil
+}
+
+func (g *Graph) run(ctx context.Context, q Query) (rows []row, meta procedures.Meta, err error) {
+	language := cayleyLanguages[q.Language]
+	if language == nil {
+		return nil, meta, &procedures.ArgumentError{Err: store.Unknown("language", q.Language, slices.Values(Languages()))}
+	}
+	began := time.Now()
+	s, err := g.open(ctx, q.Observer)
+	if err != nil {
+		return nil, meta, err
+	}
+	defer func() { err = errors.Join(err, s.Close()) }()
+	defer recoverAs(&err)
+	rows, err = language(s, q)
+	if err = cmp.Or(context.Cause(s.ctx), err); err != nil {
+		return nil, meta, err
+	}
+	if meta = procedures.Combine(s.calls...); len(s.calls) == 0 {
+		meta.Procedure, meta.Mode = q.Language, procedures.Computed
+		meta.Version, meta.Nodes, meta.Edges = s.counts.Version, int(s.counts.Nodes), int(s.counts.Edges)
+	}
+	meta.Seconds = time.Since(began).Seconds()
+	return rows, meta, nil
+}
+
+// recoverAs is needed because Cayley answers some wrong queries with a panic.
+func recoverAs(err *error) {
+	if fault := recover(); fault != nil {
+		*err = procedures.BadArguments("the query cannot be run: %v", fault)
+	}
+}
+
+func checkLength(q Query, limit int) error {
+	if len(q.Text) > limit {
+		return procedures.BadArguments("the query has %d bytes, and the limit for %s is %d", len(q.Text), q.Language, limit)
+	}
+	return nil
+}
+
+// runTree runs a language whose answer has the shape of its query.
+func runTree(s *scope, q Query, session query.Session, maxDepth int) ([]row, error) {
+	if err := checkLength(q, maxTreeBytes); err != nil {
+		return nil, err
+	} else if err := nesting.Check(q.Text, maxDepth); err != nil {
+		return nil, &procedures.ArgumentError{Err: err}
+	} else if len(q.Parameters) > 0 {
+		return nil, procedures.BadArguments("%s takes no parameters", q.Language)
+	}
+	// Each value may be filed under a key as long as the query, and each hop may make an object.
+	s.budget = budget{limit: q.MaxMemory, perName: 256 + int64(len(q.Text)), perHop: 32}
+	results, err := session.Execute(s.ctx, q.Text, q.options)
+	if err != nil {
+		return nil, &procedures.ArgumentError{Err: fmt.Errorf("%s: %w", q.Language, err)}
+	}
+	var rows []row
+	for results.Next(s.ctx) {
+		rows = append(rows, results.Result())
+	}
+	return rows, errors.Join(results.Err(), results.Close())
+}
