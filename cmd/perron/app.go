@@ -9,7 +9,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"time"
+	"sync/atomic"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -23,7 +23,7 @@ import (
 
 // An app holds the flags that all commands share, and where their output goes.
 type app struct {
-	db           string
+	db, server   string
 	threads      int
 	format       string
 	resultBudget byteSize
@@ -33,6 +33,8 @@ type app struct {
 	toTerminal bool
 	status     *status
 	started    bool // The command line has been understood.
+
+	nextInterrupt atomic.Pointer[context.CancelFunc]
 }
 
 var outputFormats = []string{"table", "csv", "json"}
@@ -58,6 +60,7 @@ func (a *app) rootCommand() *cobra.Command {
 	}
 	flags := root.PersistentFlags()
 	flags.StringVar(&a.db, "db", cmp.Or(os.Getenv("PERRON_DB"), "perron.db"), "the store's `folder`; $PERRON_DB sets the default")
+	flags.StringVar(&a.server, "server", os.Getenv("PERRON_SERVER"), "work through the \"perron serve\" at this `URL`; $PERRON_SERVER sets the default")
 	flags.IntVar(&a.threads, "threads", 0, "use at most `N` threads (default all cores)")
 	flags.StringVar(&a.format, "format", "table", "print results as table, csv or json")
 	flags.Var(&a.resultBudget, "result-budget", "evict unnamed results past this total size")
@@ -66,6 +69,7 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(
 		a.runCommand(), a.queryCommand(), a.loadCommand(), a.addCommand(), a.removeCommand(), a.setCommand(), a.applyCommand(),
 		a.replayCommand(), a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
+		a.replCommand(), a.serveCommand(),
 	)
 	return root
 }
@@ -73,7 +77,12 @@ func (a *app) rootCommand() *cobra.Command {
 // action wraps what a command does, once its flags and the number of its arguments have been checked.
 func (a *app) action(run func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
+		if cmd.Flags().Changed("db") && !cmd.Flags().Changed("server") {
+			a.server = ""
+		}
 		switch {
+		case cmd.Flags().Changed("db") && a.server != "":
+			return usage("give either --db or --server")
 		case !slices.Contains(outputFormats, a.format):
 			return store.Unknown("format", a.format, slices.Values(outputFormats))
 		case a.threads < 0:
@@ -115,35 +124,6 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 
 func completeFlag(cmd *cobra.Command, flag string, choices []string) {
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
-}
-
-// releaseAfter is long enough that a quick command opens the store only once.
-const releaseAfter = 300 * time.Millisecond
-
-// withStore opens the store for one use. While that computes, other processes can get in.
-func (a *app) withStore(ctx context.Context, create bool, use func(*store.Store) error) error {
-	s, err := store.Open(ctx, a.db, store.Options{Create: create, ReleaseAfter: releaseAfter, ResultBudget: max(1, int64(a.resultBudget))})
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(s), s.Close())
-}
-
-func withScratchStore(ctx context.Context, use func(*store.Store) error) error {
-	s, err := store.OpenInMemory(ctx)
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(s), s.Close())
-}
-
-// ask gets an answer from the store's engine. It closes the store before the answer is printed, since a reader may be slow.
-func ask[T any](ctx context.Context, a *app, question func(*procedures.Engine) (T, error)) (answer T, err error) {
-	err = a.withStore(ctx, false, func(s *store.Store) error {
-		answer, err = question(procedures.New(s, a.engineOptions()))
-		return err
-	})
-	return answer, err
 }
 
 func (a *app) engineOptions() procedures.Options { return procedures.Options{Threads: a.threads} }

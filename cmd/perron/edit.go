@@ -12,13 +12,14 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// write makes one commit, and prints what it did.
-func (a *app) write(ctx context.Context, create bool, commit func(*store.Store) (ingest.Loaded, error)) error {
-	var done ingest.Loaded
-	err := a.withStore(ctx, create, func(s *store.Store) (err error) {
-		done, err = commit(s)
-		return err
-	})
+func (a *app) commit(ctx context.Context, change ingest.Change) error {
+	summary, err := a.backend().Commit(ctx, change)
+	return a.printWritten(ingest.Loaded{Summary: summary}, err)
+}
+
+// printWritten prints what a commit did, or returns its error.
+func (a *app) printWritten(done ingest.Loaded, err error) error {
+	a.status.warn(done.Warnings)
 	switch {
 	case err != nil:
 		return err
@@ -87,10 +88,7 @@ func (a *app) changeCommand(change ingest.Change, cmd *cobra.Command) *cobra.Com
 			}
 			change.Properties = []store.Property{{Name: store.WeightProperty, Value: weight}}
 		}
-		return a.write(ctx, !change.Remove, func(s *store.Store) (ingest.Loaded, error) {
-			summary, err := ingest.Commit(ctx, s, change)
-			return ingest.Loaded{Summary: summary}, err
-		})
+		return a.commit(ctx, change)
 	})
 	return cmd
 }
@@ -110,10 +108,7 @@ func (a *app) setCommand() *cobra.Command {
 				}
 				properties = append(properties, ingest.NodeProperty(name, text))
 			}
-			return a.write(ctx, false, func(s *store.Store) (ingest.Loaded, error) {
-				summary, err := ingest.SetProperties(ctx, s, args[0], properties...)
-				return ingest.Loaded{Summary: summary}, err
-			})
+			return a.commit(ctx, ingest.Change{Source: args[0], Properties: properties, Existing: true})
 		}),
 	}
 }
@@ -131,11 +126,7 @@ func (a *app) applyCommand() *cobra.Command {
 An id with spaces goes in double quotes.`,
 		Args: argumentCount(1, 1),
 		RunE: a.action(func(ctx context.Context, args []string) error {
-			return a.write(ctx, true, func(s *store.Store) (ingest.Loaded, error) {
-				loaded, err := ingest.Apply(ctx, s, a.input(args[0]), opts)
-				a.status.warn(loaded.Warnings)
-				return loaded, err
-			})
+			return a.printWritten(a.backend().Apply(ctx, a.input(args[0]), opts))
 		}),
 	}
 	cmd.Flags().StringVar(&opts.Predicate, "predicate", store.DefaultPredicate, "the edges' predicate")

@@ -24,21 +24,11 @@ func (a *app) statsCommand() *cobra.Command {
 		Short: "Count the store's nodes and edges",
 		Args:  argumentCount(0, 0),
 		RunE: a.action(func(ctx context.Context, _ []string) error {
-			var st stats
-			err := a.withStore(ctx, false, func(s *store.Store) error {
-				snapshot, err := s.Snapshot(ctx)
-				if err != nil {
-					return err
-				}
-				defer snapshot.Close()
-				st.Counts = snapshot.Counts()
-				st.Predicates, err = snapshot.Predicates(ctx)
-				return err
-			})
+			counts, predicates, err := a.backend().Stats(ctx)
 			if err != nil {
 				return err
 			}
-			return a.printStats(st)
+			return a.printStats(stats{counts, predicates})
 		}),
 	}
 }

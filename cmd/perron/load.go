@@ -101,7 +101,11 @@ func (a *app) loadCommand() *cobra.Command {
 				return err
 			}
 		}
-		return a.write(ctx, true, func(s *store.Store) (ingest.Loaded, error) { return a.load(ctx, s, paths, flags) })
+		inputs := make([]ingest.Input, len(paths))
+		for i, path := range paths {
+			inputs[i] = a.input(path)
+		}
+		return a.printWritten(a.backend().Load(ctx, inputs, flags.opts))
 	})
 	return cmd
 }

@@ -7,11 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"regexp"
 	"strings"
-	"syscall"
-	"time"
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/call"
@@ -23,16 +20,9 @@ const (
 	exitUsage   = 2
 )
 
-// interruptGrace is how long work has to notice Ctrl-C. Ending without it is safe, because every write is atomic.
-const interruptGrace = 700 * time.Millisecond
-
 func main() {
-	ctx, _ := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	a := newApp()
-	context.AfterFunc(ctx, func() {
-		time.Sleep(interruptGrace)
-		os.Exit(a.fail(ctx.Err()))
-	})
+	ctx := a.listenForInterrupts()
 	root := a.rootCommand()
 	root.SetArgs(hideNegativeNumbers(os.Args[1:]))
 	if err := root.ExecuteContext(ctx); err != nil {
@@ -53,6 +43,8 @@ func (a *app) fail(err error) int {
 		message = "interrupted"
 	case errors.Is(err, store.ErrNotFound):
 		message += `; "perron load FILE" makes one, and --db or $PERRON_DB says where`
+	case errors.Is(err, store.ErrLocked):
+		message += `; if that is "perron serve", give its address with --server`
 	}
 	a.status.say("perron: %s", message)
 

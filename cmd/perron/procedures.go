@@ -3,11 +3,13 @@ package main
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
 )
 
 func (a *app) proceduresCommand() *cobra.Command {
@@ -16,25 +18,28 @@ func (a *app) proceduresCommand() *cobra.Command {
 		Short:             "List the procedures, or describe one",
 		Args:              argumentCount(0, 1),
 		ValidArgsFunction: completeProcedure,
-		RunE: a.action(func(_ context.Context, args []string) error {
-			if len(args) == 0 {
-				return a.listProcedures()
-			}
-			p, err := procedures.Lookup(args[0])
+		RunE: a.action(func(ctx context.Context, args []string) error {
+			all, err := a.backend().Procedures(ctx)
 			if err != nil {
 				return err
+			} else if len(args) == 0 {
+				return a.listProcedures(all)
 			}
-			return a.describeProcedure(p.Describe())
+			var names []string
+			for _, d := range all {
+				if names = append(names, d.Name); d.Name == args[0] {
+					return a.describeProcedure(d)
+				}
+			}
+			return usageError{store.Unknown("procedure", args[0], slices.Values(names))}
 		}),
 	}
 }
 
-func (a *app) listProcedures() error {
-	var all []procedures.Description
+func (a *app) listProcedures(all []procedures.Description) error {
 	var rows []row
-	for _, p := range procedures.All() {
-		all = append(all, p.Describe())
-		rows = append(rows, row{procedures.Text(p.Name), procedures.Bool(p.Resumes()), procedures.Text(p.Summary)})
+	for _, d := range all {
+		rows = append(rows, row{procedures.Text(d.Name), procedures.Bool(d.Resumes), procedures.Text(d.Summary)})
 	}
 	if a.format == "json" {
 		return printJSON(a, listing[procedures.Description]{all})

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
@@ -9,41 +10,59 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perron-graph/perron/procedures"
-	"github.com/perron-graph/perron/procedures/call"
+	"github.com/perron-graph/perron/procedures/extension"
 	"github.com/perron-graph/perron/store"
 )
-
-var queryLanguages = []string{"call"}
 
 func (a *app) queryCommand() *cobra.Command {
 	var language string
 	var parameters []string
 	cmd := &cobra.Command{
-		Use:     "query TEXT",
-		Short:   "Run a query",
-		Example: `  perron query 'CALL pagerank({damping: $d}) YIELD node, score ORDER BY score DESC LIMIT 5' --param d=0.9`,
-		Args:    argumentCount(1, 1),
+		Use:   "query TEXT",
+		Short: "Run a query",
+		Example: `  perron query 'CALL pagerank({damping: $d}) YIELD node, score ORDER BY score DESC LIMIT 5' --param d=0.9
+  perron query --lang gizmo 'g.V().has("<perron:pagerank>", gt(0.01)).all()'`,
+		Args: argumentCount(1, 1),
 	}
-	cmd.Flags().StringVar(&language, "lang", "call", "the query's language")
+	addLanguageFlag(cmd, &language)
 	cmd.Flags().StringArrayVar(&parameters, "param", nil, "give $name a value, as `name=value`; the value is JSON, or else text")
-	completeFlag(cmd, "lang", queryLanguages)
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
-		if !slices.Contains(queryLanguages, language) {
-			return usageError{store.Unknown("language", language, slices.Values(queryLanguages))}
-		}
 		values, err := parseQueryParameters(parameters)
-		if err != nil {
+		if err = cmp.Or(err, checkLanguage(language)); err != nil {
 			return err
 		}
-		result, err := ask(ctx, a, func(e *procedures.Engine) (*procedures.Result, error) {
-			return call.Run(ctx, e, args[0], call.Options{Parameters: values, Observer: a.observer()})
-		})
-		if err != nil {
-			return err
-		}
-		return a.printResult(result)
+		return a.query(ctx, extension.Query{Language: language, Text: args[0], Parameters: values})
 	})
 	return cmd
+}
+
+func addLanguageFlag(cmd *cobra.Command, language *string) {
+	cmd.Flags().StringVar(language, "lang", "call", "the language: "+strings.Join(extension.Languages(), ", "))
+	completeFlag(cmd, "lang", extension.Languages())
+}
+
+func checkLanguage(name string) error {
+	if !slices.Contains(extension.Languages(), name) {
+		return usageError{store.Unknown("language", name, slices.Values(extension.Languages()))}
+	}
+	return nil
+}
+
+func (a *app) query(ctx context.Context, q extension.Query) error {
+	q.Observer = a.observer()
+	answer, err := a.backend().Query(ctx, q)
+	if err != nil {
+		return err
+	}
+	if a.format == "json" {
+		a.status.warn(answer.Meta.Warnings)
+		return printJSON(a, answer)
+	}
+	table, err := answer.Table()
+	if err != nil {
+		return err
+	}
+	return a.printResult(table)
 }
 
 func parseQueryParameters(pairs []string) (procedures.Arguments, error) {

@@ -10,7 +10,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perron-graph/perron/procedures"
-	"github.com/perron-graph/perron/store"
 )
 
 func (a *app) resultsCommand() *cobra.Command {
@@ -19,7 +18,7 @@ func (a *app) resultsCommand() *cobra.Command {
 		Short: "List saved results, and how many commits behind each is",
 		Args:  argumentCount(0, 0),
 		RunE: a.action(func(ctx context.Context, _ []string) error {
-			saved, err := ask(ctx, a, func(e *procedures.Engine) ([]procedures.Saved, error) { return e.Results(ctx) })
+			saved, err := a.backend().Results(ctx)
 			if err != nil {
 				return err
 			}
@@ -31,7 +30,7 @@ func (a *app) resultsCommand() *cobra.Command {
 		Short: "Drop a saved result, by the name or :handle in the list",
 		Args:  argumentCount(1, 1),
 		RunE: a.action(func(ctx context.Context, args []string) error {
-			return a.withStore(ctx, false, func(s *store.Store) error { return procedures.New(s, a.engineOptions()).Drop(ctx, args[0]) })
+			return a.backend().Drop(ctx, args[0])
 		}),
 	})
 	return cmd

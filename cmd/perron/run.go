@@ -59,7 +59,7 @@ func (a *app) answer(ctx context.Context, request procedures.Request, files []st
 		if flag := load.anyGiven(); flag != "" {
 			return nil, usage("--%s says how to read a FILE, and none is given; to choose from the store, see predicate= and direction=", flag)
 		}
-		return ask(ctx, a, func(e *procedures.Engine) (*procedures.Result, error) { return e.Call(ctx, request) })
+		return a.backend().Call(ctx, request)
 	}
 	err = withScratchStore(ctx, func(s *store.Store) error {
 		if _, err := a.load(ctx, s, files, load); err != nil {

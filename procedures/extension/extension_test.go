@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/cayleygraph/cayley/graph"
-	"github.com/cayleygraph/cayley/graph/kv/bolt"
+	"github.com/cayleygraph/cayley/graph/kv/bbolt"
 	"github.com/cayleygraph/cayley/graph/memstore"
 	"github.com/cayleygraph/cayley/query"
 	"github.com/cayleygraph/cayley/query/gizmo"
@@ -62,8 +62,8 @@ func worked() (quads []quad.Quad) {
 
 func openBolt(t *testing.T, dir string) graph.QuadStore {
 	t.Helper()
-	_ = graph.InitQuadStore(bolt.Type, dir, nil) // It may exist.
-	return must(graph.NewQuadStore(bolt.Type, dir, nil))
+	_ = graph.InitQuadStore(bbolt.Type, dir, nil) // It may exist.
+	return must(graph.NewQuadStore(bbolt.Type, dir, nil))
 }
 
 func native(t *testing.T) *extension.Graph {

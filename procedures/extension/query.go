@@ -10,6 +10,7 @@ import (
 	"maps"
 	"slices"
 	"time"
+	"unicode/utf8"
 
 	"github.com/cayleygraph/cayley/query"
 	"github.com/cayleygraph/cayley/query/graphql"
@@ -85,7 +86,20 @@ func (g *Graph) Query(ctx context.Context, q Query) (*Answer, error) {
 	if err := encoder.Encode(append([]row{}, rows...)); err != nil {
 		return nil, err
 	}
-	return &Answer{Rows: bytes.TrimSpace(encoded.Bytes()), Meta: meta}, nil
+	return &Answer{Rows: escapeControls(bytes.TrimSpace(encoded.Bytes())), Meta: meta}, nil
+}
+
+// escapeControls is for DEL and the C1 controls, which JSON allows bare but a terminal would act on.
+func escapeControls(encoded []byte) []byte {
+	escaped := make([]byte, 0, len(encoded))
+	for _, c := range string(encoded) {
+		if c >= 0x7f && c <= 0x9f {
+			escaped = fmt.Appendf(escaped, `\u%04x`, c)
+		} else {
+			escaped = utf8.AppendRune(escaped, c)
+		}
+	}
+	return escaped
 }
 
 func (g *Graph) run(ctx context.Context, q Query) (rows []row, meta procedures.Meta, err error) {

@@ -1,0 +1,127 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/client"
+	"github.com/perron-graph/perron/procedures/extension"
+	"github.com/perron-graph/perron/store"
+)
+
+// A backend is where commands find the graph: a store's folder, or a server.
+type backend interface {
+	Procedures(context.Context) ([]procedures.Description, error)
+	Call(context.Context, procedures.Request) (*procedures.Result, error)
+	Query(context.Context, extension.Query) (*extension.Answer, error)
+	Results(context.Context) ([]procedures.Saved, error)
+	Drop(ctx context.Context, name string) error
+	Stats(context.Context) (store.Counts, []store.Predicate, error)
+	Commit(context.Context, ...ingest.Change) (store.Summary, error)
+	Load(context.Context, []ingest.Input, ingest.LoadOptions) (ingest.Loaded, error)
+	Apply(context.Context, ingest.Input, ingest.LoadOptions) (ingest.Loaded, error)
+}
+
+func (a *app) backend() backend {
+	if a.server != "" {
+		return &client.Client{URL: a.server, Token: cmp.Or(os.Getenv("PERRON_TOKEN"), os.Getenv("PERRON_READ_TOKEN"))}
+	}
+	return folder{a}
+}
+
+// releaseAfter is long enough that a quick command opens the store only once.
+const releaseAfter = 300 * time.Millisecond
+
+func (a *app) storeOptions(create bool) store.Options {
+	return store.Options{Create: create, ReleaseAfter: releaseAfter, ResultBudget: max(1, int64(a.resultBudget))}
+}
+
+// withStore opens the store for one use. While that computes, other processes can get in.
+func (a *app) withStore(ctx context.Context, create bool, use func(*store.Store) error) error {
+	if a.server != "" {
+		return usage("this command needs the store's folder, given by --db, and cannot work through a server")
+	}
+	s, err := store.Open(ctx, a.db, a.storeOptions(create))
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(s), s.Close())
+}
+
+func withScratchStore(ctx context.Context, use func(*store.Store) error) error {
+	s, err := store.OpenInMemory(ctx)
+	if err != nil {
+		return err
+	}
+	return errors.Join(use(s), s.Close())
+}
+
+// A folder closes its store before each answer is printed, since a reader may be slow.
+type folder struct{ *app }
+
+func ask[T any](ctx context.Context, f folder, create bool, question func(*store.Store) (T, error)) (answer T, err error) {
+	err = f.withStore(ctx, create, func(s *store.Store) error {
+		answer, err = question(s)
+		return err
+	})
+	return answer, err
+}
+
+func (f folder) engine(s *store.Store) *procedures.Engine {
+	return procedures.New(s, f.engineOptions())
+}
+
+func (folder) Procedures(context.Context) (all []procedures.Description, _ error) {
+	for _, p := range procedures.All() {
+		all = append(all, p.Describe())
+	}
+	return all, nil
+}
+
+func (f folder) Call(ctx context.Context, r procedures.Request) (*procedures.Result, error) {
+	return ask(ctx, f, false, func(s *store.Store) (*procedures.Result, error) { return f.engine(s).Call(ctx, r) })
+}
+
+func (f folder) Query(ctx context.Context, q extension.Query) (*extension.Answer, error) {
+	return ask(ctx, f, false, func(s *store.Store) (*extension.Answer, error) { return extension.New(s, f.engine(s)).Query(ctx, q) })
+}
+
+func (f folder) Results(ctx context.Context) ([]procedures.Saved, error) {
+	return ask(ctx, f, false, func(s *store.Store) ([]procedures.Saved, error) { return f.engine(s).Results(ctx) })
+}
+
+func (f folder) Drop(ctx context.Context, name string) error {
+	return f.withStore(ctx, false, func(s *store.Store) error { return f.engine(s).Drop(ctx, name) })
+}
+
+func (f folder) Stats(ctx context.Context) (counts store.Counts, predicates []store.Predicate, err error) {
+	predicates, err = ask(ctx, f, false, func(s *store.Store) ([]store.Predicate, error) {
+		snapshot, err := s.Snapshot(ctx)
+		if err != nil {
+			return nil, err
+		}
+		defer snapshot.Close()
+		counts = snapshot.Counts()
+		return snapshot.Predicates(ctx)
+	})
+	return counts, predicates, err
+}
+
+func (f folder) Commit(ctx context.Context, changes ...ingest.Change) (store.Summary, error) {
+	adds := slices.ContainsFunc(changes, func(c ingest.Change) bool { return !c.Remove && !c.Existing })
+	return ask(ctx, f, adds, func(s *store.Store) (store.Summary, error) { return ingest.Commit(ctx, s, changes...) })
+}
+
+func (f folder) Load(ctx context.Context, inputs []ingest.Input, opts ingest.LoadOptions) (ingest.Loaded, error) {
+	return ask(ctx, f, true, func(s *store.Store) (ingest.Loaded, error) { return ingest.Load(ctx, s, inputs, opts) })
+}
+
+func (f folder) Apply(ctx context.Context, in ingest.Input, opts ingest.LoadOptions) (ingest.Loaded, error) {
+	return ask(ctx, f, true, func(s *store.Store) (ingest.Loaded, error) { return ingest.Apply(ctx, s, in, opts) })
+}

@@ -1,0 +1,134 @@
+//go:build unix
+
+package main
+
+import (
+	"bufio"
+	"bytes"
+	"crypto/x509"
+	"encoding/pem"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"syscall"
+	"testing"
+)
+
+// startServer runs "perron serve" on a free port until the test ends, and checks that it stops cleanly.
+func startServer(t *testing.T, db string, env []string, flags ...string) (url string) {
+	t.Helper()
+	cmd := exec.Command("perron", append([]string{"serve", "--db", db, "--listen", "127.0.0.1:0"}, flags...)...)
+	cmd.Env = append(os.Environ(), env...)
+	stderr, err := cmd.StderrPipe()
+	if err == nil {
+		err = cmd.Start()
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	log, rest := bufio.NewReader(stderr), make(chan []byte, 1)
+	t.Cleanup(func() {
+		_ = cmd.Process.Signal(syscall.SIGTERM)
+		if tail, err := <-rest, cmd.Wait(); err != nil {
+			t.Errorf("the server ended with %v:\n%s", err, tail)
+		}
+	})
+	defer func() {
+		go func() {
+			tail, _ := io.ReadAll(log)
+			rest <- tail
+		}()
+	}()
+	for said := ""; ; {
+		line, err := log.ReadString('\n')
+		if match := regexp.MustCompile(`msg=serving url=(\S+)`).FindStringSubmatch(line); match != nil {
+			return match[1]
+		} else if said += line; err != nil {
+			t.Fatalf("the server said %q", said)
+		}
+	}
+}
+
+var whatVaries = regexp.MustCompile(`"seconds":[^,]+|"used":"[^"]+"| in [\d.]+[µmn]?s|\S*[/\\]`)
+
+// transcript runs a command, and returns all that a user would see of it.
+func transcript(t *testing.T, stdin string, args ...string) string {
+	var out, messages bytes.Buffer
+	cmd := exec.CommandContext(t.Context(), "perron", args...)
+	cmd.Stdin, cmd.Stdout, cmd.Stderr = strings.NewReader(stdin), &out, &messages
+	err := cmd.Run()
+	return whatVaries.ReplaceAllString(fmt.Sprintf("%s%s%v", &out, &messages, err), "")
+}
+
+func TestCommandsSayTheSameThroughAServer(t *testing.T) {
+	t.Setenv("PERRON_TOKEN", "secret")
+	db, url := filepath.Join(t.TempDir(), "db"), startServer(t, filepath.Join(t.TempDir(), "served"), nil, "--gizmo")
+	for _, c := range []struct{ line, stdin, want string }{
+		{"load|../../examples/town.csv|--undirected", "", "edge is undirected"},
+		{"load|-|--predicate|p|--columns|target,source,weight|--repeats|sum|--skip-bad", "1 2 3\n1 2 4\n5\n", "skipped"},
+		{"load|-", "a b c\n", "exit status 1"},
+		{"run|betweenness|--top|3", "", "computed"},
+		{"add|Depot|Harbour|4.5", "", "1 edge added"},
+		{"add|lone", "", "version 4"},
+		{"set|Depot|label=The depot|floors=3", "", "version 5"},
+		{"set|Depto|label=x", "", "did you mean"},
+		{"run|betweenness|--format|json", "", `"resumed"`},
+		{"run|shortest_path|source=2|target=1|predicate=p|weight=weight|--format|csv", "", "1,7"},
+		{"run|distances|source=nowhere", "", "exit status 1"},
+		{"apply|-", "+ x y\n- lone\n", "1 edge added"},
+		{"remove|x|y", "", "1 removed"},
+		{"remove|Harbour", "", "removed"},
+		{"query|CALL degree() YIELD node, score WHERE score > $n RETURN score, node|--param|n=2", "", "score  node"},
+		{"query|CALL degree() YIELD nod", "", "exit status 2"},
+		{"query|--lang|gizmo|g.V('<Depot>').save('<perron:degree>', 'd').all()", "", "<Depot>"},
+		{"repl", "CALL wcc() \\\nLIMIT 1\n:lang gizmo\ng.V('<Depot>').count()\n", "value"},
+		{"procedures|katz", "", "alpha"},
+		{"results|drop|none", "", "unknown result"},
+		{"stats|--format|json", "", `"predicates"`},
+	} {
+		args := strings.Split(c.line, "|")
+		local, remote := transcript(t, c.stdin, append(args, "--db", db)...), transcript(t, c.stdin, append(args, "--server", url)...)
+		if local != remote || !strings.Contains(local, c.want) {
+			t.Errorf("%s should say %q\nlocally:\n%s\nthrough the server:\n%s", c.line, c.want, local, remote)
+		}
+	}
+	t.Setenv("PERRON_TOKEN", "")
+	if got := transcript(t, "", "stats", "--server", url); !strings.Contains(got, "token is missing") {
+		t.Errorf("without the token: %s", got)
+	}
+}
+
+func TestALockedStorePointsToTheServer(t *testing.T) {
+	t.Parallel()
+	db := filepath.Join(t.TempDir(), "db")
+	startServer(t, db, nil)
+	if got := transcript(t, "", "stats", "--db", db); !strings.Contains(got, "--server") {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestServeWithTLS(t *testing.T) {
+	lender := httptest.NewTLSServer(http.NotFoundHandler()) // Its certificate is good for loopback.
+	defer lender.Close()
+	key, err := x509.MarshalPKCS8PrivateKey(lender.TLS.Certificates[0].PrivateKey)
+	if err != nil {
+		t.Fatal(err)
+	}
+	file := filepath.Join(t.TempDir(), "both.pem")
+	both := append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})...)
+	if err := os.WriteFile(file, both, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	url := startServer(t, filepath.Join(t.TempDir(), "db"), nil, "--tls-cert", file, "--tls-key", file)
+	response, err := lender.Client().Get(url + "/healthz")
+	if err != nil || response.StatusCode != http.StatusOK || response.TLS == nil {
+		t.Fatalf("%v, %v", response, err)
+	}
+	_ = response.Body.Close()
+}

@@ -1,0 +1,129 @@
+// Package client talks to "perron serve". Its methods mirror those of the engine,
+// of package ingest and of the store. A request that the server finds wrong
+// whatever its graph fails with a [*procedures.ArgumentError].
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/wire"
+	"github.com/perron-graph/perron/store"
+)
+
+// A Client is safe for concurrent use.
+type Client struct {
+	// URL is the server's, such as http://127.0.0.1:64210. Without a scheme it is plain HTTP.
+	URL   string
+	Token string
+	HTTP  *http.Client // Nil for the default.
+}
+
+type request struct {
+	method, path string
+	query        url.Values
+	contentType  string
+	body         io.Reader
+}
+
+// do hands the body of a successful response to read.
+func (c *Client) do(ctx context.Context, r request, read func(io.Reader) error) (err error) {
+	address := strings.TrimSuffix(c.URL, "/") + r.path
+	if !strings.Contains(c.URL, "://") {
+		address = "http://" + address
+	}
+	if len(r.query) > 0 {
+		address += "?" + r.query.Encode()
+	}
+	outgoing, err := http.NewRequestWithContext(ctx, r.method, address, r.body)
+	if err != nil {
+		return err
+	}
+	if r.contentType != "" {
+		outgoing.Header.Set("Content-Type", r.contentType)
+	}
+	if c.Token != "" {
+		outgoing.Header.Set("Authorization", "Bearer "+c.Token)
+	}
+	web := c.HTTP
+	if web == nil {
+		web = http.DefaultClient
+	}
+	response, err := web.Do(outgoing)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, response.Body.Close()) }()
+	if response.StatusCode < http.StatusMultipleChoices {
+		return read(response.Body)
+	}
+	var problem wire.Problem
+	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&problem) != nil || problem.Detail == "" {
+		return fmt.Errorf("%s answered %s; is it a Perron server?", c.URL, response.Status)
+	}
+	return errorOf(&problem)
+}
+
+func errorOf(p *wire.Problem) error {
+	if p.Status == http.StatusBadRequest {
+		return &procedures.ArgumentError{Err: p}
+	}
+	return p
+}
+
+func fetch[T any](ctx context.Context, c *Client, r request) (answer T, err error) {
+	err = c.do(ctx, r, func(body io.Reader) error {
+		if err := json.NewDecoder(body).Decode(&answer); err != nil {
+			return fmt.Errorf("the answer of %s cannot be read: %w", c.URL, err)
+		}
+		return nil
+	})
+	return answer, err
+}
+
+func get[T any](ctx context.Context, c *Client, path string) (T, error) {
+	return fetch[T](ctx, c, request{method: http.MethodGet, path: path})
+}
+
+func post[T, B any](ctx context.Context, c *Client, path string, body B) (answer T, err error) {
+	encoded, err := json.Marshal(body)
+	if err != nil {
+		return answer, err
+	}
+	return fetch[T](ctx, c, request{method: http.MethodPost, path: path, contentType: "application/json", body: bytes.NewReader(encoded)})
+}
+
+func (c *Client) delete(ctx context.Context, path string) error {
+	return c.do(ctx, request{method: http.MethodDelete, path: path}, func(io.Reader) error { return nil })
+}
+
+// Procedures lists what the server can call.
+func (c *Client) Procedures(ctx context.Context) ([]procedures.Description, error) {
+	list, err := get[wire.Listing[procedures.Description]](ctx, c, "/v1/procedures")
+	return list.Rows, err
+}
+
+// Results is [procedures.Engine.Results].
+func (c *Client) Results(ctx context.Context) ([]procedures.Saved, error) {
+	list, err := get[wire.Listing[procedures.Saved]](ctx, c, "/v1/results")
+	return list.Rows, err
+}
+
+// Drop is [procedures.Engine.Drop].
+func (c *Client) Drop(ctx context.Context, name string) error {
+	return c.delete(ctx, "/v1/results/"+url.PathEscape(name))
+}
+
+// Stats counts the store, and each predicate that has edges.
+func (c *Client) Stats(ctx context.Context) (store.Counts, []store.Predicate, error) {
+	stats, err := get[wire.Stats](ctx, c, "/v1/stats")
+	return stats.Counts, stats.Predicates, err
+}

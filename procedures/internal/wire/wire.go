@@ -1,0 +1,75 @@
+// Package wire declares the bodies of the HTTP API, for the server, its OpenAPI document and the client.
+package wire
+
+import (
+	"encoding/json"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// A Listing is how any list is sent.
+type Listing[T any] struct {
+	Rows []T `json:"rows" nullable:"false"`
+}
+
+// Stats count a store.
+type Stats struct {
+	store.Counts
+	Predicates []store.Predicate `json:"predicates"`
+}
+
+// An Answer is the result of a call or a query.
+type Answer struct {
+	Rows json.RawMessage `json:"rows" doc:"An array, best first"`
+	Meta procedures.Meta `json:"meta"`
+}
+
+// A Query asks for a query to be run.
+type Query struct {
+	Query      string               `json:"query"`
+	Lang       string               `json:"lang,omitempty" doc:"call (the default), gizmo, graphql or mql"`
+	Parameters procedures.Arguments `json:"parameters,omitempty" doc:"The values of $names"`
+}
+
+// A JobRequest has either a procedure or a query.
+type JobRequest struct {
+	Procedure  string               `json:"procedure,omitempty"`
+	Top        int                  `json:"top,omitempty" minimum:"0"`
+	Query      string               `json:"query,omitempty"`
+	Lang       string               `json:"lang,omitempty"`
+	Parameters procedures.Arguments `json:"parameters,omitempty"`
+}
+
+// A JobState says whether a job has ended, and how.
+type JobState string
+
+// The states.
+const (
+	Running   JobState = "running"
+	Done      JobState = "done"
+	Failed    JobState = "failed"
+	Cancelled JobState = "cancelled"
+)
+
+// A Job is a call or a query that does not hold a connection.
+type Job struct {
+	ID       string   `json:"id"`
+	State    JobState `json:"state" enum:"running,done,failed,cancelled"`
+	Stage    string   `json:"stage,omitempty" doc:"The procedure that is running"`
+	Progress float64  `json:"progress" doc:"The share of the stage that is done, from 0 to 1"`
+	Notice   string   `json:"notice,omitempty" doc:"Advice on a call that will be slow"`
+	Result   *Answer  `json:"result,omitempty"`
+	Columns  []string `json:"columns,omitempty" doc:"The result's columns, in order"`
+	Total    int      `json:"total,omitempty" doc:"How many rows a procedure has without top"`
+	Error    *Problem `json:"error,omitempty"`
+}
+
+// A Problem is an error, as RFC 9457 has it.
+type Problem struct {
+	Title  string `json:"title"`
+	Status int    `json:"status"`
+	Detail string `json:"detail"`
+}
+
+func (p *Problem) Error() string { return p.Detail }

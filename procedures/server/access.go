@@ -1,0 +1,71 @@
+package server
+
+import (
+	"crypto/subtle"
+	"fmt"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"strings"
+)
+
+// An access is what a request may do, or what a route needs.
+type access uint8
+
+const (
+	public access = iota
+	reading
+	writing
+)
+
+func (o Options) hasTokens() bool { return o.Token != "" || o.ReadToken != "" }
+
+// CheckAddress refuses to serve other machines without a token.
+func (o Options) CheckAddress(address net.Addr) error {
+	if tcp, ok := address.(*net.TCPAddr); ok && !tcp.IP.IsLoopback() && !o.hasTokens() {
+		return fmt.Errorf("other machines can reach %s, so it needs a token; set PERRON_TOKEN or PERRON_READ_TOKEN", address)
+	}
+	return nil
+}
+
+// admit returns what a request may do, or an error if that is less than it needs.
+func (s *Server) admit(r *http.Request, needed access) (access, error) {
+	if !s.opts.hasTokens() {
+		return writing, checkLocal(r, needed)
+	}
+	granted := public
+	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		if matches(token, s.opts.Token) {
+			granted = writing
+		} else if matches(token, s.opts.ReadToken) {
+			granted = reading
+		}
+	}
+	switch {
+	case granted >= needed:
+		return granted, nil
+	case granted == public:
+		return granted, problem(http.StatusUnauthorized, `the token is missing or wrong; send it as "Authorization: Bearer TOKEN"`)
+	}
+	return granted, problem(http.StatusForbidden, "this needs the write token")
+}
+
+func matches(given, token string) bool {
+	return token != "" && subtle.ConstantTimeCompare([]byte(given), []byte(token)) == 1
+}
+
+// checkLocal keeps web pages away from a server without tokens. A page that
+// points its own name at this machine shows in Host; any other in Origin or Sec-Fetch-Site.
+func checkLocal(r *http.Request, needed access) error {
+	host := (&url.URL{Host: r.Host}).Hostname()
+	if address, err := netip.ParseAddr(host); !strings.EqualFold(host, "localhost") && (err != nil || !address.IsLoopback()) {
+		return problem(http.StatusForbidden, "without a token this server answers only to localhost, not to the host %q", host)
+	}
+	origin, site := r.Header.Get("Origin"), r.Header.Get("Sec-Fetch-Site")
+	foreign := origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host
+	if needed > public && (foreign || site == "cross-site" || site == "same-site") {
+		return problem(http.StatusForbidden, "without a token this server answers no page but its own")
+	}
+	return nil
+}

@@ -1,0 +1,106 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"net/http"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/extension"
+	"github.com/perron-graph/perron/procedures/internal/wire"
+)
+
+// maxAnswer bounds the memory of an answer in one of Cayley's languages.
+const maxAnswer = 512 << 20
+
+func (x *exchange) callersEngine() *procedures.Engine {
+	if x.granted < writing {
+		return x.engine.ReadOnly()
+	}
+	return x.engine
+}
+
+func (x *exchange) keyOf(request wire.JobRequest) flightKey {
+	encoded, _ := json.Marshal(request) // It came from JSON.
+	return flightKey{request: string(encoded), granted: x.granted}
+}
+
+func (x *exchange) callWork(name string, given procedures.Arguments, top int) (work, error) {
+	p, err := procedures.Lookup(name)
+	if err != nil {
+		return work{}, problem(http.StatusNotFound, "%v", err)
+	}
+	arguments, err := p.Check(given)
+	if err != nil {
+		return work{}, err
+	}
+	engine := x.callersEngine()
+	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
+		result, err := engine.Call(ctx, procedures.Request{Procedure: name, Arguments: arguments, Top: top, Observer: observer})
+		if err != nil {
+			return nil, err
+		}
+		return &outcome{wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta}, result.Columns, result.Total}, nil
+	}
+	return work{x.keyOf(wire.JobRequest{Procedure: name, Parameters: arguments, Top: top}), run}, nil
+}
+
+func (x *exchange) queryWork(q wire.Query) (work, error) {
+	switch {
+	case q.Query == "":
+		return work{}, problem(http.StatusBadRequest, "the query is empty")
+	case q.Lang == "gizmo" && !x.opts.Gizmo:
+		return work{}, problem(http.StatusForbidden, "Gizmo is JavaScript and no sandbox, so it is off until the server is started with --gizmo")
+	case q.Lang == "gizmo" && x.granted < writing:
+		return work{}, problem(http.StatusForbidden, "Gizmo needs the write token")
+	}
+	graph, limit := extension.New(x.store, x.callersEngine()), min(maxAnswer, cmp.Or(x.opts.Engine.MaxMemory, maxAnswer))
+	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
+		answer, err := graph.Query(ctx, extension.Query{Language: q.Lang, Text: q.Query, Parameters: q.Parameters, MaxMemory: limit, Observer: observer})
+		if err != nil {
+			return nil, err
+		}
+		return &outcome{Answer: wire.Answer{Rows: answer.Rows, Meta: answer.Meta}, columns: answer.Columns}, nil
+	}
+	return work{x.keyOf(wire.JobRequest{Query: q.Query, Lang: q.Lang, Parameters: q.Parameters}), run}, nil
+}
+
+func (x *exchange) answer(w work, err error) error {
+	if err != nil {
+		return err
+	}
+	o, err := x.await(w)
+	if err != nil {
+		return err
+	}
+	return send(x, http.StatusOK, o.Answer)
+}
+
+func listProcedures(x *exchange) error {
+	var list wire.Listing[procedures.Description]
+	for _, p := range procedures.All() {
+		list.Rows = append(list.Rows, p.Describe())
+	}
+	return send(x, http.StatusOK, list)
+}
+
+func callProcedure(x *exchange) error {
+	top, err := x.query.count("top")
+	if err != nil {
+		return err
+	}
+	arguments, err := receive[procedures.Arguments](x)
+	if err != nil {
+		return err
+	}
+	return x.answer(x.callWork(x.request.PathValue("name"), arguments, top))
+}
+
+func runQuery(x *exchange) error {
+	q, err := receive[wire.Query](x)
+	if err != nil {
+		return err
+	}
+	return x.answer(x.queryWork(q))
+}

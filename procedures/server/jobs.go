@@ -1,0 +1,174 @@
+package server
+
+import (
+	"crypto/rand"
+	"net/http"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/perron-graph/perron/procedures/internal/wire"
+)
+
+// Past any of these limits, the oldest jobs that have ended are forgotten.
+const (
+	maxJobs     = 1024
+	maxJobBytes = 256 << 20
+	jobLifetime = time.Hour
+)
+
+// A job waits for a flight on behalf of whoever knows its id.
+type job struct {
+	id      string
+	flight  *flight
+	granted access
+	cancel  func()
+	ended   chan struct{}
+
+	// Guarded by jobs.mu.
+	final   *wire.Job
+	endedAt time.Time
+}
+
+type jobs struct {
+	mu  sync.Mutex
+	all []*job // Oldest first.
+}
+
+func startJob(x *exchange) error {
+	request, err := receive[wire.JobRequest](x)
+	if err != nil {
+		return err
+	}
+	var w work
+	switch {
+	case (request.Procedure == "") == (request.Query == ""):
+		err = problem(http.StatusBadRequest, `a job needs either a "procedure" or a "query"`)
+	case request.Top < 0 || (request.Top > 0 && request.Query != ""):
+		err = problem(http.StatusBadRequest, `"top" must be 0 or more, and is only for a procedure`)
+	case request.Query != "":
+		w, err = x.queryWork(wire.Query{Query: request.Query, Lang: request.Lang, Parameters: request.Parameters})
+	default:
+		w, err = x.callWork(request.Procedure, request.Parameters, request.Top)
+	}
+	if err != nil {
+		return err
+	}
+	j, err := x.startJob(w)
+	if err != nil {
+		return err
+	}
+	x.Header().Set("Location", "/v1/jobs/"+j.id)
+	return send(x, http.StatusAccepted, x.jobs.describe(j))
+}
+
+func (x *exchange) startJob(w work) (*job, error) {
+	s := x.Server
+	s.jobs.mu.Lock()
+	defer s.jobs.mu.Unlock()
+	if s.jobs.forget(maxJobs - 1); len(s.jobs.all) >= maxJobs {
+		return nil, problem(http.StatusTooManyRequests, "the server is at its limit of %d jobs at once; try again shortly", maxJobs)
+	}
+	f, err := s.join(x.request.Context(), w)
+	if err != nil {
+		return nil, err
+	}
+	cancelled := make(chan struct{})
+	j := &job{id: rand.Text(), flight: f, granted: x.granted, cancel: sync.OnceFunc(func() { close(cancelled) }), ended: make(chan struct{})}
+	s.jobs.all = append(s.jobs.all, j)
+	s.background.Go(func() {
+		defer close(j.ended)
+		final := &wire.Job{ID: j.id, State: wire.Cancelled}
+		select {
+		case <-cancelled:
+		case <-f.landed:
+			if final.State = wire.Done; f.err != nil {
+				final.State, final.Error = wire.Failed, problemOf(f.err)
+			} else {
+				final.Progress, final.Result, final.Columns, final.Total = 1, &f.outcome.Answer, f.outcome.columns, f.outcome.total
+			}
+		}
+		s.flights.leave(f)
+		s.jobs.mu.Lock()
+		defer s.jobs.mu.Unlock()
+		s.jobs.forget(maxJobs) // First, so that a large result is kept until the next job ends.
+		j.final, j.endedAt = final, time.Now()
+	})
+	return j, nil
+}
+
+// forget needs mu.
+func (js *jobs) forget(keep int) {
+	size := func(j *job) int {
+		if j.final == nil || j.final.Result == nil {
+			return 0
+		}
+		return len(j.final.Result.Rows)
+	}
+	count, bytes := len(js.all), 0
+	for _, j := range js.all {
+		bytes += size(j)
+	}
+	js.all = slices.DeleteFunc(js.all, func(j *job) bool {
+		if j.final == nil || (count <= keep && bytes <= maxJobBytes && time.Since(j.endedAt) < jobLifetime) {
+			return false
+		}
+		count, bytes = count-1, bytes-size(j)
+		return true
+	})
+}
+
+func (js *jobs) describe(j *job) wire.Job {
+	js.mu.Lock()
+	defer js.mu.Unlock()
+	if j.final != nil {
+		return *j.final
+	}
+	j.flight.mu.Lock()
+	defer j.flight.mu.Unlock()
+	return wire.Job{ID: j.id, State: wire.Running, Stage: j.flight.stage, Progress: j.flight.progress, Notice: j.flight.notice}
+}
+
+func (x *exchange) findJob() (*job, error) {
+	x.jobs.mu.Lock()
+	defer x.jobs.mu.Unlock()
+	i := slices.IndexFunc(x.jobs.all, func(j *job) bool { return j.id == x.request.PathValue("id") })
+	if i < 0 {
+		return nil, problem(http.StatusNotFound, "there is no such job; one that has ended is kept for up to %v", jobLifetime)
+	}
+	return x.jobs.all[i], nil
+}
+
+func getJob(x *exchange) error {
+	j, err := x.findJob()
+	if err != nil {
+		return err
+	}
+	if text := x.query.text("wait"); text != "" {
+		wait, err := time.ParseDuration(text)
+		if err != nil {
+			return problem(http.StatusBadRequest, "wait must be a duration such as 10s, not %q", text)
+		}
+		select {
+		case <-j.ended:
+		case <-time.After(min(wait, x.opts.Timeout)):
+		case <-x.request.Context().Done():
+		case <-x.draining.Done():
+		}
+	}
+	return send(x, http.StatusOK, x.jobs.describe(j))
+}
+
+func cancelJob(x *exchange) error {
+	j, err := x.findJob()
+	if err != nil {
+		return err
+	} else if x.granted < j.granted {
+		return problem(http.StatusForbidden, "cancelling this job needs the write token")
+	}
+	j.cancel()
+	<-j.ended
+	described := x.jobs.describe(j)
+	described.Result = nil
+	return send(x, http.StatusOK, described)
+}

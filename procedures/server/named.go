@@ -1,0 +1,175 @@
+package server
+
+import (
+	"context"
+	"encoding/json"
+	"maps"
+	"net/http"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// pollEvery is how soon a write is noticed that a Go program made past the server.
+const pollEvery = time.Second
+
+// namedResults keep each named result in memory, and bring it up to date after
+// writes. Writes that arrive during a refresh are taken together by the next.
+type namedResults struct {
+	version atomic.Uint64 // Of the graph, as last seen.
+	namings atomic.Uint64 // Counts the names given and dropped.
+
+	mu     sync.RWMutex
+	byName map[string]*namedResult
+}
+
+type namedResult struct {
+	wake    chan struct{}
+	stop    context.CancelFunc
+	current atomic.Pointer[edition]
+}
+
+// An edition is a named result at one version. It never changes.
+type edition struct {
+	version uint64
+	result  *procedures.Result // Nil before the first refresh, and after one that failed.
+	err     error
+	meta    json.RawMessage
+	rowOf   map[string]int
+	// superseded is closed when there is a later edition, or the name has been dropped or given anew.
+	superseded chan struct{}
+}
+
+func (s *Server) followNamed() error {
+	s.named.byName = map[string]*namedResult{}
+	counts, err := s.counts(s.life)
+	if err != nil {
+		return err
+	}
+	s.named.version.Store(counts.Version)
+	saved, err := s.engine.Results(s.life)
+	for _, r := range saved {
+		if r.Pinned {
+			s.follow(r.Name)
+		}
+	}
+	s.background.Go(func() {
+		for ticker := time.NewTicker(pollEvery); s.life.Err() == nil; {
+			select {
+			case <-s.life.Done():
+			case <-ticker.C:
+				if counts, err := s.counts(s.life); err == nil {
+					s.named.written(counts.Version)
+				}
+			}
+		}
+	})
+	return err
+}
+
+// written says that the graph has reached a version.
+func (n *namedResults) written(version uint64) {
+	for seen := n.version.Load(); seen < version && !n.version.CompareAndSwap(seen, version); {
+		seen = n.version.Load()
+	}
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	for _, r := range n.byName {
+		select {
+		case r.wake <- struct{}{}:
+		default:
+		}
+	}
+}
+
+// follow starts on a name afresh, since it may now stand for another call.
+func (s *Server) follow(name string) {
+	ctx, stop := context.WithCancel(s.life)
+	r := &namedResult{wake: make(chan struct{}, 1), stop: stop}
+	r.current.Store(&edition{superseded: make(chan struct{})})
+	s.named.replace(name, r)
+	s.background.Go(func() {
+		defer func() { close(r.current.Load().superseded) }()
+		for ctx.Err() == nil {
+			if last := r.current.Load(); last.version < s.named.version.Load() || (last.result == nil && last.err == nil) {
+				if next := s.refresh(ctx, name, last); ctx.Err() == nil {
+					close(r.current.Swap(next).superseded)
+				}
+			}
+			select {
+			case <-r.wake:
+			case <-ctx.Done():
+			}
+		}
+	})
+}
+
+// replace drops a name if r is nil.
+func (n *namedResults) replace(name string, r *namedResult) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.namings.Add(1)
+	old := n.byName[name]
+	if n.byName[name] = r; r == nil {
+		delete(n.byName, name)
+	}
+	if old != nil {
+		old.stop()
+	}
+}
+
+func (s *Server) refresh(ctx context.Context, name string, last *edition) *edition {
+	e := &edition{version: s.named.version.Load(), superseded: make(chan struct{})}
+	result, err := s.engine.Result(ctx, name, procedures.Observer{})
+	if err == nil {
+		e.meta, err = json.Marshal(result.Meta)
+	}
+	if err != nil {
+		if ctx.Err() == nil && (last.err == nil || last.err.Error() != err.Error()) {
+			s.opts.Logger.Warn("a named result cannot be refreshed", "name", name, "error", err)
+		}
+		e.err = err
+		return e
+	}
+	s.metrics.called(result.Meta)
+	e.version, e.result, e.rowOf = result.Meta.Version, result, make(map[string]int, len(result.Nodes))
+	for row, node := range slices.Backward(result.Nodes) {
+		e.rowOf[node.String()] = row
+	}
+	return e
+}
+
+// edition returns a named result's latest edition, waiting only for a first one, or for one of at least some version.
+func (n *namedResults) edition(ctx context.Context, name string, version uint64) (*edition, error) {
+	for {
+		e, err := n.latest(name)
+		if err != nil || e.isReady(version) {
+			return e, err
+		}
+		select {
+		case <-e.superseded:
+			if ctx.Err() == nil {
+				continue
+			}
+		case <-ctx.Done():
+		}
+		return nil, context.Cause(ctx)
+	}
+}
+
+func (e *edition) isReady(version uint64) bool {
+	return (e.result != nil || e.err != nil) && e.version >= version
+}
+
+func (n *namedResults) latest(name string) (*edition, error) {
+	n.mu.RLock()
+	defer n.mu.RUnlock()
+	if r := n.byName[name]; r != nil {
+		return r.current.Load(), nil
+	}
+	return nil, problem(http.StatusNotFound, "%v", store.Unknown("named result", name, slices.Values(slices.Sorted(maps.Keys(n.byName)))))
+}

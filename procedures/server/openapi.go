@@ -1,0 +1,149 @@
+package server
+
+import (
+	"cmp"
+	"encoding/json"
+	"maps"
+	"math"
+	"net/http"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/wire"
+)
+
+// getOpenAPI builds the document each time, so that it has procedures registered since the start.
+func getOpenAPI(x *exchange) error { return send(x, http.StatusOK, openAPI()) }
+
+func openAPI() *huma.OpenAPI {
+	schemas := huma.NewMapRegistry("#/components/schemas/", huma.DefaultSchemaNamer)
+	schemas.RegisterTypeAlias(reflect.TypeFor[procedures.Value](), reflect.TypeFor[json.RawMessage]())
+	schemas.RegisterTypeAlias(reflect.TypeFor[procedures.Type](), reflect.TypeFor[string]())
+	document := &huma.OpenAPI{
+		OpenAPI: "3.1.0",
+		Info:    &huma.Info{Title: "Perron", Version: "1", Description: "Graph analytics that resume instead of restarting."},
+		Components: &huma.Components{
+			Schemas: schemas, SecuritySchemes: map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}},
+		},
+	}
+	for _, r := range routes() {
+		if r.response == nil {
+			continue
+		}
+		document.AddOperation(r.operation(schemas))
+		if r.path == callPath {
+			for _, p := range procedures.All() {
+				document.AddOperation(procedureOperation(r, p, schemas))
+			}
+		}
+	}
+	return document
+}
+
+var pathParameter = regexp.MustCompile(`\{(\w+)\}`)
+
+func (r route) operation(schemas huma.Registry) *huma.Operation {
+	status := cmp.Or(r.status, http.StatusOK)
+	op := &huma.Operation{
+		Method: r.method, Path: r.path, OperationID: r.id, Summary: r.summary,
+		Responses: map[string]*huma.Response{
+			strconv.Itoa(status): {Description: http.StatusText(status), Content: r.response.content(schemas)},
+			"default":            {Description: "A problem", Content: (&body{reflect.TypeFor[wire.Problem](), "application/problem+json"}).content(schemas)},
+		},
+	}
+	if r.needs > public {
+		op.Security = []map[string][]string{{"token": {}}, {}}
+	}
+	if r.request != nil {
+		op.RequestBody = &huma.RequestBody{Content: r.request.content(schemas)}
+	}
+	for _, match := range pathParameter.FindAllStringSubmatch(r.path, -1) {
+		op.Parameters = append(op.Parameters, &huma.Param{Name: match[1], In: "path", Required: true, Schema: &huma.Schema{Type: huma.TypeString}})
+	}
+	for _, name := range slices.Sorted(maps.Keys(r.query)) {
+		p := r.query[name]
+		op.Parameters = append(op.Parameters, &huma.Param{Name: name, In: "query", Description: p.summary, Schema: &huma.Schema{Type: p.kind}})
+	}
+	return op
+}
+
+func (b *body) content(schemas huma.Registry) map[string]*huma.MediaType {
+	switch {
+	case b.of != nil:
+		return map[string]*huma.MediaType{b.mediaType: {Schema: schemas.Schema(b.of, true, "")}}
+	case b.mediaType != "":
+		return map[string]*huma.MediaType{b.mediaType: {Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}}
+	}
+	return nil
+}
+
+// procedureOperation is the route for calls, with one procedure's parameters and columns.
+func procedureOperation(r route, p *procedures.Procedure, schemas huma.Registry) *huma.Operation {
+	r.path, r.id, r.summary = strings.Replace(r.path, "{name}", p.Name, 1), "call_"+strings.ReplaceAll(p.Name, ".", "_"), p.Summary
+	op := r.operation(schemas)
+	op.Description, op.Tags = p.Details, []string{"procedures"}
+
+	arguments := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{}, AdditionalProperties: false}
+	for _, parameter := range p.AllParameters() {
+		if arguments.Properties[parameter.Name] = parameterSchema(parameter); parameter.Required {
+			arguments.Required = append(arguments.Required, parameter.Name)
+		}
+	}
+	row := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{}}
+	for _, c := range p.Columns {
+		if row.Properties[c.Name] = typeSchema(c.Type, c.Summary); !c.Optional {
+			row.Required = append(row.Required, c.Name)
+		}
+	}
+	op.RequestBody.Content["application/json"].Schema = arguments
+	op.Responses["200"].Content["application/json"].Schema = &huma.Schema{
+		Type: huma.TypeObject, Required: []string{"rows", "meta"},
+		Properties: map[string]*huma.Schema{
+			"rows": {Type: huma.TypeArray, Items: row},
+			"meta": schemas.Schema(reflect.TypeFor[procedures.Meta](), true, ""),
+		},
+	}
+	return op
+}
+
+func typeSchema(t procedures.Type, description string) *huma.Schema {
+	s := &huma.Schema{Type: huma.TypeString, Description: description}
+	switch t {
+	case procedures.BoolType, procedures.IntType, procedures.FloatType:
+		s.Type = t.String()
+	case procedures.ListType, procedures.NodeListType:
+		s.Type, s.Items = huma.TypeArray, &huma.Schema{Type: huma.TypeString}
+	}
+	return s
+}
+
+func parameterSchema(p procedures.Parameter) *huma.Schema {
+	s := typeSchema(p.Type, p.Summary)
+	if !p.Default.IsNull() {
+		s.Default = p.Default
+	}
+	for _, choice := range p.Choices {
+		s.Enum = append(s.Enum, choice)
+	}
+	if r := p.Range; r != nil {
+		s.Minimum, s.ExclusiveMinimum = bound(r.Min, r.ExcludeMin)
+		s.Maximum, s.ExclusiveMaximum = bound(r.Max, r.ExcludeMax)
+	}
+	return s
+}
+
+func bound(x float64, excluded bool) (inclusive, exclusive *float64) {
+	switch {
+	case math.IsInf(x, 0):
+		return nil, nil
+	case excluded:
+		return nil, &x
+	}
+	return &x, nil
+}

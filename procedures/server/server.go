@@ -1,0 +1,154 @@
+// Package server serves a store over HTTP: the /v1 API, Cayley's /api/v2, and the
+// explorer page. docs/service.md describes the routes, the limits and who may do what.
+package server
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// Options set up a server. The zero value of each is its default.
+type Options struct {
+	Engine procedures.Options
+	// Token lets a request do anything. ReadToken does not let it write, name a
+	// result or run Gizmo. With neither, only programs on this machine are served.
+	Token, ReadToken string
+	// Gizmo allows queries in that language, which is JavaScript and no sandbox.
+	Gizmo bool
+
+	MaxBody   int64         // Of a JSON body. The default is 16 MiB.
+	MaxUpload int64         // Of the files of one load. The default is 1 GiB.
+	MaxCalls  int           // That run at once, jobs included. The default is 16.
+	Timeout   time.Duration // Of a request; jobs have none. The default is 5 minutes.
+
+	Logger *slog.Logger // The default is slog's.
+}
+
+const (
+	// maxWrites counts those that wait their turn, each holding its body.
+	maxWrites = 64
+	// shutdownGrace is how long requests under way have to finish.
+	shutdownGrace = 10 * time.Second
+)
+
+// A Server is an [http.Handler].
+type Server struct {
+	store   *store.Store
+	engine  *procedures.Engine
+	opts    Options
+	mux     *http.ServeMux
+	metrics *metrics
+
+	// life ends with Close, which waits for the background.
+	life       context.Context
+	end        context.CancelFunc
+	background sync.WaitGroup
+	// draining ends when streams and long polls should, because no new request will be taken.
+	draining context.Context
+	drain    context.CancelFunc
+
+	calls, writes, watches slots
+	flights                flights
+	jobs                   jobs
+	named                  namedResults
+}
+
+// New returns a server, and starts to keep the store's named results current. Close it before the store.
+func New(s *store.Store, opts Options) (*Server, error) {
+	if opts.Token != "" && opts.Token == opts.ReadToken {
+		return nil, errors.New("the read token is the same as the write token")
+	}
+	opts.MaxBody, opts.MaxUpload = cmp.Or(opts.MaxBody, 16<<20), cmp.Or(opts.MaxUpload, 1<<30)
+	opts.MaxCalls, opts.Timeout = cmp.Or(opts.MaxCalls, 16), cmp.Or(opts.Timeout, 5*time.Minute)
+	opts.Logger = cmp.Or(opts.Logger, slog.Default())
+	server := &Server{
+		store: s, opts: opts, mux: http.NewServeMux(),
+		calls: newSlots("calls", opts.MaxCalls), writes: newSlots("writes", maxWrites), watches: newSlots("watches", maxWatches),
+	}
+	server.life, server.end = context.WithCancel(context.Background())
+	server.draining, server.drain = context.WithCancel(server.life)
+	server.engine = procedures.NewOver(procedures.StoreSource(s), newStates(server), opts.Engine)
+	server.metrics = newMetrics(server)
+	if err := server.followNamed(); err != nil {
+		server.Close()
+		return nil, err
+	}
+	for _, r := range routes() {
+		server.mux.Handle(r.method+" "+r.path, server.guarded(r))
+	}
+	server.mux.Handle("/", server.guarded(route{path: "other", handle: server.noRoute}))
+	return server, nil
+}
+
+// ServeHTTP implements [http.Handler].
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.mux.ServeHTTP(w, r) }
+
+// Serve answers a listener until ctx ends, and then gives requests under way ten
+// seconds to finish. The listener must pass [Options.CheckAddress].
+func (s *Server) Serve(ctx context.Context, l net.Listener) error {
+	if err := s.opts.CheckAddress(l.Addr()); err != nil {
+		return errors.Join(err, l.Close())
+	}
+	web := &http.Server{
+		Handler: s, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
+		ErrorLog: slog.NewLogLogger(s.opts.Logger.Handler(), slog.LevelWarn),
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- web.Serve(l) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
+	}
+	s.drain()
+	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
+	defer cancel()
+	if web.Shutdown(grace) != nil {
+		s.opts.Logger.Warn("ending requests that are still under way")
+	}
+	return web.Close()
+}
+
+// Close cancels calls and jobs, and waits for them.
+func (s *Server) Close() {
+	s.end()
+	s.background.Wait()
+}
+
+// counts returns the present version and size of the graph.
+func (s *Server) counts(ctx context.Context) (store.Counts, error) {
+	snapshot, err := s.store.Snapshot(ctx)
+	if err != nil {
+		return store.Counts{}, err
+	}
+	defer snapshot.Close()
+	return snapshot.Counts(), nil
+}
+
+// slots bound how many of something go on at once. One more is refused, rather than queued.
+type slots struct {
+	what  string
+	taken chan struct{}
+}
+
+func newSlots(what string, n int) slots { return slots{what, make(chan struct{}, n)} }
+
+func (s slots) take() error {
+	select {
+	case s.taken <- struct{}{}:
+		return nil
+	default:
+		return problem(http.StatusTooManyRequests, "the server is at its limit of %d %s at once; try again shortly", cap(s.taken), s.what)
+	}
+}
+
+func (s slots) release() { <-s.taken }

@@ -1,0 +1,77 @@
+package server
+
+import (
+	"context"
+	"sync"
+	"time"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// savePatience is how long an answer waits to be saved while the graph is being written.
+const savePatience = 100 * time.Millisecond
+
+// states is the engine's state store. It tells the server of names, and keeps calls from waiting for a long write.
+type states struct {
+	procedures.StateStore
+	server *Server
+	naming sync.Mutex // Keeps the server's names in step with the store's.
+	// pending holds a token for each save under way that nobody may be waiting for, and so bounds their memory.
+	pending chan struct{}
+}
+
+func newStates(s *Server) *states {
+	return &states{StateStore: s.store, server: s, pending: make(chan struct{}, 2*s.opts.MaxCalls)}
+}
+
+func (s *states) SaveResult(ctx context.Context, r store.Result, state []store.Section) error {
+	if r.Names == nil && (!r.History || state == nil) {
+		return s.saveSoon(ctx, r, state)
+	}
+	s.naming.Lock()
+	defer s.naming.Unlock()
+	if err := s.StateStore.SaveResult(ctx, r, state); err != nil {
+		return err
+	}
+	for _, name := range r.Names {
+		s.server.follow(name.Name)
+	}
+	return nil
+}
+
+// saveSoon is for state that is only a cache: it may be saved after the call has returned, or not at all.
+func (s *states) saveSoon(ctx context.Context, r store.Result, state []store.Section) error {
+	select {
+	case s.pending <- struct{}{}:
+	default:
+		return nil
+	}
+	saved := make(chan error, 1)
+	s.server.background.Go(func() {
+		saved <- s.StateStore.SaveResult(s.server.life, r, state)
+		<-s.pending
+	})
+	for patience := time.Tick(savePatience); ; {
+		select {
+		case err := <-saved:
+			return err
+		case <-ctx.Done():
+			return ctx.Err()
+		case <-patience:
+			if len(s.server.writes.taken) > 0 {
+				return nil
+			}
+		}
+	}
+}
+
+func (s *states) DropResult(ctx context.Context, nameOrKey string) error {
+	s.naming.Lock()
+	defer s.naming.Unlock()
+	if err := s.StateStore.DropResult(ctx, nameOrKey); err != nil {
+		return err
+	}
+	s.server.named.replace(nameOrKey, nil)
+	return nil
+}

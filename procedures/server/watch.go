@@ -1,0 +1,82 @@
+package server
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"time"
+)
+
+const (
+	maxWatches = 1024
+	watchedTop = 10
+	// heartbeat keeps proxies from closing a quiet stream.
+	heartbeat = 15 * time.Second
+)
+
+func watchResult(x *exchange) error {
+	wanted, err := x.selection()
+	if err != nil {
+		return err
+	} else if x.query["top"] == nil {
+		wanted.top = watchedTop
+	}
+	name := x.request.PathValue("name")
+	if _, err := x.named.latest(name); err != nil {
+		return err
+	} else if err := x.watches.take(); err != nil {
+		return err
+	}
+	defer x.watches.release()
+	ctx, cancel := context.WithCancel(x.request.Context())
+	defer cancel()
+	defer context.AfterFunc(x.draining, cancel)()
+
+	x.Header().Set("Content-Type", "text/event-stream")
+	x.Header().Set("Cache-Control", "no-store")
+	x.WriteHeader(http.StatusOK)
+	var shown []byte
+	for beat := time.Tick(heartbeat); ; {
+		e, err := x.named.latest(name)
+		if err != nil {
+			x.push(problemEvent(err))
+			return nil
+		}
+		var news []byte
+		if e.isReady(0) {
+			if event, gist := e.event(wanted); !bytes.Equal(gist, shown) {
+				news, shown = event, gist
+			}
+		}
+		x.push(news)
+		select {
+		case <-e.superseded:
+		case <-beat:
+			x.push([]byte(":\n\n"))
+		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
+// event returns an edition as a server-sent event, and the part of it whose change is news.
+func (e *edition) event(wanted selection) (event, gist []byte) {
+	rows, err := e.rows(wanted)
+	if err != nil {
+		return problemEvent(err), []byte(err.Error())
+	}
+	return fmt.Appendf(nil, "id: %d\ndata: %s\n", e.version, e.answer(rows)), rows
+}
+
+func problemEvent(err error) []byte {
+	encoded, _ := json.Marshal(problemOf(err)) // It is only text and a number.
+	return fmt.Appendf(nil, "event: problem\ndata: %s\n\n", encoded)
+}
+
+// push ignores a failure, because that also ends the request's context.
+func (x *exchange) push(event []byte) {
+	_, _ = x.Write(event)
+	_ = http.NewResponseController(x).Flush()
+}
