@@ -35,7 +35,7 @@ type Options struct {
 
 const (
 	// maxWrites counts those that wait their turn, each holding its body.
-	maxWrites = 64
+	maxWrites = 256
 	// shutdownGrace is how long requests under way have to finish.
 	shutdownGrace = 10 * time.Second
 )

@@ -1,0 +1,197 @@
+package main
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/http"
+	"os"
+	"os/exec"
+	"regexp"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/client"
+)
+
+const (
+	changesPerSecond = 100
+	wrkSeconds       = 3
+)
+
+func init() {
+	suites["serve"] = func(ctx context.Context, b *bench) error {
+		printHeader("Request", "Graph", "Changes a second", "Requests a second", "Against `/healthz` (target)", "p99")
+		var delays [][]string
+		for _, g := range []graphFile{karate, slashdot} {
+			if !b.wants("serve", g.String()) {
+				continue
+			}
+			err := b.withServer(ctx, g, func(c *client.Client) error {
+				row, err := b.benchServer(ctx, c, g)
+				delays = append(delays, row)
+				return err
+			})
+			if err != nil {
+				return err
+			}
+		}
+		printHeader("Graph", "Changes made a second", "Write to new ranking, median", "p99")
+		for _, row := range delays {
+			printRow(row...)
+		}
+		return nil
+	}
+}
+
+var servingAt = regexp.MustCompile(`msg=serving url=(\S+)`)
+
+// withServer runs "perron serve" on loopback, with PageRank named rank.
+func (b *bench) withServer(ctx context.Context, g graphFile, use func(*client.Client) error) (err error) {
+	dir, _, _, err := b.loadByCommand(ctx, g)
+	if err != nil {
+		return err
+	}
+	server := exec.CommandContext(ctx, b.binary, "serve", "--db", dir, "--listen", "127.0.0.1:0")
+	log, err := server.StderrPipe()
+	if err == nil {
+		err = server.Start()
+	}
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, server.Process.Signal(os.Interrupt), server.Wait()) }()
+	line, _ := bufio.NewReader(log).ReadString('\n')
+	match := servingAt.FindStringSubmatch(line)
+	if match == nil {
+		return fmt.Errorf("the server said %q", line)
+	}
+	c := &client.Client{URL: match[1]}
+	if _, err := c.Call(ctx, procedures.Request{Procedure: "pagerank", Arguments: procedures.Arguments{"name": procedures.Text("rank")}, Top: 1}); err != nil {
+		return err
+	}
+	return use(c)
+}
+
+func (b *bench) benchServer(ctx context.Context, c *client.Client, g graphFile) (delayRow []string, err error) {
+	if err := b.benchRequests(ctx, c, g, 0); err != nil {
+		return nil, err
+	}
+	var delays []float64
+	var writers errgroup.Group
+	writing, stop := context.WithCancel(ctx)
+	writers.Go(func() (err error) {
+		delays, err = changeSteadily(writing, c)
+		return err
+	})
+	seconds, err := timed(func() error { return b.benchRequests(ctx, c, g, changesPerSecond) })
+	stop()
+	if err = errors.Join(err, writers.Wait()); err != nil {
+		return nil, err
+	}
+	slices.Sort(delays)
+	return []string{g.String(), figure(float64(len(delays)) / seconds), duration(median(delays)), duration(delays[len(delays)*99/100])}, nil
+}
+
+func (b *bench) benchRequests(ctx context.Context, c *client.Client, g graphFile, changes int) error {
+	paths := []string{"/healthz", "/v1/results/rank?top=10", "/v1/results/rank?node=1"}
+	best := make([]wrkReport, len(paths))
+	for range b.rounds {
+		for i, path := range paths {
+			report, err := runWrk(ctx, c.URL+path)
+			if err != nil {
+				return err
+			} else if report.rate > best[i].rate {
+				best[i] = report
+			}
+		}
+	}
+	for i, path := range paths {
+		ratio := ""
+		if i > 0 {
+			ratio = atLeast(best[i].rate/best[0].rate, 0.5)
+		}
+		printRow("`"+path+"`", g.String(), strconv.Itoa(changes), figure(best[i].rate), ratio, duration(best[i].p99.Seconds()))
+	}
+	return nil
+}
+
+type wrkReport struct {
+	rate float64
+	p99  time.Duration
+}
+
+var (
+	wrkFigures = regexp.MustCompile(`(?s)99%\s+(\S+).*Requests/sec:\s+(\S+)`)
+	wrkErrors  = regexp.MustCompile(`Socket errors.*|Non-2xx.*`)
+)
+
+// runWrk fails if any request does.
+func runWrk(ctx context.Context, url string) (report wrkReport, err error) {
+	out, err := output(exec.CommandContext(ctx, "wrk", "--threads", "1", "--connections", "16", "--duration", strconv.Itoa(wrkSeconds), "--latency", url))
+	if err != nil {
+		return report, err
+	}
+	match := wrkFigures.FindStringSubmatch(string(out))
+	if match == nil || wrkErrors.Match(out) {
+		return report, fmt.Errorf("wrk reported:\n%s", out)
+	}
+	if report.p99, err = time.ParseDuration(match[1]); err == nil {
+		report.rate, err = strconv.ParseFloat(match[2], 64)
+	}
+	return report, err
+}
+
+// changeSteadily adds edges on a fixed schedule, one a commit, until ctx ends.
+// For each it returns the seconds from sending the write to reading a ranking that has it.
+func changeSteadily(ctx context.Context, c *client.Client) (delays []float64, err error) {
+	counts, _, err := c.Stats(ctx)
+	if err != nil {
+		return nil, err
+	}
+	web := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: changesPerSecond}}
+	writer, random := &client.Client{URL: c.URL, HTTP: web}, rand.New(rand.NewPCG(1, 1))
+	var changes errgroup.Group
+	var mu sync.Mutex
+	for i, start := 0, time.Now(); ctx.Err() == nil; i++ {
+		time.Sleep(time.Until(start.Add(time.Duration(i) * time.Second / changesPerSecond)))
+		// Some sources are new nodes, so that even a small graph does not fill up.
+		change := ingest.Change{Source: fmt.Sprint(random.Int64N(2 * max(1000, counts.Nodes))), Target: fmt.Sprint(1 + random.Int64N(counts.Nodes-1))}
+		changes.Go(func() error {
+			seconds, err := timed(func() error {
+				summary, err := writer.Commit(context.WithoutCancel(ctx), change)
+				if err != nil {
+					return err
+				}
+				return fetchOK(web, fmt.Sprintf("%s/v1/results/rank?top=10&version=%d", c.URL, summary.Version))
+			})
+			mu.Lock()
+			defer mu.Unlock()
+			delays = append(delays, seconds)
+			return err
+		})
+	}
+	err = changes.Wait()
+	return delays, err
+}
+
+func fetchOK(web *http.Client, url string) error {
+	response, err := web.Get(url)
+	if err != nil {
+		return err
+	}
+	body, err := io.ReadAll(response.Body)
+	if response.StatusCode != http.StatusOK {
+		err = fmt.Errorf("%s: %s", response.Status, body)
+	}
+	return errors.Join(err, response.Body.Close())
+}
