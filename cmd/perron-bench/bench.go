@@ -70,7 +70,7 @@ func (b *bench) perron(ctx context.Context, args ...string) (out []byte, seconds
 }
 
 // peer runs a script in peers/ on one thread, with JSON in and out.
-func peer[In, Out any](ctx context.Context, b *bench, script string, input In) (answer Out, err error) {
+func peer[Out, In any](ctx context.Context, b *bench, script string, input In) (answer Out, err error) {
 	source, err := peerScripts.ReadFile("peers/" + script)
 	if err != nil {
 		return answer, err

@@ -20,14 +20,19 @@ type graphFile struct {
 }
 
 var (
-	karate   = graphFile{path: "papers/karate.konect"}
-	rome     = graphFile{path: "papers/rome99.gr"}
-	facebook = graphFile{path: "bench/facebook_combined.txt.gz", undirected: true}
-	mit      = graphFile{path: "bench/MIT8.edgelist.gz", undirected: true}
-	astro    = graphFile{path: "bench/astro-ph.graph.gz"}
-	pgp      = graphFile{path: "bench/PGPgiantcompo.graph"}
-	enron    = graphFile{path: "bench/email-Enron.txt.gz", undirected: true}
-	slashdot = graphFile{path: "bench/soc-Slashdot0902.txt.gz"}
+	karate     = graphFile{path: "papers/karate.konect"}
+	rome       = graphFile{path: "papers/rome99.gr"}
+	facebook   = graphFile{path: "bench/facebook_combined.txt.gz", undirected: true}
+	mit        = graphFile{path: "bench/MIT8.edgelist.gz", undirected: true}
+	astro      = graphFile{path: "bench/astro-ph.graph.gz"}
+	pgp        = graphFile{path: "bench/PGPgiantcompo.graph"}
+	enron      = graphFile{path: "bench/email-Enron.txt.gz", undirected: true}
+	power      = graphFile{path: "bench/power.graph"}
+	condMat    = graphFile{path: "bench/cond-mat-2005.graph.gz"}
+	wikiVote   = graphFile{path: "bench/wiki-Vote.txt.gz"}
+	caida      = graphFile{path: "bench/as-caida20070917.txt.gz"}
+	routeViews = graphFile{path: "bench/as-22july06.graph.gz"}
+	slashdot   = graphFile{path: "bench/soc-Slashdot0902.txt.gz"}
 )
 
 func (g graphFile) String() string {

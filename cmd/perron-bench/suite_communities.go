@@ -19,7 +19,7 @@ func benchCommunities(ctx context.Context, b *bench) error {
 	defer oneThread()()
 	printHeader("Graph", "Leiden", "igraph, call alone", "Ratio (target)", "Modularity, Perron - igraph (target)",
 		"Resumed, median", "Ratio (target)", "Updates after which 99% of nodes keep their id", "Modularity after 1,000 updates / fresh (target)")
-	for _, g := range []graphFile{astro, {path: "bench/cond-mat-2005.graph.gz"}, enron, slashdot} {
+	for _, g := range []graphFile{astro, condMat, enron, slashdot} {
 		if !b.wants("leiden", g.String()) {
 			continue
 		}
@@ -66,7 +66,7 @@ func leidenAgainstIgraph(ctx context.Context, b *bench, l loaded) (fresh float64
 		ours = append(ours, summaryModularity(r))
 		return r.Meta.Seconds, nil
 	}, func() (float64, error) {
-		a, err := peer[task, answer](ctx, b, "leiden.py", task{forPeer(view), len(theirs)})
+		a, err := peer[answer](ctx, b, "leiden.py", task{forPeer(view), len(theirs)})
 		theirs = append(theirs, a.Modularity)
 		return a.Seconds, err
 	})

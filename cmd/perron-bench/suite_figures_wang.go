@@ -127,7 +127,7 @@ func (f figures) estimatesOnRealGraphs() {
 		want []float64
 	}{
 		{karate, []float64{.78, .81, .75, .79, .47}}, {dolphinPod, []float64{.54, .67, .39, .55, .19}}, {urvEmail, []float64{.76, .77, .67, .73, .04}},
-		{minnesotaRoads, []float64{.14, .38, -.05, .12, -.2}}, {usPowerGrid, []float64{.59, .67, .18, .18, .06}},
+		{minnesotaRoads, []float64{.14, .38, -.05, .12, -.2}}, {power, []float64{.59, .67, .18, .18, .06}},
 	} {
 		g := f.read(c.file).g
 		degree, remoteness := make([]float64, g.Nodes()), make([]float64, g.Nodes())

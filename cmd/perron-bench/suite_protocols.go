@@ -47,7 +47,7 @@ func (b *bench) askReference(ctx context.Context, job referenceTask, graphs ...*
 		}
 		job.Graphs = append(job.Graphs, edges)
 	}
-	return peer[referenceTask, []referenceAnswer](ctx, b, "reference_call.py", job)
+	return peer[[]referenceAnswer](ctx, b, "reference_call.py", job)
 }
 
 // benchProtocols uses every core.

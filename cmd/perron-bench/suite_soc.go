@@ -60,6 +60,11 @@ func benchSOC(ctx context.Context, b *bench) error {
 	})
 }
 
+type igraphAnswer struct {
+	Seconds float64
+	Scores  map[string]float64
+}
+
 type socIgraphTask struct {
 	Graph    peerGraph `json:"graph"`
 	Capacity int       `json:"capacity"`
@@ -84,7 +89,7 @@ func socAgainstIgraph(ctx context.Context, b *bench, l loaded, view *store.View)
 	}
 	task := socIgraphTask{forPeer(view), 20, socNodes(view, func(id int) bool { return id%5 == 0 })}
 	seconds, err := b.best(process(call), process("soc.place capacity=20 count=5"), func() (float64, error) {
-		theirs, err := peer[socIgraphTask, igraphAnswer](ctx, b, "soc_igraph.py", task)
+		theirs, err := peer[igraphAnswer](ctx, b, "soc_igraph.py", task)
 		if err != nil {
 			return 0, err
 		}
@@ -93,7 +98,7 @@ func socAgainstIgraph(ctx context.Context, b *bench, l loaded, view *store.View)
 	if err != nil {
 		return err
 	}
-	megabytes, err := peer[[]string, float64](ctx, b, "soc_memory.py", append([]string{b.binary}, command(call)...))
+	megabytes, err := peer[float64](ctx, b, "soc_memory.py", append([]string{b.binary}, command(call)...))
 	if err != nil {
 		return err
 	}

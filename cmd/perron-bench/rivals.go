@@ -1,0 +1,125 @@
+package main
+
+import (
+	"context"
+	"encoding/binary"
+	"errors"
+	"math"
+	"os"
+	"path/filepath"
+
+	gonum "gonum.org/v1/gonum/graph"
+	"gonum.org/v1/gonum/graph/multi"
+	"gonum.org/v1/gonum/graph/network"
+	"gonum.org/v1/gonum/graph/path"
+	"gonum.org/v1/gonum/graph/simple"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+)
+
+var rivals = []string{"igraph", "graph-tool", "gonum"}
+
+// A timing is one call on a graph in memory, with a score for each node.
+type timing struct {
+	Seconds float64
+	Scores  []float64
+}
+
+// rivalCall gives closeness as (r-1)/farness, and counts an undirected pair once in betweenness.
+func (b *bench) rivalCall(ctx context.Context, library, procedure string, g *graph.Graph) (timing, error) {
+	if library == "gonum" {
+		return gonumCall(procedure, g), nil
+	}
+	task := struct {
+		Library   string `json:"library"`
+		Procedure string `json:"procedure"`
+		Nodes     int    `json:"nodes"`
+		Directed  bool   `json:"directed"`
+		Edges     string `json:"edges"`
+		Lengths   string `json:"lengths"`
+	}{Library: library, Procedure: procedure, Nodes: g.Nodes(), Directed: g.Directed(), Edges: filepath.Join(b.scratch, "edges")}
+	var ends, lengths []byte
+	for _, e := range g.All() {
+		ends = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(ends, uint32(e.From)), uint32(e.To))
+		if g.Weighted() {
+			lengths = binary.LittleEndian.AppendUint64(lengths, math.Float64bits(e.Weight))
+		}
+	}
+	err := os.WriteFile(task.Edges, ends, 0o600)
+	if g.Weighted() {
+		task.Lengths = filepath.Join(b.scratch, "lengths")
+		err = errors.Join(err, os.WriteFile(task.Lengths, lengths, 0o600))
+	}
+	if err != nil {
+		return timing{}, err
+	}
+	return peer[timing](ctx, b, "centrality.py", task)
+}
+
+func gonumCall(procedure string, g *graph.Graph) timing {
+	var call func() map[int64]float64
+	scale := func(int64) float64 { return 1 }
+	if procedure == "pagerank" {
+		looped := multi.NewDirectedGraph() // The simple graphs take no loops.
+		for _, e := range g.All() {
+			looped.SetLine(looped.NewLine(multi.Node(e.From), multi.Node(e.To)))
+		}
+		// Its tolerance is on the L2 norm of a step, and this one gives an L1 error near 1e-9.
+		call = func() map[int64]float64 { return network.PageRankSparse(struct{ gonum.Directed }{looped}, 0.85, 1e-11) }
+	} else {
+		call, scale = gonumPathCall(procedure, g)
+	}
+	var byNode map[int64]float64
+	seconds, _ := timed(func() error {
+		byNode = call()
+		return nil
+	})
+	t := timing{seconds, make([]float64, g.Nodes())}
+	for v, score := range byNode {
+		if !math.IsInf(score, 0) {
+			t.Scores[v] = score * scale(v)
+		}
+	}
+	return t
+}
+
+func gonumPathCall(procedure string, g *graph.Graph) (call func() map[int64]float64, scale func(v int64) float64) {
+	// Gonum measures distances to a node, and we from it. Betweenness is the same either way.
+	reversed := simple.NewWeightedDirectedGraph(0, math.Inf(1))
+	for u := range int32(g.Nodes()) {
+		reversed.AddNode(simple.Node(u))
+	}
+	for u := range int32(g.Nodes()) {
+		first, _ := g.Span(u)
+		for i, v := range g.Out(u) {
+			reversed.SetWeightedEdge(simple.WeightedEdge{F: simple.Node(v), T: simple.Node(u), W: g.Weight(first + int32(i))})
+		}
+	}
+	var all path.AllShortest
+	call = func() map[int64]float64 {
+		if procedure == "betweenness" && !g.Weighted() {
+			return network.Betweenness(reversed)
+		}
+		switch all = path.DijkstraAllPaths(reversed); procedure {
+		case "betweenness":
+			return network.BetweennessWeighted(reversed, all)
+		case "closeness":
+			return network.Closeness(reversed, all)
+		}
+		return network.Harmonic(reversed, all)
+	}
+	return call, func(v int64) (factor float64) {
+		switch {
+		case procedure == "closeness":
+			for u := range int64(g.Nodes()) {
+				if u != v && !math.IsInf(all.Weight(u, v), 1) {
+					factor++
+				}
+			}
+			return factor
+		case procedure == "betweenness" && !g.Directed():
+			return 0.5
+		}
+		return 1
+	}
+}
