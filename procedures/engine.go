@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/perron-graph/perron/algorithms/task"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -16,6 +17,8 @@ type Options struct {
 	Threads int
 	// MaxMemory, if set, refuses a call that is estimated to need more bytes.
 	MaxMemory int64
+	// Cluster, if set, runs the heavy procedures' tasks in other processes; see package cluster.
+	Cluster task.Cluster
 }
 
 // An Engine answers calls. It is safe for concurrent use, and quicker from its

@@ -37,6 +37,7 @@ func (r *run) answer(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	r.Runner.Release()
 
 	result := r.present(table, r.request.Top)
 	result.Meta = Meta{

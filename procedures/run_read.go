@@ -40,7 +40,7 @@ func (e *Engine) newRun(request Request) (*run, error) {
 	if e.states == nil && !args["name"].IsNull() {
 		return nil, BadArguments("nothing is saved here, so the result cannot have a name; load the graph into a store first")
 	}
-	c := &Call{procedure: p, args: args, Runner: &task.Runner{Threads: e.opts.Threads}}
+	c := &Call{procedure: p, args: args, Runner: &task.Runner{Threads: e.opts.Threads, Cluster: e.opts.Cluster}}
 	r := &run{Call: c, engine: e, request: request, key: p.Name + p.encode(args, Identity), inputs: p.encode(args, Input)}
 	return r, r.choose()
 }

@@ -158,19 +158,15 @@ func TestCancellation(t *testing.T) {
 }
 
 func TestJobsSurviveEncoding(t *testing.T) {
-	g := testgraph.Grid(6)
+	g := testgraph.Grid(23) // More than one pass of the closeness search.
 	everyone := slices.Repeat([]bool{true}, g.Nodes())
-	for _, pair := range [][2]task.Job{
-		{&brandesJob{g: g, weights: pairsFrom(g, everyone), sources: members(everyone), what: credit{arcs: true}}, new(brandesJob)},
-		{&distanceJob{g: g, sources: members(everyone), opts: ClosenessOptions{Exponential, 3}, bySource: true}, new(distanceJob)},
-		{&loadJob{reverse: g}, new(loadJob)},
+	for _, job := range []task.Portable{
+		&brandesJob{g: g, weights: pairsFrom(g, everyone), sources: members(everyone), what: credit{arcs: true}},
+		&distanceJob{g: g, sources: members(everyone), opts: ClosenessOptions{Exponential, 3}, bySource: true},
+		&loadJob{reverse: g},
+		&indicatorJob{g: g, sources: members(everyone), arcs: true},
 	} {
-		testgraph.Copy(t, pair[1], pair[0])
-		want, _ := new(task.Runner).Sum(t.Context(), pair[0])
-		got, err := new(task.Runner).Sum(t.Context(), pair[1])
-		if err != nil || !slices.Equal(got, want) || slices.Max(got) == 0 {
-			t.Errorf("%T: got %v, %v; want %v", pair[0], got, err, want)
-		}
+		testgraph.Travels(t, job)
 	}
 }
 

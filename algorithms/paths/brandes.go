@@ -77,13 +77,19 @@ type brandesJob struct {
 	what    credit
 }
 
+func init() { task.Register(func(g *graph.Graph) task.Portable { return &brandesJob{g: g} }) }
+
+func (j *brandesJob) Kind() string       { return "paths.brandes" }
+func (j *brandesJob) View() *graph.Graph { return j.g }
+
 func (j *brandesJob) Fields() []state.Field {
-	return append(graph.Fields("graph", &j.g),
+	return []state.Field{
 		state.Slice("as_source", &j.weights.asSource),
 		state.Slice("as_target", &j.weights.asTarget),
 		state.Slice("sources", &j.sources),
 		state.Value("arcs", &j.what.arcs),
-		state.Value("endpoints", &j.what.endpoints))
+		state.Value("endpoints", &j.what.endpoints),
+	}
 }
 
 func (j *brandesJob) cut() task.Cut {

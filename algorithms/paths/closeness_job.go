@@ -50,9 +50,13 @@ func (j *distanceJob) split(sum []float64) pairSums {
 	return s
 }
 
+func init() { task.Register(func(g *graph.Graph) task.Portable { return &distanceJob{g: g} }) }
+
+func (j *distanceJob) Kind() string       { return "paths.distances" }
+func (j *distanceJob) View() *graph.Graph { return j.g }
+
 func (j *distanceJob) Fields() []state.Field {
-	return append(append(graph.Fields("graph", &j.g), j.opts.fields()...),
-		state.Slice("sources", &j.sources), state.Value("by_source", &j.bySource))
+	return append(j.opts.fields(), state.Slice("sources", &j.sources), state.Value("by_source", &j.bySource))
 }
 
 func (j *distanceJob) cut() task.Cut {

@@ -113,8 +113,13 @@ func (j *indicatorJob) run(ctx context.Context, r *task.Runner) ([]float64, erro
 	return scores, err
 }
 
+func init() { task.Register(func(g *graph.Graph) task.Portable { return &indicatorJob{g: g} }) }
+
+func (j *indicatorJob) Kind() string       { return "paths.indicator" }
+func (j *indicatorJob) View() *graph.Graph { return j.g }
+
 func (j *indicatorJob) Fields() []state.Field {
-	return append(graph.Fields("graph", &j.g), state.Slice("sources", &j.sources), state.Value("arcs", &j.arcs))
+	return []state.Field{state.Slice("sources", &j.sources), state.Value("arcs", &j.arcs)}
 }
 
 func (j *indicatorJob) cut() task.Cut { return task.Cut{Items: len(j.sources), Batch: 1} }

@@ -32,7 +32,12 @@ type loadJob struct {
 	reverse *graph.Graph
 }
 
-func (j *loadJob) Fields() []state.Field { return graph.Fields("reverse", &j.reverse) }
+func init() { task.Register(func(g *graph.Graph) task.Portable { return &loadJob{reverse: g} }) }
+
+func (j *loadJob) Kind() string       { return "paths.load" }
+func (j *loadJob) View() *graph.Graph { return j.reverse }
+
+func (j *loadJob) Fields() []state.Field { return nil }
 func (j *loadJob) cut() task.Cut         { return task.Cut{Items: j.reverse.Nodes(), Batch: 1} }
 func (j *loadJob) Tasks() int            { return j.cut().Tasks() }
 func (j *loadJob) Width() int            { return j.reverse.Nodes() }

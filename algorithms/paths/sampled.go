@@ -1,7 +1,6 @@
 package paths
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math/rand/v2"
@@ -137,52 +136,6 @@ func seeded(source *rand.PCG, seed, stream uint64) *rand.PCG {
 func randomPair(rng *rand.Rand, n int32) (source, target int32) {
 	source = rng.Int32N(n)
 	return source, (source + 1 + rng.Int32N(n-1)) % n
-}
-
-// A drawer keeps a sampler for each thread.
-type drawer struct {
-	runner   *task.Runner
-	g        *graph.Graph
-	seed     uint64
-	samplers []*sampler
-	sources  []rand.PCG
-}
-
-func newDrawer(r *task.Runner, g *graph.Graph, opts SamplingOptions) *drawer {
-	threads := r.Parallelism(g.Nodes())
-	return &drawer{runner: r, g: g, seed: opts.Seed, samplers: make([]*sampler, threads), sources: make([]rand.PCG, threads)}
-}
-
-// draw passes a path for each pair to take, in order. Each task has its own random stream, so threads change nothing.
-func (s *SampledBetweenness) draw(ctx context.Context, d *drawer, pairs []int32, take func(path []int32)) error {
-	const pairsPerTask = 64
-	tasks := (len(pairs)/2 + pairsPerTask - 1) / pairsPerTask
-	drawn, workBefore := make([]pathList, tasks), d.runner.Work()
-	runner := &task.Runner{Threads: len(d.samplers)}
-	err := runner.Each(ctx, tasks, func(ctx context.Context, thread, t int) (err error) {
-		if d.samplers[thread] == nil {
-			d.samplers[thread] = newSampler(d.g, rand.New(&d.sources[thread]))
-		}
-		sampler, out := d.samplers[thread], &drawn[t]
-		seeded(&d.sources[thread], d.seed, s.draws+1+uint64(t))
-		for i := t * pairsPerTask; i < min((t+1)*pairsPerTask, len(pairs)/2) && err == nil; i++ {
-			out.nodes, err = sampler.appendPath(out.nodes, pairs[2*i], pairs[2*i+1])
-			out.ends, err = append(out.ends, int32(len(out.nodes))), cmp.Or(err, ctx.Err())
-		}
-		d.runner.AddWork(sampler.work)
-		sampler.work = 0
-		return err
-	})
-	if err != nil {
-		return err
-	}
-	s.draws, s.drawn, s.work = s.draws+uint64(tasks), s.drawn+int64(len(pairs)/2), s.work+d.runner.Work()-workBefore
-	for _, part := range drawn {
-		for i := range part.ends {
-			take(part.path(i))
-		}
-	}
-	return nil
 }
 
 // Estimates are sampled scores, scaled as exact ones are, with bounds that all hold together.

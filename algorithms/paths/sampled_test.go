@@ -70,10 +70,11 @@ func TestSamplerDrawsEachShortestPathEqually(t *testing.T) {
 	}
 }
 
-func TestSamplesIgnoreThreads(t *testing.T) {
-	var nodes [2][]int32
-	for i, threads := range []int{1, 5} {
-		s, err := NewSampledBetweenness(t.Context(), &task.Runner{Threads: threads}, testgraph.Grid(9), SamplingOptions{Epsilon: 0.03, Delta: 0.1})
+func TestSamplesIgnoreWhereTheyAreDrawn(t *testing.T) {
+	var nodes [3][]int32
+	cluster := new(testgraph.Cluster)
+	for i, r := range []*task.Runner{{Threads: 1}, {Threads: 5}, {Cluster: cluster}} {
+		s, err := NewSampledBetweenness(t.Context(), r, testgraph.Grid(9), SamplingOptions{Epsilon: 0.03, Delta: 0.1})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -81,5 +82,8 @@ func TestSamplesIgnoreThreads(t *testing.T) {
 	}
 	if len(nodes[0]) == 0 || !slices.Equal(nodes[0], nodes[1]) {
 		t.Error("five threads drew other paths than one")
+	}
+	if cluster.Parcels == 0 || !slices.Equal(nodes[0], nodes[2]) {
+		t.Errorf("a cluster drew other paths, in %d parcels", cluster.Parcels)
 	}
 }

@@ -79,9 +79,18 @@ func finite(values []float64) []float64 {
 }
 
 func TestVectorJobTravels(t *testing.T) {
-	job, arrived := &vectorJob{g: testgraph.Grid(5), printed: true, limit: 6, traced: 6}, new(vectorJob)
-	testgraph.Copy(t, arrived, job)
-	testgraph.Agree(t, must((&task.Runner{Threads: 3}).Sum(t.Context(), arrived)), must((&task.Runner{Threads: 1}).Sum(t.Context(), job)), 0)
+	testgraph.Travels(t, &vectorJob{g: testgraph.Grid(5), printed: true, limit: 6, traced: 6})
+}
+
+func TestTablesComeBackFromACluster(t *testing.T) {
+	g, cluster := testgraph.Grid(5), new(testgraph.Cluster)
+	want := must(NewDistanceVector(t.Context(), new(task.Runner), g, DistanceVectorOptions{}))
+	got := must(NewDistanceVector(t.Context(), &task.Runner{Cluster: cluster}, g, DistanceVectorOptions{}))
+	for i := range want.tables {
+		if cluster.Parcels == 0 || len(got.tables[i]) != 25*25 || !slices.Equal(got.tables[i], want.tables[i]) {
+			t.Errorf("table %d differs after %d parcels", i, cluster.Parcels)
+		}
+	}
 }
 
 func TestPageRankMeetsItsBound(t *testing.T) {

@@ -46,12 +46,12 @@ func NewDistanceVector(ctx context.Context, r *task.Runner, g *graph.Graph, opts
 	job := &vectorJob{g: g, printed: opts.Printed, limit: int64(opts.MaxPhases)}
 	if !opts.Printed && !opts.Trace && !opts.NoTables {
 		p.tables.allocate(g.Nodes())
-		job.tables = &p.tables
+		job.tables, job.keep = &p.tables, true
 	}
 	if err := p.run(ctx, r, job); err != nil || !opts.Trace {
 		return p, err
 	}
-	return p, p.trace(ctx, r, *job)
+	return p, p.trace(ctx, r, job)
 }
 
 // Resume repairs the tables. Entries that have lost their support are first reset,
@@ -70,7 +70,7 @@ func (p *DistanceVector) Resume(ctx context.Context, r *task.Runner, d *graph.De
 		return state.Restart("after %d changes the protocol is cheaper to start again", len(d.Changes))
 	}
 	p.tables.widen(d)
-	job := &vectorJob{g: lockstep.Simple(d.After), tables: &p.tables, before: lockstep.Simple(d.Before), changes: d.Changes}
+	job := &vectorJob{g: lockstep.Simple(d.After), keep: true, tables: &p.tables, before: lockstep.Simple(d.Before), changes: d.Changes}
 	if err := p.run(ctx, r, job); err != nil {
 		return err
 	}
@@ -117,15 +117,15 @@ func (p *DistanceVector) run(ctx context.Context, r *task.Runner, job *vectorJob
 }
 
 // trace runs the job again, to its end, now that the number of phases to record is known.
-func (p *DistanceVector) trace(ctx context.Context, r *task.Runner, job vectorJob) error {
+func (p *DistanceVector) trace(ctx context.Context, r *task.Runner, job *vectorJob) error {
 	whole := *p
 	if job.limit = 0; !p.cost.Converged {
-		if err := whole.run(ctx, r, &job); err != nil {
+		if err := whole.run(ctx, r, job); err != nil {
 			return err
 		}
 	}
 	job.traced = max(whole.cost.Rounds, p.cost.Rounds)
-	total, err := r.Sum(ctx, &job)
+	total, err := r.Sum(ctx, job)
 	if err != nil {
 		return err
 	}
@@ -187,9 +187,8 @@ func (p *DistanceVector) HelloIntervals(g *graph.Graph) []float64 {
 
 // Fields implements [state.Holder].
 func (p *DistanceVector) Fields() []state.Field {
-	return append(p.cost.Fields(),
+	return slices.Concat(p.cost.Fields(), []state.Field{
 		state.Slice("betweenness", &p.betweenness), state.Slice("load", &p.load),
 		state.Slice("errors", &p.errors), state.Slice("settled", &p.settled),
-		state.Slice("distances", &p.tables[0]), state.Slice("paths", &p.tables[1]),
-		state.Slice("dependencies", &p.tables[2]), state.Slice("loads", &p.tables[3]))
+	}, p.tables.fields())
 }

@@ -3,7 +3,9 @@ package protocol
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
+	"sync"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/internal/lockstep"
@@ -17,10 +19,12 @@ type vectorJob struct {
 	printed bool
 	limit   int64 // On phases; none if zero.
 	traced  int64 // How many phases' moves the sum has room for.
+	keep    bool  // The rows of the tables are wanted.
 
-	// The rest is not among the fields: a job that has tables reads and writes
-	// them in place, and so must run in the process that holds them.
+	// The rest is not among the fields. The process that holds the tables writes
+	// rows in place; any other keeps each task's rows until they are taken.
 	tables  *tables
+	rows    sync.Map     // From a task to its *tables.
 	before  *graph.Graph // Set when the tables are to be repaired.
 	changes []graph.Change
 }
@@ -46,20 +50,81 @@ func (j *vectorJob) cut() task.Cut { return task.Cut{Items: j.g.Nodes(), Batch: 
 func (j *vectorJob) Tasks() int    { return j.cut().Tasks() }
 func (j *vectorJob) Width() int    { return 3 + (2+int(j.traced))*j.g.Nodes() + j.mostPhases() }
 
+func init() { task.Register(func(g *graph.Graph) task.Portable { return &vectorJob{g: g} }) }
+
+// Kind keeps a repair at home, since sending the tables there and back would cost more than it does.
+func (j *vectorJob) Kind() string {
+	if j.before != nil {
+		return ""
+	}
+	return "protocol.vector"
+}
+
+func (j *vectorJob) View() *graph.Graph { return j.g }
+
 func (j *vectorJob) Fields() []state.Field {
-	return append(graph.Fields("graph", &j.g),
-		state.Value("printed", &j.printed), state.Value("limit", &j.limit), state.Value("traced", &j.traced))
+	return []state.Field{
+		state.Value("printed", &j.printed), state.Value("limit", &j.limit), state.Value("traced", &j.traced), state.Value("keep", &j.keep),
+	}
+}
+
+// rowsOf returns where a task is to write the rows of its targets, or nil if they are not wanted.
+func (j *vectorJob) rowsOf(t int) *tables {
+	if !j.keep {
+		return nil
+	}
+	first, end := j.cut().Span(t)
+	rows, n := new(tables), j.g.Nodes()
+	for i := range rows {
+		if j.tables != nil {
+			rows[i] = j.tables[i][first*n : end*n]
+		} else {
+			rows[i] = make([]float64, (end-first)*n)
+		}
+	}
+	return rows
+}
+
+func (j *vectorJob) TakePiece(t int) []byte {
+	rows, kept := j.rows.LoadAndDelete(t)
+	if !kept {
+		return nil
+	}
+	return state.Marshal(rows.(*tables).fields())
+}
+
+func (j *vectorJob) PutPiece(t int, piece []byte) error {
+	if !j.keep {
+		return nil
+	}
+	var got tables
+	if err := state.Unmarshal(piece, got.fields()); err != nil {
+		return err
+	}
+	for i, rows := range j.rowsOf(t) {
+		if len(got[i]) != len(rows) {
+			return fmt.Errorf("%d table entries came back for %d", len(got[i]), len(rows))
+		}
+		copy(rows, got[i])
+	}
+	return nil
 }
 
 func (j *vectorJob) NewWorker() task.Worker {
 	row := newRouteRow(j.g, j.printed)
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
-		sums := j.parts(sum)
+		sums, rows := j.parts(sum), j.rowsOf(t)
+		if rows != nil && j.tables == nil {
+			j.rows.Store(t, rows)
+		}
+		firstRow, _ := j.cut().Span(t)
 		return j.cut().Batches(ctx, t, func(first, end int) (int64, error) {
 			row.work = 0
 			for target := first; target < end; target++ {
-				if err := j.runTarget(ctx, row, int32(target), sums); err != nil {
+				if ran, err := j.runTarget(ctx, row, int32(target), sums); err != nil {
 					return 0, err
+				} else if ran && rows != nil {
+					row.write(rows, target-firstRow)
 				}
 			}
 			return row.work, nil
@@ -67,7 +132,8 @@ func (j *vectorJob) NewWorker() task.Worker {
 	}
 }
 
-func (j *vectorJob) runTarget(ctx context.Context, row *routeRow, target int32, sums vectorSums) (err error) {
+// runTarget reports whether it filled the row; a repair passes over the targets that no change disturbs.
+func (j *vectorJob) runTarget(ctx context.Context, row *routeRow, target int32, sums vectorSums) (ran bool, err error) {
 	var resets lockstep.Cost
 	row.target, row.moves = target, sums.moves
 	if j.before == nil {
@@ -79,11 +145,11 @@ func (j *vectorJob) runTarget(ctx context.Context, row *routeRow, target int32, 
 				sums.betweenness[v] += dependency[v]
 				sums.load[v] += load[v]
 			}
-			return nil
+			return false, nil
 		}
 		row.read(j.tables, j.before)
 		if resets, err = row.invalidate(ctx); err != nil {
-			return err
+			return false, err
 		}
 	}
 	limit := j.mostPhases() - int(resets.Rounds)
@@ -92,7 +158,7 @@ func (j *vectorJob) runTarget(ctx context.Context, row *routeRow, target int32, 
 	}
 	cost, err := lockstep.Run(ctx, limit, row.phase)
 	if err != nil {
-		return err
+		return false, err
 	}
 	*sums.messages += float64(resets.Messages + cost.Messages)
 	sums.lastMoves[resets.Rounds+cost.Rounds]++
@@ -101,13 +167,10 @@ func (j *vectorJob) runTarget(ctx context.Context, row *routeRow, target int32, 
 	}
 	for v, e := range row.entries {
 		if math.IsInf(e.paths, 0) {
-			return errors.New("two nodes have more shortest paths between them than a float64 can count")
+			return false, errors.New("two nodes have more shortest paths between them than a float64 can count")
 		}
 		sums.betweenness[v] += e.dependency
 		sums.load[v] += e.load
 	}
-	if j.tables != nil {
-		row.write(j.tables)
-	}
-	return nil
+	return true, nil
 }

@@ -220,8 +220,8 @@ func (r *routeRow) read(t *tables, before *graph.Graph) {
 	r.work += int64(before.Arcs())
 }
 
-func (r *routeRow) write(t *tables) {
-	distance, paths, dependency, load := t.row(int(r.target), len(r.entries))
+func (r *routeRow) write(t *tables, at int) {
+	distance, paths, dependency, load := t.row(at, len(r.entries))
 	for v, e := range r.entries {
 		distance[v], paths[v], dependency[v], load[v] = e.distance, e.paths, e.dependency, e.load
 	}

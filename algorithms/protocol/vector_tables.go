@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
 )
 
 // tables are D, S, B and L, each with a row for each target and a column for each node.
@@ -14,6 +15,10 @@ func (t *tables) allocate(n int) {
 	for i := range t {
 		t[i] = make([]float64, n*n)
 	}
+}
+
+func (t *tables) fields() []state.Field {
+	return []state.Field{state.Slice("distances", &t[0]), state.Slice("paths", &t[1]), state.Slice("dependencies", &t[2]), state.Slice("loads", &t[3])}
 }
 
 func (t *tables) row(target, n int) (distance, paths, dependency, load []float64) {

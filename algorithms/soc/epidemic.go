@@ -39,6 +39,12 @@ type epidemicJob struct {
 	seed  uint64
 }
 
+func init() {
+	task.Register(func(g *graph.Graph) task.Portable { return &epidemicJob{network: network{g: g}} })
+}
+
+func (j *epidemicJob) Kind() string { return "soc.epidemic" }
+
 func (j *epidemicJob) Fields() []state.Field {
 	return append(j.fields(), state.Value("alpha", &j.alpha), state.Value("runs", &j.runs), state.Value("seed", &j.seed))
 }

@@ -99,9 +99,10 @@ func (m Model) over(g *graph.Graph, refill []bool) network {
 }
 
 func (net *network) fields() []state.Field {
-	return append(graph.Fields("graph", &net.g),
-		state.Value("capacity", &net.capacity), state.Slice("refill", &net.refill), state.Slice("energy", &net.energy))
+	return []state.Field{state.Value("capacity", &net.capacity), state.Slice("refill", &net.refill), state.Slice("energy", &net.energy)}
 }
+
+func (net *network) View() *graph.Graph { return net.g }
 
 // step returns the charge after an arc and any refill at its head: negative if the arc cannot be taken.
 func (net *network) step(charge, arc, head int32) int32 {

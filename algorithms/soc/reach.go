@@ -23,6 +23,12 @@ type reachJob struct {
 	network
 }
 
+func init() {
+	task.Register(func(g *graph.Graph) task.Portable { return &reachJob{network: network{g: g}} })
+}
+
+func (j *reachJob) Kind() string { return "soc.reach" }
+
 func (j *reachJob) Fields() []state.Field { return j.fields() }
 func (j *reachJob) cut() task.Cut         { return task.Cut{Items: j.g.Nodes(), Batch: 1} }
 func (j *reachJob) Tasks() int            { return j.cut().Tasks() }

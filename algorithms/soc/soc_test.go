@@ -187,15 +187,11 @@ func TestJobsTravel(t *testing.T) {
 	net := must(newNetwork(testgraph.Grid(7), Model{Capacity: 3, Refill: []int32{8, 10, 24}}))
 	walk := &walkJob{network: net, netting: uint8(NetStates), sources: everyNode(net.g), targets: everyNode(net.g)}
 	walk.sample(50, 1)
-	for _, jobs := range [][2]task.Job{
-		{newVisitsJob(net, BetweennessOptions{CreditSource: true, CreditTarget: true}, func(int32) bool { return true }), new(visitsJob)},
-		{&reachJob{net}, new(reachJob)}, {walk, new(walkJob)}, {&epidemicJob{net, 0.3, 20, 5}, new(epidemicJob)},
-		{&trafficJob{net, append(make([]int64, 48), 9), tripsPerTask + 9, 5}, new(trafficJob)},
+	for _, job := range []task.Portable{
+		newVisitsJob(net, BetweennessOptions{CreditSource: true, CreditTarget: true}, func(int32) bool { return true }),
+		&reachJob{net}, walk, &epidemicJob{net, 0.3, 20, 5},
+		&trafficJob{net, append(make([]int64, 48), 9), tripsPerTask + 9, 5},
 	} {
-		testgraph.Copy(t, jobs[1], jobs[0])
-		want := must((&task.Runner{Threads: 1}).Sum(t.Context(), jobs[0]))
-		if got := must((&task.Runner{Threads: 3}).Sum(t.Context(), jobs[1])); !slices.Equal(got, want) || total(got) == 0 {
-			t.Errorf("%T gave another sum after decoding, on three threads", jobs[0])
-		}
+		testgraph.Travels(t, job)
 	}
 }

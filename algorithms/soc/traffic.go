@@ -70,6 +70,12 @@ type trafficJob struct {
 	seed      uint64
 }
 
+func init() {
+	task.Register(func(g *graph.Graph) task.Portable { return &trafficJob{network: network{g: g}} })
+}
+
+func (j *trafficJob) Kind() string { return "soc.traffic" }
+
 func (j *trafficJob) Fields() []state.Field {
 	return append(j.fields(), state.Slice("pairs", &j.pairsUpTo), state.Value("trips", &j.trips), state.Value("seed", &j.seed))
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/internal/locality"
 	"github.com/perron-graph/perron/algorithms/internal/simd"
 	"github.com/perron-graph/perron/algorithms/state"
@@ -24,6 +25,12 @@ func newVisitsJob(net network, opts BetweennessOptions, isSource func(v int32) b
 		sources: locality.Order(net.g, simd.Lanes, func(v int32) bool { return net.g.Degree(v) > 0 && isSource(v) }),
 	}
 }
+
+func init() {
+	task.Register(func(g *graph.Graph) task.Portable { return &visitsJob{network: network{g: g}} })
+}
+
+func (j *visitsJob) Kind() string { return "soc.visits" }
 
 func (j *visitsJob) Fields() []state.Field {
 	return append(j.fields(), state.Slice("sources", &j.sources), state.Value("batched", &j.batched),

@@ -133,6 +133,12 @@ func (j *walkJob) checkExactWork(ctx context.Context, pairs int) error {
 	return nil
 }
 
+func init() {
+	task.Register(func(g *graph.Graph) task.Portable { return &walkJob{network: network{g: g}} })
+}
+
+func (j *walkJob) Kind() string { return "soc.walk" }
+
 func (j *walkJob) Fields() []state.Field {
 	return append(j.fields(), state.Value("netting", &j.netting),
 		state.Slice("sources", &j.sources), state.Slice("targets", &j.targets), state.Slice("starts", &j.starts))

@@ -4,31 +4,14 @@ package task
 
 import (
 	"context"
+	"fmt"
+	"path"
 	"runtime"
-	"sync"
+	"strings"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
-
-	"github.com/perron-graph/perron/algorithms/state"
 )
-
-// A Job is a vector sum cut into independent tasks. The cut depends on the
-// input alone, and the job's fields hold all of that input, so any task can run
-// on any thread or in another process.
-type Job interface {
-	state.Holder
-	// Tasks returns the number of tasks.
-	Tasks() int
-	// Width returns the length of the sum.
-	Width() int
-	// NewWorker allocates what one thread needs to run tasks.
-	NewWorker() Worker
-}
-
-// A Worker adds one task's share to sum, which is zero on entry, and returns
-// the number of edge visits that it made.
-type Worker func(ctx context.Context, task int, sum []float64) (work int64, err error)
 
 // A Runner carries one call's threads, progress and work count through its
 // kernels. The zero Runner uses every core and reports nothing.
@@ -38,8 +21,11 @@ type Runner struct {
 	// Progress, if set, is told what share of the present stage is done, from 0
 	// to 1. Calls do not overlap.
 	Progress func(done float64)
+	// Cluster, if set, runs the [Portable] jobs that have more than one task.
+	Cluster Cluster
 
-	work atomic.Int64
+	work     atomic.Int64
+	releases []func()
 }
 
 // AddWork counts edge visits.
@@ -64,12 +50,13 @@ func (r *Runner) Parallelism(tasks int) int {
 	return max(1, min(threads, tasks))
 }
 
-// Each calls do for every task from 0 to tasks-1, until one fails. The thread,
-// below Parallelism(tasks), lets do keep scratch space; the outcome must not
-// depend on it.
+// Each calls do for every task from 0 to tasks-1, until one fails or panics. The
+// thread, below Parallelism(tasks), lets do keep scratch space; the outcome must
+// not depend on it.
 func (r *Runner) Each(ctx context.Context, tasks int, do func(ctx context.Context, thread, task int) error) error {
 	var next atomic.Int64
-	drain := func(ctx context.Context, thread int) error {
+	drain := func(ctx context.Context, thread int) (err error) {
+		defer catch(&err)
 		for {
 			task := int(next.Add(1)) - 1
 			if err := ctx.Err(); err != nil || task >= tasks {
@@ -91,100 +78,18 @@ func (r *Runner) Each(ctx context.Context, tasks int, do func(ctx context.Contex
 	return group.Wait()
 }
 
-// Sum runs a job and adds up its tasks' shares in task order, so the result is
-// the same to the last bit however the tasks were spread.
-func (r *Runner) Sum(ctx context.Context, job Job) ([]float64, error) {
-	tasks := job.Tasks()
-	workers := make([]Worker, r.Parallelism(tasks))
-	m := merger{total: make([]float64, job.Width()), waiting: map[int][]float64{}}
-	err := r.Each(ctx, tasks, func(ctx context.Context, thread, task int) error {
-		if workers[thread] == nil {
-			workers[thread] = job.NewWorker()
-		}
-		share := m.buffer()
-		work, err := workers[thread](ctx, task, share)
-		if err != nil {
-			return err
-		}
-		r.AddWork(work)
-		m.deliver(task, share, func() { r.Report(float64(m.merged) / float64(tasks)) })
-		return nil
-	})
-	return m.total, err
-}
-
-// A merger holds back a share until those of all earlier tasks are in.
-type merger struct {
-	mu      sync.Mutex
-	total   []float64
-	merged  int
-	waiting map[int][]float64
-	spare   [][]float64
-}
-
-func (m *merger) buffer() []float64 {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	if last := len(m.spare) - 1; last >= 0 {
-		share := m.spare[last]
-		m.spare = m.spare[:last]
-		return share
+// catch, when deferred, turns a panic into an error that says where it began.
+// No caller could do so for a goroutine that it did not start.
+func catch(err *error) {
+	cause := recover()
+	if cause == nil {
+		return
 	}
-	return make([]float64, len(m.total))
-}
-
-func (m *merger) deliver(task int, share []float64, report func()) {
-	m.mu.Lock()
-	defer m.mu.Unlock()
-	m.waiting[task] = share
-	for {
-		share, ok := m.waiting[m.merged]
-		if !ok {
-			break
-		}
-		total := m.total[:len(share)]
-		for i, x := range share {
-			total[i] += x
-		}
-		clear(share)
-		delete(m.waiting, m.merged)
-		m.spare = append(m.spare, share)
-		m.merged++
+	callers := make([]uintptr, 16)
+	frames := runtime.CallersFrames(callers[:runtime.Callers(2, callers)])
+	frame, more := frames.Next()
+	for more && strings.HasPrefix(frame.Function, "runtime.") {
+		frame, more = frames.Next()
 	}
-	report()
-}
-
-// maxTasks bounds what merging costs, and still gives smooth progress.
-const maxTasks = 1024
-
-// A Cut divides items into tasks, each a whole number of batches.
-type Cut struct {
-	Items int
-	Batch int
-}
-
-func (c Cut) itemsPerTask() int {
-	batches := (c.Items + c.Batch - 1) / c.Batch
-	return c.Batch * max(1, (batches+maxTasks-1)/maxTasks)
-}
-
-// Tasks returns the number of tasks.
-func (c Cut) Tasks() int { return (c.Items + c.itemsPerTask() - 1) / c.itemsPerTask() }
-
-// Batches calls do with the bounds of each batch in a task, and adds up the
-// work that it returns.
-func (c Cut) Batches(ctx context.Context, task int, do func(first, end int) (work int64, err error)) (int64, error) {
-	var total int64
-	size := c.itemsPerTask()
-	for first, end := task*size, min((task+1)*size, c.Items); first < end; first += c.Batch {
-		if err := ctx.Err(); err != nil {
-			return total, err
-		}
-		work, err := do(first, min(first+c.Batch, end))
-		if err != nil {
-			return total, err
-		}
-		total += work
-	}
-	return total, nil
+	*err = fmt.Errorf("a task panicked at %s:%d: %v", path.Base(frame.File), frame.Line, cause)
 }

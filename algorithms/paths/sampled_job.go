@@ -1,0 +1,131 @@
+package paths
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math/rand/v2"
+	"slices"
+	"sync"
+	"sync/atomic"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+const pairsPerTask = 64
+
+// A drawer keeps a sampler for each thread from one round of sampling to the next.
+type drawer struct {
+	runner   *task.Runner
+	g        *graph.Graph
+	seed     uint64
+	samplers []*seededSampler
+}
+
+type seededSampler struct {
+	*sampler
+	source rand.PCG
+}
+
+func newDrawer(r *task.Runner, g *graph.Graph, opts SamplingOptions) *drawer {
+	return &drawer{runner: r, g: g, seed: opts.Seed, samplers: make([]*seededSampler, r.Parallelism(g.Nodes()))}
+}
+
+// draw passes a path for each pair to take, in order.
+func (s *SampledBetweenness) draw(ctx context.Context, d *drawer, pairs []int32, take func(path []int32)) error {
+	job := &drawJob{g: d.g, pairs: pairs, seed: d.seed, firstStream: s.draws + 1, samplers: d.samplers}
+	// Progress is towards the error bound, not through one round.
+	progress, workBefore := d.runner.Progress, d.runner.Work()
+	d.runner.Progress = nil
+	_, err := d.runner.Sum(ctx, job)
+	if d.runner.Progress = progress; err != nil {
+		return err
+	}
+	s.draws, s.drawn, s.work = s.draws+uint64(job.Tasks()), s.drawn+int64(len(pairs)/2), s.work+d.runner.Work()-workBefore
+	for t := range job.Tasks() {
+		part := job.take(t)
+		for i := range part.ends {
+			take(part.path(i))
+		}
+	}
+	return nil
+}
+
+// A drawJob draws a path for each pair, and sums nothing. Each task has its own random stream, so where it runs changes nothing.
+type drawJob struct {
+	g                 *graph.Graph
+	pairs             []int32
+	seed, firstStream uint64
+
+	drawn    sync.Map         // From a task to its *pathList.
+	samplers []*seededSampler // The drawer's, for as many workers as they serve.
+	workers  atomic.Int32
+}
+
+func init() { task.Register(func(g *graph.Graph) task.Portable { return &drawJob{g: g} }) }
+
+func (j *drawJob) Kind() string       { return "paths.draw" }
+func (j *drawJob) View() *graph.Graph { return j.g }
+func (j *drawJob) Tasks() int         { return (len(j.pairs)/2 + pairsPerTask - 1) / pairsPerTask }
+func (j *drawJob) Width() int         { return 0 }
+
+func (j *drawJob) Fields() []state.Field {
+	return []state.Field{state.Slice("pairs", &j.pairs), state.Value("seed", &j.seed), state.Value("first_stream", &j.firstStream)}
+}
+
+func (j *drawJob) pairsOf(t int) []int32 {
+	return j.pairs[2*t*pairsPerTask : min(2*(t+1)*pairsPerTask, len(j.pairs))]
+}
+
+func (j *drawJob) NewWorker() task.Worker {
+	slot := new(*seededSampler)
+	if i := int(j.workers.Add(1)) - 1; i < len(j.samplers) {
+		slot = &j.samplers[i]
+	}
+	if *slot == nil {
+		*slot = new(seededSampler)
+		(*slot).sampler = newSampler(j.g, rand.New(&(*slot).source))
+	}
+	s := *slot
+	return func(ctx context.Context, t int, _ []float64) (work int64, err error) {
+		seeded(&s.source, j.seed, j.firstStream+uint64(t))
+		s.work = 0
+		out := new(pathList)
+		for pair := range slices.Chunk(j.pairsOf(t), 2) {
+			out.nodes, err = s.appendPath(out.nodes, pair[0], pair[1])
+			if err = cmp.Or(err, ctx.Err()); err != nil {
+				return 0, err
+			}
+			out.ends = append(out.ends, int32(len(out.nodes)))
+		}
+		j.drawn.Store(t, out)
+		return s.work, nil
+	}
+}
+
+func (j *drawJob) take(t int) *pathList {
+	part, _ := j.drawn.LoadAndDelete(t)
+	return part.(*pathList)
+}
+
+func (l *pathList) fields() []state.Field {
+	return []state.Field{state.Slice("ends", &l.ends), state.Slice("nodes", &l.nodes)}
+}
+
+func (j *drawJob) TakePiece(t int) []byte { return state.Marshal(j.take(t).fields()) }
+
+func (j *drawJob) PutPiece(t int, piece []byte) error {
+	l := new(pathList)
+	if err := state.Unmarshal(piece, l.fields()); err != nil {
+		return err
+	}
+	outside := func(v int32) bool { return v < 0 || int(v) >= j.g.Nodes() }
+	if len(l.ends) != len(j.pairsOf(t))/2 || l.ends[0] < 0 || !slices.IsSorted(l.ends) || int(l.ends[len(l.ends)-1]) != len(l.nodes) ||
+		slices.ContainsFunc(l.nodes, outside) {
+		return errors.New("the paths that came back do not fit their pairs")
+	}
+	j.drawn.Store(t, l)
+	return nil
+}
