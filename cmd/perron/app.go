@@ -17,6 +17,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/perron-graph/perron/algorithms/paths"
+	"github.com/perron-graph/perron/algorithms/task"
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/store"
 )
@@ -27,6 +28,7 @@ type app struct {
 	threads      int
 	format       string
 	resultBudget byteSize
+	cluster      task.Cluster // Set by joinCluster.
 
 	stdin      io.Reader
 	stdout     io.Writer
@@ -67,6 +69,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.runCommand(), a.queryCommand(), a.loadCommand(), a.addCommand(), a.removeCommand(), a.setCommand(), a.applyCommand(),
 		a.replayCommand(), a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
 	)
+	root.AddCommand(a.workerCommand())
 	return root
 }
 
@@ -146,7 +149,9 @@ func ask[T any](ctx context.Context, a *app, question func(*procedures.Engine) (
 	return answer, err
 }
 
-func (a *app) engineOptions() procedures.Options { return procedures.Options{Threads: a.threads} }
+func (a *app) engineOptions() procedures.Options {
+	return procedures.Options{Threads: a.threads, Cluster: a.cluster}
+}
 
 func (a *app) observer() procedures.Observer {
 	return procedures.Observer{Progress: a.status.progress, Notice: func(message string) { a.status.say("%s", message) }}

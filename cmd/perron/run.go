@@ -30,7 +30,7 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 		ValidArgsFunction: completeCall,
 	}
 	cmd.Flags().IntVar(&top, "top", 0, "print only the first `N` rows; 0 prints all (default all, or 20 on a terminal)")
-	load := addLoadFlags(cmd)
+	load, shared := addLoadFlags(cmd), addClusterFlags(cmd)
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
 		request, files, err := parseCall(ctx, args)
 		if err != nil {
@@ -38,6 +38,11 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 		} else if top < 0 {
 			return usage("--top cannot be negative")
 		}
+		leave, err := a.joinCluster(ctx, shared)
+		if err != nil {
+			return err
+		}
+		defer leave()
 		cut := a.toTerminal && a.format == "table" && !cmd.Flags().Changed("top")
 		if request.Top, request.Observer = top, a.observer(); cut {
 			request.Top = terminalRows
