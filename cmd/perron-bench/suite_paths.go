@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"slices"
 	"strconv"
 
 	"github.com/perron-graph/perron/store"
@@ -48,8 +49,8 @@ func benchPaths(ctx context.Context, b *bench) error {
 }
 
 // runOnFile times a process from the file to every row.
-func (b *bench) runOnFile(ctx context.Context, procedure string, g graphFile, threads int) (map[string]float64, float64, error) {
-	out, seconds, err := b.perron(ctx, append([]string{"run", procedure, "--format", "json", "--threads", strconv.Itoa(threads)}, b.arguments(g)...)...)
+func (b *bench) runOnFile(ctx context.Context, procedure string, g graphFile, threads int, more ...string) (map[string]float64, float64, error) {
+	out, seconds, err := b.perron(ctx, slices.Concat([]string{"run", procedure, "--format", "json", "--threads", strconv.Itoa(threads)}, b.arguments(g), more)...)
 	if err != nil {
 		return nil, 0, err
 	}
