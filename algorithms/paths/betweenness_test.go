@@ -119,6 +119,9 @@ func diamonds(kind graph.Kind, k int32) *graph.Graph {
 }
 
 func TestPathCountsPastFloat64(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs thousands of nodes")
+	}
 	eachInstructionSet(t, func(t *testing.T) {
 		for _, kind := range []graph.Kind{{Directed: true}, {Directed: true, Weighted: true}} {
 			const k = 1100

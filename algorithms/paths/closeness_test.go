@@ -21,7 +21,7 @@ var allCloseness = []struct {
 
 func TestClosenessMatchesDefinitionAndResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
-		for i := range 120 {
+		for i := range testgraph.Trials(120) {
 			size := 20
 			if i == 0 {
 				size = 700 // Several wide passes.

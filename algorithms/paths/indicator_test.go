@@ -51,7 +51,7 @@ func checkIndicator(t *testing.T, g *graph.Graph, b *Indicator, every int32) {
 
 func TestIndicatorAgainstItsDefinition(t *testing.T) {
 	rng, simple := rand.New(rand.NewPCG(1, 1)), graph.Simplification{DropLoops: true}
-	for round := range 100 {
+	for round := range testgraph.Trials(100) {
 		g, every := testgraph.Random(rng, graph.Kind{Weighted: round%4 > 1}, 25, simple), int32(1)
 		if round < 2 {
 			g, every = testgraph.Grid(24), 37 // More than one block of targets.

@@ -31,7 +31,7 @@ func checkEstimates(t *testing.T, s *SampledBetweenness, g *graph.Graph, opts Sa
 
 func TestSampledBetweennessKeepsItsBoundThroughChanges(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
-		for i := range 10 {
+		for i := range testgraph.Trials(10) {
 			g := testgraph.Random(rng, kind, 14, loopless)
 			opts := SamplingOptions{Epsilon: 0.02, Delta: 1e-6, Endpoints: i%3 == 0, Seed: uint64(i)}
 			s, err := NewSampledBetweenness(t.Context(), new(task.Runner), g, opts)

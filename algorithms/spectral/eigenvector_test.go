@@ -66,7 +66,7 @@ func scaled(x []float64, factor float64) []float64 {
 
 func TestEigenvectorMeetsItsDefinitionAndResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
-		for i := range 150 {
+		for i := range testgraph.Trials(150) {
 			g, opts := testgraph.Random(rng, kind, 14, summed), EigenvectorOptions{HITS: i%3 == 0, Tolerance: 1e-9}
 			e, err := NewEigenvector(t.Context(), new(task.Runner), g, opts)
 			for range 4 {
@@ -92,6 +92,9 @@ func TestEigenvectorMeetsItsDefinitionAndResumes(t *testing.T) {
 }
 
 func TestEigenvectorOfALongPath(t *testing.T) {
+	if testing.Short() {
+		t.Skip("takes minutes under the race detector")
+	}
 	const n = 3000 // The power method would need millions of steps.
 	var edges []graph.Edge
 	want := make([]float64, n)
@@ -145,7 +148,7 @@ func TestWarmStartNoticesADistantRival(t *testing.T) {
 
 func TestKatzSumsWalksAndResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
-		for i := range 80 {
+		for i := range testgraph.Trials(80) {
 			g, opts := testgraph.Random(rng, kind, 14, summed), KatzOptions{Alpha: []float64{0, 0.05, 0.3}[i%3], Tolerance: 1e-9}
 			k, err := NewKatz(t.Context(), new(task.Runner), g, opts)
 			for range 4 {

@@ -51,7 +51,7 @@ func l1(a, b []float64) (sum float64) {
 
 func TestPageRankKeepsItsErrorBound(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
-		for i := range 120 {
+		for i := range testgraph.Trials(120) {
 			g := testgraph.Random(rng, kind, 60, summed)
 			opts := PageRankOptions{Damping: []float64{0.85, 0, 0.5, 0.95}[i%4], Tolerance: []float64{1e-3, 1e-6, 1e-12}[i%3]}
 			if i%5 == 0 {

@@ -20,6 +20,14 @@ func EachKind(t *testing.T, test func(t *testing.T, kind graph.Kind, rng *rand.R
 	}
 }
 
+// Trials returns how many random cases to try: all, or under -short a fifth.
+func Trials(all int) int {
+	if testing.Short() {
+		return (all + 4) / 5
+	}
+	return all
+}
+
 // Edges draws m edges, loops and repeats included. Weights are tenths, so ties
 // are common and hidden by rounding.
 func Edges(rng *rand.Rand, n, m int) []graph.Edge {
