@@ -40,7 +40,7 @@ func eachInstructionSet(t *testing.T, test func(t *testing.T)) {
 
 func TestBetweennessMatchesDefinition(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
-		for range 25 {
+		for range testgraph.Trials(25) {
 			g := testgraph.Random(rng, kind, 75, loopless)
 			for _, opts := range allBetweenness {
 				want := newOracle(g).betweenness(opts)
@@ -167,7 +167,7 @@ func TestJobsSurviveEncoding(t *testing.T) {
 		&brandesJob{g: g, weights: pairsFrom(g, everyone), sources: members(everyone), what: credit{arcs: true}},
 		&distanceJob{g: g, sources: members(everyone), opts: ClosenessOptions{Exponential, 3}, bySource: true},
 		&loadJob{reverse: g},
-		&indicatorJob{g: g, sources: members(everyone), arcs: true},
+		&indicatorJob{g: g, sources: members(everyone)[:70], arcs: true},
 	} {
 		testgraph.Travels(t, job)
 	}

@@ -23,7 +23,7 @@ func TestClosenessMatchesDefinitionAndResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for i := range testgraph.Trials(120) {
 			size := 20
-			if i == 0 {
+			if i == 0 && !testing.Short() {
 				size = 700 // Several wide passes.
 			}
 			g, measure := testgraph.Random(rng, kind, size, loopless), allCloseness[i%3]

@@ -53,7 +53,7 @@ func TestIndicatorAgainstItsDefinition(t *testing.T) {
 	rng, simple := rand.New(rand.NewPCG(1, 1)), graph.Simplification{DropLoops: true}
 	for round := range testgraph.Trials(100) {
 		g, every := testgraph.Random(rng, graph.Kind{Weighted: round%4 > 1}, 25, simple), int32(1)
-		if round < 2 {
+		if round < 2 && !testing.Short() {
 			g, every = testgraph.Grid(24), 37 // More than one block of targets.
 		}
 		b, err := NewIndicator(t.Context(), new(task.Runner), g, IndicatorOptions{Edges: round%2 == 0})

@@ -91,6 +91,9 @@ func TestEveryHeavyProcedureIsSharedOutAndGivesTheLocalAnswer(t *testing.T) {
 }
 
 func TestResumesAreSharedOut(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs thousands of nodes")
+	}
 	t.Parallel()
 	w := newTwins(t, 2600, true)
 	calls := [][2]string{
