@@ -55,9 +55,12 @@ func (c *cache) job(ctx context.Context, s *streams, o order, received *int) (fu
 		}
 		*received += len(input)
 		view, err := c.views.get(o.View, func() (*graph.Graph, error) {
-			view, bytes, err := s.getView(ctx, o.View)
-			*received += bytes
-			return view, err
+			data, err := s.getView(ctx, o.View)
+			if err != nil {
+				return nil, err
+			}
+			*received += len(data)
+			return graph.Unmarshal(data)
 		})
 		if err != nil {
 			return nil, fmt.Errorf("fetching its graph: %w", err)

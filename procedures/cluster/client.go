@@ -137,10 +137,14 @@ const retryPause = 200 * time.Millisecond
 
 // persist repeats a request that is safe to repeat, for as long as an outage may last.
 func (c *Client) persist(ctx context.Context, timeout time.Duration, request func(context.Context) error) error {
-	for deadline := time.Now().Add(c.limits.outage); ; {
+	var deadline time.Time
+	for {
 		attempt, cancel := context.WithTimeout(ctx, timeout)
 		err := request(attempt)
 		cancel()
+		if deadline.IsZero() {
+			deadline = time.Now().Add(c.limits.outage)
+		}
 		last := c.conn.LastError()
 		switch {
 		case err == nil || ctx.Err() != nil:

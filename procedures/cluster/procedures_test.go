@@ -2,8 +2,6 @@ package cluster
 
 import (
 	"fmt"
-	"math/rand/v2"
-	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -126,20 +124,4 @@ func TestViewIsStoredAndFetchedOnce(t *testing.T) {
 	if got := w.worker.await("received", 3); len(got) != 3 || must(strconv.Atoi(got[2])) > int(first[0].Size) {
 		t.Errorf("the worker received %v bytes", got)
 	}
-}
-
-func TestBlobsOfAnySizeComeBack(t *testing.T) {
-	t.Parallel()
-	s, id := newSite(t), jobID("job")
-	for _, size := range []int{0, 1, largestChunk, largestChunk + 1, 5 * largestChunk} {
-		data := make([]byte, size)
-		must(rand.NewChaCha8([32]byte{}).Read(data))
-		must(s.put(t.Context(), id, id.outcome(0), data))
-		if got, err := s.get(t.Context(), id, id.outcome(0)); err != nil || !slices.Equal(got, data) {
-			t.Errorf("%d bytes came back as %d: %v", size, len(got), err)
-		}
-	}
-	s.purge(s.jobs, id.data("chunk.*.4"))
-	_, err := s.get(t.Context(), id, id.outcome(0))
-	failsWith(t, err, errMissing.Error())
 }

@@ -1,10 +1,12 @@
 package cluster
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"sync"
 	"time"
 	"weak"
@@ -14,15 +16,22 @@ import (
 	"github.com/perron-graph/perron/algorithms/graph"
 )
 
-// viewsKept bounds what a long-lived caller, whose graph keeps changing, leaves in the object store.
-const viewsKept = 8
+const (
+	// viewsKept bounds what a long-lived caller, whose graph keeps changing, leaves in the object store.
+	viewsKept = 8
+	// viewPart is the most that goes in one object. An upload does not wait for the
+	// server until its end, so a much larger one overruns a replicated store.
+	viewPart = 8 << 20
+	// largestView is more than any graph with 32-bit arc numbers takes.
+	largestView = 1 << 36
+)
 
 // sentViews remembers the views that a client has used lately.
 type sentViews struct {
 	mu       sync.Mutex
 	last     weak.Pointer[graph.Graph] // Each round of sampling brings the same one, which is then hashed once.
 	lastHash string
-	uploaded []string // Oldest first.
+	uploaded [][]string // The objects of each, oldest first.
 }
 
 // name returns a view's hash, and a function that returns its bytes.
@@ -42,31 +51,43 @@ func (v *sentViews) name(g *graph.Graph) (name string, data func() []byte) {
 	}
 }
 
-// add notes an upload, and returns the name of one to delete, if any.
-func (v *sentViews) add(name string) (evicted string) {
+// add notes an upload's objects, and returns those of one to delete, if any.
+func (v *sentViews) add(objects []string) (evicted []string) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.uploaded = append(slices.DeleteFunc(v.uploaded, func(other string) bool { return other == name }), name)
+	v.uploaded = append(slices.DeleteFunc(v.uploaded, func(other []string) bool { return other[0] == objects[0] }), objects)
 	if len(v.uploaded) > viewsKept {
 		evicted, v.uploaded = v.uploaded[0], v.uploaded[1:]
 	}
 	return evicted
 }
 
-// transferTime allows for a slow link, of 1 MB a second.
-func (c *Client) transferTime(bytes uint64) time.Duration {
-	return c.limits.request + time.Duration(bytes)*time.Microsecond
+// viewObjects names the parts of a view. The first is written last, and tells the size of the whole.
+func viewObjects(name string, size int) []string {
+	objects := []string{name}
+	for len(objects)*viewPart < size {
+		objects = append(objects, fmt.Sprint(name, ".", len(objects)))
+	}
+	return objects
 }
 
-func (s *streams) viewSize(ctx context.Context, name string) (size uint64, err error) {
+// partTime allows for a slow link, of a quarter of a megabyte a second.
+func (c *Client) partTime(size int) time.Duration {
+	return c.limits.request + 4*time.Duration(min(size, viewPart))*time.Microsecond
+}
+
+func (s *streams) viewSize(ctx context.Context, name string) (size int, err error) {
 	err = s.persist(ctx, s.limits.request, func(ctx context.Context) error {
 		info, err := s.views.GetInfo(ctx, name)
 		if errors.Is(err, jetstream.ErrObjectNotFound) {
 			return errMissing
-		} else if err == nil {
-			size = info.Size
+		} else if err != nil {
+			return err
 		}
-		return err
+		if size, err = strconv.Atoi(info.Metadata["size"]); err != nil || size < 0 || int64(size) > largestView {
+			return errMissing
+		}
+		return nil
 	})
 	return size, err
 }
@@ -77,38 +98,51 @@ func (s *streams) putView(ctx context.Context, name string, encode func() []byte
 		return err
 	}
 	data := encode()
-	err := s.persist(ctx, s.transferTime(uint64(len(data))), func(ctx context.Context) error {
-		_, err := s.views.PutBytes(ctx, name, data)
-		return err
-	})
-	if err != nil {
-		return fmt.Errorf("storing the graph in the cluster: %w", err)
+	objects := viewObjects(name, len(data))
+	for i, object := range slices.Backward(objects) {
+		part := data[i*viewPart : min((i+1)*viewPart, len(data))]
+		err := s.persist(ctx, s.partTime(len(part)), func(ctx context.Context) error {
+			meta := jetstream.ObjectMeta{Name: object, Metadata: map[string]string{"size": strconv.Itoa(len(data))}}
+			_, err := s.views.Put(ctx, meta, bytes.NewReader(part))
+			return err
+		})
+		if err != nil {
+			return fmt.Errorf("storing the graph in the cluster: %w", err)
+		}
 	}
-	if evicted := s.sent.add(name); evicted != "" {
-		_ = s.views.Delete(ctx, evicted) // Failing that, it expires.
+	for _, object := range s.sent.add(objects) {
+		deleting, cancel := context.WithTimeout(ctx, s.limits.request)
+		_ = s.views.Delete(deleting, object) // Failing that, it expires.
+		cancel()
 	}
 	return nil
 }
 
-func (s *streams) getView(ctx context.Context, name string) (_ *graph.Graph, bytes int, err error) {
+func (s *streams) getView(ctx context.Context, name string) ([]byte, error) {
 	size, err := s.viewSize(ctx, name)
 	if err != nil {
-		return nil, 0, err
+		return nil, err
 	}
-	var data []byte
-	err = s.persist(ctx, s.transferTime(size), func(ctx context.Context) (err error) {
-		if data, err = s.download(ctx, name); errors.Is(err, jetstream.ErrObjectNotFound) || errors.Is(err, jetstream.ErrDigestMismatch) {
-			return errMissing
+	var parts [][]byte
+	for _, object := range viewObjects(name, size) {
+		err := s.persist(ctx, s.partTime(size), func(ctx context.Context) error {
+			part, err := s.download(ctx, object)
+			if errors.Is(err, jetstream.ErrObjectNotFound) || errors.Is(err, jetstream.ErrDigestMismatch) {
+				return errMissing
+			} else if err == nil {
+				parts = append(parts, part)
+			}
+			return err
+		})
+		if err != nil {
+			return nil, err
 		}
-		return err
-	})
-	if err != nil {
-		return nil, 0, err
-	} else if hash(data) != name {
-		return nil, 0, errMissing
 	}
-	g, err := graph.Unmarshal(data)
-	return g, len(data), err
+	data := slices.Concat(parts...)
+	if hash(data) != name {
+		return nil, errMissing
+	}
+	return data, nil
 }
 
 // download returns when the context is cancelled, where a read of an object waits for its deadline.
