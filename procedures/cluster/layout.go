@@ -119,9 +119,8 @@ func (c *Client) open(ctx context.Context) (*streams, error) {
 // stream asks for three replicas, which only a lone server may refuse.
 func (c *Client) stream(ctx context.Context, config jetstream.StreamConfig) (jetstream.Stream, error) {
 	stream, err := c.js.Stream(ctx, config.Name)
-	if errors.Is(err, nats.ErrNoResponders) && c.conn.ConnectedClusterName() == "" {
-		return nil, errNoJetStream
-	} else if errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
+	alone := c.conn.ConnectedClusterName() == "" // In a cluster, silence may only mean an election.
+	if (alone && errors.Is(err, nats.ErrNoResponders)) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
 		return nil, errNoJetStream
 	} else if !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return stream, err

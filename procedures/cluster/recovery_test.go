@@ -100,6 +100,17 @@ func TestServerOfThreeKilled(t *testing.T) {
 	succeeds(t, wait())
 }
 
+func TestWorkerOutlivesAServerThatLostEverything(t *testing.T) {
+	t.Parallel()
+	old := must(Listen("127.0.0.1:0", t.TempDir(), Credentials{}))
+	url := old.URL()
+	startWorker(t, workerRole{URL: url})
+	succeeds(t, siteAt(t, url).ask(t.Context())())
+	old.Close()
+	t.Cleanup(must(Listen(strings.TrimPrefix(url, "nats://"), t.TempDir(), Credentials{})).Close)
+	succeeds(t, siteAt(t, url).ask(t.Context())())
+}
+
 func TestExpiredDataIsSentAgain(t *testing.T) {
 	t.Parallel()
 	s := newSite(t)

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/nats-io/nats-server/v2/server"
+	"github.com/nats-io/nkeys"
 )
 
 func tryConnect(ctx context.Context, url string, credentials Credentials) error {
@@ -68,6 +69,37 @@ func TestCertificates(t *testing.T) {
 	failsWith(t, tryConnect(t.Context(), s.URL(), Credentials{CA: ours.CA, Cert: theirs.Cert, Key: theirs.Key}), "cannot connect")
 }
 
+func TestUsersOfAServerOfOnesOwn(t *testing.T) {
+	t.Parallel()
+	key, seed := must(nkeys.CreateUser()), filepath.Join(t.TempDir(), "seed")
+	succeeds(t, os.WriteFile(seed, must(key.Seed()), 0o600))
+	documented := &server.Permissions{
+		Publish:   &server.SubjectPermission{Allow: []string{"perron.>", "$JS.>", "$O.PERRON_VIEWS.>"}},
+		Subscribe: &server.SubjectPermission{Allow: []string{"perron.>", "_INBOX.>"}},
+	}
+	own := startServer(t, &server.Options{
+		JetStream: true, StoreDir: t.TempDir(), Nkeys: []*server.NkeyUser{{Nkey: must(key.PublicKey())}},
+		Users: []*server.User{
+			{Username: "enough", Password: "p", Permissions: documented},
+			{Username: "barred", Password: "p", Permissions: &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{">"}}}},
+		},
+	})
+	as := func(user string) string { return fmt.Sprintf("nats://%s:p@%v", user, own.Addr()) }
+	succeeds(t, tryConnect(t.Context(), own.ClientURL(), Credentials{NKey: seed}))
+	startWorker(t, workerRole{URL: as("enough")})
+	succeeds(t, siteAt(t, as("enough")).ask(t.Context())())
+	failsWith(t, tryConnect(t.Context(), as("barred"), Credentials{}), "Permissions Violation")
+}
+
+func startServer(t *testing.T, options *server.Options) *server.Server {
+	options.Host, options.Port, options.NoSigs = "127.0.0.1", server.RANDOM_PORT, true
+	s := must(server.NewServer(options))
+	s.Start()
+	t.Cleanup(s.Shutdown)
+	eventually(t, "the server", func() bool { return s.ReadyForConnections(time.Second) })
+	return s
+}
+
 func TestServerNeedsCredentialsBeyondLoopback(t *testing.T) {
 	identity := selfSigned(t)
 	for _, address := range []string{":4222", "0.0.0.0:4222", "[::]:4222", "192.0.2.1:4222"} { // Only the options are made; nothing listens.
@@ -82,9 +114,7 @@ func TestServerNeedsCredentialsBeyondLoopback(t *testing.T) {
 
 func TestWrongServers(t *testing.T) {
 	t.Parallel()
-	plain := must(server.NewServer(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true}))
-	plain.Start()
-	eventually(t, "the server", func() bool { return plain.ReadyForConnections(time.Second) })
+	plain := startServer(t, new(server.Options))
 	url := plain.ClientURL()
 	failsWith(t, tryConnect(t.Context(), url, Credentials{}), "does not offer JetStream")
 

@@ -81,7 +81,8 @@ func (c *Client) tell(subject string, e event) {
 type thread struct {
 	*worker
 	*streams
-	queue jetstream.Consumer // Nil until joined, and after trouble.
+	queue  jetstream.Consumer // Nil until joined, and after trouble.
+	joined time.Time
 
 	job jobID // The one that run has scratch space for.
 	run task.ParcelWorker
@@ -97,14 +98,18 @@ func (t *thread) serve(ctx context.Context, c *Client) error {
 			return fmt.Errorf("the cluster shut this worker out: %w", cmp.Or(c.conn.LastError(), err))
 		case t.queue == nil && isFinal(err):
 			return err
-		default: // Idle, or in trouble. Joining again finds out whether the streams are still there.
-			t.queue, t.job, t.run = nil, "", nil
-			if !errors.Is(err, nats.ErrTimeout) {
-				sleep(ctx, retryPause)
-			}
+		case isIdle(err) && time.Since(t.joined) < c.limits.outage:
+			t.job, t.run = "", nil
+		default: // Joining again finds out whether the streams are still there.
+			t.queue = nil
+			sleep(ctx, retryPause)
 		}
 	}
 	return nil
+}
+
+func isIdle(err error) bool {
+	return errors.Is(err, nats.ErrTimeout) || errors.Is(err, context.DeadlineExceeded)
 }
 
 func (t *thread) next(ctx context.Context, c *Client) (_ jetstream.Msg, err error) {
@@ -115,6 +120,7 @@ func (t *thread) next(ctx context.Context, c *Client) (_ jetstream.Msg, err erro
 		if t.queue, err = t.join(ctx); err != nil {
 			return nil, err
 		}
+		t.joined = time.Now()
 	}
 	ctx, cancel := context.WithTimeout(ctx, c.limits.request)
 	defer cancel()
