@@ -43,7 +43,7 @@ func (e *Engine) newRun(request Request) (*run, error) {
 	if e.readOnly && !request.byName && !args["name"].IsNull() {
 		return nil, ErrReadOnly
 	}
-	c := &Call{procedure: p, args: args, Runner: &task.Runner{Threads: e.opts.Threads}}
+	c := &Call{procedure: p, args: args, Runner: &task.Runner{Threads: e.opts.Threads, Cluster: e.opts.Cluster}}
 	r := &run{Call: c, engine: e, request: request, key: p.Name + p.encode(args, Identity), inputs: p.encode(args, Input)}
 	return r, r.choose()
 }

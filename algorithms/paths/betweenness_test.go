@@ -40,7 +40,7 @@ func eachInstructionSet(t *testing.T, test func(t *testing.T)) {
 
 func TestBetweennessMatchesDefinition(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
-		for range 25 {
+		for range testgraph.Trials(25) {
 			g := testgraph.Random(rng, kind, 75, loopless)
 			for _, opts := range allBetweenness {
 				want := newOracle(g).betweenness(opts)
@@ -119,6 +119,9 @@ func diamonds(kind graph.Kind, k int32) *graph.Graph {
 }
 
 func TestPathCountsPastFloat64(t *testing.T) {
+	if testing.Short() {
+		t.Skip("needs thousands of nodes")
+	}
 	eachInstructionSet(t, func(t *testing.T) {
 		for _, kind := range []graph.Kind{{Directed: true}, {Directed: true, Weighted: true}} {
 			const k = 1100
@@ -158,19 +161,15 @@ func TestCancellation(t *testing.T) {
 }
 
 func TestJobsSurviveEncoding(t *testing.T) {
-	g := testgraph.Grid(6)
+	g := testgraph.Grid(23) // More than one pass of the closeness search.
 	everyone := slices.Repeat([]bool{true}, g.Nodes())
-	for _, pair := range [][2]task.Job{
-		{&brandesJob{g: g, weights: pairsFrom(g, everyone), sources: members(everyone), what: credit{arcs: true}}, new(brandesJob)},
-		{&distanceJob{g: g, sources: members(everyone), opts: ClosenessOptions{Exponential, 3}, bySource: true}, new(distanceJob)},
-		{&loadJob{reverse: g}, new(loadJob)},
+	for _, job := range []task.Portable{
+		&brandesJob{g: g, weights: pairsFrom(g, everyone), sources: members(everyone), what: credit{arcs: true}},
+		&distanceJob{g: g, sources: members(everyone), opts: ClosenessOptions{Exponential, 3}, bySource: true},
+		&loadJob{reverse: g},
+		&indicatorJob{g: g, sources: members(everyone)[:70], arcs: true},
 	} {
-		testgraph.Copy(t, pair[1], pair[0])
-		want, _ := new(task.Runner).Sum(t.Context(), pair[0])
-		got, err := new(task.Runner).Sum(t.Context(), pair[1])
-		if err != nil || !slices.Equal(got, want) || slices.Max(got) == 0 {
-			t.Errorf("%T: got %v, %v; want %v", pair[0], got, err, want)
-		}
+		testgraph.Travels(t, job)
 	}
 }
 
