@@ -79,10 +79,10 @@ func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta
 }
 
 // betweennessCost reflects that a batch of 32 costs about as much as four
-// single searches, and half as much again when its sources are scattered.
+// single searches, or eight with weights, and half as much again when its sources are scattered.
 func betweennessCost(g *graph.Graph) costModel {
 	if g.Weighted() {
-		return costModel{perSource: 1, perMember: 2}
+		return costModel{perSource: 0.25, perMember: 0.75}
 	}
 	return costModel{perSource: 0.125, perMember: 0.375}
 }

@@ -32,10 +32,17 @@ type credit struct {
 // where sigma counts shortest paths (Brandes, "A faster algorithm for
 // betweenness centrality"). Nodes of zero source weight cost no search.
 func dependencies(ctx context.Context, r *task.Runner, g *graph.Graph, w pairWeights, what credit) ([]float64, error) {
+	if !what.arcs {
+		g = symmetric(g)
+	}
 	f := fold(g, w)
-	core := locality.Order(g, simd.Lanes, func(v int32) bool { return f.parent[v] < 0 && g.Degree(v)+g.Reverse().Degree(v) > 0 })
+	core := locality.Order(g.Reverse(), simd.Lanes, func(v int32) bool { return f.parent[v] < 0 && g.Degree(v)+g.Reverse().Degree(v) > 0 })
 	job := &brandesJob{g: g.Subgraph(core), weights: f.folded.at(core), what: what}
 	job.what.endpoints = what.endpoints && g.Directed() // Otherwise the folding counts them.
+	lacking := make([]float64, len(core))
+	if job.what == (credit{}) && !g.Weighted() {
+		lacking = mergeTwins(job.g, job.weights)
+	}
 	for v, weight := range job.weights.asSource {
 		if weight > 0 && job.g.Degree(int32(v)) > 0 {
 			job.sources = append(job.sources, int32(v))
@@ -61,7 +68,7 @@ func dependencies(ctx context.Context, r *task.Runner, g *graph.Graph, w pairWei
 	}
 	scores := make([]float64, g.Nodes())
 	for i, v := range core {
-		scores[v] = sum[i]
+		scores[v] = sum[i] + lacking[i]
 	}
 	if !g.Directed() {
 		f.creditNodes(scores, what.endpoints)
@@ -93,9 +100,6 @@ func (j *brandesJob) Fields() []state.Field {
 }
 
 func (j *brandesJob) cut() task.Cut {
-	if j.g.Weighted() {
-		return task.Cut{Items: len(j.sources), Batch: 1}
-	}
 	return task.Cut{Items: len(j.sources), Batch: simd.Lanes}
 }
 
@@ -114,7 +118,7 @@ func (j *brandesJob) NewWorker() task.Worker {
 		return failing(err)
 	}
 	var search func(sources []int32, sum []float64) int64
-	if j.g.Weighted() {
+	if j.g.Weighted() && !suitsLanes(j.g, len(j.sources), set) {
 		search = newSingleBrandes(j).search
 	} else {
 		search = newBatchBrandes(j, set).search

@@ -7,9 +7,9 @@ import (
 	"github.com/perron-graph/perron/algorithms/internal/simd"
 )
 
-// batchBrandes searches an unweighted graph from up to 32 sources at once. A
-// first pass works on bit masks alone and records the arcs that lie on shortest
-// paths; the two vector passes then touch no other arc.
+// batchBrandes searches from up to 32 sources at once. A first pass records the
+// arcs that lie on shortest paths, which without weights takes bit masks alone;
+// the two vector passes then touch no other arc.
 type batchBrandes struct {
 	*brandesJob
 	set   simd.Set
@@ -19,18 +19,29 @@ type batchBrandes struct {
 	next  []uint32   // Lanes that reach it at the coming level; zero between levels.
 	queue []int32
 	flows []float64
+
+	weighted *laneSearch
 }
 
 func newBatchBrandes(j *brandesJob, set simd.Set) *batchBrandes {
 	n := j.g.Nodes()
-	return &batchBrandes{
+	b := &batchBrandes{
 		brandesJob: j, set: set, rows: make([]simd.Row, n),
 		seen: make([]uint32, n), next: make([]uint32, n), queue: make([]int32, n+1),
 	}
+	if j.g.Weighted() {
+		b.weighted = newLaneSearch(j.g, set)
+	}
+	return b
 }
 
 func (b *batchBrandes) search(sources []int32, sum []float64) (work int64) {
-	work = b.explore(sources)
+	if b.weighted != nil {
+		work = b.weighted.from(sources)
+		b.weighted.trace(&b.trace, b.seen)
+	} else {
+		work = b.explore(sources)
+	}
 
 	var asSource simd.Row
 	for lane, s := range sources {

@@ -1,6 +1,6 @@
 package paths
 
-// singleBrandes searches a weighted graph from one source at a time.
+// singleBrandes searches a weighted graph from one source at a time, where a [laneSearch] will not do.
 type singleBrandes struct {
 	*brandesJob
 	paths  *search

@@ -6,6 +6,7 @@ import (
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/internal/locality"
+	"github.com/perron-graph/perron/algorithms/internal/simd"
 	"github.com/perron-graph/perron/algorithms/internal/tally"
 	"github.com/perron-graph/perron/algorithms/state"
 	"github.com/perron-graph/perron/algorithms/task"
@@ -54,12 +55,19 @@ type Closeness struct {
 func NewCloseness(ctx context.Context, r *task.Runner, g *graph.Graph, opts ClosenessOptions) (*Closeness, error) {
 	// Searching backwards gathers each sum at the node that it scores.
 	reverse := g.Reverse()
-	sources := locality.Order(reverse, wideLanes, func(v int32) bool { return reverse.Degree(v) > 0 })
+	sources := locality.Order(reverse, fullBatch(g), func(v int32) bool { return reverse.Degree(v) > 0 })
 	s, err := sumDistances(ctx, r, &distanceJob{g: reverse, sources: sources, opts: opts})
 	if err != nil {
 		return nil, err
 	}
 	return &Closeness{opts: opts, reached: s.atTarget.reached, sums: tally.New(s.atTarget.terms)}, nil
+}
+
+func fullBatch(g *graph.Graph) int {
+	if g.Weighted() {
+		return simd.Lanes
+	}
+	return wideLanes
 }
 
 // Sums returns each node's sum.
@@ -82,6 +90,9 @@ func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 		return err
 	}
 	targets, undirected := members(cov.targets), !d.After.Directed()
+	if d.After.Weighted() {
+		targets = locality.Order(d.After.Reverse(), simd.Lanes, func(v int32) bool { return cov.targets[v] })
+	}
 	before, err := sumDistances(ctx, r, &distanceJob{g: d.Before.Reverse(), sources: targets, opts: c.opts})
 	if err != nil {
 		return err
@@ -130,10 +141,10 @@ func (c *Closeness) correct(v int32, before, after distanceSums) bool {
 	return c.sums.Accurate(int(v)) && (sum > 0 || c.reached[v] == 0)
 }
 
-// closenessCost reflects that a pass of 512 sources costs about eight single searches.
+// closenessCost reflects that a pass of 512 sources costs about eight single searches, and with weights one of 32 about six.
 func closenessCost(g *graph.Graph) costModel {
 	if g.Weighted() {
-		return costModel{perSource: 1, perMember: 2}
+		return costModel{perSource: 0.2, perMember: 0.6}
 	}
 	return costModel{perSource: 1.0 / 64, perMember: 4.0 / 64}
 }

@@ -3,6 +3,7 @@ package paths
 import (
 	"context"
 	"errors"
+	"math"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/internal/simd"
@@ -62,7 +63,7 @@ func (j *distanceJob) Fields() []state.Field {
 func (j *distanceJob) cut() task.Cut {
 	switch {
 	case j.g.Weighted():
-		return task.Cut{Items: len(j.sources), Batch: 1}
+		return task.Cut{Items: len(j.sources), Batch: simd.Lanes}
 	case len(j.sources) <= 2*narrowLanes:
 		return task.Cut{Items: len(j.sources), Batch: narrowLanes}
 	}
@@ -84,11 +85,20 @@ func (j *distanceJob) NewWorker() task.Worker {
 		return failing(err)
 	}
 	var run func(sources []int32, out pairSums) int64
-	if j.g.Weighted() {
-		s := newSearch(j.g)
-		run = func(sources []int32, out pairSums) int64 { return j.sumFrom(s, sources[0], out) }
-	} else {
+	switch {
+	case !j.g.Weighted():
 		run = newBitSearch(j, set, j.cut().Batch).run
+	case suitsLanes(j.g, len(j.sources), set):
+		s := newLaneSearch(j.g, set)
+		run = func(sources []int32, out pairSums) int64 { return j.sumInLanes(s, sources, out) }
+	default:
+		s := newSearch(j.g)
+		run = func(sources []int32, out pairSums) (work int64) {
+			for _, source := range sources {
+				work += j.sumFrom(s, source, out)
+			}
+			return work
+		}
 	}
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
 		return j.cut().Batches(ctx, t, func(first, end int) (int64, error) {
@@ -107,4 +117,25 @@ func (j *distanceJob) sumFrom(s *search, source int32, out pairSums) (work int64
 		}
 	}
 	return s.work
+}
+
+func (j *distanceJob) sumInLanes(s *laneSearch, sources []int32, out pairSums) (work int64) {
+	work = s.from(sources)
+	for _, v := range s.reached {
+		pairs, terms := 0, 0.0
+		for lane, term := range s.distance[v][:len(sources)] {
+			if term == 0 || term > math.MaxFloat64 {
+				continue
+			}
+			if j.opts.Term != Distance {
+				term = j.opts.of(term)
+			}
+			if pairs, terms = pairs+1, terms+term; j.bySource {
+				out.atSource.add(sources[lane], 1, term)
+			}
+		}
+		out.atTarget.reached[v] += float64(pairs)
+		out.atTarget.terms[v] += terms
+	}
+	return work
 }

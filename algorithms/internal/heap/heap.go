@@ -66,12 +66,7 @@ func (h *Heap) Pop() int32 {
 	last := h.items[n]
 	i := 0
 	for first := 1; first < n; first = 4*i + 1 {
-		least := first
-		for child := first + 1; child < min(first+4, n); child++ {
-			if h.items[child].key < h.items[least].key {
-				least = child
-			}
-		}
+		least := first + leastOf(h.items[first:min(first+4, n)])
 		if h.items[least].key >= last.key {
 			break
 		}
@@ -82,6 +77,27 @@ func (h *Heap) Pop() int32 {
 	h.items = h.items[:n]
 	h.place[top] = outside
 	return top
+}
+
+// leastOf plays four children off by arithmetic, since no branch could predict the winner.
+func leastOf(children []heapItem) (least int) {
+	if len(children) < 4 {
+		for i := range children {
+			if children[i].key < children[least].key {
+				least = i
+			}
+		}
+		return least
+	}
+	left, right := oneIf(children[1].key < children[0].key), 2+oneIf(children[3].key < children[2].key)
+	return left + (right-left)*oneIf(children[right&3].key < children[left&3].key)
+}
+
+func oneIf(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
 func (h *Heap) put(i int, item heapItem) {

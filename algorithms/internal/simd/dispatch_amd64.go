@@ -4,6 +4,7 @@ package simd
 
 import (
 	"math"
+	"math/bits"
 	"unsafe"
 
 	"golang.org/x/sys/cpu"
@@ -77,4 +78,15 @@ func (s Set) pull(nodes, offsets, targets []int32, frontier, seen, next []uint64
 		return pull(nodes, offsets, targets, frontier, seen, next)
 	}
 	return pullAVX2(&nodes[0], len(nodes), &offsets[0], unsafe.SliceData(targets), &frontier[0], &seen[0], &next[0])
+}
+
+// fewLanes are quicker one by one than as whole rows.
+const fewLanes = 3
+
+// relax has no AVX-512 routine.
+func (s Set) relax(from *Row, lanes uint32, heads []int32, lengths []float64, slack float64, rows []Row, out []Offer) int {
+	if s == Portable || bits.OnesCount32(lanes) <= fewLanes {
+		return relax(from, lanes, heads, lengths, slack, rows, out)
+	}
+	return relaxAVX2(from, lanes, &heads[0], &lengths[0], len(heads), slack, &rows[0], &out[0].Head)
 }

@@ -18,3 +18,7 @@ func (Set) credit(t *Trace, visits []Visit, rows []Row, w Weights, out []float64
 func (Set) pull(nodes, offsets, targets []int32, frontier, seen, next []uint64) int {
 	return pull(nodes, offsets, targets, frontier, seen, next)
 }
+
+func (Set) relax(from *Row, lanes uint32, heads []int32, lengths []float64, slack float64, rows []Row, out []Offer) int {
+	return relax(from, lanes, heads, lengths, slack, rows, out)
+}

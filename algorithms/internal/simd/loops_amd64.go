@@ -11,6 +11,9 @@ func expandAVX512(visits *uint32, n int, offsets *int32, targets *int32, seen *u
 func pullAVX2(nodes *int32, n int, offsets *int32, targets *int32, frontier *uint64, seen *uint64, next *uint64) int
 
 //go:noescape
+func relaxAVX2(from *[32]float64, lanes uint32, heads *int32, lengths *float64, n int, slack float64, rows *[32]float64, out *int32) int
+
+//go:noescape
 func countAVX512(rows *[32]float64, visits *uint32, n int, heads *int32, lanes *uint32)
 
 //go:noescape

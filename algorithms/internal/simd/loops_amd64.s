@@ -118,6 +118,195 @@ nodeDone:
 	VZEROUPPER
 	RET
 
+// func relaxAVX2(from *[32]float64, lanes uint32, heads *int32, lengths *float64, n int, slack float64, rows *[32]float64, out *int32) int
+// Requires: AVX, AVX2, SSE2
+TEXT ·relaxAVX2(SB), NOSPLIT, $8-72
+	MOVQ         from+0(FP), AX
+	MOVQ         heads+16(FP), CX
+	MOVQ         lengths+24(FP), DX
+	MOVQ         n+32(FP), BX
+	MOVQ         rows+48(FP), SI
+	MOVQ         out+56(FP), DI
+	MOVSD        slack+40(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVL         lanes+8(FP), R8
+	NOTL         R8
+	MOVL         R8, (SP)
+	LEAQ         ·laneMasks+0(SB), R8
+	MOVBLZX      (SP), R9
+	SHLQ         $0x06, R9
+	VMOVUPD      (R8)(R9*1), Y1
+	VORPD        (AX), Y1, Y1
+	VMOVUPD      32(R8)(R9*1), Y2
+	VORPD        32(AX), Y2, Y2
+	MOVBLZX      1(SP), R9
+	SHLQ         $0x06, R9
+	VMOVUPD      (R8)(R9*1), Y3
+	VORPD        64(AX), Y3, Y3
+	VMOVUPD      32(R8)(R9*1), Y4
+	VORPD        96(AX), Y4, Y4
+	MOVBLZX      2(SP), R9
+	SHLQ         $0x06, R9
+	VMOVUPD      (R8)(R9*1), Y5
+	VORPD        128(AX), Y5, Y5
+	VMOVUPD      32(R8)(R9*1), Y6
+	VORPD        160(AX), Y6, Y6
+	MOVBLZX      3(SP), R9
+	SHLQ         $0x06, R9
+	VMOVUPD      (R8)(R9*1), Y7
+	VORPD        192(AX), Y7, Y7
+	VMOVUPD      32(R8)(R9*1), Y8
+	VORPD        224(AX), Y8, Y8
+	XORQ         AX, AX
+	TESTQ        BX, BX
+	JZ           arcDone
+
+arc:
+	MOVL         (CX), R8
+	SHLQ         $0x08, R8
+	ADDQ         SI, R8
+	VBROADCASTSD (DX), Y9
+	VADDPD       Y1, Y9, Y10
+	VMULPD       (R8), Y0, Y11
+	VCMPPD       $0x12, Y11, Y10, Y11
+	VADDPD       Y2, Y9, Y10
+	VMULPD       32(R8), Y0, Y12
+	VCMPPD       $0x12, Y12, Y10, Y12
+	VORPD        Y12, Y11, Y11
+	VADDPD       Y3, Y9, Y10
+	VMULPD       64(R8), Y0, Y12
+	VCMPPD       $0x12, Y12, Y10, Y12
+	VORPD        Y12, Y11, Y11
+	VADDPD       Y4, Y9, Y10
+	VMULPD       96(R8), Y0, Y12
+	VCMPPD       $0x12, Y12, Y10, Y12
+	VORPD        Y12, Y11, Y11
+	VADDPD       Y5, Y9, Y10
+	VMULPD       128(R8), Y0, Y12
+	VCMPPD       $0x12, Y12, Y10, Y12
+	VORPD        Y12, Y11, Y11
+	VADDPD       Y6, Y9, Y10
+	VMULPD       160(R8), Y0, Y12
+	VCMPPD       $0x12, Y12, Y10, Y12
+	VORPD        Y12, Y11, Y11
+	VADDPD       Y7, Y9, Y10
+	VMULPD       192(R8), Y0, Y12
+	VCMPPD       $0x12, Y12, Y10, Y12
+	VORPD        Y12, Y11, Y11
+	VADDPD       Y8, Y9, Y10
+	VMULPD       224(R8), Y0, Y12
+	VCMPPD       $0x12, Y12, Y10, Y12
+	VORPD        Y12, Y11, Y11
+	VTESTPD      Y11, Y11
+	JZ           next
+	VBROADCASTSD infinity<>+0(SB), Y10
+	XORL         R9, R9
+	VADDPD       Y8, Y9, Y11
+	VMULPD       224(R8), Y0, Y12
+	VCMPPD       $0x16, Y12, Y11, Y12
+	VMOVMSKPD    Y12, R10
+	SHLL         $0x04, R9
+	ORL          R10, R9
+	VORPD        Y11, Y12, Y12
+	VMINPD       Y10, Y12, Y10
+	VMINPD       224(R8), Y11, Y11
+	VMOVUPD      Y11, 224(R8)
+	VADDPD       Y7, Y9, Y11
+	VMULPD       192(R8), Y0, Y12
+	VCMPPD       $0x16, Y12, Y11, Y12
+	VMOVMSKPD    Y12, R10
+	SHLL         $0x04, R9
+	ORL          R10, R9
+	VORPD        Y11, Y12, Y12
+	VMINPD       Y10, Y12, Y10
+	VMINPD       192(R8), Y11, Y11
+	VMOVUPD      Y11, 192(R8)
+	VADDPD       Y6, Y9, Y11
+	VMULPD       160(R8), Y0, Y12
+	VCMPPD       $0x16, Y12, Y11, Y12
+	VMOVMSKPD    Y12, R10
+	SHLL         $0x04, R9
+	ORL          R10, R9
+	VORPD        Y11, Y12, Y12
+	VMINPD       Y10, Y12, Y10
+	VMINPD       160(R8), Y11, Y11
+	VMOVUPD      Y11, 160(R8)
+	VADDPD       Y5, Y9, Y11
+	VMULPD       128(R8), Y0, Y12
+	VCMPPD       $0x16, Y12, Y11, Y12
+	VMOVMSKPD    Y12, R10
+	SHLL         $0x04, R9
+	ORL          R10, R9
+	VORPD        Y11, Y12, Y12
+	VMINPD       Y10, Y12, Y10
+	VMINPD       128(R8), Y11, Y11
+	VMOVUPD      Y11, 128(R8)
+	VADDPD       Y4, Y9, Y11
+	VMULPD       96(R8), Y0, Y12
+	VCMPPD       $0x16, Y12, Y11, Y12
+	VMOVMSKPD    Y12, R10
+	SHLL         $0x04, R9
+	ORL          R10, R9
+	VORPD        Y11, Y12, Y12
+	VMINPD       Y10, Y12, Y10
+	VMINPD       96(R8), Y11, Y11
+	VMOVUPD      Y11, 96(R8)
+	VADDPD       Y3, Y9, Y11
+	VMULPD       64(R8), Y0, Y12
+	VCMPPD       $0x16, Y12, Y11, Y12
+	VMOVMSKPD    Y12, R10
+	SHLL         $0x04, R9
+	ORL          R10, R9
+	VORPD        Y11, Y12, Y12
+	VMINPD       Y10, Y12, Y10
+	VMINPD       64(R8), Y11, Y11
+	VMOVUPD      Y11, 64(R8)
+	VADDPD       Y2, Y9, Y11
+	VMULPD       32(R8), Y0, Y12
+	VCMPPD       $0x16, Y12, Y11, Y12
+	VMOVMSKPD    Y12, R10
+	SHLL         $0x04, R9
+	ORL          R10, R9
+	VORPD        Y11, Y12, Y12
+	VMINPD       Y10, Y12, Y10
+	VMINPD       32(R8), Y11, Y11
+	VMOVUPD      Y11, 32(R8)
+	VADDPD       Y1, Y9, Y9
+	VMULPD       (R8), Y0, Y11
+	VCMPPD       $0x16, Y11, Y9, Y11
+	VMOVMSKPD    Y11, R10
+	SHLL         $0x04, R9
+	ORL          R10, R9
+	VORPD        Y9, Y11, Y11
+	VMINPD       Y10, Y11, Y10
+	VMINPD       (R8), Y9, Y9
+	VMOVUPD      Y9, (R8)
+	VEXTRACTF128 $0x01, Y10, X9
+	VMINPD       X9, X10, X10
+	VUNPCKHPD    X10, X10, X9
+	VMINSD       X9, X10, X9
+	NOTL         R9
+	MOVL         (CX), R8
+	MOVL         R8, (DI)
+	MOVL         R9, 4(DI)
+	VMOVSD       X9, 8(DI)
+	ADDQ         $0x10, DI
+	INCQ         AX
+
+next:
+	ADDQ $0x04, CX
+	ADDQ $0x08, DX
+	DECQ BX
+	JNZ  arc
+
+arcDone:
+	MOVQ AX, ret+64(FP)
+	VZEROUPPER
+	RET
+
+DATA infinity<>+0(SB)/8, $0x7ff0000000000000
+GLOBL infinity<>(SB), RODATA|NOPTR, $8
+
 // func countAVX512(rows *[32]float64, visits *uint32, n int, heads *int32, lanes *uint32)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·countAVX512(SB), NOSPLIT, $0-40

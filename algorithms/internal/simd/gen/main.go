@@ -44,6 +44,7 @@ func main() {
 	build.ConstraintExpr("!purego")
 	expandAVX512()
 	pullAVX2()
+	relaxAVX2()
 	for _, set := range []isa{&avx512{}, &avx2{}} {
 		count(set)
 		accumulate(set, false)
