@@ -13,11 +13,16 @@ import (
 // laneMasks spreads the bits of a byte over eight lanes, for the AVX2 routines.
 var laneMasks [256][8]uint64
 
+// keptFirst lists the places of a byte's set bits.
+var keptFirst [256][8]uint32
+
 func init() {
 	for mask := range laneMasks {
+		kept := keptFirst[mask][:0]
 		for lane := range 8 {
 			if mask>>lane&1 == 1 {
 				laneMasks[mask][lane] = math.MaxUint64
+				kept = append(kept, uint32(lane))
 			}
 		}
 	}
@@ -35,11 +40,15 @@ func Available() []Set {
 }
 
 func (s Set) expand(t *Trace, level []Visit, offsets, targets []int32, seen []uint32) int {
-	if s != AVX512 || len(level) == 0 {
+	if s == Portable || len(level) == 0 {
 		return expand(t, level, offsets, targets, seen)
 	}
 	heads, lanes := t.Heads[len(t.Heads):cap(t.Heads)], t.Lanes[len(t.Lanes):cap(t.Lanes)]
-	return expandAVX512(&level[0].Node, len(level), &offsets[0], unsafe.SliceData(targets), &seen[0], &heads[0], &lanes[0])
+	routine := expandAVX2
+	if s == AVX512 {
+		routine = expandAVX512
+	}
+	return routine(&level[0].Node, len(level), &offsets[0], unsafe.SliceData(targets), &seen[0], &heads[0], &lanes[0])
 }
 
 func (s Set) count(t *Trace, rows []Row) {

@@ -8,6 +8,9 @@ package simd
 func expandAVX512(visits *uint32, n int, offsets *int32, targets *int32, seen *uint32, heads *int32, lanes *uint32) int
 
 //go:noescape
+func expandAVX2(visits *uint32, n int, offsets *int32, targets *int32, seen *uint32, heads *int32, lanes *uint32) int
+
+//go:noescape
 func pullAVX2(nodes *int32, n int, offsets *int32, targets *int32, frontier *uint64, seen *uint64, next *uint64) int
 
 //go:noescape

@@ -61,6 +61,65 @@ visitDone:
 	VZEROUPPER
 	RET
 
+// func expandAVX2(visits *uint32, n int, offsets *int32, targets *int32, seen *uint32, heads *int32, lanes *uint32) int
+// Requires: AVX, AVX2, POPCNT
+TEXT ·expandAVX2(SB), NOSPLIT, $0-64
+	MOVQ    visits+0(FP), AX
+	MOVQ    n+8(FP), CX
+	MOVQ    offsets+16(FP), DX
+	MOVQ    targets+24(FP), BX
+	MOVQ    seen+32(FP), SI
+	MOVQ    heads+40(FP), DI
+	MOVQ    lanes+48(FP), R8
+	XORQ    R9, R9
+	LEAQ    ·keptFirst+0(SB), R10
+	VXORPD  Y1, Y1, Y1
+	VMOVDQU 8160(R10), Y0
+	TESTQ   CX, CX
+	JZ      visitDone
+
+visit:
+	MOVL         (AX), R11
+	MOVL         (DX)(R11*4), R12
+	MOVL         4(DX)(R11*4), R11
+	SUBQ         R12, R11
+	VPBROADCASTD 4(AX), Y2
+	MOVL         R9, 8(AX)
+
+arcs:
+	VMOVD        R11, X3
+	VPBROADCASTD X3, Y3
+	VPCMPGTD     Y0, Y3, Y3
+	VPMASKMOVD   (BX)(R12*4), Y3, Y4
+	VMOVDQU      Y2, Y5
+	VPGATHERDD   Y3, (SI)(Y4*4), Y5
+	VPANDN       Y2, Y5, Y5
+	VPCMPEQD     Y1, Y5, Y3
+	VMOVMSKPS    Y3, R13
+	XORL         $0x000000ff, R13
+	POPCNTL      R13, R14
+	SHLL         $0x05, R13
+	VMOVDQU      (R10)(R13*1), Y3
+	VPERMD       Y4, Y3, Y4
+	VPERMD       Y5, Y3, Y5
+	VMOVDQU      Y4, (DI)(R9*4)
+	VMOVDQU      Y5, (R8)(R9*4)
+	ADDQ         R14, R9
+	ADDQ         $0x08, R12
+	SUBQ         $0x08, R11
+	JG           arcs
+	MOVL         R9, R14
+	SUBL         8(AX), R14
+	MOVL         R14, 8(AX)
+	ADDQ         $0x0c, AX
+	DECQ         CX
+	JNZ          visit
+
+visitDone:
+	MOVQ R9, ret+56(FP)
+	VZEROUPPER
+	RET
+
 // func pullAVX2(nodes *int32, n int, offsets *int32, targets *int32, frontier *uint64, seen *uint64, next *uint64) int
 // Requires: AVX, AVX2
 TEXT ·pullAVX2(SB), NOSPLIT, $0-64

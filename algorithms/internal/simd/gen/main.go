@@ -43,6 +43,7 @@ type isa interface {
 func main() {
 	build.ConstraintExpr("!purego")
 	expandAVX512()
+	expandAVX2()
 	pullAVX2()
 	relaxAVX2()
 	for _, set := range []isa{&avx512{}, &avx2{}} {
