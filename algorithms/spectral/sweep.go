@@ -18,6 +18,8 @@ const (
 	// chunkArcs is the least work worth handing to another thread.
 	chunkArcs = 1 << 16
 	maxSweeps = 100_000
+	// unknownRate stands in for the rate of convergence until there are two residuals to compare.
+	unknownRate = 0.3
 )
 
 // A sweeper solves a system by passing over all its nodes, each pulling from its in-neighbours.
@@ -107,10 +109,12 @@ func (w *sweeper) sweep(ctx context.Context) error {
 		if err := gather(ctx, w.runner, w.in, w.shares, w.residual, first, end); err != nil {
 			return err
 		}
-		for v := first; v < end; v++ {
-			w.residual[v] += w.b[v] - w.x[v]
-			w.x[v] += w.residual[v] * w.relax[v]
-			w.shares[v] = w.gains[v] * w.x[v]
+		residual, x, shares := w.residual[first:end], w.x[first:end], w.shares[first:end]
+		b, relax, gains := w.b[first:end], w.relax[first:end], w.gains[first:end]
+		for i, pulled := range residual {
+			lack := pulled + b[i] - x[i]
+			next := x[i] + lack*relax[i]
+			residual[i], x[i], shares[i] = lack, next, gains[i]*next
 		}
 	}
 	return nil
@@ -130,15 +134,16 @@ func (w *sweeper) balance() {
 	if out <= 0 {
 		return
 	}
-	for v := range w.x {
-		w.x[v] *= in / out
-		w.shares[v] = w.gains[v] * w.x[v]
+	scale, x, shares := in/out, w.x, w.shares[:len(w.x)]
+	for v := range x {
+		x[v], shares[v] = x[v]*scale, shares[v]*scale
 	}
 }
 
 // solve sweeps until the residual is acceptable, and leaves it exact.
 func (w *sweeper) solve(ctx context.Context) error {
 	first, previous, balancing := 0.0, math.Inf(1), w.walk
+	var leaps extrapolator
 	for sweeps := range maxSweeps {
 		if err := w.sweep(ctx); err != nil {
 			return err
@@ -153,7 +158,10 @@ func (w *sweeper) solve(ctx context.Context) error {
 			w.balance()
 		}
 		if sweeps == 0 {
-			first, rate = excess, 1
+			first = excess
+		}
+		if math.IsInf(previous, 1) {
+			rate = unknownRate
 		}
 		if excess*rate <= 1 {
 			if err := w.measure(ctx); err != nil || w.excess(w.estimate) <= 1 {
@@ -162,7 +170,12 @@ func (w *sweeper) solve(ctx context.Context) error {
 		} else if excess < first {
 			w.runner.Report(math.Log(first/excess) / math.Log(first))
 		}
-		previous = excess
+		if previous = excess; leaps.after(w.x, excess, rate) {
+			for v, x := range w.x {
+				w.shares[v] = w.gains[v] * x
+			}
+			previous = math.Inf(1) // The next residual is of another path, and says nothing of the rate.
+		}
 	}
 	return fmt.Errorf("no convergence in %d sweeps; raise the tolerance, or lower the damping or alpha", maxSweeps)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"path/filepath"
+	"slices"
 	"strconv"
 )
 
@@ -24,9 +25,9 @@ func benchThreads(ctx context.Context, b *bench) error {
 	return err
 }
 
-// runOnFile times a process from the file to the top ten.
-func (b *bench) runOnFile(ctx context.Context, procedure string, g graphFile, threads int) (map[string]float64, float64, error) {
-	out, seconds, err := b.perron(ctx, append([]string{"run", procedure, "--top", "10", "--format", "json", "--threads", strconv.Itoa(threads)}, b.arguments(g)...)...)
+// runOnFile times a process from the file to the rows.
+func (b *bench) runOnFile(ctx context.Context, procedure string, g graphFile, threads int, more ...string) (map[string]float64, float64, error) {
+	out, seconds, err := b.perron(ctx, slices.Concat([]string{"run", procedure, "--format", "json", "--threads", strconv.Itoa(threads)}, b.arguments(g), more)...)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -62,7 +63,7 @@ func benchTopTen(ctx context.Context, b *bench) error {
 		c.Path = filepath.Join(b.data, c.graph.path)
 		var ours, theirs map[string]float64
 		seconds, err := b.best(func() (seconds float64, err error) {
-			ours, seconds, err = b.runOnFile(ctx, c.Procedure, c.graph, 1)
+			ours, seconds, err = b.runOnFile(ctx, c.Procedure, c.graph, 1, "--top", "10")
 			return seconds, err
 		}, func() (float64, error) {
 			return timed(func() (err error) {

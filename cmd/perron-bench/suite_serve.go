@@ -36,7 +36,7 @@ func init() {
 			if !b.wants("serve", g.String()) {
 				continue
 			}
-			err := b.withServer(ctx, g, func(c *client.Client) error {
+			err := b.withService(ctx, g, func(c *client.Client) error {
 				row, err := b.benchServer(ctx, c, g)
 				delays = append(delays, row)
 				return err
@@ -55,8 +55,8 @@ func init() {
 
 var servingAt = regexp.MustCompile(`msg=serving url=(\S+)`)
 
-// withServer runs "perron serve" on loopback, with PageRank named rank.
-func (b *bench) withServer(ctx context.Context, g graphFile, use func(*client.Client) error) (err error) {
+// withService runs "perron serve" on loopback, with PageRank named rank.
+func (b *bench) withService(ctx context.Context, g graphFile, use func(*client.Client) error) (err error) {
 	dir, _, _, err := b.loadByCommand(ctx, g)
 	if err != nil {
 		return err

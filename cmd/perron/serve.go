@@ -45,6 +45,7 @@ address but loopback needs one of them.`,
 	flags.IntVar(&f.MaxCalls, "max-calls", 16, "refuse more than `N` calls and jobs at once")
 	flags.DurationVar(&f.Timeout, "timeout", 5*time.Minute, "end a request that takes longer; jobs have no limit")
 	flags.BoolVar(&f.verbose, "verbose", false, "log every request, and not only those that fail")
+	shared := addClusterFlags(cmd).allowListen(cmd)
 	cmd.RunE = a.action(func(ctx context.Context, _ []string) error {
 		switch {
 		case a.server != "":
@@ -54,6 +55,11 @@ address but loopback needs one of them.`,
 		case (f.certificate == "") != (f.key == ""):
 			return usage("--tls-cert and --tls-key go together")
 		}
+		leave, err := a.joinCluster(ctx, shared)
+		if err != nil {
+			return err
+		}
+		defer leave()
 		return a.serve(ctx, f)
 	})
 	return cmd
