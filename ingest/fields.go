@@ -5,7 +5,6 @@ import (
 	"math"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -84,27 +83,6 @@ func isNumber(text string) bool {
 func mayBeThousands(number, mark string) bool {
 	whole, fraction, _ := strings.Cut(strings.TrimLeft(number, "+-"), mark)
 	return len(fraction) == 3 && len(whole) > 0 && len(whole) <= 3 && whole[0] != '0' && strings.Trim(whole+fraction, "0123456789") == ""
-}
-
-// timeLayouts leave out the spellings in which day and month could be taken for each other.
-var timeLayouts = []string{
-	time.RFC3339, "2006-01-02T15:04:05", "2006-01-02 15:04:05Z07:00", time.DateTime, "2006-01-02T15:04", "2006-01-02 15:04",
-	time.DateOnly, "2006/01/02 15:04:05", "2006/01/02",
-}
-
-// parseTime reads a number as it stands, and a date as Unix seconds, in UTC unless it says otherwise.
-func parseTime(text string) (store.Term, error) {
-	if number, err := ParseWeight(text); err == nil {
-		return number, nil
-	}
-	for _, layout := range timeLayouts {
-		if t, err := time.Parse(layout, text); err == nil && t.Nanosecond() == 0 {
-			return store.Int(t.Unix()), nil
-		} else if err == nil {
-			return store.Float(float64(t.UnixMicro()) / 1e6), nil
-		}
-	}
-	return store.Term{}, badInput("the time %s is neither a number nor a date like 2024-01-31 or 2024-01-31T12:00:00Z", excerpt(text))
 }
 
 // propertyName gives the properties that have a meaning their one spelling.

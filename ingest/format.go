@@ -14,31 +14,65 @@ type format struct {
 	name       string
 	aliases    []string
 	extensions []string
-	// signature matches the start of a file that can only be of this format.
-	signature string
-	read      func(*parser) error
+	// certain tells the format whatever the file's name, and likely tells it if the name does not.
+	certain, likely func(*parser) bool
+	read            func(*parser) error
 }
+
+// opens returns a test of a file's first lines. Compiling late keeps the program quick to start.
+func opens(signature string) func(*parser) bool {
+	return func(p *parser) bool { return regexp.MustCompile(signature).MatchString(p.opening) }
+}
+
+func magic(offset int, bytes string) func(*parser) bool {
+	return func(p *parser) bool {
+		return len(p.start) > offset && strings.HasPrefix(p.start[offset:], bytes)
+	}
+}
+
+const xmlProlog = `(?s)^\s*(<[?!].*>\s*)?<(\w+:)?`
 
 // formats ends with the one that is assumed when nothing else fits.
 var formats = []format{
-	{name: "mtx", aliases: []string{"matrixmarket"}, extensions: []string{".mtx", ".mm"}, signature: `(?i)^\s*%+MatrixMarket`, read: readMatrixMarket},
-	{name: "gml", extensions: []string{".gml"}, signature: `(?im)^\s*graph\s*\[`, read: readGML},
-	{name: "dimacs", aliases: []string{"gr"}, extensions: []string{".gr"}, signature: `^(\s*c\b.*\n)*\s*p\s+(sp|edge|col)\s+\d+\s+\d+`, read: readDIMACS},
+	{name: "xlsx", extensions: []string{".xlsx", ".xlsm"}, certain: func(p *parser) bool { return p.bytes.workbook != nil }, read: readWorkbook},
+	{name: "parquet", extensions: []string{".parquet"}, certain: magic(0, "PAR1\x15"), read: readParquet},
+	{name: "pquads", extensions: []string{".pq"}, certain: magic(0, "\x00pq\x00"), read: readPQuads},
+	{name: "graphml", extensions: []string{".graphml"}, certain: opens(xmlProlog + `graphml(\s+[\w:]+\s*=|\s*>\s*<(key|graph|desc|!))`), read: readGraphML},
+	{name: "gexf", extensions: []string{".gexf"}, certain: opens(xmlProlog + `gexf(\s+[\w:]+\s*=|\s*>\s*<(meta|graph|!))`), read: readGEXF},
+	{name: "mtx", aliases: []string{"matrixmarket"}, extensions: []string{".mtx", ".mm"}, likely: opens(`(?i)^\s*%+MatrixMarket`), read: readMatrixMarket},
+	{name: "jsonl", aliases: []string{"ndjson"}, extensions: []string{".jsonl", ".ndjson"}, likely: opens(`^\s*\{\s*".*\}[ \t]*\n\s*\{`), read: readJSONLines},
+	{name: "json", extensions: []string{".json", ".cyjs"}, likely: opens(`^\s*(\{\s*["}]|\[\s*[\[{\]])`), read: readJSON},
+	{name: "gml", extensions: []string{".gml"}, likely: opens(`(?im)^\s*graph\s*\[\s*(#|\w+\s+[^=\s]|\])`), read: readGML},
+	{name: "pajek", aliases: []string{"net"}, extensions: []string{".net", ".paj"}, likely: opens(`(?im)^\s*\*vertices\s`), read: readPajek},
+	{name: "dimacs", aliases: []string{"gr"}, extensions: []string{".gr"}, likely: opens(`^(\s*c\b.*\n)*\s*p\s+(sp|edge|col)\s+\d+\s+\d+`), read: readDIMACS},
 	{
-		name: "nquads", aliases: []string{"nq"}, extensions: []string{".nq", ".nt", ".nquads"},
-		signature: `^(\s*#.*\n)*\s*(<[^>\s]*>|_:\S+)\s*<[^>\s]*>.*\.\s*\n`, read: readNQuads,
+		name: "nquads", aliases: []string{"nq"}, extensions: []string{".nq", ".nquads"}, read: readNQuads,
+		likely: opens(`^(\s*#.*\n)*\s*((<[^>\n]*>|_:\S+)\s*<[^>\n]*>.*|"[^"\n]*" (<[^>\n]*>|"[^"\n]*") .* )\.[ \t]*(#.*)?\n`),
 	},
-	{name: "metis", extensions: []string{".graph", ".metis"}, read: readMETIS},
+	{name: "ntriples", aliases: []string{"nt"}, extensions: []string{".nt"}, read: readNQuads},
+	{name: "metis", extensions: []string{".graph", ".metis"}, likely: looksLikeMETIS, read: readMETIS},
+	{name: "adjlist", aliases: []string{"adjacency"}, extensions: []string{".adj", ".adjlist"}, likely: looksLikeAdjacency, read: readAdjacency},
+	{name: "vertices", extensions: []string{".v"}, read: readVertices},
 	{name: "csv", extensions: []string{".csv"}, read: readTable},
 	{name: "tsv", extensions: []string{".tsv"}, read: readTable},
-	{name: "edgelist", aliases: []string{"snap", "konect"}, read: readTable},
+	{name: "edgelist", aliases: []string{"snap", "konect"}, extensions: []string{".e"}, read: readTable},
 }
 
-// unreadable are kinds of file that would otherwise pass for an edge list.
-var unreadable = []struct{ signature, kind string }{
-	{`^\s*<[?!a-zA-Z][^>]*[\s=][^>]*>|^\s*<(graphml|gexf|html)>`, "XML or HTML"},
-	{`^\s*[\[{]\s*["\[{]`, "JSON"},
-	{`(?im)^\*vertices\s`, "Pajek"},
+// strangers are kinds of file that would otherwise be taken for a table.
+var strangers = []struct {
+	kind string
+	is   func(*parser) bool
+}{
+	{"an old Excel file, or one with a password; save it as plain xlsx or CSV", magic(0, "\xd0\xcf\x11\xe0")},
+	{"an xz archive; unpack it first", magic(0, "\xfd7zXZ")},
+	{"a 7z archive; unpack it first", magic(0, "7z\xbc\xaf")},
+	{"a tar archive; unpack it first", func(p *parser) bool { return magic(257, "ustar")(p) && strings.Contains(p.start, "\x00") }},
+	{"a PDF document, not a graph", magic(0, "%PDF-")},
+	{"an SQLite database; export its edges as CSV", magic(0, "SQLite format 3\x00")},
+	{"HTML, or XML other than GraphML and GEXF", opens(`^\s*<[?!]|^\s*<[a-zA-Z][\w:]*\s+[\w:]+=["']|^\s*<html>`)},
+	{"Turtle; convert it to N-Triples", opens(`(?im)^\s*(@prefix|prefix)\s+\w*:\s*<`)},
+	{"a Graphviz drawing; convert it with gv2gml", opens(`(?im)^\s*(strict\s+)?(di)?graph\s+("[^"]*"|\w*)\s*\{`)},
+	{"a file of settings, not a graph", opens(`^(\s*#.*\n)*\s*[\w.-]+ = .*\n(\s*#.*\n)*\s*[\w.-]+ = `)},
 }
 
 // Formats lists the names that [ReadOptions.Format] takes.
@@ -64,37 +98,23 @@ func chooseFormat(p *parser) (format, error) {
 	if p.opts.Format != "" {
 		return formatNamed(p.opts.Format)
 	}
-
-	extension := filepath.Ext(strings.TrimSuffix(strings.ToLower(p.report.Name), ".gz"))
-	for _, f := range formats {
-		if slices.Contains(f.extensions, extension) {
-			return f, nil
+	extension := filepath.Ext(p.bytes.name)
+	named := slices.IndexFunc(formats, func(f format) bool { return slices.Contains(f.extensions, extension) })
+	chosen := slices.IndexFunc(formats, func(f format) bool { return f.certain != nil && f.certain(p) })
+	if chosen < 0 && named < 0 {
+		chosen = slices.IndexFunc(formats, func(f format) bool { return f.likely != nil && f.likely(p) })
+	}
+	if chosen >= 0 {
+		return formats[chosen], nil
+	}
+	for _, stranger := range strangers {
+		// A damaged XML file is better explained by its own reader.
+		if stranger.is(p) && extension != ".graphml" && extension != ".gexf" {
+			return format{}, fmt.Errorf("%s looks like %s", p.report.Name, stranger.kind)
 		}
 	}
-	start := p.opening()
-	for _, f := range formats {
-		if f.signature != "" && regexp.MustCompile(f.signature).MatchString(start) {
-			return f, nil
-		}
-	}
-	for _, u := range unreadable {
-		if regexp.MustCompile(u.signature).MatchString(start) {
-			return format{}, fmt.Errorf("%s looks like %s; the formats read are %s", p.report.Name, u.kind, strings.Join(Formats(), ", "))
-		}
+	if named >= 0 {
+		return formats[named], nil
 	}
 	return formats[len(formats)-1], nil
-}
-
-// opening returns the first lines, enough to get past a preamble.
-func (p *parser) opening() string {
-	const lines, lineBytes = 60, 1000
-	var start strings.Builder
-	for i := range lines {
-		line, ok := p.peek(i)
-		if !ok {
-			break
-		}
-		start.WriteString(line[:min(len(line), lineBytes)] + "\n")
-	}
-	return start.String()
 }

@@ -39,7 +39,7 @@ func readGML(p *parser) error {
 			return g.skip(pair, 1)
 		}
 		if graphs++; graphs > 1 {
-			return badInput("the file holds a second graph; put each in a file of its own")
+			return errSecondGraph
 		}
 		p.report.Direction = Undirected
 		return g.list(1, g.graphItem)
@@ -55,7 +55,7 @@ func (g *gmlReader) token() (gmlToken, error) {
 		if !g.next() {
 			return gmlToken{end: true}, nil
 		}
-		if err := checkText(g.line); err != nil {
+		if err := checkText(g.line, false); err != nil {
 			return gmlToken{}, err
 		}
 	}
@@ -77,7 +77,7 @@ func (g *gmlReader) quoted() (gmlToken, error) {
 		text, after, closed := strings.Cut(rest, `"`)
 		if lines = append(lines, text); closed {
 			g.rest, text = after, strings.Join(lines, "\n")
-			return gmlToken{text: html.UnescapeString(text), quoted: true}, checkText(text)
+			return gmlToken{text: html.UnescapeString(text), quoted: true}, checkText(text, false)
 		}
 		if !g.next() {
 			break
@@ -186,7 +186,7 @@ func (g *gmlReader) readEdge() error {
 	if err != nil {
 		return err
 	}
-	weight := slices.IndexFunc(properties, func(p store.Property) bool { return p.Name == store.WeightProperty })
+	weight := slices.IndexFunc(properties, isWeight)
 	if weight < 0 {
 		weight = slices.IndexFunc(properties, func(p store.Property) bool { return strings.EqualFold(p.Name, "value") && isNumber(p.Value.String()) })
 	}

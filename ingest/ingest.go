@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 
 	"golang.org/x/text/encoding/htmlindex"
@@ -15,7 +16,7 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// An Input is a file to read, plain or gzipped.
+// An Input is a file to read, plain or compressed.
 type Input struct {
 	Name string // For messages, and as a hint of the format.
 	Open func() (io.ReadCloser, error)
@@ -41,12 +42,21 @@ type ReadOptions struct {
 	Format   string   // One of [Formats].
 	Encoding string   // A name such as windows-1252. Without it, text must be Unicode.
 	Columns  []string // What a table's columns hold, in order; "-" skips one.
+	Dates    string   // "day-first" or "month-first", for dates such as 01/02/2024.
+	Sheet    string   // The one to read of a workbook.
+	// Strict holds N-Quads and N-Triples to the W3C grammar, which Cayley's own files often break.
+	Strict bool
+	// MaxBytes refuses a file that is, or unpacks to, more than this. The default is 64 GiB.
+	MaxBytes int64
 	// SkipBad skips and counts lines that cannot be read, where a line stands alone.
 	SkipBad bool
 	// Progress, if set, is told what share of the file has been read.
 	Progress func(done float64)
 
-	timed bool // A last column without a name is the time.
+	timed      bool   // A last column without a name is the time.
+	undirected bool   // The edges will be, whatever each says.
+	headless   bool   // The header is in another file.
+	predicate  string // For a table's edges that name none.
 }
 
 // Check finds the mistakes that would be mistakes for any file.
@@ -56,6 +66,9 @@ func (o ReadOptions) Check() error {
 	}
 	if _, err := htmlindex.Get(o.Encoding); o.Encoding != "" && err != nil {
 		return fmt.Errorf("unknown encoding %q; try a name such as windows-1252 or shift_jis", o.Encoding)
+	}
+	if o.Dates != "" && o.Dates != dayFirst && o.Dates != monthFirst {
+		return store.Unknown("order of dates", o.Dates, slices.Values([]string{dayFirst, monthFirst}))
 	}
 	if _, err := formatNamed(o.Format); o.Format != "" && err != nil {
 		return err
@@ -96,11 +109,19 @@ const (
 type Report struct {
 	Name      string
 	Format    string
-	Direction Direction
-	Nodes     int64 // Records, so a repeat counts again.
-	Edges     int64 // Likewise.
-	Skipped   int64 // Bad lines.
+	Direction Direction // Unstated too if its predicates differ.
+	Nodes     int64     // Records, so a repeat counts again.
+	Edges     int64     // Likewise.
+	Skipped   int64     // Bad lines.
 	Warnings  []string
+
+	Compression []string // Outermost first.
+	Encoding    string   // Empty for plain UTF-8.
+	Delimiter   string   // Of a table in text; a space stands for any run of spaces and tabs.
+	Columns     []string // Of a table, as [ReadOptions.Columns] would name them.
+	Sample      []string // The first few nodes and edges, in words.
+
+	stated map[store.Term]Direction // By predicate, where the edges say it one by one.
 }
 
 // A LineError is a fault at one line of a file.

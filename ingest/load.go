@@ -46,13 +46,18 @@ type Destination struct {
 // Load reads files into a store, as one atomic commit.
 func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions) (Loaded, error) {
 	var loaded Loaded
+	opts.undirected = opts.Undirected
+	headers, inputs, err := readHeaders(ctx, inputs, opts.ReadOptions)
+	if err != nil {
+		return loaded, err
+	}
 	summary, err := s.Update(ctx, func(tx *store.Tx) error {
 		l, err := newLoader(tx, opts)
 		if err != nil {
 			return err
 		}
 		for _, in := range inputs {
-			report, err := Read(ctx, in, opts.ReadOptions, l)
+			report, err := Read(ctx, in, opts.under(headers, in), l)
 			if err == nil {
 				err = l.endFile(report)
 			}
@@ -69,6 +74,9 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 			"edges repeated with different weights: %d, such as the %s; the last weight stands, unless --repeats says sum, min or max",
 			summary.Overridden, summary.FirstOverridden))
 	}
+	if err == nil && summary.Edges == 0 && len(loaded.Files) == 1 && loaded.Files[0].Columns != nil && loaded.Files[0].Nodes > 0 {
+		loaded.Warnings = append(loaded.Warnings, loaded.Files[0].Name+" looks like a table of nodes, and the graph has no edges yet")
+	}
 	return loaded, err
 }
 
@@ -76,8 +84,9 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 type loader struct {
 	tx       *store.Tx
 	opts     LoadOptions
-	fallback *target // Takes nodes, and edges that name no predicate.
+	fallback *target // Takes edges that name no predicate.
 	targets  map[store.Term]*target
+	declared []store.Term // Their predicate is known only once the edges are.
 }
 
 // A target is a predicate being loaded.
@@ -105,29 +114,47 @@ func (l *loader) use(t *target) error {
 }
 
 func (l *loader) Node(n Node) error {
-	l.fallback.hasNodes = true
-	return cmp.Or(l.use(l.fallback), l.tx.Declare(n.ID, l.fallback.term), setProperties(l.tx, n.ID, n.Properties))
+	l.declared = append(l.declared, n.ID)
+	return setProperties(l.tx, n.ID, n.Properties)
+}
+
+// targetOf returns where a quad of a file's predicate goes.
+func (l *loader) targetOf(predicate store.Term, isEdge bool) *target {
+	if predicate.IsZero() || (l.opts.Predicate != "" && isEdge) {
+		return l.fallback
+	}
+	if l.targets[predicate] == nil {
+		l.targets[predicate] = &target{term: predicate}
+	}
+	return l.targets[predicate]
 }
 
 func (l *loader) Edge(e Edge) error {
-	t, isEdge := l.fallback, e.IsEdge()
-	if !e.Predicate.IsZero() && (l.opts.Predicate == "" || !isEdge) {
-		if t = l.targets[e.Predicate]; t == nil {
-			t = &target{term: e.Predicate}
-			l.targets[e.Predicate] = t
+	isEdge := e.IsEdge()
+	if e.Predicate == store.IRI(store.MarkerPredicate) {
+		if e.Label.IsZero() || e.Object != store.Bool(true) {
+			return l.tx.Add(e.Quad)
 		}
+		return l.declare(l.targetOf(e.Label, true), e.Subject)
 	}
+	t := l.targetOf(e.Predicate, isEdge)
 	if isEdge {
 		t.inFile, t.hasNodes = true, true
 	}
-	// Markers belong to the predicates that they name, so syncing theirs would reach into others.
-	if e.Predicate != store.IRI(store.MarkerPredicate) {
-		if err := l.use(t); err != nil {
-			return err
-		}
+	if err := l.use(t); err != nil {
+		return err
 	}
 	e.Predicate = t.term
 	return l.tx.Add(e.Quad, e.Properties...)
+}
+
+func (l *loader) declare(t *target, nodes ...store.Term) error {
+	t.hasNodes = true
+	err := l.use(t)
+	for i := 0; i < len(nodes) && err == nil; i++ {
+		err = l.tx.Declare(nodes[i], t.term)
+	}
+	return err
 }
 
 // endFile notes what a file said about direction, which some say only at their end.
@@ -135,17 +162,45 @@ func (l *loader) endFile(report Report) error {
 	if report.Edges == 0 {
 		l.fallback.inFile = true
 	}
-	for _, t := range l.targets {
-		if t.inFile && report.Direction != Unstated && !l.opts.Undirected {
-			if t.direction != Unstated && t.direction != report.Direction {
-				return fmt.Errorf("%s and an earlier file disagree on whether edges are directed; load them into two predicates, or say --undirected",
-					report.Name)
-			}
-			t.direction = report.Direction
+	agree := func(t *target, d Direction) error {
+		if t.inFile = false; d == Unstated || l.opts.Undirected {
+			return nil
+		} else if t.direction != Unstated && t.direction != d {
+			return fmt.Errorf("%s disagrees with itself or an earlier file on whether the edges of %q are directed; load them into two predicates, or say --undirected",
+				report.Name, t.term.String())
 		}
-		t.inFile = false
+		t.direction = d
+		return nil
 	}
-	return nil
+	var err error
+	for predicate, d := range report.stated {
+		err = cmp.Or(err, agree(l.targetOf(predicate, true), d))
+	}
+	for _, t := range l.targets {
+		if t.inFile {
+			err = cmp.Or(err, agree(t, report.Direction))
+		}
+	}
+	return err
+}
+
+// home returns the predicate for declared nodes: the one that the edges went into, or else the default.
+func (l *loader) home() (*target, error) {
+	var filled []*target
+	for _, t := range l.targets {
+		if t.hasNodes {
+			filled = append(filled, t)
+		}
+	}
+	if len(filled) == 1 {
+		return filled[0], nil
+	}
+	// A predicate of lone nodes must not make an undirected graph directed.
+	stored, err := l.tx.Stored(l.fallback.term)
+	if len(filled) > 1 && stored.Edges == 0 && !slices.ContainsFunc(filled, func(t *target) bool { return t.direction != Undirected }) {
+		l.fallback.direction = Undirected
+	}
+	return l.fallback, err
 }
 
 func (l *loader) finish(files []Report) (into []Destination, err error) {
@@ -153,8 +208,16 @@ func (l *loader) finish(files []Report) (into []Destination, err error) {
 		if l.opts.Sync && slices.ContainsFunc(files, func(r Report) bool { return r.Nodes > 0 && r.Direction == Unstated }) {
 			return nil, errors.New("--sync with only a table of nodes would remove every edge; give the file of edges too, or leave --sync out")
 		}
-		l.fallback.hasNodes = true
-		if err := l.use(l.fallback); err != nil {
+		if err := l.declare(l.fallback); err != nil {
+			return nil, err
+		}
+	}
+	if len(l.declared) > 0 {
+		home, err := l.home()
+		if err == nil {
+			err = l.declare(home, l.declared...)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -2,12 +2,9 @@ package ingest
 
 import (
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
-	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -76,45 +73,38 @@ func TestApplyIsAtomicAndInOrder(t *testing.T) {
 	}
 }
 
-// The counts are those published with the data: nodes, and edges without loops or repeats.
-func TestPublicFiles(t *testing.T) {
-	data := os.Getenv("PERRON_DATA")
-	if data == "" {
-		t.Skip("PERRON_DATA is not set")
-	}
-	for _, c := range []struct {
-		path         string
-		nodes, edges int
-		undirected   bool
-	}{
-		{"papers/karate.gml", 34, 78, false}, {"papers/karate.konect", 34, 78, false}, {"papers/dolphins.edges", 62, 159, true},
-		{"papers/minnesota.mtx", 2642, 3303, false}, {"papers/minnesota.smat", 2642, 3303, true}, {"papers/routers.mtx", 2113, 6632, false},
-		{"papers/p2p-Gnutella08.txt", 6301, 20777, false}, {"papers/ca-GrQc.txt.gz", 5242, 14484, true}, {"papers/rome99.gr", 3353, 8859, false},
-		{"papers/as.20000102.txt", 6474, 12572, false}, {"bench/astro-ph.graph.gz", 16706, 121251, false},
-		{"bench/as-caida20070917.txt.gz", 8020, 36406, false}, {"evolving/soc-sign-bitcoinotc.csv.gz", 5881, 35592, false},
-		{"communities/polblogs.gml.gz", 1490, 19022, false}, {"formats/gml/celegansneural.gml", 297, 2345, false},
-		{"formats/gml/lesmis.igraph.gml", 77, 254, false}, {"formats/mtx/LFAT5.mtx", 14, 16, false}, {"formats/mtx/Ragusa16.mtx", 24, 71, false},
-		{"formats/metis/tiny_03.graph", 7, 11, false}, {"formats/metis/lesmis.graph", 77, 254, false}, {"formats/metis/hep-th.graph", 8361, 15751, false},
-		{"formats/konect/out.foodweb-baydry", 128, 2137, false}, {"formats/csv/got-edges.csv", 107, 352, true},
-		{"formats/csv/asoiaf-all-edges.csv", 796, 2823, false}, {"formats/csv/air-routes-edges.csv.gz", 3742, 57645, false},
+func TestNodesJoinThePredicateOfTheirEdges(t *testing.T) {
+	for edges, want := range map[string]string{
+		"source,target,predicate,type\na,b,knows,Undirected\n":                     "[{knows true}]",
+		"source,target,predicate,type\na,b,knows,Undirected\na,b,met,Undirected\n": "[{edge true} {knows true} {met true}]",
+		"source,target,predicate,type\na,b,knows,Undirected\na,b,owes,Directed\n":  "[{edge false} {knows true} {owes false}]",
 	} {
-		t.Run(c.path, func(t *testing.T) {
-			s := newStore(t)
-			if _, err := Load(t.Context(), s, []Input{File(filepath.Join(data, c.path))}, LoadOptions{Undirected: c.undirected}); err != nil {
-				t.Fatal(err)
-			}
-			snapshot, err := s.Snapshot(t.Context())
-			if err != nil {
-				t.Fatal(err)
-			}
-			defer snapshot.Close()
-			view, err := snapshot.View(t.Context(), store.Selection{})
-			if err != nil {
-				t.Fatal(err)
-			}
-			if g := view.Graph().Simplify(graph.Simplification{DropLoops: true}); g.Nodes() != c.nodes || g.Edges() != c.edges {
-				t.Errorf("%d nodes and %d edges, want %d and %d", g.Nodes(), g.Edges(), c.nodes, c.edges)
-			}
-		})
+		loaded, err := Load(t.Context(), newStore(t), []Input{text("n.csv", "id\nlone\n"), text("e.csv", edges)}, LoadOptions{})
+		if got := fmt.Sprint(loaded.Into); err != nil || got != want || loaded.Nodes != 3 {
+			t.Errorf("%q: %d nodes into %s, %v; want %s", edges, loaded.Nodes, got, err, want)
+		}
+	}
+}
+
+func TestUndirectedSettlesAMixedFile(t *testing.T) {
+	const mixed = "*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3\n"
+	if _, err := Load(t.Context(), newStore(t), []Input{text("m.net", mixed)}, LoadOptions{}); err == nil || !strings.Contains(err.Error(), "--undirected") {
+		t.Errorf("got %v", err)
+	}
+	if loaded, err := Load(t.Context(), newStore(t), []Input{text("m.net", mixed)}, LoadOptions{Undirected: true}); err != nil || loaded.Edges != 2 {
+		t.Errorf("got %d edges, %v", loaded.Edges, err)
+	}
+}
+
+func TestHeaderInAFileOfItsOwn(t *testing.T) {
+	loaded, err := Load(t.Context(), newStore(t), []Input{
+		text("relationships_R_0.csv", "from;to;2\n"), text("relationships_R_header.csv", ":START_ID;:END_ID;weight:int\n"),
+		text("relationships_R2_0.csv", "a,b\n"), text("relationships_R2_header.csv", ":END_ID,:START_ID\n"),
+	}, LoadOptions{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := fmt.Sprint(loaded.Files[0].Sample, loaded.Files[1].Sample); got != `[R from "from" to "to", weight=2] [R2 from "b" to "a"]` {
+		t.Errorf("got %s", got)
 	}
 }

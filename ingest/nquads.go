@@ -1,37 +1,147 @@
 package ingest
 
 import (
+	"encoding/json"
+	"errors"
+	"io"
+	"math"
 	"strings"
 
 	"github.com/cayleygraph/quad"
 	"github.com/cayleygraph/quad/nquads"
+	"github.com/cayleygraph/quad/pquads"
 
 	"github.com/perron-graph/perron/store"
 )
 
-// readNQuads uses Cayley's parser, which takes relative IRIs and bare words as Cayley's own files have them.
+// N-Quads has no place for direction or edge properties, so an export keeps them in comments that other readers pass over.
+const (
+	undirectedComment = "# perron:undirected "
+	propertiesComment = "# perron:properties "
+)
+
 func readNQuads(p *parser) error {
+	p.allowsNUL = true
 	return p.eachLine(func(line string) error {
-		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
+		line = strings.Trim(line, " \t")
+		if name, found := strings.CutPrefix(line, undirectedComment); found {
+			predicate, err := (&rdfScanner{rest: name}).term()
+			if err != nil {
+				return err
+			}
+			err = p.state(store.TermOf(predicate), Undirected)
+			p.report.Direction = Unstated // The file's other predicates are not.
+			return err
+		} else if line == "" || line[0] == '#' {
 			return nil
 		}
-		q, err := parseQuad(line)
+		s := rdfScanner{rest: line, strict: p.opts.Strict}
+		q, err := s.statement()
+		if err != nil && !p.opts.Strict {
+			// Cayley's own files may have bare words for terms.
+			if guarded(func() (err error) { q, err = nquads.Parse(line); return err }) == nil && q.IsValid() {
+				return p.addQuad(q, nil)
+			}
+		}
+		if err == nil && q.Label != nil && p.opts.Strict && p.report.Format == "ntriples" {
+			err = errors.New("a triple has no fourth term")
+		}
 		if err != nil {
 			return badInput("%s is no quad: %w", excerpt(line), err)
 		}
-		if q.Subject == nil || q.Predicate == nil || q.Object == nil {
-			return badInput("%s lacks a subject, predicate or object", excerpt(line))
+		properties, err := commentedProperties(s.rest)
+		if err != nil {
+			return err
 		}
-		return p.edge(Edge{Quad: store.QuadOf(q)})
+		return p.addQuad(q, properties)
 	})
 }
 
-// parseQuad guards against the parser's panic on an escape such as \UFFFFFFFF.
-func parseQuad(line string) (q quad.Quad, err error) {
-	defer func() {
-		if recover() != nil {
-			err = badInput("an escape is out of range")
+func commentedProperties(comment string) ([]store.Property, error) {
+	object, found := strings.CutPrefix(comment, propertiesComment)
+	if !found {
+		return nil, nil
+	} else if !strings.HasPrefix(object, "{") || !json.Valid([]byte(object)) {
+		return nil, badInput("the properties %s are not a JSON object", excerpt(object))
+	}
+	members, err := membersOf(json.RawMessage(object), false)
+	var r record
+	for _, m := range members {
+		_, value := m.term()
+		if r.set(m.name, value); propertyName(m.name) == store.WeightProperty && err == nil {
+			_, err = ParseWeight(value.String())
 		}
-	}()
-	return nquads.Parse(line)
+	}
+	return r.settled(), err
 }
+
+// addQuad turns typed literals into numbers, times and truth values, as Cayley's loader does.
+func (p *parser) addQuad(q quad.Quad, properties []store.Property) error {
+	if q.Subject == nil || q.Predicate == nil || q.Object == nil {
+		return badInput("the quad lacks a subject, predicate or object")
+	}
+	_, plainSubject := q.Subject.(quad.String)
+	for _, part := range [...]*quad.Value{&q.Subject, &q.Object, &q.Label} {
+		typed, ok := (*part).(quad.TypedString)
+		if !ok {
+			continue
+		}
+		native, err := typed.ParseValue()
+		_, plain := native.(quad.String)
+		x, _ := native.(quad.Float)
+		// Two plain strings would make an edge of a property.
+		if err == nil && (!plain || !plainSubject) && !math.IsNaN(float64(x)) && !math.IsInf(float64(x), 0) {
+			*part = native
+		}
+	}
+	return p.edge(Edge{Quad: store.QuadOf(q), Properties: properties})
+}
+
+// readPQuads reads Cayley's binary dump. A message's place stands in for a line.
+func readPQuads(p *parser) error {
+	frames := &frameWatcher{Reader: p.bytes}
+	return p.at(guarded(func() error {
+		r := pquads.NewReader(frames, pquads.DefaultMaxSize)
+		for {
+			q, err := r.ReadQuad()
+			switch p.number++; {
+			case errors.Is(err, io.EOF) && frames.isWhole():
+				return nil
+			case errors.Is(err, io.EOF):
+				return explainEOF(io.ErrUnexpectedEOF)
+			case errors.Is(err, io.ErrShortBuffer):
+				return badInput("a quad is over the limit of %d bytes", pquads.DefaultMaxSize)
+			case err != nil:
+				return explainEOF(err)
+			}
+			if err := p.tolerate(p.addQuad(q, nil)); err != nil {
+				return err
+			}
+		}
+	}))
+}
+
+// A frameWatcher follows the framing of a dump, because Cayley's reader takes a cut just after a length for the end.
+type frameWatcher struct {
+	io.Reader
+	read, due, length, shift uint64
+}
+
+func (c *frameWatcher) Read(p []byte) (int, error) {
+	const preamble = 8
+	n, err := c.Reader.Read(p)
+	for _, b := range p[:n] {
+		switch c.read++; {
+		case c.read <= preamble:
+		case c.due > 0:
+			c.due--
+		case b >= 0x80:
+			c.length, c.shift = c.length|uint64(b&0x7f)<<c.shift, c.shift+7
+		default:
+			c.due, c.length, c.shift = c.length|uint64(b)<<c.shift, 0, 0
+		}
+	}
+	return n, err
+}
+
+func (c *frameWatcher) isWhole() bool { return c.read > 8 && c.due == 0 && c.shift == 0 }

@@ -93,11 +93,18 @@ func (n *numbered) mismatch(problem string) error {
 	return nil
 }
 
-func (n *numbered) declare(prefix string, count int) error {
+func (n *numbered) declare(prefix string, count int) error { return n.declareBut(prefix, count, nil) }
+
+func (n *numbered) declareBut(prefix string, count int, done map[int]bool) error {
 	if count > 2*n.read+maxLoneNodes {
 		return n.at(badInput("the header claims %d nodes for only %d entries", count, n.read))
 	}
 	for v := 1; v <= count; v++ {
+		if err := n.ctx.Err(); err != nil {
+			return err
+		} else if done[v] {
+			continue
+		}
 		if err := n.node(Node{ID: store.IRI(prefix + strconv.Itoa(v))}); err != nil {
 			return err
 		}

@@ -1,21 +1,35 @@
 package ingest
 
 import (
+	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/perron-graph/perron/store"
 )
 
-// A parser is what every format's reader works with.
+// A parser is what every format's reader works with. A reader takes one of its bytes, its text and its lines.
 type parser struct {
 	*lineReader
-	opts     ReadOptions
-	sink     Sink
-	report   Report
-	firstBad error
+	ctx   context.Context
+	bytes *source
+	text  *bufio.Reader
+	// start is the first bytes. opening is the first text, whose lines all end in LF; it is complete if that is the whole file.
+	start, opening string
+	complete       bool
+
+	opts           ReadOptions
+	sink           Sink
+	report         Report
+	firstBad       error
+	allowsNUL      bool
+	knownDelimiter byte // Of a table, or 0.
+	dates          calendar
 }
 
 func parse(ctx context.Context, in Input, opts ReadOptions, read func(*parser) error) (Report, error) {
@@ -27,12 +41,12 @@ func parse(ctx context.Context, in Input, opts ReadOptions, read func(*parser) e
 		return Report{}, err
 	}
 	defer func() { _ = file.Close() }() // Nothing was written, so nothing can be lost.
-	text, err := decode(&watchedReader{ctx: ctx, Reader: file, size: in.Size, progress: opts.Progress}, opts.Encoding)
-	if err != nil {
+	p := &parser{ctx: ctx, bytes: newSource(ctx, in, file, opts), opts: opts, report: Report{Name: in.Name}, dates: calendar{order: opts.Dates, given: opts.Dates != ""}}
+	defer p.bytes.close()
+	if err := p.begin(); err != nil {
 		return Report{}, fmt.Errorf("%s: %w", in.Name, err)
 	}
 
-	p := &parser{lineReader: &lineReader{source: text}, opts: opts, report: Report{Name: in.Name}}
 	err = read(p)
 	switch {
 	case p.err != nil: // What the reader made of the early end is beside the point.
@@ -43,10 +57,39 @@ func parse(ctx context.Context, in Input, opts ReadOptions, read func(*parser) e
 	return p.report, err
 }
 
+// begin looks at the start of the file without consuming it.
+func (p *parser) begin() error {
+	if err := p.bytes.unpack(); err != nil {
+		return err
+	}
+	start, err := peek(p.bytes.Reader, 512)
+	if err != nil {
+		return err
+	}
+	p.start, p.report.Compression, p.text = start, p.bytes.layers, p.bytes.Reader
+	if binary := p.bytes.workbook != nil || strings.HasPrefix(start, "PAR1\x15") || strings.HasPrefix(start, "\x00pq\x00"); !binary {
+		if p.text, p.report.Encoding, err = decode(p.bytes.Reader, start, p.opts.Encoding); err != nil {
+			return err
+		}
+		if p.opening, err = peek(p.text, chunkBytes); err != nil {
+			return err
+		}
+		p.complete = len(p.opening) < chunkBytes
+		p.opening = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(p.opening + "\n")
+	}
+	p.lineReader = &lineReader{source: p.text}
+	return nil
+}
+
 // A syntaxError is a fault in the file, as against one in what takes its contents.
 type syntaxError struct{ error }
 
 func badInput(format string, args ...any) error { return syntaxError{fmt.Errorf(format, args...)} }
+
+func isBadInput(err error) bool {
+	_, bad := errors.AsType[syntaxError](err)
+	return bad
+}
 
 // at places an error at the present line.
 func (p *parser) at(err error) error {
@@ -56,38 +99,115 @@ func (p *parser) at(err error) error {
 	return &LineError{File: p.report.Name, Line: max(p.number, 1), Err: err}
 }
 
+// in places an error in the file as a whole.
+func (p *parser) in(err error) error {
+	if _, placed := errors.AsType[*LineError](err); placed || err == nil {
+		return err
+	}
+	return fmt.Errorf("%s: %w", p.report.Name, err)
+}
+
 // eachLine passes each remaining line to read. A bad one ends the file, unless bad lines are to be skipped.
 func (p *parser) eachLine(read func(line string) error) error {
 	for p.next() {
-		err := checkText(p.line)
+		err := checkText(p.line, p.allowsNUL)
 		if err == nil {
 			err = read(p.line)
 		}
-		if err == nil {
-			continue
-		}
-		if _, bad := errors.AsType[syntaxError](err); !bad || !p.opts.SkipBad {
-			return p.at(err)
-		}
-		if p.report.Skipped++; p.firstBad == nil {
-			p.firstBad = p.at(err)
+		if err = p.tolerate(err); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (p *parser) warn(format string, args ...any) {
-	p.report.Warnings = append(p.report.Warnings, p.report.Name+": "+fmt.Sprintf(format, args...))
+// tolerate counts a fault in a record that stands alone, if bad ones are to be skipped.
+func (p *parser) tolerate(err error) error {
+	if err == nil {
+		return nil
+	} else if !isBadInput(err) || !p.opts.SkipBad {
+		return p.at(err)
+	}
+	if p.report.Skipped++; p.firstBad == nil {
+		p.firstBad = p.at(err)
+	}
+	return nil
 }
 
+// guarded turns a panic into an error. Libraries for binary formats panic on some damaged files.
+func guarded(read func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = badInput("the data is damaged: %v", cause)
+		}
+	}()
+	return read()
+}
+
+// maxWarnings keeps a file from drawing a warning for each of its lines.
+const maxWarnings = 20
+
+func (p *parser) warn(format string, args ...any) {
+	if len(p.report.Warnings) < maxWarnings {
+		if warning := p.report.Name + ": " + fmt.Sprintf(format, args...); !slices.Contains(p.report.Warnings, warning) {
+			p.report.Warnings = append(p.report.Warnings, warning)
+		}
+	}
+}
+
+const sampleRecords = 3
+
 func (p *parser) node(n Node) error {
-	p.report.Nodes++
+	if p.report.Nodes++; p.report.Nodes <= sampleRecords {
+		p.sample("node "+excerpt(n.ID.String()), n.Properties)
+	}
 	return p.sink.Node(n)
 }
 
 func (p *parser) edge(e Edge) error {
-	p.report.Edges++
+	if p.report.Edges++; p.report.Edges <= sampleRecords {
+		predicate := excerpt(cmp.Or(e.Predicate.String(), store.DefaultPredicate))
+		p.sample(fmt.Sprintf("%s from %s to %s", strings.Trim(predicate, `"`), excerpt(e.Subject.String()), excerpt(e.Object.String())), e.Properties)
+	}
 	return p.sink.Edge(e)
+}
+
+func (p *parser) sample(record string, properties []store.Property) {
+	for _, property := range properties[:min(len(properties), 20)] {
+		value := property.Value.String()
+		if property.Value == store.Text(value) {
+			value = excerpt(value)
+		}
+		record += ", " + property.Name + "=" + value
+	}
+	p.report.Sample = append(p.report.Sample, record)
+}
+
+// state notes the direction of an edge. Predicates may differ in it, but the edges of one may not.
+func (p *parser) state(predicate store.Term, d Direction) error {
+	earlier := p.report.stated[predicate]
+	switch {
+	case d == Unstated || d == earlier:
+		return nil
+	case earlier != Unstated && !p.opts.undirected:
+		return errors.New("the file mixes directed and undirected edges; say --undirected, or give each kind its own predicate")
+	case p.report.stated == nil:
+		p.report.stated, p.report.Direction = map[store.Term]Direction{}, d
+	case p.report.Direction != d:
+		p.report.Direction = Unstated
+	}
+	p.report.stated[predicate] = d
+	return nil
+}
+
+func directionNamed(word string) Direction {
+	switch {
+	case strings.EqualFold(word, "directed"):
+		return Directed
+	case strings.EqualFold(word, "undirected"):
+		return Undirected
+	}
+	return Unstated
 }
 
 func between(source, target string, properties []store.Property) Edge {

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,6 +23,8 @@ type tableReader struct {
 	sizeLine  []string // A first row that may prove to give the size of a matrix.
 	outgrown  bool     // An id lies outside that matrix.
 	unixTimes int      // Weights in the range of recent Unix times.
+	groups    groupWatch
+	totals    totalWatch
 }
 
 func readTable(p *parser) error {
@@ -33,8 +36,14 @@ func readTable(p *parser) error {
 		return err
 	}
 	t := &tableReader{parser: p, layout: l, nodeTable: l.has(roleNode)}
-	if err := p.eachLine(t.readLine); err != nil {
+	p.dates.later = t.laterTimes
+	if err := p.eachLine(t.readLine); isBadInput(err) && !t.named && t.looksLikeProse() {
+		return fmt.Errorf("%w; the file looks like prose or a list of names, not a table of edges", err)
+	} else if err != nil {
 		return err
+	}
+	if !t.named && t.groups.found() {
+		p.warn("this looks like a group for each node, but is read as edges; --columns id,NAME loads it as a property")
 	}
 	if t.rows == 0 {
 		p.warn("the file has no rows")
@@ -64,10 +73,37 @@ func (t *tableReader) readLine(line string) error {
 	if len(t.fields) == 0 {
 		return nil
 	}
+	switch {
+	case t.header != nil && slices.Equal(t.fields, t.header):
+		t.warn("the header is repeated further down, and skipped there")
+		return nil
+	case t.named && t.isTotals():
+		t.warn("line %d is a row of totals, and is skipped", t.number)
+		return nil
+	case t.nodeTable:
+		t.totals.see(t.columns, t.fields)
+	case !t.named:
+		t.groups.see(t.fields)
+	}
 	if t.rows++; !t.named && t.holdSizeLine() {
 		return nil
 	}
 	return t.readRow(t.fields)
+}
+
+// maxLookAhead bounds the search for a date that shows the order of day and month.
+const maxLookAhead = 64 << 20
+
+func (t *tableReader) laterTimes(yield func(string) bool) {
+	at := slices.IndexFunc(t.columns, func(c column) bool { return c.name == store.TimeProperty })
+	var fields []string
+	for i, size := 0, 0; size < maxLookAhead && at >= 0; i++ {
+		line, ok := t.peek(i)
+		size += len(line) + 16 // What holding a line costs.
+		if fields, _ = split(fields[:0], line, t.delimiter); !ok || (at < len(fields) && !yield(fields[at])) {
+			return
+		}
+	}
 }
 
 // isHashtagRow tells a row whose first id starts with # or % from a comment, where delimiters make that possible.
@@ -95,7 +131,7 @@ func (t *tableReader) splitRow(line string) (err error) {
 		t.fields, err = split(t.fields[:0], line, t.delimiter)
 	}
 	if extra > 0 && err == nil {
-		err = checkText(line)
+		err = checkText(line, false)
 	}
 	if err != nil {
 		return err
@@ -103,9 +139,7 @@ func (t *tableReader) splitRow(line string) (err error) {
 	for range extra {
 		t.next()
 	}
-	for len(t.fields) > 0 && t.fields[len(t.fields)-1] == "" {
-		t.fields = t.fields[:len(t.fields)-1]
-	}
+	t.fields = withoutEmptyEnd(t.fields)
 	if t.delimiter == anySpace && len(t.fields) > 2 {
 		if i := slices.Index(t.fields[2:], "#"); i >= 0 {
 			t.fields = t.fields[:2+i]
@@ -116,23 +150,25 @@ func (t *tableReader) splitRow(line string) (err error) {
 
 func (t *tableReader) readRow(fields []string) error {
 	if len(fields) > len(t.columns) {
-		return badInput("%d fields, but only %d columns are known; name them with --columns, or quote ids that hold the delimiter",
-			len(fields), len(t.columns))
+		advice := "name them with --columns, or quote ids that hold the delimiter"
+		if !t.named {
+			advice += "; if each line is a node and its neighbours, say --input-format adjlist"
+		}
+		return badInput("%d fields, but only %d columns are known; %s", len(fields), len(t.columns), advice)
 	}
-	var ids [roleType]string
+	ids, direction := [roleType]string{rolePredicate: t.opts.predicate}, Unstated
 	t.properties = t.properties[:0]
 	for i, field := range fields {
 		c := t.columns[i]
+		if t.header != nil {
+			field = unguard(field)
+		}
 		switch {
 		case field == "" || c.role == roleSkipped:
-		case c.role == roleType && strings.EqualFold(field, "directed"):
-			if err := t.state(Directed); err != nil {
-				return err
-			}
-		case c.role == roleType && strings.EqualFold(field, "undirected"):
-			if err := t.state(Undirected); err != nil {
-				return err
-			}
+		case c.role == roleType && directionNamed(field) != Unstated:
+			direction = directionNamed(field)
+		case c.isText && (c.role == roleProperty || c.role == roleType):
+			t.properties = append(t.properties, store.Property{Name: c.name, Value: store.Text(field)})
 		case c.role == roleProperty || c.role == roleType:
 			value, err := t.value(c.name, field)
 			if err != nil {
@@ -140,7 +176,7 @@ func (t *tableReader) readRow(fields []string) error {
 			}
 			t.properties = append(t.properties, store.Property{Name: c.name, Value: value})
 		default:
-			ids[c.role] = field
+			ids[c.role] = c.space + field
 		}
 	}
 
@@ -156,19 +192,13 @@ func (t *tableReader) readRow(fields []string) error {
 	if t.bipartite {
 		ids[roleSource], ids[roleTarget] = "left:"+ids[roleSource], "right:"+ids[roleTarget]
 	}
-	e := between(ids[roleSource], ids[roleTarget], t.properties)
-	if ids[rolePredicate] != "" {
-		e.Predicate = store.IRI(ids[rolePredicate])
+	e := edgeAmong(&ids, t.properties)
+	if direction != Unstated {
+		if err := t.state(e.Predicate, direction); err != nil {
+			return err
+		}
 	}
 	return t.edge(e)
-}
-
-func (t *tableReader) state(d Direction) error {
-	if t.report.Direction != Unstated && t.report.Direction != d {
-		return badInput("the file mixes directed and undirected edges; load each kind into its own predicate")
-	}
-	t.report.Direction = d
-	return nil
 }
 
 func (t *tableReader) value(name, text string) (store.Term, error) {
@@ -186,7 +216,7 @@ func (t *tableReader) value(name, text string) (store.Term, error) {
 	case t.nodeTable:
 		return store.ParseValue(text), nil
 	case name == store.TimeProperty:
-		return parseTime(text)
+		return t.dates.parse(text)
 	case name != store.WeightProperty:
 		return store.ParseValue(text), nil
 	}
@@ -202,13 +232,7 @@ func (t *tableReader) value(name, text string) (store.Term, error) {
 
 // holdSizeLine keeps back a first row "n n entries" until the end shows whether the rest fits that reading.
 func (t *tableReader) holdSizeLine() (held bool) {
-	whole := func(text string) int {
-		n, err := strconv.Atoi(text)
-		if err != nil {
-			return -1
-		}
-		return n
-	}
+	whole := wholeNumber
 	if t.rows == 1 && len(t.fields) == 3 && t.fields[0] == t.fields[1] && whole(t.fields[0]) > 2 && whole(t.fields[2]) > 2 {
 		t.sizeLine = slices.Clone(t.fields)
 		return true

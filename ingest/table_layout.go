@@ -1,7 +1,6 @@
 package ingest
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -9,85 +8,21 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A role is what a table's column holds.
-type role uint8
-
-const (
-	roleProperty role = iota
-	roleSource
-	roleTarget
-	roleNode
-	rolePredicate
-	roleType // Gephi's Directed or Undirected.
-	roleSkipped
-)
-
-type column struct {
-	role role
-	name string
-}
-
-// roleNames are matched in lower case, without spaces and punctuation. Earlier ones win if a header has several.
-var roleNames = map[role][]string{
-	roleSource:    {"source", "from", "src", "sourceid", "fromid", "srcid", "startid", "fromnodeid", "sourcenode", "fromnode", "node1", "id1", "origin"},
-	roleTarget:    {"target", "to", "dst", "targetid", "toid", "dstid", "endid", "tonodeid", "targetnode", "tonode", "node2", "id2", "dest", "destination", "tgt"},
-	rolePredicate: {"predicate"},
-	roleType:      {"type"},
-	roleNode:      {"id", "node", "nodeid", "vertex"},
-}
-
-func findRole(header []string, r role) int {
-	for _, name := range roleNames[r] {
-		i := slices.IndexFunc(header, func(field string) bool {
-			return name == strings.Map(func(c rune) rune {
-				if strings.ContainsRune(" _-~:.#", c) {
-					return -1
-				}
-				return c
-			}, strings.ToLower(field))
-		})
-		if i >= 0 {
-			return i
-		}
-	}
-	return -1
-}
-
-// columnsFrom reads a header. It reports whether that names an edge's ends, or else a node.
-func columnsFrom(header []string) (columns []column, understood bool) {
-	columns = make([]column, len(header))
-	for i, name := range header {
-		if columns[i].name = propertyName(name); name == "" || name == "-" {
-			columns[i].role = roleSkipped
-		}
-	}
-	roles := []role{roleSource, roleTarget, rolePredicate, roleType}
-	source, target := findRole(header, roleSource), findRole(header, roleTarget)
-	if understood = source >= 0 && target >= 0; !understood {
-		roles, understood = []role{roleNode}, findRole(header, roleNode) >= 0
-	}
-	for _, r := range roles {
-		if i := findRole(header, r); i >= 0 {
-			columns[i].role = r
-		}
-	}
-	return columns, understood
-}
-
-var headerlessColumns = []column{{role: roleSource}, {role: roleTarget}, {name: store.WeightProperty}, {name: store.TimeProperty}}
-
 // A layout is how a table is to be read.
 type layout struct {
-	delimiter byte
-	columns   []column
-	named     bool // By a header or the user.
-	headerEnd int  // The line number of the header, or 0.
+	delimiter  byte
+	columns    []column
+	named      bool // By a header or the user.
+	understood bool // The header's names say which column is which.
+	header     []string
+	sample     []sampleRow
+	headerEnd  int // The line number of the header, or 0.
 	// pointsUnclear is set where commas may mark decimals, and nothing shows that points do.
 	pointsUnclear bool
 }
 
 func (l *layout) has(r role) bool {
-	return slices.ContainsFunc(l.columns, func(c column) bool { return c.role == r })
+	return hasRole(l.columns, r)
 }
 
 const (
@@ -95,7 +30,9 @@ const (
 	// maxPreamble bounds the search for rows among comments.
 	maxPreamble = 10_000
 	// maxTitleRows is how many rows may stand above a header.
-	maxTitleRows = 5
+	maxTitleRows = 10
+	// maxColumns is Excel's limit.
+	maxColumns = 1 << 14
 )
 
 type sampleRow struct {
@@ -109,42 +46,66 @@ func isComment(line string) bool {
 	return line != "" && (line[0] == '#' || line[0] == '%')
 }
 
-// detectLayout looks at the first rows without consuming them.
-func detectLayout(p *parser) (*layout, error) {
-	var sample []sampleRow
-	for i := 0; len(sample) < sampleRows && i < maxPreamble; i++ {
+// sampleOf returns the first rows without consuming them.
+func sampleOf(p *parser) (sample []sampleRow) {
+	for i, size := 0, 0; len(sample) < sampleRows && i < maxPreamble && size < maxLineBytes; i++ {
 		line, ok := p.peek(i)
 		if !ok {
 			break
 		}
-		if !isComment(line) && strings.Trim(line, " \t,;") != "" {
+		if size += len(line); !isComment(line) && strings.Trim(line, " \t,;\"") != "" {
 			sample = append(sample, sampleRow{line: p.number + i + 1, text: line})
 		}
 	}
-	l := &layout{delimiter: detectDelimiter(sample, p.report.Format), columns: headerlessColumns}
+	return sample
+}
+
+func detectLayout(p *parser) (*layout, error) {
+	sample := sampleOf(p)
+	l := &layout{delimiter: p.knownDelimiter, columns: headerlessColumns, sample: sample}
+	if l.delimiter == 0 {
+		l.delimiter = detectDelimiter(sample, p.report.Format)
+		p.report.Delimiter = string(l.delimiter)
+	}
 	for i, row := range sample {
 		sample[i].fields, _ = split(nil, row.text, l.delimiter) // A bad row is reported when it is read.
+		if sample[i].fields = withoutEmptyEnd(sample[i].fields); len(sample[i].fields) > maxColumns {
+			return l, &LineError{p.report.Name, row.line, badInput("the row has more than %d fields; if it lists neighbours, say --input-format adjlist", maxColumns)}
+		}
 	}
 
 	l.pointsUnclear = l.delimiter == ';' && !slices.ContainsFunc(sample, func(row sampleRow) bool {
 		return slices.ContainsFunc(row.fields, func(f string) bool { return isNumber(f) && strings.Contains(f, ".") && !mayBeThousands(f, ".") })
 	})
 
-	understood := l.findHeader(p, sample)
+	l.understood = !p.opts.headless && l.findHeader(p, sample)
 	if p.opts.timed && !l.named && !slices.ContainsFunc(sample, func(row sampleRow) bool { return len(row.fields) > 3 }) {
 		l.columns = []column{{role: roleSource}, {role: roleTarget}, {name: store.TimeProperty}}
 	}
 	if len(p.opts.Columns) > 0 {
 		l.columns, l.named = columnsFrom(p.opts.Columns)
-	} else if l.headerEnd > 0 && !understood {
+	} else if l.headerEnd > 0 && !l.understood {
 		p.warn("line %d is taken for a header, and its first two columns for source and target; --columns says otherwise", l.headerEnd)
 	}
-	for i, c := range l.columns {
-		if c.role == roleProperty && slices.ContainsFunc(l.columns[:i], func(other column) bool { return strings.EqualFold(other.name, c.name) }) {
-			return nil, &LineError{p.report.Name, max(l.headerEnd, 1), fmt.Errorf("two columns are called %q; rename one with --columns", c.name)}
+	err := p.adopt(l.columns)
+	if err == nil && !l.named {
+		widest := 2
+		for _, row := range sample {
+			widest = max(widest, len(row.fields))
 		}
+		p.report.Columns, err = p.report.Columns[:min(widest, len(l.columns))], l.refuseNumbers()
+	}
+	if err != nil {
+		return l, &LineError{p.report.Name, max(l.headerEnd, 1), err}
 	}
 	return l, nil
+}
+
+func withoutEmptyEnd(fields []string) []string {
+	for len(fields) > 0 && fields[len(fields)-1] == "" {
+		fields = fields[:len(fields)-1]
+	}
+	return fields
 }
 
 // findHeader reports whether the header's names say which column is which.
@@ -153,7 +114,7 @@ func (l *layout) findHeader(p *parser, sample []sampleRow) (understood bool) {
 		columns, ok := columnsFrom(row.fields)
 		// A row that only happens to hold such a word must not swallow the rows above it.
 		if l.columns = columns; ok && (i == 0 || (!looksLikeRow(sample[0], row) && (l.has(roleSource) || l.delimiter != anySpace))) {
-			if l.named, l.headerEnd = true, row.line; i > 0 {
+			if l.named, l.headerEnd, l.header = true, row.line, row.fields; i > 0 {
 				p.warn("the text above the header on line %d is skipped", row.line)
 			}
 			return true
@@ -165,8 +126,7 @@ func (l *layout) findHeader(p *parser, sample []sampleRow) (understood bool) {
 	}
 	l.headerEnd = sample[0].line
 	if names := sample[0].fields; len(names) == len(sample[1].fields) {
-		l.columns, _ = columnsFrom(names)
-		l.columns[0].role, l.columns[1].role, l.named = roleSource, roleTarget, true
+		l.columns, l.named, l.header = endsFirst(names), true, names
 	}
 	return false
 }

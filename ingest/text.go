@@ -3,14 +3,12 @@ package ingest
 import (
 	"bufio"
 	"bytes"
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/klauspost/compress/gzip"
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
 	"golang.org/x/text/encoding/unicode"
@@ -23,73 +21,47 @@ const (
 	maxLineBytes = 64 << 20
 )
 
-// A watchedReader reports progress, and stops when its context ends.
-type watchedReader struct {
-	io.Reader
-	ctx        context.Context
-	read, size int64
-	progress   func(float64)
+func peek(r *bufio.Reader, most int) (string, error) {
+	start, err := r.Peek(most)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return string(start), err
 }
 
-func (w *watchedReader) Read(p []byte) (int, error) {
-	if err := w.ctx.Err(); err != nil {
-		return 0, err
-	}
-	n, err := w.Reader.Read(p)
-	if w.read += int64(n); w.progress != nil && w.size > 0 {
-		w.progress(min(1, float64(w.read)/float64(w.size)))
-	}
-	return n, err
-}
-
-// decode undoes compression and any encoding but UTF-8, and drops a byte-order mark.
-func decode(raw io.Reader, encodingName string) (io.Reader, error) {
-	r := bufio.NewReaderSize(raw, chunkBytes)
-	start, err := r.Peek(4)
-	if bytes.HasPrefix(start, []byte{0x1f, 0x8b}) {
-		var unzipped io.Reader
-		if unzipped, err = gzip.NewReader(r); err != nil {
-			return nil, explainEOF(err)
-		}
-		r = bufio.NewReaderSize(unzipped, chunkBytes)
-		start, err = r.Peek(4)
-	}
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, explainEOF(err)
-	}
-
-	if bytes.HasPrefix(start, []byte("\ufeff")) {
+// decode undoes any encoding but UTF-8, and drops a byte-order mark. The name is empty if nothing told the encoding.
+func decode(r *bufio.Reader, start, given string) (text *bufio.Reader, name string, err error) {
+	if strings.HasPrefix(start, "\ufeff") {
 		_, err := r.Discard(len("\ufeff"))
-		return r, err
+		return r, "UTF-8", err
 	}
-	e := wideEncoding(start)
-	if e == nil && encodingName != "" {
-		if e, err = htmlindex.Get(encodingName); err != nil {
-			return nil, err
-		}
+	e, name := wideEncoding(start[:min(len(start), 4)])
+	if e == nil && given != "" {
+		name = given
+		e, err = htmlindex.Get(given)
 	}
 	if e == nil || e == unicode.UTF8 {
-		return r, nil
+		return r, name, err
 	}
-	return e.NewDecoder().Reader(r), nil
+	return bufio.NewReaderSize(e.NewDecoder().Reader(r), chunkBytes), name, nil
 }
 
 // wideEncoding knows UTF-16 and UTF-32 by their mark, or by the zeros in ASCII text.
-func wideEncoding(start []byte) encoding.Encoding {
-	switch s := string(start); {
+func wideEncoding(s string) (encoding.Encoding, string) {
+	switch {
 	case s == "\xff\xfe\x00\x00" || s == "\x00\x00\xfe\xff":
-		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), "UTF-32"
 	case strings.HasPrefix(s, "\xff\xfe") || (len(s) == 4 && s[0] != 0 && s[1] == 0 && s[2] != 0 && s[3] == 0):
-		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)
+		return unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), "UTF-16"
 	case strings.HasPrefix(s, "\xfe\xff") || (len(s) == 4 && s[0] == 0 && s[1] != 0 && s[2] == 0 && s[3] != 0):
-		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM)
+		return unicode.UTF16(unicode.BigEndian, unicode.UseBOM), "UTF-16"
 	}
-	return nil
+	return nil, ""
 }
 
-func checkText(line string) error {
+func checkText(line string, allowNUL bool) error {
 	switch {
-	case strings.IndexByte(line, 0) >= 0:
+	case !allowNUL && strings.IndexByte(line, 0) >= 0:
 		return badInput("this is binary data, not text")
 	case !utf8.ValidString(line):
 		return badInput("%s is not UTF-8; name the file's encoding, as in --encoding windows-1252", excerpt(line))
@@ -172,13 +144,41 @@ func (r *lineReader) fill() {
 	case errors.Is(err, io.EOF):
 		r.ended, r.rest = true, strings.TrimSuffix(r.rest, "\x1a") // DOS marked the end of a file.
 	default:
-		r.err = explainEOF(err)
+		r.err = err
 	}
 }
 
-func explainEOF(err error) error {
-	if errors.Is(err, io.ErrUnexpectedEOF) {
-		return errors.New("the compressed data is cut short")
+var errLongToken = fmt.Errorf("a single value is longer than the limit of %d MiB", maxLineBytes>>20)
+
+// A tokenReader feeds a decoder that has no limits of its own, and stops it from gathering one token without end.
+type tokenReader struct {
+	source     *bufio.Reader
+	checksText bool // The JSON decoder would replace bad bytes in silence.
+	sinceMark  int
+	lines      int
+}
+
+func (t *tokenReader) mark() { t.sinceMark = 0 }
+
+func (t *tokenReader) Read(p []byte) (int, error) {
+	if t.sinceMark > maxLineBytes {
+		return 0, errLongToken
 	}
-	return err
+	next, err := t.source.Peek(min(len(p), chunkBytes))
+	if len(next) == 0 {
+		return 0, err
+	}
+	if t.checksText && !utf8.Valid(next) {
+		// Stop before the fault, which may be no more than a character cut in two.
+		valid := 0
+		for c, size := utf8.DecodeRune(next); c != utf8.RuneError || size > 1; c, size = utf8.DecodeRune(next[valid:]) {
+			valid += size
+		}
+		if valid == 0 {
+			return 0, errors.New("the text is not UTF-8; name the file's encoding, as in --encoding windows-1252")
+		}
+		next = next[:valid]
+	}
+	t.sinceMark, t.lines = t.sinceMark+len(next), t.lines+bytes.Count(next, []byte("\n"))
+	return t.source.Discard(copy(p, next))
 }

@@ -32,9 +32,9 @@ type event struct {
 // left out: a node comes and goes with its edges.
 func ReadTimeline(ctx context.Context, in Input, opts LoadOptions) (*Timeline, error) {
 	t := &Timeline{opts: opts, live: map[store.Quad][]int{}}
-	opts.timed = true
+	opts.timed, opts.undirected = true, opts.Undirected
 	var err error
-	if t.Report, err = Read(ctx, in, opts.ReadOptions, timelineSink{t}); err != nil {
+	if t.Report, err = Read(ctx, in, opts.ReadOptions, &timelineSink{t, calendar{order: opts.Dates, given: opts.Dates != ""}}); err != nil {
 		return nil, err
 	} else if len(t.events) == 0 {
 		return nil, fmt.Errorf("%s has no edges", in.Name)
@@ -49,16 +49,19 @@ func ReadTimeline(ctx context.Context, in Input, opts LoadOptions) (*Timeline, e
 	return t, nil
 }
 
-type timelineSink struct{ *Timeline }
+type timelineSink struct {
+	*Timeline
+	dates calendar
+}
 
-func (timelineSink) Node(Node) error { return nil }
+func (*timelineSink) Node(Node) error { return nil }
 
-func (s timelineSink) Edge(e Edge) error {
+func (s *timelineSink) Edge(e Edge) error {
 	i := slices.IndexFunc(e.Properties, func(p store.Property) bool { return strings.EqualFold(p.Name, store.TimeProperty) })
 	if i < 0 {
 		return badInput("this edge has no time; --columns says which column holds it, as in source,target,time")
 	}
-	stamp, err := parseTime(e.Properties[i].Value.String())
+	stamp, err := s.dates.parse(e.Properties[i].Value.String())
 	if err != nil {
 		return err
 	}

@@ -32,8 +32,12 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 	f.set.StringSliceVar(&f.opts.Columns, "columns", nil, "what a table's columns hold, such as source,target,time; - skips one")
 	f.set.StringVar(&f.repeats, "repeats", "last", "the weight of an edge that a file repeats: last, sum, min or max")
 	f.set.BoolVar(&f.opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
+	f.set.StringVar(&f.opts.Dates, "dates", "", "read a date such as 01/02/2024 as day-first or month-first (default as the file shows)")
+	f.set.StringVar(&f.opts.Sheet, "sheet", "", "the sheet to read of a workbook")
+	f.set.BoolVar(&f.opts.Strict, "strict", false, "hold N-Quads and N-Triples to the W3C grammar")
 	cmd.Flags().AddFlagSet(f.set)
 	completeFlag(cmd, "input-format", ingest.Formats())
+	completeFlag(cmd, "dates", []string{"day-first", "month-first"})
 	completeFlag(cmd, "repeats", slices.Sorted(maps.Keys(repeatRules)))
 	return f
 }
@@ -85,12 +89,13 @@ func (a *app) loadCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "load FILE...",
 		Short:   "Load graph files into the store, as one commit",
-		Long:    "Load graph files into the store, as one atomic commit. A FILE may be gzipped; - is standard input.",
+		Long:    "Load graph files into the store, as one atomic commit. A FILE may be compressed; - is standard input.",
 		Example: "  perron load edges.csv nodes.csv\n  perron load today.txt.gz --sync",
 		Args:    argumentCount(1, -1),
 	}
 	flags := addLoadFlags(cmd)
 	cmd.Flags().BoolVar(&flags.opts.Sync, "sync", false, "make the predicate equal to the files, so that only the difference is a change")
+	dryRun := cmd.Flags().Bool("dry-run", false, "show how the files would be read, and leave the store alone")
 	cmd.RunE = a.action(func(ctx context.Context, paths []string) error {
 		// These would fail anyway, but only after making an empty store.
 		if _, err := flags.options(a); err != nil {
@@ -100,6 +105,15 @@ func (a *app) loadCommand() *cobra.Command {
 			if _, err := os.Stat(path); err != nil && path != "-" {
 				return err
 			}
+		}
+		if *dryRun {
+			return withScratchStore(ctx, func(s *store.Store) error {
+				loaded, err := a.load(ctx, s, paths, flags)
+				if err != nil {
+					return err
+				}
+				return a.printReading(loaded)
+			})
 		}
 		return a.write(ctx, true, func(s *store.Store) (ingest.Loaded, error) { return a.load(ctx, s, paths, flags) })
 	})

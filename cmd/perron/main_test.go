@@ -64,9 +64,7 @@ func TestTextStaysText(t *testing.T) {
 	if got := printable("a\x1b[2J\u202eé\n"); got != `a\x1b[2J\u202eé\n` {
 		t.Errorf("printable gave %s", got)
 	}
-	for text, want := range map[string]string{"=1+1": "'=1+1", "@a": "'@a", "-5": "-5", "-a": "'-a", "a=b": "a=b"} {
-		if got := inert(text); got != want {
-			t.Errorf("inert(%q) is %q", text, got)
-		}
+	if got := string(printableJSON([]byte("\"a\u009b2J\u202eé\""))); got != `"a\u009b2J\u202eé"` {
+		t.Errorf("printableJSON gave %s", got)
 	}
 }

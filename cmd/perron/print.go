@@ -11,8 +11,10 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode"
 	"unicode/utf8"
 
+	"github.com/perron-graph/perron/ingest"
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/store"
 )
@@ -21,7 +23,27 @@ type row = []procedures.Value
 
 func printJSON[T any](a *app, value T) error {
 	a.status.clear()
-	return json.NewEncoder(a.stdout).Encode(value)
+	data, err := json.Marshal(value)
+	if err != nil {
+		return err
+	}
+	if a.toTerminal {
+		data = printableJSON(data)
+	}
+	_, err = a.stdout.Write(append(data, '\n'))
+	return err
+}
+
+// printableJSON escapes the control characters that JSON allows in a string, and a terminal would act on.
+func printableJSON(data []byte) (safe []byte) {
+	for _, c := range string(data) {
+		if unicode.IsControl(c) || unicode.Is(unicode.Bidi_Control, c) {
+			safe = fmt.Appendf(safe, `\u%04x`, c)
+		} else {
+			safe = utf8.AppendRune(safe, c)
+		}
+	}
+	return safe
 }
 
 func (a *app) printText(format string, args ...any) error {
@@ -60,7 +82,7 @@ func (a *app) writeCSV(out *bufio.Writer, rows []row) {
 	for _, r := range rows {
 		fields = fields[:0]
 		for _, v := range r {
-			text := inert(v.String())
+			text := ingest.GuardFormula(v.String())
 			if a.toTerminal {
 				text = printable(text)
 			}
@@ -69,17 +91,6 @@ func (a *app) writeCSV(out *bufio.Writer, rows []row) {
 		_ = w.Write(fields)
 	}
 	w.Flush()
-}
-
-// inert keeps a spreadsheet from running text as a formula.
-func inert(text string) string {
-	if text == "" || !strings.ContainsRune("=+-@\t\r", rune(text[0])) {
-		return text
-	}
-	if _, isNumber := store.Text(text).Number(); isNumber {
-		return text
-	}
-	return "'" + text
 }
 
 // maxPadding keeps one long name from pushing every row off the screen.

@@ -1,0 +1,174 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/klauspost/compress/gzip"
+	"github.com/spf13/cobra"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/export"
+	"github.com/perron-graph/perron/store"
+)
+
+func (a *app) exportCommand() *cobra.Command {
+	var opts export.Options
+	cmd := &cobra.Command{
+		Use:   "export FILE",
+		Short: "Write the graph to a file, with chosen results as node columns",
+		Long: `Write the graph to a file, with chosen results as node columns.
+
+The extension gives the format: .csv, .graphml, .gexf, .json or .nq, with .gz if you like; - is standard output.
+CSV is two tables: the edges go in FILE, and any node columns and lone nodes in one beside it, such as graph.nodes.csv.`,
+		Example: "  perron export graph.graphml --with pagerank,leiden\n  perron export ranks.csv --table nodes --with rank",
+		Args:    argumentCount(1, 1),
+	}
+	flags := cmd.Flags()
+	flags.StringSliceVar(&opts.With, "with", nil, "add these saved results or procedures as node columns")
+	flags.StringSliceVar(&opts.Predicates, "predicate", nil, "write only the edges of these predicates")
+	flags.StringVar(&opts.Format, "output-format", "", "write "+strings.Join(export.Formats(), ", ")+" (default by the extension)")
+	flags.StringVar(&opts.Table, "table", "", "write only this table of CSV: edges or nodes")
+	flags.BoolVar(&opts.Raw, "raw", false, "leave CSV text as it is, even if a spreadsheet would run it as a formula")
+	completeFlag(cmd, "output-format", export.Formats())
+	completeFlag(cmd, "table", []string{"edges", "nodes"})
+	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
+		path := args[0]
+		opts.Format, opts.Observer = cmp.Or(opts.Format, export.FormatOf(strings.TrimSuffix(path, ".gz"))), a.observer()
+		if path == "-" && a.format != "table" {
+			opts.Format = cmp.Or(opts.Format, a.format)
+		}
+		if opts.Format == "" {
+			return usage("the name %q does not tell the format; end it with .csv, .graphml, .gexf, .json or .nq, or say --output-format", path)
+		}
+		if err := opts.Check(); err != nil {
+			return err
+		}
+		if path == "-" {
+			return a.exportToStdout(ctx, opts)
+		}
+		return a.exportToFile(ctx, path, opts)
+	})
+	return cmd
+}
+
+func (a *app) export(ctx context.Context, w io.Writer, opts export.Options) (written export.Written, err error) {
+	err = a.withStore(ctx, false, func(s *store.Store) error {
+		written, err = export.Write(ctx, w, s, procedures.New(s, a.engineOptions()), opts)
+		return err
+	})
+	a.status.warn(written.Warnings)
+	return written, err
+}
+
+func (a *app) exportToStdout(ctx context.Context, opts export.Options) error {
+	if !a.toTerminal {
+		_, err := a.export(ctx, a.stdout, opts)
+		return err
+	}
+	var text bytes.Buffer
+	_, err := a.export(ctx, &text, opts)
+	for line := range strings.Lines(text.String()) {
+		err = cmp.Or(err, a.printText("%s\n", printable(strings.TrimSuffix(line, "\n"))))
+	}
+	return err
+}
+
+func (a *app) exportToFile(ctx context.Context, path string, opts export.Options) error {
+	var files []*draft
+	create := func(path string) (io.Writer, error) {
+		d, err := newDraft(path)
+		if err == nil {
+			files = append(files, d)
+		}
+		return d, err
+	}
+	defer func() {
+		for _, d := range files {
+			d.discard()
+		}
+	}()
+	w, err := create(path)
+	if err != nil {
+		return err
+	}
+	if !files[0].direct {
+		opts.NodeTable = func() (io.Writer, error) { return create(nodeTablePath(path)) }
+	}
+	written, err := a.export(ctx, w, opts)
+	var names []string
+	for _, d := range files {
+		if names = append(names, d.path); err == nil {
+			err = d.publish()
+		}
+	}
+	switch {
+	case err != nil:
+		return err
+	case a.format == "json":
+		return printJSON(a, struct {
+			export.Written
+			Files []string `json:"files"`
+		}{written, names})
+	}
+	a.status.say("%s; written to %s", describeCounts(written.Counts), strings.Join(names, " and "))
+	return nil
+}
+
+func nodeTablePath(path string) string {
+	plain := strings.TrimSuffix(path, ".gz")
+	stem := strings.TrimSuffix(plain, filepath.Ext(plain))
+	return stem + ".nodes" + path[len(stem):]
+}
+
+// A draft takes a file's place only once it is whole, so a failure leaves the old file as it was.
+type draft struct {
+	io.Writer
+	path   string
+	file   *os.File
+	direct bool // A link, pipe or device is written through, not replaced.
+}
+
+func newDraft(path string) (d *draft, err error) {
+	d = &draft{path: path}
+	mode := os.FileMode(0o666)
+	if info, err := os.Lstat(path); err == nil {
+		d.direct, mode = !info.Mode().IsRegular(), info.Mode().Perm()
+	}
+	if d.direct {
+		d.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+	} else if d.file, err = os.OpenFile(path+"."+rand.Text()[:8]+".part", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
+		err = &os.PathError{Op: "create", Path: path, Err: errors.Unwrap(err)}
+	}
+	if d.Writer = d.file; strings.HasSuffix(path, ".gz") {
+		d.Writer = gzip.NewWriter(d.file)
+	}
+	return d, err
+}
+
+func (d *draft) publish() (err error) {
+	if packer, ok := d.Writer.(*gzip.Writer); ok {
+		err = packer.Close()
+	}
+	if d.direct {
+		return errors.Join(err, d.file.Close())
+	}
+	if err = errors.Join(err, d.file.Sync(), d.file.Close()); err != nil {
+		return err
+	}
+	return os.Rename(d.file.Name(), d.path)
+}
+
+// discard does nothing to a draft that was published.
+func (d *draft) discard() {
+	if _ = d.file.Close(); !d.direct {
+		_ = os.Remove(d.file.Name())
+	}
+}

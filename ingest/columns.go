@@ -1,0 +1,177 @@
+package ingest
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// A role is what a table's column holds.
+type role uint8
+
+const (
+	roleProperty role = iota
+	roleSource
+	roleTarget
+	roleNode
+	rolePredicate
+	roleQuadLabel
+	roleType // Gephi's Directed or Undirected.
+	roleSkipped
+)
+
+type column struct {
+	role   role
+	name   string
+	isText bool   // The header says that its values are text, whatever they spell.
+	space  string // A prefix for its ids.
+}
+
+// String returns the column as --columns would name it.
+func (c column) String() string {
+	return [...]string{c.name, "source", "target", "id", "predicate", "quad_label", c.name, "-"}[c.role]
+}
+
+// classProperty takes what property-graph databases call a node's label: its kind, and not its name.
+const classProperty = "class"
+
+// roleNames are matched in lower case, without spaces and punctuation. Earlier ones win if a header has several.
+var roleNames = [roleSkipped][]string{
+	roleSource: {
+		"source", "from", "src", "sourceid", "fromid", "srcid", "startid", "fromnodeid", "sourcenode", "fromnode", "startnode", "node1", "id1", "nodea",
+		"origin", "sender",
+	},
+	roleTarget: {
+		"target", "to", "dst", "targetid", "toid", "dstid", "endid", "tonodeid", "targetnode", "tonode", "endnode", "node2", "id2", "nodeb",
+		"dest", "destination", "tgt", "receiver", "recipient",
+	},
+	rolePredicate: {"predicate"},
+	roleQuadLabel: {"quadlabel"},
+	roleType:      {"edgedirection", "type"},
+	roleNode:      {"id", "node", "nodeid", "vertex"},
+}
+
+func plainName(name string) string {
+	return strings.Map(func(c rune) rune {
+		if unicode.IsSpace(c) || strings.ContainsRune("_-~:.#*\u200b\ufeff", c) {
+			return -1
+		}
+		return unicode.ToLower(c)
+	}, name)
+}
+
+func hasRole(columns []column, r role) bool {
+	return slices.ContainsFunc(columns, func(c column) bool { return c.role == r })
+}
+
+// findRole returns the column that has a role, or whose name asks for it, or -1.
+func findRole(columns []column, r role) int {
+	if i := slices.IndexFunc(columns, func(c column) bool { return c.role == r }); i >= 0 {
+		return i
+	}
+	found, rank := -1, len(roleNames[r])
+	for i, c := range columns {
+		if at := slices.Index(roleNames[r][:rank], plainName(c.name)); at >= 0 && c.role == roleProperty {
+			found, rank = i, at
+		}
+	}
+	return found
+}
+
+var typedHeading = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(.*?):(ID|START_ID|END_ID|TYPE|LABEL|IGNORE|` +
+		`(?i:string|char|int|long|short|byte|float|double|bool|boolean|(?:local)?(?:date|time|datetime)|duration|point))(?:\((.*)\))?(\[\])?(?:\{.*\})?$`)
+})
+
+var bulkRoles = map[string]role{
+	"ID": roleNode, "START_ID": roleSource, "END_ID": roleTarget, "TYPE": rolePredicate, "IGNORE": roleSkipped, "~from": roleSource, "~to": roleTarget,
+}
+
+// columnHeaded knows the headings of neo4j-admin and Gremlin bulk files, such as :START_ID(Person), ~from and dist:int.
+func columnHeaded(heading string, hasEnds bool) column {
+	heading = strings.TrimSpace(heading)
+	switch {
+	case heading == "" || heading == "-":
+		return column{role: roleSkipped}
+	case heading == "~id" && hasEnds:
+		return column{name: "id"}
+	case heading == "~id":
+		return column{role: roleNode}
+	case heading == "~label" && hasEnds:
+		return column{role: rolePredicate}
+	case heading == "~label":
+		return column{name: classProperty, isText: true}
+	case heading[0] == '~':
+		return column{role: bulkRoles[heading], name: heading}
+	case !strings.Contains(heading, ":"):
+		return column{name: propertyName(heading)}
+	}
+	m := typedHeading().FindStringSubmatch(heading)
+	switch {
+	case m == nil || (m[1] == "" && m[2] != strings.ToUpper(m[2])):
+		return column{name: heading}
+	case m[2] == "LABEL":
+		return column{name: classProperty, isText: true}
+	}
+	c := column{role: bulkRoles[m[2]], name: propertyName(m[1]), isText: m[4] != "" || strings.EqualFold(m[2], "string")}
+	if c.role != roleProperty && m[3] != "" {
+		c.space = m[3] + ":"
+	} else if c.role == roleProperty && c.name == "" {
+		c.name = heading
+	}
+	return c
+}
+
+// columnsFrom reads a header. It reports whether that names an edge's ends, or else a node.
+func columnsFrom(header []string) (columns []column, understood bool) {
+	columns = make([]column, len(header))
+	hasEnds := slices.Contains(header, "~from")
+	for i, heading := range header {
+		columns[i] = columnHeaded(heading, hasEnds)
+	}
+	roles := []role{roleSource, roleTarget, rolePredicate, roleQuadLabel, roleType}
+	if understood = !hasRole(columns, roleNode) && findRole(columns, roleSource) >= 0 && findRole(columns, roleTarget) >= 0; !understood {
+		roles, understood = []role{roleNode}, findRole(columns, roleNode) >= 0
+	}
+	for _, r := range roles {
+		if i := findRole(columns, r); i >= 0 {
+			columns[i].role = r
+		}
+	}
+	return columns, understood
+}
+
+// endsFirst reads a header whose names say nothing, taking its first two columns for an edge's ends.
+func endsFirst(header []string) []column {
+	columns := make([]column, len(header))
+	for i, heading := range header {
+		columns[i] = columnHeaded(heading, true)
+	}
+	columns[0].role, columns[1].role = roleSource, roleTarget
+	return columns
+}
+
+var headerlessColumns = []column{{role: roleSource}, {role: roleTarget}, {name: store.WeightProperty}, {name: store.TimeProperty}}
+
+// adopt checks the columns, and notes them for the report.
+func (p *parser) adopt(columns []column) error {
+	if p.opts.timed && !slices.ContainsFunc(columns, func(c column) bool { return c.name == store.TimeProperty }) {
+		if i := slices.IndexFunc(columns, func(c column) bool { return plainName(c.name) == "date" || plainName(c.name) == "datetime" }); i >= 0 {
+			columns[i].name = store.TimeProperty
+		}
+	}
+	p.report.Columns = nil
+	taken := map[string]bool{}
+	for _, c := range columns {
+		name := strings.ToLower(c.name)
+		if c.role == roleProperty && taken[name] {
+			return badInput("two columns are called %s; rename one with --columns", excerpt(c.name))
+		}
+		taken[name], p.report.Columns = true, append(p.report.Columns, c.String())
+	}
+	return nil
+}

@@ -1,0 +1,189 @@
+package ingest
+
+import (
+	"cmp"
+	"iter"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+
+	"github.com/perron-graph/perron/store"
+)
+
+const (
+	dayFirst   = "day-first"
+	monthFirst = "month-first"
+)
+
+// A calendar reads one file's times. Whether 01/02/2024 is in January or February is settled
+// by the user, or by another date of the file that can be read only one way.
+type calendar struct {
+	order string
+	given bool             // By the user.
+	later iter.Seq[string] // Times further on in the file, if they can be seen.
+}
+
+var clockPattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`(?i)(?:[T\s,]+|\sat\s)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?[\s\x{202f}]*([ap])?(?:\.?m\.?)?\s*(?:Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?(?: UTC)?$`)
+})
+
+// parse reads a number as it stands, and a date as Unix seconds, in UTC unless it says otherwise.
+func (c *calendar) parse(text string) (store.Term, error) {
+	if number, err := ParseWeight(text); err == nil {
+		return number, nil
+	}
+	for _, layout := range [...]string{time.RFC3339, time.DateTime, time.DateOnly, time.ANSIC, time.RubyDate} {
+		if t, err := time.Parse(layout, text); err == nil {
+			return unixSeconds(t), nil
+		}
+	}
+	date, clock, ok := cutClock(text)
+	year, month, day, err := c.date(date)
+	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
+	if err == nil && (!ok || month < 1 || month > 12 || t.Day() != day) {
+		err = badInput("the time %s is neither a number nor a date like 2024-01-31, 31 Jan 2024 or 2024-01-31T12:00:00Z", excerpt(text))
+	}
+	return unixSeconds(t.Add(clock)), err
+}
+
+func unixSeconds(t time.Time) store.Term {
+	if t.Nanosecond() == 0 {
+		return store.Int(t.Unix())
+	}
+	return store.Float(float64(t.UnixMicro()) / 1e6)
+}
+
+// wholeNumber returns -1 for anything but digits.
+func wholeNumber(text string) int {
+	n, err := strconv.Atoi(text)
+	if err != nil || text[0] == '+' || text[0] == '-' {
+		return -1
+	}
+	return n
+}
+
+// cutClock takes the time of day off a date, and returns it as the time since midnight in UTC.
+func cutClock(text string) (date string, clock time.Duration, ok bool) {
+	m := clockPattern().FindStringSubmatch(text)
+	if m == nil {
+		return text, 0, true
+	}
+	part := func(i int) time.Duration { return time.Duration(max(0, wholeNumber(m[i]))) }
+	hour := part(1)
+	ok = hour < 24 && part(2) < 60 && part(3) <= 60 && part(7) <= 14 && part(8) < 60
+	if m[5] != "" {
+		ok, hour = ok && hour >= 1 && hour <= 12, hour%12
+		if strings.EqualFold(m[5], "p") {
+			hour += 12
+		}
+	}
+	zone := part(7)*time.Hour + part(8)*time.Minute
+	if m[6] == "-" {
+		zone = -zone
+	}
+	nanos := time.Duration(wholeNumber((m[4] + "000000000")[:9]))
+	return text[:len(text)-len(m[0])], hour*time.Hour + part(2)*time.Minute + part(3)*time.Second + nanos - zone, ok
+}
+
+// dateWords splits a date, and drops a weekday and ordinal endings.
+func dateWords(date string) []string {
+	words := strings.FieldsFunc(strings.ToLower(date), func(c rune) bool { return unicode.IsSpace(c) || strings.ContainsRune("/-.,", c) })
+	words = slices.DeleteFunc(words, func(word string) bool {
+		return word == "of" || (len(word) >= 3 && strings.Contains(" monday tuesday wednesday thursday friday saturday sunday", " "+word))
+	})
+	for i, word := range words {
+		if n := len(word) - 2; n > 0 && wholeNumber(word[:n]) > 0 && slices.Contains([]string{"st", "nd", "rd", "th"}, word[n:]) {
+			words[i] = word[:n]
+		}
+	}
+	return words
+}
+
+func monthNamed(word string) int {
+	for month := time.January; month <= time.December && len(word) >= 3; month++ {
+		if strings.HasPrefix(strings.ToLower(month.String()), word) {
+			return int(month)
+		}
+	}
+	return 0
+}
+
+// fullYear takes two digits to mean 1969 to 2068, as POSIX does.
+func fullYear(word string) (year int, ok bool) {
+	if year = wholeNumber(word); len(word) == 2 && year >= 0 {
+		return 1969 + (year+31)%100, true
+	}
+	return year, len(word) == 4 && year >= 0
+}
+
+// date returns a month of 0 for what is no date.
+func (c *calendar) date(text string) (year, month, day int, err error) {
+	words := dateWords(text)
+	if len(words) != 3 {
+		return 0, 0, 0, nil
+	}
+	first, second := wholeNumber(words[0]), wholeNumber(words[1])
+	if len(words[0]) == 4 && first >= 0 {
+		return first, cmp.Or(monthNamed(words[1]), second), wholeNumber(words[2]), nil
+	}
+	year, ok := fullYear(words[2])
+	switch {
+	case ok && monthNamed(words[0]) > 0:
+		return year, monthNamed(words[0]), second, nil
+	case ok && monthNamed(words[1]) > 0:
+		return year, monthNamed(words[1]), first, nil
+	case !ok || min(first, second) < 1 || min(first, second) > 12 || max(first, second) > 31:
+		return 0, 0, 0, nil
+	case len(words[2]) == 2 && !c.given:
+		return 0, 0, 0, badInput("the date %s does not show which part is its year; say --dates day-first or --dates month-first", excerpt(text))
+	}
+	if err := c.settle(text); err != nil {
+		return 0, 0, 0, err
+	}
+	if c.order == dayFirst {
+		return year, second, first, nil
+	}
+	return year, first, second, nil
+}
+
+// orderShown returns the only order in which a date of numbers can be read, or "".
+func orderShown(date string) string {
+	words := dateWords(date)
+	if len(words) != 3 || len(words[0]) > 2 {
+		return ""
+	}
+	switch first, second := wholeNumber(words[0]), wholeNumber(words[1]); {
+	case first > 12 && second >= 1 && second <= 12:
+		return dayFirst
+	case second > 12 && first >= 1 && first <= 12:
+		return monthFirst
+	}
+	return ""
+}
+
+func (c *calendar) settle(date string) error {
+	shown := orderShown(date)
+	if c.order = cmp.Or(c.order, shown); shown != "" && shown != c.order {
+		return badInput("the date %s is %s, but the file's dates are read as %s", excerpt(date), shown, c.order)
+	}
+	if c.order == "" && c.later != nil {
+		for text := range c.later {
+			other, _, _ := cutClock(text)
+			if c.order = orderShown(other); c.order != "" {
+				break
+			}
+		}
+		c.later = nil
+	}
+	if c.order == "" && strings.Count(date, ".") >= 2 { // Those who write points put the day first.
+		c.order = dayFirst
+	}
+	if words := dateWords(date); c.order == "" && wholeNumber(words[0]) != wholeNumber(words[1]) {
+		return badInput("in the date %s either number could be the month; say --dates day-first or --dates month-first", excerpt(date))
+	}
+	return nil
+}

@@ -1,0 +1,124 @@
+package ingest
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// A graphMLReader flattens nested graphs into one. Of yEd's drawing it keeps labels and positions.
+type graphMLReader struct {
+	*xmlReader
+	ofNodes, ofEdges attributeSet
+	graphs           int
+}
+
+func readGraphML(p *parser) error {
+	g := new(graphMLReader)
+	err := readXML(p, "graphml", func(x *xmlReader, e element) error {
+		switch g.xmlReader = x; {
+		case e.is("key"):
+			return g.readKey(e)
+		case !e.is("graph"):
+			return nil
+		}
+		if g.graphs++; g.graphs > 1 {
+			return errSecondGraph
+		}
+		p.report.Direction = directionNamed(e.attribute("edgedefault"))
+		return g.readGraph(e, Unstated)
+	})
+	if err == nil && g.graphs == 0 {
+		return p.at(badInput("the file has no <graph> element"))
+	}
+	return err
+}
+
+func (g *graphMLReader) readKey(e element) error {
+	id := e.attribute("id")
+	a := attribute{name: cmp.Or(e.attribute("attr.name"), id), kind: e.attribute("attr.type")}
+	if e.attribute("yfiles.type") != "" {
+		a.name = ""
+	}
+	switch e.attribute("for") {
+	case "node":
+		return g.declare(id, a, &g.ofNodes)
+	case "edge":
+		return g.declare(id, a, &g.ofEdges)
+	case "all", "":
+		return g.declare(id, a, &g.ofNodes, &g.ofEdges)
+	}
+	return nil
+}
+
+func (g *graphMLReader) readGraph(graph element, outer Direction) error {
+	usual := cmp.Or(directionNamed(graph.attribute("edgedefault")), outer)
+	return g.children(func(e element) error {
+		switch e.Name.Local {
+		case "node":
+			r, err := g.readRecord(e, &g.ofNodes, usual)
+			if err != nil {
+				return err
+			}
+			return g.tolerate(g.nodeRecord(r))
+		case "edge":
+			r, err := g.readRecord(e, &g.ofEdges, usual)
+			if err != nil {
+				return err
+			}
+			r.direction = usual
+			if directed, err := strconv.ParseBool(e.attribute("directed")); err == nil {
+				r.direction = directionIf(directed)
+			}
+			return g.tolerate(g.edgeRecord(r))
+		case "hyperedge":
+			return g.tolerate(badInput("a hyperedge is no edge between two nodes; --skip-bad leaves such out"))
+		case "locator":
+			return g.tolerate(badInput("the graph is kept in another file, which is never opened; load that one"))
+		}
+		return nil
+	})
+}
+
+func directionIf(directed bool) Direction {
+	if directed {
+		return Directed
+	}
+	return Undirected
+}
+
+func (g *graphMLReader) readRecord(of element, attributes *attributeSet, usual Direction) (*record, error) {
+	r := attributes.start(of)
+	return r, g.children(func(e element) error {
+		if e.is("graph") {
+			return g.readGraph(e, usual)
+		} else if !e.is("data") {
+			return nil
+		}
+		drawn := false
+		text, err := g.content(true, func(inner element) error {
+			drawn = true
+			return g.readDrawing(r, inner)
+		})
+		if !drawn {
+			attributes.put(r, e.attribute("key"), text)
+		}
+		return err
+	})
+}
+
+func (g *graphMLReader) readDrawing(r *record, e element) error {
+	switch e.Name.Local {
+	case "Geometry":
+		r.setPosition(e)
+	case "NodeLabel", "EdgeLabel":
+		text, err := g.ownText()
+		if text = strings.TrimSpace(text); text != "" && !r.has(store.LabelProperty) {
+			r.set(store.LabelProperty, store.Text(text))
+		}
+		return err
+	}
+	return g.children(func(inner element) error { return g.readDrawing(r, inner) })
+}

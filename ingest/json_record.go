@@ -1,0 +1,190 @@
+package ingest
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/cayleygraph/quad"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// An itemKind is what a JSON list holds.
+type itemKind uint8
+
+const (
+	anyItem itemKind = iota
+	nodeItem
+	edgeItem
+	ignoredItem
+)
+
+// A member is one of a JSON object's, in the order written.
+type member struct {
+	name  string
+	value json.RawMessage
+}
+
+// term returns the value, and its spelling as an id. A list or object is kept as its text.
+func (m member) term() (text string, value store.Term) {
+	switch text = string(m.value); text[0] {
+	case 'n':
+		return "", store.Term{}
+	case '"':
+		_ = json.Unmarshal(m.value, &text) // The decoder has checked it.
+		if text == "" {
+			return "", store.Term{}
+		}
+		return text, store.Text(text)
+	case '[', '{':
+		var compact bytes.Buffer
+		_ = json.Compact(&compact, m.value)
+		return compact.String(), store.Text(compact.String())
+	}
+	value = store.ParseValue(text)
+	if whole, fraction, found := strings.Cut(text, "."); found && strings.Trim(fraction, "0") == "" { // In JSON, 1.0 is 1.
+		text = whole
+	}
+	return text, value
+}
+
+func (m member) isNumber() bool { return m.value[0] == '-' || (m.value[0] >= '0' && m.value[0] <= '9') }
+
+// membersOf splits a checked object, taking in the members of "data" or "properties" as Cytoscape and others nest them.
+func membersOf(object json.RawMessage, flatten bool) (members []member, err error) {
+	decoder := json.NewDecoder(bytes.NewReader(object))
+	for _, err = decoder.Token(); err == nil && decoder.More(); {
+		key, _ := decoder.Token()
+		var m member
+		m.name, _ = key.(string)
+		if err = decoder.Decode(&m.value); err != nil {
+			break
+		}
+		if flatten && m.value[0] == '{' && slices.Contains([]string{"data", "properties", "attributes", "position"}, m.name) {
+			var inner []member
+			inner, err = membersOf(m.value, false)
+			members = append(members, inner...)
+		} else {
+			members = append(members, m)
+		}
+	}
+	return members, err
+}
+
+func (j *jsonReader) readItem(item json.RawMessage, kind itemKind) error {
+	switch {
+	case kind == ignoredItem:
+		return nil
+	case item[0] == '{':
+		members, err := membersOf(item, true)
+		if err != nil {
+			return err
+		}
+		return j.readMembers(members, kind)
+	case kind == nodeItem:
+		return j.readMembers([]member{{"id", item}}, kind)
+	}
+	var values []json.RawMessage
+	if json.Unmarshal(item, &values) != nil || len(values) < 2 || len(values) > len(headerlessColumns) {
+		return badInput("expected an edge, but found %s", excerpt(string(item)))
+	}
+	members := make([]member, len(values))
+	for i, value := range values {
+		members[i] = member{headerlessColumns[i].String(), value}
+	}
+	return j.readMembers(members, edgeItem)
+}
+
+func (j *jsonReader) readMembers(members []member, kind itemKind) error {
+	if !slices.EqualFunc(members, j.names, func(m member, name string) bool { return m.name == name }) {
+		j.names = j.names[:0]
+		for _, m := range members {
+			j.names = append(j.names, m.name)
+		}
+		j.columns, j.known = columnsFrom(j.names)
+	}
+	switch has := func(name string) bool { return slices.Contains(j.names, name) }; {
+	case kind == nodeItem:
+		return j.readNode(members)
+	case has("subject") && has("predicate") && has("object") && !hasRole(j.columns, roleSource):
+		return j.readQuad(members)
+	case kind == edgeItem || hasRole(j.columns, roleSource):
+		return j.readEdge(members)
+	case has("nodes") && (has("edges") || has("links")):
+		return errors.New("this looks like a list of several graphs; put each in a file of its own")
+	case !j.known:
+		return badInput("this looks like JSON that is no graph: expected nodes and links, or source and target, but the keys are %s",
+			excerpt(strings.Join(j.names, ", ")))
+	}
+	return j.readNode(members)
+}
+
+// readQuad reads what Cayley dumps.
+func (j *jsonReader) readQuad(members []member) error {
+	parts := map[string]string{}
+	for _, m := range members {
+		parts[m.name], _ = m.term()
+	}
+	return j.addQuad(quad.MakeRaw(parts["subject"], parts["predicate"], parts["object"], parts["label"]), nil)
+}
+
+func (j *jsonReader) readNode(members []member) error {
+	r := new(record)
+	columns := make([]column, len(members))
+	for i, m := range members {
+		columns[i].name = m.name
+	}
+	id := findRole(columns, roleNode)
+	if id < 0 {
+		id = slices.Index(j.names, "key") // As Graphology has it.
+	}
+	for i, m := range members {
+		if i == id {
+			columns[i].role = roleNode
+		}
+		text, value := m.term()
+		r.put(columns[i], text, value)
+	}
+	if id < 0 {
+		r.ids[roleNode] = strconv.Itoa(len(j.unnamed))
+		j.unnamed = append(j.unnamed, r)
+		return nil
+	}
+	if j.numbered = j.numbered || isNumber(r.ids[roleNode]); !j.numbered {
+		j.listed = append(j.listed, r.ids[roleNode])
+	}
+	return j.nodeRecord(r)
+}
+
+func (j *jsonReader) readEdge(members []member) error {
+	var r record
+	for i, m := range members {
+		c := j.columns[i]
+		isEnd := c.role == roleSource || c.role == roleTarget
+		if isEnd && m.value[0] == '{' { // D3 replaces a link's ends with the nodes themselves.
+			inner, err := membersOf(m.value, false)
+			at := slices.IndexFunc(inner, func(m member) bool { return m.name == "id" })
+			if err != nil || at < 0 {
+				return badInput("the %s is an object without an id", c)
+			}
+			m = inner[at]
+		}
+		text, value := m.term()
+		switch n := wholeNumber(text); {
+		case isEnd && !m.isNumber():
+			j.textLinks = true
+		case isEnd && !j.numbered && n >= 0 && n < len(j.listed):
+			j.warn("the links hold numbers and the ids do not, so a number is read as a place in the list of nodes")
+			text = j.listed[n]
+		case m.name == "directed" && (value == store.Bool(true) || value == store.Bool(false)):
+			r.direction = directionIf(value == store.Bool(true))
+			continue
+		}
+		r.put(c, text, value)
+	}
+	return j.edgeRecord(&r)
+}

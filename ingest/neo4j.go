@@ -1,0 +1,75 @@
+package ingest
+
+import (
+	"context"
+	"path/filepath"
+	"strings"
+)
+
+// A sharedHeader is a file such as people_header.csv, which neo4j-admin reads as the first line of people_1.csv and the like.
+type sharedHeader struct {
+	stem      string
+	columns   []string
+	predicate string // From a name such as relationships_KNOWS_header.csv.
+}
+
+func stemOf(in Input) string {
+	name := withoutPacking(in.Name)
+	return strings.TrimSuffix(name, filepath.Ext(name))
+}
+
+// readHeaders returns the headers among the inputs, and the other inputs.
+func readHeaders(ctx context.Context, inputs []Input, opts ReadOptions) (headers []sharedHeader, rest []Input, err error) {
+	for _, in := range inputs {
+		stem, named := strings.CutSuffix(strings.TrimSuffix(stemOf(in), "s"), "header")
+		if !named || strings.TrimRight(stem, "_-.") == stem || !sharesStem(inputs, in, stem[:len(stem)-1]) {
+			rest = append(rest, in)
+			continue
+		}
+		h := sharedHeader{stem: stem[:len(stem)-1]}
+		if kind, found := strings.CutPrefix(filepath.Base(h.stem), "relationships_"); found {
+			h.predicate = kind
+		}
+		if _, err := parse(ctx, in, opts, h.read); err != nil {
+			return nil, nil, err
+		}
+		headers = append(headers, h)
+	}
+	return headers, rest, nil
+}
+
+func (h *sharedHeader) read(p *parser) error {
+	sample := sampleOf(p)
+	if len(sample) == 1 {
+		h.columns, _ = split(nil, sample[0].text, detectDelimiter(sample, "csv"))
+	}
+	if _, understood := columnsFrom(h.columns); !understood {
+		return p.in(badInput("its name makes this the header of other files, so it must be one line that names ids; if it is not, load it by itself"))
+	}
+	return nil
+}
+
+func hasStem(in Input, stem string) bool {
+	rest, found := strings.CutPrefix(stemOf(in), stem)
+	return found && (rest == "" || strings.ContainsAny(rest[:1], "_-."))
+}
+
+func sharesStem(inputs []Input, header Input, stem string) bool {
+	for _, in := range inputs {
+		if in.Name != header.Name && hasStem(in, stem) {
+			return true
+		}
+	}
+	return false
+}
+
+// under returns the options for an input, given the header whose name is most like its own.
+func (o ReadOptions) under(headers []sharedHeader, in Input) ReadOptions {
+	longest := -1
+	for _, h := range headers {
+		if len(h.stem) > longest && hasStem(in, h.stem) {
+			longest, o.Columns, o.predicate, o.headless = len(h.stem), h.columns, h.predicate, true
+		}
+	}
+	return o
+}

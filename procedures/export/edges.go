@@ -1,0 +1,83 @@
+package export
+
+import "github.com/perron-graph/perron/store"
+
+// An edge is one as the formats of nodes and edges write it.
+type edge struct {
+	source, target string
+	undirected     bool
+	cells          []cell // With the predicate and the quad label, if those have columns.
+}
+
+// flatten prepares for a format that is not quads, and says what that loses.
+func (x *exporter) flatten() {
+	x.reserve(&x.edgeColumns, "source", "target", "predicate", "quadlabel", "labele")
+	if x.extraValues > 0 {
+		x.warn("further values of a property that a node has several of are left out: %d; N-Quads keeps them", x.extraValues)
+	}
+	if outside := len(x.byTerm) - len(x.nodes); outside > 0 && len(x.opts.Predicates) == 0 {
+		x.warn("subjects that have properties but are no nodes are left out: %d; N-Quads keeps them", outside)
+	}
+	for i := 1; i < len(x.nodes); i++ {
+		if id := x.nodes[i].id.String(); id == x.nodes[i-1].id.String() {
+			x.warn("different nodes, such as an IRI and a string, share the id %q and become one; N-Quads keeps them apart", id)
+			break
+		}
+	}
+	if x.named {
+		x.predicateColumn = x.edgeColumns.extra("predicate")
+	}
+	if x.labelled {
+		x.labelColumn = x.edgeColumns.extra("quad_label")
+	}
+}
+
+// eachQuad passes over the store again, and stops once the output fails.
+func (x *exporter) eachQuad(visit func(store.Quad, []store.Property)) error {
+	var done int64
+	return x.snapshot.EachQuad(x.ctx, func(q store.Quad, properties []store.Property) error {
+		if done++; done%4096 == 0 && x.opts.Progress != nil {
+			x.opts.Progress("writing", float64(done)/float64(x.quads))
+		}
+		visit(q, properties)
+		_, err := x.out.Write(nil)
+		return err
+	})
+}
+
+func (x *exporter) eachEdge(visit func(edge)) error {
+	var cells []cell
+	return x.eachQuad(func(q store.Quad, properties []store.Property) {
+		p := x.chosen[q.Predicate]
+		if p == nil || !q.IsEdge() {
+			return
+		}
+		cells = cells[:0]
+		for _, property := range withLabelWeight(q, properties) {
+			cells = append(cells, cell{x.edgeColumns.find(property.Name), property.Value})
+		}
+		if x.named {
+			cells = append(cells, cell{x.predicateColumn, store.Text(q.Predicate.String())})
+		}
+		if !q.Label.IsZero() {
+			cells = append(cells, cell{x.labelColumn, store.Text(q.Label.String())})
+		}
+		visit(edge{q.Subject.String(), q.Object.String(), p.undirected, cells})
+	})
+}
+
+// isDirected is the direction of the graph as a whole. Where edges differ, the undirected ones each say so.
+func (s *survey) isDirected() bool { return s.directed || !s.undirected }
+
+func (x *exporter) warnIfMixed() {
+	if x.directed && x.undirected {
+		x.warn("the graph has both directed and undirected edges, which NetworkX and igraph cannot hold; --predicate chooses some")
+	}
+}
+
+func directionWord(directed bool) string {
+	if directed {
+		return "directed"
+	}
+	return "undirected"
+}

@@ -1,0 +1,123 @@
+package export
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+// maxAttempts bounds the race with writers. Each attempt resumes from the last, so they get quicker.
+const maxAttempts = 20
+
+// resultsWithGraph computes first and takes the snapshot after, so that other processes can use the store meanwhile.
+func resultsWithGraph(ctx context.Context, s *store.Store, engine *procedures.Engine, opts Options) (*store.Snapshot, []*procedures.Result, error) {
+	requests, err := requestsFor(ctx, engine, opts)
+	if err != nil {
+		return nil, nil, err
+	}
+	for range maxAttempts {
+		var results []*procedures.Result
+		if len(requests) > 0 {
+			if results, err = engine.CallAll(ctx, requests...); err != nil {
+				return nil, nil, err
+			}
+		}
+		for i, r := range results {
+			if !slices.Contains(r.Columns, "node") {
+				return nil, nil, procedures.BadArguments("%s has no row for each node, so it cannot be a node column", opts.With[i])
+			}
+		}
+		snapshot, err := s.Snapshot(ctx)
+		if err != nil || len(results) == 0 || results[0].Meta.Version == snapshot.Version() {
+			return snapshot, results, err
+		}
+		snapshot.Close()
+	}
+	return nil, nil, errors.New("the graph changes faster than the results can follow it; try again when it is quieter")
+}
+
+func requestsFor(ctx context.Context, engine *procedures.Engine, opts Options) ([]procedures.Request, error) {
+	if len(opts.With) == 0 {
+		return nil, nil
+	}
+	saved, err := engine.Results(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var known []string
+	for _, s := range saved {
+		known = append(known, s.Name)
+	}
+	for _, p := range procedures.All() {
+		known = append(known, p.Name)
+	}
+	requests := make([]procedures.Request, len(opts.With))
+	for i, name := range opts.With {
+		r := procedures.Request{Procedure: name, Arguments: procedures.Arguments{}, Observer: opts.Observer}
+		switch at := slices.Index(known, name); {
+		case at < 0:
+			return nil, store.Unknown("result", name, slices.Values(known))
+		case at < len(saved):
+			r.Procedure, r.Arguments = saved[at].Procedure, saved[at].Parameters
+		case len(opts.Predicates) > 0:
+			var names []procedures.Value
+			for _, predicate := range opts.Predicates {
+				names = append(names, procedures.Text(predicate))
+			}
+			r.Arguments["predicate"] = procedures.List(names...)
+		}
+		requests[i] = r
+	}
+	return requests, nil
+}
+
+// addResult gives a result's one column its name, and each of several NAME_COLUMN. They replace stored properties of those names.
+func (x *exporter) addResult(name string, r *procedures.Result) {
+	for _, warning := range r.Meta.Warnings {
+		x.warn("%s: %s", name, warning)
+	}
+	byID := make(map[string]*node, len(x.nodes))
+	for _, n := range x.nodes {
+		byID[n.id.String()] = n
+	}
+	id := slices.Index(r.Columns, "node")
+	values := slices.DeleteFunc(slices.Clone(r.Columns), func(c string) bool { return c == "node" || c == store.LabelProperty })
+	for _, value := range values {
+		heading := name
+		if len(values) > 1 {
+			heading += "_" + value
+		}
+		c, at := x.nodeColumns.named(heading), slices.Index(r.Columns, value)
+		c.kind, c.isResult = noValues, true
+		for _, n := range x.nodes {
+			n.cells = slices.DeleteFunc(n.cells, func(other cell) bool { return other.column == c })
+		}
+		for _, row := range r.Rows {
+			if n, term := byID[row[id].String()], termOf(row[at]); n != nil && !term.IsZero() {
+				c.see(term)
+				n.set(c, term)
+			}
+		}
+	}
+	if len(values) == 0 {
+		x.warn("%s lists nodes but gives them no value, so it has no column", name)
+	}
+}
+
+func termOf(v procedures.Value) store.Term {
+	switch {
+	case v.IsNull() || math.IsInf(v.Float(), 0) || math.IsNaN(v.Float()):
+		return store.Term{}
+	case v.Type() == procedures.IntType:
+		return store.Int(v.Int())
+	case v.Type() == procedures.FloatType:
+		return store.Float(v.Float())
+	case v.Type() == procedures.BoolType:
+		return store.Bool(v.Bool())
+	}
+	return store.Text(v.String())
+}

@@ -1,0 +1,150 @@
+package export
+
+import (
+	"context"
+	"slices"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// A survey is what a first pass finds, since most formats list nodes and columns ahead of the edges.
+// Nodes are held in memory; edges are not.
+type survey struct {
+	snapshot                 *store.Snapshot
+	chosen                   map[store.Term]*predicate
+	predicates               []*predicate
+	nodes                    []*node // In natural order.
+	byTerm                   map[store.Term]*node
+	nodeColumns, edgeColumns columns
+	edges, quads             int64
+
+	directed, undirected bool // Some edge is.
+	named, labelled      bool // Some edge has a predicate but the default, or a quad label.
+	parallel             bool // Two edges may join the same nodes.
+	extraValues          int  // Of properties that a node has more than once.
+}
+
+type predicate struct {
+	term       store.Term
+	undirected bool
+}
+
+type node struct {
+	id       store.Term
+	cells    []cell
+	inGraph  bool
+	hasEdges bool
+}
+
+func (n *node) set(c *column, value store.Term) {
+	if i := slices.IndexFunc(n.cells, func(other cell) bool { return other.column == c }); i >= 0 {
+		n.cells[i].value = value
+	} else {
+		n.cells = append(n.cells, cell{c, value})
+	}
+}
+
+func (n *node) get(c *column) store.Term {
+	if i := slices.IndexFunc(n.cells, func(other cell) bool { return other.column == c }); i >= 0 {
+		return n.cells[i].value
+	}
+	return store.Term{}
+}
+
+func isMarker(q store.Quad) bool { return q.Predicate == store.IRI(store.MarkerPredicate) }
+
+func takeSurvey(ctx context.Context, snapshot *store.Snapshot, opts Options) (*survey, error) {
+	if _, err := snapshot.Outline(ctx, store.Selection{Predicates: opts.Predicates}); err != nil {
+		return nil, err
+	}
+	stored, err := snapshot.Predicates(ctx)
+	if err != nil {
+		return nil, err
+	}
+	undirected := map[string]bool{}
+	for _, p := range stored {
+		if len(opts.Predicates) == 0 || slices.Contains(opts.Predicates, p.Name) || slices.Contains(opts.Predicates, "<"+p.Name+">") {
+			undirected[p.Name] = p.Undirected
+		}
+	}
+	s := &survey{snapshot: snapshot, chosen: map[store.Term]*predicate{}, byTerm: map[store.Term]*node{}}
+	choose := func(term store.Term) *predicate {
+		if isUndirected, wanted := undirected[term.String()]; wanted && s.chosen[term] == nil {
+			s.chosen[term] = &predicate{term, isUndirected}
+			s.predicates = append(s.predicates, s.chosen[term])
+		}
+		return s.chosen[term]
+	}
+	var last store.Quad
+	err = snapshot.EachQuad(ctx, func(q store.Quad, properties []store.Property) error {
+		switch s.quads++; {
+		case isMarker(q):
+			if choose(q.Label) != nil {
+				s.node(q.Subject).inGraph = true
+			}
+		case !q.IsEdge():
+			s.seeProperty(q)
+		case choose(q.Predicate) != nil:
+			s.parallel = s.parallel || (s.edges > 0 && (q.Predicate != last.Predicate || (q.Subject == last.Subject && q.Object == last.Object)))
+			s.seeEdge(q, properties)
+			last = q
+		}
+		return nil
+	})
+	for _, n := range s.byTerm {
+		if n.inGraph {
+			s.nodes = append(s.nodes, n)
+		}
+	}
+	slices.SortFunc(s.nodes, func(a, b *node) int { return store.Compare(a.id, b.id) })
+	if s.edges == 0 {
+		s.undirected = slices.ContainsFunc(s.predicates, func(p *predicate) bool { return p.undirected })
+	}
+	return s, err
+}
+
+func (s *survey) node(id store.Term) *node {
+	n := s.byTerm[id]
+	if n == nil {
+		n = &node{id: id}
+		s.byTerm[id] = n
+	}
+	return n
+}
+
+// seeProperty keeps the first in natural order of several values, as procedures do.
+func (s *survey) seeProperty(q store.Quad) {
+	n, c := s.node(q.Subject), s.nodeColumns.named(q.Predicate.String())
+	c.see(q.Object)
+	earlier := n.get(c)
+	if !earlier.IsZero() {
+		s.extraValues++
+	}
+	if earlier.IsZero() || store.Compare(q.Object, earlier) < 0 {
+		n.set(c, q.Object)
+	}
+}
+
+func (s *survey) seeEdge(q store.Quad, properties []store.Property) {
+	for _, end := range [...]*node{s.node(q.Subject), s.node(q.Object)} {
+		end.inGraph, end.hasEdges = true, true
+	}
+	s.edges++
+	undirected := s.chosen[q.Predicate].undirected
+	s.directed, s.undirected = s.directed || !undirected, s.undirected || undirected
+	s.named = s.named || q.Predicate.String() != store.DefaultPredicate
+	s.labelled = s.labelled || !q.Label.IsZero()
+	for _, p := range withLabelWeight(q, properties) {
+		s.edgeColumns.named(p.Name).see(p.Value)
+	}
+}
+
+// withLabelWeight spells out the weight of an edge that has it in its label, where no other tool would look.
+func withLabelWeight(q store.Quad, properties []store.Property) []store.Property {
+	if q.Label.IsZero() || slices.ContainsFunc(properties, func(p store.Property) bool { return p.Name == store.WeightProperty }) {
+		return properties
+	} else if x, ok := q.Label.Number(); ok {
+		return append(properties, store.Property{Name: store.WeightProperty, Value: store.Float(x)})
+	}
+	return properties
+}
