@@ -79,12 +79,6 @@ func isNumber(text string) bool {
 	return (err == nil || errors.Is(err, strconv.ErrRange)) && strings.ContainsAny(text, "0123456789")
 }
 
-// mayBeThousands reports whether the one mark in a number could be grouping its digits, as in 1,200.
-func mayBeThousands(number, mark string) bool {
-	whole, fraction, _ := strings.Cut(strings.TrimLeft(number, "+-"), mark)
-	return len(fraction) == 3 && len(whole) > 0 && len(whole) <= 3 && whole[0] != '0' && strings.Trim(whole+fraction, "0123456789") == ""
-}
-
 // propertyName gives the properties that have a meaning their one spelling.
 func propertyName(name string) string {
 	switch folded := strings.ToLower(name); folded {

@@ -43,6 +43,7 @@ type ReadOptions struct {
 	Encoding string   // A name such as windows-1252. Without it, text must be Unicode.
 	Columns  []string // What a table's columns hold, in order; "-" skips one.
 	Dates    string   // "day-first" or "month-first", for dates such as 01/02/2024.
+	Decimal  string   // "point" or "comma": the decimal mark of a table in text, for numbers such as 1,200.
 	Sheet    string   // The one to read of a workbook.
 	// Strict holds N-Quads and N-Triples to the W3C grammar, which Cayley's own files often break.
 	Strict bool
@@ -66,6 +67,9 @@ func (o ReadOptions) Check() error {
 	}
 	if _, err := htmlindex.Get(o.Encoding); o.Encoding != "" && err != nil {
 		return fmt.Errorf("unknown encoding %q; try a name such as windows-1252 or shift_jis", o.Encoding)
+	}
+	if o.Decimal != "" && decimalMarks[o.Decimal] == 0 {
+		return store.Unknown("decimal mark", o.Decimal, slices.Values([]string{"comma", "point"}))
 	}
 	if o.Dates != "" && o.Dates != dayFirst && o.Dates != monthFirst {
 		return store.Unknown("order of dates", o.Dates, slices.Values([]string{dayFirst, monthFirst}))

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -74,11 +75,17 @@ func (p *parser) begin() error {
 		if p.opening, err = peek(p.text, chunkBytes); err != nil {
 			return err
 		}
+		// The last bytes may be half a character. XML and RDF have rules of their own.
+		if seen := p.opening[:min(len(p.opening), chunkBytes-utf8.UTFMax)]; p.report.Encoding == "" && !p.opts.Strict && looksWestern(seen) &&
+			!strings.HasPrefix(strings.TrimSpace(seen), "<") {
+			p.text, p.report.Encoding, err = decode(p.text, start, "windows-1252")
+			p.warn("the text is not UTF-8, and is read as windows-1252; if names look wrong, say --encoding")
+		}
 		p.complete = len(p.opening) < chunkBytes
 		p.opening = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(p.opening + "\n")
 	}
 	p.lineReader = &lineReader{source: p.text}
-	return nil
+	return err
 }
 
 // A syntaxError is a fault in the file, as against one in what takes its contents.

@@ -20,11 +20,12 @@ type tableReader struct {
 	bipartite  bool
 	rows       int
 
-	sizeLine  []string // A first row that may prove to give the size of a matrix.
-	outgrown  bool     // An id lies outside that matrix.
-	unixTimes int      // Weights in the range of recent Unix times.
-	groups    groupWatch
-	totals    totalWatch
+	sizeLine   []string // A first row that may prove to give the size of a matrix.
+	outgrown   bool     // An id lies outside that matrix.
+	unixTimes  int      // Weights in the range of recent Unix times.
+	daySerials int      // Times in the range of a spreadsheet's numbers for recent days.
+	groups     groupWatch
+	totals     totalWatch
 }
 
 func readTable(p *parser) error {
@@ -54,6 +55,9 @@ func readTable(p *parser) error {
 	if !t.named && t.unixTimes > 0 && t.unixTimes == t.rows {
 		p.warn("the third column is read as weight, but looks like Unix times; --columns source,target,time says so")
 	}
+	if t.daySerials > 0 && t.daySerials == t.rows {
+		p.warn("the times are read as plain numbers, but look like a spreadsheet's count of days; if they are, save them as dates")
+	}
 	return t.settleSizeLine()
 }
 
@@ -64,7 +68,7 @@ func (t *tableReader) readLine(line string) error {
 		}
 		return nil
 	}
-	if t.number <= t.headerEnd {
+	if t.number <= t.headerEnd || isFence(line) {
 		return nil
 	}
 	if err := t.splitRow(line); err != nil {
@@ -202,22 +206,28 @@ func (t *tableReader) readRow(fields []string) error {
 }
 
 func (t *tableReader) value(name, text string) (store.Term, error) {
-	unclear := (t.pointsUnclear && mayBeThousands(text, ".")) || (t.delimiter != ';' && mayBeThousands(text, ","))
-	switch {
-	case unclear && name == store.WeightProperty:
-		return store.Term{}, badInput("in the weight %s the mark could be for decimals or thousands; write it without grouping, or with a fourth decimal",
-			excerpt(text))
-	case unclear || (t.nodeTable && (name == store.LabelProperty || strings.EqualFold(name, "name"))):
+	if t.nodeTable && (name == store.LabelProperty || strings.EqualFold(name, "name")) {
 		return store.Text(text), nil
-	case strings.Contains(text, ",") && isNumber(text):
-		text = strings.Replace(text, ",", ".", 1)
 	}
+	const doubt = "the mark could be for decimals or thousands; say --decimal point or --decimal comma"
+	isWeight, isTime := !t.nodeTable && name == store.WeightProperty, !t.nodeTable && name == store.TimeProperty
+	text, unclear := t.numerals.plain(text, isWeight)
 	switch {
-	case t.nodeTable:
-		return store.ParseValue(text), nil
-	case name == store.TimeProperty:
-		return t.dates.parse(text)
-	case name != store.WeightProperty:
+	case unclear && (isWeight || isTime):
+		return store.Term{}, badInput("in the %s %s "+doubt, name, excerpt(text))
+	case unclear:
+		t.warn("some numbers in the column %s are kept as text, since "+doubt, excerpt(name))
+		return store.Text(text), nil
+	case isTime:
+		stamp, err := t.dates.parse(text)
+		if x, _ := stamp.Number(); x > 25569 && x < 55000 && isNumber(text) { // From 1970 to 2050.
+			t.daySerials++
+		}
+		return stamp, err
+	case strings.EqualFold(text, "true") || strings.EqualFold(text, "false"):
+		text = strings.ToLower(text)
+	}
+	if !isWeight {
 		return store.ParseValue(text), nil
 	}
 	weight, err := ParseWeight(text)

@@ -36,6 +36,22 @@ func (l *layout) refuseNumbers() error {
 	return badInput("this looks like a value for each node, not edges; --columns id,NAME loads it as a property" + advice)
 }
 
+// noticeFloatIDs warns of one end written as 7 and the other as 7.0, which pandas does to a column with a gap.
+func (l *layout) noticeFloatIDs(p *parser) {
+	var plain, pointed bool
+	for _, row := range l.sample {
+		for i, field := range row.fields[:min(len(row.fields), len(l.columns))] {
+			whole, found := strings.CutSuffix(field, ".0")
+			if r := l.columns[i].role; (r == roleSource || r == roleTarget) && wholeNumber(whole) >= 0 {
+				plain, pointed = plain || !found, pointed || found
+			}
+		}
+	}
+	if plain && pointed {
+		p.warn("some ids are written like 7 and some like 7.0; ids are text, so those would be different nodes")
+	}
+}
+
 // looksLikeProse reports whether the rows are words, in varying number.
 func (l *layout) looksLikeProse() bool {
 	words, numbers, lengths := 0, 0, map[int]bool{}

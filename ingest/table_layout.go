@@ -17,8 +17,7 @@ type layout struct {
 	header     []string
 	sample     []sampleRow
 	headerEnd  int // The line number of the header, or 0.
-	// pointsUnclear is set where commas may mark decimals, and nothing shows that points do.
-	pointsUnclear bool
+	numerals   numerals
 }
 
 func (l *layout) has(r role) bool {
@@ -46,6 +45,12 @@ func isComment(line string) bool {
 	return line != "" && (line[0] == '#' || line[0] == '%')
 }
 
+// isFence knows the line that Markdown puts above and below a pasted table.
+func isFence(line string) bool {
+	rest, found := strings.CutPrefix(strings.TrimSpace(line), "```")
+	return found && strings.Trim(rest, letters) == ""
+}
+
 // sampleOf returns the first rows without consuming them.
 func sampleOf(p *parser) (sample []sampleRow) {
 	for i, size := 0, 0; len(sample) < sampleRows && i < maxPreamble && size < maxLineBytes; i++ {
@@ -53,7 +58,7 @@ func sampleOf(p *parser) (sample []sampleRow) {
 		if !ok {
 			break
 		}
-		if size += len(line); !isComment(line) && strings.Trim(line, " \t,;\"") != "" {
+		if size += len(line); !isComment(line) && !isFence(line) && strings.Trim(line, " \t,;\"") != "" {
 			sample = append(sample, sampleRow{line: p.number + i + 1, text: line})
 		}
 	}
@@ -74,10 +79,6 @@ func detectLayout(p *parser) (*layout, error) {
 		}
 	}
 
-	l.pointsUnclear = l.delimiter == ';' && !slices.ContainsFunc(sample, func(row sampleRow) bool {
-		return slices.ContainsFunc(row.fields, func(f string) bool { return isNumber(f) && strings.Contains(f, ".") && !mayBeThousands(f, ".") })
-	})
-
 	l.understood = !p.opts.headless && l.findHeader(p, sample)
 	if p.opts.timed && !l.named && !slices.ContainsFunc(sample, func(row sampleRow) bool { return len(row.fields) > 3 }) {
 		l.columns = []column{{role: roleSource}, {role: roleTarget}, {name: store.TimeProperty}}
@@ -87,6 +88,8 @@ func detectLayout(p *parser) (*layout, error) {
 	} else if l.headerEnd > 0 && !l.understood {
 		p.warn("line %d is taken for a header, and its first two columns for source and target; --columns says otherwise", l.headerEnd)
 	}
+	l.numerals = detectNumerals(l, p.opts)
+	l.noticeFloatIDs(p)
 	err := p.adopt(l.columns)
 	if err == nil && !l.named {
 		widest := 2
@@ -139,12 +142,12 @@ func looksLikeRow(title, header sampleRow) bool {
 // headsNumbers reports whether the first row is all words, over a weight or two ids that are numbers in every other row.
 func headsNumbers(sample []sampleRow) bool {
 	first, rest := sample[0].fields, sample[1:]
-	if len(first) < 2 || slices.ContainsFunc(first, isNumber) {
+	if len(first) < 2 || slices.ContainsFunc(first, isNumeral) {
 		return false
 	}
 	numeric := func(column int) bool {
 		return column < len(first) &&
-			!slices.ContainsFunc(rest, func(row sampleRow) bool { return column >= len(row.fields) || !isNumber(row.fields[column]) })
+			!slices.ContainsFunc(rest, func(row sampleRow) bool { return column >= len(row.fields) || !isNumeral(row.fields[column]) })
 	}
 	return (numeric(0) && numeric(1) && len(rest) > 1) || numeric(2)
 }

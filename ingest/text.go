@@ -59,10 +59,28 @@ func wideEncoding(s string) (encoding.Encoding, string) {
 	return nil, ""
 }
 
+// looksWestern reports whether text that is not UTF-8 reads as words with the odd accent or symbol, as it does in
+// Windows-1252. Other scripts have long runs of high bytes. A wrong guess among code pages misspells names, but joins no two.
+func looksWestern(text string) bool {
+	isLetter := func(i int) bool { return i >= 0 && i < len(text) && strings.IndexByte(letters, text[i]) >= 0 }
+	inWords := false
+	for i, run := 0, 0; i < len(text); i++ {
+		if run++; text[i] < utf8.RuneSelf {
+			run = 0
+			continue
+		}
+		if _, size := utf8.DecodeRuneInString(text[i:]); size > 1 || run > 3 || strings.IndexByte("\x81\x83\x8d\x8f\x90\x9d", text[i]) >= 0 {
+			return false
+		}
+		inWords = inWords || (text[i] >= 0xc0 && (isLetter(i-1) || isLetter(i+1)))
+	}
+	return inWords && !strings.Contains(text, "\x00")
+}
+
 func checkText(line string, allowNUL bool) error {
 	switch {
 	case !allowNUL && strings.IndexByte(line, 0) >= 0:
-		return badInput("this is binary data, not text")
+		return badInput("the line has a NUL byte, so this is binary data, not text")
 	case !utf8.ValidString(line):
 		return badInput("%s is not UTF-8; name the file's encoding, as in --encoding windows-1252", excerpt(line))
 	}

@@ -104,6 +104,7 @@ func withSheet(p *parser, book *excelize.File, sheet string, read func(*parser) 
 		defer func() { _ = (*rows).Close() }()
 	}
 	p.lineReader, p.knownDelimiter = &lineReader{source: s}, ','
+	p.opts.Decimal = "" // Stored numbers have a point, whatever is shown.
 	if err = read(p); p.err != nil {
 		return p.err
 	}

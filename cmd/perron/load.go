@@ -33,11 +33,13 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 	f.set.StringVar(&f.repeats, "repeats", "last", "the weight of an edge that a file repeats: last, sum, min or max")
 	f.set.BoolVar(&f.opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
 	f.set.StringVar(&f.opts.Dates, "dates", "", "read a date such as 01/02/2024 as day-first or month-first (default as the file shows)")
+	f.set.StringVar(&f.opts.Decimal, "decimal", "", "the decimal mark in a table, point or comma, for a number such as 1,200")
 	f.set.StringVar(&f.opts.Sheet, "sheet", "", "the sheet to read of a workbook")
 	f.set.BoolVar(&f.opts.Strict, "strict", false, "hold N-Quads and N-Triples to the W3C grammar")
 	cmd.Flags().AddFlagSet(f.set)
 	completeFlag(cmd, "input-format", ingest.Formats())
 	completeFlag(cmd, "dates", []string{"day-first", "month-first"})
+	completeFlag(cmd, "decimal", []string{"point", "comma"})
 	completeFlag(cmd, "repeats", slices.Sorted(maps.Keys(repeatRules)))
 	return f
 }

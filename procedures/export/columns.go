@@ -46,15 +46,22 @@ type column struct {
 
 func (c *column) see(value store.Term) {
 	kind := kindOf(value)
-	if text := strings.Replace(value.String(), ",", ".", 1); kind != textValues {
+	if kind != textValues {
 		c.typed = true
-	} else if store.ParseValue(text) != store.Text(text) || (text != value.String() && strings.Trim(text, "+-.0123456789eE") == "") {
-		c.disguised = true
+	} else if !c.disguised {
+		c.disguised = mayPassForValue(value.String())
 	}
 	if c.kind != noValues && (c.kind == boolValues) != (kind == boolValues) {
 		kind = textValues
 	}
 	c.kind = max(c.kind, kind)
+}
+
+// mayPassForValue errs towards yes, since readers of tables take numbers in many spellings.
+func mayPassForValue(text string) bool {
+	folded := strings.ToLower(text)
+	return store.ParseValue(folded) != store.Text(folded) ||
+		(strings.ContainsAny(text, ".,'\u2019\u00a0\u202f\u2009") && strings.Trim(text, "+-.,0123456789eE'\u2019\u00a0\u202f\u2009") == "")
 }
 
 // xmlType is the same word in GraphML and GEXF.

@@ -86,7 +86,7 @@ func contents(t *testing.T, s *store.Store, exact bool) []string {
 
 var awkward = []string{
 	"a", "007", "7", "1.50", "1,5", "New York", " padded ", `"quoted"`, "a,b;c|d", "two\nlines", "tab\there", "<x>&amp;", `back\u0041`, "=1+1", "'=1", "-x",
-	"# note", "%", "é😀", "source", "target", "id", "Total", "true", "_:b", "Undirected", "NaN",
+	"# note", "%", "é😀", "source", "target", "id", "Total", "true", "_:b", "Undirected", "NaN", "TRUE", "1,250.75",
 }
 
 func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
