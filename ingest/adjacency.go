@@ -61,8 +61,9 @@ func readVertices(p *parser) error {
 
 // raggedNumbers returns the first lines, if they hold only whole numbers and are of lengths too varied for an edge list.
 func raggedNumbers(p *parser) (rows [][]int) {
-	lines := strings.Split(p.opening, "\n")
-	if !p.complete {
+	const most = 1000
+	lines := strings.Split(firstLines(p.opening, most), "\n")
+	if !p.complete || len(lines) > most { // The last lines are cut short, or are none.
 		lines = lines[:max(0, len(lines)-2)]
 	}
 	lengths := map[int]bool{}

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"encoding/hex"
 	"io"
 	"os"
@@ -58,6 +59,10 @@ func parquetFile() string {
 	return buffer.String()
 }
 
+func withFooter(footer string) string {
+	return "PAR1\x15" + footer + string(binary.LittleEndian.AppendUint32(nil, uint32(len(footer)))) + "PAR1"
+}
+
 func workbook(sheets ...string) string {
 	book := excelize.NewFile()
 	rows := map[string][][]any{
@@ -84,23 +89,25 @@ func TestBinaryFiles(t *testing.T) {
 		data, want string
 		opts       ReadOptions
 	}{
-		"zstd":           {data: zstded("a b\n"), want: "a>b"},
-		"bzip2":          {data: string(must(hex.DecodeString("425a68393141592653590ae4ecc400000151000010400030002000219a68334d173c5dc914e142402b93b310"))), want: "a>b"},
-		"zip":            {data: zipped("d/", "", "__MACOSX/._g.adj", "x", "d/g.adj", "a b c\n"), want: "(a) a>b a>c"},
-		"gzip in zip":    {data: zipped("g.v.gz", gzipped("a\n")), want: "(a)"},
-		"two in zip":     {data: zipped("a", "", "b", ""), want: "holds 2"},
-		"layers":         {data: gzipped(gzipped(gzipped(gzipped("a b")))), want: "more than 3 times over"},
-		"cut zstd":       {data: zstded("a b\nc d\n")[:12], want: "cut short"},
-		"zstd bomb":      {data: zstded(strings.Repeat("# a comment\n", 4<<20)), want: "250 times its size"},
-		"zip bomb":       {data: zipped("a", strings.Repeat("\n", 40<<20)), want: "250 times its size"},
-		"too large":      {data: gzipped("a b\nc d\n" + strings.Repeat("\n", 200)), opts: ReadOptions{MaxBytes: 100}, want: "limit of 100 bytes"},
-		"parquet":        {data: parquetFile(), want: table},
-		"parquet.gz":     {data: gzipped(parquetFile()), want: table},
-		"cut parquet":    {data: parquetFile()[:200], want: "cut short"},
-		"xlsx":           {data: workbook("Edges"), want: sheet},
-		"xlsx and nodes": {data: workbook("Notes", "Edges", "Nodes"), want: "(007){Refill=true} " + sheet},
-		"two sheets":     {data: workbook("Edges", "More"), want: "choose one with --sheet"},
-		"chosen sheet":   {data: workbook("Edges", "More"), opts: ReadOptions{Sheet: "more"}, want: sheet},
+		"zstd":            {data: zstded("a b\n"), want: "a>b"},
+		"bzip2":           {data: string(must(hex.DecodeString("425a68393141592653590ae4ecc400000151000010400030002000219a68334d173c5dc914e142402b93b310"))), want: "a>b"},
+		"zip":             {data: zipped("d/", "", "__MACOSX/._g.adj", "x", "d/g.adj", "a b c\n"), want: "(a) a>b a>c"},
+		"gzip in zip":     {data: zipped("g.v.gz", gzipped("a\n")), want: "(a)"},
+		"two in zip":      {data: zipped("a", "", "b", ""), want: "holds 2"},
+		"layers":          {data: gzipped(gzipped(gzipped(gzipped("a b")))), want: "more than 3 times over"},
+		"cut zstd":        {data: zstded("a b\nc d\n")[:12], want: "cut short"},
+		"zstd bomb":       {data: zstded(strings.Repeat("# a comment\n", 4<<20)), want: "250 times its size"},
+		"zip bomb":        {data: zipped("a", strings.Repeat("\n", 40<<20)), want: "250 times its size"},
+		"too large":       {data: gzipped("a b\nc d\n" + strings.Repeat("\n", 200)), opts: ReadOptions{MaxBytes: 100}, want: "limit of 100 bytes"},
+		"parquet":         {data: parquetFile(), want: table},
+		"parquet.gz":      {data: gzipped(parquetFile()), want: table},
+		"cut parquet":     {data: parquetFile()[:200], want: "cut short"},
+		"deep footer":     {data: withFooter(strings.Repeat("\xfc", 1000)), want: "a header is damaged"},
+		"billion columns": {data: withFooter("\x15\x02\x19\xfc\xff\xff\xff\xff\x07\x00"), want: "claims more than"},
+		"xlsx":            {data: workbook("Edges"), want: sheet},
+		"xlsx and nodes":  {data: workbook("Notes", "Edges", "Nodes"), want: "(007){Refill=true} " + sheet},
+		"two sheets":      {data: workbook("Edges", "More"), want: "choose one with --sheet"},
+		"chosen sheet":    {data: workbook("Edges", "More"), opts: ReadOptions{Sheet: "more"}, want: sheet},
 	} {
 		path := filepath.Join(t.TempDir(), "upload")
 		must(0, os.WriteFile(path, []byte(c.data), 0o600))

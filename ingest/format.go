@@ -21,7 +21,23 @@ type format struct {
 
 // opens returns a test of a file's first lines. Compiling late keeps the program quick to start.
 func opens(signature string) func(*parser) bool {
-	return func(p *parser) bool { return regexp.MustCompile(signature).MatchString(p.opening) }
+	return func(p *parser) bool {
+		return regexp.MustCompile(signature).MatchString(firstLines(p.opening, signatureLines))
+	}
+}
+
+// signatureLines is enough to get past a preamble.
+const signatureLines = 100
+
+func firstLines(text string, count int) string {
+	size := 0
+	for line := range strings.Lines(text) {
+		if count--; count < 0 {
+			break
+		}
+		size += len(line)
+	}
+	return text[:size]
 }
 
 func magic(offset int, bytes string) func(*parser) bool {

@@ -89,6 +89,10 @@ var badFiles = [][3]string{
 	{"f.graphml", graphML("", "\n<node id=\"&a;\"/>"), "f.graphml:2: the XML is not well formed"},
 	{"f.graphml", graphML("", strings.Repeat("<a>", 300)), "nested more than"},
 	{"f.graphml", graphML("", `<locator href="other.graphml"/>`), "never opened"},
+	{
+		"f.graphml", graphML(`<key id="k"><default>`+strings.Repeat("x", 100_000)+"</default></key>", strings.Repeat(`<edge source="a" target="b"/>`, 1000)),
+		"250 times its size",
+	},
 	{"f.graphml", graphML("", `<hyperedge/>`), "hyperedge"},
 	{"f.graphml", graphML("", `<edge source="a"/>`), "needs a source and a target"},
 	{"f.graphml", graphML("", `<edge source="a" target="b"/><edge source="a" target="c" directed="false"/>`), "mixes directed"},

@@ -38,7 +38,7 @@ const groupMarks = " \u00a0\u202f\u2009'\u2019"
 // plain spells a number as a program would, and returns other text as it is. Unless the text
 // must be a number, it leaves alone what could be an address or a telephone number.
 func (n numerals) plain(text string, mustBeNumber bool) (_ string, unclear bool) {
-	if !strings.ContainsAny(text, ".,"+groupMarks) || !strings.Contains("+-.,"+digits, text[:1]) {
+	if (isSimple(text) && n.decimal != ',' && !n.pointsUnclear) || !strings.Contains("+-.,"+digits, text[:1]) {
 		return text, false
 	}
 	if n.decimal == 0 && (mayBeThousands(text, ".") || mayBeThousands(text, ",")) {
@@ -52,6 +52,19 @@ func (n numerals) plain(text string, mustBeNumber bool) (_ string, unclear bool)
 		return strings.Replace(text, ",", ".", 1), false
 	}
 	return text, false
+}
+
+// isSimple reports whether text is digits with at most one point, as nearly every number is.
+func isSimple(text string) bool {
+	points := 0
+	for i := range len(text) {
+		if text[i] == '.' {
+			points++
+		} else if text[i] < '0' || text[i] > '9' {
+			return false
+		}
+	}
+	return points < 2
 }
 
 // isNumeral reports whether text is a number in any of the spellings.

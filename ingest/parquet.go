@@ -24,7 +24,6 @@ type parquetReader struct {
 	columns   []column
 	types     []parquet.Type
 	nodeTable bool
-	unpacked  int64
 }
 
 func readParquet(p *parser) error {
@@ -33,12 +32,16 @@ func readParquet(p *parser) error {
 		return p.in(err)
 	}
 	return p.in(guarded(func() error {
-		file, err := parquet.OpenFile(whole, whole.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+		var file *parquet.File
+		err := checkFooter(whole)
+		if err == nil {
+			file, err = parquet.OpenFile(whole, whole.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+		}
 		if err != nil {
 			return fmt.Errorf("this is not Parquet, or is damaged or cut short: %w", err)
 		}
 		r := &parquetReader{parser: p}
-		if err := r.readSchema(file); err != nil {
+		if err := r.readSchema(file, whole); err != nil {
 			return err
 		}
 		for _, group := range file.RowGroups() {
@@ -53,15 +56,14 @@ func readParquet(p *parser) error {
 	}))
 }
 
-func (r *parquetReader) readSchema(file *parquet.File) error {
+func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) error {
 	var claimed int64
 	for _, group := range file.Metadata().RowGroups {
 		for _, chunk := range group.Columns {
-			claimed += min(chunk.MetaData.TotalUncompressedSize, 1<<60)
-			if err := r.bytes.allow(claimed); err != nil {
-				return err
-			} else if chunk.FilePath != "" {
+			if chunk.FilePath != "" {
 				return errors.New("the data is kept in other files, which are never opened; load those")
+			} else if err := r.bytes.checkPages(whole, &chunk.MetaData, &claimed); err != nil {
+				return err
 			}
 		}
 	}
@@ -95,6 +97,9 @@ func (r *parquetReader) readSchema(file *parquet.File) error {
 }
 
 func (r *parquetReader) readGroup(group parquet.RowGroup, total int64) error {
+	if group.NumRows() == 0 { // Arrow gives it no valid offset to seek to.
+		return nil
+	}
 	rows := group.Rows()
 	defer func() { _ = rows.Close() }()
 	batch := make([]parquet.Row, 256)
@@ -109,7 +114,7 @@ func (r *parquetReader) readGroup(group parquet.RowGroup, total int64) error {
 		if errors.Is(readErr, io.EOF) || (readErr == nil && n == 0) {
 			return nil
 		}
-		if err := errors.Join(readErr, r.ctx.Err(), r.bytes.allow(r.unpacked)); err != nil {
+		if err := errors.Join(readErr, r.ctx.Err(), r.bytes.expand(n*len(r.columns))); err != nil {
 			return err
 		}
 		if r.opts.Progress != nil {
@@ -120,7 +125,6 @@ func (r *parquetReader) readGroup(group parquet.RowGroup, total int64) error {
 
 func (r *parquetReader) readRow(row parquet.Row) error {
 	var rec record
-	r.unpacked += int64(len(row))
 	for _, v := range row {
 		if c := r.columns[v.Column()]; c.role != roleSkipped && !v.IsNull() {
 			text, value := parquetValue(v, r.types[v.Column()])

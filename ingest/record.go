@@ -67,7 +67,11 @@ func (p *parser) edgeOf(r *record) (e Edge, err error) {
 	}
 	e = edgeAmong(&r.ids, r.settled())
 	for i, property := range e.Properties {
-		switch text := strings.TrimSpace(property.Value.String()); property.Name {
+		text := strings.TrimSpace(property.Value.String())
+		if err := p.bytes.expand(len(text)); err != nil {
+			return e, err
+		}
+		switch property.Name {
 		case store.WeightProperty:
 			e.Properties[i].Value, err = ParseWeight(text)
 		case store.TimeProperty:

@@ -40,6 +40,7 @@ type source struct {
 	file     io.Reader
 	watched  *watchedReader
 	maxBytes int64
+	expanded int64
 	cleanups []func()
 }
 
@@ -92,9 +93,15 @@ func (s *source) allow(size int64) error {
 	case size > s.maxBytes || size < 0:
 		return fmt.Errorf("the contents are over the limit of %d bytes", s.maxBytes)
 	case size > freeBytes+maxExpansion*s.watched.read:
-		return fmt.Errorf("the file unpacks to more than the limit of %d times its size; if that is no mistake, unpack it first", maxExpansion)
+		return fmt.Errorf("the file unpacks to more than the limit of %d times its size; if that is no mistake, save it unpacked", maxExpansion)
 	}
 	return nil
+}
+
+// expand counts values that a format may store once and use many times: defaults, dictionaries and shared strings.
+func (s *source) expand(size int) error {
+	s.expanded += int64(size)
+	return s.allow(s.expanded)
 }
 
 func newSource(ctx context.Context, in Input, file io.Reader, opts ReadOptions) *source {

@@ -60,7 +60,7 @@ func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
 		if visible, _ := book.GetSheetVisible(sheet); !visible {
 			continue
 		}
-		trial := &parser{ctx: p.ctx}
+		trial := &parser{ctx: p.ctx, bytes: p.bytes}
 		err := withSheet(trial, book, sheet, func(trial *parser) error {
 			l, _ := detectLayout(trial) // A bad header is reported if the sheet is read.
 			if len(l.sample) > 0 {
@@ -147,6 +147,9 @@ func (s *sheetReader) Read(p []byte) (int, error) {
 			s.pending.WriteByte(',')
 		}
 		s.pending.WriteByte('\n')
+		if err := s.parser.bytes.expand(s.pending.Len()); err != nil {
+			return 0, err
+		}
 	}
 	return s.pending.Read(p)
 }

@@ -1,0 +1,165 @@
+package ingest
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	parquetformat "github.com/parquet-go/parquet-go/format"
+)
+
+// The Parquet library allocates whatever a header claims, and recurses as deep as one goes. Running out
+// of memory or stack cannot be recovered from, so the headers are walked here first.
+const (
+	maxThriftDepth  = 16
+	maxThriftItems  = 1 << 22
+	maxSchemaFields = 1 << 12
+	maxFixedBytes   = 1 << 16
+)
+
+var errBadHeader = errors.New("a header is damaged, or claims more than a file could hold")
+
+// A thriftWalker reads Thrift's compact protocol without keeping it. It shows each number,
+// and each list's size, to see, with the ids of the fields that lead there.
+type thriftWalker struct {
+	*bufio.Reader
+	items uint64
+	path  []int64
+	see   func(path []int64, n int64) (ok bool)
+}
+
+func (w *thriftWalker) walkStruct(depth int) error {
+	for id := int64(0); ; {
+		head, err := w.ReadByte()
+		if err != nil || head == 0 {
+			return err
+		}
+		if id += int64(head >> 4); head>>4 == 0 {
+			if id, err = binary.ReadVarint(w); err != nil {
+				return err
+			}
+		}
+		if kind := head & 15; kind != 1 && kind != 2 { // A field's truth value is its kind.
+			w.path = append(w.path, id)
+			if err := w.walk(kind, depth+1); err != nil {
+				return err
+			}
+			w.path = w.path[:len(w.path)-1]
+		}
+	}
+}
+
+func (w *thriftWalker) walk(kind byte, depth int) (err error) {
+	const double, text, list, structure = 7, 8, 9, 12
+	var size uint64
+	switch {
+	case depth > maxThriftDepth:
+		return errBadHeader
+	case kind >= 1 && kind <= 3:
+		size = 1
+	case kind >= 4 && kind < double:
+		n, err := binary.ReadVarint(w)
+		if err == nil && !w.see(w.path, n) {
+			return errBadHeader
+		}
+		return err
+	case kind == double:
+		size = 8
+	case kind == text:
+		size, err = binary.ReadUvarint(w)
+	case kind == list:
+		return w.walkList(depth)
+	case kind == structure:
+		return w.walkStruct(depth)
+	default: // Parquet has no sets or maps.
+		return errBadHeader
+	}
+	if err != nil || size > maxLineBytes {
+		return errBadHeader
+	}
+	_, err = w.Discard(int(size))
+	return err
+}
+
+func (w *thriftWalker) walkList(depth int) error {
+	head, err := w.ReadByte()
+	size := uint64(head >> 4)
+	if size == 15 {
+		size, err = binary.ReadUvarint(w)
+	}
+	if w.items += min(size, maxThriftItems+1); err != nil || w.items > maxThriftItems || !w.see(w.path, int64(size)) {
+		return errBadHeader
+	}
+	for ; size > 0 && err == nil; size-- {
+		err = w.walk(head&15, depth+1)
+	}
+	return err
+}
+
+func checkFooter(file *io.SectionReader) error {
+	var end [8]byte
+	if _, err := file.ReadAt(end[:], file.Size()-8); err != nil || string(end[4:]) != "PAR1" {
+		return errors.New("its last bytes are not PAR1")
+	}
+	size := int64(binary.LittleEndian.Uint32(end[:]))
+	if size > file.Size()-8 {
+		return errBadHeader
+	}
+	w := thriftWalker{Reader: bufio.NewReader(io.NewSectionReader(file, file.Size()-8-size, size)), see: func(path []int64, n int64) bool {
+		const schema, typeLength, children = 2, 2, 5
+		switch {
+		case slices.Equal(path, []int64{schema}) || slices.Equal(path, []int64{schema, children}):
+			return n >= 0 && n <= maxSchemaFields
+		case slices.Equal(path, []int64{schema, typeLength}):
+			return n >= 0 && n <= maxFixedBytes
+		}
+		return true
+	}}
+	if w.walkStruct(0) != nil {
+		return errBadHeader
+	}
+	return nil
+}
+
+// checkPages holds each page of a column to the limit on size, by its bytes and by its count of values.
+func (s *source) checkPages(file *io.SectionReader, column *parquetformat.ColumnMetaData, claimed *int64) error {
+	start := column.DataPageOffset
+	if column.DictionaryPageOffset != 0 {
+		start = column.DictionaryPageOffset
+	}
+	if start < 0 || column.TotalCompressedSize < 0 || column.TotalCompressedSize > file.Size()-start {
+		return errBadHeader
+	}
+	var packed int64
+	w := thriftWalker{Reader: bufio.NewReader(io.NewSectionReader(file, start, column.TotalCompressedSize)), see: func(path []int64, n int64) bool {
+		const unpackedSize, packedSize, values = 2, 3, 1
+		switch {
+		case slices.Equal(path, []int64{packedSize}):
+			packed = n
+		case slices.Equal(path, []int64{unpackedSize}):
+			*claimed += n
+		case len(path) != 2 || path[1] != values:
+			return true
+		}
+		return s.allow(n) == nil
+	}}
+	for {
+		if _, err := w.Peek(1); errors.Is(err, io.EOF) {
+			return nil
+		}
+		packed = 0
+		err := w.walkStruct(0)
+		if err == nil {
+			_, err = w.Discard(int(packed))
+		}
+		if err != nil {
+			return fmt.Errorf("in a page, %w", errBadHeader)
+		}
+		if err := errors.Join(s.allow(*claimed), s.watched.ctx.Err()); err != nil {
+			return err
+		}
+	}
+}
