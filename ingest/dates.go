@@ -91,9 +91,10 @@ func cutClock(text string) (date string, clock time.Duration, ok bool) {
 
 // dateWords splits a date, and drops a weekday and ordinal endings.
 func dateWords(date string) []string {
+	const weekdays = " monday tuesday wednesday thursday friday saturday sunday"
 	words := strings.FieldsFunc(strings.ToLower(date), func(c rune) bool { return unicode.IsSpace(c) || strings.ContainsRune("/-.,", c) })
 	words = slices.DeleteFunc(words, func(word string) bool {
-		return word == "of" || (len(word) >= 3 && strings.Contains(" monday tuesday wednesday thursday friday saturday sunday", " "+word))
+		return word == "of" || (len(word) >= 3 && strings.Contains(weekdays, " "+word))
 	})
 	for i, word := range words {
 		if n := len(word) - 2; n > 0 && wholeNumber(word[:n]) > 0 && slices.Contains([]string{"st", "nd", "rd", "th"}, word[n:]) {

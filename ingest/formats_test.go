@@ -147,7 +147,7 @@ func TestDates(t *testing.T) {
 
 func TestGuardFormula(t *testing.T) {
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", "@a": "'@a", "-5": "-5", "-a": "'-a", "a=b": "a=b", " =1": "' =1", "'=1": "''=1", "'tis": "'tis", "\tx": "'\tx", "-1+1": "'-1+1",
+		"=1+1": "'=1+1", "@a": "'@a", "-5": "-5", "-a": "'-a", "a=b": "a=b", "  =1": "'  =1", "'=1": "''=1", "'tis": "'tis", "\tx": "'\tx", "-1+1": "'-1+1",
 	} {
 		if got := GuardFormula(text); got != want || unguard(got) != text {
 			t.Errorf("%q is guarded as %q, and read back as %q", text, got, unguard(got))

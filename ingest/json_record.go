@@ -125,11 +125,12 @@ func (j *jsonReader) readMembers(members []member, kind itemKind) error {
 
 // readQuad reads what Cayley dumps.
 func (j *jsonReader) readQuad(members []member) error {
-	parts := map[string]string{}
+	parts := map[string]quad.Value{}
 	for _, m := range members {
-		parts[m.name], _ = m.term()
+		text, _ := m.term()
+		parts[m.name] = quad.StringToValue(text)
 	}
-	return j.addQuad(quad.MakeRaw(parts["subject"], parts["predicate"], parts["object"], parts["label"]), nil)
+	return j.addQuad(quad.Quad{Subject: parts["subject"], Predicate: parts["predicate"], Object: parts["object"], Label: parts["label"]}, nil)
 }
 
 func (j *jsonReader) readNode(members []member) error {

@@ -38,7 +38,7 @@ const groupMarks = " \u00a0\u202f\u2009'\u2019"
 // plain spells a number as a program would, and returns other text as it is. Unless the text
 // must be a number, it leaves alone what could be an address or a telephone number.
 func (n numerals) plain(text string, mustBeNumber bool) (_ string, unclear bool) {
-	if (isSimple(text) && n.decimal != ',' && !n.pointsUnclear) || !strings.Contains("+-.,"+digits, text[:1]) {
+	if (isSimple(text) && n.decimal != ',' && !n.pointsUnclear) || !strings.ContainsAny(text[:1], "+-.,"+digits) {
 		return text, false
 	}
 	if n.decimal == 0 && (mayBeThousands(text, ".") || mayBeThousands(text, ",")) {
@@ -81,7 +81,7 @@ func ungroup(text string, decimal byte) (number string, ok bool) {
 		return "", false
 	}
 	mark := string([]rune(unsigned[at:min(len(unsigned), at+4)])[:1])
-	if !strings.Contains(".,"+groupMarks, mark) {
+	if !strings.ContainsAny(mark, ".,"+groupMarks) {
 		return "", false
 	}
 	whole, fraction := unsigned, ""

@@ -117,6 +117,9 @@ func publicFiles(t *testing.T, pattern string) []string {
 func TestPublicGraphs(t *testing.T) {
 	for _, c := range publicGraphs {
 		t.Run(c.pattern, func(t *testing.T) {
+			if testing.Short() && c.edges > 20_000 {
+				t.Skip("the graph is large")
+			}
 			var inputs []Input
 			for _, path := range publicFiles(t, c.pattern) {
 				inputs = append(inputs, File(path))
@@ -145,6 +148,9 @@ func TestPublicGraphs(t *testing.T) {
 
 func TestPublicQuads(t *testing.T) {
 	for _, c := range publicQuads {
+		if testing.Short() && c.quads > 20_000 {
+			continue
+		}
 		s := newStore(t)
 		must(Load(t.Context(), s, []Input{File(publicFiles(t, c.path)[0])}, LoadOptions{}))
 		snapshot := must(s.Snapshot(t.Context()))

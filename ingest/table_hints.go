@@ -114,7 +114,7 @@ func (w *totalWatch) see(columns []column, fields []string) {
 }
 
 func looseNumber(field string) (float64, bool) {
-	if field == "" || !strings.Contains("+-."+digits, field[:1]) {
+	if field == "" || !strings.ContainsAny(field[:1], "+-."+digits) {
 		return 0, false
 	}
 	return store.Text(strings.Replace(field, ",", ".", 1)).Number()
