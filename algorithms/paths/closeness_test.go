@@ -21,9 +21,9 @@ var allCloseness = []struct {
 
 func TestClosenessMatchesDefinitionAndResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
-		for i := range 120 {
+		for i := range testgraph.Trials(120) {
 			size := 20
-			if i == 0 {
+			if i == 0 && !testing.Short() {
 				size = 700 // Several wide passes.
 			}
 			g, measure := testgraph.Random(rng, kind, size, loopless), allCloseness[i%3]

@@ -9,7 +9,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
-	"time"
+	"sync/atomic"
 
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
@@ -17,22 +17,26 @@ import (
 	"golang.org/x/term"
 
 	"github.com/perron-graph/perron/algorithms/paths"
+	"github.com/perron-graph/perron/algorithms/task"
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/store"
 )
 
 // An app holds the flags that all commands share, and where their output goes.
 type app struct {
-	db           string
+	db, server   string
 	threads      int
 	format       string
 	resultBudget byteSize
+	cluster      task.Cluster // Set by joinCluster.
 
 	stdin      io.Reader
 	stdout     io.Writer
 	toTerminal bool
 	status     *status
 	started    bool // The command line has been understood.
+
+	nextInterrupt atomic.Pointer[context.CancelFunc]
 }
 
 var outputFormats = []string{"table", "csv", "json"}
@@ -58,6 +62,7 @@ func (a *app) rootCommand() *cobra.Command {
 	}
 	flags := root.PersistentFlags()
 	flags.StringVar(&a.db, "db", cmp.Or(os.Getenv("PERRON_DB"), "perron.db"), "the store's `folder`; $PERRON_DB sets the default")
+	flags.StringVar(&a.server, "server", os.Getenv("PERRON_SERVER"), "work through the \"perron serve\" at this `URL`; $PERRON_SERVER sets the default")
 	flags.IntVar(&a.threads, "threads", 0, "use at most `N` threads (default all cores)")
 	flags.StringVar(&a.format, "format", "table", "print results as table, csv or json")
 	flags.Var(&a.resultBudget, "result-budget", "evict unnamed results past this total size")
@@ -66,15 +71,22 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(
 		a.runCommand(), a.queryCommand(), a.loadCommand(), a.addCommand(), a.removeCommand(), a.setCommand(), a.applyCommand(),
 		a.replayCommand(), a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
+		a.replCommand(), a.serveCommand(),
 	)
 	root.AddCommand(a.exportCommand())
+	root.AddCommand(a.workerCommand())
 	return root
 }
 
 // action wraps what a command does, once its flags and the number of its arguments have been checked.
 func (a *app) action(run func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
+		if cmd.Flags().Changed("db") && !cmd.Flags().Changed("server") {
+			a.server = ""
+		}
 		switch {
+		case cmd.Flags().Changed("db") && a.server != "":
+			return usage("give either --db or --server")
 		case !slices.Contains(outputFormats, a.format):
 			return store.Unknown("format", a.format, slices.Values(outputFormats))
 		case a.threads < 0:
@@ -118,6 +130,7 @@ func completeFlag(cmd *cobra.Command, flag string, choices []string) {
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
 }
 
+func (a *app) engineOptions() procedures.Options { return procedures.Options{Threads: a.threads} }
 // releaseAfter is long enough that a quick command opens the store only once.
 const releaseAfter = 300 * time.Millisecond
 
@@ -147,7 +160,9 @@ func ask[T any](ctx context.Context, a *app, question func(*procedures.Engine) (
 	return answer, err
 }
 
-func (a *app) engineOptions() procedures.Options { return procedures.Options{Threads: a.threads} }
+func (a *app) engineOptions() procedures.Options {
+	return procedures.Options{Threads: a.threads, Cluster: a.cluster}
+}
 
 func (a *app) observer() procedures.Observer {
 	return procedures.Observer{Progress: a.status.progress, Notice: func(message string) { a.status.say("%s", message) }}
