@@ -130,36 +130,6 @@ func completeFlag(cmd *cobra.Command, flag string, choices []string) {
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
 }
 
-func (a *app) engineOptions() procedures.Options { return procedures.Options{Threads: a.threads} }
-// releaseAfter is long enough that a quick command opens the store only once.
-const releaseAfter = 300 * time.Millisecond
-
-// withStore opens the store for one use. While that computes, other processes can get in.
-func (a *app) withStore(ctx context.Context, create bool, use func(*store.Store) error) error {
-	s, err := store.Open(ctx, a.db, store.Options{Create: create, ReleaseAfter: releaseAfter, ResultBudget: max(1, int64(a.resultBudget))})
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(s), s.Close())
-}
-
-func withScratchStore(ctx context.Context, use func(*store.Store) error) error {
-	s, err := store.OpenInMemory(ctx)
-	if err != nil {
-		return err
-	}
-	return errors.Join(use(s), s.Close())
-}
-
-// ask gets an answer from the store's engine. It closes the store before the answer is printed, since a reader may be slow.
-func ask[T any](ctx context.Context, a *app, question func(*procedures.Engine) (T, error)) (answer T, err error) {
-	err = a.withStore(ctx, false, func(s *store.Store) error {
-		answer, err = question(procedures.New(s, a.engineOptions()))
-		return err
-	})
-	return answer, err
-}
-
 func (a *app) engineOptions() procedures.Options {
 	return procedures.Options{Threads: a.threads, Cluster: a.cluster}
 }

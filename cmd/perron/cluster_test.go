@@ -52,9 +52,7 @@ func TestEmbeddedClusterServesItsOwnEngineAndOtherProcesses(t *testing.T) {
 	if got, want := rows(append(call, "--cluster", url)...), rows(call...); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
-	if _, err := ask(t.Context(), a, func(e *procedures.Engine) (*procedures.Result, error) {
-		return e.Call(t.Context(), procedures.Request{Procedure: "load"})
-	}); err != nil {
+	if _, err := (folder{a}).Call(t.Context(), procedures.Request{Procedure: "load"}); err != nil {
 		t.Error(err)
 	}
 	if err := worker.Process.Signal(os.Interrupt); err != nil {
