@@ -167,6 +167,9 @@ func (p *parser) adopt(columns []column) error {
 	p.report.Columns = nil
 	taken := map[string]bool{}
 	for _, c := range columns {
+		if err := checkText(c.space+c.name, false); err != nil {
+			return err
+		}
 		name := strings.ToLower(c.name)
 		if c.role == roleProperty && taken[name] {
 			return badInput("two columns are called %s; rename one with --columns", excerpt(c.name))

@@ -154,3 +154,9 @@ func TestGuardFormula(t *testing.T) {
 		}
 	}
 }
+
+func TestABadHeaderCannotBeSkipped(t *testing.T) {
+	if got, _, err := readText(t.Context(), "f.csv", ":ID(\xcc\xee\xf1\xea)\n1\n", ReadOptions{SkipBad: true}); err == nil || !strings.Contains(err.Error(), "not UTF-8") {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
