@@ -73,6 +73,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.replayCommand(), a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
 		a.replCommand(), a.serveCommand(),
 	)
+	root.AddCommand(a.exportCommand())
 	root.AddCommand(a.workerCommand())
 	return root
 }
