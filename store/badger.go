@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -35,15 +36,20 @@ func checkFolder(dir string, create bool) error {
 	return nil
 }
 
+const (
+	memtableBytes = 16 << 20
+	memtables     = 3 // That may wait to be flushed.
+)
+
 // badgerOptions are sized for a process that may live for one command. Blocks
 // are packed already, so compressing them, and the cache that needs, would only cost time.
 func badgerOptions(dir string) badger.Options {
 	return badger.DefaultOptions(dir).
 		WithInMemory(dir == "").
 		WithSyncWrites(dir != "").
-		WithMemTableSize(16 << 20).
-		WithNumMemtables(3).
-		WithValueLogFileSize(16 << 20).
+		WithMemTableSize(memtableBytes).
+		WithNumMemtables(memtables).
+		WithValueLogFileSize(memtableBytes).
 		WithCompression(options.None).
 		WithBlockCacheSize(0).
 		WithDetectConflicts(false).
@@ -56,63 +62,85 @@ func isLocked(err error) bool {
 	return err != nil && strings.Contains(err.Error(), "Another process is using this Badger database")
 }
 
-// attach opens Badger and reads the head. The caller holds s.mu.
-func (s *Store) attach(ctx context.Context) error {
-	deadline := time.Now().Add(s.opts.LockWait)
-	db, err := badger.OpenManaged(badgerOptions(s.dir))
-	for isLocked(err) {
+// openBadger tries again after an empty log file. A process that is killed while
+// Badger makes or deletes one leaves it behind, and each failed open mends one.
+func openBadger(opts badger.Options) (db *badger.DB, err error) {
+	if err := checkTableEnds(opts); err != nil {
+		return nil, err
+	}
+	for range 2 * (memtables + 3) {
+		err = guard(func() (err error) { db, err = badger.OpenManaged(opts); return err })
+		if err == nil || !strings.Contains(err.Error(), "Create a new file") {
+			break
+		}
+	}
+	return db, err
+}
+
+// openWhenFree waits for another process to close the store.
+func (s *Store) openWhenFree(ctx context.Context, opts badger.Options) (*badger.DB, error) {
+	for deadline := time.Now().Add(s.opts.LockWait); ; {
+		if db, err := openBadger(opts); !isLocked(err) {
+			return db, err
+		}
 		if time.Now().After(deadline) {
-			return fmt.Errorf("%w: %s was still locked after %v", ErrLocked, s.dir, s.opts.LockWait)
+			return nil, fmt.Errorf("%w: %s was still locked after %v", ErrLocked, s.dir, s.opts.LockWait)
 		}
 		select {
 		case <-ctx.Done():
-			return ctx.Err()
+			return nil, ctx.Err()
 		case <-time.After(15 * time.Millisecond):
 		}
-		db, err = badger.OpenManaged(badgerOptions(s.dir))
 	}
-	if err != nil {
-		return fmt.Errorf("cannot open the store at %s: %w", s.dir, err)
+}
+
+// attach opens Badger and reads the head. On a full disk it opens it for reading only. The caller holds s.mu.
+func (s *Store) attach(ctx context.Context) error {
+	found, watch := footprintOf(s.dir), newWatchdog()
+	full := found.fits(s.dir, 0)
+	db, err := s.openWhenFree(ctx, badgerOptions(s.dir).WithLogger(watch).WithReadOnly(full != nil))
+	if errors.Is(err, ErrLocked) || (err != nil && errors.Is(err, ctx.Err())) {
+		return err
+	} else if err != nil {
+		return fmt.Errorf("cannot open the store at %s: %w", s.dir, cmp.Or(full, err))
 	}
 
-	latest, err := recoverRevision(db)
+	var latest revision
+	err = watch.run(func() error {
+		r, err := recoverRevision(db)
+		latest = r
+		return err
+	})
 	if was := s.current.head.Identity; err == nil && was != 0 && was != latest.head.Identity {
 		err = errors.New("it was replaced by another store")
 	}
 	if err != nil {
-		return errors.Join(fmt.Errorf("cannot open the store at %s: %w", s.dir, err), db.Close())
+		return errors.Join(fmt.Errorf("cannot open the store at %s: %w", s.dir, cmp.Or(full, err)), watch.run(db.Close))
 	}
 	s.life.Lock()
 	defer s.life.Unlock()
-	s.db, s.current, s.broken = db, latest, nil
+	s.db, s.watch, s.current, s.broken, s.unflushed = db, watch, latest, full, found.unflushed
 	return nil
 }
 
-// maxSmallTables is below the number at which Badger stalls writes.
-const maxSmallTables = 10
-
 // detach closes Badger. The caller holds s.mu.
-//
-// Each process that writes leaves a small table behind, and ends before Badger's
-// background compaction wakes. So now and then one of them compacts on its way out.
 func (s *Store) detach() error {
 	s.life.Lock()
 	defer s.life.Unlock()
 	if s.db == nil {
 		return nil
 	}
-	crowded := s.dir != "" && s.db.Levels()[0].NumTables >= maxSmallTables
-	err := s.db.Close()
-	s.db = nil
-	if err != nil || !crowded {
-		return err
+	if s.unflushed > 0 && requireRoom(s.dir, s.unflushed+spareBytes/2, 0) != nil {
+		if err := requireRoom(s.dir, footprintOf(s.dir).unflushed+spareBytes/2, 0); err != nil {
+			return fmt.Errorf("cannot close the store, but every write is safe in its log: %w", err)
+		}
 	}
-	db, err := badger.OpenManaged(badgerOptions(s.dir).WithCompactL0OnClose(true))
-	if isLocked(err) {
-		return nil // The process that got in will do it.
-	} else if err != nil {
-		return err
+	smallTables, writable := s.db.Levels()[0].NumTables, s.dir != "" && !s.db.Opts().ReadOnly
+	err := s.watch.run(s.db.Close)
+	if s.db = nil; err != nil {
+		return fmt.Errorf("cannot close the store, but every write is safe in its log: %w", err)
+	} else if !writable {
+		return nil
 	}
-	db.SetDiscardTs(s.current.timestamp)
-	return db.Close()
+	return s.compactClosed(smallTables)
 }

@@ -112,10 +112,11 @@ func (r quadReader) NameOf(ref graph.Ref) (quad.Value, error) {
 		return ref.NameOf(), nil
 	case termRef:
 		return read(r, func(s *Snapshot) (quad.Value, error) {
-			if id(ref)>>classBits > s.head.Serial {
-				return nil, nil
+			data, found, err := s.lookup(termNames, key{id(ref)})
+			if !found {
+				return nil, err
 			}
-			t, err := s.term(id(ref))
+			t, err := decodeTerm(data)
 			return t.Value(), err
 		})
 	}
@@ -128,7 +129,15 @@ func (r quadReader) Quad(ref graph.Ref) (quad.Quad, error) {
 	if !ok {
 		return quad.Quad{}, fmt.Errorf("%v is no reference to a quad", ref)
 	}
-	q, err := read(r, func(s *Snapshot) (Quad, error) { return quadOf(key(k), s.term) })
+	q, err := read(r, func(s *Snapshot) (Quad, error) {
+		q, err := quadOf(key(k), s.term)
+		if err != nil {
+			if _, found, failure := s.lookup(byPredicate, key(k)); !found && failure == nil {
+				err = graph.ErrQuadNotExist // Removed since the reference was taken, and its terms swept away.
+			}
+		}
+		return q, err
+	})
 	return quad.Quad{Subject: q.Subject.Value(), Predicate: q.Predicate.Value(), Object: q.Object.Value(), Label: q.Label.Value()}, err
 }
 

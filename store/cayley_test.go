@@ -44,7 +44,7 @@ func TestCayleyConformance(t *testing.T) {
 		if err != nil {
 			tb.Fatal(err)
 		}
-		tb.Cleanup(func() { _ = qs.Close() })
+		tb.Cleanup(func() { closeAndCheck(tb, qs.(*Store)) })
 		return qs, nil
 	}, &graphtest.Config{NoPrimitives: true, AlwaysRunIntegration: true})
 }

@@ -232,6 +232,7 @@ func (c *committer) writeUses() error {
 		}
 		exists := u != usage{}
 		c.next.Terms += difference(existed, exists)
+		c.next.Unused += difference(false, existed && !exists)
 		c.next.Nodes += difference(wasNode, u[asNode] > 0)
 		return u.encode(), exists, nil
 	})
@@ -268,6 +269,7 @@ func (c *committer) writeTerms() error {
 	for i, t := range c.newTerms {
 		c.next.Serial++
 		of := c.next.Serial<<classBits | classOf(t)
+		c.next.Unused += difference(false, c.uses[of] == nil)
 		names[i], hashes[i] = edit{key: key{of}, arg: uint32(i)}, edit{key: key{uint32(t.hash()), of}}
 	}
 	err := c.from.update(c.ctx, c.out, termNames, names, func(run []edit, _ []byte, _ bool) ([]byte, bool, error) {

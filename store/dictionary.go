@@ -6,8 +6,8 @@ import (
 	"errors"
 )
 
-// The dictionary gives each term an id for ever, so a node that leaves and
-// returns is the same node in the log. A term that no quad uses is invisible.
+// A term keeps its id for as long as a quad or the log has it, so a node that leaves
+// and returns is the same node in the log. A term that no quad uses is invisible.
 
 // term returns the term with an id, or the zero Term for 0.
 func (s *Snapshot) term(of id) (Term, error) {

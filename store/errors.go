@@ -14,6 +14,8 @@ var (
 	ErrNotFound = errors.New("no store")
 	// ErrClosed is returned by any use of a store after Close.
 	ErrClosed = errors.New("the store is closed")
+	// ErrFull means that a write was refused because the disk has no room for it. Nothing was changed.
+	ErrFull = errors.New("there is no room on the disk")
 	// ErrDamaged means that stored bytes fail their checksum or make no sense.
 	ErrDamaged = errors.New("stored data is damaged")
 )

@@ -116,6 +116,7 @@ func TestStoreFollowsAModel(t *testing.T) {
 				t.Fatalf("%+v, but the model has %d edges and %d nodes", summary, len(m.weights), len(views[""].Nodes()))
 			}
 			checkIndexes(t, s, len(m.weights)+len(m.declared))
+			must(t, s.Check(t.Context()))
 			snapshot.Close()
 			version = summary.Version
 		}

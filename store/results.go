@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"slices"
 	"time"
 
@@ -75,9 +76,11 @@ func (h sectionHeader) holds(block int, hash uint64) bool {
 	return block < h.blocks() && binary.LittleEndian.Uint64(h.Hashes[8*block:]) == hash
 }
 
+const resultKeyBytes = 17
+
 func resultKey(prefix byte, key string) []byte {
 	hash := sha256.Sum256([]byte(key))
-	return slices.Clip(append([]byte{prefix}, hash[:16]...))
+	return slices.Clip(append([]byte{prefix}, hash[:resultKeyBytes-1]...))
 }
 
 func stateKey(prefix []byte, section, block int) []byte {
@@ -134,21 +137,36 @@ func (s *Store) LoadResult(ctx context.Context, key string) (*Result, []Section,
 		return &h.Result, sections, nil
 	}
 	sections := make([]Section, len(h.Sections))
-	prefix := resultKey(prefixState, key)
 	for i, header := range h.Sections {
-		data := make([]byte, 0, header.Size)
-		for block := range header.blocks() {
-			encoded, err := snapshot.get(stateKey(prefix, i, block))
-			if err = cmp.Or(err, ctx.Err()); err != nil {
-				return nil, nil, err
-			}
-			part := data[len(data):] // Decoding fills the spare capacity.
-			if msgpack.Unmarshal(encoded, &part) != nil || !header.holds(block, xxhash.Sum64(part)) {
-				return &h.Result, nil, damaged("block %d of saved section %q fails its checksum", block, header.Name)
-			}
-			data = append(data, part...)
+		data := make([]byte, 0, max(0, min(header.Size, header.blocks()*stateBlockBytes)))
+		err := snapshot.readSection(ctx, h, i, func(part []byte) { data = append(data, part...) })
+		if errors.Is(err, ErrDamaged) {
+			return &h.Result, nil, err
+		} else if err != nil {
+			return nil, nil, err
 		}
 		sections[i] = Section{header.Name, data}
 	}
 	return &h.Result, sections, nil
+}
+
+// readSection visits a section's blocks in order. The bytes are reused.
+func (s *Snapshot) readSection(ctx context.Context, h *resultHeader, section int, visit func([]byte)) error {
+	header, prefix, size := h.Sections[section], resultKey(prefixState, h.Key), 0
+	var part []byte
+	for block := range header.blocks() {
+		encoded, err := s.get(stateKey(prefix, section, block))
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return err
+		}
+		if msgpack.Unmarshal(encoded, &part) != nil || !header.holds(block, xxhash.Sum64(part)) {
+			return damaged("block %d of saved section %q fails its checksum", block, header.Name)
+		}
+		visit(part)
+		size += len(part)
+	}
+	if size != header.Size {
+		return damaged("saved section %q has %d bytes, not %d", header.Name, size, header.Size)
+	}
+	return nil
 }

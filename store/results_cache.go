@@ -28,6 +28,12 @@ func (c *stateCache) get(r Result) []Section {
 	return nil
 }
 
+func (c *stateCache) clear() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.byKey, c.bytes = nil, 0
+}
+
 func (c *stateCache) put(r Result, sections []Section) {
 	c.mu.Lock()
 	defer c.mu.Unlock()

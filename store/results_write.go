@@ -36,7 +36,7 @@ func (s *Store) SaveResult(ctx context.Context, r Result, state []Section) error
 			h.Bytes = stored.Bytes
 		default:
 			// State made afresh may be replacing damaged blocks, whose recorded hashes still look right.
-			if err := e.writeState(h, state, r.Serial == 0); err != nil {
+			if err := e.writeState(ctx, h, state, r.Serial == 0); err != nil {
 				return err
 			}
 			h.Serial, written = e.timestamp+1, h
@@ -140,8 +140,14 @@ func (e *resultEditor) remaining() (headers []*resultHeader) {
 }
 
 // writeState replaces the sections that h lists.
-func (e *resultEditor) writeState(h *resultHeader, state []Section, everyBlock bool) error {
+func (e *resultEditor) writeState(ctx context.Context, h *resultHeader, state []Section, everyBlock bool) error {
 	old, prefix := h.Sections, resultKey(prefixState, h.Key)
+	if old == nil { // A damaged header may have left blocks that nothing lists.
+		err := e.walk(ctx, prefix, prefix, func(left entry) (bool, error) { e.out.delete(left.key); return true, nil })
+		if err != nil {
+			return err
+		}
+	}
 	h.Sections, h.Bytes = make([]sectionHeader, len(state)), 0
 	for i, section := range state {
 		header := sectionHeader{Name: section.Name, Size: len(section.Data)}

@@ -12,6 +12,7 @@ package store
 import (
 	"cmp"
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -32,6 +33,8 @@ type Options struct {
 	// LogLimit is the most changed quads that the log keeps, even if a saved result
 	// needs more; that result is then computed afresh. The default is a million.
 	LogLimit int64
+	// Progress, if set, is told what share of a check, backup or restore is done, from 0 to 1.
+	Progress func(task string, done float64)
 }
 
 // A Store is safe for concurrent use.
@@ -46,8 +49,9 @@ type Store struct {
 
 	// life is held for reading around each use of db, and for writing to close it.
 	// Take it after mu, never before.
-	life sync.RWMutex
-	db   *badger.DB // Nil while released or closed. Set under mu and life.
+	life  sync.RWMutex
+	db    *badger.DB // Nil while released or closed. Set under mu and life.
+	watch *watchdog  // Set with db.
 
 	mu      sync.Mutex // Guards the rest.
 	current revision
@@ -55,13 +59,16 @@ type Store struct {
 	idle    *time.Timer
 	broken  error // Why no write can be trusted until the store is opened again.
 	closed  bool
+
+	unflushed int64 // At least the bytes that Badger has yet to move from its log to its tables.
+	reclaimed int64 // The waste that the last compaction had to leave, for the sake of readers.
 }
 
 // A revision is the store as one write left it.
 type revision struct {
 	head      head
 	timestamp uint64      // Badger's. Unlike the graph version, it also rises when a result is saved.
-	cache     *blockCache // Shared by the revisions of one graph version.
+	cache     *blockCache // Shared by revisions whose tables are the same.
 }
 
 // Open opens the store in dir. An empty folder is an empty store.
@@ -96,6 +103,9 @@ func (s *Store) Snapshot(ctx context.Context) (*Snapshot, error) {
 	if s.closed {
 		return nil, ErrClosed
 	}
+	if s.broken != nil && !errors.Is(s.broken, ErrFull) {
+		s.detachIfBroken() // After a failed write, Badger may not even be able to read.
+	}
 	if s.db == nil {
 		if err := s.attach(ctx); err != nil {
 			return nil, err
@@ -121,6 +131,14 @@ func (s *Store) release(timestamp uint64) {
 	}
 }
 
+// detachIfBroken lets the next use open Badger again, which rolls back a failed write
+// and finds out whether its cause has gone. The caller holds s.mu.
+func (s *Store) detachIfBroken() {
+	if s.broken != nil && len(s.readers) == 0 && s.dir != "" {
+		_ = s.detach() // If it stays open, it stays broken.
+	}
+}
+
 func (s *Store) detachIfIdle() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -130,6 +148,7 @@ func (s *Store) detachIfIdle() {
 }
 
 // Close waits for a write under way, and closes the store. Open snapshots then fail with [ErrClosed].
+// If the disk is too full for that, the error matches [ErrFull], no write is lost, and Close may be called again.
 func (s *Store) Close() error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
@@ -149,5 +168,5 @@ func (s *Store) use(f func(db *badger.DB) error) error {
 	if s.db == nil {
 		return ErrClosed
 	}
-	return f(s.db)
+	return guard(func() error { return f(s.db) })
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -25,8 +26,24 @@ func openTest(t *testing.T, dir string, opts Options) *Store {
 	t.Helper()
 	s, err := Open(t.Context(), dir, opts)
 	must(t, err)
-	t.Cleanup(func() { must(t, s.Close()) })
+	t.Cleanup(func() { closeAndCheck(t, s) })
 	return s
+}
+
+// closeAndCheck checks what a test leaves on disk.
+func closeAndCheck(tb testing.TB, s *Store) {
+	tb.Helper()
+	ctx := context.WithoutCancel(tb.Context())
+	if err := s.Close(); err != nil {
+		tb.Fatal(err)
+	}
+	again, err := Open(ctx, s.dir, Options{})
+	if err == nil {
+		err = errors.Join(again.Check(ctx), again.Close())
+	}
+	if err != nil {
+		tb.Error(err)
+	}
 }
 
 func snapshotOf(t *testing.T, s *Store) *Snapshot {

@@ -35,12 +35,20 @@ type resolver func(edits []edit, old []byte, existed bool) (value []byte, exists
 func (s *Snapshot) update(ctx context.Context, out *writeSet, t table, edits []edit, resolve resolver) error {
 	edits = sortEdits(edits)
 	packer := packer{flush: func(records []record) { out.set(t.blockKey(records[len(records)-1].key), encodeBlock(records)) }}
-	for resolved := 0; len(edits) > 0; {
-		b, err := s.blockAt(t, edits[0].key)
-		if err != nil {
+	var b *block
+	for resolved := 0; len(edits) > 0 || len(packer.pending) > 0; {
+		var start key
+		carried := len(packer.pending) > 0
+		if carried {
+			start = successor(b.bound)
+		} else {
+			start = edits[0].key
+		}
+		var err error
+		if b, err = s.blockAt(t, start); err != nil {
 			return err
 		}
-		stored, changed, mark := b.records, false, len(out.entries)
+		stored, changed, mark := b.records, carried, len(out.entries)
 		for len(edits) > 0 && edits[0].key.compare(b.bound) <= 0 {
 			if resolved++; resolved%(1<<16) == 0 && ctx.Err() != nil {
 				return ctx.Err()
@@ -69,6 +77,10 @@ func (s *Snapshot) update(ctx context.Context, out *writeSet, t table, edits []e
 		}
 		for _, r := range stored {
 			packer.add(r)
+		}
+		if changed && packer.hasSliver() && b.bound != lastKey {
+			out.delete(t.blockKey(b.bound)) // Its records join the next block, so that removals give space back.
+			continue
 		}
 		switch rest := packer.take(); {
 		case !changed:
@@ -101,6 +113,8 @@ func (p *packer) add(r record) {
 		p.pending = p.pending[:copy(p.pending, p.pending[n/2:])]
 	}
 }
+
+func (p *packer) hasSliver() bool { return len(p.pending) < blockRecords/4 && p.bytes < blockBytes/4 }
 
 // take returns what has not been flushed, which stands until the next add.
 func (p *packer) take() []record {

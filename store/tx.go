@@ -77,14 +77,21 @@ type Summary struct {
 // version rises only if the graph differs afterwards. Other writes wait; reads do not.
 func (s *Store) Update(ctx context.Context, change func(*Tx) error) (Summary, error) {
 	var summary Summary
+	var wantsSweep bool
 	err := s.write(ctx, func(from *Snapshot, next *head, out *writeSet) (err error) {
 		tx := newTx(ctx, from)
 		if err := change(tx); err != nil {
 			return err
 		}
 		summary, err = tx.commit(next, out)
+		wantsSweep = next.wantsSweep()
 		return err
 	})
+	if err == nil && wantsSweep {
+		_ = s.write(ctx, func(from *Snapshot, next *head, out *writeSet) error { // The commit stands, and the next one tries again.
+			return from.sweepTerms(ctx, next, out)
+		})
+	}
 	return summary, err
 }
 

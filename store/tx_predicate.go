@@ -45,7 +45,7 @@ func (tx *Tx) predicateByID(of id) (*predicateEdit, error) {
 }
 
 // orient gives an undirected edge its one stored form, in which the older term is the subject.
-func (p *predicateEdit) orient(q key) key {
+func (p *predicateInfo) orient(q key) key {
 	if p.Undirected && q[atSubject] > q[atObject] && class(q[atSubject]) == class(q[atObject]) && q.isEdge() {
 		q[atSubject], q[atObject] = q[atObject], q[atSubject]
 	}

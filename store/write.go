@@ -2,12 +2,12 @@ package store
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
-	"math/rand/v2"
-	"strconv"
+	"slices"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/vmihailenco/msgpack/v5"
@@ -35,6 +35,9 @@ type head struct {
 	Nodes int64 `msgpack:"nodes"`
 	Edges int64 `msgpack:"edges"`
 
+	Bytes  int64 `msgpack:"bytes"`  // The size of all entries but the format and the head.
+	Unused int64 `msgpack:"unused"` // At least the number of terms that are out of use, and not yet swept away.
+
 	LogAfter  uint64 `msgpack:"log_after"`  // The log holds every version after this one.
 	LogQuads  int64  `msgpack:"log_quads"`  // Its size.
 	LogNeeded uint64 `msgpack:"log_needed"` // The version of the oldest saved result, or noneNeeded.
@@ -45,6 +48,18 @@ const noneNeeded = math.MaxUint64
 // An entry is a Badger key and its value. In a writeSet, a nil value deletes the key.
 type entry struct {
 	key, value []byte
+}
+
+// entryOverhead is about what Badger adds to each entry. The head's count of bytes includes it.
+const entryOverhead = 24
+
+func (e entry) size() int64 { return int64(entryOverhead + len(e.key) + len(e.value)) }
+
+func sizeOf(entries []entry) (size int64) {
+	for _, e := range entries {
+		size += e.size()
+	}
+	return size
 }
 
 type writeSet struct {
@@ -74,49 +89,126 @@ func unmarshal[T any](data []byte) (value T, err error) {
 }
 
 // write lets prepare read the store and change a copy of its head, and commits
-// what it puts in the set. An empty set is no write.
+// what it puts in the set. An empty set is no write, unless a sweep has put its count right.
 func (s *Store) write(ctx context.Context, prepare func(from *Snapshot, next *head, out *writeSet) error) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	from, err := s.Snapshot(ctx)
+	from, err := s.beginWrite(ctx)
 	if err != nil {
 		return err
 	}
 	defer from.Close()
+
+	next, out := from.revision, new(writeSet)
+	if err := prepare(from, &next.head, out); err != nil || (len(out.entries) == 0 && next.head.Unused >= from.head.Unused) {
+		return err
+	}
+	out.dropRepeats()
+	growth, err := from.growth(out.entries)
+	if err = cmp.Or(err, ctx.Err()); err != nil {
+		return err
+	}
+	next.head.Bytes += growth
+	next.timestamp++
+	if slices.ContainsFunc(out.entries, func(e entry) bool { return tableNames[table(e.key[0])] != "" }) {
+		next.cache = new(blockCache)
+	}
+	if err := s.makeRoom(sizeOf(out.entries)); err != nil {
+		return err
+	}
+	if err := s.finishWrite(next, out.entries); err != nil {
+		return err
+	}
+	s.reclaim()
+	return nil
+}
+
+// dropRepeats keeps the last entry for each key, since two with one timestamp would have no order.
+func (w *writeSet) dropRepeats() {
+	seen := make(map[string]bool, len(w.entries))
+	slices.Reverse(w.entries)
+	w.entries = slices.DeleteFunc(w.entries, func(e entry) bool {
+		repeat := seen[string(e.key)]
+		seen[string(e.key)] = true
+		return repeat
+	})
+	slices.Reverse(w.entries)
+}
+
+// growth returns what writing the entries would add to the head's count of bytes.
+func (s *Snapshot) growth(entries []entry) (growth int64, err error) {
+	err = s.use(func(db *badger.DB) error {
+		txn := db.NewTransactionAt(s.timestamp, false)
+		defer txn.Discard()
+		for _, e := range entries {
+			if e.value != nil {
+				growth += e.size()
+			}
+			item, err := txn.Get(e.key)
+			if err == nil {
+				err = item.Value(func(old []byte) error { growth -= entry{e.key, old}.size(); return nil })
+			}
+			if err != nil && !errors.Is(err, badger.ErrKeyNotFound) {
+				return err
+			}
+		}
+		return nil
+	})
+	return growth, err
+}
+
+// beginWrite returns the revision that a write starts from. The caller holds s.writing.
+func (s *Store) beginWrite(ctx context.Context) (*Snapshot, error) {
+	s.mu.Lock()
+	s.detachIfBroken()
+	s.mu.Unlock()
+	from, err := s.Snapshot(ctx)
+	if err != nil {
+		return nil, err
+	}
 	s.mu.Lock()
 	broken := s.broken
 	s.mu.Unlock()
 	if broken != nil {
-		return broken
+		from.Close()
+		return nil, broken
 	}
+	return from, nil
+}
 
-	next, out := from.revision, new(writeSet)
-	if err := prepare(from, &next.head, out); err != nil || len(out.entries) == 0 {
-		return err
+// alter runs a step of a write. If that fails, part of it may be on disk, where the next write would adopt it.
+func (s *Store) alter(step func(db *badger.DB) error) error {
+	err := s.use(func(db *badger.DB) error { return s.watch.run(func() error { return step(db) }) })
+	if err != nil {
+		err = fmt.Errorf("cannot write to the store: %w", err)
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.broken = err
 	}
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	next.timestamp++
-	if next.head.Version != from.head.Version {
-		next.cache = new(blockCache)
-	}
-	err = s.use(func(db *badger.DB) error { return commit(db, next, out.entries) })
+	return err
+}
 
+func (s *Store) put(timestamp uint64, entries []entry) error {
+	return s.alter(func(db *badger.DB) error { return writeEntries(db, timestamp, entries) })
+}
+
+func (s *Store) finishWrite(next revision, entries []entry) error {
+	err := s.alter(func(db *badger.DB) error { return commit(db, next, entries) })
+	if err == nil {
+		s.publish(next)
+	}
+	return err
+}
+
+func (s *Store) publish(next revision) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err != nil {
-		// Part of the write may be on disk, where the next one would adopt it. Opening again rolls it back.
-		s.broken = fmt.Errorf("cannot write to the store until it is opened again: %w", err)
-		return fmt.Errorf("cannot write to the store: %w", err)
-	}
 	s.current = next
 	oldest := next.timestamp
 	for timestamp := range s.readers {
 		oldest = min(oldest, timestamp)
 	}
 	s.db.SetDiscardTs(oldest)
-	return nil
 }
 
 // commit writes the entries and then the head, in as many transactions as they need.
@@ -158,64 +250,6 @@ func fill(txn *badger.Txn, entries []entry) (taken int, err error) {
 		}
 	}
 	return len(entries), nil
-}
-
-// recoverRevision returns the last finished write, undoing any that followed.
-// It sets up a database that is new.
-func recoverRevision(db *badger.DB) (revision, error) {
-	r := revision{cache: new(blockCache)}
-	newest := db.MaxVersion()
-	if newest == 0 {
-		r.head, r.timestamp = head{Identity: rand.Uint64() | 1, LogNeeded: noneNeeded}, 1
-		return r, commit(db, r, []entry{{[]byte{keyFormat}, []byte(strconv.Itoa(formatVersion))}})
-	}
-
-	format, _, err := get(db, newest, []byte{keyFormat})
-	if err != nil {
-		return r, err
-	}
-	if version, err := strconv.Atoi(string(format)); err != nil {
-		return r, errors.New("it is a Badger database, but not Perron's")
-	} else if version > formatVersion {
-		return r, fmt.Errorf("it has format %d, and this Perron reads up to %d; upgrade Perron", version, formatVersion)
-	}
-	encoded, timestamp, err := get(db, newest, []byte{keyHead})
-	if err != nil {
-		return r, err
-	}
-	if r.head, err = unmarshal[head](encoded); err != nil {
-		return r, err
-	}
-	if r.timestamp = timestamp; newest > timestamp {
-		undo, err := valuesReplacedSince(db, timestamp)
-		if err != nil {
-			return r, err
-		}
-		r.timestamp = newest + 1
-		if err := commit(db, r, undo); err != nil {
-			return r, err
-		}
-	}
-	db.SetDiscardTs(r.timestamp)
-	return r, nil
-}
-
-// valuesReplacedSince returns each key written after the timestamp, with the value that it had then.
-func valuesReplacedSince(db *badger.DB, timestamp uint64) ([]entry, error) {
-	txn := db.NewTransactionAt(math.MaxUint64, false)
-	defer txn.Discard()
-	it := txn.NewIterator(badger.IteratorOptions{AllVersions: true, SinceTs: timestamp})
-	defer it.Close()
-	var old []entry
-	for it.Rewind(); it.Valid(); it.Next() {
-		key := it.Item().KeyCopy(nil)
-		value, _, err := get(db, timestamp, key)
-		if err != nil {
-			return nil, err
-		}
-		old = append(old, entry{key, value})
-	}
-	return old, nil
 }
 
 // get returns a nil value if the key is missing.

@@ -67,6 +67,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.runCommand(), a.queryCommand(), a.loadCommand(), a.addCommand(), a.removeCommand(), a.setCommand(), a.applyCommand(),
 		a.replayCommand(), a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
 	)
+	root.AddCommand(a.checkCommand(), a.backupCommand(), a.restoreCommand())
 	return root
 }
 

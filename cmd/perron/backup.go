@@ -1,0 +1,117 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/perron-graph/perron/store"
+)
+
+func (a *app) backupCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "backup FILE",
+		Short: "Copy the graph and its saved results to one file",
+		Long: "Check the store, and copy the graph and its saved results to one file; - is standard output.\n" +
+			"An earlier backup of that name is replaced once the new one is whole. Any other file is left alone.",
+		Args: argumentCount(1, 1),
+		RunE: a.action(func(ctx context.Context, args []string) error {
+			counts, err := a.maintain(ctx, false, func(s *store.Store) error {
+				return a.writeBackup(args[0], func(w io.Writer) error { return s.Backup(ctx, w) })
+			})
+			if err != nil || args[0] == "-" {
+				return err
+			}
+			return a.printMaintained("backed up", counts)
+		}),
+	}
+}
+
+// writeBackup gives the file its name only once it is whole and synced.
+func (a *app) writeBackup(path string, write func(io.Writer) error) error {
+	if path == "-" {
+		if a.toTerminal {
+			return usage("a backup is not text; name a file, or redirect standard output")
+		}
+		return write(a.stdout)
+	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	if err := mayReplace(path); err != nil {
+		return err
+	}
+	partial, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*.partial")
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	}
+	if err = write(partial); err == nil {
+		err = partial.Sync()
+	}
+	if err = errors.Join(err, partial.Close()); err == nil {
+		err = os.Rename(partial.Name(), path)
+	}
+	if err != nil {
+		return errors.Join(err, os.Remove(partial.Name()))
+	}
+	if folder, err := os.Open(filepath.Dir(path)); err == nil {
+		_, _ = folder.Sync(), folder.Close() // Not every system can sync a folder.
+	}
+	return nil
+}
+
+// mayReplace keeps a slip such as "backup edges.csv" from destroying a file.
+func mayReplace(path string) error {
+	const firstLine = "perron backup\n"
+	info, err := os.Stat(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil
+	case err != nil:
+		return err
+	case info.Mode().IsRegular():
+		file, err := os.Open(path)
+		if err != nil {
+			return err
+		}
+		start, err := io.ReadAll(io.LimitReader(file, int64(len(firstLine))))
+		if err = errors.Join(err, file.Close()); err != nil || len(start) == 0 || string(start) == firstLine {
+			return err
+		}
+	}
+	return fmt.Errorf("%s exists and is not a backup; choose another name", path)
+}
+
+func (a *app) restoreCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "restore FILE",
+		Short: "Fill a new or empty store from a backup",
+		Long:  "Fill a new or empty store from a backup; - is standard input. If the backup is cut short or damaged, the store stays empty.",
+		Args:  argumentCount(1, 1),
+		RunE: a.action(func(ctx context.Context, args []string) error {
+			backup := a.stdin
+			if args[0] != "-" {
+				file, err := os.Open(args[0])
+				if err != nil {
+					return err
+				}
+				defer func() { _ = file.Close() }() // It was only read.
+				backup = file
+			}
+			counts, err := a.maintain(ctx, true, func(s *store.Store) error {
+				_, err := store.Restore(ctx, s, backup)
+				return err
+			})
+			if err != nil {
+				return err
+			}
+			return a.printMaintained("restored", counts)
+		}),
+	}
+}
