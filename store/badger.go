@@ -37,8 +37,9 @@ func checkFolder(dir string, create bool) error {
 }
 
 const (
-	memtableBytes = 16 << 20
-	memtables     = 3 // That may wait to be flushed.
+	memtableBytes    = 16 << 20
+	memtables        = 3 // That may wait to be flushed.
+	firstLevelTables = 2 // That set off Badger's compaction. They are mostly waste, since a block is rewritten whole.
 )
 
 // badgerOptions are sized for a process that may live for one command. Blocks
@@ -49,6 +50,7 @@ func badgerOptions(dir string) badger.Options {
 		WithSyncWrites(dir != "").
 		WithMemTableSize(memtableBytes).
 		WithNumMemtables(memtables).
+		WithNumLevelZeroTables(firstLevelTables).
 		WithValueLogFileSize(memtableBytes).
 		WithCompression(options.None).
 		WithBlockCacheSize(0).

@@ -22,22 +22,23 @@ const (
 func (h head) isWasteful(tables, slack int64) bool { return tables > h.Bytes+h.Bytes/2+slack }
 
 // reclaim follows a write. The caller holds s.writing and a snapshot.
-func (s *Store) reclaim() {
-	s.mu.Lock()
-	head, tables := s.current.head, tableBytes(s.db)
-	s.reclaimed = min(s.reclaimed, max(0, tables-head.Bytes))
-	// A long read keeps old values alive, and must not set off a compaction at each write.
-	due := head.isWasteful(tables, memtableBytes+2*s.reclaimed)
-	s.mu.Unlock()
-	if !due {
+func (s *Store) reclaim(written int64) {
+	if s.owed = max(0, s.owed-written); s.owed > 0 {
 		return
 	}
-	_ = s.use(func(db *badger.DB) error { // The write stands, and a lasting fault fails the next one.
-		return s.watch.run(func() error { return db.Flatten(1) })
-	})
 	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.reclaimed = max(0, tableBytes(s.db)-head.Bytes)
+	head := s.current.head
+	s.mu.Unlock()
+	_ = s.use(func(db *badger.DB) error { // The write stands, and a lasting fault fails the next one.
+		tables, first := tableBytes(db), db.Levels()[0]
+		leftToBadger := tables == first.Size && first.NumTables <= firstLevelTables // Flatten would do nothing.
+		if leftToBadger || !head.isWasteful(tables, memtableBytes) {
+			return nil
+		}
+		err := s.watch.run(func() error { return db.Flatten(1) })
+		s.owed = tableBytes(db) / 4
+		return err
+	})
 }
 
 // compactClosed follows the closing of Badger, which flushes what is in memory.

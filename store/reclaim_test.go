@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"testing"
+	"time"
 
 	"github.com/cayleygraph/quad"
 )
@@ -15,16 +16,30 @@ func freshSize(t *testing.T, change func(*Tx) error) int64 {
 	return footprintOf(s.dir).tables
 }
 
-func TestRewritesAreReclaimedWithoutClosing(t *testing.T) {
+func TestRewritesAreReclaimed(t *testing.T) {
 	s := openTest(t, t.TempDir(), Options{})
 	for range 100 {
 		must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(32)))
-		if size := tableBytes(s.db); size > 3*memtableBytes { // The slack, the table that passes it, and what is live.
-			t.Fatalf("1 MiB of state takes up %d bytes", size)
+	}
+	// Badger's flushes and compaction go on in the background.
+	for deadline := time.Now().Add(time.Minute); tableBytes(s.db) > memtableBytes*3/2; time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("1 MiB of state takes up %d bytes while open", tableBytes(s.db))
 		}
 	}
 	if must(t, s.Close()); footprintOf(s.dir).tables > 2<<20 {
 		t.Errorf("1 MiB of state takes up %d bytes once closed", footprintOf(s.dir).tables)
+	}
+}
+
+func TestDroppedResultIsReclaimedWithoutClosing(t *testing.T) {
+	s := openTest(t, t.TempDir(), Options{})
+	must(t, s.SaveResult(t.Context(), Result{Key: "large"}, stateOf(2000)))
+	must(t, s.DropResult(t.Context(), "large"))
+	for deadline := time.Now().Add(20 * time.Second); tableBytes(s.db) > memtableBytes*3/2; time.Sleep(10 * time.Millisecond) {
+		if must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(32))); time.Now().After(deadline) {
+			t.Fatalf("1 MiB of state takes up %d bytes", tableBytes(s.db))
+		}
 	}
 }
 
@@ -35,7 +50,7 @@ func TestCompactionSparesAnOpenSnapshot(t *testing.T) {
 	update(t, s, func(tx *Tx) error { return errors.Join(tx.Replace(IRI("edge")), addPath(0, 5)(tx)) })
 	must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(600)))
 	update(t, s, addPath(5, 6))
-	if s.reclaimed == 0 {
+	if s.owed == 0 {
 		t.Fatal("no compaction was tried")
 	}
 	must(t, old.check(t.Context()))

@@ -87,7 +87,7 @@ func TestWritingUntilTheDiskIsFull(t *testing.T) {
 		refusals++
 		must(t, s.Close())
 	}
-	if got := edgesIn(t, openTest(t, disk, Options{})); got != edges || edges < 30_000 {
+	if got := edgesIn(t, openTest(t, disk, Options{})); got != edges || 1000*edges < memtableBytes { // Enough for a flush to have come between.
 		t.Errorf("%d edges of 1 kB were acknowledged, and %d are there", edges, got)
 	}
 }

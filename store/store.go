@@ -46,6 +46,9 @@ type Store struct {
 
 	states  stateCache
 	writing sync.Mutex // Held from the start of a write to its end.
+	// owed is how many bytes must be written before compacting again. It keeps waste that
+	// cannot go yet, as under a long read, from setting that off at each write. Guarded by writing.
+	owed int64
 
 	// life is held for reading around each use of db, and for writing to close it.
 	// Take it after mu, never before.
@@ -61,7 +64,6 @@ type Store struct {
 	closed  bool
 
 	unflushed int64 // At least the bytes that Badger has yet to move from its log to its tables.
-	reclaimed int64 // The waste that the last compaction had to leave, for the sake of readers.
 }
 
 // A revision is the store as one write left it.

@@ -119,7 +119,7 @@ func (s *Store) write(ctx context.Context, prepare func(from *Snapshot, next *he
 	if err := s.finishWrite(next, out.entries); err != nil {
 		return err
 	}
-	s.reclaim()
+	s.reclaim(sizeOf(out.entries))
 	return nil
 }
 
