@@ -121,7 +121,8 @@ func (s *Store) attach(ctx context.Context) error {
 	}
 	s.life.Lock()
 	defer s.life.Unlock()
-	s.db, s.watch, s.current, s.broken, s.unflushed = db, watch, latest, full, found.unflushed
+	s.db, s.watch, s.current, s.broken = db, watch, latest, full
+	s.unflushed, s.written = found.unflushed, 0
 	return nil
 }
 

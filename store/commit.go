@@ -17,13 +17,16 @@ type committer struct {
 	marker  id
 	log     *logWriter
 	effects []edit // Quads that came or went. An arg has a bit for each part that the quad makes a node.
-	uses    map[id]*usage
+	sorter  sorter
+	uses    map[id]*usage // What the commit adds to the uses of stored terms,
+	newUses []usage       // and those of its new terms, in order.
 	summary Summary
 }
 
 func (tx *Tx) commit(next *head, out *writeSet) (Summary, error) {
 	next.Version++
 	c := &committer{Tx: tx, next: next, out: out, log: newLogWriter(tx.from, next.Version), uses: map[id]*usage{}}
+	c.newUses = make([]usage, len(tx.newTerms))
 	var err error
 	if c.marker, err = tx.find(markerPredicate); err != nil {
 		return Summary{}, err
@@ -52,7 +55,8 @@ func (c *committer) writeQuads() error {
 			edits[i].key = c.oriented(e)
 		}
 	}
-	c.effects = make([]edit, 0, len(edits))
+	edits = c.sorter.sort(edits, len(key{}))
+	c.effects = edits[:0] // A run of edits has at most one effect, so these overwrite only what has been read.
 	return c.from.update(c.ctx, c.out, byPredicate, edits, func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
 		value, exists, err := c.replay(run, old, existed)
 		if err == nil && (exists != existed || !bytes.Equal(old, value)) {
@@ -174,22 +178,29 @@ func (e *edit) sign() int64 {
 // writeIndexes also counts each term's uses, while the quads are sorted by it.
 func (c *committer) writeIndexes() error {
 	c.countUses(atPredicate, c.effects)
-	edits := make([]edit, len(c.effects))
+	edits := c.effects
 	for part := atSubject; part <= atLabel; part++ {
-		order, n := indexes[part].order, 0
-		for i := range c.effects {
-			if from, to := &c.effects[i], &edits[n]; from.key[part] != 0 {
-				to.key[0], to.key[1], to.key[2], to.key[3] = from.key[order[0]], from.key[order[1]], from.key[order[2]], from.key[order[3]]
-				to.arg, to.action = from.arg, from.action
+		var from [4]int // Where each part of the next index's key is in this one's.
+		for i, wanted := range indexes[part].order {
+			from[i] = slices.Index(indexes[part-1].order[:], wanted)
+		}
+		n := 0
+		for i := range edits {
+			if e := edits[i]; e.key[from[0]] != 0 { // Only a label can be missing, and its index is last.
+				to := &edits[n]
+				to.key[0], to.key[1], to.key[2], to.key[3] = e.key[from[0]], e.key[from[1]], e.key[from[2]], e.key[from[3]]
+				to.arg, to.action = e.arg, e.action
 				n++
 			}
 		}
-		sorted := sortEdits(edits[:n])
-		c.countUses(part, sorted)
-		if err := c.from.update(c.ctx, c.out, indexes[part].table, sorted, asAsked); err != nil {
+		// The order of the last index settles ties among these leading parts.
+		edits = c.sorter.sort(edits[:n], part)
+		c.countUses(part, edits)
+		if err := c.from.update(c.ctx, c.out, indexes[part].table, edits, asAsked); err != nil {
 			return err
 		}
 	}
+	c.effects, c.sorter = nil, sorter{}
 	return nil
 }
 
@@ -205,14 +216,22 @@ func (c *committer) countUses(part int, effects []edit) {
 	for i := range effects {
 		e := &effects[i]
 		if e.key[0] != term {
-			if term = e.key[0]; c.uses[term] == nil {
-				c.uses[term] = new(usage)
-			}
-			uses = c.uses[term]
+			term = e.key[0]
+			uses = c.usesOf(term)
 		}
 		uses[part] += e.sign()
 		uses[asNode] += e.sign() * int64(e.arg>>part&1)
 	}
+}
+
+func (c *committer) usesOf(term id) *usage {
+	if serial := term >> classBits; serial > c.from.head.Serial {
+		return &c.newUses[serial-c.from.head.Serial-1]
+	}
+	if c.uses[term] == nil {
+		c.uses[term] = new(usage)
+	}
+	return c.uses[term]
 }
 
 func editsFor[V any](byID map[id]V) []edit {
@@ -224,10 +243,14 @@ func editsFor[V any](byID map[id]V) []edit {
 }
 
 func (c *committer) writeUses() error {
-	return c.from.update(c.ctx, c.out, termUses, editsFor(c.uses), func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
+	edits := slices.Grow(editsFor(c.uses), len(c.newTerms))
+	for i, t := range c.newTerms {
+		edits = append(edits, edit{key: key{(c.from.head.Serial+1+uint32(i))<<classBits | classOf(t)}})
+	}
+	return c.from.update(c.ctx, c.out, termUses, edits, func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
 		u := decodeUsage(old)
 		wasNode := u[asNode] > 0
-		for i, change := range c.uses[run[0].key[0]] {
+		for i, change := range c.usesOf(run[0].key[0]) {
 			u[i] += change
 		}
 		exists := u != usage{}
@@ -269,7 +292,7 @@ func (c *committer) writeTerms() error {
 	for i, t := range c.newTerms {
 		c.next.Serial++
 		of := c.next.Serial<<classBits | classOf(t)
-		c.next.Unused += difference(false, c.uses[of] == nil)
+		c.next.Unused += difference(false, c.newUses[i] == usage{})
 		names[i], hashes[i] = edit{key: key{of}, arg: uint32(i)}, edit{key: key{uint32(t.hash()), of}}
 	}
 	err := c.from.update(c.ctx, c.out, termNames, names, func(run []edit, _ []byte, _ bool) ([]byte, bool, error) {

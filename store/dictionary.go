@@ -43,7 +43,8 @@ type usage [5]int64
 
 const asNode = 4
 
-func (u usage) encode() (data []byte) {
+func (u usage) encode() []byte {
+	data := make([]byte, 0, 8)
 	for _, count := range u {
 		data = binary.AppendUvarint(data, uint64(count))
 	}

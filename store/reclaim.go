@@ -45,8 +45,9 @@ func (s *Store) reclaim(written int64) {
 // Each process that writes leaves a small table behind, so now and then one of them merges those too.
 func (s *Store) compactClosed(smallTables int) error {
 	found := footprintOf(s.dir)
-	wasteful := s.current.head.isWasteful(found.tables, closingSlack)
-	if (!wasteful && smallTables < maxSmallTables) || found.fits(s.dir, 0) != nil {
+	// A large load settles its own tables, or the small commands that follow would have to.
+	flatten := s.current.head.isWasteful(found.tables, closingSlack) || s.written > max(memtableBytes, found.tables/4)
+	if (!flatten && smallTables < maxSmallTables) || found.fits(s.dir, 0) != nil {
 		return nil
 	}
 	watch := newWatchdog()
@@ -57,7 +58,7 @@ func (s *Store) compactClosed(smallTables int) error {
 		return err
 	}
 	db.SetDiscardTs(s.current.timestamp)
-	if wasteful {
+	if flatten {
 		err = watch.run(func() error { return db.Flatten(1) })
 	}
 	return errors.Join(err, watch.run(db.Close))

@@ -88,6 +88,6 @@ func (s *Store) makeRoom(write int64) error {
 		}
 		s.unflushed = found.unflushed
 	}
-	s.unflushed = min(s.unflushed+write, maxUnflushed)
+	s.unflushed, s.written = min(s.unflushed+write, maxUnflushed), s.written+write
 	return nil
 }

@@ -64,6 +64,7 @@ type Store struct {
 	closed  bool
 
 	unflushed int64 // At least the bytes that Badger has yet to move from its log to its tables.
+	written   int64 // Since Badger was opened.
 }
 
 // A revision is the store as one write left it.

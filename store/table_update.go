@@ -3,7 +3,6 @@ package store
 import (
 	"bytes"
 	"context"
-	"slices"
 )
 
 // A block is split when it reaches twice these sizes. They trade the cost of
@@ -33,7 +32,7 @@ type resolver func(edits []edit, old []byte, existed bool) (value []byte, exists
 // update merges edits into a table, rewriting only the blocks that change.
 // Edits with the same key reach resolve in the order given.
 func (s *Snapshot) update(ctx context.Context, out *writeSet, t table, edits []edit, resolve resolver) error {
-	edits = sortEdits(edits)
+	edits = new(sorter).sort(edits, len(key{}))
 	packer := packer{flush: func(records []record) { out.set(t.blockKey(records[len(records)-1].key), encodeBlock(records)) }}
 	var b *block
 	for resolved := 0; len(edits) > 0 || len(packer.pending) > 0; {
@@ -121,50 +120,4 @@ func (p *packer) take() []record {
 	rest := p.pending
 	p.pending, p.bytes = p.pending[:0], 0
 	return rest
-}
-
-// sortEdits is a stable sort by key: for a load, a radix sort that skips the
-// digits in which all keys agree. It reorders edits, and may return another slice.
-func sortEdits(edits []edit) []edit {
-	const (
-		digitBits = 11
-		digitMask = 1<<digitBits - 1
-	)
-	if len(edits) < 1<<digitBits {
-		slices.SortStableFunc(edits, func(a, b edit) int { return a.key.compare(b.key) })
-		return edits
-	}
-	var varying key
-	sorted := true
-	for i := 1; i < len(edits); i++ {
-		for part := range varying {
-			varying[part] |= edits[i].key[part] ^ edits[0].key[part]
-		}
-		sorted = sorted && edits[i-1].key.compare(edits[i].key) <= 0
-	}
-	if sorted {
-		return edits
-	}
-	spare := make([]edit, len(edits))
-	for part := len(varying) - 1; part >= 0; part-- {
-		for shift := 0; shift < 32; shift += digitBits {
-			if varying[part]>>shift&digitMask == 0 {
-				continue
-			}
-			var starts [digitMask + 2]int
-			for i := range edits {
-				starts[edits[i].key[part]>>shift&digitMask+1]++
-			}
-			for digit := range digitMask {
-				starts[digit+1] += starts[digit]
-			}
-			for i := range edits {
-				digit := edits[i].key[part] >> shift & digitMask
-				spare[starts[digit]] = edits[i]
-				starts[digit]++
-			}
-			edits, spare = spare, edits
-		}
-	}
-	return edits
 }
