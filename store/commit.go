@@ -48,6 +48,7 @@ func (tx *Tx) commit(next *head, out *writeSet) (Summary, error) {
 }
 
 func (c *committer) writeQuads() error {
+	c.gatherEdits()
 	edits := c.edits
 	c.edits, c.pending, c.known = nil, pendingIndex{}, termCache{} // A large load needs the memory.
 	if slices.ContainsFunc(slices.Collect(maps.Values(c.predicates)), func(p *predicateEdit) bool { return p.Undirected }) {

@@ -127,6 +127,19 @@ func TestCommitLargerThanABadgerTransaction(t *testing.T) {
 	}
 }
 
+func TestLargeTransactionReadsItsOwnEditsInOrder(t *testing.T) {
+	summary := update(t, openTest(t, t.TempDir(), Options{}), func(tx *Tx) error {
+		must(t, addPath(0, 200_000)(tx))
+		if err := tx.RemoveAnyLabel(edge(5, 9)); err == nil {
+			t.Error("an edge that was never added was removed")
+		}
+		return errors.Join(tx.Remove(edge(0, 1)), tx.Remove(edge(5, 6)), addPath(5, 300_000)(tx))
+	})
+	if summary.Edges != 299_999 {
+		t.Errorf("%d edges", summary.Edges)
+	}
+}
+
 func TestOneEdgeRewritesAFewBlocks(t *testing.T) {
 	s := openTest(t, t.TempDir(), Options{})
 	update(t, s, addPath(0, 50_000))

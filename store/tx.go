@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/cayleygraph/cayley/graph"
 )
@@ -49,7 +48,8 @@ type Tx struct {
 	known    termCache
 	newTerms []Term
 
-	edits      []edit // Keys are quads. The arg of a put is where its properties are in the arena, or 0.
+	edits      []edit   // Keys are quads. The arg of a put is where its properties are in the arena, or 0.
+	setAside   [][]edit // Edits that came before those, and that nothing has needed to read.
 	arena      []byte
 	codec      *propertyCodec
 	predicates map[id]*predicateEdit
@@ -127,8 +127,8 @@ func (tx *Tx) Add(q Quad, properties ...Property) error {
 	if err != nil {
 		return err
 	}
-	if len(tx.edits) == cap(tx.edits) { // Left to append, a large load would be copied five times over.
-		tx.edits = slices.Grow(tx.edits, len(tx.edits))
+	if len(tx.edits) == cap(tx.edits) {
+		tx.growEdits()
 	}
 	e := edit{key: k}
 	if !k.isEdge() {
@@ -191,6 +191,7 @@ func (tx *Tx) RemoveAnyLabel(q Quad) error {
 		return err
 	}
 	k = p.orient(k)
+	tx.gatherEdits() // Now, and not between the counts below.
 	candidates := []key{k}
 	c := tx.from.cursor(byPredicate, k[:atLabel]...)
 	for c.next() {

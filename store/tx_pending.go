@@ -1,11 +1,29 @@
 package store
 
+import "slices"
+
 // A pendingIndex lets a transaction read its own edits. It catches up only when
 // asked, so a plain load never pays for it.
 type pendingIndex struct {
 	indexed int          // How many edits it covers.
 	exists  map[key]bool // By the last edit of each quad.
 	byNode  map[id][]key // Quads put, by subject and by object.
+}
+
+// growEdits makes room for more. Left to append, a large load would be copied five times over.
+func (tx *Tx) growEdits() {
+	const chunk = 1 << 16
+	if len(tx.edits) < chunk || tx.pending.exists != nil {
+		tx.edits = slices.Grow(tx.edits, len(tx.edits))
+		return
+	}
+	tx.setAside, tx.edits = append(tx.setAside, tx.edits), make([]edit, 0, chunk)
+}
+
+func (tx *Tx) gatherEdits() {
+	if len(tx.setAside) > 0 {
+		tx.edits, tx.setAside = slices.Concat(append(tx.setAside, tx.edits)...), nil
+	}
 }
 
 // oriented returns the stored form of an edit's key.
@@ -19,6 +37,7 @@ func (tx *Tx) oriented(e edit) key {
 func (tx *Tx) catchUp() *pendingIndex {
 	p := &tx.pending
 	if p.exists == nil {
+		tx.gatherEdits()
 		p.exists, p.byNode = map[key]bool{}, map[id][]key{}
 	}
 	for _, e := range tx.edits[p.indexed:] {

@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -29,6 +30,9 @@ func (tx *Tx) intern(t Term) (id, error) {
 		return 0, fmt.Errorf("the store has reached its limit of %d distinct terms", maxSerial)
 	}
 	fresh := serial<<classBits | classOf(t)
+	if len(tx.newTerms) == cap(tx.newTerms) {
+		tx.newTerms = slices.Grow(tx.newTerms, len(tx.newTerms))
+	}
 	tx.newTerms = append(tx.newTerms, tx.known.put(t, fresh))
 	return fresh, nil
 }

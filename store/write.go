@@ -103,7 +103,7 @@ func (s *Store) write(ctx context.Context, prepare func(from *Snapshot, next *he
 	if err := prepare(from, &next.head, out); err != nil || (len(out.entries) == 0 && next.head.Unused >= from.head.Unused) {
 		return err
 	}
-	out.dropRepeats()
+	out.sort()
 	growth, err := from.growth(out.entries)
 	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return err
@@ -123,16 +123,12 @@ func (s *Store) write(ctx context.Context, prepare func(from *Snapshot, next *he
 	return nil
 }
 
-// dropRepeats keeps the last entry for each key, since two with one timestamp would have no order.
-func (w *writeSet) dropRepeats() {
-	seen := make(map[string]bool, len(w.entries))
+// sort keeps only the last entry for each key, since two with one timestamp would have no
+// order. It also makes the tables of a large write disjoint, and so cheaper to compact.
+func (w *writeSet) sort() {
 	slices.Reverse(w.entries)
-	w.entries = slices.DeleteFunc(w.entries, func(e entry) bool {
-		repeat := seen[string(e.key)]
-		seen[string(e.key)] = true
-		return repeat
-	})
-	slices.Reverse(w.entries)
+	slices.SortStableFunc(w.entries, func(a, b entry) int { return bytes.Compare(a.key, b.key) })
+	w.entries = slices.CompactFunc(w.entries, func(a, b entry) bool { return bytes.Equal(a.key, b.key) })
 }
 
 // growth returns what writing the entries would add to the head's count of bytes.
