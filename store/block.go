@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/binary"
 	"hash/crc32"
+	"slices"
 )
 
 type record struct {
@@ -55,7 +56,9 @@ func decodeBlock(records []record, data []byte) ([]record, error) {
 	}
 	r := reader{data: data}
 	var k key
-	for count := r.uvarint(); count > 0 && !r.failed; count-- {
+	count := r.uvarint()
+	records = slices.Grow(records, int(min(count, 2*blockRecords)))
+	for ; count > 0 && !r.failed; count-- {
 		flags := r.uvarint()
 		first := flags & firstPartMask
 		k[first] += uint32(r.uvarint())

@@ -110,11 +110,13 @@ func (tx *Tx) keyOf(q Quad) (k key, p *predicateEdit, err error) {
 		return k, nil, err
 	}
 	k[atPredicate] = p.id
-	if k[atSubject], err = tx.intern(q.Subject); err != nil {
-		return k, nil, err
-	}
-	if k[atObject], err = tx.intern(q.Object); err != nil {
-		return k, nil, err
+	if k[atSubject], k[atObject] = tx.known.numberedPair(q.Subject, q.Object); k[atSubject] == 0 || k[atObject] == 0 {
+		if k[atSubject], err = tx.intern(q.Subject); err != nil {
+			return k, nil, err
+		}
+		if k[atObject], err = tx.intern(q.Object); err != nil {
+			return k, nil, err
+		}
 	}
 	k[atLabel], err = tx.intern(q.Label)
 	return k, p, err

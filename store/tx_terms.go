@@ -67,8 +67,20 @@ func smallNumber(t Term) (n int) {
 	return n
 }
 
+// numberedPair returns 0 for a term that the array lacks. In a large load both
+// reads miss the processor's cache, and side by side they wait together.
+func (c *termCache) numberedPair(a, b Term) (id, id) {
+	if i, j := smallNumber(a), smallNumber(b); min(i, j) >= 0 && max(i, j) < len(c.numbered) {
+		return c.numbered[i], c.numbered[j]
+	}
+	return 0, 0
+}
+
 func (c *termCache) get(t Term) id {
-	if n := smallNumber(t); n >= 0 && n < len(c.numbered) && c.numbered[n] != 0 {
+	if n := smallNumber(t); n >= 0 && n < len(c.numbered) {
+		if c.numbered[n] == 0 {
+			c.numbered[n] = c.others[t] // It may have come before the array reached it.
+		}
 		return c.numbered[n]
 	}
 	if t.IsZero() {
