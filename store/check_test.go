@@ -52,13 +52,13 @@ func (v vandal) drop(in table, k key) {
 	must(v.t, v.update(v.t.Context(), v.out, in, []edit{{key: k, action: drop}}, asAsked))
 }
 
-func (v vandal) editPredicate(name string, change func(*predicateInfo)) {
-	info, err := v.predicateInfo(v.id(name))
+func (v vandal) editRoad(change func(*predicateInfo)) {
+	info, err := v.predicateInfo(v.id("road"))
 	must(v.t, err)
 	change(&info)
 	data, err := marshal(info)
 	must(v.t, err)
-	v.set(predicates, key{v.id(name)}, data)
+	v.set(predicates, key{v.id("road")}, data)
 }
 
 func (v vandal) editResult(change func(*resultHeader)) {
@@ -105,11 +105,11 @@ func TestCheckNamesEachFault(t *testing.T) {
 		`the uses of "5" are counted wrongly`: func(v vandal) { v.set(termUses, key{v.id("5")}, usage{0, 1, 1, 0, 1}.encode()) },
 		"but the uses of only":                func(v vandal) { v.drop(termUses, key{v.id("5")}) },
 
-		`edges in predicate "road" is 2`:   func(v vandal) { v.editPredicate("road", func(p *predicateInfo) { p.Edges++ }) },
-		"is not marked as having them":     func(v vandal) { v.editPredicate("road", func(p *predicateInfo) { p.ForEdges = false }) },
-		"its predicate does not list":      func(v vandal) { v.editPredicate("road", func(p *predicateInfo) { p.Properties = nil }) },
-		"whose record does not say so":     func(v vandal) { v.editPredicate("road", func(p *predicateInfo) { p.Changed, p.Redirected = 1, 1 }) },
-		"at a version that has not come":   func(v vandal) { v.editPredicate("road", func(p *predicateInfo) { p.Changed = 9 }) },
+		`edges in predicate "road" is 2`:   func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Edges++ }) },
+		"is not marked as having them":     func(v vandal) { v.editRoad(func(p *predicateInfo) { p.ForEdges = false }) },
+		"its predicate does not list":      func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Properties = nil }) },
+		"whose record does not say so":     func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Changed, p.Redirected = 1, 1 }) },
+		"at a version that has not come":   func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Changed = 9 }) },
 		`"road" has quads but no record`:   func(v vandal) { v.drop(predicates, key{v.id("road")}) },
 		"stored the wrong way round":       func(v vandal) { v.set(byPredicate, key{v.id("road"), v.id("9"), v.id("2")}, nil) },
 		`"1" "road" "2" cannot be read`:    func(v vandal) { v.set(byPredicate, v.road(), []byte{0xc1}) },
