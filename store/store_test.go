@@ -1,6 +1,7 @@
 package store
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"os"
@@ -25,8 +26,24 @@ func openTest(t *testing.T, dir string, opts Options) *Store {
 	t.Helper()
 	s, err := Open(t.Context(), dir, opts)
 	must(t, err)
-	t.Cleanup(func() { must(t, s.Close()) })
+	t.Cleanup(func() { closeAndCheck(t, s) })
 	return s
+}
+
+// closeAndCheck checks what a test leaves on disk.
+func closeAndCheck(tb testing.TB, s *Store) {
+	tb.Helper()
+	ctx := context.WithoutCancel(tb.Context())
+	if err := s.Close(); err != nil {
+		tb.Fatal(err)
+	}
+	again, err := Open(ctx, s.dir, Options{})
+	if err == nil {
+		err = errors.Join(again.Check(ctx), again.Close())
+	}
+	if err != nil {
+		tb.Error(err)
+	}
 }
 
 func snapshotOf(t *testing.T, s *Store) *Snapshot {
@@ -107,6 +124,19 @@ func TestCommitLargerThanABadgerTransaction(t *testing.T) {
 	view, err := snapshotOf(t, openTest(t, dir, Options{})).View(t.Context(), Selection{})
 	if err != nil || view.Graph().Edges() != edges {
 		t.Errorf("got %v, %v", view, err)
+	}
+}
+
+func TestLargeTransactionReadsItsOwnEditsInOrder(t *testing.T) {
+	summary := update(t, openTest(t, t.TempDir(), Options{}), func(tx *Tx) error {
+		must(t, addPath(0, 200_000)(tx))
+		if err := tx.RemoveAnyLabel(edge(5, 9)); err == nil {
+			t.Error("an edge that was never added was removed")
+		}
+		return errors.Join(tx.Remove(edge(0, 1)), tx.Remove(edge(5, 6)), addPath(5, 300_000)(tx))
+	})
+	if summary.Edges != 299_999 {
+		t.Errorf("%d edges", summary.Edges)
 	}
 }
 

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/cayleygraph/cayley/graph"
 )
@@ -49,7 +48,8 @@ type Tx struct {
 	known    termCache
 	newTerms []Term
 
-	edits      []edit // Keys are quads. The arg of a put is where its properties are in the arena, or 0.
+	edits      []edit   // Keys are quads. The arg of a put is where its properties are in the arena, or 0.
+	setAside   [][]edit // Edits that came before those, and that nothing has needed to read.
 	arena      []byte
 	codec      *propertyCodec
 	predicates map[id]*predicateEdit
@@ -77,14 +77,21 @@ type Summary struct {
 // version rises only if the graph differs afterwards. Other writes wait; reads do not.
 func (s *Store) Update(ctx context.Context, change func(*Tx) error) (Summary, error) {
 	var summary Summary
+	var wantsSweep bool
 	err := s.write(ctx, func(from *Snapshot, next *head, out *writeSet) (err error) {
 		tx := newTx(ctx, from)
 		if err := change(tx); err != nil {
 			return err
 		}
 		summary, err = tx.commit(next, out)
+		wantsSweep = next.wantsSweep()
 		return err
 	})
+	if err == nil && wantsSweep {
+		_ = s.write(ctx, func(from *Snapshot, next *head, out *writeSet) error { // The commit stands, and the next one tries again.
+			return from.sweepTerms(ctx, next, out)
+		})
+	}
 	return summary, err
 }
 
@@ -103,11 +110,13 @@ func (tx *Tx) keyOf(q Quad) (k key, p *predicateEdit, err error) {
 		return k, nil, err
 	}
 	k[atPredicate] = p.id
-	if k[atSubject], err = tx.intern(q.Subject); err != nil {
-		return k, nil, err
-	}
-	if k[atObject], err = tx.intern(q.Object); err != nil {
-		return k, nil, err
+	if k[atSubject], k[atObject] = tx.known.numberedPair(q.Subject, q.Object); k[atSubject] == 0 || k[atObject] == 0 {
+		if k[atSubject], err = tx.intern(q.Subject); err != nil {
+			return k, nil, err
+		}
+		if k[atObject], err = tx.intern(q.Object); err != nil {
+			return k, nil, err
+		}
 	}
 	k[atLabel], err = tx.intern(q.Label)
 	return k, p, err
@@ -120,8 +129,8 @@ func (tx *Tx) Add(q Quad, properties ...Property) error {
 	if err != nil {
 		return err
 	}
-	if len(tx.edits) == cap(tx.edits) { // Left to append, a large load would be copied five times over.
-		tx.edits = slices.Grow(tx.edits, len(tx.edits))
+	if len(tx.edits) == cap(tx.edits) {
+		tx.growEdits()
 	}
 	e := edit{key: k}
 	if !k.isEdge() {
@@ -184,6 +193,7 @@ func (tx *Tx) RemoveAnyLabel(q Quad) error {
 		return err
 	}
 	k = p.orient(k)
+	tx.gatherEdits() // Now, and not between the counts below.
 	candidates := []key{k}
 	c := tx.from.cursor(byPredicate, k[:atLabel]...)
 	for c.next() {

@@ -14,9 +14,7 @@ import (
 	"github.com/klauspost/compress/gzip"
 	"github.com/spf13/cobra"
 
-	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/export"
-	"github.com/perron-graph/perron/store"
 )
 
 func (a *app) exportCommand() *cobra.Command {
@@ -59,11 +57,8 @@ CSV is two tables: the edges go in FILE, and any node columns and lone nodes in 
 	return cmd
 }
 
-func (a *app) export(ctx context.Context, w io.Writer, opts export.Options) (written export.Written, err error) {
-	err = a.withStore(ctx, false, func(s *store.Store) error {
-		written, err = export.Write(ctx, w, s, procedures.New(s, a.engineOptions()), opts)
-		return err
-	})
+func (a *app) export(ctx context.Context, w io.Writer, opts export.Options) (export.Written, error) {
+	written, err := a.backend().Export(ctx, w, opts)
 	a.status.warn(written.Warnings)
 	return written, err
 }

@@ -77,7 +77,7 @@ func (a *app) serve(ctx context.Context, f serveFlags) (err error) {
 	defer func() { _ = listener.Close() }() // Serving closes it too.
 
 	opts := a.storeOptions(true)
-	opts.ReleaseAfter = 0
+	opts.ReleaseAfter, opts.Progress = 0, nil
 	s, err := store.Open(ctx, a.db, opts)
 	if err != nil {
 		return err

@@ -34,8 +34,8 @@ type request struct {
 	body         io.Reader
 }
 
-// do hands the body of a successful response to read.
-func (c *Client) do(ctx context.Context, r request, read func(io.Reader) error) (err error) {
+// do hands a successful response to read.
+func (c *Client) do(ctx context.Context, r request, read func(*http.Response) error) (err error) {
 	address := strings.TrimSuffix(c.URL, "/") + r.path
 	if !strings.Contains(c.URL, "://") {
 		address = "http://" + address
@@ -63,7 +63,7 @@ func (c *Client) do(ctx context.Context, r request, read func(io.Reader) error) 
 	}
 	defer func() { err = errors.Join(err, response.Body.Close()) }()
 	if response.StatusCode < http.StatusMultipleChoices {
-		return read(response.Body)
+		return read(response)
 	}
 	var problem wire.Problem
 	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&problem) != nil || problem.Detail == "" {
@@ -80,8 +80,8 @@ func errorOf(p *wire.Problem) error {
 }
 
 func fetch[T any](ctx context.Context, c *Client, r request) (answer T, err error) {
-	err = c.do(ctx, r, func(body io.Reader) error {
-		if err := json.NewDecoder(body).Decode(&answer); err != nil {
+	err = c.do(ctx, r, func(response *http.Response) error {
+		if err := json.NewDecoder(response.Body).Decode(&answer); err != nil {
 			return fmt.Errorf("the answer of %s cannot be read: %w", c.URL, err)
 		}
 		return nil
@@ -102,7 +102,7 @@ func post[T, B any](ctx context.Context, c *Client, path string, body B) (answer
 }
 
 func (c *Client) delete(ctx context.Context, path string) error {
-	return c.do(ctx, request{method: http.MethodDelete, path: path}, func(io.Reader) error { return nil })
+	return c.do(ctx, request{method: http.MethodDelete, path: path}, func(*http.Response) error { return nil })
 }
 
 // Procedures lists what the server can call.

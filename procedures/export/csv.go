@@ -30,10 +30,10 @@ func writeCSV(x *exporter) error {
 		x.warn("node properties and lone nodes are not in the table of edges; --table nodes writes them")
 		return nil
 	}
-	w, err := x.opts.NodeTable()
-	if err == nil {
-		err = x.out.Flush()
+	if err := x.out.Flush(); err != nil { // The two may share a stream.
+		return err
 	}
+	w, err := x.opts.NodeTable()
 	if err != nil {
 		return err
 	}

@@ -41,18 +41,11 @@ type cayleyWritten struct {
 }
 
 func cayleyRead(x *exchange) error {
-	if err := x.calls.take(); err != nil {
-		return err
-	}
-	defer x.calls.release()
-	snapshot, err := x.store.Snapshot(x.request.Context())
-	if err != nil {
-		return err
-	}
-	defer snapshot.Close()
-	x.request.Body = http.MaxBytesReader(x.ResponseWriter, x.request.Body, x.opts.MaxBody)
-	cayleyhttp.NewAPIv2(&graph.Handle{QuadStore: snapshot.QuadStore()}).ServeHTTP(x, x.request)
-	return nil
+	return x.withSnapshot(func(snapshot *store.Snapshot) error {
+		x.request.Body = http.MaxBytesReader(x.ResponseWriter, x.request.Body, x.opts.MaxBody)
+		cayleyhttp.NewAPIv2(&graph.Handle{QuadStore: snapshot.QuadStore()}).ServeHTTP(x, x.request)
+		return nil
+	})
 }
 
 func cayleyQuery(x *exchange) error {

@@ -5,9 +5,11 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
+	"strings"
 
 	"github.com/perron-graph/perron/ingest"
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/export"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/store"
 )
@@ -127,14 +129,30 @@ func operationRoutes() []route {
 	}, {
 		method: http.MethodGet, path: "/v1/stats", needs: reading, handle: getStats,
 		id: "stats", summary: "Count nodes and edges", response: jsonOf[wire.Stats](),
+	}, {
+		method: http.MethodGet, path: "/v1/check", needs: writing, handle: asCall(checkStore),
+		id: "check", summary: "Verify the store; faults are a problem of status 500", response: jsonOf[store.Counts](),
+	}, {
+		method: http.MethodGet, path: "/v1/backup", needs: writing, handle: asCall(getBackup),
+		id: "backup", summary: "Copy the graph and its saved results", response: fileBody,
+	}, {
+		method: http.MethodGet, path: "/v1/export", needs: reading, handle: asCall(getExport),
+		id: "export", summary: "Write the graph as a file", response: fileBody,
+		query: map[string]queryParameter{
+			"format":    {"string", "One of " + strings.Join(export.Formats(), ", ")},
+			"with":      {"string", "A result to add as node columns; it may be repeated"},
+			"predicate": {"string", "Only this predicate's edges; it may be repeated"},
+			"table":     {"string", "For CSV: edges, nodes, or both as multipart/mixed"},
+			"raw":       {"boolean", "Leave CSV text as it is, even if a spreadsheet would run it"},
+		},
 	}}
 }
 
 func cayleyRoutes() []route {
 	return []route{
-		{method: http.MethodGet, path: cayleyPrefix + "/formats", needs: reading, handle: cayleyRead},
-		{method: http.MethodGet, path: cayleyPrefix + "/read", needs: reading, handle: cayleyRead},
-		{method: http.MethodPost, path: cayleyPrefix + "/read", needs: reading, handle: cayleyRead},
+		{method: http.MethodGet, path: cayleyPrefix + "/formats", needs: reading, handle: asCall(cayleyRead)},
+		{method: http.MethodGet, path: cayleyPrefix + "/read", needs: reading, handle: asCall(cayleyRead)},
+		{method: http.MethodPost, path: cayleyPrefix + "/read", needs: reading, handle: asCall(cayleyRead)},
 		{method: http.MethodGet, path: cayleyPrefix + "/query", needs: reading, handle: cayleyQuery},
 		{method: http.MethodPost, path: cayleyPrefix + "/query", needs: reading, handle: cayleyQuery},
 		{method: http.MethodPost, path: cayleyPrefix + "/write", needs: writing, handle: writer(cayleyWrite)},

@@ -152,3 +152,11 @@ func (s slots) take() error {
 }
 
 func (s slots) release() { <-s.taken }
+
+func (s slots) hold(during func() error) error {
+	if err := s.take(); err != nil {
+		return err
+	}
+	defer s.release()
+	return during()
+}
