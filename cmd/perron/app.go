@@ -119,9 +119,17 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 	if !ok || missing.GetSpecifiedShortnames() != "" {
 		return err
 	}
+	name := missing.GetSpecifiedName()
+	if name == "version" && !cmd.HasParent() {
+		return errors.New(`unknown flag "--version"; "perron version" prints it`)
+	} else if p, err := procedures.Lookup(cmd.Flags().Arg(0)); err == nil {
+		if _, err := p.Parameter(name); err == nil {
+			return usage("%s is a parameter of %s, and not a flag; write %[1]s=VALUE", name, p.Name)
+		}
+	}
 	var names []string
 	cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
-	return store.Unknown("flag", "--"+missing.GetSpecifiedName(), slices.Values(names))
+	return store.Unknown("flag", "--"+name, slices.Values(names))
 }
 
 func completeFlag(cmd *cobra.Command, flag string, choices []string) {

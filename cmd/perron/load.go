@@ -90,7 +90,7 @@ func (a *app) loadCommand() *cobra.Command {
 		Args:    argumentCount(1, -1),
 	}
 	flags := addLoadFlags(cmd)
-	cmd.Flags().BoolVar(&flags.opts.Sync, "sync", false, "make the predicate equal to the files, so that only the difference is a change")
+	cmd.Flags().BoolVar(&flags.opts.Sync, "sync", false, "make the predicate equal to the files, removing the edges that they lack")
 	dryRun := cmd.Flags().Bool("dry-run", false, "show how the files would be read, and leave the store alone")
 	cmd.RunE = a.action(func(ctx context.Context, paths []string) error {
 		// These would fail anyway, but only after making an empty store.

@@ -19,7 +19,7 @@ func (a *app) queryCommand() *cobra.Command {
 	var parameters []string
 	cmd := &cobra.Command{
 		Use:   "query TEXT",
-		Short: "Run a query",
+		Short: "Run a query in CALL, Gizmo, GraphQL or MQL",
 		Example: `  perron query 'CALL pagerank({damping: $d}) YIELD node, score ORDER BY score DESC LIMIT 5' --param d=0.9
   perron query --lang gizmo 'g.V().has("<perron:pagerank>", gt(0.01)).all()'`,
 		Args: argumentCount(1, 1),
@@ -30,6 +30,9 @@ func (a *app) queryCommand() *cobra.Command {
 		values, err := parseQueryParameters(parameters)
 		if err = cmp.Or(err, checkLanguage(language)); err != nil {
 			return err
+		}
+		if language == "call" && strings.HasPrefix(args[0], "g.") {
+			return usage("this query looks like Gizmo, which needs --lang gizmo")
 		}
 		return a.query(ctx, extension.Query{Language: language, Text: args[0], Parameters: values})
 	})

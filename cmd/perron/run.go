@@ -80,7 +80,10 @@ func (a *app) answer(ctx context.Context, request procedures.Request, files []st
 func parseCall(ctx context.Context, args []string) (request procedures.Request, files []string, err error) {
 	p, err := procedures.Lookup(args[0])
 	if err != nil {
-		return request, nil, err
+		if _, statErr := os.Stat(args[0]); statErr == nil {
+			return request, nil, usage("%w; the procedure comes first, and then the file", err)
+		}
+		return request, nil, usage("%w (\"perron procedures\" lists them)", err)
 	}
 	request = procedures.Request{Procedure: p.Name, Arguments: procedures.Arguments{}}
 	for _, arg := range args[1:] {
