@@ -5,6 +5,7 @@ package main
 import (
 	"bufio"
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -18,7 +19,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-// TestManual runs the examples of each page in order, in a folder that holds only examples/.
+// TestManual runs the examples of each page in order, in a new folder with a copy of examples/.
 func TestManual(t *testing.T) {
 	var scripts []string
 	for _, page := range manualPages(t) {
@@ -32,7 +33,10 @@ func TestManual(t *testing.T) {
 	testscript.Run(t, testscript.Params{
 		Files: scripts,
 		Setup: func(env *testscript.Env) error {
-			return os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS(repository+"/examples"))
+			return errors.Join(
+				os.CopyFS(filepath.Join(env.WorkDir, "examples"), os.DirFS(repository+"/examples")),
+				os.Mkdir(filepath.Join(env.WorkDir, "docs"), 0o700), // Pages draw their own pictures there.
+			)
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){"shell": shell, "start": start, "shows": shows},
 	})
@@ -40,7 +44,7 @@ func TestManual(t *testing.T) {
 
 var (
 	setsVariable = regexp.MustCompile(`^(?:export )?(\w+)="?([^"]*)"?$`)
-	keepsRunning = regexp.MustCompile(`^perron (serve|worker)\b`)
+	keepsRunning = regexp.MustCompile(`^(?:\w+=\S+ )*perron (?:[^#]* )?(serve|worker)\b`)
 	// Commands that fetch, build or test Perron are not run from within its tests.
 	usesPerron = regexp.MustCompile(`^(\w+=\S+ |printf (?s:.*)\| )*(perron|curl) `)
 )
@@ -109,10 +113,10 @@ var (
 // start is the script command "start FILE", for a server or worker. It returns once that is ready.
 func start(ts *testscript.TestScript, _ bool, args []string) {
 	command := commandEnding.ReplaceAllString(ts.ReadFile(args[0]), "")
-	if strings.HasPrefix(command, "perron serve") {
+	if keepsRunning.FindStringSubmatch(command)[1] == "serve" {
 		command = listenFlag.ReplaceAllString(command+" --listen any", "$1 127.0.0.1:0")
 	}
-	cmd := exec.Command("sh", "-c", "exec "+readdress(ts, command))
+	cmd := exec.Command("sh", "-c", "exec env "+readdress(ts, command))
 	cmd.Dir = ts.MkAbs(".")
 	for _, name := range []string{"PATH", "HOME", "TMPDIR", "GOCOVERDIR", "PERRON_TOKEN", "PERRON_READ_TOKEN"} {
 		cmd.Env = append(cmd.Env, name+"="+ts.Getenv(name))

@@ -67,5 +67,5 @@ for kind in ("Directed", "Undirected"):
             compared += 1
             if not agrees(call, note, ours, eval(expression, {"nx": nx, "G": G, "g": g}), g):
                 faults.append(f"{kind}: {call} is not {expression}")
-print(compared, "answers compared", *faults, sep="\n")
+print(f"{compared} answers compared", *faults, sep="\n")
 sys.exit(bool(faults) or not compared)
