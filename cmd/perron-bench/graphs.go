@@ -13,10 +13,11 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A graphFile is one of the public graphs.
+// A graphFile is one of the public graphs, or a generated one.
 type graphFile struct {
-	path       string // Within the data folder.
-	undirected bool   // Although the file does not say so.
+	path       string    // Within the data folder.
+	undirected bool      // Although the file does not say so.
+	generated  generated // In place of a path.
 }
 
 var (
@@ -36,6 +37,9 @@ var (
 )
 
 func (g graphFile) String() string {
+	if g.path == "" {
+		return g.generated.String()
+	}
 	name, _, _ := strings.Cut(filepath.Base(g.path), ".")
 	return name
 }
@@ -57,11 +61,17 @@ func (b *bench) with(ctx context.Context, g graphFile, use func(loaded) error) e
 	if err != nil {
 		return err
 	}
+	path := filepath.Join(b.data, g.path)
+	if g.path == "" {
+		if path, err = b.generate(g.generated); err != nil {
+			return err
+		}
+	}
 	s, err := store.Open(ctx, dir, store.Options{})
 	if err != nil {
 		return err
 	}
-	if _, err = ingest.Load(ctx, s, []ingest.Input{ingest.File(filepath.Join(b.data, g.path))}, ingest.LoadOptions{Undirected: g.undirected}); err == nil {
+	if _, err = ingest.Load(ctx, s, []ingest.Input{ingest.File(path)}, ingest.LoadOptions{Undirected: g.undirected}); err == nil {
 		err = use(loaded{s, procedures.New(s, procedures.Options{Threads: 1})})
 	}
 	return errors.Join(err, s.Close())

@@ -43,7 +43,7 @@ func benchPeers(ctx context.Context, b *bench) error {
 		{procedure: "closeness", settings: "weight=weight scaled=false", weighted: true, graphs: lengthy, each: 3},
 		{procedure: "closeness", settings: "scaled=false", graphs: plain, each: 10, overall: 40},
 		{procedure: "harmonic", graphs: plain, each: 10, overall: 40},
-		{procedure: "pagerank", settings: "tolerance=1e-9", graphs: []graphFile{slashdot}, each: 2},
+		{procedure: "pagerank", settings: "tolerance=1e-9", graphs: []graphFile{slashdot, {generated: tenMillion}}, each: 2},
 	} {
 		if err := (&match{bench: b, contest: c, losses: map[string]int{}, ratios: map[string][]float64{}}).play(ctx); err != nil {
 			return fmt.Errorf("%s: %w", c, err)

@@ -76,7 +76,7 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 		{"run|betweenness|--top|3", "", "computed"},
 		{"add|Depot|Harbour|4.5", "", "1 edge added"},
 		{"add|lone", "", "version 4"},
-		{"set|Depot|label=The depot|floors=3", "", "version 5"},
+		{"set|Depot|floors=3|label=The depot", "", "version 5"},
 		{"set|Depto|label=x", "", "did you mean"},
 		{"run|betweenness|--format|json", "", `"resumed"`},
 		{"run|shortest_path|source=2|target=1|predicate=p|weight=weight|--format|csv", "", "1,7"},
@@ -102,9 +102,10 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 		}
 	}
 	dir := t.TempDir()
+	transcript(t, "", "run", "betweenness", "--server", url)
 	transcript(t, "", "backup", filepath.Join(dir, "backup"), "--server", url)
 	transcript(t, "", "restore", filepath.Join(dir, "backup"), "--db", filepath.Join(dir, "db"))
-	if got := transcript(t, "", "run", "betweenness", "--db", filepath.Join(dir, "db")); !strings.Contains(got, "resumed") {
+	if got := transcript(t, "", "run", "betweenness", "--db", filepath.Join(dir, "db")); !strings.Contains(got, "cached") {
 		t.Errorf("after a backup through the server: %s", got)
 	}
 	transcript(t, "", "export", filepath.Join(dir, "local.csv"), "--with", "degree", "--db", db)
