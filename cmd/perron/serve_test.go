@@ -54,7 +54,7 @@ func startServer(t *testing.T, db string, flags ...string) (url, said string) {
 	}
 }
 
-var whatVaries = regexp.MustCompile(`"seconds":[^,]+|"used":"[^"]+"| in [\d.]+[µmn]?s|\S*[/\\]`)
+var whatVaries = regexp.MustCompile(`"seconds":[^,]+|"used":"[^"]+"| in [\d.]+[µmn]?s|\.\./\.\./examples/`)
 
 // transcript runs a command, and returns all that a user would see of it.
 func transcript(t *testing.T, stdin string, args ...string) string {
