@@ -114,3 +114,20 @@ func nodeProperties(properties []store.Property) []store.Property {
 	}
 	return properties
 }
+
+// twoNumbers splits a line that is only digits, one delimiter and digits.
+func twoNumbers(line string, delimiter byte) (first, second string, ok bool) {
+	at := 0
+	for i := range len(line) {
+		if c := line[i]; c-'0' > 9 {
+			if at > 0 || i == 0 || (c != delimiter && (delimiter != anySpace || !isBlank(c))) {
+				return "", "", false
+			}
+			at = i
+		}
+	}
+	if at == 0 || at == len(line)-1 {
+		return "", "", false
+	}
+	return line[:at], line[at+1:], true
+}

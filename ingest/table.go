@@ -18,6 +18,7 @@ type tableReader struct {
 	properties []store.Property
 	nodeTable  bool
 	bipartite  bool
+	endsFirst  bool // The first two columns are the source and the target, as they stand.
 	rows       int
 
 	sizeLine   []string // A first row that may prove to give the size of a matrix.
@@ -37,6 +38,8 @@ func readTable(p *parser) error {
 		return err
 	}
 	t := &tableReader{parser: p, layout: l, nodeTable: l.has(roleNode)}
+	t.endsFirst = len(l.columns) >= 2 && l.columns[0].role == roleSource && l.columns[1].role == roleTarget &&
+		l.columns[0].space+l.columns[1].space+p.opts.predicate == ""
 	p.dates.later = t.laterTimes
 	if err := p.eachLine(t.readLine); isBadInput(err) && !t.named && t.looksLikeProse() {
 		return fmt.Errorf("%w; the file looks like prose or a list of names, not a table of edges", err)
@@ -62,6 +65,15 @@ func readTable(p *parser) error {
 }
 
 func (t *tableReader) readLine(line string) error {
+	// Nearly every line of a large file is two numbers, and needs none of the care below.
+	if t.endsFirst && t.rows > 0 && t.sizeLine == nil && !t.bipartite {
+		if source, target, ok := twoNumbers(line, t.delimiter); ok {
+			if t.rows++; !t.named {
+				t.groups.see(append(t.fields[:0], source, target))
+			}
+			return t.edge(between(source, target, nil))
+		}
+	}
 	if isComment(line) && !t.isHashtagRow(line) {
 		if t.rows == 0 && t.report.Direction == Unstated {
 			t.report.Direction, t.bipartite = statedBy(line)

@@ -117,12 +117,12 @@ func Register[T any, S interface {
 			return a.Resume(ctx, c, s.(S), d)
 		}
 	}
-	p.all = slices.Clone(p.Parameters)
+	p.all = append(make([]Parameter, 0, len(p.Parameters)+1+len(sharedParameters)), p.Parameters...)
 	if p.Edges == Lengths {
 		p.all = append(p.all, invertParameter)
 	}
 	for _, shared := range sharedParameters {
-		if _, err := p.Parameter(shared.Name); err != nil {
+		if !slices.ContainsFunc(p.Parameters, func(own Parameter) bool { return own.Name == shared.Name }) {
 			p.all = append(p.all, shared)
 		}
 	}

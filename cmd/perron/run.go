@@ -9,7 +9,6 @@ import (
 
 	"github.com/perron-graph/perron/ingest"
 	"github.com/perron-graph/perron/procedures"
-	"github.com/perron-graph/perron/store"
 )
 
 // terminalRows is how many rows a terminal gets unless --top says otherwise.
@@ -59,21 +58,18 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 	return cmd
 }
 
-func (a *app) answer(ctx context.Context, request procedures.Request, files []string, load *loadFlags) (result *procedures.Result, err error) {
+func (a *app) answer(ctx context.Context, request procedures.Request, files []string, load *loadFlags) (*procedures.Result, error) {
 	if len(files) == 0 {
 		if flag := load.anyGiven(); flag != "" {
 			return nil, usage("--%s says how to read a FILE, and none is given; to choose from the store, see predicate= and direction=", flag)
 		}
 		return a.backend().Call(ctx, request)
 	}
-	err = withScratchStore(ctx, func(s *store.Store) error {
-		if _, err := a.load(ctx, s, files, load); err != nil {
-			return err
-		}
-		result, err = procedures.NewOver(procedures.StoreSource(s), nil, a.engineOptions()).Call(ctx, request)
-		return err
-	})
-	return result, err
+	opts, err := load.options(a)
+	if err != nil {
+		return nil, err
+	}
+	return procedures.Files{Inputs: a.inputs(files), LoadOptions: opts}.Call(ctx, request, a.engineOptions())
 }
 
 // parseCall reads "PROC [FILE...] [name=value...]", and checks it before any file or store is opened.

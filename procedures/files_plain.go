@@ -1,0 +1,111 @@
+package procedures
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/store"
+)
+
+var errNeedsStore = errors.New("only a store has properties, predicates and labels")
+
+// A plainGraph is a source that holds only nodes and edges, and the sink that fills it.
+type plainGraph struct {
+	store.Subgraph
+	undirected bool
+	// Positions in Nodes, plus one.
+	numbered []int32
+	named    map[store.Term]int32
+}
+
+// maxNumbered bounds the array of nodes whose ids are numbers, which is several times quicker than the map.
+const maxNumbered = 1 << 22
+
+func (p *plainGraph) position(node store.Term) int32 {
+	text := node.String()
+	isIRI := node == store.IRI(text)
+	add := func() int32 {
+		if isIRI {
+			node = store.IRI(strings.Clone(text)) // It is part of a much longer string.
+		}
+		p.Nodes = append(p.Nodes, node)
+		return int32(len(p.Nodes))
+	}
+	if isIRI && text != "" && '1' <= text[0] && text[0] <= '9' {
+		if n, err := strconv.Atoi(text); err == nil && n < maxNumbered {
+			if n >= len(p.numbered) {
+				p.numbered = append(p.numbered, make([]int32, n+1-len(p.numbered))...)
+			}
+			if p.numbered[n] == 0 {
+				p.numbered[n] = add()
+			}
+			return p.numbered[n] - 1
+		}
+	}
+	at := p.named[node]
+	if at == 0 {
+		at = add()
+		p.named[node] = at
+	}
+	return at - 1
+}
+
+func (p *plainGraph) Node(n ingest.Node) error {
+	if len(n.Properties) > 0 {
+		return errNeedsStore
+	}
+	p.Declared = append(p.Declared, p.position(n.ID))
+	return nil
+}
+
+func (p *plainGraph) Edge(e ingest.Edge) error {
+	if len(e.Properties) > 0 || !e.Predicate.IsZero() || !e.Label.IsZero() || !e.IsEdge() {
+		return errNeedsStore
+	}
+	if len(p.Edges) == cap(p.Edges) { // Left to append, they would be copied five times over.
+		p.Edges = slices.Grow(p.Edges, len(p.Edges))
+	}
+	p.Edges = append(p.Edges, graph.Edge{From: p.position(e.Subject), To: p.position(e.Object)})
+	return nil
+}
+
+func (p *plainGraph) Snapshot(context.Context) (Snapshot, error) { return p, nil }
+func (*plainGraph) Version() uint64                              { return 1 }
+func (*plainGraph) Close()                                       {}
+
+func (p *plainGraph) Outline(_ context.Context, s store.Selection) (store.Outline, error) {
+	if len(s.Predicates) > 0 || s.Label != "" || s.Weight != "" || s.Cost != "" {
+		return store.Outline{}, errNeedsStore
+	}
+	return store.Outline{Kind: graph.Kind{Directed: !p.undirected && s.Direction != store.Both}, Changed: 1}, nil
+}
+
+func (p *plainGraph) View(ctx context.Context, s store.Selection) (*store.View, error) {
+	outline, err := p.Outline(ctx, s)
+	stored := store.NewView(graph.Kind{Directed: !p.undirected}, p.Subgraph)
+	g := stored.Graph()
+	if err != nil || (g.Edges() == g.DistinctEdges() && (p.undirected || s.Direction == store.Out)) {
+		return stored, err
+	}
+	followed := store.Subgraph{Nodes: stored.Nodes(), Declared: sequence(g.Nodes()), Edges: make([]graph.Edge, 0, g.DistinctEdges())}
+	for _, e := range g.Simplify(graph.Simplification{}).All() { // A store holds a repeated edge once.
+		if s.Direction == store.In {
+			e.From, e.To = e.To, e.From
+		}
+		followed.Edges = append(followed.Edges, e)
+	}
+	return store.NewView(outline.Kind, followed), nil
+}
+
+func (*plainGraph) Changes(context.Context, store.Selection, uint64, int) (store.Changes, error) {
+	return store.Changes{}, &store.NoChangesError{Reason: "a file has no history"}
+}
+
+func (*plainGraph) NodeValues(_ context.Context, name string, _ *store.NodeValues) (*store.NodeValues, error) {
+	return nil, &store.UnknownError{Kind: "node property", Name: name}
+}
