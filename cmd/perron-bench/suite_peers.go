@@ -36,6 +36,7 @@ func (c contest) String() string {
 func benchPeers(ctx context.Context, b *bench) error {
 	defer oneThread()()
 	plain, lengthy := []graphFile{power, facebook, wikiVote, caida, pgp, mit, routeViews, astro, enron, condMat}, []graphFile{rome, power, facebook}
+	igraph := map[string]float64{}
 	printHeader(slices.Concat([]string{"Work", "Graph", "Perron"}, rivals, []string{"Against the fastest (target)"})...)
 	for _, c := range []contest{
 		{procedure: "betweenness", graphs: plain, each: 8, overall: 15, overallWith: map[string]float64{"avx2": 5, "off": 2}},
@@ -45,11 +46,14 @@ func benchPeers(ctx context.Context, b *bench) error {
 		{procedure: "harmonic", graphs: plain, each: 10, overall: 40},
 		{procedure: "pagerank", settings: "tolerance=1e-9", graphs: []graphFile{slashdot, {generated: tenMillion}}, each: 2},
 	} {
-		if err := (&match{bench: b, contest: c, losses: map[string]int{}, ratios: map[string][]float64{}}).play(ctx); err != nil {
+		if err := (&match{bench: b, contest: c, losses: map[string]int{}, ratios: map[string][]float64{}, igraph: igraph}).play(ctx); err != nil {
 			return fmt.Errorf("%s: %w", c, err)
 		}
 	}
-	return benchTopTen(ctx, b)
+	if err := benchTopTen(ctx, b); err != nil {
+		return err
+	}
+	return benchWholeProcess(ctx, b, igraph)
 }
 
 // A match is a contest under way.
@@ -58,6 +62,7 @@ type match struct {
 	contest
 	losses map[string]int       // By rival.
 	ratios map[string][]float64 // By instruction set; "" is the best.
+	igraph map[string]float64   // Its seconds, by work and graph.
 }
 
 // The larger graphs would take some rivals hours. So one is left out of the rest of a contest
@@ -124,6 +129,7 @@ func (m *match) round(ctx context.Context, file graphFile, l loaded) error {
 		}
 		cells, fastest = append(cells, duration(theirs[rival])), min(fastest, theirs[rival])
 	}
+	m.igraph[m.contest.String()+" "+file.String()] = theirs["igraph"]
 	for rival, seconds := range theirs {
 		if seconds > 10*fastest {
 			m.losses[rival] = maxLosses

@@ -81,3 +81,30 @@ func benchTopTen(ctx context.Context, b *bench) error {
 	}
 	return nil
 }
+
+// benchWholeProcess sets our process, from the file to every row, against the times that igraph's calls alone have just taken.
+func benchWholeProcess(ctx context.Context, b *bench, igraph map[string]float64) error {
+	printHeader("Work", "Graph", "Perron, whole process", "igraph, call alone", "Ratio (target)")
+	for _, c := range []struct {
+		procedure string
+		graph     graphFile
+		target    float64
+	}{
+		{"betweenness", facebook, 7}, {"betweenness", mit, 7}, {"betweenness", astro, 7}, {"betweenness", pgp, 20},
+		{"harmonic", mit, 20}, {"harmonic", astro, 20}, {"harmonic", enron, 20},
+	} {
+		theirs := igraph[c.procedure+" "+c.graph.String()]
+		if theirs == 0 {
+			continue
+		}
+		ours, err := b.best(func() (float64, error) {
+			_, seconds, err := b.runOnFile(ctx, c.procedure, c.graph, 1)
+			return seconds, err
+		})
+		if err != nil {
+			return err
+		}
+		printRow(c.procedure, c.graph.String(), duration(ours[0]), duration(theirs), atLeast(theirs/ours[0], c.target))
+	}
+	return nil
+}
