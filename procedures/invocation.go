@@ -21,6 +21,7 @@ type Call struct {
 	view       *store.View
 	nodes      map[string][]int32           // By parameter.
 	properties map[string]*store.NodeValues // By parameter.
+	sought     map[string]*store.NodeValues // By property.
 	labels     map[store.Term]store.Term
 	warnings   []string
 	unchanged  bool

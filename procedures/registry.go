@@ -64,6 +64,8 @@ type Procedure struct {
 	directedBy string
 	// CostParameter is the parameter, if any, that names the edge property for the graph's costs.
 	CostParameter string
+	// soughtProperties are node properties that it reads if they exist, though no argument names them.
+	soughtProperties []string
 
 	// Memory estimates the bytes that a call needs beyond its view. Nil means a few numbers for each node and arc.
 	Memory func(*Call) int64

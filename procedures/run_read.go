@@ -105,6 +105,9 @@ func (r *run) read(ctx context.Context, s Snapshot) error {
 	if err := r.readArguments(ctx, s); err != nil {
 		return err
 	}
+	if err := r.readSought(ctx, s); err != nil {
+		return err
+	}
 	if err := r.readNeeds(ctx, s); err != nil {
 		return err
 	}
@@ -166,4 +169,20 @@ func (r *run) readArguments(ctx context.Context, s Snapshot) (err error) {
 		r.labels = labels.ByNode
 	}
 	return err
+}
+
+// readSought looks up those of the procedure's sought properties that exist. A change to them is one to resume from.
+func (r *run) readSought(ctx context.Context, s Snapshot) error {
+	r.sought = map[string]*store.NodeValues{}
+	for _, name := range r.procedure.soughtProperties {
+		values, err := r.engine.views.nodeValues(ctx, s, name)
+		if _, none := errors.AsType[*store.UnknownError](err); none {
+			continue
+		} else if err != nil {
+			return err
+		}
+		r.sought[name] = values
+		r.inputs += fmt.Sprintf(" %s@%d", name, values.Changed)
+	}
+	return nil
 }

@@ -1,0 +1,169 @@
+package layout
+
+import (
+	"context"
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/task"
+)
+
+const (
+	momentum     = 0.8
+	nodesPerTask = 512
+	// restShare is the rest length over the mean edge's. Without one, a leaf of a large graph hides under its neighbour.
+	restShare = 0.25
+)
+
+// stepsFor spends more steps on small levels, where they are cheap and decide the overall shape.
+func stepsFor(nodes int) int {
+	return min(20*nodes, 300, max(40, int(6000/math.Sqrt(float64(nodes)))))
+}
+
+type solver struct {
+	runner *task.Runner
+	graph  *graph.Graph
+	rng    *rand.Rand
+	number []int32 // Each node's number in its component.
+	done   float64 // In nodes, for progress.
+}
+
+func newSolver(r *task.Runner, g *graph.Graph, opts Options) *solver {
+	return &solver{runner: r, graph: g, rng: rand.New(rand.NewPCG(opts.Seed, 0)), number: make([]int32, g.Nodes())}
+}
+
+// arrange lays out one component about the origin.
+func (s *solver) arrange(ctx context.Context, l *level) ([]point, error) {
+	at, err := s.descend(ctx, l, float64(l.nodes()))
+	if err == nil {
+		normalize(at)
+		turnLevel(at)
+	}
+	return at, err
+}
+
+// descend starts a level from the layout of a coarser one. Its share of progress is in nodes.
+func (s *solver) descend(ctx context.Context, l *level, share float64) ([]point, error) {
+	at := make([]point, l.nodes())
+	if l.nodes() == 1 {
+		s.done += share
+		return at, ctx.Err()
+	}
+	coarse, parent := l.coarsen(s.rng)
+	above, err := s.descend(ctx, coarse, 0.6*share)
+	if err != nil {
+		return nil, err
+	}
+	for v := range at {
+		at[v] = above[parent[v]] + scatter(s.rng, math.Sqrt(l.mass[v]))
+	}
+	all := slices.Repeat([]bool{true}, len(at))
+	f := forcesAt(l, at, all, make([]bool, len(at)))
+	f.repulsion = 1
+	return at, s.relax(ctx, l, at, all, f, 0.4*share)
+}
+
+// forces are the constants of the energy.
+type forces struct{ repulsion, rest float64 }
+
+// forcesAt recovers the constants from the places of the kept nodes. Scaling cannot lower the energy at a minimum,
+// so there Σ_edges |u-v| (|u-v| - rest) = k Σ_pairs m(u) m(v). An edge with both ends touched may be new, and is left out.
+func forcesAt(l *level, at []point, kept, touched []bool) forces {
+	var edges, lengths, squares, mass, pairs float64
+	for _, v := range where(kept) {
+		pairs, mass = pairs+mass*l.mass[v], mass+l.mass[v]
+		for arc := l.offsets[v]; arc < l.offsets[v+1]; arc++ {
+			if u, w := l.targets[arc], l.weights[arc]; u < v && kept[u] && (!touched[u] || !touched[v]) {
+				d2 := norm2(at[u] - at[v])
+				edges, lengths, squares = edges+w, lengths+w*math.Sqrt(d2), squares+w*d2
+			}
+		}
+	}
+	rest := restShare * lengths / max(edges, 1)
+	return forces{(squares - rest*lengths) / max(pairs, 1), rest}
+}
+
+// relax moves the mobile nodes downhill. Each steps by its force
+// over its stiffness, with momentum. All step at once, so threads change nothing.
+func (s *solver) relax(ctx context.Context, l *level, at []point, mobile []bool, f forces, share float64) error {
+	var moving, resting []int32
+	for v := range int32(len(at)) {
+		if mobile[v] {
+			moving = append(moving, v)
+		} else {
+			resting = append(resting, v)
+		}
+	}
+	var movers, others quadtree
+	others.build(at, l.mass, resting)
+	velocity, steps := make([]point, len(moving)), stepsFor(len(at))
+	accelerate := func(_ context.Context, _, part int) error {
+		visits := 0
+		for i := part * nodesPerTask; i < min(len(moving), (part+1)*nodesPerTask); i++ {
+			v := moving[i]
+			push, firmness := movers.repulsion(at[v])
+			morePush, moreFirmness := others.repulsion(at[v])
+			force, stiffness := scaled(push+morePush, f.repulsion*l.mass[v]), (firmness+moreFirmness)*f.repulsion*l.mass[v]
+			for arc := l.offsets[v]; arc < l.offsets[v+1]; arc++ {
+				along := at[l.targets[arc]] - at[v]
+				pull := 1 - f.rest/math.Sqrt(norm2(along)+touching)
+				force, stiffness = force+scaled(along, pull*l.weights[arc]), stiffness+l.weights[arc]
+			}
+			velocity[i] = scaled(velocity[i], momentum) + scaled(force, 1/stiffness)
+			visits += len(l.out(v))
+		}
+		s.runner.AddWork(int64(visits))
+		return nil
+	}
+	for step := range steps {
+		movers.build(at, l.mass, moving)
+		if err := s.runner.Each(ctx, (len(moving)+nodesPerTask-1)/nodesPerTask, accelerate); err != nil {
+			return err
+		}
+		cooling := min(1, 4*float64(steps-step)/float64(steps))
+		for i, v := range moving {
+			at[v] += scaled(velocity[i], cooling)
+		}
+		if s.done += share / float64(steps); len(moving) >= nodesPerTask {
+			s.runner.Report(min(1, s.done/float64(s.graph.Nodes())))
+		}
+	}
+	return nil
+}
+
+func centroid(at []point) (sum point) {
+	for _, p := range at {
+		sum += p
+	}
+	return scaled(sum, 1/float64(len(at)))
+}
+
+// normalize scales n points about their centroid until their mean squared distance from it is n/4.
+func normalize(at []point) {
+	centre, spread := centroid(at), 0.0
+	for _, p := range at {
+		spread += norm2(p - centre)
+	}
+	if spread == 0 {
+		return
+	}
+	factor := float64(len(at)) / 2 / math.Sqrt(spread)
+	for v, p := range at {
+		at[v] = centre + scaled(p-centre, factor)
+	}
+}
+
+// turnLevel centres points, and lays their principal axis along x, since pictures are wider than tall.
+func turnLevel(at []point) {
+	centre, squares := centroid(at), point(0)
+	for _, p := range at {
+		squares += (p - centre) * (p - centre)
+	}
+	turn := cmplx.Rect(1, -cmplx.Phase(squares)/2)
+	for v, p := range at {
+		at[v] = (p - centre) * turn
+	}
+}
