@@ -2,12 +2,13 @@
 //
 // Each component is brought to a minimum of the energy
 //
-//	E = 1/2 Σ_edges (|u-v| - rest)²  -  k Σ_pairs m(u) m(v) ln |u-v|,   m(v) = 1 + degree(v),
+//	E = 1/2 Σ_edges (|u-v| - rest)²  +  g/2 Σ_nodes m(v) |v-c|²  -  k Σ_pairs m(u) m(v) ln |u-v|,
 //
-// which is the model of ForceAtlas2 (Jacomy, Venturini, Heymann and Bastian) with
-// a rest length, by the multilevel scheme of Hu ("Efficient and high quality force-directed
-// graph drawing"). It is then scaled to an area in proportion to its nodes, and given
-// a disc that meets no other component's. Weights are ignored.
+// where m(v) is 1 + degree(v) and c is the centre of mass. That is the model of
+// ForceAtlas2 (Jacomy, Venturini, Heymann and Bastian) with a rest length, solved
+// by the multilevel scheme of Hu ("Efficient and high quality force-directed graph
+// drawing"). The component is then scaled to an area in proportion to its nodes,
+// and given a disc that meets no other's. Weights are ignored.
 package layout
 
 import (

@@ -14,8 +14,6 @@ import (
 const (
 	momentum     = 0.8
 	nodesPerTask = 512
-	// restShare is the rest length over the mean edge's. Without one, a leaf of a large graph hides under its neighbour.
-	restShare = 0.25
 )
 
 // stepsFor spends more steps on small levels, where they are cheap and decide the overall shape.
@@ -66,26 +64,6 @@ func (s *solver) descend(ctx context.Context, l *level, share float64) ([]point,
 	return at, s.relax(ctx, l, at, all, f, 0.4*share)
 }
 
-// forces are the constants of the energy.
-type forces struct{ repulsion, rest float64 }
-
-// forcesAt recovers the constants from the places of the kept nodes. Scaling cannot lower the energy at a minimum,
-// so there Σ_edges |u-v| (|u-v| - rest) = k Σ_pairs m(u) m(v). An edge with both ends touched may be new, and is left out.
-func forcesAt(l *level, at []point, kept, touched []bool) forces {
-	var edges, lengths, squares, mass, pairs float64
-	for _, v := range where(kept) {
-		pairs, mass = pairs+mass*l.mass[v], mass+l.mass[v]
-		for arc := l.offsets[v]; arc < l.offsets[v+1]; arc++ {
-			if u, w := l.targets[arc], l.weights[arc]; u < v && kept[u] && (!touched[u] || !touched[v]) {
-				d2 := norm2(at[u] - at[v])
-				edges, lengths, squares = edges+w, lengths+w*math.Sqrt(d2), squares+w*d2
-			}
-		}
-	}
-	rest := restShare * lengths / max(edges, 1)
-	return forces{(squares - rest*lengths) / max(pairs, 1), rest}
-}
-
 // relax moves the mobile nodes downhill. Each steps by its force
 // over its stiffness, with momentum. All step at once, so threads change nothing.
 func (s *solver) relax(ctx context.Context, l *level, at []point, mobile []bool, f forces, share float64) error {
@@ -100,6 +78,8 @@ func (s *solver) relax(ctx context.Context, l *level, at []point, mobile []bool,
 	var movers, others quadtree
 	others.build(at, l.mass, resting)
 	velocity, steps := make([]point, len(moving)), stepsFor(len(at))
+	var centre point
+	var gravity float64
 	accelerate := func(_ context.Context, _, part int) error {
 		visits := 0
 		for i := part * nodesPerTask; i < min(len(moving), (part+1)*nodesPerTask); i++ {
@@ -107,6 +87,7 @@ func (s *solver) relax(ctx context.Context, l *level, at []point, mobile []bool,
 			push, firmness := movers.repulsion(at[v])
 			morePush, moreFirmness := others.repulsion(at[v])
 			force, stiffness := scaled(push+morePush, f.repulsion*l.mass[v]), (firmness+moreFirmness)*f.repulsion*l.mass[v]
+			force, stiffness = force+scaled(centre-at[v], gravity*l.mass[v]), stiffness+gravity*l.mass[v]
 			for arc := l.offsets[v]; arc < l.offsets[v+1]; arc++ {
 				along := at[l.targets[arc]] - at[v]
 				pull := 1 - f.rest/math.Sqrt(norm2(along)+touching)
@@ -120,6 +101,7 @@ func (s *solver) relax(ctx context.Context, l *level, at []point, mobile []bool,
 	}
 	for step := range steps {
 		movers.build(at, l.mass, moving)
+		centre, gravity = gravityAt(l, at, f)
 		if err := s.runner.Each(ctx, (len(moving)+nodesPerTask-1)/nodesPerTask, accelerate); err != nil {
 			return err
 		}

@@ -1,0 +1,182 @@
+// Package picture chooses what to draw of a call's result: which nodes and edges,
+// where, how large and in what colour. "perron plot" and the explorer only draw it.
+package picture
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"slices"
+
+	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/store"
+)
+
+const (
+	defaultLimit = 10_000
+	maxLimit     = 100_000
+	// edgesPerNode, times the limit, is the most edges drawn.
+	edgesPerNode = 5
+	// wholeLayoutUpTo is the most nodes that are laid out together. Of a larger graph, only those drawn are.
+	wholeLayoutUpTo = 100_000
+)
+
+// A Request asks for the picture of one call.
+type Request struct {
+	Procedure  string               `json:"procedure"`
+	Parameters procedures.Arguments `json:"parameters,omitempty"`
+	Limit      int                  `json:"limit,omitempty" doc:"The most nodes and rows, up to 100000; the default is 10000"`
+}
+
+// Check returns an [*procedures.ArgumentError] if the request is wrong whatever the graph.
+func (r Request) Check() error {
+	if r.Limit < 0 || r.Limit > maxLimit {
+		return procedures.BadArguments("the limit must be from 1 to %d nodes, not %d", maxLimit, r.Limit)
+	}
+	p, err := procedures.Lookup(r.Procedure)
+	if err == nil {
+		_, err = p.Check(r.Parameters)
+	}
+	return err
+}
+
+// A Picture is a result with its graph, all at one version.
+type Picture struct {
+	Nodes    []Point `json:"nodes" nullable:"false" doc:"The most important first"`
+	Edges    []Line  `json:"edges" nullable:"false"`
+	Directed bool    `json:"directed"`
+	Legend   string  `json:"legend" doc:"What sizes, colours and places mean"`
+	Omitted  string  `json:"omitted,omitempty" doc:"Says so if not everything is drawn"`
+
+	Columns []string        `json:"columns"`
+	Rows    json.RawMessage `json:"rows" doc:"The call's first rows, up to the limit"`
+	Total   int             `json:"total" doc:"How many rows the call has"`
+	Meta    procedures.Meta `json:"meta"`
+}
+
+// A Point is a node as it is drawn. X and Y have the same scale, and Y grows upwards.
+type Point struct {
+	Node      string  `json:"node"`
+	Label     string  `json:"label,omitempty"`
+	X         float64 `json:"x"`
+	Y         float64 `json:"y"`
+	Score     float64 `json:"score" doc:"What its size shows"`
+	Size      float64 `json:"size" doc:"From 0 to 1"`
+	Community int64   `json:"community"`
+	Color     string  `json:"color" doc:"As #rrggbb"`
+	Marked    bool    `json:"marked,omitempty" doc:"It is on the route, or was chosen"`
+}
+
+// A Line is an edge as it is drawn.
+type Line struct {
+	Source int     `json:"source" doc:"An index into nodes"`
+	Target int     `json:"target" doc:"An index into nodes"`
+	Size   float64 `json:"size,omitempty" doc:"From 0 to 1, if the result scores edges"`
+	Marked bool    `json:"marked,omitempty" doc:"It is on the route"`
+}
+
+// Compose makes a call, and those of layout and leiden that its picture needs, at one snapshot of the engine's source.
+func Compose(ctx context.Context, e *procedures.Engine, at procedures.Snapshot, r Request, observer procedures.Observer) (*Picture, error) {
+	if err := r.Check(); err != nil {
+		return nil, err
+	}
+	p, _ := procedures.Lookup(r.Procedure)
+	arguments, _ := p.Check(r.Parameters)
+	c := composer{engine: e.At(at), observer: observer, procedure: p, arguments: arguments, limit: cmp.Or(r.Limit, defaultLimit)}
+	result, err := c.call(ctx, p.Name, arguments)
+	if err != nil {
+		return nil, err
+	}
+	if c.view, err = c.viewAt(ctx, at); err != nil {
+		return nil, err
+	}
+	s := c.read(result)
+	drawn := s.ranking[:min(c.limit, len(s.ranking))]
+	first := procedures.Result{Columns: result.Columns, Rows: result.Rows[:min(c.limit, len(result.Rows))]}
+	picture := &Picture{
+		Nodes: s.points(c.view, drawn), Directed: c.view.Graph().Directed(), Legend: s.legend,
+		Columns: result.Columns, Rows: first.RowsJSON(), Total: result.Total, Meta: result.Meta,
+	}
+	picture.Edges, picture.Omitted = s.lines(c.view.Graph(), drawn, edgesPerNode*max(c.limit, defaultLimit))
+	if err := c.color(ctx, picture, drawn, result); err != nil {
+		return nil, err
+	}
+	return picture, c.place(ctx, picture, drawn, result)
+}
+
+type composer struct {
+	engine    *procedures.Engine
+	observer  procedures.Observer
+	procedure *procedures.Procedure
+	arguments procedures.Arguments
+	limit     int
+	view      *store.View
+}
+
+func (c *composer) call(ctx context.Context, name string, arguments procedures.Arguments) (*procedures.Result, error) {
+	return c.engine.Call(ctx, procedures.Request{Procedure: name, Arguments: arguments, Observer: c.observer})
+}
+
+// sameView returns the arguments that give another procedure this call's nodes and edges.
+func (c *composer) sameView() procedures.Arguments {
+	shared := procedures.Arguments{}
+	for _, name := range []string{"predicate", "quad_label", "nodes", "seed", "save"} {
+		shared[name] = c.arguments[name]
+	}
+	return shared
+}
+
+// viewAt returns the call's view, with edges the way they are stored.
+func (c *composer) viewAt(ctx context.Context, at procedures.Snapshot) (*store.View, error) {
+	selection := store.Selection{Label: c.arguments["quad_label"].String()}
+	for _, predicate := range c.arguments["predicate"].List() {
+		selection.Predicates = append(selection.Predicates, predicate.String())
+	}
+	view, err := at.View(ctx, selection)
+	if err != nil || c.arguments["nodes"].IsNull() {
+		return view, err
+	}
+	var chosen []int32
+	for _, name := range c.arguments["nodes"].List() {
+		if v, found := view.Find(name.String()); found {
+			chosen = append(chosen, v)
+		}
+	}
+	slices.Sort(chosen)
+	return view.Induce(slices.Compact(chosen)), nil
+}
+
+// cells returns a function that gives a node's value in a column of a result, or null.
+func (c *composer) cells(r *procedures.Result) func(v int32, column string) procedures.Value {
+	rows := make([][]procedures.Value, len(c.view.Nodes()))
+	for row, v := range c.nodesOf(r) {
+		if v >= 0 {
+			rows[v] = r.Rows[row]
+		}
+	}
+	return func(v int32, column string) procedures.Value {
+		if i := slices.Index(r.Columns, column); i >= 0 && rows[v] != nil {
+			return rows[v][i]
+		}
+		return procedures.Value{}
+	}
+}
+
+// nodesOf returns the number of each row's node, or -1 for one that has left the graph.
+func (c *composer) nodesOf(r *procedures.Result) []int32 {
+	numbers := make([]int32, len(r.Nodes))
+	inOrder := slices.Equal(r.Nodes, c.view.Nodes())
+	for row, node := range r.Nodes {
+		v, found := int32(row), inOrder
+		if !found {
+			v, found = c.view.Index(node)
+		}
+		if !found {
+			v, found = c.view.Find(node.String())
+		}
+		if numbers[row] = v; !found {
+			numbers[row] = -1
+		}
+	}
+	return numbers
+}
