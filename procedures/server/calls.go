@@ -41,7 +41,7 @@ func (x *exchange) callWork(name string, given procedures.Arguments, top int) (w
 		if err != nil {
 			return nil, err
 		}
-		return &outcome{wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta}, result.Columns, result.Total}, nil
+		return &outcome{Answer: wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta}, columns: result.Columns, total: result.Total}, nil
 	}
 	return work{x.keyOf(wire.JobRequest{Procedure: name, Parameters: arguments, Top: top}), run}, nil
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/internal/wire"
+	"github.com/perron-graph/perron/procedures/picture"
 )
 
 // An outcome is an answer, with what its JSON does not say.
@@ -13,6 +14,7 @@ type outcome struct {
 	wire.Answer
 	columns []string
 	total   int
+	picture *picture.Picture
 }
 
 // A work is a call or a query, ready to run.

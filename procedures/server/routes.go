@@ -45,7 +45,7 @@ var (
 const callPath = "/v1/procedures/{name}"
 
 func routes() []route {
-	return slices.Concat(callRoutes(), resultRoutes(), writeRoutes(), operationRoutes(), cayleyRoutes(), []route{
+	return slices.Concat(callRoutes(), resultRoutes(), writeRoutes(), operationRoutes(), cayleyRoutes(), explorerRoutes(), []route{
 		{method: http.MethodGet, path: "/openapi.json", handle: getOpenAPI},
 	})
 }
