@@ -69,7 +69,7 @@ func (a *app) rootCommand() *cobra.Command {
 	completeFlag(root, "format", outputFormats)
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(
-		a.runCommand(), a.queryCommand(), a.loadCommand(), a.addCommand(), a.removeCommand(), a.setCommand(), a.applyCommand(),
+		a.runCommand(), a.plotCommand(), a.queryCommand(), a.loadCommand(), a.addCommand(), a.removeCommand(), a.setCommand(), a.applyCommand(),
 		a.replayCommand(), a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
 		a.replCommand(), a.serveCommand(),
 	)

@@ -12,6 +12,7 @@ import (
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/client"
 	"github.com/perron-graph/perron/procedures/extension"
+	"github.com/perron-graph/perron/procedures/picture"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -20,6 +21,7 @@ type backend interface {
 	Procedures(context.Context) ([]procedures.Description, error)
 	Call(context.Context, procedures.Request) (*procedures.Result, error)
 	Query(context.Context, extension.Query) (*extension.Answer, error)
+	Picture(context.Context, picture.Request) (*picture.Picture, error)
 	Results(context.Context) ([]procedures.Saved, error)
 	Drop(ctx context.Context, name string) error
 	Stats(context.Context) (store.Counts, []store.Predicate, error)
