@@ -6,8 +6,8 @@ import (
 	"errors"
 )
 
-// The dictionary gives each term an id for ever, so a node that leaves and
-// returns is the same node in the log. A term that no quad uses is invisible.
+// A term keeps its id for as long as a quad or the log has it, so a node that leaves
+// and returns is the same node in the log. A term that no quad uses is invisible.
 
 // term returns the term with an id, or the zero Term for 0.
 func (s *Snapshot) term(of id) (Term, error) {
@@ -43,7 +43,8 @@ type usage [5]int64
 
 const asNode = 4
 
-func (u usage) encode() (data []byte) {
+func (u usage) encode() []byte {
+	data := make([]byte, 0, 8)
 	for _, count := range u {
 		data = binary.AppendUvarint(data, uint64(count))
 	}

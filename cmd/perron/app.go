@@ -71,9 +71,8 @@ func (a *app) rootCommand() *cobra.Command {
 	root.AddCommand(
 		a.runCommand(), a.plotCommand(), a.queryCommand(), a.loadCommand(), a.addCommand(), a.removeCommand(), a.setCommand(), a.applyCommand(),
 		a.replayCommand(), a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
-		a.replCommand(), a.serveCommand(),
+		a.replCommand(), a.serveCommand(), a.workerCommand(), a.exportCommand(), a.checkCommand(), a.backupCommand(), a.restoreCommand(),
 	)
-	root.AddCommand(a.workerCommand())
 	return root
 }
 

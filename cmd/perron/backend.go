@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io"
 	"os"
 	"slices"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/perron-graph/perron/ingest"
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/client"
+	"github.com/perron-graph/perron/procedures/export"
 	"github.com/perron-graph/perron/procedures/extension"
 	"github.com/perron-graph/perron/procedures/picture"
 	"github.com/perron-graph/perron/store"
@@ -28,6 +30,9 @@ type backend interface {
 	Commit(context.Context, ...ingest.Change) (store.Summary, error)
 	Load(context.Context, []ingest.Input, ingest.LoadOptions) (ingest.Loaded, error)
 	Apply(context.Context, ingest.Input, ingest.LoadOptions) (ingest.Loaded, error)
+	Export(context.Context, io.Writer, export.Options) (export.Written, error)
+	Check(context.Context) (store.Counts, error)
+	Backup(context.Context, io.Writer) (store.Counts, error)
 }
 
 func (a *app) backend() backend {
@@ -41,7 +46,7 @@ func (a *app) backend() backend {
 const releaseAfter = 300 * time.Millisecond
 
 func (a *app) storeOptions(create bool) store.Options {
-	return store.Options{Create: create, ReleaseAfter: releaseAfter, ResultBudget: max(1, int64(a.resultBudget))}
+	return store.Options{Create: create, ReleaseAfter: releaseAfter, ResultBudget: max(1, int64(a.resultBudget)), Progress: a.status.progress}
 }
 
 // withStore opens the store for one use. While that computes, other processes can get in.
@@ -102,17 +107,36 @@ func (f folder) Drop(ctx context.Context, name string) error {
 	return f.withStore(ctx, false, func(s *store.Store) error { return f.engine(s).Drop(ctx, name) })
 }
 
-func (f folder) Stats(ctx context.Context) (counts store.Counts, predicates []store.Predicate, err error) {
-	predicates, err = ask(ctx, f, false, func(s *store.Store) ([]store.Predicate, error) {
+// inspect returns the counts of the snapshot that it lets look see.
+func (f folder) inspect(ctx context.Context, look func(*store.Snapshot) error) (store.Counts, error) {
+	return ask(ctx, f, false, func(s *store.Store) (store.Counts, error) {
 		snapshot, err := s.Snapshot(ctx)
 		if err != nil {
-			return nil, err
+			return store.Counts{}, err
 		}
 		defer snapshot.Close()
-		counts = snapshot.Counts()
-		return snapshot.Predicates(ctx)
+		return snapshot.Counts(), look(snapshot)
+	})
+}
+
+func (f folder) Stats(ctx context.Context) (counts store.Counts, predicates []store.Predicate, err error) {
+	counts, err = f.inspect(ctx, func(s *store.Snapshot) (err error) {
+		predicates, err = s.Predicates(ctx)
+		return err
 	})
 	return counts, predicates, err
+}
+
+func (f folder) Check(ctx context.Context) (store.Counts, error) {
+	return f.inspect(ctx, func(s *store.Snapshot) error { return s.Check(ctx) })
+}
+
+func (f folder) Backup(ctx context.Context, w io.Writer) (store.Counts, error) {
+	return f.inspect(ctx, func(s *store.Snapshot) error { return s.Backup(ctx, w) })
+}
+
+func (f folder) Export(ctx context.Context, w io.Writer, opts export.Options) (export.Written, error) {
+	return ask(ctx, f, false, func(s *store.Store) (export.Written, error) { return export.Write(ctx, w, s, f.engine(s), opts) })
 }
 
 func (f folder) Commit(ctx context.Context, changes ...ingest.Change) (store.Summary, error) {

@@ -2,9 +2,7 @@ package main
 
 import (
 	"context"
-	"maps"
 	"os"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -14,13 +12,10 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-var repeatRules = map[string]store.Repeats{"last": store.LastRepeat, "sum": store.SumRepeats, "min": store.MinRepeat, "max": store.MaxRepeat}
-
 // loadFlags are those of every command that reads a graph file.
 type loadFlags struct {
-	set     *pflag.FlagSet
-	opts    ingest.LoadOptions
-	repeats string
+	set  *pflag.FlagSet
+	opts ingest.LoadOptions
 }
 
 func addLoadFlags(cmd *cobra.Command) *loadFlags {
@@ -30,11 +25,17 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 	f.set.StringVar(&f.opts.Format, "input-format", "", "read the file as "+strings.Join(ingest.Formats(), ", ")+" (default detected)")
 	f.set.StringVar(&f.opts.Encoding, "encoding", "", "the file's encoding, such as windows-1252, if it is not Unicode")
 	f.set.StringSliceVar(&f.opts.Columns, "columns", nil, "what a table's columns hold, such as source,target,time; - skips one")
-	f.set.StringVar(&f.repeats, "repeats", "last", "the weight of an edge that a file repeats: last, sum, min or max")
+	f.set.TextVar(&f.opts.Repeats, "repeats", store.LastRepeat, "the `rule` for the weight of an edge that a file repeats: last, sum, min or max")
 	f.set.BoolVar(&f.opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
+	f.set.StringVar(&f.opts.Dates, "dates", "", "read a date such as 01/02/2024 as day-first or month-first (default as the file shows)")
+	f.set.StringVar(&f.opts.Decimal, "decimal", "", "the decimal mark in a table, point or comma, for a number such as 1,200")
+	f.set.StringVar(&f.opts.Sheet, "sheet", "", "the sheet to read of a workbook")
+	f.set.BoolVar(&f.opts.Strict, "strict", false, "hold N-Quads and N-Triples to the W3C grammar")
 	cmd.Flags().AddFlagSet(f.set)
 	completeFlag(cmd, "input-format", ingest.Formats())
-	completeFlag(cmd, "repeats", slices.Sorted(maps.Keys(repeatRules)))
+	completeFlag(cmd, "dates", []string{"day-first", "month-first"})
+	completeFlag(cmd, "decimal", []string{"point", "comma"})
+	completeFlag(cmd, "repeats", []string{"last", "sum", "min", "max"})
 	return f
 }
 
@@ -50,10 +51,6 @@ func (f *loadFlags) anyGiven() (name string) {
 
 func (f *loadFlags) options(a *app) (ingest.LoadOptions, error) {
 	f.opts.Progress = func(done float64) { a.status.progress("reading", done) }
-	var known bool
-	if f.opts.Repeats, known = repeatRules[f.repeats]; !known {
-		return f.opts, usageError{store.Unknown("--repeats rule", f.repeats, slices.Values(slices.Sorted(maps.Keys(repeatRules))))}
-	}
 	if err := f.opts.Check(); err != nil {
 		return f.opts, usageError{err}
 	}
@@ -67,16 +64,19 @@ func (a *app) input(path string) ingest.Input {
 	return ingest.File(path)
 }
 
+func (a *app) inputs(paths []string) (inputs []ingest.Input) {
+	for _, path := range paths {
+		inputs = append(inputs, a.input(path))
+	}
+	return inputs
+}
+
 func (a *app) load(ctx context.Context, s *store.Store, paths []string, flags *loadFlags) (ingest.Loaded, error) {
 	opts, err := flags.options(a)
 	if err != nil {
 		return ingest.Loaded{}, err
 	}
-	inputs := make([]ingest.Input, len(paths))
-	for i, path := range paths {
-		inputs[i] = a.input(path)
-	}
-	loaded, err := ingest.Load(ctx, s, inputs, opts)
+	loaded, err := ingest.Load(ctx, s, a.inputs(paths), opts)
 	a.status.warn(loaded.Warnings)
 	return loaded, err
 }
@@ -85,12 +85,13 @@ func (a *app) loadCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:     "load FILE...",
 		Short:   "Load graph files into the store, as one commit",
-		Long:    "Load graph files into the store, as one atomic commit. A FILE may be gzipped; - is standard input.",
+		Long:    "Load graph files into the store, as one atomic commit. A FILE may be compressed; - is standard input.",
 		Example: "  perron load edges.csv nodes.csv\n  perron load today.txt.gz --sync",
 		Args:    argumentCount(1, -1),
 	}
 	flags := addLoadFlags(cmd)
 	cmd.Flags().BoolVar(&flags.opts.Sync, "sync", false, "make the predicate equal to the files, so that only the difference is a change")
+	dryRun := cmd.Flags().Bool("dry-run", false, "show how the files would be read, and leave the store alone")
 	cmd.RunE = a.action(func(ctx context.Context, paths []string) error {
 		// These would fail anyway, but only after making an empty store.
 		if _, err := flags.options(a); err != nil {
@@ -101,11 +102,16 @@ func (a *app) loadCommand() *cobra.Command {
 				return err
 			}
 		}
-		inputs := make([]ingest.Input, len(paths))
-		for i, path := range paths {
-			inputs[i] = a.input(path)
+		if *dryRun {
+			return withScratchStore(ctx, func(s *store.Store) error {
+				loaded, err := a.load(ctx, s, paths, flags)
+				if err != nil {
+					return err
+				}
+				return a.printReading(loaded)
+			})
 		}
-		return a.printWritten(a.backend().Load(ctx, inputs, flags.opts))
+		return a.printWritten(a.backend().Load(ctx, a.inputs(paths), flags.opts))
 	})
 	return cmd
 }

@@ -21,10 +21,9 @@ import (
 )
 
 // startServer runs "perron serve" on a free port until the test ends, and checks that it stops cleanly.
-func startServer(t *testing.T, db string, env []string, flags ...string) (url string) {
+func startServer(t *testing.T, db string, flags ...string) (url, said string) {
 	t.Helper()
 	cmd := exec.Command("perron", append([]string{"serve", "--db", db, "--listen", "127.0.0.1:0"}, flags...)...)
-	cmd.Env = append(os.Environ(), env...)
 	stderr, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()
@@ -45,17 +44,17 @@ func startServer(t *testing.T, db string, env []string, flags ...string) (url st
 			rest <- tail
 		}()
 	}()
-	for said := ""; ; {
+	for {
 		line, err := log.ReadString('\n')
 		if match := regexp.MustCompile(`msg=serving url=(\S+)`).FindStringSubmatch(line); match != nil {
-			return match[1]
+			return match[1], said
 		} else if said += line; err != nil {
 			t.Fatalf("the server said %q", said)
 		}
 	}
 }
 
-var whatVaries = regexp.MustCompile(`"seconds":[^,]+|"used":"[^"]+"| in [\d.]+[µmn]?s|\S*[/\\]`)
+var whatVaries = regexp.MustCompile(`"seconds":[^,]+|"used":"[^"]+"| in [\d.]+[µmn]?s|\.\./\.\./examples/`)
 
 // transcript runs a command, and returns all that a user would see of it.
 func transcript(t *testing.T, stdin string, args ...string) string {
@@ -68,7 +67,8 @@ func transcript(t *testing.T, stdin string, args ...string) string {
 
 func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 	t.Setenv("PERRON_TOKEN", "secret")
-	db, url := filepath.Join(t.TempDir(), "db"), startServer(t, filepath.Join(t.TempDir(), "served"), nil, "--gizmo")
+	db := filepath.Join(t.TempDir(), "db")
+	url, _ := startServer(t, filepath.Join(t.TempDir(), "served"), "--gizmo")
 	for _, c := range []struct{ line, stdin, want string }{
 		{"load|../../examples/town.csv|--undirected", "", "edge is undirected"},
 		{"load|-|--predicate|p|--columns|target,source,weight|--repeats|sum|--skip-bad", "1 2 3\n1 2 4\n5\n", "skipped"},
@@ -76,7 +76,7 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 		{"run|betweenness|--top|3", "", "computed"},
 		{"add|Depot|Harbour|4.5", "", "1 edge added"},
 		{"add|lone", "", "version 4"},
-		{"set|Depot|label=The depot|floors=3", "", "version 5"},
+		{"set|Depot|floors=3|label=The depot", "", "version 5"},
 		{"set|Depto|label=x", "", "did you mean"},
 		{"run|betweenness|--format|json", "", `"resumed"`},
 		{"run|shortest_path|source=2|target=1|predicate=p|weight=weight|--format|csv", "", "1,7"},
@@ -88,6 +88,9 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 		{"query|CALL degree() YIELD nod", "", "exit status 2"},
 		{"query|--lang|gizmo|g.V('<Depot>').save('<perron:degree>', 'd').all()", "", "<Depot>"},
 		{"repl", "CALL wcc() \\\nLIMIT 1\n:lang gizmo\ng.V('<Depot>').count()\n", "value"},
+		{"export|-|--output-format|graphml|--with|degree,wcc", "", "</graphml>"},
+		{"export|-|--output-format|csv|--with|none", "", "unknown result"},
+		{"check", "", "no faults"},
 		{"procedures|katz", "", "alpha"},
 		{"results|drop|none", "", "unknown result"},
 		{"stats|--format|json", "", `"predicates"`},
@@ -96,6 +99,21 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 		local, remote := transcript(t, c.stdin, append(args, "--db", db)...), transcript(t, c.stdin, append(args, "--server", url)...)
 		if local != remote || !strings.Contains(local, c.want) {
 			t.Errorf("%s should say %q\nlocally:\n%s\nthrough the server:\n%s", c.line, c.want, local, remote)
+		}
+	}
+	dir := t.TempDir()
+	transcript(t, "", "run", "betweenness", "--server", url)
+	transcript(t, "", "backup", filepath.Join(dir, "backup"), "--server", url)
+	transcript(t, "", "restore", filepath.Join(dir, "backup"), "--db", filepath.Join(dir, "db"))
+	if got := transcript(t, "", "run", "betweenness", "--db", filepath.Join(dir, "db")); !strings.Contains(got, "cached") {
+		t.Errorf("after a backup through the server: %s", got)
+	}
+	transcript(t, "", "export", filepath.Join(dir, "local.csv"), "--with", "degree", "--db", db)
+	transcript(t, "", "export", filepath.Join(dir, "remote.csv"), "--with", "degree", "--server", url)
+	for _, table := range []string{".csv", ".nodes.csv"} {
+		local, _ := os.ReadFile(filepath.Join(dir, "local"+table))
+		if remote, err := os.ReadFile(filepath.Join(dir, "remote"+table)); err != nil || !bytes.Equal(local, remote) {
+			t.Errorf("%s: %v\n%s\nwant\n%s", table, err, remote, local)
 		}
 	}
 	t.Setenv("PERRON_TOKEN", "")
@@ -107,7 +125,7 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 func TestALockedStorePointsToTheServer(t *testing.T) {
 	t.Parallel()
 	db := filepath.Join(t.TempDir(), "db")
-	startServer(t, db, nil)
+	startServer(t, db)
 	if got := transcript(t, "", "stats", "--db", db); !strings.Contains(got, "--server") {
 		t.Errorf("got %s", got)
 	}
@@ -125,10 +143,31 @@ func TestServeWithTLS(t *testing.T) {
 	if err := os.WriteFile(file, both, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	url := startServer(t, filepath.Join(t.TempDir(), "db"), nil, "--tls-cert", file, "--tls-key", file)
+	url, _ := startServer(t, filepath.Join(t.TempDir(), "db"), "--tls-cert", file, "--tls-key", file)
 	response, err := lender.Client().Get(url + "/healthz")
 	if err != nil || response.StatusCode != http.StatusOK || response.TLS == nil {
 		t.Fatalf("%v, %v", response, err)
 	}
 	_ = response.Body.Close()
+}
+
+func TestServeHandsCallsToItsWorkers(t *testing.T) {
+	db := filepath.Join(t.TempDir(), "db")
+	var edges, log strings.Builder
+	for i := range 100 {
+		fmt.Fprintf(&edges, "%d %d\n%d %d\n", i, (i+1)%100, i, i*i%100)
+	}
+	succeed(t, perron(t, db, edges.String(), "load", "-"))
+	want := transcript(t, "", "run", "betweenness", "save=false", "--format", "csv", "--db", db)
+	url, said := startServer(t, db, "--cluster-listen", "127.0.0.1:0")
+	worker := perron(t, db, "", "worker", "--cluster", regexp.MustCompile(`nats://\S+`).FindString(said))
+	worker.Stderr = &log
+	if err := worker.Start(); err != nil {
+		t.Fatal(err)
+	}
+	got := transcript(t, "", "run", "betweenness", "--format", "csv", "--server", url)
+	_, _ = worker.Process.Signal(os.Interrupt), worker.Wait()
+	if got != want || !strings.Contains(log.String(), "paths.brandes") {
+		t.Errorf("got\n%s\nwant\n%s\nThe worker said %s", got, want, &log)
+	}
 }

@@ -46,7 +46,7 @@ func problemOf(err error) *wire.Problem {
 		return problem(http.StatusRequestTimeout, "the body did not arrive in time")
 	case errors.Is(err, context.Canceled), errors.Is(err, store.ErrClosed):
 		return problem(http.StatusServiceUnavailable, "the request was cancelled, or the server is stopping")
-	case errors.Is(err, syscall.ENOSPC):
+	case errors.Is(err, store.ErrFull), errors.Is(err, syscall.ENOSPC):
 		status = http.StatusInsufficientStorage
 	case errors.Is(err, store.ErrDamaged), is[*fs.PathError](err):
 		status = http.StatusInternalServerError

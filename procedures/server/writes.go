@@ -3,7 +3,6 @@ package server
 import (
 	"cmp"
 	"context"
-	"errors"
 	"io"
 	"mime"
 	"net/http"
@@ -14,18 +13,16 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// maxFiles bounds the parts of one upload.
-const maxFiles = 256
+const (
+	// maxFiles bounds the parts of one upload.
+	maxFiles = 256
+	// maxUnpacking is how many times the limit on an upload a compressed file may grow to.
+	maxUnpacking = 4
+)
 
 // writer wraps a route that changes the graph.
 func writer(handle func(*exchange) error) func(*exchange) error {
-	return func(x *exchange) error {
-		if err := x.writes.take(); err != nil {
-			return err
-		}
-		defer x.writes.release()
-		return handle(x)
-	}
+	return func(x *exchange) error { return x.writes.hold(func() error { return handle(x) }) }
 }
 
 // commit makes one commit within the timeout, and wakes the named results.
@@ -73,6 +70,7 @@ func applyFile(x *exchange) error {
 
 func (x *exchange) upload(load func(context.Context, *store.Store, []ingest.Input, ingest.LoadOptions) (ingest.Loaded, error)) error {
 	var opts ingest.LoadOptions
+	opts.MaxBytes = maxUnpacking * x.opts.MaxUpload
 	parameters := wire.LoadParameters(&opts)
 	for name := range x.query {
 		if name == "name" {
@@ -109,7 +107,7 @@ func (x *exchange) spoolFiles(sp *spool, body io.Reader) error {
 	for err == nil {
 		part, failed := parts.NextPart()
 		switch {
-		case errors.Is(failed, io.EOF) && len(sp.inputs) > 0:
+		case failed == io.EOF && len(sp.inputs) > 0: //nolint:errorlint // A wrapped EOF means that the form was cut short.
 			return nil
 		case failed != nil:
 			return failed

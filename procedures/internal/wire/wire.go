@@ -8,6 +8,13 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
+const (
+	// WrittenTrailer follows a download. It holds an export.Written, as JSON escaped like a URL's query.
+	WrittenTrailer = "Perron-Written"
+	// BothTables asks for an export as multipart/mixed: the edges, and then any table of nodes.
+	BothTables = "both"
+)
+
 // A Listing is how any list is sent.
 type Listing[T any] struct {
 	Rows []T `json:"rows" nullable:"false"`
