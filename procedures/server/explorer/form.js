@@ -55,7 +55,7 @@ function controlFor(parameter) {
   } else if (parameter.type === "boolean") {
     control = Object.assign(make("input", ""), { type: "checkbox", checked: parameter.default === true });
   } else {
-    control = Object.assign(make("input", ""), { placeholder: byDefault || (isList(parameter) ? "a, b, c" : parameter.accepts) });
+    control = Object.assign(make("input", ""), { placeholder: byDefault || (isList(parameter) ? "a, b, c" : parameter.type) });
   }
   return Object.assign(control, { id: `parameter-${parameter.name}`, required: parameter.required, title: parameter.accepts });
 }

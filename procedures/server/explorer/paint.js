@@ -8,6 +8,7 @@ const ink = "#1c2433";
 const accent = "#e11d2e";
 const arrowsUpTo = 400;
 const labelsAtMost = 30;
+const labelGap = 8;
 const labelLength = 28;
 const stepsAtOnce = 400;
 
@@ -62,7 +63,7 @@ export function paintSelection(pen, scene, node, edges) {
   for (const e of edges) paintNode(pen, scene, e.source === node ? e.target : e.source);
   fillDisc(pen, discs[node], 4, ink);
   paintNode(pen, scene, node);
-  paintName(pen, nameOf(scene, node), discs[node].x, discs[node].y - discs[node].r - 9);
+  paintName(pen, nameOf(scene, node), discs[node].x, discs[node].y - discs[node].r - labelGap);
 }
 
 /**
@@ -149,7 +150,7 @@ function paintLabels(pen, scene) {
   pen.font = "12px system-ui, sans-serif";
   for (const [i, disc] of [...scene.discs.entries()].filter(([, d]) => isVisible(d, scene)).slice(0, labelsAtMost)) {
     const name = nameOf(scene, i);
-    const box = { x: disc.x, y: disc.y - disc.r - 6, half: pen.measureText(name).width / 2 + 2 };
+    const box = { x: disc.x, y: disc.y - disc.r - labelGap, half: pen.measureText(name).width / 2 + 2 };
     if (taken.some((other) => Math.abs(other.x - box.x) < other.half + box.half && Math.abs(other.y - box.y) < 14)) continue;
     taken.push(box);
     paintName(pen, name, box.x, box.y);
