@@ -18,7 +18,7 @@ const (
 
 // stepsFor spends more steps on small levels, where they are cheap and decide the overall shape.
 func stepsFor(nodes int) int {
-	return min(20*nodes, 300, max(40, int(6000/math.Sqrt(float64(nodes)))))
+	return min(20*nodes, 300, max(30, int(3500/math.Sqrt(float64(nodes)))))
 }
 
 type solver struct {

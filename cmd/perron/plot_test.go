@@ -14,8 +14,9 @@ import (
 
 func TestPlotIsTheSameThroughAServerAndNamesStayText(t *testing.T) {
 	const edges = "+ </text><script>alert(1)</script> b\n+ b bell\a\uffff\n+ b style='&amp;\n"
+	url, _ := startServer(t, filepath.Join(t.TempDir(), "served"))
 	var files [][]byte
-	for _, where := range [][]string{{"--db", filepath.Join(t.TempDir(), "db")}, {"--server", startServer(t, filepath.Join(t.TempDir(), "served"), nil)}} {
+	for _, where := range [][]string{{"--db", filepath.Join(t.TempDir(), "db")}, {"--server", url}} {
 		path := filepath.Join(t.TempDir(), "plot.svg")
 		said := transcript(t, edges, append(where, "apply", "-")...) + transcript(t, "", append(where, "plot", "pagerank", "-o", path)...)
 		file, err := os.ReadFile(path)
