@@ -122,7 +122,7 @@ func (s *subject) points(view *store.View, drawn []int32) []Point {
 	for i, v := range drawn {
 		points[i] = Point{Node: view.Nodes()[v].String(), Score: s.scores[v], Size: whenAllEqual, Marked: s.marked[v]}
 		if varied {
-			points[i].Size = s.largest * math.Sqrt((s.scores[v]/2 - low/2) / (high/2 - low/2)) // Halves cannot overflow.
+			points[i].Size = s.largest * math.Sqrt((s.scores[v]/2-low/2)/(high/2-low/2)) // Halves cannot overflow.
 		}
 	}
 	return points
