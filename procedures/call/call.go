@@ -6,6 +6,7 @@
 package call
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -17,6 +18,8 @@ import (
 type Options struct {
 	// Parameters are the values of $names.
 	Parameters procedures.Arguments
+	// MaxMemory ends a query whose rows would take about that many bytes. The default, and the most, is 1 GiB.
+	MaxMemory int64
 	procedures.Observer
 }
 
@@ -28,11 +31,11 @@ func Run(ctx context.Context, engine *procedures.Engine, text string, opts Optio
 	if err != nil {
 		return nil, err
 	}
-	s := scope{text: text}
+	s := scope{text: text, budget: newBudget(ctx, opts.MaxMemory)}
 	steps, requests := make([]joinStep, len(q.calls)), make([]procedures.Request, len(q.calls))
 	for i, c := range q.calls {
-		if steps[i], err = planJoin(&s, c); err != nil {
-			return nil, err
+		if steps[i], err = planJoin(&s, c); err != nil || ctx.Err() != nil {
+			return nil, cmp.Or(err, ctx.Err())
 		}
 		requests[i] = procedures.Request{Procedure: c.procedure.text, Arguments: c.arguments, Observer: opts.Observer}
 	}
@@ -47,15 +50,18 @@ func Run(ctx context.Context, engine *procedures.Engine, text string, opts Optio
 	}
 	rows := []row{nil}
 	for i, step := range steps {
-		if rows, err = step.join(ctx, rows, results[i]); err != nil {
+		if rows, err = step.join(s.budget, rows, results[i]); err != nil {
 			return nil, err
 		}
 	}
-	if rows, err = projection.apply(ctx, rows); err != nil {
+	if rows, err = projection.apply(rows); err != nil {
 		return nil, err
 	}
 	if rows = rows[min(q.skip, len(rows)):]; q.limit >= 0 {
 		rows = rows[:min(q.limit, len(rows))]
+	}
+	if err := s.budget.keepNames(projection.names, len(rows)); err != nil {
+		return nil, err
 	}
 
 	answer := &procedures.Result{Columns: projection.names, Rows: rows, Total: len(rows), Meta: procedures.Combine(results...)}

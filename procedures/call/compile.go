@@ -16,6 +16,7 @@ type evaluator func(row) (value, error)
 // A scope is the names that an expression may use, and where in a row each is.
 type scope struct {
 	text    string // The query, for errors.
+	budget  *budget
 	columns []column
 	// aggregate, where aggregates are allowed, finds a place in the row for one's value.
 	aggregate func(e *expression) (slot int, err error)
@@ -55,6 +56,8 @@ func (s scope) compile(e *expression) (evaluator, error) {
 		return func(row) (value, error) { return e.value, nil }, nil
 	case operatorForm:
 		return s.compileOperation(e, operators[e.name])
+	case chainForm:
+		return s.compileOperation(e, chain(e.comparisons))
 	case functionForm:
 		return s.compileFunction(e)
 	}
@@ -105,7 +108,7 @@ func (s scope) compileOperation(e *expression, op operation) (evaluator, error) 
 		if err != nil {
 			return null, s.errorAt(e, err)
 		}
-		return v, nil
+		return v, s.budget.allow(contentBytes(row{v}, s.budget.limit))
 	}, nil
 }
 

@@ -2,7 +2,6 @@ package call
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 	"strconv"
@@ -14,11 +13,6 @@ import (
 
 // joinNames are the columns that two calls may both yield; rows must then agree in them.
 var joinNames = []string{"node", "source", "target"}
-
-// maxCells bounds what a query holds at once: about a gigabyte.
-const maxCells = 1 << 24
-
-var errTooLarge = fmt.Errorf("the query would hold more than %d values at once; join on node, or narrow it with WHERE", maxCells)
 
 // A joinStep brings one call's rows into the query.
 type joinStep struct {
@@ -120,7 +114,7 @@ func pick(result *procedures.Result, columns []yielded) []row {
 }
 
 // join keeps the order of the rows so far, and among a row's matches that of the result.
-func (step joinStep) join(ctx context.Context, rows []row, result *procedures.Result) (joined []row, err error) {
+func (step joinStep) join(b *budget, rows []row, result *procedures.Result) (joined []row, err error) {
 	matches, added, keySlots := map[string][]row{}, pick(result, step.added), firstSlots(len(step.keys))
 	for i, keys := range pick(result, step.keys) {
 		key := keyOf(keys, keySlots)
@@ -133,13 +127,11 @@ func (step joinStep) join(ctx context.Context, rows []row, result *procedures.Re
 		for _, right := range matches[keyOf(left, keySlots)] {
 			r := slices.Concat(left, right)
 			keep, err := step.keeps(r)
-			if err = cmp.Or(err, ctx.Err()); err != nil {
-				return nil, err
-			} else if !keep {
-				continue
+			if keep {
+				joined = append(joined, r)
 			}
-			if joined = append(joined, r); len(joined)*len(r) > maxCells {
-				return nil, errTooLarge
+			if err = cmp.Or(err, b.allowTable(len(joined), len(r))); err != nil {
+				return nil, err
 			}
 		}
 	}

@@ -69,7 +69,12 @@ var functions = map[string]operation{
 
 	"tofloat":   {operands: 1, apply: func(v []value) (value, error) { return spelledNumber(v[0], false), nil }},
 	"tointeger": {operands: 1, apply: func(v []value) (value, error) { return spelledNumber(v[0], true), nil }},
-	"tostring":  {operands: 1, apply: func(v []value) (value, error) { return procedures.Text(v[0].String()), nil }},
+	"tostring": {operands: 1, apply: func(v []value) (value, error) {
+		if v[0].Type() == procedures.ListType {
+			return joinedText(v[0].String())
+		}
+		return procedures.Text(v[0].String()), nil
+	}},
 	"size": {operands: 1, apply: func(v []value) (value, error) {
 		if v[0].Type() == procedures.ListType {
 			return procedures.Int(len(v[0].List())), nil
@@ -135,6 +140,21 @@ func comparison(equality bool, holds func(order int) bool) operation {
 	}}
 }
 
+// chain makes a < b <= c mean a < b AND b <= c, with b worked out only once.
+func chain(comparisons []string) operation {
+	return operation{seesNulls: true, apply: func(v []value) (value, error) {
+		all := procedures.Bool(true)
+		for i, name := range comparisons {
+			if v[i].IsNull() || v[i+1].IsNull() {
+				all = null
+			} else if holds, err := operators[name].apply(v[i : i+2]); err != nil || !holds.Bool() {
+				return holds, err
+			}
+		}
+		return all, nil
+	}}
+}
+
 func in(v []value) (value, error) {
 	if v[1].Type() != procedures.ListType {
 		return null, wrongType("a list", v[1])
@@ -160,7 +180,10 @@ func add(v []value) (value, error) {
 	if v[0].Type() != procedures.TextType && v[1].Type() != procedures.TextType {
 		return addNumbers(v)
 	}
-	joined := v[0].String() + v[1].String()
+	return joinedText(v[0].String() + v[1].String())
+}
+
+func joinedText(joined string) (value, error) {
 	if len(joined) > maxJoinedBytes {
 		return null, errors.New("the joined text is over the limit of 4 KiB")
 	}

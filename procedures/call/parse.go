@@ -88,7 +88,16 @@ func parse(text string, parameters procedures.Arguments) (*query, error) {
 	return q, p.err
 }
 
-const maxCalls = 16
+const (
+	maxCalls   = 16
+	maxColumns = 256 // Of one YIELD, RETURN or ORDER BY.
+)
+
+func (p *parser) checkColumns(count int) {
+	if count > maxColumns {
+		p.fail(p.taken, fmt.Errorf("a clause can have at most %d columns", maxColumns))
+	}
+}
 
 func (p *parser) call() (c callClause) {
 	c.procedure = p.name("the name of a procedure")
@@ -254,6 +263,7 @@ func (p *parser) items(element func() *expression) (items []item) {
 			p.fail(it.at, fmt.Errorf("two columns are called %q; rename one with AS", it.alias))
 		}
 		items = append(items, it)
+		p.checkColumns(len(items))
 	})
 	return items
 }
@@ -265,6 +275,7 @@ func (p *parser) sortKeys() (keys []sortKey) {
 			p.accept("ASCENDING")
 		}
 		keys = append(keys, key)
+		p.checkColumns(len(keys))
 	})
 	return keys
 }

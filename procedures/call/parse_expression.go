@@ -14,17 +14,19 @@ const (
 	constantForm form = iota
 	columnForm
 	operatorForm
+	chainForm // Comparisons in a row.
 	functionForm
 )
 
 type expression struct {
-	form     form
-	at       token
-	text     string           // As it was written.
-	name     string           // Of the column, operator or function.
-	value    procedures.Value // Of a constant.
-	operands []*expression
-	distinct bool // For an aggregate.
+	form        form
+	at          token
+	text        string           // As it was written.
+	name        string           // Of the column, operator or function.
+	value       procedures.Value // Of a constant.
+	operands    []*expression
+	comparisons []string // For a chain, one between each two operands.
+	distinct    bool     // For an aggregate.
 }
 
 // title is what a column is called that has no AS.
@@ -78,8 +80,7 @@ func (p *parser) binary(level int) *expression {
 		return p.operator("NOT", first, first, p.nested(func() *expression { return p.binary(level) }))
 	}
 	left := p.binary(level + 1)
-	var middle *expression // The right side of the last comparison, so that a < b < c means a < b AND b < c.
-	for {
+	for isFirst := true; ; isFirst = false {
 		at := p.tokens[0]
 		i := slices.IndexFunc(precedence[level], p.accept)
 		if i < 0 {
@@ -95,12 +96,16 @@ func (p *parser) binary(level int) *expression {
 		case name == "STARTS" || name == "ENDS":
 			p.expect("WITH")
 			left = p.operator(name+" WITH", first, at, left, p.binary(level+1))
-		case level == comparisonLevel && middle != nil:
-			right := p.binary(level + 1)
-			left, middle = p.operator("AND", first, at, left, p.operator(name, at, at, middle, right)), right
+		case level == comparisonLevel:
+			if isFirst {
+				left = &expression{form: chainForm, at: at, operands: []*expression{left}}
+			} else if len(left.comparisons) == maxDepth {
+				p.fail(at, fmt.Errorf("more than %d comparisons are chained", maxDepth))
+			}
+			left.comparisons, left.operands = append(left.comparisons, name), append(left.operands, p.binary(level+1))
+			p.finish(left, first)
 		default:
-			middle = p.binary(level + 1)
-			left = p.operator(name, first, at, left, middle)
+			left = p.operator(name, first, at, left, p.binary(level+1))
 		}
 	}
 }

@@ -2,7 +2,6 @@ package call
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"slices"
 
@@ -15,6 +14,7 @@ import (
 // It works on wide rows: the items, then the sort keys, then the input row (a
 // group's first), then the values of the aggregates.
 type projection struct {
+	budget     *budget
 	names      []string
 	cells      []evaluator // The items and then the sort keys, on the wide row.
 	descending []bool
@@ -39,11 +39,11 @@ func planProjection(input scope, q *query) (*projection, error) {
 			items = append(items, item{&expression{form: columnForm, name: c.name, text: c.name}, c.name})
 		}
 	}
-	p := &projection{inputWidth: len(input.columns), distinct: q.distinct}
+	p := &projection{budget: input.budget, inputWidth: len(input.columns), distinct: q.distinct}
 	p.groups = slices.ContainsFunc(items, func(it item) bool { return it.hasAggregate() })
 	inputAt := len(items) + len(q.order)
 
-	whole := scope{text: input.text} // Every input column, in the wide row.
+	whole := scope{text: input.text, budget: input.budget} // Every input column, in the wide row.
 	for _, c := range input.columns {
 		whole.columns = append(whole.columns, column{c.name, inputAt + c.slot})
 	}
@@ -83,7 +83,7 @@ func planProjection(input scope, q *query) (*projection, error) {
 
 // groupedScope has only the columns that are the same all through a group, and aggregates if there are groups.
 func (p *projection) groupedScope(input, whole scope, items []item, inputAt int) scope {
-	s := scope{text: input.text, unseen: func(name string) error {
+	s := scope{text: input.text, budget: input.budget, unseen: func(name string) error {
 		if _, found := input.find(name); found {
 			return fmt.Errorf("%q can differ among rows that RETURN merges; return it too, or put it in an aggregate", name)
 		}
@@ -104,12 +104,12 @@ func (p *projection) groupedScope(input, whole scope, items []item, inputAt int)
 	return s
 }
 
-func (p *projection) apply(ctx context.Context, input []row) ([]row, error) {
-	groups, err := p.group(ctx, input)
+func (p *projection) apply(input []row) ([]row, error) {
+	groups, err := p.group(input)
 	if err != nil {
 		return nil, err
-	} else if len(groups)*len(p.cells) > maxCells || len(input)*len(p.aggregates) > maxCells {
-		return nil, errTooLarge
+	} else if err := cmp.Or(p.budget.allowTable(len(groups), len(p.cells)), p.budget.allowTable(len(input), len(p.aggregates))); err != nil {
+		return nil, err
 	}
 	items, seen := firstSlots(len(p.names)), map[string]bool{}
 	rows, wide := make([]row, 0, len(groups)), make(row, len(p.cells)+p.inputWidth+len(p.aggregates))
@@ -118,11 +118,11 @@ func (p *projection) apply(ctx context.Context, input []row) ([]row, error) {
 			copy(wide[len(p.cells):], members[0])
 		}
 		for i, a := range p.aggregates {
-			if wide[len(p.cells)+p.inputWidth+i], err = a.over(members); err != nil {
+			if wide[len(p.cells)+p.inputWidth+i], err = a.over(p.budget, members); err != nil {
 				return nil, err
 			}
 		}
-		if err := cmp.Or(evaluateAll(p.cells, wide, wide), ctx.Err()); err != nil {
+		if err := cmp.Or(evaluateAll(p.cells, wide, wide), p.budget.keep(wide[:len(p.cells)]...)); err != nil {
 			return nil, err
 		}
 		if p.distinct {
@@ -139,10 +139,13 @@ func (p *projection) apply(ctx context.Context, input []row) ([]row, error) {
 	for i := range rows {
 		rows[i] = rows[i][:len(p.names)]
 	}
-	return rows, nil
+	return rows, p.budget.ctx.Err()
 }
 
 func (p *projection) compare(a, b row) int {
+	if p.budget.ctx.Err() != nil {
+		return 0 // Rows that all tie are soon sorted.
+	}
 	for i, descending := range p.descending {
 		if order := procedures.Compare(a[len(p.names)+i], b[len(p.names)+i]); order != 0 && descending {
 			return -order
@@ -154,7 +157,7 @@ func (p *projection) compare(a, b row) int {
 }
 
 // group lists the groups in the order that they first appear. Without aggregates, each row is its own.
-func (p *projection) group(ctx context.Context, input []row) (groups [][]row, err error) {
+func (p *projection) group(input []row) (groups [][]row, err error) {
 	switch {
 	case !p.groups:
 		return slices.Collect(slices.Chunk(input, 1)), nil
@@ -163,7 +166,7 @@ func (p *projection) group(ctx context.Context, input []row) (groups [][]row, er
 	}
 	keys, slots, number := make(row, len(p.groupKeys)), firstSlots(len(p.groupKeys)), map[string]int{}
 	for _, r := range input {
-		if err := cmp.Or(evaluateAll(p.groupKeys, r, keys), ctx.Err()); err != nil {
+		if err := cmp.Or(evaluateAll(p.groupKeys, r, keys), p.budget.keep(keys...)); err != nil {
 			return nil, err
 		}
 		key := keyOf(keys, slots)
@@ -175,12 +178,12 @@ func (p *projection) group(ctx context.Context, input []row) (groups [][]row, er
 	return groups, nil
 }
 
-func (a aggregation) over(members []row) (value, error) {
+func (a aggregation) over(b *budget, members []row) (value, error) {
 	var values []value
 	seen := map[string]bool{}
 	for _, r := range members {
 		v, err := a.operand(r)
-		if err != nil {
+		if err = cmp.Or(err, b.keep(v)); err != nil {
 			return null, err
 		}
 		if a.distinct {

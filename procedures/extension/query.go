@@ -28,7 +28,7 @@ type Query struct {
 	Text     string
 	// Parameters are CALL's $names, and in Gizmo variables of the same spelling.
 	Parameters procedures.Arguments
-	// MaxMemory, if set, ends a GraphQL, MQL or Gizmo query whose answer would take about that many bytes.
+	// MaxMemory, if set, ends a query whose answer would take about that many bytes.
 	MaxMemory int64
 	procedures.Observer
 
@@ -69,7 +69,7 @@ func Languages() []string {
 // Query answers a query from one version of the graph.
 func (g *Graph) Query(ctx context.Context, q Query) (*Answer, error) {
 	if q.Language == "" || q.Language == "call" {
-		result, err := call.Run(ctx, g.engine, q.Text, call.Options{Parameters: q.Parameters, Observer: q.Observer})
+		result, err := call.Run(ctx, g.engine, q.Text, call.Options{Parameters: q.Parameters, MaxMemory: q.MaxMemory, Observer: q.Observer})
 		if err != nil {
 			return nil, err
 		}

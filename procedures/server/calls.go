@@ -56,6 +56,9 @@ func (x *exchange) queryWork(q wire.Query) (work, error) {
 		return work{}, problem(http.StatusForbidden, "Gizmo needs the write token")
 	}
 	graph, limit := extension.New(x.store, x.callersEngine()), min(maxAnswer, cmp.Or(x.opts.Engine.MaxMemory, maxAnswer))
+	if q.Lang == "" || q.Lang == "call" {
+		limit = x.opts.Engine.MaxMemory // It has a bound of its own.
+	}
 	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
 		answer, err := graph.Query(ctx, extension.Query{Language: q.Lang, Text: q.Query, Parameters: q.Parameters, MaxMemory: limit, Observer: observer})
 		if err != nil {
