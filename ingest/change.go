@@ -94,11 +94,6 @@ func Commit(ctx context.Context, s *store.Store, changes ...Change) (store.Summa
 	})
 }
 
-// SetProperties gives a stored node properties, as one atomic commit. A zero value clears one.
-func SetProperties(ctx context.Context, s *store.Store, name string, properties ...store.Property) (store.Summary, error) {
-	return Commit(ctx, s, Change{Source: name, Properties: properties, Existing: true})
-}
-
 func setProperties(tx *store.Tx, node store.Term, properties []store.Property) error {
 	for _, property := range properties {
 		if err := tx.SetProperty(node, property); err != nil {

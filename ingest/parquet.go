@@ -57,12 +57,17 @@ func readParquet(p *parser) error {
 }
 
 func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) error {
-	var claimed int64
+	var claimed pageTotals
+	paths := file.Schema().Columns()
 	for _, group := range file.Metadata().RowGroups {
-		for _, chunk := range group.Columns {
+		if len(group.Columns) != len(paths) {
+			return errBadHeader
+		}
+		for i, chunk := range group.Columns {
+			leaf, _ := file.Schema().Lookup(paths[i]...)
 			if chunk.FilePath != "" {
 				return errors.New("the data is kept in other files, which are never opened; load those")
-			} else if err := r.bytes.checkPages(whole, &chunk.MetaData, &claimed); err != nil {
+			} else if err := r.bytes.checkPages(whole, &chunk.MetaData, leaf, &claimed); err != nil {
 				return err
 			}
 		}
@@ -71,7 +76,7 @@ func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) 
 		return err
 	}
 	var header []string
-	for _, path := range file.Schema().Columns() {
+	for _, path := range paths {
 		leaf, _ := file.Schema().Lookup(path...)
 		name := strings.Join(path, ".")
 		if leaf.MaxRepetitionLevel > 0 {

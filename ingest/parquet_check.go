@@ -2,12 +2,15 @@ package ingest
 
 import (
 	"bufio"
+	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
 	"slices"
 
+	"github.com/parquet-go/parquet-go"
 	parquetformat "github.com/parquet-go/parquet-go/format"
 )
 
@@ -42,13 +45,13 @@ func (w *thriftWalker) walkStruct(depth int) error {
 				return err
 			}
 		}
-		if kind := head & 15; kind != 1 && kind != 2 { // A field's truth value is its kind.
-			w.path = append(w.path, id)
-			if err := w.walk(kind, depth+1); err != nil {
-				return err
-			}
-			w.path = w.path[:len(w.path)-1]
+		w.path = append(w.path, id)
+		if kind := head & 15; kind == 1 || kind == 2 { // A field's truth value is its kind.
+			w.see(w.path, int64(2-kind))
+		} else if err := w.walk(kind, depth+1); err != nil {
+			return err
 		}
+		w.path = w.path[:len(w.path)-1]
 	}
 }
 
@@ -124,8 +127,11 @@ func checkFooter(file *io.SectionReader) error {
 	return nil
 }
 
-// checkPages holds each page of a column to the limit on size, by its bytes and by its count of values.
-func (s *source) checkPages(file *io.SectionReader, column *parquetformat.ColumnMetaData, claimed *int64) error {
+// pageTotals add up what a file's pages claim.
+type pageTotals struct{ bytes, values int64 }
+
+// checkPages holds the pages of a column to the limit on size, by their bytes and by their count of values.
+func (s *source) checkPages(file *io.SectionReader, column *parquetformat.ColumnMetaData, leaf parquet.LeafColumn, claimed *pageTotals) error {
 	start := column.DataPageOffset
 	if column.DictionaryPageOffset != 0 {
 		start = column.DictionaryPageOffset
@@ -133,32 +139,26 @@ func (s *source) checkPages(file *io.SectionReader, column *parquetformat.Column
 	if start < 0 || column.TotalCompressedSize < 0 || column.TotalCompressedSize > file.Size()-start {
 		return errBadHeader
 	}
-	var packed int64
-	w := thriftWalker{Reader: bufio.NewReader(io.NewSectionReader(file, start, column.TotalCompressedSize)), see: func(path []int64, n int64) bool {
-		const unpackedSize, packedSize, values = 2, 3, 1
-		switch {
-		case slices.Equal(path, []int64{packedSize}):
-			packed = n
-		case slices.Equal(path, []int64{unpackedSize}):
-			*claimed += n
-		case len(path) != 2 || path[1] != values:
-			return true
-		}
-		return s.allow(n) == nil
-	}}
+	var page parquetPage
+	var body bytes.Buffer
+	w := thriftWalker{Reader: bufio.NewReader(io.NewSectionReader(file, start, column.TotalCompressedSize)), see: page.note}
 	for {
 		if _, err := w.Peek(1); errors.Is(err, io.EOF) {
 			return nil
 		}
-		packed = 0
+		page = parquetPage{}
+		body.Reset()
 		err := w.walkStruct(0)
 		if err == nil {
-			_, err = w.Discard(int(packed))
+			_, err = io.CopyN(&body, w, page.packed)
 		}
 		if err != nil {
 			return fmt.Errorf("in a page, %w", errBadHeader)
 		}
-		if err := errors.Join(s.allow(*claimed), s.watched.ctx.Err()); err != nil {
+		claimed.bytes, claimed.values = claimed.bytes+page.unpacked, claimed.values+page.values
+		if err := cmp.Or(s.allow(claimed.bytes), s.allow(claimed.values), s.watched.ctx.Err()); err != nil {
+			return err
+		} else if err := page.check(body.Bytes(), column.Codec, leaf); err != nil {
 			return err
 		}
 	}

@@ -175,7 +175,7 @@ func TestEmptyGraphGivesNoRows(t *testing.T) {
 
 func TestRowsAndMetaAsJSON(t *testing.T) {
 	f := newFixture(t, "10-9:2 9-x:1 x-x:1")
-	_, err := ingest.SetProperties(t.Context(), f.store, "x", ingest.NodeProperty("Label", "<\u009b>"))
+	_, err := ingest.Commit(t.Context(), f.store, ingest.Change{Source: "x", Properties: []store.Property{ingest.NodeProperty("Label", "<\u009b>")}})
 	f.must(err)
 	r := f.call("betweenness normalized=true")
 	r.Meta.Seconds, r.Meta.Work = 0, 0
