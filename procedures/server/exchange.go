@@ -68,13 +68,16 @@ func (s *Server) guarded(r route) http.Handler {
 
 var noSniff = []string{"nosniff"}
 
+// recoverAs, when deferred, keeps a bug from ending more than the request that met it.
+func (s *Server) recoverAs(err *error) {
+	if fault := recover(); fault != nil {
+		s.opts.Logger.Error("panic", "fault", fault, "stack", string(debug.Stack()))
+		*err = problem(http.StatusInternalServerError, "internal error: %v", fault)
+	}
+}
+
 func (x *exchange) run(r route) (err error) {
-	defer func() {
-		if fault := recover(); fault != nil {
-			x.opts.Logger.Error("panic", "fault", fault, "stack", string(debug.Stack()))
-			err = problem(http.StatusInternalServerError, "internal error: %v", fault)
-		}
-	}()
+	defer x.recoverAs(&err)
 	if x.granted, err = x.admit(x.request, r.needs); err != nil {
 		return err
 	}

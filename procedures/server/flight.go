@@ -1,6 +1,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
@@ -52,7 +53,7 @@ type flights struct {
 // join returns the flight that does some work, and starts it if there is none. Leave it afterwards.
 func (s *Server) join(ctx context.Context, w work) (*flight, error) {
 	counts, err := s.counts(ctx)
-	if err != nil {
+	if err = cmp.Or(s.life.Err(), err); err != nil {
 		return nil, err
 	}
 	w.key.version, w.key.naming = counts.Version, s.named.namings.Load()
@@ -74,7 +75,7 @@ func (s *Server) join(ctx context.Context, w work) (*flight, error) {
 	s.background.Go(func() {
 		defer close(f.landed)
 		defer s.calls.release()
-		if f.outcome, f.err = w.run(ctx, f.observer()); f.err == nil {
+		if f.outcome, f.err = s.fly(ctx, w, f.observer()); f.err == nil {
 			s.metrics.called(f.outcome.Meta)
 		}
 		s.flights.mu.Lock()
@@ -82,6 +83,11 @@ func (s *Server) join(ctx context.Context, w work) (*flight, error) {
 		s.flights.end(f)
 	})
 	return f, nil
+}
+
+func (s *Server) fly(ctx context.Context, w work, observer procedures.Observer) (_ *outcome, err error) {
+	defer s.recoverAs(&err)
+	return w.run(ctx, observer)
 }
 
 // end needs mu.

@@ -20,12 +20,12 @@ const (
 // A job waits for a flight on behalf of whoever knows its id.
 type job struct {
 	id      string
-	flight  *flight
 	granted access
 	cancel  func()
 	ended   chan struct{}
 
 	// Guarded by jobs.mu.
+	flight  *flight // Nil once there is a final, so that no answer is held uncounted.
 	final   *wire.Job
 	endedAt time.Time
 }
@@ -92,7 +92,7 @@ func (x *exchange) startJob(w work) (*job, error) {
 		s.jobs.mu.Lock()
 		defer s.jobs.mu.Unlock()
 		s.jobs.forget(maxJobs) // First, so that a large result is kept until the next job ends.
-		j.final, j.endedAt = final, time.Now()
+		j.flight, j.final, j.endedAt = nil, final, time.Now()
 	})
 	return j, nil
 }

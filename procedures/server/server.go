@@ -9,7 +9,6 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"sync"
 	"time"
 
 	"github.com/perron-graph/perron/procedures"
@@ -51,7 +50,7 @@ type Server struct {
 	// life ends with Close, which waits for the background.
 	life       context.Context
 	end        context.CancelFunc
-	background sync.WaitGroup
+	background background
 	// draining ends when streams and long polls should, because no new request will be taken.
 	draining context.Context
 	drain    context.CancelFunc
@@ -118,7 +117,7 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	return web.Close()
 }
 
-// Close cancels calls and jobs, and waits for them.
+// Close cancels calls and jobs, and waits for them. Later ones are refused.
 func (s *Server) Close() {
 	s.end()
 	s.background.Wait()
