@@ -111,6 +111,15 @@ func (c *copier) copy(v goja.Value, depth int) goja.Value {
 			items = append(items, c.copy(object.Get(strconv.FormatInt(i, 10)), depth+1))
 		}
 		return c.vm.NewArray(items...)
+	case t != nil && t.Kind() == reflect.Slice: // A Set, a Map or a typed array.
+		var items []any
+		c.vm.ForOf(object, func(item goja.Value) bool {
+			items = append(items, c.copy(item, depth+1))
+			return true
+		})
+		return c.vm.NewArray(items...)
+	case object.ClassName() == "Number" || object.ClassName() == "Boolean":
+		return c.copy(c.vm.ToValue(object.Export()), depth+1)
 	}
 	copied := c.vm.CreateObject(nil) // With no prototype, no setter of the script's can run.
 	for _, key := range object.Keys() {

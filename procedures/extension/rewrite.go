@@ -36,7 +36,12 @@ func (s *scope) OptimizeShape(ctx context.Context, part shape.Shape) (shape.Shap
 				part.Filters[i] = numericComparison(c)
 			}
 		}
+		if _, all := part.From.(shape.AllNodes); all {
+			return s.checkedLast(part), true
+		}
 		return part, true
+	case shape.Except:
+		return s.checkedLast(part), true
 	case shape.NodesFrom:
 		return followScores(part)
 	}
@@ -58,6 +63,32 @@ type settled func(graph.QuadStore) iterator.Shape
 
 func (s settled) BuildIterator(qs graph.QuadStore) iterator.Shape               { return s(qs) }
 func (s settled) Optimize(context.Context, shape.Optimizer) (shape.Shape, bool) { return s, false }
+
+// checkedLast is for a part that is cut from all nodes. It contains scores but cannot
+// list them, so an intersection must list its other side, which Cayley decides by cost.
+func (s *scope) checkedLast(part shape.Shape) shape.Shape {
+	return settled(func(qs graph.QuadStore) iterator.Shape {
+		if len(s.tables) == 0 {
+			return part.BuildIterator(qs)
+		}
+		return costlyToList{part.BuildIterator(qs)}
+	})
+}
+
+type costlyToList struct{ iterator.Shape }
+
+func (c costlyToList) Optimize(ctx context.Context) (iterator.Shape, bool) {
+	optimized, changed := c.Shape.Optimize(ctx)
+	return costlyToList{optimized}, changed
+}
+
+func (c costlyToList) Stats(ctx context.Context) (iterator.Costs, error) {
+	const whole = 1 << 50 // Above any real plan's cost, with room for the planner to multiply it.
+	costs, err := c.Shape.Stats(ctx)
+	costs.Size.Value = max(1, costs.Size.Value)
+	costs.NextCost = whole / costs.Size.Value
+	return costs, err
+}
 
 // predicates is a list of values, some of which are score predicates.
 type predicates struct {

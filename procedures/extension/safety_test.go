@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/cayleygraph/cayley/graph"
+	"github.com/cayleygraph/quad"
 
 	"github.com/perron-graph/perron/procedures/extension"
 )
@@ -26,6 +27,7 @@ func TestBadQueriesAreErrors(t *testing.T) {
 		{"gizmo", cyclic + `gt(a)`, "contains itself"},
 		{"gizmo", cyclic + `g.call("degree", a)`, "contains itself"},
 		{"gizmo", `var a = g.V().toArray(); a[0] = a; g.emit(a)`, "contains itself"},
+		{"gizmo", `var s = new Set(); s.add(s); g.emit(s)`, "contains itself"},
 		{"gizmo", `var a = []; a.length = 4e9; g.emit(a)`, "parts"},
 		{"gizmo", `(function f() { f() })()`, "deep"},
 		{"gizmo", `throw {toString: function () { throw 1 }}`, ""},
@@ -61,6 +63,15 @@ func TestSourceMapsAreNotRead(t *testing.T) {
 		if answer, err := native(t).Query(t.Context(), extension.Query{Language: "gizmo", Text: text}); err != nil || string(answer.Rows) != "[1]" {
 			t.Errorf("%s: %v, %v", text, answer, err)
 		}
+	}
+}
+
+func TestEveryFieldOfAStarCountsTowardsMemory(t *testing.T) {
+	g := native(t)
+	write(t, g, graph.Add, quad.Make(quad.IRI("a"), quad.IRI("story"), strings.Repeat("x", 50_000), nil))
+	q := extension.Query{Language: "graphql", Text: "{" + strings.Repeat("n(id: <a>){*}", 30) + "}", MaxMemory: 1 << 20}
+	if _, err := g.Query(t.Context(), q); err == nil || !strings.Contains(err.Error(), "1.0 MiB") {
+		t.Errorf("got %v", err)
 	}
 }
 

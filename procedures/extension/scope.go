@@ -119,6 +119,15 @@ func (s *scope) NameOf(ref graph.Ref) (quad.Value, error) {
 	return name, s.spend(s.budget.perName + maxMQLDepth*int64(len(quad.ToString(name))))
 }
 
+// Quad is how GraphQL's * reads values.
+func (s *scope) Quad(ref graph.Ref) (quad.Quad, error) {
+	q, err := s.QuadStore.Quad(ref)
+	if err != nil || s.budget.limit == 0 {
+		return q, err
+	}
+	return q, s.spend(s.budget.perHop + int64(len(quad.ToString(q.Predicate))+len(quad.ToString(q.Object))))
+}
+
 func (s *scope) name(ref graph.Ref) (quad.Value, error) {
 	if fetched, ok := ref.(refs.PreFetchedValue); ok {
 		return fetched.NameOf(), nil
