@@ -70,7 +70,7 @@ func init() {
 }
 
 func socKatzOptions(c *Call, m soc.Model) soc.KatzOptions {
-	return soc.KatzOptions{Model: m, Alpha: c.Float("alpha"), Tolerance: c.Float("tolerance")}
+	return soc.KatzOptions{Model: m, Alpha: c.Float("alpha"), Tolerance: c.Float("tolerance"), MaxMemory: c.maxMemory}
 }
 
 func socBetweennessOptions(c *Call, m soc.Model) soc.BetweennessOptions {

@@ -222,3 +222,19 @@ func TestSOCWalksAmongHubs(t *testing.T) {
 		f.has(back, current, 1e-9) // An electrical current is the same both ways.
 	}
 }
+
+func TestStatesOfChargeKeepToTheMemoryLimit(t *testing.T) {
+	f := newFixture(t, "a-b:1 b-c:1 c-d:1")
+	calls := map[string]string{
+		"soc.katz capacity=200000 energy=weight energy_unit=0.00001 save=false": "limit of 131072 partial sums",
+		"soc.random_walk capacity=5000 source=a target=d save=false":            "states (a node with a charge)",
+		"random_walk_betweenness samples=100000 save=false":                     "the limit is 1.0 MiB",
+	}
+	for call := range calls {
+		f.call(call)
+	}
+	f.engine = New(f.store, Options{MaxMemory: 1 << 20})
+	for call, want := range calls {
+		f.refuse(call, want)
+	}
+}

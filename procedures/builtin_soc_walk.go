@@ -29,7 +29,7 @@ func init() {
 		Details:    details + "Pairs are ordered, and lengths play no part.",
 		Parameters: parameters,
 		Columns:    nodeScoreColumns("its flow"),
-		Memory:     socSearchMemory,
+		Memory:     socWalkMemory,
 		SlowAdvice: advice,
 	}), func(ctx context.Context, c *Call) (*Table, error) {
 		scores, err := socWithModel(c, func(m soc.Model) ([]float64, error) { return socRandomWalk(ctx, c, m) })
@@ -42,7 +42,7 @@ func init() {
 		Details:    details + "On an undirected graph this is Newman's measure, and without source or target a pair counts once.",
 		Parameters: append(slices.Clone(parameters), normalizedParameter, orderedParameter),
 		Columns:    nodeScoreColumns("its flow"),
-		Memory:     socSearchMemory,
+		Memory:     socWalkMemory,
 		SlowAdvice: advice,
 	}, Algorithm[*plainScores]{
 		Compute: func(ctx context.Context, c *Call) (*plainScores, error) {
@@ -58,12 +58,15 @@ func init() {
 	})
 }
 
+// socWalkMemory counts the drawn pairs, which are gathered and then copied. The kernel bounds its states itself.
+func socWalkMemory(c *Call) int64 { return socSearchMemory(c) + 16*int64(c.Int("samples")) }
+
 func socRandomWalk(ctx context.Context, c *Call, m soc.Model) ([]float64, error) {
 	if err := socCheckLists(c, "source", "target"); err != nil {
 		return nil, err
 	}
 	return soc.RandomWalk(ctx, c.Runner, c.Graph, soc.RandomWalkOptions{
-		Model: m, Sources: c.Nodes("source"), Targets: c.Nodes("target"), Samples: c.Int("samples"), Seed: c.Seed(),
+		Model: m, Sources: c.Nodes("source"), Targets: c.Nodes("target"), Samples: c.Int("samples"), Seed: c.Seed(), MaxMemory: c.maxMemory,
 		Net: map[string]soc.Netting{"edge": soc.NetEdges, "state": soc.NetStates, "none": soc.NetNothing}[c.Text("net")],
 	})
 }

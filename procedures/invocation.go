@@ -23,6 +23,7 @@ type Call struct {
 	properties map[string]*store.NodeValues // By parameter.
 	labels     map[store.Term]store.Term
 	warnings   []string
+	maxMemory  int64 // For a kernel that learns its need only as it runs; 0 for no limit.
 	unchanged  bool
 	recomputed string             // Why, if Resume started again by itself.
 	results    map[string]*Result // By parameter.

@@ -99,6 +99,7 @@ func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
 
 func (r *run) checkMemory() error {
 	limit := r.engine.opts.MaxMemory
+	r.maxMemory = limit
 	if limit == 0 {
 		return nil
 	}

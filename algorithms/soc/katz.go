@@ -28,6 +28,7 @@ type KatzOptions struct {
 	Model
 	Alpha     float64 // 0 means 0.85 over the graph's spectral radius, or 0.1 if that is 0.
 	Tolerance float64 // Bounds the relative error of every score; 0 means 1e-9.
+	MaxMemory int64   // If not 0, partial sums that would take more bytes are an error.
 }
 
 // Katz is, for every node, the sum of alpha^hops over the feasible walks that
@@ -99,7 +100,7 @@ func (k *Katz) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts K
 			alpha = 0.85 / radius
 		}
 	}
-	s, err := newSweeper(&net, r, alpha)
+	s, err := newSweeper(&net, r, alpha, opts.MaxMemory)
 	if err != nil {
 		return err
 	}

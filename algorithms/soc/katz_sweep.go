@@ -1,6 +1,7 @@
 package soc
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/bits"
@@ -36,7 +37,7 @@ type ring struct {
 	first, mask int32
 }
 
-func newSweeper(net *network, r *task.Runner, alpha float64) (*sweeper, error) {
+func newSweeper(net *network, r *task.Runner, alpha float64, maxMemory int64) (*sweeper, error) {
 	s := &sweeper{network: net, runner: r, alpha: alpha, rings: make([]ring, net.g.Nodes())}
 	_, targets := net.g.Rows()
 	for arc, e := range net.energy {
@@ -49,11 +50,11 @@ func newSweeper(net *network, r *task.Runner, alpha float64) (*sweeper, error) {
 			s.levelFree = s.levelFree || e == 0
 		}
 	}
-	size := 0
+	size, limit := 0, int(min(maxRingValues, cmp.Or(maxMemory/8, maxRingValues)))
 	for v := range s.rings {
 		s.rings[v].first = int32(size)
-		if size += int(s.rings[v].mask) + 1; size > max(maxRingValues, 2*len(s.rings)) {
-			return nil, fmt.Errorf("energies of up to %d units need more than the limit of %d partial sums; choose a larger energy_unit", s.maxEnergy, maxRingValues)
+		if size += int(s.rings[v].mask) + 1; size > max(limit, 2*len(s.rings)) {
+			return nil, fmt.Errorf("energies of up to %d units need more than the limit of %d partial sums; choose a larger energy_unit", s.maxEnergy, limit)
 		}
 	}
 	s.values = make([]float64, size)

@@ -107,7 +107,7 @@ func TestRandomWalkAgainstSteps(t *testing.T) {
 func TestIterationAgreesWithFactors(t *testing.T) {
 	net := must(newNetwork(testgraph.Grid(12), Model{Capacity: 5, Refill: randomNodes(rand.New(rand.NewPCG(1, 1)), 144)}))
 	need, _ := net.chargeNeeded([]goal{{143, 0}})
-	c := must(newChain(t.Context(), &net, []int32{0}, 143, need))
+	c := must(newChain(t.Context(), &net, []int32{0}, 143, need, 0))
 	got, want := make([]float64, len(c.states)), make([]float64, len(c.states))
 	got[c.fullAt(0)], want[c.fullAt(0)] = 1, 1
 	k := newKrylov(c)
@@ -186,7 +186,7 @@ func TestUnitsRoundUp(t *testing.T) {
 func TestJobsTravel(t *testing.T) {
 	net := must(newNetwork(testgraph.Grid(7), Model{Capacity: 3, Refill: []int32{8, 10, 24}}))
 	walk := &walkJob{network: net, netting: uint8(NetStates), sources: everyNode(net.g), targets: everyNode(net.g)}
-	walk.sample(50, 1)
+	must(0, walk.sample(t.Context(), 50, 1))
 	for _, job := range []task.Portable{
 		newVisitsJob(net, BetweennessOptions{CreditSource: true, CreditTarget: true}, func(int32) bool { return true }),
 		&reachJob{net}, walk, &epidemicJob{net, 0.3, 20, 5},

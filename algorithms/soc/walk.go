@@ -36,6 +36,7 @@ type RandomWalkOptions struct {
 	Sources, Targets []int32 // Nil means every node.
 	Samples          int     // If not 0, this many pairs are drawn uniformly, and the sum is scaled up.
 	Seed             uint64
+	MaxMemory        int64 // If not 0, states that would take more bytes on this machine are an error.
 }
 
 // RandomWalk returns random-walk betweenness. The walker picks uniformly among
@@ -62,6 +63,7 @@ func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts Random
 		return slices.Compact(slices.Sorted(slices.Values(nodes)))
 	}
 	job := &walkJob{network: net, netting: uint8(opts.Net), sources: chosen(opts.Sources), targets: chosen(opts.Targets)}
+	job.maxMemory = opts.MaxMemory / int64(r.Parallelism(len(job.targets)))
 	pairs, scale := len(job.sources)*len(job.targets), 1.0
 	for _, t := range job.targets {
 		if _, isSource := slices.BinarySearch(job.sources, t); isSource {
@@ -71,7 +73,9 @@ func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts Random
 	if pairs == 0 {
 		return make([]float64, g.Nodes()), nil
 	} else if opts.Samples > 0 {
-		job.sample(opts.Samples, opts.Seed)
+		if err := job.sample(ctx, opts.Samples, opts.Seed); err != nil {
+			return nil, err
+		}
 		scale = float64(pairs) / float64(opts.Samples)
 	} else if err := job.checkExactWork(ctx, pairs); err != nil {
 		return nil, err
@@ -89,11 +93,12 @@ type walkJob struct {
 	netting          uint8
 	sources, targets []int32
 	starts           []int32 // If set, target i has only sources[starts[i]:starts[i+1]].
+	maxMemory        int64   // For each thread. It does not travel to a cluster's workers.
 }
 
-func (j *walkJob) sample(count int, seed uint64) {
+func (j *walkJob) sample(ctx context.Context, count int, seed uint64) error {
 	rng, byTarget := rand.New(rand.NewPCG(seed, 0)), make([][]int32, len(j.targets))
-	for count > 0 {
+	for count > 0 && ctx.Err() == nil {
 		if s, i := j.sources[rng.IntN(len(j.sources))], rng.IntN(len(j.targets)); s != j.targets[i] {
 			byTarget[i] = append(byTarget[i], s)
 			count--
@@ -102,11 +107,15 @@ func (j *walkJob) sample(count int, seed uint64) {
 	targets := j.targets
 	j.sources, j.targets, j.starts = nil, nil, []int32{0}
 	for i, sources := range byTarget {
+		if ctx.Err() != nil {
+			break
+		}
 		if slices.Sort(sources); len(sources) > 0 {
 			j.sources, j.targets = append(j.sources, sources...), append(j.targets, targets[i])
 			j.starts = append(j.starts, int32(len(j.sources)))
 		}
 	}
+	return ctx.Err()
 }
 
 func (j *walkJob) checkExactWork(ctx context.Context, pairs int) error {
@@ -120,7 +129,7 @@ func (j *walkJob) checkExactWork(ctx context.Context, pairs int) error {
 	// With every node a source, the graph's own arcs may settle it before any state is listed.
 	arcs := j.g.Arcs()
 	if len(j.sources) < j.g.Nodes() || float64(systems)*float64(arcs) <= maxExactWork {
-		c, err := newChain(ctx, &j.network, j.sources, none, make([]int32, j.g.Nodes()))
+		c, err := newChain(ctx, &j.network, j.sources, none, make([]int32, j.g.Nodes()), j.maxMemory)
 		if err != nil {
 			return err
 		}
@@ -166,7 +175,7 @@ func (j *walkJob) addTarget(ctx context.Context, sources []int32, target int32, 
 	if len(sources) == 0 {
 		return work, nil
 	}
-	c, err := newChain(ctx, &j.network, sources, target, need)
+	c, err := newChain(ctx, &j.network, sources, target, need, j.maxMemory)
 	if err != nil {
 		return 0, err
 	}
@@ -178,6 +187,9 @@ func (j *walkJob) addTarget(ctx context.Context, sources []int32, target int32, 
 	solver, meter := newSolver(ctx, c, len(sources)/together), newFlowMeter(c, Netting(j.netting), target, j.g.Nodes())
 	f := make([]float64, len(c.states))
 	for group := range slices.Chunk(sources, together) {
+		if ctx.Err() != nil {
+			return 0, ctx.Err()
+		}
 		clear(f)
 		for _, s := range group {
 			f[c.fullAt(s)]++

@@ -8,8 +8,12 @@ import (
 	"slices"
 )
 
-// maxChainStates keeps a thread's chain and solver to about a gibibyte.
-const maxChainStates = 2_000_000
+const (
+	// maxChainStates keeps a thread's chain and solver to about a gibibyte.
+	maxChainStates = 2_000_000
+	// What a chain takes, with its solver and its meter.
+	bytesPerChainState, bytesPerChainArc = 512, 16
+)
 
 // A chain is the part of the state graph that walks from some sources to one
 // target use. Dominance does not hold for a random walker, so it is written out.
@@ -25,7 +29,7 @@ func compareSpots(a, b spot) int {
 }
 
 // newChain leaves out the states with less charge than their node needs to reach the target.
-func newChain(ctx context.Context, net *network, sources []int32, target int32, need []int32) (*chain, error) {
+func newChain(ctx context.Context, net *network, sources []int32, target int32, need []int32, maxMemory int64) (*chain, error) {
 	c, number := &chain{offsets: []int32{0}}, map[spot]int32{}
 	offsets, targets := net.g.Rows()
 	successors := func(at spot, use func(spot)) {
@@ -36,7 +40,9 @@ func newChain(ctx context.Context, net *network, sources []int32, target int32, 
 			}
 		}
 	}
+	var arcs int64
 	discover := func(at spot) {
+		arcs++
 		if _, known := number[at]; !known && at.node != target {
 			number[at], c.states = 0, append(c.states, at)
 		}
@@ -45,9 +51,10 @@ func newChain(ctx context.Context, net *network, sources []int32, target int32, 
 		discover(spot{s, net.capacity})
 	}
 	for next := 0; next < len(c.states); next++ { //nolint:intrange // The list grows as it is read.
-		if len(c.states) > maxChainStates {
+		bytes := bytesPerChainState*int64(len(c.states)) + bytesPerChainArc*arcs
+		if len(c.states) > maxChainStates || arcs > math.MaxInt32/2 || (maxMemory > 0 && bytes > maxMemory) {
 			return nil, fmt.Errorf("a random walk here has more than the limit of %d states (a node with a charge); "+
-				"lower the capacity, choose a larger energy_unit, or narrow the graph with nodes=", maxChainStates)
+				"lower the capacity, choose a larger energy_unit, or narrow the graph with nodes=", min(maxChainStates, len(c.states)-1))
 		} else if next%pollEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
@@ -57,7 +64,10 @@ func newChain(ctx context.Context, net *network, sources []int32, target int32, 
 	for x, at := range c.states {
 		number[at] = int32(x)
 	}
-	for _, at := range c.states {
+	for x, at := range c.states {
+		if x%pollEvery == 0 && ctx.Err() != nil {
+			return nil, ctx.Err()
+		}
 		successors(at, func(next spot) {
 			if next.node == target {
 				c.heads = append(c.heads, none)
