@@ -49,9 +49,6 @@ func Above(x float64) *Range { return &Range{Min: x, Max: math.Inf(1), ExcludeMi
 // AtLeast returns x and the numbers greater.
 func AtLeast(x float64) *Range { return &Range{Min: x, Max: math.Inf(1)} }
 
-// Inside returns the numbers strictly between two others.
-func Inside(low, high float64) *Range { return &Range{low, high, true, true} }
-
 func (r *Range) holds(x float64) bool {
 	return (x > r.Min || (x == r.Min && !r.ExcludeMin)) && (x < r.Max || (x == r.Max && !r.ExcludeMax))
 }

@@ -49,23 +49,15 @@ func (a *app) writeBackup(path string, write func(io.Writer) error) error {
 	if err := mayReplace(path); err != nil {
 		return err
 	}
-	partial, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*.partial")
+	d, err := newDraft(path, 0o600)
 	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+		return err
 	}
-	if err = write(partial); err == nil {
-		err = partial.Sync()
+	defer d.discard()
+	if err := write(d); err != nil {
+		return err
 	}
-	if err = errors.Join(err, partial.Close()); err == nil {
-		err = os.Rename(partial.Name(), path)
-	}
-	if err != nil {
-		return errors.Join(err, os.Remove(partial.Name()))
-	}
-	if folder, err := os.Open(filepath.Dir(path)); err == nil {
-		_, _ = folder.Sync(), folder.Close() // Not every system can sync a folder.
-	}
-	return nil
+	return d.publish()
 }
 
 // mayReplace keeps a slip such as "backup edges.csv" from destroying a file.

@@ -4,14 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"crypto/rand"
-	"errors"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/spf13/cobra"
 
 	"github.com/perron-graph/perron/procedures/export"
@@ -79,11 +75,14 @@ func (a *app) exportToStdout(ctx context.Context, opts export.Options) error {
 func (a *app) exportToFile(ctx context.Context, path string, opts export.Options) error {
 	var files []*draft
 	create := func(path string) (io.Writer, error) {
-		d, err := newDraft(path)
-		if err == nil {
-			files = append(files, d)
+		d, err := newDraft(path, 0o666)
+		if err != nil {
+			return nil, err
+		} else if strings.HasSuffix(path, ".gz") {
+			d.compress()
 		}
-		return d, err
+		files = append(files, d)
+		return d, nil
 	}
 	defer func() {
 		for _, d := range files {
@@ -121,49 +120,4 @@ func nodeTablePath(path string) string {
 	plain := strings.TrimSuffix(path, ".gz")
 	stem := strings.TrimSuffix(plain, filepath.Ext(plain))
 	return stem + ".nodes" + path[len(stem):]
-}
-
-// A draft takes a file's place only once it is whole, so a failure leaves the old file as it was.
-type draft struct {
-	io.Writer
-	path   string
-	file   *os.File
-	direct bool // A link, pipe or device is written through, not replaced.
-}
-
-func newDraft(path string) (d *draft, err error) {
-	d = &draft{path: path}
-	mode := os.FileMode(0o666)
-	if info, err := os.Lstat(path); err == nil {
-		d.direct, mode = !info.Mode().IsRegular(), info.Mode().Perm()
-	}
-	if d.direct {
-		d.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
-	} else if d.file, err = os.OpenFile(path+"."+rand.Text()[:8]+".part", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
-		err = &os.PathError{Op: "create", Path: path, Err: errors.Unwrap(err)}
-	}
-	if d.Writer = d.file; strings.HasSuffix(path, ".gz") {
-		d.Writer = gzip.NewWriter(d.file)
-	}
-	return d, err
-}
-
-func (d *draft) publish() (err error) {
-	if packer, ok := d.Writer.(*gzip.Writer); ok {
-		err = packer.Close()
-	}
-	if d.direct {
-		return errors.Join(err, d.file.Close())
-	}
-	if err = errors.Join(err, d.file.Sync(), d.file.Close()); err != nil {
-		return err
-	}
-	return os.Rename(d.file.Name(), d.path)
-}
-
-// discard does nothing to a draft that was published.
-func (d *draft) discard() {
-	if _ = d.file.Close(); !d.direct {
-		_ = os.Remove(d.file.Name())
-	}
 }

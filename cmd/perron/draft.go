@@ -1,0 +1,63 @@
+package main
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/klauspost/compress/gzip"
+)
+
+// A draft takes a file's place only once it is whole, so a failure leaves the old file as it was.
+type draft struct {
+	io.Writer
+	path   string
+	file   *os.File
+	direct bool // A link, pipe or device is written through, not replaced.
+}
+
+// newDraft keeps the permissions of a file that exists, and gives mode to one that does not.
+func newDraft(path string, mode os.FileMode) (d *draft, err error) {
+	d = &draft{path: path}
+	if info, err := os.Lstat(path); err == nil {
+		d.direct, mode = !info.Mode().IsRegular(), info.Mode().Perm()
+	}
+	if d.direct {
+		d.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
+	} else if d.file, err = os.OpenFile(path+"."+rand.Text()[:8]+".part", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
+		err = fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	}
+	d.Writer = d.file
+	return d, err
+}
+
+func (d *draft) compress() { d.Writer = gzip.NewWriter(d.file) }
+
+func (d *draft) publish() (err error) {
+	if packer, ok := d.Writer.(*gzip.Writer); ok {
+		err = packer.Close()
+	}
+	if d.direct {
+		return errors.Join(err, d.file.Close())
+	}
+	if err = errors.Join(err, d.file.Sync(), d.file.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(d.file.Name(), d.path); err != nil {
+		return err
+	}
+	if folder, err := os.Open(filepath.Dir(d.path)); err == nil {
+		_, _ = folder.Sync(), folder.Close() // Not every system can sync a folder.
+	}
+	return nil
+}
+
+// discard does nothing to a draft that was published.
+func (d *draft) discard() {
+	if _ = d.file.Close(); !d.direct {
+		_ = os.Remove(d.file.Name())
+	}
+}
