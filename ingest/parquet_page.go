@@ -133,10 +133,11 @@ func cutSized(data []byte) (part, rest []byte) {
 
 // valuesFit checks the encodings in which a few bytes can stand for any number of values.
 func (p *parquetPage) valuesFit(data []byte, kind parquet.Kind) bool {
+	const oldDictionary = parquetformat.PlainDictionary //nolint:staticcheck // Many writers still use it.
 	switch {
-	case len(data) == 0 || (p.kind == parquetformat.DictionaryPage && p.encoding == parquetformat.PlainDictionary):
+	case len(data) == 0 || (p.kind == parquetformat.DictionaryPage && p.encoding == oldDictionary):
 		return true
-	case p.encoding == parquetformat.PlainDictionary || p.encoding == parquetformat.RLEDictionary:
+	case p.encoding == oldDictionary || p.encoding == parquetformat.RLEDictionary:
 		return p.runsFit(data[1:], int(data[0]))
 	case p.encoding == parquetformat.RLE:
 		runs, _ := cutSized(data)

@@ -8,7 +8,7 @@ import (
 	"net/http/httptest"
 	"testing"
 
-	"github.com/cayleygraph/cayley/client" //nolint:staticcheck // It is the client that Cayley ships.
+	"github.com/cayleygraph/cayley/client"
 	"github.com/cayleygraph/quad"
 )
 
@@ -18,7 +18,7 @@ func TestCayleysOwnClient(t *testing.T) {
 	w := must(c.QuadWriter())
 	const n = 20_000 // More than one of Cayley's batches.
 	for i := range n {
-		if err := w.WriteQuad(quad.MakeIRI(fmt.Sprint(i), "next", fmt.Sprint(i+1), "")); err != nil {
+		if _, err := w.WriteQuads([]quad.Quad{quad.MakeIRI(fmt.Sprint(i), "next", fmt.Sprint(i+1), "")}); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -107,7 +107,7 @@ func (x *exchange) spoolFiles(sp *spool, body io.Reader) error {
 	for err == nil {
 		part, failed := parts.NextPart()
 		switch {
-		case failed == io.EOF && len(sp.inputs) > 0: //nolint:errorlint // A wrapped EOF means that the form was cut short.
+		case failed == io.EOF && len(sp.inputs) > 0: // A wrapped EOF means that the form was cut short.
 			return nil
 		case failed != nil:
 			return failed
