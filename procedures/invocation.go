@@ -21,8 +21,10 @@ type Call struct {
 	view       *store.View
 	nodes      map[string][]int32           // By parameter.
 	properties map[string]*store.NodeValues // By parameter.
+	sought     map[string]*store.NodeValues // By property.
 	labels     map[store.Term]store.Term
 	warnings   []string
+	maxMemory  int64 // For a kernel that learns its need only as it runs; 0 for no limit.
 	unchanged  bool
 	recomputed string             // Why, if Resume started again by itself.
 	results    map[string]*Result // By parameter.

@@ -64,6 +64,8 @@ type Procedure struct {
 	directedBy string
 	// CostParameter is the parameter, if any, that names the edge property for the graph's costs.
 	CostParameter string
+	// soughtProperties are node properties that it reads if they exist, though no argument names them.
+	soughtProperties []string
 
 	// Memory estimates the bytes that a call needs beyond its view. Nil means a few numbers for each node and arc.
 	Memory func(*Call) int64
@@ -117,12 +119,12 @@ func Register[T any, S interface {
 			return a.Resume(ctx, c, s.(S), d)
 		}
 	}
-	p.all = slices.Clone(p.Parameters)
+	p.all = append(make([]Parameter, 0, len(p.Parameters)+1+len(sharedParameters)), p.Parameters...)
 	if p.Edges == Lengths {
 		p.all = append(p.all, invertParameter)
 	}
 	for _, shared := range sharedParameters {
-		if _, err := p.Parameter(shared.Name); err != nil {
+		if !slices.ContainsFunc(p.Parameters, func(own Parameter) bool { return own.Name == shared.Name }) {
 			p.all = append(p.all, shared)
 		}
 	}

@@ -41,7 +41,7 @@ func (x *exchange) callWork(name string, given procedures.Arguments, top int) (w
 		if err != nil {
 			return nil, err
 		}
-		return &outcome{wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta}, result.Columns, result.Total}, nil
+		return &outcome{Answer: wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta}, columns: result.Columns, total: result.Total}, nil
 	}
 	return work{x.keyOf(wire.JobRequest{Procedure: name, Parameters: arguments, Top: top}), run}, nil
 }
@@ -56,6 +56,9 @@ func (x *exchange) queryWork(q wire.Query) (work, error) {
 		return work{}, problem(http.StatusForbidden, "Gizmo needs the write token")
 	}
 	graph, limit := extension.New(x.store, x.callersEngine()), min(maxAnswer, cmp.Or(x.opts.Engine.MaxMemory, maxAnswer))
+	if q.Lang == "" || q.Lang == "call" {
+		limit = x.opts.Engine.MaxMemory // It has a bound of its own.
+	}
 	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
 		answer, err := graph.Query(ctx, extension.Query{Language: q.Lang, Text: q.Query, Parameters: q.Parameters, MaxMemory: limit, Observer: observer})
 		if err != nil {
