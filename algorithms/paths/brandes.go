@@ -43,11 +43,7 @@ func dependencies(ctx context.Context, r *task.Runner, g *graph.Graph, w pairWei
 	if job.what == (credit{}) && !g.Weighted() {
 		lacking = mergeTwins(job.g, job.weights)
 	}
-	for v, weight := range job.weights.asSource {
-		if weight > 0 && job.g.Degree(int32(v)) > 0 {
-			job.sources = append(job.sources, int32(v))
-		}
-	}
+	job.sources = locality.Order(job.g.Reverse(), simd.Lanes, func(v int32) bool { return job.weights.asSource[v] > 0 && job.g.Degree(v) > 0 })
 	sum, err := r.Sum(ctx, job)
 	if err != nil {
 		return nil, err
