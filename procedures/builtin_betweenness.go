@@ -53,7 +53,9 @@ func samplingOptions(c *Call) paths.SamplingOptions {
 }
 
 func betweennessMemory(c *Call) int64 {
-	if !c.Has("epsilon") {
+	if !c.Has("epsilon") && c.Graph.Weighted() {
+		return perThread(750, 48)(c)
+	} else if !c.Has("epsilon") {
 		return perThread(340, 24)(c)
 	}
 	const samplesAtEpsilonOne, sampleBytes = 4, 100 // Typical of a small world.

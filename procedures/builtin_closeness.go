@@ -34,7 +34,7 @@ func init() {
 }
 
 func registerCloseness(p Procedure, term paths.Term) {
-	p.Columns, p.Edges, p.Memory = nodeScoreColumns("its closeness"), Lengths, perThread(250, 4)
+	p.Columns, p.Edges, p.Memory = nodeScoreColumns("its closeness"), Lengths, perThread(350, 4)
 	p.SlowAdvice = "nodes= or predicate= would narrow the graph"
 	Register(p, Algorithm[*paths.Closeness]{
 		Compute: func(ctx context.Context, c *Call) (*paths.Closeness, error) {
