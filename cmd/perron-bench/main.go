@@ -16,10 +16,12 @@ import (
 	"os"
 	"os/signal"
 	"regexp"
+	"runtime"
 	"runtime/pprof"
 	"slices"
 	"strings"
 
+	"github.com/perron-graph/perron/algorithms/paths"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -76,6 +78,11 @@ func run(ctx context.Context) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
+	set, err := paths.SIMD()
+	if err != nil {
+		return err
+	}
+	fmt.Printf("%s, %s/%s, %d cores, PERRON_SIMD=%s\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), set)
 	for _, name := range chosen {
 		fmt.Printf("\n## %s\n", name)
 		if err := suites[name](ctx, b); err != nil {

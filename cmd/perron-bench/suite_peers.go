@@ -74,7 +74,7 @@ const longCall = 5
 
 func (m *match) play(ctx context.Context) error {
 	for _, g := range m.graphs {
-		if m.wants(m.contest.String(), g.String()) {
+		if m.wants(m.String(), g.String()) {
 			if err := m.with(ctx, g, func(l loaded) error { return m.round(ctx, g, l) }); err != nil {
 				return fmt.Errorf("%s: %w", g, err)
 			}
@@ -83,7 +83,7 @@ func (m *match) play(ctx context.Context) error {
 	targets := map[string]float64{"": m.overall, "avx2": m.overallWith["avx2"], "off": m.overallWith["off"]}
 	for _, set := range []string{"", "avx2", "off"} {
 		if ratios := m.ratios[set]; targets[set] > 0 && len(ratios) == len(m.graphs) {
-			work := m.contest.String() + map[string]string{"avx2": ", AVX2", "off": ", portable Go"}[set]
+			work := m.String() + map[string]string{"avx2": ", AVX2", "off": ", portable Go"}[set]
 			printRow(work, "geometric mean", "", "", "", "", atLeast(geometricMean(ratios), targets[set]))
 		}
 	}
@@ -114,7 +114,7 @@ func (m *match) round(ctx context.Context, file graphFile, l loaded) error {
 	}
 
 	g := view.Graph().Simplify(graph.Simplification{DropLoops: m.procedure != "pagerank"})
-	cells, theirs, fastest := []string{m.contest.String(), file.String(), duration(ours[""])}, map[string]float64{}, math.Inf(1)
+	cells, theirs, fastest := []string{m.String(), file.String(), duration(ours[""])}, map[string]float64{}, math.Inf(1)
 	for _, rival := range rivals {
 		if m.losses[rival] >= maxLosses {
 			cells = append(cells, "left out")
@@ -129,7 +129,7 @@ func (m *match) round(ctx context.Context, file graphFile, l loaded) error {
 		}
 		cells, fastest = append(cells, duration(theirs[rival])), min(fastest, theirs[rival])
 	}
-	m.igraph[m.contest.String()+" "+file.String()] = theirs["igraph"]
+	m.igraph[m.String()+" "+file.String()] = theirs["igraph"]
 	for rival, seconds := range theirs {
 		if seconds > 10*fastest {
 			m.losses[rival] = maxLosses
