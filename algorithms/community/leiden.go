@@ -96,15 +96,25 @@ func (s *search) iterate(ctx context.Context, group []int32) ([]int32, error) {
 	}
 }
 
-// visitingOrder shuffles the nodes that have edges.
+// A level is visited in short runs of consecutive nodes, whose rows lie together in
+// memory. There are always enough runs for their order to be well mixed.
+const (
+	longestRun = 16
+	manyRuns   = 1024
+)
+
+// visitingOrder shuffles the nodes that have edges, a run at a time.
 func (s *search) visitingOrder(l *level) []int32 {
-	order := make([]int32, 0, l.nodes())
+	nodes := make([]int32, 0, l.nodes())
 	for v := range int32(l.nodes()) {
 		if len(l.row(v)) > 0 {
-			order = append(order, v)
+			nodes = append(nodes, v)
 		}
 	}
-	s.random.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
+	order, size := make([]int32, 0, len(nodes)), min(longestRun, 1+len(nodes)/manyRuns)
+	for _, run := range s.random.Perm((len(nodes) + size - 1) / size) {
+		order = append(order, nodes[run*size:min(len(nodes), (run+1)*size)]...)
+	}
 	return order
 }
 
