@@ -117,7 +117,10 @@ func (p *parser) in(err error) error {
 // eachLine passes each remaining line to read. A bad one ends the file, unless bad lines are to be skipped.
 func (p *parser) eachLine(read func(line string) error) error {
 	for p.next() {
-		err := checkText(p.line, p.allowsNUL)
+		var err error
+		if p.suspect {
+			err = checkText(p.line, p.allowsNUL)
+		}
 		if err == nil {
 			err = read(p.line)
 		}

@@ -170,3 +170,13 @@ func TestReadStopsWithItsContext(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestBadBytesAreFoundInAnyChunk(t *testing.T) {
+	clean := strings.Repeat("1 2\n", chunkBytes)
+	for line, cause := range map[string]string{"\xe9 c\n": "is not UTF-8", "a\x00 c\n": "NUL byte"} {
+		_, _, err := readText(t.Context(), "f.txt", clean+line+clean, ReadOptions{})
+		if at := fmt.Sprintf("f.txt:%d: ", chunkBytes+1); err == nil || !strings.HasPrefix(err.Error(), at) || !strings.Contains(err.Error(), cause) {
+			t.Errorf("%q gave %v", line, err)
+		}
+	}
+}

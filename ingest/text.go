@@ -94,6 +94,8 @@ type lineReader struct {
 	rest   string
 	ended  bool
 	ahead  []string // Lines that peek has read.
+	// suspect is set once a chunk has had a NUL or bytes that are not UTF-8. Until then no line needs checking.
+	suspect bool
 
 	line   string
 	number int
@@ -135,16 +137,21 @@ func (r *lineReader) read() (line string, ok bool) {
 		if r.rest == "" {
 			break
 		}
-		line, r.rest = r.rest[:end], r.rest[end:]
-		for _, ending := range [...]string{"\n", "\r\n", "\r\r\n", "\r"} { // The third is CRLF converted twice.
-			if rest, found := strings.CutPrefix(r.rest, ending); found {
-				r.rest = rest
-				break
-			}
-		}
+		line, r.rest = r.rest[:end], r.rest[end+endingSize(r.rest[end:]):]
 		return line, true
 	}
 	return "", false
+}
+
+// endingSize takes text that is empty or starts with a line ending.
+func endingSize(text string) int {
+	switch {
+	case strings.HasPrefix(text, "\r\n"):
+		return 2
+	case strings.HasPrefix(text, "\r\r\n"): // CRLF converted twice.
+		return 3
+	}
+	return min(1, len(text))
 }
 
 func (r *lineReader) fill() {
@@ -158,6 +165,7 @@ func (r *lineReader) fill() {
 	chunk.WriteString(r.rest)
 	_, err := io.CopyN(&chunk, r.source, int64(size))
 	r.rest = chunk.String()
+	r.suspect = r.suspect || strings.IndexByte(r.rest, 0) >= 0 || !utf8.ValidString(r.rest)
 	switch {
 	case errors.Is(err, io.EOF):
 		r.ended, r.rest = true, strings.TrimSuffix(r.rest, "\x1a") // DOS marked the end of a file.

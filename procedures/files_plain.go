@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/perron-graph/perron/algorithms/graph"
@@ -16,9 +15,11 @@ var errNeedsStore = errors.New("only a store has properties, predicates and labe
 
 // A plainGraph is a source that holds only nodes and edges, and the sink that fills it.
 type plainGraph struct {
-	store.Subgraph
+	nodes      []store.Term
+	declared   []int32
+	ends       [][2]int32 // A third of the size of edges, which counts while the list grows.
 	undirected bool
-	// Positions in Nodes, plus one.
+	// Positions in nodes, plus one.
 	numbered []int32
 	named    map[store.Term]int32
 }
@@ -26,40 +27,49 @@ type plainGraph struct {
 // maxNumbered bounds the array of nodes whose ids are numbers, which is several times quicker than the map.
 const maxNumbered = 1 << 22
 
+// smallNumber reads an id that is the one plain spelling of a number from 1 up to maxNumbered. It returns 0 for any other.
+func smallNumber(id string) (n int) {
+	for i := range len(id) {
+		digit := id[i] - '0'
+		if n = 10*n + int(digit); digit > 9 || n == 0 || n >= maxNumbered {
+			return 0
+		}
+	}
+	return n
+}
+
 func (p *plainGraph) position(node store.Term) int32 {
 	text := node.String()
-	isIRI := node == store.IRI(text)
-	add := func() int32 {
-		if isIRI {
-			node = store.IRI(strings.Clone(text)) // It is part of a much longer string.
+	if n := smallNumber(text); n > 0 && node == store.IRI(text) {
+		if n >= len(p.numbered) {
+			p.numbered = append(p.numbered, make([]int32, n+1-len(p.numbered))...)
 		}
-		p.Nodes = append(p.Nodes, node)
-		return int32(len(p.Nodes))
-	}
-	if isIRI && text != "" && '1' <= text[0] && text[0] <= '9' {
-		if n, err := strconv.Atoi(text); err == nil && n < maxNumbered {
-			if n >= len(p.numbered) {
-				p.numbered = append(p.numbered, make([]int32, n+1-len(p.numbered))...)
-			}
-			if p.numbered[n] == 0 {
-				p.numbered[n] = add()
-			}
-			return p.numbered[n] - 1
+		if p.numbered[n] == 0 {
+			p.numbered[n] = p.add(node)
 		}
+		return p.numbered[n] - 1
 	}
 	at := p.named[node]
 	if at == 0 {
-		at = add()
-		p.named[node] = at
+		at = p.add(node)
+		p.named[p.nodes[at-1]] = at
 	}
 	return at - 1
+}
+
+func (p *plainGraph) add(node store.Term) int32 {
+	if text := node.String(); node == store.IRI(text) {
+		node = store.IRI(strings.Clone(text)) // It is part of a much longer string.
+	}
+	p.nodes = append(p.nodes, node)
+	return int32(len(p.nodes))
 }
 
 func (p *plainGraph) Node(n ingest.Node) error {
 	if len(n.Properties) > 0 {
 		return errNeedsStore
 	}
-	p.Declared = append(p.Declared, p.position(n.ID))
+	p.declared = append(p.declared, p.position(n.ID))
 	return nil
 }
 
@@ -67,10 +77,10 @@ func (p *plainGraph) Edge(e ingest.Edge) error {
 	if len(e.Properties) > 0 || !e.Predicate.IsZero() || !e.Label.IsZero() || !e.IsEdge() {
 		return errNeedsStore
 	}
-	if len(p.Edges) == cap(p.Edges) { // Left to append, they would be copied five times over.
-		p.Edges = slices.Grow(p.Edges, len(p.Edges))
+	if len(p.ends) == cap(p.ends) { // Left to append, they would be copied five times over.
+		p.ends = slices.Grow(p.ends, len(p.ends))
 	}
-	p.Edges = append(p.Edges, graph.Edge{From: p.position(e.Subject), To: p.position(e.Object)})
+	p.ends = append(p.ends, [2]int32{p.position(e.Subject), p.position(e.Object)})
 	return nil
 }
 
@@ -87,7 +97,11 @@ func (p *plainGraph) Outline(_ context.Context, s store.Selection) (store.Outlin
 
 func (p *plainGraph) View(ctx context.Context, s store.Selection) (*store.View, error) {
 	outline, err := p.Outline(ctx, s)
-	stored := store.NewView(graph.Kind{Directed: !p.undirected}, p.Subgraph)
+	edges := make([]graph.Edge, len(p.ends))
+	for i, ends := range p.ends {
+		edges[i] = graph.Edge{From: ends[0], To: ends[1]}
+	}
+	stored := store.NewView(graph.Kind{Directed: !p.undirected}, store.Subgraph{Nodes: p.nodes, Edges: edges, Declared: p.declared})
 	g := stored.Graph()
 	if err != nil || (g.Edges() == g.DistinctEdges() && (p.undirected || s.Direction == store.Out)) {
 		return stored, err

@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/store"
 )
 
 // An input of unknown size always goes through a store, which makes it the independent answer.
@@ -21,6 +22,7 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 	files := map[string]string{
 		"plain.txt": edges.String(), "late.txt": edges.String() + "1 2 5\n", "bad.txt": edges.String() + "7\n",
 		"lone.graph": "4 2\n2\n1 3\n2\n\n", "names.csv": "to,from\nb,a\n\"c,d\",b\n007,7\n", "empty.txt": "# none\n",
+		"numerals.txt": "7 07\n0 00\n4194303 4194304\n18446744073709551623 7\n7a 0\n",
 	}
 	for name, text := range files {
 		for _, call := range []string{
@@ -50,6 +52,24 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 					t.Errorf("%s on %s, undirected %v:\n got %s\nwant %s", call, name, undirected, got, want)
 				}
 			}
+		}
+	}
+}
+
+func TestAPlainGraphGivesTheSameViewEachTime(t *testing.T) {
+	plain := &plainGraph{named: map[store.Term]int32{}}
+	for _, ends := range [][2]string{{"3", "1"}, {"1", "2"}} {
+		if err := plain.Edge(ingest.Edge{Quad: store.Quad{Subject: store.IRI(ends[0]), Object: store.IRI(ends[1])}}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	for range 2 {
+		view, err := plain.View(t.Context(), store.Selection{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if g := view.Graph(); fmt.Sprint(g.Out(0), g.Out(1), g.Out(2)) != "[1] [] [0]" {
+			t.Errorf("the rows are %v, %v and %v", g.Out(0), g.Out(1), g.Out(2))
 		}
 	}
 }
