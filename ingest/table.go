@@ -68,7 +68,7 @@ func (t *tableReader) readLine(line string) error {
 	// Nearly every line of a large file is two numbers, and needs none of the care below.
 	if t.endsFirst && t.rows > 0 && t.sizeLine == nil && !t.bipartite {
 		if source, target, ok := twoNumbers(line, t.delimiter); ok {
-			if t.rows++; !t.named {
+			if t.rows++; !t.named && !t.groups.ruledOut {
 				t.groups.see(append(t.fields[:0], source, target))
 			}
 			return t.edge(between(source, target, nil))

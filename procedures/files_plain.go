@@ -3,7 +3,6 @@ package procedures
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/perron-graph/perron/algorithms/graph"
@@ -17,15 +16,18 @@ var errNeedsStore = errors.New("only a store has properties, predicates and labe
 type plainGraph struct {
 	nodes      []store.Term
 	declared   []int32
-	ends       [][2]int32 // A third of the size of edges, which counts while the list grows.
+	ends       [][][2]int32 // Of the edges, in blocks, so that growing copies nothing.
 	undirected bool
 	// Positions in nodes, plus one.
 	numbered []int32
 	named    map[store.Term]int32
 }
 
-// maxNumbered bounds the array of nodes whose ids are numbers, which is several times quicker than the map.
-const maxNumbered = 1 << 22
+const (
+	// maxNumbered bounds the array of nodes whose ids are numbers, which is several times quicker than the map.
+	maxNumbered = 1 << 22
+	blockEdges  = 1 << 12
+)
 
 // smallNumber reads an id that is the one plain spelling of a number from 1 up to maxNumbered. It returns 0 for any other.
 func smallNumber(id string) (n int) {
@@ -77,10 +79,11 @@ func (p *plainGraph) Edge(e ingest.Edge) error {
 	if len(e.Properties) > 0 || !e.Predicate.IsZero() || !e.Label.IsZero() || !e.IsEdge() {
 		return errNeedsStore
 	}
-	if len(p.ends) == cap(p.ends) { // Left to append, they would be copied five times over.
-		p.ends = slices.Grow(p.ends, len(p.ends))
+	if len(p.ends) == 0 || len(p.ends[len(p.ends)-1]) == blockEdges {
+		p.ends = append(p.ends, make([][2]int32, 0, blockEdges))
 	}
-	p.ends = append(p.ends, [2]int32{p.position(e.Subject), p.position(e.Object)})
+	block := &p.ends[len(p.ends)-1]
+	*block = append(*block, [2]int32{p.position(e.Subject), p.position(e.Object)})
 	return nil
 }
 
@@ -97,9 +100,11 @@ func (p *plainGraph) Outline(_ context.Context, s store.Selection) (store.Outlin
 
 func (p *plainGraph) View(ctx context.Context, s store.Selection) (*store.View, error) {
 	outline, err := p.Outline(ctx, s)
-	edges := make([]graph.Edge, len(p.ends))
-	for i, ends := range p.ends {
-		edges[i] = graph.Edge{From: ends[0], To: ends[1]}
+	edges := make([]graph.Edge, 0, len(p.ends)*blockEdges)
+	for _, block := range p.ends {
+		for _, ends := range block {
+			edges = append(edges, graph.Edge{From: ends[0], To: ends[1]})
+		}
 	}
 	stored := store.NewView(graph.Kind{Directed: !p.undirected}, store.Subgraph{Nodes: p.nodes, Edges: edges, Declared: p.declared})
 	g := stored.Graph()

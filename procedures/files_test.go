@@ -22,6 +22,7 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 	files := map[string]string{
 		"plain.txt": edges.String(), "late.txt": edges.String() + "1 2 5\n", "bad.txt": edges.String() + "7\n",
 		"lone.graph": "4 2\n2\n1 3\n2\n\n", "names.csv": "to,from\nb,a\n\"c,d\",b\n007,7\n", "empty.txt": "# none\n",
+		"long.txt":     strings.Repeat("1 2\n", blockEdges) + "2 3\n",
 		"numerals.txt": "7 07\n0 00\n4194303 4194304\n18446744073709551623 7\n7a 0\n",
 	}
 	for name, text := range files {
