@@ -67,7 +67,9 @@ func read[T any](r quadReader, f func(*Snapshot) (T, error)) (T, error) {
 		return zero, err
 	}
 	defer r.done(s)
-	return f(s)
+	answer, err := f(s)
+	s.remember(err)
+	return answer, err
 }
 
 // QuadStore returns the snapshot as a read-only Cayley store, so that a whole

@@ -62,6 +62,7 @@ func (r *run) Next(ctx context.Context) bool {
 	if r.err = ctx.Err(); r.err != nil || !r.cursor.next() {
 		if r.err == nil {
 			r.err = r.cursor.err
+			r.cursor.snapshot.remember(r.err)
 		}
 		r.finish()
 		return false

@@ -18,6 +18,11 @@ var (
 	ErrFull = errors.New("there is no room on the disk")
 	// ErrDamaged means that stored bytes fail their checksum or make no sense.
 	ErrDamaged = errors.New("stored data is damaged")
+	// ErrUnavailable means that the system refused something else that the store needs, such as a file
+	// descriptor, or leave to write. Nothing was changed, and the same call may work later.
+	ErrUnavailable = errors.New("the store's files cannot be used")
+	// ErrUncertain means that a write failed and could not be taken back. It is in the store whole, or not at all.
+	ErrUncertain = errors.New("the write may or may not have been committed")
 )
 
 func damaged(format string, args ...any) error {

@@ -3,9 +3,11 @@ package store
 import (
 	"bytes"
 	"context"
+	"errors"
 	"slices"
 	"sync/atomic"
 
+	"github.com/cayleygraph/cayley/graph"
 	"github.com/dgraph-io/badger/v4"
 )
 
@@ -13,7 +15,24 @@ import (
 type Snapshot struct {
 	store *Store
 	revision
-	closed atomic.Bool
+	closed  atomic.Bool
+	failure atomic.Pointer[error]
+}
+
+// Err returns the first failure of a read through [Snapshot.QuadStore]. Some of Cayley's iterators
+// take a failure for the end of the data, so ask before trusting the answer to a query.
+func (s *Snapshot) Err() error {
+	if failure := s.failure.Load(); failure != nil {
+		return *failure
+	}
+	return nil
+}
+
+// remember keeps an error for [Snapshot.Err], unless it is only that a quad is absent.
+func (s *Snapshot) remember(err error) {
+	if err != nil && !errors.Is(err, graph.ErrQuadNotExist) {
+		s.failure.CompareAndSwap(nil, &err)
+	}
 }
 
 // Counts describe the graph at one version. Edges include self-loops.
