@@ -22,9 +22,9 @@ func contentsOf(t *testing.T, s *Store) []entry {
 	t.Helper()
 	snapshot := snapshotOf(t, s)
 	defer snapshot.Close()
-	entries, err := snapshot.fetch(nil, nil, -1)
+	entries, err := snapshot.data.Fetch(nil, nil, -1)
 	must(t, err)
-	return slices.DeleteFunc(entries, func(e entry) bool { return isRoot(e.key) })
+	return slices.DeleteFunc(entries, func(e entry) bool { return isRoot(e.Key) })
 }
 
 type writerFunc func([]byte) (int, error)
@@ -94,14 +94,14 @@ func TestRestoreRefusesDamageAndLeavesNothing(t *testing.T) {
 	refuses(io.MultiReader(bytes.NewReader(whole[:200]), iotest.ErrReader(io.ErrClosedPipe)), "closed pipe")
 
 	// Part of this one is on disk before its end is found missing.
-	must(t, small.SaveResult(t.Context(), Result{Key: "k"}, stateOf(restoreBatch/stateBlockBytes+9)))
+	must(t, small.SaveResult(t.Context(), Result{Key: "k"}, stateOf(300)))
 	large := backupOf(t, small)
 	refuses(bytes.NewReader(large[:len(large)-1]), "cut short")
 	if _, err := Restore(t.Context(), s, bytes.NewReader(whole)); err != nil {
 		t.Error(err)
 	}
 	must(t, s.Close())
-	if size := footprintOf(dir).tables; size > closingSlack {
+	if size := bytesIn(t, dir, "*"); size > 16<<10 {
 		t.Errorf("the failed restore still takes up %d bytes", size)
 	}
 }

@@ -79,8 +79,7 @@ func decodeBlock(records []record, data []byte) ([]record, error) {
 	return records, nil
 }
 
-// seal appends a checksum. Badger has its own, but its iterators take a block
-// that fails one for the end of the data, which would be a silent misread.
+// seal appends a checksum, which stays with a value in memory, in every generation and in backups.
 func seal(data []byte) []byte {
 	return binary.LittleEndian.AppendUint32(data, crc32.Checksum(data, castagnoli))
 }

@@ -4,14 +4,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"os"
-	"path/filepath"
 
 	"github.com/cayleygraph/cayley/graph"
 	"github.com/cayleygraph/cayley/graph/iterator"
 	"github.com/cayleygraph/cayley/graph/refs"
 	"github.com/cayleygraph/quad"
-	"github.com/dgraph-io/badger/v4"
+
+	"github.com/perron-graph/perron/store/internal/kv"
 )
 
 // Backend is the name under which Cayley knows this store.
@@ -30,7 +29,7 @@ func init() {
 			return s, nil
 		},
 		InitFunc: func(dir string, _ graph.Options) error {
-			if _, err := os.Stat(filepath.Join(dir, badger.ManifestFilename)); err == nil {
+			if kv.Exists(dir) {
 				return graph.ErrDatabaseExists
 			}
 			s, err := Open(context.Background(), dir, Options{Create: true})

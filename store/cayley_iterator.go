@@ -32,17 +32,19 @@ func (s *shape) Optimize(context.Context) (iterator.Shape, bool) { return s, fal
 func (s *shape) SubIterators() []iterator.Shape                  { return nil }
 
 func (s *shape) Stats(context.Context) (iterator.Costs, error) {
-	size, err := read(s.reader, func(snapshot *Snapshot) (int64, error) {
-		switch {
-		case s.terms:
-			return snapshot.head.Terms, nil
-		case s.term == 0:
-			return snapshot.head.Quads, nil
-		}
-		u, err := snapshot.usage(s.term)
-		return u[s.part], err
-	})
+	size, err := read(s.reader, s.sizeIn)
 	return iterator.Costs{ContainsCost: 1, NextCost: 2, Size: refs.Size{Value: size, Exact: true}}, err
+}
+
+func (s *shape) sizeIn(snapshot *Snapshot) (int64, error) {
+	switch {
+	case s.terms:
+		return snapshot.head.Terms, nil
+	case s.term == 0:
+		return snapshot.head.Quads, nil
+	}
+	u, err := snapshot.usage(s.term)
+	return u[s.part], err
 }
 
 // A run is one pass over a shape. It sees the version at its first Next.
@@ -50,6 +52,7 @@ type run struct {
 	*shape
 	cursor   *cursor // Nil before the first Next and after the last.
 	finished bool
+	found    int64
 	result   refs.Ref
 	err      error
 }
@@ -59,20 +62,35 @@ func (r *run) Next(ctx context.Context) bool {
 	if r.finished || (r.cursor == nil && !r.start()) {
 		return false
 	}
-	if r.err = ctx.Err(); r.err != nil || !r.cursor.next() {
-		if r.err == nil {
-			r.err = r.cursor.err
-			r.cursor.snapshot.remember(r.err)
-		}
+	if r.err = ctx.Err(); r.err != nil {
 		r.finish()
 		return false
 	}
+	if !r.cursor.next() {
+		r.err = r.confirmEnd()
+		r.cursor.snapshot.remember(r.err)
+		r.finish()
+		return false
+	}
+	r.found++
 	if r.terms {
 		r.result = termRef(r.cursor.key[0])
 	} else {
 		r.result = quadRef(indexes[r.part].quadOf(r.cursor.key))
 	}
 	return true
+}
+
+// confirmEnd makes sure that the cursor stopped because it had read everything.
+func (r *run) confirmEnd() error {
+	if r.cursor.err != nil {
+		return r.cursor.err
+	}
+	size, err := r.sizeIn(r.cursor.snapshot)
+	if err != nil {
+		return err
+	}
+	return compareFound("entries in an index", size, r.found)
 }
 
 func (r *run) start() bool {

@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-
-	"github.com/dgraph-io/badger/v4"
 )
 
 // maxFaults is how many faults a check lists before it stops looking.
@@ -41,7 +39,8 @@ var errEnoughFaults = errors.New("enough faults")
 // Check is [Store.Check] for this snapshot.
 func (s *Snapshot) Check(ctx context.Context) error {
 	// A cache of its own, so that what is checked is what is on disk.
-	fresh := &Snapshot{store: s.store, revision: revision{head: s.head, timestamp: s.timestamp, cache: new(blockCache)}}
+	fresh := &Snapshot{store: s.store, data: s.data, revision: s.revision}
+	fresh.cache = new(blockCache)
 	c := &checker{Snapshot: fresh, ctx: ctx, meter: s.store.meter("check", 2*s.head.Bytes), predicates: map[id]*checkedPredicate{}}
 	// Later steps would only echo a fault in the files or the blocks.
 	for _, stage := range [][]func() error{
@@ -73,18 +72,18 @@ func (c *checker) fault(format string, args ...any) {
 }
 
 func (c *checker) compareCount(what string, recorded, found int64) {
-	if recorded != found {
-		c.fault("the count of %s is %d, but there are %d", what, recorded, found)
+	if err := compareFound(what, recorded, found); err != nil && len(c.faults) < maxFaults {
+		c.faults = append(c.faults, err)
 	}
 }
 
 // entries visits the Badger entries that have a prefix.
 func (c *checker) entries(prefix []byte, visit func(entry) error) error {
-	return c.walk(c.ctx, prefix, prefix, func(e entry) (bool, error) {
+	return c.data.Walk(c.ctx, prefix, prefix, func(e entry) (bool, error) {
 		if len(c.faults) == maxFaults {
 			return false, errEnoughFaults
 		}
-		c.meter.advance(e.size())
+		c.meter.advance(e.Size())
 		return true, visit(e)
 	})
 }
@@ -93,7 +92,7 @@ func (c *checker) entries(prefix []byte, visit func(entry) error) error {
 func (c *checker) records(t table, visit func(record)) error {
 	var records []record
 	return c.entries([]byte{byte(t)}, func(e entry) (err error) {
-		records, err = decodeBlock(records[:0], e.value)
+		records, err = decodeBlock(records[:0], e.Value)
 		for _, r := range records {
 			visit(r)
 		}
@@ -102,12 +101,9 @@ func (c *checker) records(t table, visit func(record)) error {
 }
 
 func (c *checker) checkFiles() error {
-	return c.use(func(db *badger.DB) error {
-		if err := db.VerifyChecksum(); err != nil {
-			c.fault("one of Badger's tables fails its checksum: %.300s", err)
-		}
-		return nil
-	})
+	faults, err := c.data.VerifyFiles(c.ctx)
+	c.faults = faults[:min(len(faults), maxFaults)]
+	return err
 }
 
 var tableNames = map[table]string{
@@ -138,20 +134,20 @@ func (c *checker) checkKeys() error {
 	var records []record
 	bounds := map[table]key{}
 	err := c.entries(nil, func(e entry) (err error) {
-		if isRoot(e.key) {
+		if isRoot(e.Key) {
 			return nil
 		}
-		if size += e.size(); !isContent(e.key) {
-			c.fault("the key %.40q belongs to nothing", e.key)
+		if size += e.Size(); !isContent(e.Key) {
+			c.fault("the key %.40q belongs to nothing", e.Key)
 			return nil
 		}
-		t := table(e.key[0])
+		t := table(e.Key[0])
 		if tableNames[t] == "" {
 			return nil
 		}
-		previous, bound := bounds[t], boundOf(e.key)
+		previous, bound := bounds[t], boundOf(e.Key)
 		bounds[t] = bound
-		if records, err = decodeBlock(records[:0], e.value); err != nil {
+		if records, err = decodeBlock(records[:0], e.Value); err != nil {
 			c.faults = append(c.faults, fmt.Errorf("%w, in %s", err, tableNames[t]))
 		}
 		for _, r := range records {
@@ -183,7 +179,7 @@ func (s *Store) meter(task string, total int64) meter {
 func (m *meter) advance(bytes int64) {
 	const step = 1 << 20
 	before := m.done
-	if m.done += bytes; m.report != nil && m.done/step != before/step {
+	if m.done += bytes; m.done/step != before/step {
 		m.report(m.task, min(1, float64(m.done)/float64(m.total)))
 	}
 }

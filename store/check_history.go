@@ -15,8 +15,8 @@ func (c *checker) checkLog() error {
 	var count int64
 	var records []record
 	err := c.entries([]byte{prefixLog}, func(e entry) (err error) {
-		version := binary.BigEndian.Uint64(e.key[1:])
-		if records, err = decodeBlock(records[:0], e.value); err != nil {
+		version := binary.BigEndian.Uint64(e.Key[1:])
+		if records, err = decodeBlock(records[:0], e.Value); err != nil {
 			return fmt.Errorf("%w, in the log of version %d", err, version)
 		}
 		if version <= c.head.LogAfter || version > c.head.Version {
@@ -61,8 +61,8 @@ func (c *checker) checkResults() error {
 	faultsBefore := len(c.faults)
 	needed, blocks, names := uint64(noneNeeded), int64(0), map[string]bool{}
 	err := c.entries([]byte{prefixResult}, func(e entry) error {
-		h, err := unmarshal[resultHeader](e.value)
-		if err != nil || !bytes.Equal(e.key, resultKey(prefixResult, h.Key)) {
+		h, err := unmarshal[resultHeader](e.Value)
+		if err != nil || !bytes.Equal(e.Key, resultKey(prefixResult, h.Key)) {
 			c.fault("the header of a saved result cannot be read")
 			return nil
 		}

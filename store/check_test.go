@@ -2,8 +2,6 @@ package store
 
 import (
 	"errors"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -144,39 +142,6 @@ func TestCheckNamesEachFault(t *testing.T) {
 		}
 		must(t, s.Close())
 	}
-}
-
-func TestDamagedFileIsAnError(t *testing.T) {
-	dir := t.TempDir()
-	must(t, furnish(t, openTest(t, dir, Options{})).Close())
-	tables, err := filepath.Glob(filepath.Join(dir, "*.sst"))
-	must(t, err)
-	whole, err := os.ReadFile(tables[0])
-	must(t, err)
-	var places []int
-	for i := range 20 {
-		places = append(places, i*len(whole)/20, len(whole)-1-i, len(whole)-1-37*i) // The table's index is at its end.
-	}
-	for _, at := range places {
-		whole[at] ^= 4
-		must(t, os.WriteFile(tables[0], whole, 0o600))
-		whole[at] ^= 4
-		s, err := Open(t.Context(), dir, Options{})
-		if err == nil {
-			err = s.Check(t.Context())
-			must(t, s.Close())
-		}
-		if err == nil {
-			t.Errorf("a flipped bit at byte %d of %d went unnoticed", at, len(whole))
-		}
-	}
-	for _, short := range [][]byte{nil, whole[:len(whole)/2], make([]byte, len(whole))} {
-		must(t, os.WriteFile(tables[0], short, 0o600))
-		if _, err := Open(t.Context(), dir, Options{}); !errors.Is(err, ErrDamaged) {
-			t.Errorf("a table cut to %d bytes gave %v", len(short), err)
-		}
-	}
-	must(t, os.WriteFile(tables[0], whole, 0o600))
 }
 
 func TestSavingAgainMendsADamagedHeader(t *testing.T) {

@@ -28,7 +28,9 @@ func (s *Snapshot) EachQuad(ctx context.Context, visit func(Quad, []Property) er
 
 	codec := newPropertyCodec()
 	var properties []Property
-	return s.scan(ctx, byPredicate, nil, func(records []record) error {
+	var found int64
+	err = s.scan(ctx, byPredicate, nil, func(records []record) error {
+		found += int64(len(records))
 		for _, r := range records {
 			q, err := quadOf(r.key, term)
 			if err == nil {
@@ -43,4 +45,8 @@ func (s *Snapshot) EachQuad(ctx context.Context, visit func(Quad, []Property) er
 		}
 		return nil
 	})
+	if err != nil {
+		return err
+	}
+	return compareFound("quads", s.head.Quads, found)
 }

@@ -1,32 +1,39 @@
 package store
 
 import (
-	"errors"
 	"fmt"
 	"iter"
 	"strings"
+
+	"github.com/perron-graph/perron/store/internal/kv"
 )
 
 var (
 	// ErrLocked means that another process kept the store open for as long as we waited.
-	ErrLocked = errors.New("the store is in use by another process")
+	ErrLocked = kv.ErrLocked
 	// ErrNotFound means that there is no store in the folder, and Options.Create was not set.
-	ErrNotFound = errors.New("no store")
+	ErrNotFound = kv.ErrNotFound
 	// ErrClosed is returned by any use of a store after Close.
-	ErrClosed = errors.New("the store is closed")
+	ErrClosed = kv.ErrClosed
 	// ErrFull means that a write was refused because the disk has no room for it. Nothing was changed.
-	ErrFull = errors.New("there is no room on the disk")
+	ErrFull = kv.ErrFull
 	// ErrDamaged means that stored bytes fail their checksum or make no sense.
-	ErrDamaged = errors.New("stored data is damaged")
+	ErrDamaged = kv.ErrDamaged
 	// ErrUnavailable means that the system refused something else that the store needs, such as a file
 	// descriptor, or leave to write. Nothing was changed, and the same call may work later.
-	ErrUnavailable = errors.New("the store's files cannot be used")
+	ErrUnavailable = kv.ErrUnavailable
 	// ErrUncertain means that a write failed and could not be taken back. It is in the store whole, or not at all.
-	ErrUncertain = errors.New("the write may or may not have been committed")
+	ErrUncertain = kv.ErrUncertain
 )
 
-func damaged(format string, args ...any) error {
-	return fmt.Errorf("%w: %s", ErrDamaged, fmt.Sprintf(format, args...))
+func damaged(format string, args ...any) error { return kv.Damaged(format, args...) }
+
+// compareFound keeps a part from passing for the whole. Badger's compaction could drop keys from a store of format 1.
+func compareFound(what string, recorded, found int64) error {
+	if found != recorded {
+		return damaged("the count of %s is %d, but there are %d", what, recorded, found)
+	}
+	return nil
 }
 
 // An UnknownError is a name that names nothing, with the nearest one that does.

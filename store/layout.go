@@ -6,19 +6,30 @@ import (
 	"slices"
 
 	"github.com/cayleygraph/quad"
-)
 
-// formatVersion is raised by any change to what docs/storage.md describes.
-const formatVersion = 1
+	"github.com/perron-graph/perron/store/internal/kv"
+)
 
 // The first byte of a Badger key says what it holds.
 const (
-	keyFormat    = 'F' // The format version.
-	keyHead      = 'H' // The head, which every write ends with.
+	keyFormat    = 'F' // The format version. Only format 1 has it.
+	keyHead      = 'H' // The head, which every write changes.
 	prefixLog    = 'G' // Version and block number: changed quads.
 	prefixResult = 'R' // Hash of a result's key: its header.
 	prefixState  = 'S' // The same hash, section and block number: its state.
 )
+
+// schema lists the keys for copying. Saved state has its hashes in its header.
+var schema = kv.Schema{Prefixes: keyPrefixes(), SelfChecked: prefixState, LiveBytes: liveBytes}
+
+func keyPrefixes() []byte {
+	prefixes := []byte{keyHead, prefixLog, prefixResult, prefixState}
+	for t := range tableNames {
+		prefixes = append(prefixes, byte(t))
+	}
+	slices.Sort(prefixes)
+	return prefixes
+}
 
 // A table is a sorted set of records packed into blocks. A block's Badger key is
 // the table's byte and the greatest record key that the block may hold.

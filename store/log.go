@@ -46,11 +46,11 @@ func logKey(version uint64, block int) []byte {
 // readLog visits the blocks of the versions after the given one, oldest first.
 func (s *Snapshot) readLog(ctx context.Context, after uint64, visit func(version uint64, e entry, records []record) (more bool)) error {
 	var records []record
-	return s.walk(ctx, []byte{prefixLog}, logKey(after+1, 0), func(e entry) (more bool, err error) {
-		if records, err = decodeBlock(records[:0], e.value); err != nil {
+	return s.data.Walk(ctx, []byte{prefixLog}, logKey(after+1, 0), func(e entry) (more bool, err error) {
+		if records, err = decodeBlock(records[:0], e.Value); err != nil {
 			return false, err
 		}
-		return visit(binary.BigEndian.Uint64(e.key[1:]), e, records), nil
+		return visit(binary.BigEndian.Uint64(e.Key[1:]), e, records), nil
 	})
 }
 
@@ -107,7 +107,7 @@ func (s *Snapshot) trimLog(ctx context.Context, next *head, out *writeSet, all b
 		if version > next.LogAfter && !spare(version) {
 			return false
 		}
-		out.delete(e.key)
+		out.delete(e.Key)
 		next.LogAfter = version
 		next.LogQuads -= int64(len(records))
 		return true

@@ -2,6 +2,8 @@ package store
 
 import (
 	"errors"
+	"strconv"
+	"strings"
 	"testing"
 	"time"
 
@@ -13,7 +15,19 @@ func freshSize(t *testing.T, change func(*Tx) error) int64 {
 	s := openTest(t, t.TempDir(), Options{})
 	update(t, s, change)
 	must(t, s.Close())
-	return footprintOf(s.dir).tables
+	return bytesIn(t, s.dir, "*")
+}
+
+// waitForSize allows for space being reclaimed in the background.
+func waitForSize(t *testing.T, s *Store, most int64) {
+	t.Helper()
+	deadline := time.Now().Add(time.Minute)
+	for bytesIn(t, s.dir, "*") > most {
+		if time.Now().After(deadline) {
+			t.Fatalf("the store takes up %d bytes, want at most %d", bytesIn(t, s.dir, "*"), most)
+		}
+		time.Sleep(10 * time.Millisecond)
+	}
 }
 
 func TestRewritesAreReclaimed(t *testing.T) {
@@ -21,14 +35,10 @@ func TestRewritesAreReclaimed(t *testing.T) {
 	for range 100 {
 		must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(32)))
 	}
-	// Badger's flushes and compaction go on in the background.
-	for deadline := time.Now().Add(time.Minute); tableBytes(s.db) > memtableBytes*3/2; time.Sleep(10 * time.Millisecond) {
-		if time.Now().After(deadline) {
-			t.Fatalf("1 MiB of state takes up %d bytes while open", tableBytes(s.db))
-		}
-	}
-	if must(t, s.Close()); footprintOf(s.dir).tables > 2<<20 {
-		t.Errorf("1 MiB of state takes up %d bytes once closed", footprintOf(s.dir).tables)
+	waitForSize(t, s, 24<<20)
+	must(t, s.Close())
+	if size := bytesIn(t, s.dir, "*"); size > 2<<20 {
+		t.Errorf("1 MiB of state takes up %d bytes once closed", size)
 	}
 }
 
@@ -36,24 +46,59 @@ func TestDroppedResultIsReclaimedWithoutClosing(t *testing.T) {
 	s := openTest(t, t.TempDir(), Options{})
 	must(t, s.SaveResult(t.Context(), Result{Key: "large"}, stateOf(2000)))
 	must(t, s.DropResult(t.Context(), "large"))
-	for deadline := time.Now().Add(20 * time.Second); tableBytes(s.db) > memtableBytes*3/2; time.Sleep(10 * time.Millisecond) {
-		if must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(32))); time.Now().After(deadline) {
-			t.Fatalf("1 MiB of state takes up %d bytes", tableBytes(s.db))
-		}
+	waitForSize(t, s, 1<<20)
+}
+
+func TestReaderKeepsItsGenerationUntilItLeaves(t *testing.T) {
+	s := openTest(t, t.TempDir(), Options{})
+	update(t, s, addHeavyPath(0, 40_000))
+	held := filesIn(t, s.dir, "journal")[0]
+	old := snapshotOf(t, s)
+	update(t, s, func(tx *Tx) error { return errors.Join(tx.Replace(IRI("edge")), addPath(0, 5)(tx)) })
+	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 2}, stateOf(300)))
+	if journals := filesIn(t, s.dir, "journal"); len(journals) < 2 || journals[0] != held {
+		t.Fatalf("with a reader on %s, there are %v", held, journals)
+	}
+	must(t, old.Check(t.Context()))
+
+	old.Close()
+	waitForSize(t, s, 32<<20)
+}
+
+func TestLargeBlocksAreReclaimed(t *testing.T) {
+	s := openTest(t, t.TempDir(), Options{LogLimit: 1})
+	update(t, s, addPath(0, 1000))
+	for round := range 5 {
+		note := Property{"note", Text(strings.Repeat(strconv.Itoa(round), 400_000))}
+		update(t, s, func(tx *Tx) (err error) {
+			for i := range 9 {
+				err = errors.Join(err, tx.Add(edge(1000+i, 1001+i), note))
+			}
+			return err
+		})
+	}
+	backup := int64(len(backupOf(t, s)))
+	must(t, s.Close())
+	if size := bytesIn(t, s.dir, "*"); size > 2*backup+2_000_000 {
+		t.Errorf("the store has %d bytes, and its backup %d", size, backup)
 	}
 }
 
-func TestCompactionSparesAnOpenSnapshot(t *testing.T) {
-	s := openTest(t, t.TempDir(), Options{})
-	update(t, s, addHeavyPath(0, 40_000))
-	old := snapshotOf(t, s)
-	update(t, s, func(tx *Tx) error { return errors.Join(tx.Replace(IRI("edge")), addPath(0, 5)(tx)) })
-	must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(600)))
-	update(t, s, addPath(5, 6))
-	if s.owed == 0 {
-		t.Fatal("no compaction was tried")
+func TestManyShortLivesDoNotPileUpFiles(t *testing.T) {
+	dir := t.TempDir()
+	for i := range 40 {
+		s := openTest(t, dir, Options{})
+		if got := update(t, s, addHeavyPath(200*i, 200*(i+1))).Edges; got != int64(200*(i+1)) {
+			t.Fatalf("%d edges after %d additions", got, i+1)
+		}
+		must(t, s.Close())
 	}
-	must(t, old.Check(t.Context()))
+	if files := filesIn(t, dir, "*"); len(files) > 12 {
+		t.Errorf("the store has %v", files)
+	}
+	if size := bytesIn(t, dir, "journal"); size > 512<<10 {
+		t.Errorf("the next process must read a journal of %d bytes", size)
+	}
 }
 
 func TestRemovalsGiveSpaceBack(t *testing.T) {
@@ -74,7 +119,7 @@ func TestRemovalsGiveSpaceBack(t *testing.T) {
 		t.Errorf("a term that was swept away is %v, %v", name, err)
 	}
 	must(t, s.Close())
-	if got, fresh := footprintOf(s.dir).tables, freshSize(t, scattered); got > fresh*3/2 {
+	if got, fresh := bytesIn(t, s.dir, "*"), freshSize(t, scattered); got > fresh*3/2 {
 		t.Errorf("%d bytes, against %d for a fresh load", got, fresh)
 	}
 }

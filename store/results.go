@@ -88,7 +88,7 @@ func stateKey(prefix []byte, section, block int) []byte {
 }
 
 func (s *Snapshot) resultHeader(key string) (*resultHeader, error) {
-	data, err := s.get(resultKey(prefixResult, key))
+	data, err := s.data.Get(resultKey(prefixResult, key))
 	if data == nil || err != nil {
 		return nil, err
 	}
@@ -97,8 +97,8 @@ func (s *Snapshot) resultHeader(key string) (*resultHeader, error) {
 
 // resultHeaders leaves out damaged headers; the next save under their keys replaces them.
 func (s *Snapshot) resultHeaders(ctx context.Context) (headers []*resultHeader, err error) {
-	err = s.walk(ctx, []byte{prefixResult}, nil, func(e entry) (bool, error) {
-		if h, err := unmarshal[*resultHeader](e.value); err == nil {
+	err = s.data.Walk(ctx, []byte{prefixResult}, nil, func(e entry) (bool, error) {
+		if h, err := unmarshal[*resultHeader](e.Value); err == nil {
 			headers = append(headers, h)
 		}
 		return true, nil
@@ -155,7 +155,7 @@ func (s *Snapshot) readSection(ctx context.Context, h *resultHeader, section int
 	header, prefix, size := h.Sections[section], resultKey(prefixState, h.Key), 0
 	var part []byte
 	for block := range header.blocks() {
-		encoded, err := s.get(stateKey(prefix, section, block))
+		encoded, err := s.data.Get(stateKey(prefix, section, block))
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}

@@ -29,15 +29,14 @@ func TestSavingRewritesOnlyChangedBlocks(t *testing.T) {
 	must(t, s.SaveResult(t.Context(), Result{Key: "k"}, stateOf(10)))
 	r, state, err := s.LoadResult(t.Context(), "k")
 	must(t, err)
-	before := s.current.timestamp
+	before := bytesIn(t, s.dir, "journal")
 	state = []Section{{"scores", bytes.Clone(state[0].Data[:8*stateBlockBytes])}, state[1]}
 	state[0].Data[3*stateBlockBytes] = 9
 	must(t, s.SaveResult(t.Context(), *r, state))
 
-	written, err := valuesReplacedSince(s.db, before)
-	must(t, err)
-	if want := 1 + 2 + 2; len(written) != want { // One block changed and two deleted, the header and the head.
-		t.Errorf("wrote %d keys, want %d", len(written), want)
+	// One block changed and two deleted, the header and the head.
+	if written := bytesIn(t, s.dir, "journal") - before; written < stateBlockBytes || written > stateBlockBytes+1024 {
+		t.Errorf("wrote %d bytes", written)
 	}
 	s.states = stateCache{}
 	if _, got, err := s.LoadResult(t.Context(), "k"); err != nil || !reflect.DeepEqual(got, state) {
@@ -77,7 +76,7 @@ func TestEvictionSparesNamesAndTheRecent(t *testing.T) {
 	if got := savedKeys(t, s); !slices.Equal(got, []string{"c", "d"}) {
 		t.Errorf("kept %v after the name moved and was dropped", got)
 	}
-	if blocks, err := snapshotOf(t, s).fetch([]byte{prefixState}, nil, 100); err != nil || len(blocks) != 6 {
+	if blocks, err := snapshotOf(t, s).data.Fetch([]byte{prefixState}, nil, 100); err != nil || len(blocks) != 6 {
 		t.Errorf("%d blocks are left, want 6: %v", len(blocks), err)
 	}
 }

@@ -143,7 +143,7 @@ func (e *resultEditor) remaining() (headers []*resultHeader) {
 func (e *resultEditor) writeState(ctx context.Context, h *resultHeader, state []Section, everyBlock bool) error {
 	old, prefix := h.Sections, resultKey(prefixState, h.Key)
 	if old == nil { // A damaged header may have left blocks that nothing lists.
-		err := e.walk(ctx, prefix, prefix, func(left entry) (bool, error) { e.out.delete(left.key); return true, nil })
+		err := e.data.Walk(ctx, prefix, prefix, func(left entry) (bool, error) { e.out.delete(left.Key); return true, nil })
 		if err != nil {
 			return err
 		}

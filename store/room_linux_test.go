@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -55,8 +56,9 @@ func onSmallDisk(t *testing.T, megabytes int) string {
 // fillUp takes the last byte of a small disk, as another program might.
 func fillUp(t *testing.T, disk string) (free func()) {
 	t.Helper()
-	room, err := freeSpace(disk)
-	must(t, err)
+	var stat unix.Statfs_t
+	must(t, unix.Statfs(disk, &stat))
+	room := stat.Bavail * uint64(stat.Bsize)
 	filler := filepath.Join(disk, "filler")
 	if err := os.WriteFile(filler, make([]byte, min(room, 1<<28)+1), 0o600); !errors.Is(err, syscall.ENOSPC) {
 		t.Fatalf("filling the disk gave %v", err)
@@ -77,7 +79,7 @@ func TestWritingUntilTheDiskIsFull(t *testing.T) {
 		return
 	}
 	var edges int64
-	for refusals := 0; refusals < 3; { // Closing frees some of what was held in reserve.
+	for refusals := 0; refusals < 3; { // Closing may free some room.
 		s := openTest(t, disk, Options{})
 		summary, err := s.Update(t.Context(), addHeavyPath(int(edges), int(edges)+1000))
 		for ; err == nil; summary, err = s.Update(t.Context(), addHeavyPath(int(edges), int(edges)+1000)) {
@@ -87,7 +89,7 @@ func TestWritingUntilTheDiskIsFull(t *testing.T) {
 		refusals++
 		must(t, s.Close())
 	}
-	if got := edgesIn(t, openTest(t, disk, Options{})); got != edges || 1000*edges < memtableBytes { // Enough for a flush to have come between.
+	if got := edgesIn(t, openTest(t, disk, Options{})); got != edges || edges < 50_000 { // Enough for several generations.
 		t.Errorf("%d edges of 1 kB were acknowledged, and %d are there", edges, got)
 	}
 }
@@ -107,7 +109,7 @@ func TestDiskFilledByAnother(t *testing.T) {
 	want := contentsOf(t, s)
 	staysReadable := func() {
 		t.Helper()
-		_, err := s.Update(t.Context(), addPath(5000, 5001))
+		_, err := s.Update(t.Context(), addPath(5000, 6000))
 		wantFull(t, err)
 		wantFull(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 2}, stateOf(3)))
 		if must(t, s.Check(t.Context())); fmt.Sprint(contentsOf(t, s)) != fmt.Sprint(want) {
@@ -116,9 +118,8 @@ func TestDiskFilledByAnother(t *testing.T) {
 	}
 	free = fillUp(t, disk)
 	staysReadable()
-	wantFull(t, s.Close())
-	free()
 	must(t, s.Close())
+	free()
 
 	free = fillUp(t, disk)
 	s = openTest(t, dir, Options{})
@@ -127,8 +128,47 @@ func TestDiskFilledByAnother(t *testing.T) {
 	update(t, s, addPath(5000, 5001))
 }
 
+func TestCrashedStoreOnAFullDisk(t *testing.T) {
+	disk := onSmallDisk(t, 64)
+	if disk == "" {
+		return
+	}
+	source := furnishTables(t)
+	killed, killedFormat1 := filepath.Join(disk, "2"), filepath.Join(disk, "1")
+	must(t, os.CopyFS(killed, os.DirFS(source.dir)))
+	must(t, os.CopyFS(killedFormat1, os.DirFS(asKilledFormat1(t, source))))
+	free := fillUp(t, disk)
+	defer free()
+
+	s, err := Open(t.Context(), killed, Options{})
+	must(t, err)
+	must(t, errors.Join(s.Backup(t.Context(), io.Discard), s.Close()))
+	_, err = Open(t.Context(), killedFormat1, Options{})
+	if wantFull(t, err); !strings.Contains(err.Error(), "needs") {
+		t.Errorf("%v does not say how much room is needed", err)
+	}
+}
+
+func TestDiskThatCannotBeWritten(t *testing.T) {
+	disk := onSmallDisk(t, 64)
+	if disk == "" {
+		return
+	}
+	source := furnishTables(t)
+	must(t, os.CopyFS(filepath.Join(disk, "2"), os.DirFS(source.dir)))
+	must(t, os.CopyFS(filepath.Join(disk, "1"), os.DirFS(asFormat1(t, source))))
+	must(t, unix.Mount("", disk, "", unix.MS_REMOUNT|unix.MS_RDONLY, ""))
+	for _, format := range []string{"1", "2"} {
+		s := openTest(t, filepath.Join(disk, format), Options{})
+		must(t, s.Backup(t.Context(), io.Discard))
+		if _, err := s.Update(t.Context(), addPath(30_000, 30_001)); !errors.Is(err, ErrUnavailable) {
+			t.Errorf("a write to format %s gave %v", format, err)
+		}
+	}
+}
+
 func TestRestoreOntoASmallDisk(t *testing.T) {
-	disk := onSmallDisk(t, 40)
+	disk := onSmallDisk(t, 16)
 	if disk == "" {
 		return
 	}
@@ -154,12 +194,12 @@ func TestLimitOnFileSize(t *testing.T) {
 	_, err := s.Update(t.Context(), addHeavyPath(3, 20_000))
 	wantFull(t, err)
 	must(t, s.Close())
-	_, err = Open(t.Context(), t.TempDir(), Options{})
-	wantFull(t, err)
 
 	s = openTest(t, dir, Options{})
-	_, err = s.Update(t.Context(), addPath(3, 4))
-	wantFull(t, err)
+	_, err = s.Update(t.Context(), addHeavyPath(3, 1500)) // For the journal, where the last was for a table.
+	if wantFull(t, err); !strings.Contains(err.Error(), "ulimit -f") {
+		t.Errorf("got %v", err)
+	}
 	must(t, unix.Setrlimit(unix.RLIMIT_FSIZE, &usual))
 	if got := update(t, s, addPath(3, 4)).Counts; got != (Counts{Version: 2, Nodes: 5, Edges: 4}) {
 		t.Errorf("got %+v", got)

@@ -13,10 +13,11 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 	"time"
 
-	"github.com/dgraph-io/badger/v4"
+	"github.com/perron-graph/perron/store/internal/kv"
 )
 
 // Options tune a store. The zero value of each is its default.
@@ -33,8 +34,11 @@ type Options struct {
 	// LogLimit is the most changed quads that the log keeps, even if a saved result
 	// needs more; that result is then computed afresh. The default is a million.
 	LogLimit int64
-	// Progress, if set, is told what share of a check, backup or restore is done, from 0 to 1.
+	// Progress, if set, is told what share of a check, backup, restore or upgrade is done, from 0 to 1.
 	Progress func(task string, done float64)
+	// Warn, if set, is told of failures that lose nothing, such as one to reclaim space.
+	// It may be called from any goroutine, and must not use the store.
+	Warn func(error)
 }
 
 // A Store is safe for concurrent use.
@@ -46,38 +50,27 @@ type Store struct {
 
 	states  stateCache
 	writing sync.Mutex // Held from the start of a write to its end.
-	// owed is how many bytes must be written before compacting again. It keeps waste that
-	// cannot go yet, as under a long read, from setting that off at each write. Guarded by writing.
-	owed int64
-
-	// life is held for reading around each use of db, and for writing to close it.
-	// Take it after mu, never before.
-	life  sync.RWMutex
-	db    *badger.DB // Nil while released or closed. Set under mu and life.
-	watch *watchdog  // Set with db.
 
 	mu      sync.Mutex // Guards the rest.
-	current revision
-	readers map[uint64]int // Open snapshots, by timestamp.
+	db      *kv.DB     // Nil while released or closed.
+	current revision   // The last one seen.
+	readers int        // Open snapshots. The store is not released while it has any.
 	idle    *time.Timer
-	broken  error // Why no write can be trusted until the store is opened again.
 	closed  bool
-
-	unflushed int64 // At least the bytes that Badger has yet to move from its log to its tables.
-	written   int64 // Since Badger was opened.
 }
 
 // A revision is the store as one write left it.
 type revision struct {
 	head      head
-	timestamp uint64      // Badger's. Unlike the graph version, it also rises when a result is saved.
+	timestamp uint64      // Unlike the graph version, it also rises when a result is saved.
 	cache     *blockCache // Shared by revisions whose tables are the same.
 }
 
-// Open opens the store in dir. An empty folder is an empty store.
+// Open opens the store in dir. An empty folder is an empty store. No file
+// is changed until the first write, unless Options.Create makes the store.
 func Open(ctx context.Context, dir string, opts Options) (*Store, error) {
-	if err := checkFolder(dir, opts.Create); err != nil {
-		return nil, err
+	if dir == "" {
+		return nil, errors.New("the store's folder has no name")
 	}
 	return open(ctx, dir, opts)
 }
@@ -89,8 +82,18 @@ func open(ctx context.Context, dir string, opts Options) (*Store, error) {
 	opts.LockWait = cmp.Or(opts.LockWait, 5*time.Second)
 	opts.ResultBudget = cmp.Or(opts.ResultBudget, 1<<30)
 	opts.LogLimit = cmp.Or(opts.LogLimit, 1_000_000)
-	s := &Store{dir: dir, opts: opts, readers: map[uint64]int{}}
-	s.quadReader = quadReader{open: func() (*Snapshot, error) { return s.Snapshot(context.Background()) }, done: (*Snapshot).Close}
+	if opts.Progress == nil {
+		opts.Progress = func(string, float64) {}
+	}
+	if opts.Warn == nil {
+		opts.Warn = func(error) {}
+	}
+
+	s := &Store{dir: dir, opts: opts}
+	s.quadReader = quadReader{
+		open: func() (*Snapshot, error) { return s.Snapshot(context.Background()) },
+		done: (*Snapshot).Close,
+	}
 	snapshot, err := s.Snapshot(ctx)
 	if err != nil {
 		return nil, err
@@ -106,25 +109,70 @@ func (s *Store) Snapshot(ctx context.Context) (*Snapshot, error) {
 	if s.closed {
 		return nil, ErrClosed
 	}
-	if s.broken != nil && !errors.Is(s.broken, ErrFull) {
-		s.detachIfBroken() // After a failed write, Badger may not even be able to read.
-	}
 	if s.db == nil {
 		if err := s.attach(ctx); err != nil {
 			return nil, err
 		}
 	}
-	s.readers[s.current.timestamp]++
-	return &Snapshot{store: s, revision: s.current}, nil
+
+	data := s.db.Snapshot()
+	if data.Timestamp() != s.current.timestamp { // A write has yet to say so, or could not tell that it had landed.
+		latest, err := revisionOf(data)
+		if err != nil {
+			data.Close()
+			return nil, err
+		}
+		s.current = latest
+	}
+	s.readers++
+	return &Snapshot{store: s, data: data, revision: s.current}, nil
 }
 
-func (s *Store) release(timestamp uint64) {
+func revisionOf(data *kv.Snapshot) (revision, error) {
+	h, _, err := readHead(data)
+	return revision{head: h, timestamp: data.Timestamp(), cache: new(blockCache)}, err
+}
+
+// attach opens the folder and reads the head. The caller holds s.mu.
+func (s *Store) attach(ctx context.Context) error {
+	db, err := s.openDB(ctx)
+	if err != nil {
+		return err
+	}
+	data := db.Snapshot()
+	latest, err := revisionOf(data)
+	data.Close()
+
+	was := s.current.head.Identity
+	if err == nil && was != 0 && was != latest.head.Identity {
+		err = fmt.Errorf("%w: it was replaced by another store", ErrUnavailable)
+	}
+	if err != nil {
+		db.Close()
+		return fmt.Errorf("cannot open the store at %s: %w", s.dir, err)
+	}
+	s.db, s.current = db, latest
+	return nil
+}
+
+func (s *Store) openDB(ctx context.Context) (*kv.DB, error) {
+	if s.dir == "" {
+		return kv.InMemory(schema), nil
+	}
+	return kv.Open(ctx, s.dir, kv.Options{
+		Schema:   schema,
+		Create:   s.opts.Create && s.current.head.Identity == 0,
+		LockWait: s.opts.LockWait,
+		Warn:     s.opts.Warn,
+		Progress: func(done float64) { s.opts.Progress("upgrade", done) },
+	})
+}
+
+func (s *Store) release() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.readers[timestamp]--; s.readers[timestamp] == 0 {
-		delete(s.readers, timestamp)
-	}
-	if len(s.readers) > 0 || s.opts.ReleaseAfter == 0 || s.closed {
+	s.readers--
+	if s.readers > 0 || s.opts.ReleaseAfter == 0 || s.closed {
 		return
 	}
 	if s.idle == nil {
@@ -134,24 +182,24 @@ func (s *Store) release(timestamp uint64) {
 	}
 }
 
-// detachIfBroken lets the next use open Badger again, which rolls back a failed write
-// and finds out whether its cause has gone. The caller holds s.mu.
-func (s *Store) detachIfBroken() {
-	if s.broken != nil && len(s.readers) == 0 && s.dir != "" {
-		_ = s.detach() // If it stays open, it stays broken.
-	}
-}
-
 func (s *Store) detachIfIdle() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if len(s.readers) == 0 {
-		_ = s.detach() // Every write is synced already, and the next open reports a lasting fault.
+	if s.readers == 0 {
+		s.detach()
+	}
+}
+
+// detach lets other processes in. The caller holds s.mu.
+func (s *Store) detach() {
+	if s.db != nil {
+		s.db.Close()
+		s.db = nil
 	}
 }
 
 // Close waits for a write under way, and closes the store. Open snapshots then fail with [ErrClosed].
-// If the disk is too full for that, the error matches [ErrFull], no write is lost, and Close may be called again.
+// Every write is synced already, so it does not fail. If it cannot reclaim space, it tells [Options.Warn].
 func (s *Store) Close() error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
@@ -161,15 +209,6 @@ func (s *Store) Close() error {
 		s.idle.Stop()
 	}
 	s.closed = true
-	return s.detach()
-}
-
-// use runs f on the database, which cannot close meanwhile.
-func (s *Store) use(f func(db *badger.DB) error) error {
-	s.life.RLock()
-	defer s.life.RUnlock()
-	if s.db == nil {
-		return ErrClosed
-	}
-	return guard(func() error { return f(s.db) })
+	s.detach()
+	return nil
 }

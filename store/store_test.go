@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,8 +12,6 @@ import (
 	"strings"
 	"testing"
 	"time"
-
-	"github.com/dgraph-io/badger/v4"
 )
 
 func must(t *testing.T, err error) {
@@ -74,39 +73,7 @@ func addPath(first, end int) func(*Tx) error {
 	}
 }
 
-func TestUnfinishedWriteIsRolledBack(t *testing.T) {
-	dir := t.TempDir()
-	s := openTest(t, dir, Options{})
-	want := update(t, s, addPath(0, 2000)).Counts
-	before, err := snapshotOf(t, s).View(t.Context(), Selection{})
-	must(t, err)
-
-	// Everything but the head reaches the disk, as if the process had died.
-	died := errors.New("died")
-	err = s.write(t.Context(), func(from *Snapshot, next *head, out *writeSet) error {
-		tx := newTx(t.Context(), from)
-		must(t, errors.Join(tx.Replace(IRI("edge")), addPath(1500, 5000)(tx)))
-		_, err := tx.commit(next, out)
-		return errors.Join(err, writeEntries(s.db, from.timestamp+1, out.entries), died)
-	})
-	if !errors.Is(err, died) {
-		t.Fatal(err)
-	}
-	must(t, s.Close())
-
-	s = openTest(t, dir, Options{})
-	if got := snapshotOf(t, s).Counts(); got != want {
-		t.Errorf("got %+v, want %+v", got, want)
-	}
-	update(t, s, func(tx *Tx) error { return tx.SetProperty(IRI("1"), Property{"colour", Text("red")}) })
-	after, err := snapshotOf(t, s).View(t.Context(), Selection{})
-	must(t, err)
-	if after.Digest() != before.Digest() {
-		t.Errorf("the next write adopted the unfinished one: %d edges", after.Graph().Edges())
-	}
-}
-
-func TestCommitLargerThanABadgerTransaction(t *testing.T) {
+func TestLargeCommitGoesStraightIntoTables(t *testing.T) {
 	dir := t.TempDir()
 	s := openTest(t, dir, Options{})
 	const edges = 5000
@@ -117,8 +84,8 @@ func TestCommitLargerThanABadgerTransaction(t *testing.T) {
 		}
 		return err
 	})
-	if s.db.MaxBatchSize() >= edges*1000 {
-		t.Fatal("the commit fitted one transaction")
+	if size := bytesIn(t, dir, "journal"); size > 4096 {
+		t.Errorf("the journal has %d bytes", size)
 	}
 	must(t, s.Close())
 	view, err := snapshotOf(t, openTest(t, dir, Options{})).View(t.Context(), Selection{})
@@ -154,35 +121,27 @@ func TestOneEdgeRewritesAFewBlocks(t *testing.T) {
 	}))
 }
 
-func TestManyShortLivesDoNotPileUpTables(t *testing.T) {
-	dir := t.TempDir()
-	for i := range 2 * maxSmallTables {
-		s := openTest(t, dir, Options{})
-		if got := update(t, s, addPath(i, i+1)).Edges; got != int64(i+1) {
-			t.Fatalf("%d edges after %d additions", got, i+1)
-		}
-		must(t, s.Close())
-	}
-	if tables, _ := filepath.Glob(filepath.Join(dir, "*.sst")); len(tables) > maxSmallTables+2 {
-		t.Errorf("%d tables", len(tables))
-	}
-}
-
 func TestRefusesWhatIsNotItsOwn(t *testing.T) {
 	withKey := func(key, value string) string {
 		dir := t.TempDir()
-		db, err := badger.OpenManaged(badgerOptions(dir))
-		must(t, err)
-		must(t, errors.Join(writeEntries(db, 1, []entry{{[]byte(key), []byte(value)}}), db.Close()))
+		db := openAsFormat1(t, dir)
+		writeAsFormat1(t, db, 1, entry{Key: []byte(key), Value: []byte(value)})
+		must(t, db.Close())
 		return dir
 	}
-	documents := t.TempDir()
-	must(t, os.WriteFile(filepath.Join(documents, "thesis.txt"), nil, 0o600))
+	withFile := func(name, text string) string {
+		dir := t.TempDir()
+		must(t, os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600))
+		return dir
+	}
+	later := "perron store, format 3\nsomething new\n"
+	later += fmt.Sprintf("checksum %08x\n", crc32.Checksum([]byte(later), castagnoli))
 	for dir, want := range map[string]string{
-		withKey("F", strconv.Itoa(formatVersion+1)): "upgrade Perron",
-		withKey("other", "data"):                    "not Perron's",
-		documents:                                   "holds other files",
-		filepath.Join(documents, "missing"):         "no store at",
+		withKey("F", "3"):                     "upgrade Perron",
+		withFile("CURRENT", later):            "upgrade Perron",
+		withKey("other", "data"):              "not Perron's",
+		withFile("thesis.txt", ""):            "holds other files",
+		filepath.Join(t.TempDir(), "missing"): "no store at",
 	} {
 		if _, err := Open(t.Context(), dir, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)

@@ -61,14 +61,14 @@ func (s *Snapshot) blockAt(t table, k key) (*block, error) {
 	if b := s.cache.get(t, k); b != nil {
 		return b, nil
 	}
-	entries, err := s.fetch([]byte{byte(t)}, t.blockKey(k), 1)
+	entries, err := s.data.Fetch([]byte{byte(t)}, t.blockKey(k), 1)
 	if err != nil {
 		return nil, err
 	}
 	b := &block{first: k, bound: lastKey}
 	if len(entries) > 0 {
-		b.bound = boundOf(entries[0].key)
-		if b.records, err = decodeBlock(nil, entries[0].value); err != nil {
+		b.bound = boundOf(entries[0].Key)
+		if b.records, err = decodeBlock(nil, entries[0].Value); err != nil {
 			return nil, err
 		}
 		if len(b.records) > 0 && b.records[0].key.compare(k) < 0 {
@@ -139,12 +139,12 @@ func successor(k key) key {
 func (s *Snapshot) scan(ctx context.Context, t table, prefix []uint32, visit func([]record) error) error {
 	first, last := span(prefix...)
 	var records []record
-	return s.walk(ctx, []byte{byte(t)}, t.blockKey(first), func(e entry) (more bool, err error) {
-		if records, err = decodeBlock(records[:0], e.value); err != nil {
+	return s.data.Walk(ctx, []byte{byte(t)}, t.blockKey(first), func(e entry) (more bool, err error) {
+		if records, err = decodeBlock(records[:0], e.Value); err != nil {
 			return false, err
 		}
 		inRange := recordsFrom(records, first)
-		if more = boundOf(e.key).compare(last) < 0; !more {
+		if more = boundOf(e.Key).compare(last) < 0; !more {
 			inRange = inRange[:sort.Search(len(inRange), func(i int) bool { return inRange[i].key.compare(last) > 0 })]
 		}
 		return more, visit(inRange)

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"fmt"
 	"slices"
 )
 
@@ -40,9 +41,11 @@ func (c *collector) finish(ctx context.Context, s *Snapshot) (err error) {
 		}
 		return nil
 	}
-	return s.scan(ctx, termNames, nil, func(records []record) (err error) {
+	var found int64
+	err = s.scan(ctx, termNames, nil, func(records []record) (err error) {
 		for _, r := range records {
 			if at := c.dense[r.key[0]>>classBits]; at != 0 {
+				found++
 				if c.Nodes[at-1], err = decodeTerm(r.value); err != nil {
 					return err
 				}
@@ -50,6 +53,10 @@ func (c *collector) finish(ctx context.Context, s *Snapshot) (err error) {
 		}
 		return nil
 	})
+	if err != nil {
+		return err
+	}
+	return compareFound("names for the view's nodes", int64(len(c.ids)), found)
 }
 
 // View reads the selected edges.
@@ -60,18 +67,7 @@ func (s *Snapshot) View(ctx context.Context, selection Selection) (*View, error)
 	}
 	c := &collector{dense: make([]int32, s.head.Serial+1)}
 	for _, p := range sel.predicates {
-		c.Edges = slices.Grow(c.Edges, int(p.Edges))
-		err := s.scan(ctx, byPredicate, []id{p.id}, func(records []record) error {
-			for _, r := range records {
-				if r.key.isEdge() && sel.hasLabel(r.key) {
-					if err := sel.appendEdge(c, r, p.Undirected); err != nil {
-						return err
-					}
-				}
-			}
-			return nil
-		})
-		if err != nil {
+		if err := sel.collectEdges(ctx, c, p); err != nil {
 			return nil, err
 		}
 		err = s.scan(ctx, byLabel, []id{p.id, sel.marker}, func(records []record) error {
@@ -90,4 +86,28 @@ func (s *Snapshot) View(ctx context.Context, selection Selection) (*View, error)
 		return nil, err
 	}
 	return NewView(sel.Kind, c.Subgraph), nil
+}
+
+func (sel *selector) collectEdges(ctx context.Context, c *collector, p knownPredicate) error {
+	c.Edges = slices.Grow(c.Edges, int(p.Edges))
+	var found int64
+	err := sel.snapshot.scan(ctx, byPredicate, []id{p.id}, func(records []record) error {
+		for _, r := range records {
+			if !r.key.isEdge() {
+				continue
+			}
+			found++
+			if !sel.hasLabel(r.key) {
+				continue
+			}
+			if err := sel.appendEdge(c, r, p.Undirected); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return compareFound(fmt.Sprintf("edges in predicate %.80q", p.term), p.Edges, found)
 }

@@ -46,7 +46,13 @@ func (a *app) backend() backend {
 const releaseAfter = 300 * time.Millisecond
 
 func (a *app) storeOptions(create bool) store.Options {
-	return store.Options{Create: create, ReleaseAfter: releaseAfter, ResultBudget: max(1, int64(a.resultBudget)), Progress: a.status.progress}
+	return store.Options{
+		Create:       create,
+		ReleaseAfter: releaseAfter,
+		ResultBudget: max(1, int64(a.resultBudget)),
+		Progress:     a.status.progress,
+		Warn:         func(err error) { a.status.warn([]string{err.Error()}) },
+	}
 }
 
 // withStore opens the store for one use. While that computes, other processes can get in.

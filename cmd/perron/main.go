@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log"
 	"os"
 	"regexp"
 	"strings"
@@ -21,6 +22,10 @@ const (
 )
 
 func main() {
+	// Badger ends the process through this logger if it cannot list a folder that it is opening.
+	log.SetFlags(0)
+	log.SetPrefix("perron: ")
+
 	a := newApp()
 	ctx := a.listenForInterrupts()
 	root := a.rootCommand()
@@ -39,6 +44,8 @@ func usage(format string, args ...any) error { return usageError{fmt.Errorf(form
 func (a *app) fail(err error) int {
 	message := err.Error()
 	switch {
+	case errors.Is(err, store.ErrUncertain): // It outranks an interruption that came with it.
+		message += `; "perron stats" shows the version`
 	case errors.Is(err, context.Canceled):
 		message = "interrupted"
 	case errors.Is(err, store.ErrNotFound):

@@ -1,0 +1,163 @@
+package kv
+
+import (
+	"context"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"os"
+	"path/filepath"
+
+	"github.com/cespare/xxhash/v2"
+	"github.com/dgraph-io/badger/v4"
+	"github.com/dustin/go-humanize"
+
+	"github.com/perron-graph/perron/store/internal/durable"
+)
+
+// bottomLevel is the last of Badger's levels. Runs fill them upwards, and level 0 stays empty.
+const bottomLevel = 6
+
+// versionOf is the version that Badger sees on each key of the run that a generation adds. It is even
+// because Badger skips the tables older than a bound, and steps through any that is exactly as old.
+func versionOf(generation uint64) uint64 { return 2 * generation }
+
+// A Filler passes entries to add, in the order of their keys.
+type Filler func(add func(Entry) error) error
+
+// A blueprint describes a generation: runs that it keeps, and a new one above them.
+type blueprint struct {
+	replaces  *generation
+	kept      []run
+	timestamp uint64
+	size      int64 // Of the new run, roughly.
+}
+
+// build writes a generation and reads it back. If that fails, it leaves nothing.
+func (db *DB) build(ctx context.Context, plan blueprint, fill Filler) (*generation, error) {
+	named := label{number: plan.replaces.number + 1, timestamp: plan.timestamp}
+	dir := generationFolder(db.dir, named.number)
+	if err := os.RemoveAll(dir); err != nil { // An earlier try may have left links to tables in use.
+		return nil, Refused(err)
+	}
+	if err := requireRoom(db.dir, plan.size); err != nil {
+		return nil, err
+	}
+
+	written := newDigest()
+	var g *generation
+	var err error
+	named.manifestSum, err = writeGeneration(dir, versionOf(named.number), plan, written.of(fill))
+	if err == nil {
+		g, err = openGeneration(db.dir, named)
+	}
+	if err != nil {
+		_ = os.RemoveAll(dir) // What it leaves, a later writer deletes.
+		return nil, err
+	}
+	if err := db.readBack(ctx, g, written); err != nil {
+		g.discard()
+		return nil, err
+	}
+	return g, nil
+}
+
+// requireRoom refuses early, rather than take the last of a disk that others share and then fail.
+// It lets the work go ahead if the system cannot say how much room there is.
+func requireRoom(dir string, size int64) error {
+	const spare = 64 << 10 // For the small files.
+	need := uint64(max(size, 0) + spare)
+	free, err := freeSpace(dir)
+	if err == nil && free < need {
+		return fmt.Errorf("%w: the store at %s needs %s free, and has %s",
+			ErrFull, dir, humanize.Bytes(need), humanize.Bytes(free))
+	}
+	return nil
+}
+
+// writeGeneration writes and syncs the tables and MANIFEST.
+func writeGeneration(dir string, version uint64, plan blueprint, fill Filler) (manifestSum uint32, err error) {
+	if err := os.Mkdir(dir, 0o777); err != nil {
+		return 0, Refused(err)
+	}
+	levels := map[uint64]int{}
+	w := &runWriter{dir: dir, version: version, expected: plan.size}
+	defer w.release()
+	for _, r := range plan.kept {
+		for _, t := range r.tables {
+			if err := linkOrCopy(t.path, dir); err != nil {
+				return 0, err
+			}
+			levels[t.ID()] = r.level
+			w.lastID = max(w.lastID, t.ID())
+		}
+	}
+
+	if err := fill(w.add); err != nil {
+		return 0, err
+	}
+	if err := w.finishTable(); err != nil {
+		return 0, err
+	}
+	for _, id := range w.written {
+		levels[id] = bottomLevel - len(plan.kept)
+	}
+
+	data, err := encodeManifest(levels)
+	if err == nil {
+		err = durable.Create(filepath.Join(dir, badger.ManifestFilename), durable.Bytes(data))
+	}
+	return crc32.Checksum(data, castagnoli), Refused(err)
+}
+
+// linkOrCopy gives a file that never changes the same name in another folder.
+func linkOrCopy(path, dir string) error {
+	target := filepath.Join(dir, filepath.Base(path))
+	if os.Link(path, target) == nil {
+		return nil
+	}
+	source, err := os.Open(path)
+	if err != nil {
+		return unreadable(path, err)
+	}
+	defer func() { _ = source.Close() }() // It was only read.
+	_ = os.Remove(target)                 // If a link was made after all, writing to it would empty the source.
+	return Refused(durable.Create(target, func(w io.Writer) error {
+		_, err := io.Copy(w, source)
+		return err
+	}))
+}
+
+// readBack has Badger read the new run, with every checksum, and compares it with what was written.
+func (db *DB) readBack(ctx context.Context, g *generation, written digest) error {
+	found := newDigest()
+	err := db.preview(g).walk(ctx, scope{since: versionOf(g.number)}, func(e Entry) (bool, error) {
+		found.add(e)
+		return true, nil
+	})
+	if err == nil && found.Sum64() != written.Sum64() {
+		return Damaged("%s does not read back as it was written", g.dir)
+	}
+	return err
+}
+
+// A digest hashes a sequence of entries.
+type digest struct{ *xxhash.Digest }
+
+func newDigest() digest { return digest{xxhash.New()} }
+
+func (d digest) add(e Entry) {
+	for _, part := range [][]byte{appendLengths(nil, e), e.Key, e.Value} {
+		_, _ = d.Write(part) // A hash cannot fail.
+	}
+}
+
+// of returns a filler that also adds each entry to the digest.
+func (d digest) of(fill Filler) Filler {
+	return func(add func(Entry) error) error {
+		return fill(func(e Entry) error {
+			d.add(e)
+			return add(e)
+		})
+	}
+}

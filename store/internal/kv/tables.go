@@ -1,0 +1,195 @@
+package kv
+
+import (
+	"bytes"
+	"cmp"
+	"os"
+	"slices"
+
+	"github.com/dgraph-io/badger/v4/options"
+	"github.com/dgraph-io/badger/v4/table"
+	"github.com/dgraph-io/badger/v4/y"
+	"github.com/dgraph-io/ristretto/v2/z"
+)
+
+// Badger takes a block that fails its checksum for the end of a table, and says nothing. It would
+// then skip keys, or show older values. So each table is opened a second time, to verify the blocks
+// that a read went through: a table that ends before its last key is damaged.
+
+// A tableFile is one of Badger's tables, mapped into memory.
+type tableFile struct {
+	*table.Table
+	path string
+}
+
+// A run is tables whose keys do not overlap, in order. It is one of Badger's levels, or one table of level 0.
+type run struct {
+	level  int
+	tables []tableFile
+}
+
+// version is that of the run's newest key. In format 2 all its keys have it.
+func (r run) version() (newest uint64) {
+	for _, t := range r.tables {
+		newest = max(newest, t.MaxVersion())
+	}
+	return newest
+}
+
+func bytesIn(runs []run) (size int64) {
+	for _, r := range runs {
+		for _, t := range r.tables {
+			size += t.Size()
+		}
+	}
+	return size
+}
+
+// openRuns takes the level of each table, by id. It returns what it has opened even if it fails.
+func openRuns(dir string, levels map[uint64]int) (runs []run, err error) {
+	for id, level := range levels {
+		t, err := openTable(table.NewFilename(id, dir), id)
+		if err != nil {
+			return runs, err
+		}
+		at := slices.IndexFunc(runs, func(r run) bool { return r.level == level })
+		if at < 0 || level == 0 {
+			at = len(runs)
+			runs = append(runs, run{level: level})
+		}
+		runs[at].tables = append(runs[at].tables, t)
+	}
+
+	slices.SortFunc(runs, func(a, b run) int { return cmp.Compare(a.level, b.level) })
+	for _, r := range runs {
+		slices.SortFunc(r.tables, func(a, b tableFile) int { return y.CompareKeys(a.Smallest(), b.Smallest()) })
+	}
+	return runs, nil
+}
+
+// openTable verifies a table's index and its last block. It keeps no file open.
+func openTable(path string, id uint64) (tableFile, error) {
+	data, err := mapFile(path)
+	if err != nil {
+		return tableFile{}, err
+	}
+	t := tableFile{path: path}
+	err = guard(path, func() (err error) {
+		t.Table, err = table.OpenInMemoryTable(data, id, &table.Options{ChkMode: options.OnBlockRead})
+		return err
+	})
+	if err != nil {
+		_ = z.Munmap(data) // It was only read.
+		return tableFile{}, Damaged("%s is cut short or overwritten", path)
+	}
+	return t, nil
+}
+
+func mapFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(path, err)
+	}
+	defer func() { _ = file.Close() }() // It was only read.
+	info, err := file.Stat()
+	if err != nil {
+		return nil, Refused(err)
+	}
+	if info.Size() == 0 {
+		return nil, Damaged("%s is empty", path)
+	}
+	data, err := z.Mmap(file, false, info.Size())
+	if err != nil {
+		return nil, Refused(&os.PathError{Op: "map", Path: path, Err: err})
+	}
+	return data, nil
+}
+
+func (t tableFile) close() { _ = z.Munmap(t.Data) } // It was only read.
+
+func closeRuns(runs []run) {
+	for _, r := range runs {
+		for _, t := range r.tables {
+			t.close()
+		}
+	}
+}
+
+// from returns the tables that may hold a key, given with its version, or later ones.
+func (r run) from(versioned []byte) []tableFile {
+	at, _ := slices.BinarySearchFunc(r.tables, versioned, func(t tableFile, key []byte) int {
+		return y.CompareKeys(t.Biggest(), key)
+	})
+	return r.tables[at:]
+}
+
+// verify steps from a key to the first that is beyond what was read. Keys come with their versions.
+func (t tableFile) verify(versioned []byte, isBeyond func(key []byte) bool) (reachedBeyond bool, err error) {
+	whole := false
+	_ = guard(t.path, func() error { // A panic leaves it not whole.
+		it := t.NewIterator(table.NOCACHE)
+		defer func() { _ = it.Close() }() // It cannot fail while the table is open.
+		for it.Seek(versioned); it.Valid(); it.Next() {
+			reachedBeyond = isBeyond(it.Key())
+			whole = reachedBeyond || bytes.Equal(it.Key(), t.Biggest())
+			if whole {
+				break
+			}
+		}
+		return nil
+	})
+	if !whole {
+		return false, Damaged("a block of %s fails its checksum", t.path)
+	}
+	return reachedBeyond, nil
+}
+
+// verifyKey verifies the blocks in which Badger looks for a key.
+func (g *generation) verifyKey(key []byte) error {
+	versioned := y.KeyWithTs(key, g.readAt)
+	for _, r := range g.runs {
+		tables := r.from(versioned)
+		if len(tables) == 0 || tables[0].DoesNotHave(y.Hash(key)) {
+			continue
+		}
+		if _, err := tables[0].verify(versioned, func([]byte) bool { return true }); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// verifyRange verifies the blocks that hold a scope, up to the key last if that is not nil.
+func (g *generation) verifyRange(in scope, last []byte) error {
+	end := y.KeyWithTs(last, g.readAt)
+	isBeyond := func(key []byte) bool {
+		return !bytes.HasPrefix(y.ParseKey(key), in.prefix) || (last != nil && y.CompareKeys(key, end) >= 0)
+	}
+	versioned := y.KeyWithTs(in.from, g.readAt)
+	for _, r := range g.runs {
+		if r.version() < in.since {
+			continue
+		}
+		for _, t := range r.from(versioned) {
+			done, err := t.verify(versioned, isBeyond)
+			if err != nil {
+				return err
+			}
+			if done {
+				break
+			}
+		}
+	}
+	return nil
+}
+
+// verifyWhole opens a table afresh, and verifies its index and every block.
+func (t tableFile) verifyWhole() error {
+	fresh, err := openTable(t.path, t.ID())
+	if err != nil {
+		return err
+	}
+	defer fresh.close()
+	_, err = fresh.verify(fresh.Smallest(), func([]byte) bool { return false })
+	return err
+}
