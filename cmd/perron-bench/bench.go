@@ -44,23 +44,35 @@ func output(cmd *exec.Cmd) ([]byte, error) {
 	return out, err
 }
 
+// repository returns the folder of the module that the benchmark runs in.
+func repository(ctx context.Context) (string, error) {
+	root, err := output(exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{.Dir}}"))
+	return strings.TrimSpace(string(root)), err
+}
+
 // build compiles the command in a folder of the repository.
 func (b *bench) build(ctx context.Context, folder string) (string, error) {
-	root, err := output(exec.CommandContext(ctx, "go", "list", "-m", "-f", "{{.Dir}}"))
+	root, err := repository(ctx)
 	if err != nil {
 		return "", err
 	}
 	binary := filepath.Join(b.scratch, filepath.Base(folder)+".exe")
-	_, err = output(exec.CommandContext(ctx, "go", "build", "-C", filepath.Join(strings.TrimSpace(string(root)), folder), "-o", binary, "."))
+	_, err = output(exec.CommandContext(ctx, "go", "build", "-C", filepath.Join(root, folder), "-o", binary, "."))
 	return binary, err
+}
+
+// command returns the path of perron, which it builds once in a run.
+func (b *bench) command(ctx context.Context) (_ string, err error) {
+	if b.binary == "" {
+		b.binary, err = b.build(ctx, "cmd/perron")
+	}
+	return b.binary, err
 }
 
 // perron runs the command, and returns its output and the seconds that the whole process took.
 func (b *bench) perron(ctx context.Context, args ...string) (out []byte, seconds float64, err error) {
-	if b.binary == "" {
-		if b.binary, err = b.build(ctx, "cmd/perron"); err != nil {
-			return nil, 0, err
-		}
+	if _, err := b.command(ctx); err != nil {
+		return nil, 0, err
 	}
 	seconds, err = timed(func() error {
 		out, err = output(exec.CommandContext(ctx, b.binary, args...))

@@ -55,27 +55,36 @@ func init() {
 
 var servingAt = regexp.MustCompile(`msg=serving url=(\S+)`)
 
-// withService runs "perron serve" on loopback, with PageRank named rank.
-func (b *bench) withService(ctx context.Context, g graphFile, use func(*client.Client) error) (err error) {
-	dir, _, _, err := b.loadByCommand(ctx, g)
-	if err != nil {
-		return err
-	}
-	server := exec.CommandContext(ctx, b.binary, "serve", "--db", dir, "--listen", "127.0.0.1:0")
+// startServer runs "perron serve" on loopback, until stop is called.
+func startServer(ctx context.Context, binary, dir string) (c *client.Client, stop func() error, err error) {
+	server := exec.CommandContext(ctx, binary, "serve", "--db", dir, "--listen", "127.0.0.1:0")
 	log, err := server.StderrPipe()
 	if err == nil {
 		err = server.Start()
 	}
 	if err != nil {
-		return err
+		return nil, nil, err
 	}
-	defer func() { err = errors.Join(err, server.Process.Signal(os.Interrupt), server.Wait()) }()
+	stop = func() error { return errors.Join(server.Process.Signal(os.Interrupt), server.Wait()) }
 	line, _ := bufio.NewReader(log).ReadString('\n')
 	match := servingAt.FindStringSubmatch(line)
 	if match == nil {
-		return fmt.Errorf("the server said %q", line)
+		return nil, nil, errors.Join(fmt.Errorf("the server said %q", line), stop())
 	}
-	c := &client.Client{URL: match[1]}
+	return &client.Client{URL: match[1]}, stop, nil
+}
+
+// withService serves a graph for one use, with PageRank named rank.
+func (b *bench) withService(ctx context.Context, g graphFile, use func(*client.Client) error) (err error) {
+	dir, _, _, err := b.loadByCommand(ctx, g)
+	if err != nil {
+		return err
+	}
+	c, stop, err := startServer(ctx, b.binary, dir)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, stop()) }()
 	if _, err := c.Call(ctx, procedures.Request{Procedure: "pagerank", Arguments: procedures.Arguments{"name": procedures.Text("rank")}, Top: 1}); err != nil {
 		return err
 	}

@@ -3,10 +3,13 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io/fs"
+	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 
 	"github.com/perron-graph/perron/store"
@@ -77,16 +80,25 @@ func benchLoad(ctx context.Context, b *bench) error {
 	return err
 }
 
+// folderSize counts once a file that has several names. Files may go meanwhile.
 func folderSize(dir string) (size int64, err error) {
+	var seen []fs.FileInfo
 	err = filepath.WalkDir(dir, func(_ string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() {
+		var info fs.FileInfo
+		if err == nil {
+			info, err = entry.Info()
+		}
+		if errors.Is(err, fs.ErrNotExist) {
+			return nil
+		}
+		if err != nil || info.IsDir() {
 			return err
 		}
-		info, err := entry.Info()
-		if err == nil {
+		if !slices.ContainsFunc(seen, func(other fs.FileInfo) bool { return os.SameFile(info, other) }) {
+			seen = append(seen, info)
 			size += info.Size()
 		}
-		return err
+		return nil
 	})
 	return size, err
 }
