@@ -18,6 +18,8 @@ const (
 	stateBlockBytes = 32 << 10
 	// maxUnnamed bounds the headers that each save reads, however small the results.
 	maxUnnamed = 256
+	// maxPersonal bounds the unnamed results that are each for a few nodes, of which there is no end.
+	maxPersonal = 16
 )
 
 // A Result describes saved state. Apart from the fields that say otherwise, the store only keeps what it is given.
@@ -33,6 +35,8 @@ type Result struct {
 	Used      time.Time `msgpack:"used"`      // Unnamed results are evicted in this order.
 	Names     []Name    `msgpack:"names"`     // A result with a name is never evicted.
 	History   bool      `msgpack:"history"`   // It is data, which cannot be computed again.
+	// Personal marks a result for chosen nodes. Unless it has a name, it is evicted before any other.
+	Personal bool `msgpack:"personal,omitempty"`
 
 	// Serial is set by the store, and rises with each save. Pass on that of the
 	// state which the new state was made from, or 0.

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -208,14 +209,28 @@ func (e *resultEditor) moveName(name Name, to *resultHeader) error {
 	return nil
 }
 
-// evict keeps the most recently used of the unnamed results, and always the one just saved.
+// evict keeps the most recently used of the unnamed results, the personal ones last, and always the one just saved.
 func (e *resultEditor) evict(budget int64, justSaved string) {
 	unnamed := slices.DeleteFunc(e.remaining(), func(h *resultHeader) bool { return len(h.Names) > 0 || h.History })
-	slices.SortFunc(unnamed, func(a, b *resultHeader) int { return b.Used.Compare(a.Used) })
-	for i, h := range unnamed {
-		if budget -= h.Bytes; (budget < 0 || i >= maxUnnamed) && h.Key != justSaved {
+	slices.SortFunc(unnamed, func(a, b *resultHeader) int {
+		return cmp.Or(
+			int(difference(b.Personal, a.Personal)),
+			int(difference(a.Key == justSaved, b.Key == justSaved)),
+			b.Used.Compare(a.Used),
+		)
+	})
+
+	kept, personal := 0, 0
+	for _, h := range unnamed {
+		fits := h.Bytes <= budget && kept < maxUnnamed && (!h.Personal || personal < maxPersonal)
+		if !fits && h.Key != justSaved {
 			e.drop(h)
-			budget += h.Bytes
+			continue
+		}
+		budget -= h.Bytes
+		kept++
+		if h.Personal {
+			personal++
 		}
 	}
 }

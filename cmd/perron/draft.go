@@ -7,6 +7,8 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"runtime"
+	"syscall"
 
 	"github.com/klauspost/compress/gzip"
 )
@@ -49,10 +51,25 @@ func (d *draft) publish() (err error) {
 	if err := os.Rename(d.file.Name(), d.path); err != nil {
 		return err
 	}
-	if folder, err := os.Open(filepath.Dir(d.path)); err == nil {
-		_, _ = folder.Sync(), folder.Close() // Not every system can sync a folder.
+	if err := syncFolder(filepath.Dir(d.path)); err != nil {
+		return fmt.Errorf("%s is written, but may not survive a loss of power: %w", d.path, err)
 	}
 	return nil
+}
+
+// syncFolder keeps the names in a folder. It is no error if the system has no way to, or the folder cannot be read.
+func syncFolder(dir string) error {
+	if runtime.GOOS == "windows" {
+		return nil
+	}
+	folder, err := os.Open(dir)
+	if err == nil {
+		err = errors.Join(folder.Sync(), folder.Close())
+	}
+	if errors.Is(err, syscall.EINVAL) || errors.Is(err, errors.ErrUnsupported) || errors.Is(err, os.ErrPermission) {
+		return nil
+	}
+	return err
 }
 
 // discard does nothing to a draft that was published.

@@ -12,6 +12,8 @@ import (
 	"strings"
 
 	"github.com/dgraph-io/badger/v4"
+
+	"github.com/perron-graph/perron/store/internal/durable"
 )
 
 // Format 1 is a Badger database in the store's folder itself, which Badger wrote and compacted.
@@ -48,6 +50,7 @@ func disownFormat1(root string) {
 	for _, name := range []string{lockName, badger.ManifestFilename} {
 		_ = os.Remove(filepath.Join(root, name)) // A later writer tries again.
 	}
+	_ = durable.SyncFolder(root)
 }
 
 func (db *DB) loadFormat1(ctx context.Context) error {
