@@ -82,6 +82,8 @@ var publicGraphs = []struct {
 	{"formats/konect/out.foodweb-baydry", 128, 2137, directed}, {"formats/konect/out.moreno_train", 64, 243, undirected},
 	{"formats/csv/got-edges.csv", 107, 352, toldUndirected}, {"formats/csv/asoiaf-all-edges.csv", 796, 2823, undirected},
 	{"formats/csv/air-routes-edges.csv.gz", 3742, 57645, directed}, {"formats/neo4j/*.csv", 10, 3, directed},
+	{"roads/massachusetts-roads.csv", 74, 258, directed},
+	{"roads/massachusetts-trips.csv", 56, 1113, directed}, // Its nodes were counted with awk.
 }
 
 var publicQuads = []struct {
@@ -97,6 +99,8 @@ var sideFiles = map[string]string{
 	"graphalytics/parameters/*": "a file of settings", "graphalytics/other-suites/*.json": "a list of several graphs",
 	"graphalytics/other-suites/*.tsv": "a table of nodes", "formats/csv/*-nodes.csv*": "a table of nodes", "formats/w3c-*/manifest.ttl": "Turtle",
 	"README.md": "prose", "graphalytics/LICENSE": "prose", "formats/w3c-*/README": "prose", "formats/w3c-*/LICENSE.md": "prose",
+	"roads/README.md": "prose", "opencypher-tck/LICENSE": "prose", "opencypher-tck/NOTICE": "prose",
+	"opencypher-tck/tck.tar.gz": "a tar archive",
 }
 
 const w3cTests = "formats/w3c-*/*.n[qt]"
