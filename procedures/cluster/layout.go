@@ -42,6 +42,8 @@ type order struct {
 	Job     jobID  `json:"job"`
 	Parcel  int    `json:"parcel"`
 	Parcels int    `json:"parcels"`
+	// Attempts counts the deliveries that failed or killed their worker, before the order was last handed back.
+	Attempts uint64 `json:"attempts,omitempty"`
 }
 
 // An event is a worker's word to a caller: its version alone, or how a parcel ended.

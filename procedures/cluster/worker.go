@@ -60,10 +60,18 @@ func (c *Client) Work(ctx context.Context, threads int, report func(Report)) err
 		report(r)
 	}}
 	group, working := errgroup.WithContext(ctx)
-	for range cmp.Or(max(threads, 0), runtime.GOMAXPROCS(0)) {
-		group.Go(func() error { return (&thread{worker: w}).serve(working, c) })
+	all := make([]thread, cmp.Or(max(threads, 0), runtime.GOMAXPROCS(0)))
+	for i := range all {
+		all[i].worker = w
+		group.Go(func() error { return all[i].serve(working, c) })
 	}
-	if err := group.Wait(); ctx.Err() == nil {
+	err = group.Wait()
+	var held []unfinished
+	for i := range all {
+		held = append(held, all[i].held...)
+	}
+	c.handBack(ctx, held)
+	if ctx.Err() == nil {
 		return err
 	}
 	return nil
@@ -83,6 +91,7 @@ type thread struct {
 	*streams
 	queue  jetstream.Consumer // Nil until joined, and after trouble.
 	joined time.Time
+	held   []unfinished // When it stopped.
 
 	job jobID // The one that run has scratch space for.
 	run task.ParcelWorker
@@ -153,7 +162,8 @@ func (t *thread) handle(ctx context.Context, message jetstream.Msg) {
 
 	r, began := Report{Kind: o.Kind, Parcel: o.Parcel, Parcels: o.Parcels}, time.Now()
 	running, stop := t.keepAlive(ctx, message, meta.Sequence.Stream)
-	if meta.NumDelivered > mostDeliveries {
+	attempt := o.Attempts + meta.NumDelivered
+	if attempt > mostDeliveries {
 		r.Err = fmt.Errorf("%d workers took it and none finished; they may be running out of memory", mostDeliveries)
 	} else if r.Err = t.fulfil(running, o, &r); r.Err != nil {
 		r.Err = cmp.Or(context.Cause(running), r.Err)
@@ -166,7 +176,10 @@ func (t *thread) handle(ctx context.Context, message jetstream.Msg) {
 		_ = message.Ack()
 	case errors.Is(r.Err, errWithdrawn) || errors.Is(r.Err, errMissing): // A caller that still wants it will queue it again.
 		_ = message.Ack()
-	case ctx.Err() != nil || meta.NumDelivered < mostFailures:
+	case ctx.Err() != nil:
+		o.Attempts = attempt - 1
+		t.held = append(t.held, unfinished{message, o})
+	case attempt < mostFailures:
 		_ = message.Nak()
 	default:
 		t.tell(o.Job.events(), event{Parcel: &o.Parcel, Failure: r.Err.Error()})
