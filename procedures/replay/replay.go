@@ -4,7 +4,6 @@ package replay
 
 import (
 	"context"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -40,7 +39,8 @@ type Step struct {
 	Err error
 }
 
-// Run passes each step to visit. It fails if the procedure fails at every step.
+// Run passes each step to visit. If the procedure fails at some, it runs the rest, and then returns
+// an error that counts them. Having no result for an empty graph is no failure.
 func Run(ctx context.Context, s *store.Store, engine *procedures.Engine, timeline *ingest.Timeline, opts Options, visit func(Step) error) error {
 	first, last := timeline.Span()
 	start := math.Floor(first / opts.Every)
@@ -50,11 +50,12 @@ func Run(ctx context.Context, s *store.Store, engine *procedures.Engine, timelin
 	} else if !(steps <= maxSteps) {
 		return procedures.BadArguments("steps of %g over times from %g to %g would number more than %d; make them longer", opts.Every, first, last, maxSteps)
 	}
-	request := withPredicates(opts.Request, timeline.Predicates())
+	predicates := timeline.Predicates()
+	request := withPredicates(opts.Request, predicates)
 	request.Top = 0 // A newcomer to the top rows has a place in the whole ranking to rise from.
 
 	var board leaderboard
-	var failure error
+	var failures tally
 	for i := range int(steps) {
 		step, since := Step{Until: (start + float64(i) + 1) * opts.Every}, math.Inf(-1)
 		if i == int(steps)-1 {
@@ -69,17 +70,16 @@ func Run(ctx context.Context, s *store.Store, engine *procedures.Engine, timelin
 		}
 		if step.Result, step.Err = engine.Call(ctx, request); step.Err == nil {
 			step.Dropped = board.update(step.Result, opts.Top)
-		} else if failure = step.Err; ctx.Err() != nil {
-			return failure
+		} else if ctx.Err() != nil {
+			return step.Err
+		} else if !isExcused(ctx, s, predicates, step.Err) {
+			failures.add(step.Err)
 		}
 		if err := visit(step); err != nil {
 			return err
 		}
 	}
-	if board.places == nil {
-		return fmt.Errorf("no step had a result: %w", failure)
-	}
-	return nil
+	return failures.verdict(int(steps), board.places != nil)
 }
 
 func withPredicates(r procedures.Request, names []string) procedures.Request {
