@@ -107,6 +107,9 @@ func setProperties(tx *store.Tx, node store.Term, properties []store.Property) e
 // "- A B", "+ A" and "- A"; an id with spaces goes in double quotes. Of the
 // options, those that concern tables, repeats and syncing play no part.
 func Apply(ctx context.Context, s *store.Store, in Input, opts LoadOptions) (loaded Loaded, err error) {
+	if opts.MaxRemoved.isSet() {
+		return loaded, errors.New("--max-removed limits what a load removes, and not a file of changes")
+	}
 	loaded.Summary, err = s.Update(ctx, func(tx *store.Tx) error {
 		report, err := parse(ctx, in, opts.ReadOptions, func(p *parser) error {
 			return p.eachLine(func(line string) error {
@@ -124,6 +127,9 @@ func Apply(ctx context.Context, s *store.Store, in Input, opts LoadOptions) (loa
 		loaded.add(report)
 		return err
 	})
+	if err == nil && loaded.Removed > 0 {
+		loaded.Warnings = append(loaded.Warnings, cutWarnings(loaded.Files)...)
+	}
 	return loaded, err
 }
 

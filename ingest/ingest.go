@@ -32,6 +32,9 @@ func File(path string) Input {
 	return in
 }
 
+// StandardInput is the name for that input. By it a server, which sees only an upload, knows that there was a pipe.
+const StandardInput = "standard input"
+
 // Stream returns an input that can be read once, and is not closed.
 func Stream(name string, r io.Reader) Input {
 	return Input{Name: name, Open: func() (io.ReadCloser, error) { return io.NopCloser(r), nil }}
@@ -125,7 +128,8 @@ type Report struct {
 	Columns     []string // Of a table, as [ReadOptions.Columns] would name them.
 	Sample      []string // The first few nodes and edges, in words.
 
-	stated map[store.Term]Direction // By predicate, where the edges say it one by one.
+	stated   map[store.Term]Direction // By predicate, where the edges say it one by one.
+	mayBeCut bool                     // It came down a pipe, and ended inside a line.
 }
 
 // A LineError is a fault at one line of a file.

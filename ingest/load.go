@@ -18,9 +18,20 @@ type LoadOptions struct {
 	Predicate string
 	// Undirected overrides what the files say.
 	Undirected bool
-	// Sync makes each predicate that the files fill equal to them.
+	// Sync makes each predicate that the files fill equal to them. If one loses over half of
+	// its edges, all that goes is first written to removed.nq.gz in the store's folder.
 	Sync    bool
 	Repeats store.Repeats
+	// MaxRemoved refuses a sync that would remove more edges.
+	MaxRemoved RemovalLimit
+}
+
+// Check finds the mistakes that would be mistakes for any file and any store.
+func (o LoadOptions) Check() error {
+	if o.MaxRemoved.isSet() && !o.Sync {
+		return errors.New("--max-removed limits what --sync removes, and has no meaning without it")
+	}
+	return o.ReadOptions.Check()
 }
 
 // Loaded says what a load did.
@@ -46,11 +57,15 @@ type Destination struct {
 // Load reads files into a store, as one atomic commit.
 func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions) (Loaded, error) {
 	var loaded Loaded
+	if err := opts.Check(); err != nil {
+		return loaded, err
+	}
 	opts.undirected = opts.Undirected
 	headers, inputs, err := readHeaders(ctx, inputs, opts.ReadOptions)
 	if err != nil {
 		return loaded, err
 	}
+	guard := &syncGuard{limit: opts.MaxRemoved}
 	summary, err := s.Update(ctx, func(tx *store.Tx) error {
 		l, err := newLoader(tx, opts)
 		if err != nil {
@@ -66,9 +81,16 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 			}
 			loaded.add(report)
 		}
+		if opts.Sync {
+			guard.files = loaded.Files
+			tx.ReviewRemoval(guard.review)
+		}
 		loaded.Into, err = l.finish(loaded.Files)
 		return err
 	})
+	if err == nil {
+		loaded.Warnings = append(loaded.Warnings, guard.warnings...)
+	}
 	if loaded.Summary = summary; summary.Overridden > 0 {
 		loaded.Warnings = append(loaded.Warnings, fmt.Sprintf(
 			"edges repeated with different weights: %d, such as the %s; the last weight stands, unless --repeats says sum, min or max",

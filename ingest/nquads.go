@@ -16,21 +16,36 @@ import (
 
 // N-Quads has no place for direction or edge properties, so an export keeps them in comments that other readers pass over.
 const (
+	directedComment   = "# perron:directed "
 	undirectedComment = "# perron:undirected "
 	propertiesComment = "# perron:properties "
 )
+
+var directionComments = [...]string{Directed: directedComment, Undirected: undirectedComment}
+
+// commentedDirection returns what a line says of a predicate's direction, and that predicate as it is spelt.
+func commentedDirection(line string) (d Direction, predicate string) {
+	for _, d := range [...]Direction{Directed, Undirected} {
+		predicate, found := strings.CutPrefix(line, directionComments[d])
+		if found {
+			return d, predicate
+		}
+	}
+	return Unstated, ""
+}
 
 func readNQuads(p *parser) error {
 	p.allowsNUL = true
 	return p.eachLine(func(line string) error {
 		line = strings.Trim(line, " \t")
-		if name, found := strings.CutPrefix(line, undirectedComment); found {
+		direction, name := commentedDirection(line)
+		if direction != Unstated {
 			predicate, err := (&rdfScanner{rest: name}).term()
 			if err != nil {
 				return err
 			}
-			err = p.state(store.TermOf(predicate), Undirected)
-			p.report.Direction = Unstated // The file's other predicates are not.
+			err = p.state(store.TermOf(predicate), direction)
+			p.report.Direction = Unstated // The file's other predicates may differ.
 			return err
 		} else if line == "" || line[0] == '#' {
 			return nil

@@ -49,6 +49,7 @@ func parse(ctx context.Context, in Input, opts ReadOptions, read func(*parser) e
 	}
 
 	err = read(p)
+	p.report.mayBeCut = p.mayBeCut(in)
 	switch {
 	case p.err != nil: // What the reader made of the early end is beside the point.
 		err = fmt.Errorf("%s: %w", in.Name, p.err)

@@ -96,6 +96,8 @@ type lineReader struct {
 	ahead  []string // Lines that peek has read.
 	// suspect is set once a chunk has had a NUL or bytes that are not UTF-8. Until then no line needs checking.
 	suspect bool
+	// endsInLine is set at the end of text whose last line has no ending.
+	endsInLine bool
 
 	line   string
 	number int
@@ -169,9 +171,14 @@ func (r *lineReader) fill() {
 	switch {
 	case errors.Is(err, io.EOF):
 		r.ended, r.rest = true, strings.TrimSuffix(r.rest, "\x1a") // DOS marked the end of a file.
+		r.endsInLine = r.rest != "" && endsWithoutBreak(r.rest)
 	default:
 		r.err = err
 	}
+}
+
+func endsWithoutBreak(text string) bool {
+	return !strings.HasSuffix(text, "\n") && !strings.HasSuffix(text, "\r")
 }
 
 var errLongToken = fmt.Errorf("a single value is longer than the limit of %d MiB", maxLineBytes>>20)

@@ -31,6 +31,9 @@ type event struct {
 // list of three columns, that is the third. Nodes that the file declares are
 // left out: a node comes and goes with its edges.
 func ReadTimeline(ctx context.Context, in Input, opts LoadOptions) (*Timeline, error) {
+	if err := opts.Check(); err != nil {
+		return nil, err
+	}
 	t := &Timeline{opts: opts, live: map[store.Quad][]int{}}
 	opts.timed, opts.undirected = true, opts.Undirected
 	var err error
@@ -95,12 +98,15 @@ var ErrOccupied = errors.New("has edges already")
 // Advance makes the store hold the edges with a time from since up to, but not
 // including, until, as one commit. Neither may go back from one call to the
 // next. The first call needs the predicates empty, unless the options say Sync.
+// It is then guarded as a load is, and may add to the timeline's warnings.
 func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until float64) (store.Summary, error) {
-	return s.Update(ctx, func(tx *store.Tx) error {
+	guard := &syncGuard{limit: t.opts.MaxRemoved, files: []Report{t.Report}}
+	summary, err := s.Update(ctx, func(tx *store.Tx) error {
 		if tx.Repeats = t.opts.Repeats; t.next == 0 {
 			if err := t.claim(tx); err != nil {
 				return err
 			}
+			tx.ReviewRemoval(guard.review)
 		}
 		var touched []store.Quad
 		stored := map[store.Quad]bool{}
@@ -126,6 +132,10 @@ func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until flo
 		}
 		return nil
 	})
+	if err == nil {
+		t.Warnings = append(t.Warnings, guard.warnings...)
+	}
+	return summary, err
 }
 
 func (t *Timeline) claim(tx *store.Tx) error {

@@ -31,7 +31,8 @@ func (tx *Tx) commit(next *head, out *writeSet) (Summary, error) {
 	if c.marker, err = tx.find(markerPredicate); err != nil {
 		return Summary{}, err
 	}
-	for _, step := range []func() error{c.writeQuads, c.writeIndexes, c.writeUses, c.writePredicates} {
+	steps := []func() error{c.writeQuads, c.reviewRemoval, c.writeIndexes, c.writeUses, c.writePredicates}
+	for _, step := range steps {
 		if err := step(); err != nil {
 			return Summary{}, err
 		}

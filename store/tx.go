@@ -58,6 +58,9 @@ type Tx struct {
 
 	propertyPredicates map[string]Term // By name in lower case.
 	propertiesSet      map[[2]id]id    // The value last set, by predicate and node.
+
+	review func(*Removal) error // Nil if nobody asked.
+	kept   *keptFile            // Set if the review wrote a file.
 }
 
 // Summary says what a commit did.
@@ -78,6 +81,7 @@ type Summary struct {
 func (s *Store) Update(ctx context.Context, change func(*Tx) error) (Summary, error) {
 	var summary Summary
 	var wantsSweep bool
+	var kept *keptFile
 	err := s.write(ctx, func(from *Snapshot, next *head, out *writeSet) (err error) {
 		tx := newTx(ctx, from)
 		if err := change(tx); err != nil {
@@ -85,8 +89,12 @@ func (s *Store) Update(ctx context.Context, change func(*Tx) error) (Summary, er
 		}
 		summary, err = tx.commit(next, out)
 		wantsSweep = next.wantsSweep()
+		kept = tx.kept
 		return err
 	})
+	if kept != nil {
+		kept.settle(err)
+	}
 	if err == nil && wantsSweep {
 		_ = s.write(ctx, func(from *Snapshot, next *head, out *writeSet) error { // The commit stands, and the next one tries again.
 			return from.sweepTerms(ctx, next, out)

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"os"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -39,6 +40,13 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 	return f
 }
 
+// addSync adds the flags of a command that can replace what a predicate has.
+func (f *loadFlags) addSync(cmd *cobra.Command, help string) {
+	cmd.Flags().BoolVar(&f.opts.Sync, "sync", false, help)
+	cmd.Flags().TextVar(&f.opts.MaxRemoved, "max-removed", ingest.RemovalLimit{},
+		"with --sync, refuse to remove more than `N` edges, or N% of those that the predicate has")
+}
+
 // anyGiven returns the name of one that is on the command line, or "".
 func (f *loadFlags) anyGiven() (name string) {
 	f.set.VisitAll(func(flag *pflag.Flag) {
@@ -59,7 +67,7 @@ func (f *loadFlags) options(a *app) (ingest.LoadOptions, error) {
 
 func (a *app) input(path string) ingest.Input {
 	if path == "-" {
-		return ingest.Stream("standard input", a.stdin)
+		return ingest.Stream(ingest.StandardInput, a.stdin)
 	}
 	return ingest.File(path)
 }
@@ -86,11 +94,11 @@ func (a *app) loadCommand() *cobra.Command {
 		Use:     "load FILE...",
 		Short:   "Load graph files into the store, as one commit",
 		Long:    "Load graph files into the store, as one atomic commit. A FILE may be compressed; - is standard input.",
-		Example: "  perron load edges.csv nodes.csv\n  perron load today.txt.gz --sync",
+		Example: "  perron load edges.csv nodes.csv\n  perron load today.txt.gz --sync --max-removed 10%",
 		Args:    argumentCount(1, -1),
 	}
 	flags := addLoadFlags(cmd)
-	cmd.Flags().BoolVar(&flags.opts.Sync, "sync", false, "make the predicate equal to the files, removing the edges that they lack")
+	flags.addSync(cmd, "make the predicate equal to the files, removing the edges that they lack")
 	dryRun := cmd.Flags().Bool("dry-run", false, "show how the files would be read, and leave the store alone")
 	cmd.RunE = a.action(func(ctx context.Context, paths []string) error {
 		// These would fail anyway, but only after making an empty store.
@@ -110,6 +118,13 @@ func (a *app) loadCommand() *cobra.Command {
 				}
 				return a.printReading(loaded)
 			})
+		}
+		if flags.opts.Sync && a.server == "" && slices.Contains(paths, "-") {
+			release, err := a.spoolStdin(ctx)
+			if err != nil {
+				return err
+			}
+			defer release()
 		}
 		return a.printWritten(a.backend().Load(ctx, a.inputs(paths), flags.opts))
 	})

@@ -29,7 +29,8 @@ func (a *app) replayCommand() *cobra.Command {
 print the ranking after each with who rose and who fell. The file may be in any order.
 
 A PERIOD is a number with s, m, h, d or w, or a bare number in the file's own unit.
-JSON output is one object a line, for each step.`,
+JSON output is one object a line, for each step. If the procedure fails at some steps,
+the others still run, and the exit status is 1.`,
 		Example: "  perron replay messages.txt --every 1d --window 30d --run 'pagerank damping=0.9'",
 		Args:    argumentCount(1, 1),
 	}
@@ -39,7 +40,7 @@ JSON output is one object a line, for each step.`,
 	cmd.Flags().IntVar(&top, "top", 10, "print this many rows a step; 0 prints all")
 	cmd.Flags().BoolVar(&scratch, "scratch", false, "replay in memory, and leave the store alone")
 	load := addLoadFlags(cmd)
-	cmd.Flags().BoolVar(&load.opts.Sync, "sync", false, "replace the edges that the predicate has")
+	load.addSync(cmd, "replace the edges that the predicate has")
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
 		if every == 0 || strings.TrimSpace(call) == "" || top < 0 {
 			return usage("replay needs --every and --run, as in --every 1d --run pagerank; --top cannot be negative")
@@ -55,7 +56,9 @@ JSON output is one object a line, for each step.`,
 		if err != nil {
 			return err
 		}
-		printer := &stepPrinter{app: a}
+		printer := &stepPrinter{app: a, timeline: timeline}
+		printer.warnOfTimeline()
+		defer printer.warnOfTimeline() // Even if the first step is interrupted after its commit.
 		run := func(s *store.Store) error {
 			opts := replay.Options{Every: float64(every), Window: float64(window), Request: request}
 			return replay.Run(ctx, s, procedures.New(s, a.engineOptions()), timeline, opts, printer.print)
@@ -76,11 +79,7 @@ func (a *app) readTimeline(ctx context.Context, path string, load *loadFlags) (*
 	if err != nil {
 		return nil, err
 	}
-	timeline, err := ingest.ReadTimeline(ctx, a.input(path), opts)
-	if err == nil {
-		a.status.warn(timeline.Warnings)
-	}
-	return timeline, err
+	return ingest.ReadTimeline(ctx, a.input(path), opts)
 }
 
 // A period is a flag such as 30d, in seconds.
@@ -102,7 +101,15 @@ func (p *period) Set(text string) error {
 
 type stepPrinter struct {
 	*app
-	columns []string // Of the CSV, once its header is out.
+	timeline *ingest.Timeline
+	warned   int      // How many of its warnings are out.
+	columns  []string // Of the CSV, once its header is out.
+}
+
+// warnOfTimeline prints the warnings that are new. The first step of a sync may add some.
+func (p *stepPrinter) warnOfTimeline() {
+	p.status.warn(p.timeline.Warnings[p.warned:])
+	p.warned = len(p.timeline.Warnings)
 }
 
 // stepJSON is a result, with what the step adds.
@@ -116,6 +123,7 @@ type stepJSON struct {
 }
 
 func (p *stepPrinter) print(step replay.Step) error {
+	p.warnOfTimeline()
 	if step.Err != nil {
 		p.status.say("warning: no result up to %s: %v", formatTime(step.Until), step.Err)
 		return nil

@@ -14,6 +14,8 @@ func LoadParameters(o *ingest.LoadOptions) *flag.FlagSet {
 	set.StringVar(&o.Predicate, "predicate", o.Predicate, "Put the edges in this predicate")
 	set.BoolVar(&o.Undirected, "undirected", o.Undirected, "Take the edges as undirected, whatever the file says")
 	set.BoolVar(&o.Sync, "sync", o.Sync, "Make the predicate equal to the files")
+	set.TextVar(&o.MaxRemoved, "max_removed", o.MaxRemoved,
+		"With sync, refuse to remove more edges than this: a number, or a percentage of those there are, such as 10%")
 	set.StringVar(&o.Format, "input_format", o.Format, "One of "+strings.Join(ingest.Formats(), ", ")+"; the default is to detect it")
 	set.StringVar(&o.Encoding, "encoding", o.Encoding, "Such as windows-1252, if the file is not Unicode")
 	set.Var((*commaList)(&o.Columns), "columns", "What a table's columns hold, such as source,target,time")
