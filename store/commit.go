@@ -122,7 +122,7 @@ func (c *committer) merge(older, newer []byte, rule Repeats, overridden *bool) (
 		if math.IsInf(weight, 0) {
 			return nil, errors.New("the weights of a repeated edge add up to more than a number can hold")
 		}
-		merged = overlay(merged, []Property{{WeightProperty, Float(weight)}})
+		merged = overlay(merged, []Property{{WeightProperty, plain(Float(weight))}})
 	}
 	return bytes.Clone(c.codec.encode(merged)), nil
 }

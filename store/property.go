@@ -2,8 +2,8 @@ package store
 
 import (
 	"bytes"
+	"errors"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/vmihailenco/msgpack/v5"
@@ -23,9 +23,36 @@ type Property struct {
 	Value Term
 }
 
+// findProperty prefers an exact match to one in another letter case.
 func findProperty(properties []Property, name string) int {
-	return slices.IndexFunc(properties, func(p Property) bool { return strings.EqualFold(p.Name, name) })
+	found := -1
+	for i, p := range properties {
+		if p.Name == name {
+			return i
+		}
+		if found < 0 && strings.EqualFold(p.Name, name) {
+			found = i
+		}
+	}
+	return found
 }
+
+// plain is a value as files and [Tx.Add] give it to an edge: a whole number, another number, a truth value or text.
+func plain(value Term) Term {
+	switch value.kind {
+	case kindInt, kindBool, kindString:
+		return value
+	case kindFloat:
+		if x := math.Float64frombits(value.bits); x == float64(int64(x)) {
+			return Int(int64(x))
+		}
+		return value
+	}
+	return Text(value.String())
+}
+
+// termExtension is the msgpack type of a value that has none of msgpack's. It holds a term as the dictionary does.
+const termExtension = 1
 
 // A propertyCodec turns an edge's properties into a msgpack map and back. It is not safe for concurrent use.
 type propertyCodec struct {
@@ -33,12 +60,12 @@ type propertyCodec struct {
 	encoder *msgpack.Encoder
 	reader  bytes.Reader
 	decoder *msgpack.Decoder
+	plain   []Property
 }
 
 func newPropertyCodec() *propertyCodec {
 	c := new(propertyCodec)
 	c.encoder, c.decoder = msgpack.NewEncoder(&c.buffer), msgpack.NewDecoder(&c.reader)
-	c.encoder.UseCompactFloats(true)
 	return c
 }
 
@@ -56,11 +83,24 @@ func (c *propertyCodec) encode(properties []Property) []byte {
 			_ = c.encoder.EncodeFloat64(math.Float64frombits(v.bits))
 		case kindBool:
 			_ = c.encoder.EncodeBool(v.bits == 1)
+		case kindString:
+			_ = c.encoder.EncodeString(v.text)
 		default:
-			_ = c.encoder.EncodeString(v.String())
+			term := v.appendTo(nil)
+			_ = c.encoder.EncodeExtHeader(termExtension, len(term))
+			c.buffer.Write(term)
 		}
 	}
 	return c.buffer.Bytes()
+}
+
+// encodePlain is like encode, for the [plain] form of each value.
+func (c *propertyCodec) encodePlain(properties []Property) []byte {
+	c.plain = c.plain[:0]
+	for _, p := range properties {
+		c.plain = append(c.plain, Property{p.Name, plain(p.Value)})
+	}
+	return c.encode(c.plain)
 }
 
 // decode appends the properties in data, which may be empty.
@@ -97,10 +137,27 @@ func (c *propertyCodec) decodeValue() (Term, error) {
 	case msgpcode.IsString(code):
 		text, err := c.decoder.DecodeString()
 		return Text(text), err
+	case msgpcode.IsExt(code):
+		return c.decodeExtension()
 	default:
 		n, err := c.decoder.DecodeInt64()
 		return Int(n), err
 	}
+}
+
+func (c *propertyCodec) decodeExtension() (Term, error) {
+	extension, size, err := c.decoder.DecodeExtHeader()
+	if err != nil {
+		return Term{}, err
+	}
+	if extension != termExtension || size > c.reader.Len() {
+		return Term{}, errors.New("a value is of no known type")
+	}
+	term := make([]byte, size)
+	if err := c.decoder.ReadFull(term); err != nil {
+		return Term{}, err
+	}
+	return decodeTerm(term)
 }
 
 // numberIn returns NaN if the property is missing or no number.

@@ -79,10 +79,12 @@ type Summary struct {
 // Update commits what change does, or nothing if change returns an error. The
 // version rises only if the graph differs afterwards. Other writes wait; reads do not.
 func (s *Store) Update(ctx context.Context, change func(*Tx) error) (Summary, error) {
+	s.writing.Lock()
+	defer s.writing.Unlock()
 	var summary Summary
 	var wantsSweep bool
 	var kept *keptFile
-	err := s.write(ctx, func(from *Snapshot, next *head, out *writeSet) (err error) {
+	err := s.writeLocked(ctx, func(from *Snapshot, next *head, out *writeSet) (err error) {
 		tx := newTx(ctx, from)
 		if err := change(tx); err != nil {
 			return err
@@ -96,7 +98,8 @@ func (s *Store) Update(ctx context.Context, change func(*Tx) error) (Summary, er
 		kept.settle(err)
 	}
 	if err == nil && wantsSweep {
-		_ = s.write(ctx, func(from *Snapshot, next *head, out *writeSet) error { // The commit stands, and the next one tries again.
+		// The commit stands whatever happens, and the next one tries again.
+		_ = s.writeLocked(ctx, func(from *Snapshot, next *head, out *writeSet) error {
 			return from.sweepTerms(ctx, next, out)
 		})
 	}
@@ -131,7 +134,8 @@ func (tx *Tx) keyOf(q Quad) (k key, p *predicateEdit, err error) {
 }
 
 // Add adds a quad if it is new. Properties, which only an edge can have, replace
-// those of the same names and leave the others.
+// those of the same names and leave the others. Their values are stored as numbers,
+// truth values or text, and a whole number as an integer; [Tx.Put] keeps any type.
 func (tx *Tx) Add(q Quad, properties ...Property) error {
 	k, p, err := tx.keyOf(q)
 	if err != nil {
@@ -150,24 +154,32 @@ func (tx *Tx) Add(q Quad, properties ...Property) error {
 	}
 
 	if !q.Label.IsZero() {
-		if _, weighs := q.Label.Number(); weighs {
-			p.noteProperty(WeightProperty)
-		}
+		p.noteLabel(q.Label)
 	} else if tx.Repeats == SumRepeats && findProperty(properties, WeightProperty) < 0 {
 		properties = append([]Property{{WeightProperty, Int(1)}}, properties...)
 	}
 	if len(properties) > 0 {
-		encoded := tx.codec.encode(properties)
-		if len(encoded) > maxValueBytes || int64(len(tx.arena)) > math.MaxUint32 {
-			return fmt.Errorf("the properties of %s are over the limit: %d bytes an edge, and 4 GiB a commit", q, maxValueBytes)
+		e.arg, err = tx.stash(q, tx.codec.encodePlain(properties))
+		if err != nil {
+			return err
 		}
-		e.arg, tx.arena = uint32(len(tx.arena)), appendSized(tx.arena, encoded)
 		for _, property := range properties {
 			p.noteProperty(property.Name)
 		}
 	}
 	tx.edits = append(tx.edits, e)
 	return nil
+}
+
+// stash copies an edge's encoded properties into the arena, and returns where they are.
+func (tx *Tx) stash(q Quad, encoded []byte) (at uint32, err error) {
+	if len(encoded) > maxValueBytes || int64(len(tx.arena)) > math.MaxUint32 {
+		return 0, fmt.Errorf("the properties of %s are over the limit: %d bytes an edge, and 4 GiB a commit",
+			q, maxValueBytes)
+	}
+	at = uint32(len(tx.arena))
+	tx.arena = appendSized(tx.arena, encoded)
+	return at, nil
 }
 
 // Has reports whether the quad exists at this point of the transaction.

@@ -58,6 +58,13 @@ func (p *predicateEdit) noteProperty(name string) {
 	}
 }
 
+// noteLabel allows for a number in a label, which serves as a weight.
+func (p *predicateEdit) noteLabel(label Term) {
+	if _, weighs := label.Number(); weighs {
+		p.noteProperty(WeightProperty)
+	}
+}
+
 // Stored describes a predicate as it stood when the transaction began.
 func (tx *Tx) Stored(predicate Term) (Predicate, error) {
 	p, err := tx.predicate(predicate)

@@ -7,10 +7,9 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"sync"
-	"syscall"
 
 	"github.com/perron-graph/perron/store/internal/durable"
+	"github.com/perron-graph/perron/store/internal/kv"
 )
 
 const (
@@ -19,10 +18,6 @@ const (
 	// earlierRemovedFile holds the one before, until the commit that replaces it stands.
 	earlierRemovedFile = "removed.earlier.nq.gz"
 )
-
-// keeping is held from when a removal's file is written until the outcome of its commit
-// has been acted on, which is after the store has let the next write begin.
-var keeping sync.Mutex
 
 // Keep has write fill removed.nq.gz in the store's folder, durably, and returns that file's path.
 // If the commit then fails, the file that was there before comes back. A store in memory keeps
@@ -36,11 +31,10 @@ func (r *Removal) Keep(write func(io.Writer) error) (path string, err error) {
 	if tx.kept != nil {
 		return "", errors.New("a removal can be kept only once")
 	}
-	keeping.Lock()
 	tx.kept = &keptFile{path: filepath.Join(dir, removedFile), earlier: filepath.Join(dir, earlierRemovedFile)}
 	err = tx.kept.replace(write)
 	if isFileError(err) {
-		err = fmt.Errorf("cannot keep the edges that would go in %s, so none was removed: %w", removedFile, classify(err))
+		err = fmt.Errorf("cannot keep the edges that would go in %s, so none was removed: %w", removedFile, kv.Refused(err))
 	}
 	return tx.kept.path, err
 }
@@ -74,7 +68,6 @@ func (f *keptFile) replace(write func(io.Writer) error) error {
 
 // settle takes the outcome of the commit. If a step fails both files stay, so nothing is lost.
 func (f *keptFile) settle(outcome error) {
-	defer keeping.Unlock()
 	switch {
 	case errors.Is(outcome, ErrUncertain): // Either may be needed.
 		return
@@ -92,12 +85,4 @@ func isFileError(err error) bool {
 	_, ofFile := errors.AsType[*fs.PathError](err)
 	_, ofRename := errors.AsType[*os.LinkError](err)
 	return ofFile || ofRename
-}
-
-// classify makes a failure to write in the store's folder match ErrFull or ErrUnavailable.
-func classify(err error) error {
-	if errors.Is(err, syscall.ENOSPC) || errors.Is(err, syscall.EDQUOT) || errors.Is(err, syscall.EFBIG) {
-		return fmt.Errorf("%w: %w", ErrFull, err)
-	}
-	return fmt.Errorf("%w: %w", ErrUnavailable, err)
 }

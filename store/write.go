@@ -28,11 +28,18 @@ func (w *writeSet) sort() {
 	w.entries = slices.CompactFunc(w.entries, func(a, b entry) bool { return bytes.Equal(a.Key, b.Key) })
 }
 
-// write lets prepare read the store and change a copy of its head, and commits
-// what it puts in the set. An empty set is no write, unless a sweep has put its count right.
-func (s *Store) write(ctx context.Context, prepare func(from *Snapshot, next *head, out *writeSet) error) error {
+// A preparer reads the store, changes a copy of its head, and puts what is to be committed in a set.
+type preparer func(from *Snapshot, next *head, out *writeSet) error
+
+// write commits what prepare puts in the set. An empty set is no write, unless a sweep has put its count right.
+func (s *Store) write(ctx context.Context, prepare preparer) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
+	return s.writeLocked(ctx, prepare)
+}
+
+// writeLocked is write for a caller that holds s.writing.
+func (s *Store) writeLocked(ctx context.Context, prepare preparer) error {
 	from, err := s.Snapshot(ctx)
 	if err != nil {
 		return err

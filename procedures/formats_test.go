@@ -21,15 +21,12 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-var writeFormat1 = flag.Bool("write-format1", false, "write testdata/format1 again, which must never be done once format 1 is released")
+// Each format has a fixture in testdata: a store and its backup, which are never written again once it is released.
+var newFixture = flag.String("write-fixture", "", "write a fixture of today's format into this new `folder`")
 
-const (
-	format1Store  = "testdata/format1/store"
-	format1Backup = "testdata/format1/store.backup"
-	ringNodes     = 600 // Enough for several blocks.
-)
+const ringNodes = 600 // Enough for several blocks.
 
-// The committed store holds a ring with weights, and a value of each kind. After
+// Each fixture holds a ring with weights, and a value of each kind. After
 // its results were saved, the ring gained a leaf, and the log has that change.
 var format1Values = []quad.Value{
 	quad.String("text"), quad.TypedString{Value: "P1D", Type: "urn:duration"}, quad.LangString{Value: "été", Lang: "fr"},
@@ -110,9 +107,9 @@ func (s oldStore) edges() (lines []string) {
 }
 
 // sameAs compares what is read, and what is resumed, with a store that this release has just made.
-func (s oldStore) sameAs(today oldStore) {
+func (s oldStore) sameAs(today oldStore, edges int) {
 	ctx := s.t.Context()
-	if s.must(s.Check(ctx)); !slices.Equal(s.edges(), today.edges()) || len(s.edges()) != ringNodes+2 {
+	if s.must(s.Check(ctx)); !slices.Equal(s.edges(), today.edges()) || len(s.edges()) != edges+1 {
 		s.t.Errorf("the graph is %v", s.edges())
 	}
 	for _, value := range format1Values {
@@ -149,27 +146,93 @@ func (s oldStore) sameAs(today oldStore) {
 	s.must(errors.Join(s.DropResult(ctx, "rank"), s.Check(ctx)))
 }
 
+// openFixture returns a copy of a fixture's store, and another restored from its backup.
+func openFixture(t *testing.T, fixture string) []oldStore {
+	restored := openOldStore(t, t.TempDir())
+	backup, err := os.ReadFile(filepath.Join(fixture, "store.backup"))
+	restored.must(err)
+	_, err = store.Restore(t.Context(), restored.Store, bytes.NewReader(backup))
+	restored.must(err)
+
+	dir := t.TempDir()
+	restored.must(os.CopyFS(dir, os.DirFS(filepath.Join(fixture, "store"))))
+	return []oldStore{openOldStore(t, dir), restored}
+}
+
 func TestFormat1OpensAndResumes(t *testing.T) {
 	today := openOldStore(t, t.TempDir())
 	today.fill()
-	if *writeFormat1 {
-		today.must(os.RemoveAll(format1Store))
-		s := openOldStore(t, format1Store)
-		s.fill()
-		var backup bytes.Buffer
-		s.must(errors.Join(s.Backup(t.Context(), &backup), s.Close()))
-		// Badger makes this megabyte of zeros again.
-		s.must(errors.Join(os.Remove(filepath.Join(format1Store, "DISCARD")), os.WriteFile(format1Backup, backup.Bytes(), 0o600)))
+	for _, s := range openFixture(t, "testdata/format1") {
+		s.sameAs(today, ringNodes+1)
+		// That ended with a write, which changed its format.
+		if !slices.Equal(s.edges(), today.edges()) || s.call("wcc").Meta.Mode != procedures.Resumed {
+			t.Errorf("the graph is now %v", s.edges())
+		}
+	}
+}
+
+// Format 2 adds a parallel edge, with a value of each kind, and names that differ only in case.
+func parallelEdge(label quad.BNode) (store.Quad, []store.Property) {
+	properties := []store.Property{
+		{Name: "weight", Value: store.Float(4)},
+		{Name: "Weight", Value: store.Int(4)},
+		{Name: "list", Value: store.TermOf(quad.TypedString{Value: `[1, 2.0, "a"]`, Type: "urn:list"})},
+	}
+	for i, value := range format1Values {
+		properties = append(properties, store.Property{Name: fmt.Sprint("value", i), Value: store.TermOf(value)})
+	}
+	return store.QuadOf(quad.Make(quad.IRI("3"), quad.IRI("edge"), quad.IRI("4"), label)), properties
+}
+
+// fillFormat2 leaves two runs of tables and a journal, each of the last two with a deletion.
+func fillFormat2(t *testing.T, dir string) oldStore {
+	s := openOldStore(t, dir)
+	saveFiller := func(bytes int) {
+		state := []store.Section{{Name: "filler", Data: make([]byte, bytes)}}
+		s.must(s.SaveResult(t.Context(), store.Result{Key: "filler", Version: 3}, state))
+	}
+	emptyJournal := func() { // Closing does that to one that is long.
+		saveFiller(600 << 10)
+		saveFiller(1)
+		s.must(s.Close())
+		s = openOldStore(t, dir)
+	}
+	put := func(label quad.BNode) {
+		edge, properties := parallelEdge(label)
+		_, err := s.Update(t.Context(), func(tx *store.Tx) error { return tx.Put(edge, properties...) })
+		s.must(err)
 	}
 
-	dir := t.TempDir()
-	today.must(os.CopyFS(dir, os.DirFS(format1Store)))
-	openOldStore(t, dir).sameAs(today)
+	s.fill()
+	emptyJournal()
+	put("in-a-table")
+	emptyJournal()
+	put("in-the-journal")
+	s.must(s.DropResult(t.Context(), "filler"))
+	return s
+}
 
-	backup, err := os.ReadFile(format1Backup)
-	today.must(err)
-	restored := openOldStore(t, t.TempDir())
-	_, err = store.Restore(t.Context(), restored.Store, bytes.NewReader(backup))
-	restored.must(err)
-	restored.sameAs(today)
+func TestFormat2OpensAndResumes(t *testing.T) {
+	if *newFixture != "" {
+		var backup bytes.Buffer
+		today := openOldStore(t, t.TempDir())
+		today.must(os.Mkdir(*newFixture, 0o777))
+		s := fillFormat2(t, filepath.Join(*newFixture, "store"))
+		s.must(errors.Join(s.Backup(t.Context(), &backup), s.Close()))
+		s.must(os.WriteFile(filepath.Join(*newFixture, "store.backup"), backup.Bytes(), 0o600))
+	}
+
+	today := fillFormat2(t, t.TempDir())
+	for _, s := range openFixture(t, "testdata/format2") {
+		s.sameAs(today, ringNodes+3)
+		snapshot, err := s.Snapshot(t.Context())
+		s.must(err)
+		for _, label := range []quad.BNode{"in-a-table", "in-the-journal"} {
+			edge, want := parallelEdge(label)
+			if got, err := snapshot.EdgeProperties(edge); err != nil || !slices.Equal(got, want) {
+				t.Errorf("the edge %s has %v, %v", label, got, err)
+			}
+		}
+		snapshot.Close()
+	}
 }
