@@ -60,15 +60,19 @@ func fuzz(f *testing.F, format string, seeds ...string) {
 		f.Add([]byte(seed), false)
 	}
 	f.Fuzz(func(t *testing.T, data []byte, other bool) {
-		sink := &inspector{t: t}
-		report, err := Read(t.Context(), text("input", string(data)), ReadOptions{Format: format, SkipBad: other, Strict: other}, sink)
-		if err != nil && !strings.HasPrefix(err.Error(), "input") && err != store.ErrClosed { //nolint:errorlint // Only the bare error is excused.
-			t.Errorf("the error does not name the file: %v", err)
-		}
-		if report.Nodes != sink.nodes || report.Edges != sink.edges {
-			t.Errorf("the report is %+v for %d nodes and %d edges", report, sink.nodes, sink.edges)
-		}
+		inspect(t, string(data), ReadOptions{Format: format, SkipBad: other, Strict: other})
 	})
+}
+
+func inspect(t *testing.T, data string, opts ReadOptions) {
+	sink := &inspector{t: t}
+	report, err := Read(t.Context(), text("input", data), opts, sink)
+	if err != nil && !strings.HasPrefix(err.Error(), "input") && err != store.ErrClosed { //nolint:errorlint // Only the bare error is excused.
+		t.Errorf("the error does not name the file: %v", err)
+	}
+	if report.Nodes != sink.nodes || report.Edges != sink.edges {
+		t.Errorf("the report is %+v for %d nodes and %d edges", report, sink.nodes, sink.edges)
+	}
 }
 
 func FuzzDetection(f *testing.F)    { fuzz(f, "", zipped("a.csv", "a,b\n"), zstded("a b\n")) }

@@ -26,6 +26,9 @@ func readWorkbook(p *parser) error {
 		return p.in(errors.New("this is no xlsx workbook; --input-format says what it is"))
 	}
 	return p.in(guarded(func() error {
+		if err := checkWorkbook(p); err != nil {
+			return fmt.Errorf("the workbook cannot be read: %w", err)
+		}
 		book, err := excelize.OpenReader(p.bytes.workbook, excelize.Options{UnzipSizeLimit: maxWorkbookBytes, UnzipXMLSizeLimit: maxWorkbookBytes})
 		if err != nil {
 			return fmt.Errorf("the workbook cannot be read: %w", err)
@@ -57,6 +60,9 @@ func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
 	}
 	var filled, ofEdges, ofNodes []string
 	for _, sheet := range all {
+		if err := p.ctx.Err(); err != nil {
+			return nil, err
+		}
 		if visible, _ := book.GetSheetVisible(sheet); !visible {
 			continue
 		}
