@@ -67,7 +67,8 @@ func fuzz(f *testing.F, format string, seeds ...string) {
 func inspect(t *testing.T, data string, opts ReadOptions) {
 	sink := &inspector{t: t}
 	report, err := Read(t.Context(), text("input", data), opts, sink)
-	if err != nil && !strings.HasPrefix(err.Error(), "input") && err != store.ErrClosed { //nolint:errorlint // Only the bare error is excused.
+	excused := err == store.ErrClosed //nolint:errorlint // Only the bare error is.
+	if err != nil && !strings.HasPrefix(err.Error(), "input") && !excused {
 		t.Errorf("the error does not name the file: %v", err)
 	}
 	if report.Nodes != sink.nodes || report.Edges != sink.edges {

@@ -2,10 +2,8 @@ package ingest
 
 import (
 	"bufio"
-	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 
 	"github.com/klauspost/compress/gzip"
@@ -32,8 +30,9 @@ func (g *syncGuard) review(removal *store.Removal) error {
 		}
 	}
 	if !g.limit.allows(removed, had) {
-		refusal := fmt.Sprintf("--sync would remove %d of %d edges, and --max-removed is %s", removed, had, g.limit.text)
-		return errors.New(strings.Join(slices.Concat([]string{refusal}, g.warnings, []string{"nothing was changed"}), "; "))
+		notes := strings.Join(append(g.warnings, "nothing was changed"), "; ")
+		return fmt.Errorf("--sync would remove %d of %d edges, and --max-removed is %s; %s",
+			removed, had, g.limit.text, notes)
 	}
 	if len(heavy) == 0 {
 		return nil

@@ -83,7 +83,9 @@ func TestRemovalLimits(t *testing.T) {
 			t.Errorf("%+v: got %v", c, got)
 		}
 	}
-	for _, bad := range []string{"", "%", "-1", "-0", "+1", "1.5", "1e3", "1e1%", "101%", "NaN", "inf%", "5%%", " 5", "0x10", "1_0"} {
+	for _, bad := range []string{
+		"", "%", "-1", "-0", "+1", "1.5", "1e3", "1e1%", "101%", "NaN", "inf%", "5%%", " 5", "0x10", "1_0",
+	} {
 		if new(RemovalLimit).UnmarshalText([]byte(bad)) == nil {
 			t.Errorf("%q is accepted", bad)
 		}

@@ -14,8 +14,10 @@ type workbookParts struct {
 
 const (
 	usualSheets = `<workbookPr date1904="0"/><sheets><sheet name="Edges" sheetId="1" r:id="rId1"/></sheets>`
-	usualRows   = `<row r="1"><c r="A1" t="s"><v>0</v></c><c r="B1" t="s"><v>1</v></c><c t="str"><v>time</v></c></row>` +
-		`<row><c s="2"><v>7</v></c><c t="inlineStr"><is><t>b</t></is></c><c r="C2" s="1"><f>1+1</f><v>25570</v></c></row>`
+	usualRows   = `<row r="1"><c r="A1" t="s"><v>0</v></c><c r="B1" t="s"><v>1</v></c>` +
+		`<c t="str"><v>time</v></c></row>` +
+		`<row><c s="2"><v>7</v></c><c t="inlineStr"><is><t>b</t></is></c>` +
+		`<c r="C2" s="1"><f>1+1</f><v>25570</v></c></row>`
 	usualStrings = `<si><t>source</t></si><si><r><t>tar</t></r><r><t>get</t></r></si>`
 	cellFormats  = `<cellXfs><xf numFmtId="0"/><xf numFmtId="14"/><xf numFmtId="164"/></cellXfs>`
 )
@@ -65,20 +67,24 @@ func TestWorkbookOfItsParts(t *testing.T) {
 // The library takes each of these for the end of the sheet, or for an empty or another cell.
 func TestDamagedWorkbooksAreRefused(t *testing.T) {
 	const ab = `<c><v>1</v></c><c><v>2</v></c>`
+	endingIn := func(cell string) workbookParts {
+		return workbookParts{rows: usualRows + `<row>` + ab + cell + `</row>`}
+	}
 	for name, c := range map[string]struct {
 		parts workbookParts
 		want  string
 	}{
 		"broken XML":     {workbookParts{rows: usualRows + `<<row>` + ab + `</row>`}, "not well formed"},
-		"missing string": {workbookParts{rows: usualRows + `<row>` + ab + `<c t="s"><v>2</v></c></row>`}, "shared string"},
-		"unnamed string": {workbookParts{rows: usualRows + `<row>` + ab + `<c t="s"><v>x</v></c></row>`}, "shared string"},
-		"bad style":      {workbookParts{rows: usualRows + `<row>` + ab + `<c s="x"><v>1</v></c></row>`}, "style"},
+		"missing string": {endingIn(`<c t="s"><v>2</v></c>`), "shared string"},
+		"unnamed string": {endingIn(`<c t="s"><v>x</v></c>`), "shared string"},
+		"bad style":      {endingIn(`<c s="x"><v>1</v></c>`), "style"},
 		"row twice":      {workbookParts{rows: usualRows + `<row r="2">` + ab + `</row>`}, "out of order"},
-		"cells reversed": {workbookParts{rows: `<row><c r="B1"><v>1</v></c><c r="A1"><v>2</v></c></row>`}, "out of order"},
+		"cells reversed": {endingIn(`<c r="A3"><v>2</v></c>`), "out of order"},
 		"far row":        {workbookParts{rows: `<row r="4000000000">` + ab + `</row>`}, "row"},
 		"far column":     {workbookParts{rows: `<row>` + ab + `<c r="ZZZZZZ1"><v>1</v></c></row>`}, "column"},
 		"missing sheet": {
-			workbookParts{sheets: `<sheets><sheet name="A" r:id="rId1"/><sheet name="B" r:id="rId2"/></sheets>`}, "B does not exist",
+			workbookParts{sheets: `<sheets><sheet name="A" r:id="rId1"/><sheet name="B" r:id="rId2"/></sheets>`},
+			"B does not exist",
 		},
 	} {
 		got, _, err := readText(t.Context(), "f.xlsx", c.parts.zip(), ReadOptions{})
@@ -95,14 +101,21 @@ func TestSmallWorkbooksCannotTakeMuchMemory(t *testing.T) {
 	rowOf := func(cell string, count int) string { return `<row>` + strings.Repeat(cell, count) + `</row>` }
 	for name, parts := range map[string]workbookParts{
 		"one string often": {strings: longString, rows: rowOf(`<c t="s"><v>0</v></c>`, 1000)},
-		"repeating format": {strings: longString, rows: rowOf(`<c t="s" s="2"><v>0</v></c>`, 10), styles: stylesWith(strings.Repeat("@", 200))},
-		"long format":      {rows: rowOf(`<c s="2"><v>1</v></c>`, 100), styles: stylesWith(strings.Repeat(`\x`, 10_000))},
-		"endless row":      {rows: rowOf(`<c><v>1</v></c>`, 500_000)},
-		"endless cell":     {rows: rowOf(`<c t="inlineStr"><is>`+strings.Repeat(`<r/>`, 2_000_000)+`</is></c>`, 1)},
-		"empty strings":    {strings: strings.Repeat(`<si/>`, 2_000_000)},
-		"empty styles":     {styles: `<cellXfs>` + strings.Repeat(`<xf/>`, 2_000_000) + `</cellXfs>`},
-		"deep nesting":     {rows: strings.Repeat(`<a>`, 3_000_000)},
-		"many attributes":  {rows: `<row` + strings.Repeat(` a=""`, 2_000_000) + `/>`},
+		"repeating format": {
+			strings: longString,
+			rows:    rowOf(`<c t="s" s="2"><v>0</v></c>`, 10),
+			styles:  stylesWith(strings.Repeat("@", 200)),
+		},
+		"long format": {
+			rows:   rowOf(`<c s="2"><v>1</v></c>`, 100),
+			styles: stylesWith(strings.Repeat(`\x`, 10_000)),
+		},
+		"endless row":     {rows: rowOf(`<c><v>1</v></c>`, 500_000)},
+		"endless cell":    {rows: rowOf(`<c t="inlineStr"><is>`+strings.Repeat(`<r/>`, 2_000_000)+`</is></c>`, 1)},
+		"empty strings":   {strings: strings.Repeat(`<si/>`, 2_000_000)},
+		"empty styles":    {styles: `<cellXfs>` + strings.Repeat(`<xf/>`, 2_000_000) + `</cellXfs>`},
+		"deep nesting":    {rows: strings.Repeat(`<a>`, 3_000_000)},
+		"many attributes": {rows: `<row` + strings.Repeat(` a=""`, 2_000_000) + `/>`},
 	} {
 		data := parts.zip()
 		var err error
@@ -118,8 +131,10 @@ func FuzzWorkbookArchive(f *testing.F) { fuzz(f, "xlsx", workbookParts{}.zip()) 
 // FuzzWorkbookXML changes the parts before they are packed, since a changed archive only fails its checksums.
 func FuzzWorkbookXML(f *testing.F) {
 	f.Add(usualSheets, usualRows, usualStrings, stylesWith("000"))
-	for _, code := range []string{`# ??/??`, `0.00E+00;[Red](#,##0.0%)`, `[$-409]d mmm yyyy h:mm:ss.00 AM/PM;@`, `[h]:mm*x`} {
-		f.Add(usualSheets, `<row><c t="b"><v>1</v></c><c s="2"><v>-1.25e3</v></c><c s="2"><v>0.7</v></c></row>`, "", stylesWith(code))
+	const rows = `<row><c t="b"><v>1</v></c><c s="2"><v>-1.25e3</v></c><c s="2"><v>0.7</v></c></row>`
+	codes := []string{`# ??/??`, `0.00E+00;[Red](#,##0.0%)`, `[$-409]d mmm yyyy h:mm:ss.00 AM/PM;@`, `[h]:mm*x`}
+	for _, code := range codes {
+		f.Add(usualSheets, rows, "", stylesWith(code))
 	}
 	f.Fuzz(func(t *testing.T, sheets, rows, sharedStrings, styles string) {
 		data := workbookParts{sheets, rows, sharedStrings, styles}.zip()

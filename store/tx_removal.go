@@ -41,8 +41,12 @@ func (c *committer) reviewRemoval() error {
 	removal := &Removal{commit: c}
 	for _, p := range c.predicates {
 		if p.replaced && p.stored.ForEdges {
-			loss := Loss{Predicate: p.term, Undirected: p.stored.Undirected, Had: p.stored.Edges, Removed: removed[p.id]}
-			removal.Losses = append(removal.Losses, loss)
+			removal.Losses = append(removal.Losses, Loss{
+				Predicate:  p.term,
+				Undirected: p.stored.Undirected,
+				Had:        p.stored.Edges,
+				Removed:    removed[p.id],
+			})
 		}
 	}
 	slices.SortFunc(removal.Losses, func(a, b Loss) int { return Compare(a.Predicate, b.Predicate) })

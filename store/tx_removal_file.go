@@ -40,7 +40,7 @@ func (r *Removal) Keep(write func(io.Writer) error) (path string, err error) {
 	tx.kept = &keptFile{path: filepath.Join(dir, removedFile), earlier: filepath.Join(dir, earlierRemovedFile)}
 	err = tx.kept.replace(write)
 	if isFileError(err) {
-		err = fmt.Errorf("cannot keep the edges that would go in %s, so none was removed: %w", removedFile, classify(err))
+		err = fmt.Errorf("no edge was removed, because %s cannot be written: %w", removedFile, classify(err))
 	}
 	return tx.kept.path, err
 }
