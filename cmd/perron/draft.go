@@ -36,6 +36,19 @@ func newDraft(path string, mode os.FileMode) (d *draft, err error) {
 	return d, err
 }
 
+// replaceFile writes a file through a draft.
+func replaceFile(path string, data []byte) error {
+	d, err := newDraft(path, 0o666)
+	if err != nil {
+		return err
+	}
+	defer d.discard()
+	if _, err := d.Write(data); err != nil {
+		return err
+	}
+	return d.publish()
+}
+
 func (d *draft) compress() { d.Writer = gzip.NewWriter(d.file) }
 
 func (d *draft) publish() (err error) {

@@ -3,9 +3,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"log"
 	"os"
 	"regexp"
@@ -30,9 +32,28 @@ func main() {
 	ctx := a.listenForInterrupts()
 	root := a.rootCommand()
 	root.SetArgs(hideNegativeNumbers(os.Args[1:]))
-	if err := root.ExecuteContext(ctx); err != nil {
+	help := &checkedWriter{Writer: os.Stdout}
+	root.SetOut(help)
+	err := root.ExecuteContext(ctx)
+	if err == nil && help.err != nil {
+		a.started = true // The command line was not at fault.
+		err = help.err
+	}
+	if err != nil {
 		os.Exit(a.fail(err))
 	}
+}
+
+// A checkedWriter keeps its first error, which cobra would drop when it prints help.
+type checkedWriter struct {
+	io.Writer
+	err error
+}
+
+func (w *checkedWriter) Write(data []byte) (int, error) {
+	n, err := w.Writer.Write(data)
+	w.err = cmp.Or(w.err, err)
+	return n, err
 }
 
 // A usageError is a command line that is wrong whatever the store holds.

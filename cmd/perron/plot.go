@@ -73,7 +73,8 @@ coordinates, if they have any, and otherwise by the procedure layout.`,
 		image, err := draw(p, opts)
 		if err != nil {
 			return err
-		} else if err := os.WriteFile(output, image, 0o666); err != nil {
+		}
+		if err := replaceFile(output, image); err != nil {
 			return err
 		}
 		a.status.warn(p.Meta.Warnings)

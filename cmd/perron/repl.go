@@ -1,8 +1,10 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -49,30 +51,52 @@ func (r *repl) run(ctx context.Context) (err error) {
 	} else if r.procedures, err = r.backend().Procedures(ctx); err != nil {
 		return err
 	}
+	if !r.toTerminal || !term.IsTerminal(int(os.Stdin.Fd())) {
+		return r.runScript(ctx)
+	}
+
 	editor := liner.NewLiner()
 	defer func() { err = errors.Join(err, editor.Close()) }()
 	editor.SetCtrlCAborts(true)
 	editor.SetWordCompleter(r.complete)
 	editor.SetTabCompletionStyle(liner.TabPrints)
-	interactive := r.toTerminal && term.IsTerminal(int(os.Stdin.Fd()))
-	if interactive {
-		r.status.say("%s", replHelp)
-		defer keepHistory(editor)()
+	r.status.say("%s", replHelp)
+	defer keepHistory(editor)()
+	return r.loop(ctx, editor.Prompt, editor.AppendHistory)
+}
+
+// runScript reads lines itself, since the editor would cut a long one into several.
+func (r *repl) runScript(ctx context.Context) error {
+	script := bufio.NewReader(r.stdin)
+	readLine := func(string) (string, error) {
+		line, err := script.ReadString('\n')
+		if line != "" && errors.Is(err, io.EOF) {
+			return line, nil
+		}
+		return line, err
 	}
+	err := r.loop(ctx, readLine, func(string) {})
+	if err == nil && r.failed {
+		return errors.New("not every query succeeded")
+	}
+	return err
+}
+
+// A lineReader returns the next line, after a prompt if someone is there to see it.
+type lineReader func(prompt string) (string, error)
+
+func (r *repl) loop(ctx context.Context, readLine lineReader, remember func(query string)) error {
 	for {
-		text, err := r.read(editor, interactive)
+		text, err := r.read(readLine)
 		switch {
 		case errors.Is(err, liner.ErrPromptAborted):
 			continue
 		case errors.Is(err, io.EOF) || text == ":quit" || text == ":exit":
-			if r.failed && !interactive {
-				return errors.New("not every query succeeded")
-			}
 			return nil
 		case err != nil:
 			return err
 		case text != "":
-			editor.AppendHistory(strings.ReplaceAll(text, "\n", " "))
+			remember(strings.ReplaceAll(text, "\n", " "))
 			if err := r.execute(ctx, text); err != nil {
 				r.failed = true
 				r.fail(err)
@@ -81,17 +105,15 @@ func (r *repl) run(ctx context.Context) (err error) {
 	}
 }
 
-func (r *repl) read(editor *liner.State, prompted bool) (text string, err error) {
+func (r *repl) read(readLine lineReader) (text string, err error) {
 	for prompt := r.language + "> "; ; prompt = "... " {
-		if !prompted {
-			prompt = ""
-		}
-		line, err := editor.Prompt(prompt)
+		line, err := readLine(prompt)
 		if err != nil && (text == "" || !errors.Is(err, io.EOF)) {
 			return "", err
 		}
 		line, goesOn := strings.CutSuffix(strings.TrimSpace(line), `\`)
-		if text += line + "\n"; !goesOn {
+		text += line + "\n"
+		if !goesOn {
 			return strings.TrimSuffix(strings.TrimSpace(text), ";"), nil
 		}
 	}
@@ -105,9 +127,11 @@ func (r *repl) execute(ctx context.Context, text string) error {
 		}
 		r.language = argument
 		return nil
-	case strings.HasPrefix(command, ":"):
+	case command == ":help" || command == ":h" || command == ":?":
 		r.status.say("%s", replHelp)
 		return nil
+	case strings.HasPrefix(command, ":"):
+		return fmt.Errorf("unknown command %q\n%s", command, replHelp)
 	}
 	ctx, release := r.claimInterrupt(ctx)
 	defer release()
