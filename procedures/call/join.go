@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/store"
@@ -73,22 +71,6 @@ func planJoin(s *scope, c callClause) (step joinStep, err error) {
 	return step, err
 }
 
-// keyOf spells some of a row's values so that equal ones, and only those, spell alike.
-func keyOf(r row, slots []int) string {
-	var key strings.Builder
-	for _, slot := range slots {
-		switch v := r[slot]; {
-		case v.IsNull():
-			key.WriteByte('-')
-		case v.Type() == procedures.ListType:
-			key.WriteString("[" + keyOf(v.List(), firstSlots(len(v.List()))) + "]")
-		default:
-			key.WriteString(strconv.Itoa(len(v.String())) + ":" + v.String())
-		}
-	}
-	return key.String()
-}
-
 func firstSlots(n int) []int {
 	slots := make([]int, n)
 	for i := range slots {
@@ -115,17 +97,22 @@ func pick(result *procedures.Result, columns []yielded) []row {
 
 // join keeps the order of the rows so far, and among a row's matches that of the result.
 func (step joinStep) join(b *budget, rows []row, result *procedures.Result) (joined []row, err error) {
-	matches, added, keySlots := map[string][]row{}, pick(result, step.added), firstSlots(len(step.keys))
-	for i, keys := range pick(result, step.keys) {
-		key := keyOf(keys, keySlots)
-		matches[key] = append(matches[key], added[i])
+	added, keys := pick(result, step.added), pick(result, step.keys)
+	keySlots := firstSlots(len(step.keys))
+	candidates := map[string][]int{}
+	for i := range keys {
+		spelling := spellingOf(keys[i], keySlots)
+		candidates[spelling] = append(candidates[spelling], i)
 	}
 	for i, c := range step.keys {
 		keySlots[i] = c.slot
 	}
 	for _, left := range rows {
-		for _, right := range matches[keyOf(left, keySlots)] {
-			r := slices.Concat(left, right)
+		for _, right := range candidates[spellingOf(left, keySlots)] {
+			if !step.matches(left, keys[right]) {
+				continue
+			}
+			r := slices.Concat(left, added[right])
 			keep, err := step.keeps(r)
 			if keep {
 				joined = append(joined, r)
@@ -136,6 +123,15 @@ func (step joinStep) join(b *budget, rows []row, result *procedures.Result) (joi
 		}
 	}
 	return joined, nil
+}
+
+func (step joinStep) matches(left, keys row) bool {
+	for i, c := range step.keys {
+		if !sameValue(left[c.slot], keys[i]) {
+			return false
+		}
+	}
+	return true
 }
 
 func (step joinStep) keeps(r row) (bool, error) {
