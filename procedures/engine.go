@@ -9,7 +9,10 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/perron-graph/perron/algorithms/task"
+	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -17,7 +20,8 @@ import (
 type Options struct {
 	// Threads limits each call's parallelism; 0 means every core. It never changes an answer.
 	Threads int
-	// MaxMemory, if set, refuses a call that is estimated to need more bytes.
+	// MaxMemory, if set, is how many bytes the calls under way may need together, by their
+	// estimates. A call waits its turn for its share, and is refused if it would not fit alone.
 	MaxMemory int64
 	// Cluster, if set, runs the heavy procedures' tasks in other processes; see package cluster.
 	Cluster task.Cluster
@@ -31,6 +35,7 @@ type Engine struct {
 	opts   Options
 	views  *viewCache
 	busy   *keyLocks
+	memory *semaphore.Weighted // Nil if there is no limit.
 
 	pinned   Snapshot // If set, the one version that calls see.
 	readOnly bool
@@ -43,7 +48,11 @@ func New(s *store.Store, opts Options) *Engine { return NewOver(StoreSource(s), 
 
 // NewOver returns an engine that reads any source. With nil for states, it saves nothing.
 func NewOver(source Source, states StateStore, opts Options) *Engine {
-	return &Engine{source: source, states: states, opts: opts, views: new(viewCache), busy: new(keyLocks)}
+	e := &Engine{source: source, states: states, opts: opts, views: new(viewCache), busy: new(keyLocks)}
+	if opts.MaxMemory > 0 {
+		e.memory = semaphore.NewWeighted(opts.MaxMemory)
+	}
+	return e
 }
 
 // At returns an engine whose calls all see one snapshot of this one's source. The caller closes the snapshot.
@@ -95,8 +104,8 @@ func (e *Engine) Call(ctx context.Context, r Request) (*Result, error) {
 // done before any computing, so the store is free while kernels run.
 func (e *Engine) CallAll(ctx context.Context, requests ...Request) (results []*Result, err error) {
 	defer func() { // A fault in one procedure must not end a server.
-		if fault := recover(); fault != nil {
-			results, err = nil, fmt.Errorf("internal error: %v\n%s", fault, debug.Stack())
+		if cause := recover(); cause != nil {
+			results, err = nil, fmt.Errorf("%w: %v\n%s", fault.ErrInternal, cause, debug.Stack())
 		}
 	}()
 	began := time.Now()
@@ -111,6 +120,9 @@ func (e *Engine) CallAll(ctx context.Context, requests ...Request) (results []*R
 			return nil, fmt.Errorf("%s: %w", request.Procedure, err)
 		}
 		keys = append(append(keys, runs[i].key), needed...)
+	}
+	if e.isNested(ctx) {
+		keys = nil // Their holder may be waiting for the outer call's memory.
 	}
 	// A call that waits here for an identical one then finds that one's result saved.
 	unlock, err := e.busy.lock(ctx, keys)

@@ -10,8 +10,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/dustin/go-humanize"
-
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/state"
 )
@@ -21,9 +19,8 @@ func (r *run) answer(ctx context.Context) (*Result, error) {
 	if err := r.answerNeeds(ctx); err != nil {
 		return nil, err
 	}
-	stop := r.observe()
+	defer r.releaseMemory()
 	mode, err := r.update(ctx)
-	stop()
 	if err != nil {
 		return nil, err
 	}
@@ -61,9 +58,12 @@ func (r *run) update(ctx context.Context) (mode Mode, err error) {
 		}
 		r.reason = restart.Reason
 	}
-	if err := r.checkMemory(); err != nil {
+	ctx, err = r.reserveMemory(ctx)
+	if err != nil {
 		return "", err
 	}
+	stop := r.observe()
+	defer stop()
 	r.state, err = r.procedure.compute(ctx, r.Call)
 	return Computed, err
 }
@@ -81,9 +81,16 @@ func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
 	if !r.procedure.Resumes() {
 		return "", state.Restart("the graph or an input has changed, and %s does not resume", r.procedure.Name)
 	}
-	if err := r.checkMemory(); err != nil {
+	if r.rereadsHistory() {
+		_, err = r.checkMemory()
+	} else {
+		ctx, err = r.reserveMemory(ctx)
+	}
+	if err != nil {
 		return "", err
 	}
+	stop := r.observe()
+	defer stop()
 	if err = r.procedure.resume(ctx, r.Call, r.state, d); r.unchanged {
 		return Cached, err
 	}
@@ -95,22 +102,6 @@ func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
 		return Computed, err
 	}
 	return Resumed, err
-}
-
-func (r *run) checkMemory() error {
-	limit := r.engine.opts.MaxMemory
-	r.maxMemory = limit
-	if limit == 0 {
-		return nil
-	}
-	need := 64*int64(r.Graph.Nodes()) + 16*int64(r.Graph.Arcs())
-	if r.procedure.Memory != nil {
-		need = r.procedure.Memory(r.Call)
-	}
-	if need > limit {
-		return fmt.Errorf("the call would need about %s of memory, and the limit is %s", humanize.IBytes(uint64(need)), humanize.IBytes(uint64(limit)))
-	}
-	return nil
 }
 
 const (

@@ -25,6 +25,7 @@ type run struct {
 	version   uint64
 	notes     []string
 	needs     []need
+	reserved  int64 // Bytes of the engine's memory.
 	saved
 }
 
