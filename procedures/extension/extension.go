@@ -61,6 +61,9 @@ func (g *Graph) Close() error {
 // Snapshot returns a store for Cayley's path API, which has the <perron:NAME>
 // predicates. It serves one goroutine, until ctx ends; close it after use. Its scores are
 // all of one version, and so are its quads unless they are another backend's.
+//
+// Some of Cayley's iterators take a failure of the store for the end of the data.
+// Close returns such a failure, so trust an answer only once Close has returned nil.
 func (g *Graph) Snapshot(ctx context.Context) (graph.QuadStore, error) {
 	s, err := g.open(ctx, procedures.Observer{})
 	if err != nil {

@@ -5,18 +5,22 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
+	"net/http"
 
 	"github.com/cayleygraph/cayley/graph"
 	"github.com/cayleygraph/cayley/query"
 	"github.com/cayleygraph/cayley/query/graphql"
+
+	"github.com/perron-graph/perron/procedures/internal/fault"
 )
 
 // Cayley's own languages have registered by now, and the last registration wins.
 func init() {
 	for _, name := range Languages() {
 		language := query.Language{Name: name, Session: func(qs graph.QuadStore) query.Session { return session{name, qs} }}
+		language.HTTPError = httpError(sendBadRequest)
 		if name == graphql.Name {
-			language.HTTPError = query.GetLanguage(name).HTTPError
+			language.HTTPError = httpError(query.GetLanguage(name).HTTPError)
 			language.HTTPQuery = func(ctx context.Context, qs graph.QuadStore, w query.ResponseWriter, body io.Reader) {
 				if err := serveGraphQL(ctx, qs, w, body); err != nil {
 					language.HTTPError(w, err)
@@ -25,6 +29,26 @@ func init() {
 		}
 		query.RegisterLanguage(language)
 	}
+}
+
+// httpError keeps Cayley's HTTP API from blaming the query for a failure of the store.
+func httpError(wrongQuery func(query.ResponseWriter, error)) func(query.ResponseWriter, error) {
+	return func(w query.ResponseWriter, err error) {
+		if status := fault.Status(err); status != 0 {
+			sendError(w, status, err)
+			return
+		}
+		wrongQuery(w, err)
+	}
+}
+
+func sendBadRequest(w query.ResponseWriter, err error) { sendError(w, http.StatusBadRequest, err) }
+
+func sendError(w query.ResponseWriter, status int, err error) {
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(struct { // The client may have gone.
+		Error string `json:"error"`
+	}{err.Error()})
 }
 
 // serveGraphQL answers as Cayley's HTTP API does for that language.

@@ -2,7 +2,6 @@ package extension
 
 import (
 	"bytes"
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -18,7 +17,6 @@ import (
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/call"
-	"github.com/perron-graph/perron/procedures/internal/nesting"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -46,20 +44,24 @@ type Answer struct {
 // A row is whatever a language yields. Cayley's have no fixed type.
 type row = any
 
-// Cayley's planner takes time that is exponential in an MQL query's depth, and quadratic in any query's width.
+// Cayley's planner takes time that is quadratic in a query's width.
 const (
-	maxMQLDepth     = 12
-	maxGraphQLDepth = 32
-	maxTreeBytes    = 16 << 10
-	maxScriptBytes  = 256 << 10
+	maxTreeBytes   = 16 << 10
+	maxScriptBytes = 256 << 10
 )
 
 // cayleyLanguages run inside a scope.
 var cayleyLanguages = map[string]func(*scope, Query) ([]row, error){
 	"gizmo":   runGizmo,
-	"graphql": func(s *scope, q Query) ([]row, error) { return runTree(s, q, graphql.NewSession(s), maxGraphQLDepth) },
-	"mql":     func(s *scope, q Query) ([]row, error) { return runTree(s, q, mql.NewSession(s), maxMQLDepth) },
+	"graphql": runGraphQL,
+	"mql":     runMQL,
 }
+
+func runGraphQL(s *scope, q Query) ([]row, error) {
+	return runTree(s, q, graphql.NewSession(s), checkGraphQLDepth)
+}
+
+func runMQL(s *scope, q Query) ([]row, error) { return runTree(s, q, mql.NewSession(s), checkMQLDepth) }
 
 // Languages returns the names of the query languages.
 func Languages() []string {
@@ -112,10 +114,13 @@ func (g *Graph) run(ctx context.Context, q Query) (rows []row, meta procedures.M
 	if err != nil {
 		return nil, meta, err
 	}
-	defer func() { err = errors.Join(err, s.Close()) }()
-	defer recoverAs(&err)
-	rows, err = language(s, q)
-	if err = cmp.Or(context.Cause(s.ctx), err); err != nil {
+	defer s.fail(errScopeClosed)
+	rows, err = runGuarded(language, s, q)
+	// Whatever Cayley made of a failure, be it a short answer, an error or a panic, the failure is the cause.
+	if failure := s.failure(); failure != nil {
+		return nil, meta, failure
+	}
+	if err != nil {
 		return nil, meta, err
 	}
 	if meta = procedures.Combine(s.calls...); len(s.calls) == 0 {
@@ -126,10 +131,15 @@ func (g *Graph) run(ctx context.Context, q Query) (rows []row, meta procedures.M
 	return rows, meta, nil
 }
 
+func runGuarded(language func(*scope, Query) ([]row, error), s *scope, q Query) (rows []row, err error) {
+	defer recoverAs(&err)
+	return language(s, q)
+}
+
 // recoverAs is needed because Cayley answers some wrong queries with a panic.
 func recoverAs(err *error) {
-	if fault := recover(); fault != nil {
-		*err = procedures.BadArguments("the query cannot be run: %v", fault)
+	if cause := recover(); cause != nil {
+		*err = procedures.BadArguments("the query cannot be run: %v", cause)
 	}
 }
 
@@ -141,10 +151,10 @@ func checkLength(q Query, limit int) error {
 }
 
 // runTree runs a language whose answer has the shape of its query.
-func runTree(s *scope, q Query, session query.Session, maxDepth int) ([]row, error) {
+func runTree(s *scope, q Query, session query.Session, checkDepth func(string) error) ([]row, error) {
 	if err := checkLength(q, maxTreeBytes); err != nil {
 		return nil, err
-	} else if err := nesting.Check(q.Text, maxDepth); err != nil {
+	} else if err := checkDepth(q.Text); err != nil {
 		return nil, &procedures.ArgumentError{Err: err}
 	} else if len(q.Parameters) > 0 {
 		return nil, procedures.BadArguments("%s takes no parameters", q.Language)

@@ -2,6 +2,7 @@ package extension
 
 import (
 	"context"
+	"errors"
 	"fmt"
 
 	"github.com/cayleygraph/cayley/graph"
@@ -11,6 +12,7 @@ import (
 	"github.com/dustin/go-humanize"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -24,6 +26,7 @@ type scope struct {
 	observer procedures.Observer
 
 	snapshot procedures.Snapshot // Nil until a mirror is needed. It is closed when ctx ends.
+	quads    *store.Snapshot     // What QuadStore reads, unless that is another backend.
 	counts   store.Counts
 	calls    []*procedures.Result
 	tables   map[quad.IRI]*scoreTable
@@ -44,6 +47,7 @@ func (g *Graph) open(ctx context.Context, observer procedures.Observer) (*scope,
 			return nil, err
 		}
 		s.QuadStore, s.snapshot, s.counts = snapshot.QuadStore(), snapshot, snapshot.Counts()
+		s.quads = snapshot
 	}
 	if s.ctx, s.fail = context.WithCancelCause(ctx); s.snapshot != nil {
 		context.AfterFunc(s.ctx, s.snapshot.Close)
@@ -51,13 +55,35 @@ func (g *Graph) open(ctx context.Context, observer procedures.Observer) (*scope,
 	return s, nil
 }
 
+// Close returns any failure that may have cut an answer short.
 func (s *scope) Close() error {
-	s.fail(store.ErrClosed)
-	return nil
+	failure := s.failure()
+	s.fail(errScopeClosed)
+	if errors.Is(failure, errScopeClosed) || fault.Status(failure) == 0 {
+		return nil
+	}
+	return failure
+}
+
+var errScopeClosed = fmt.Errorf("%w", store.ErrClosed)
+
+// failure returns why nothing that the scope has given can be trusted, or nil.
+func (s *scope) failure() error {
+	if s.quads != nil {
+		if err := s.quads.Err(); err != nil {
+			s.fail(err) // An earlier cause stands: it closed the snapshot, and so made this one.
+		}
+	}
+	return context.Cause(s.ctx)
 }
 
 // call asks the engine, at the scope's version.
 func (s *scope) call(ask func(*procedures.Engine) (*procedures.Result, error)) (result *procedures.Result, err error) {
+	defer func() {
+		if fault.Status(err) != 0 {
+			s.fail(err) // A script could catch it, and answer with a part.
+		}
+	}()
 	if s.snapshot == nil {
 		if s.snapshot, err = (&mirror{s.QuadStore, s.graph.store}).Snapshot(s.ctx); err != nil {
 			return nil, err
@@ -76,7 +102,7 @@ func (s *scope) spend(bytes int64) error {
 			s.fail(tooLarge(s.budget.limit))
 		}
 	}
-	return context.Cause(s.ctx)
+	return s.failure()
 }
 
 func tooLarge(limit int64) error {

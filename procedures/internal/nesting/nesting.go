@@ -3,7 +3,10 @@ package nesting
 
 import "fmt"
 
-// Check returns an error if brackets and braces outside double quotes nest deeper than the limit.
+// TooDeep is the error for text that nests deeper than the limit.
+func TooDeep(limit int) error { return fmt.Errorf("brackets nest deeper than the limit of %d", limit) }
+
+// Check returns an error if the brackets and braces of JSON nest deeper than the limit.
 func Check[T string | []byte](text T, limit int) error {
 	depth, quoted := 0, false
 	for i := 0; i < len(text); i++ {
@@ -15,7 +18,7 @@ func Check[T string | []byte](text T, limit int) error {
 		case quoted:
 		case c == '[' || c == '{':
 			if depth++; depth > limit {
-				return fmt.Errorf("brackets nest deeper than the limit of %d", limit)
+				return TooDeep(limit)
 			}
 		case c == ']' || c == '}':
 			depth = max(0, depth-1)
