@@ -3,11 +3,13 @@ package client
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/extension"
 	"github.com/perron-graph/perron/procedures/internal/wire"
+	"github.com/perron-graph/perron/store"
 )
 
 // cancelWithin is how long the server has to hear that a job is no longer wanted.
@@ -40,8 +42,12 @@ func answerOf(job wire.Job) *extension.Answer {
 	return &extension.Answer{Rows: job.Result.Rows, Meta: job.Result.Meta, Columns: job.Columns}
 }
 
-func (c *Client) runJob(ctx context.Context, request wire.JobRequest, observer procedures.Observer) (wire.Job, error) {
-	job, err := post[wire.Job](ctx, c, "/v1/jobs", request)
+// names reports whether a call names its result, which is a write.
+func names(arguments procedures.Arguments) bool { return !arguments["name"].IsNull() }
+
+func (c *Client) runJob(ctx context.Context, asked wire.JobRequest, observer procedures.Observer) (wire.Job, error) {
+	writes := asked.Procedure != "" && names(asked.Parameters)
+	job, err := post[wire.Job](ctx, c, request{path: "/v1/jobs", writes: writes}, asked)
 	if err != nil {
 		return job, err
 	}
@@ -58,6 +64,9 @@ func (c *Client) runJob(ctx context.Context, request wire.JobRequest, observer p
 			parting, cancel := context.WithTimeout(context.WithoutCancel(ctx), cancelWithin)
 			_ = c.delete(parting, path) // The first error is the one that matters.
 			cancel()
+			if writes { // The job was running, so not even a refusal says what it did.
+				err = fmt.Errorf("%w, since the job's end is not known: %w", store.ErrUncertain, err)
+			}
 			return job, err
 		}
 	}

@@ -1,6 +1,7 @@
 // Package client talks to "perron serve". Its methods mirror those of the engine,
 // of package ingest and of the store. A request that the server finds wrong
 // whatever its graph fails with a [*procedures.ArgumentError].
+// A write that may have been committed, as when its connection broke, fails with [store.ErrUncertain].
 package client
 
 import (
@@ -11,8 +12,10 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/http/httptrace"
 	"net/url"
 	"strings"
+	"sync/atomic"
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/internal/wire"
@@ -32,10 +35,31 @@ type request struct {
 	query        url.Values
 	contentType  string
 	body         io.Reader
+	writes       bool // It may change the store.
 }
 
 // do hands a successful response to read.
-func (c *Client) do(ctx context.Context, r request, read func(*http.Response) error) (err error) {
+func (c *Client) do(ctx context.Context, r request, read func(*http.Response) error) error {
+	var connected atomic.Bool
+	trace := &httptrace.ClientTrace{GotConn: func(httptrace.GotConnInfo) { connected.Store(true) }}
+	err := c.exchange(httptrace.WithClientTrace(ctx, trace), r, read)
+	if err != nil && r.writes && connected.Load() {
+		return unlessRefused(err)
+	}
+	return err
+}
+
+// unlessRefused is for the error of a write that reached the server. Only the server can say that it was not made.
+func unlessRefused(err error) error {
+	_, refused := errors.AsType[*wire.Problem](err)
+	_, neverWhole := errors.AsType[inputError](err)
+	if refused || neverWhole {
+		return err
+	}
+	return fmt.Errorf("%w, since no answer to it arrived: %w", store.ErrUncertain, err)
+}
+
+func (c *Client) exchange(ctx context.Context, r request, read func(*http.Response) error) (err error) {
 	address := strings.TrimSuffix(c.URL, "/") + r.path
 	if !strings.Contains(c.URL, "://") {
 		address = "http://" + address
@@ -76,8 +100,16 @@ func errorOf(p *wire.Problem) error {
 	if p.Status == http.StatusBadRequest {
 		return &procedures.ArgumentError{Err: p}
 	}
+	if p.Status == http.StatusInternalServerError && strings.Contains(p.Detail, store.ErrUncertain.Error()) {
+		return uncertainProblem{p}
+	}
 	return p
 }
+
+// An uncertainProblem matches [store.ErrUncertain], as it did on the server.
+type uncertainProblem struct{ *wire.Problem }
+
+func (p uncertainProblem) Unwrap() []error { return []error{p.Problem, store.ErrUncertain} }
 
 func fetch[T any](ctx context.Context, c *Client, r request) (answer T, err error) {
 	err = c.do(ctx, r, func(response *http.Response) error {
@@ -93,16 +125,19 @@ func get[T any](ctx context.Context, c *Client, path string) (T, error) {
 	return fetch[T](ctx, c, request{method: http.MethodGet, path: path})
 }
 
-func post[T, B any](ctx context.Context, c *Client, path string, body B) (answer T, err error) {
+// post sends JSON. The request gives the path, and whether it writes.
+func post[T, B any](ctx context.Context, c *Client, r request, body B) (answer T, err error) {
 	encoded, err := json.Marshal(body)
 	if err != nil {
 		return answer, err
 	}
-	return fetch[T](ctx, c, request{method: http.MethodPost, path: path, contentType: "application/json", body: bytes.NewReader(encoded)})
+	r.method, r.contentType, r.body = http.MethodPost, "application/json", bytes.NewReader(encoded)
+	return fetch[T](ctx, c, r)
 }
 
 func (c *Client) delete(ctx context.Context, path string) error {
-	return c.do(ctx, request{method: http.MethodDelete, path: path}, func(*http.Response) error { return nil })
+	r := request{method: http.MethodDelete, path: path, writes: true}
+	return c.do(ctx, r, func(*http.Response) error { return nil })
 }
 
 // Procedures lists what the server can call.

@@ -20,7 +20,7 @@ func (c *Client) Commit(ctx context.Context, changes ...ingest.Change) (store.Su
 	for _, change := range changes {
 		body.Encode(change)
 	}
-	return post[store.Summary](ctx, c, "/v1/changes", body)
+	return post[store.Summary](ctx, c, request{path: "/v1/changes", writes: true}, body)
 }
 
 // Load is [ingest.Load].
@@ -42,10 +42,23 @@ func (c *Client) upload(ctx context.Context, path string, inputs []ingest.Input,
 	})
 	body, sender := io.Pipe()
 	form := multipart.NewWriter(sender)
-	go func() { sender.CloseWithError(writeFiles(form, inputs)) }()
+	go func() {
+		err := writeFiles(form, inputs)
+		if err != nil && !errors.Is(err, io.ErrClosedPipe) {
+			err = inputError{err}
+		}
+		sender.CloseWithError(err)
+	}()
 	defer body.CloseWithError(nil) // Ends the goroutine if the request never reads.
-	return fetch[ingest.Loaded](ctx, c, request{http.MethodPost, path, query, form.FormDataContentType(), body})
+	return fetch[ingest.Loaded](ctx, c, request{
+		method: http.MethodPost, path: path, query: query, contentType: form.FormDataContentType(), body: body, writes: true,
+	})
 }
+
+// An inputError is a file that could not be read. The server then never had the whole upload.
+type inputError struct{ error }
+
+func (e inputError) Unwrap() error { return e.error }
 
 func writeFiles(form *multipart.Writer, inputs []ingest.Input) error {
 	for _, in := range inputs {
