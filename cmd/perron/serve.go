@@ -39,7 +39,7 @@ address but loopback needs one of them.`,
 	flags.StringVar(&f.certificate, "tls-cert", "", "serve HTTPS with the certificate in this PEM `file`")
 	flags.StringVar(&f.key, "tls-key", "", "the certificate's private key, in a PEM `file`")
 	flags.BoolVar(&f.Gizmo, "gizmo", false, "allow Gizmo, which is JavaScript and no sandbox")
-	flags.Var(&f.maxMemory, "max-memory", "refuse a call that is estimated to need more; 0 for no limit")
+	flags.Var(&f.maxMemory, "max-memory", "what calls under way may need together, by their estimates; 0 for no limit")
 	flags.Var(&f.maxBody, "max-body", "refuse a larger JSON body")
 	flags.Var(&f.maxUpload, "max-upload", "refuse a larger load")
 	flags.IntVar(&f.MaxCalls, "max-calls", 16, "refuse more than `N` calls and jobs at once")

@@ -9,6 +9,7 @@ import (
 	"encoding/pem"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -18,12 +19,18 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 // startServer runs "perron serve" on a free port until the test ends, and checks that it stops cleanly.
 func startServer(t *testing.T, db string, flags ...string) (url, said string) {
 	t.Helper()
-	cmd := exec.Command("perron", append([]string{"serve", "--db", db, "--listen", "127.0.0.1:0"}, flags...)...)
+	args := append([]string{"serve", "--db", db, "--listen", "127.0.0.1:0"}, flags...)
+	return startServing(t, exec.Command("perron", args...))
+}
+
+func startServing(t *testing.T, cmd *exec.Cmd) (url, said string) {
+	t.Helper()
 	stderr, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()
@@ -169,5 +176,39 @@ func TestServeHandsCallsToItsWorkers(t *testing.T) {
 	_, _ = worker.Process.Signal(os.Interrupt), worker.Wait()
 	if got != want || !strings.Contains(log.String(), "paths.brandes") {
 		t.Errorf("got\n%s\nwant\n%s\nThe worker said %s", got, want, &log)
+	}
+}
+
+func TestServeWithFewDescriptorsAndManyIdleClients(t *testing.T) {
+	t.Parallel()
+	db := filepath.Join(t.TempDir(), "db")
+	const script = `ulimit -n 128 && exec perron serve --db "$0" --listen 127.0.0.1:0 --cluster-listen 127.0.0.1:0`
+	url, _ := startServing(t, exec.Command("sh", "-c", script, db))
+	load := func(c *http.Client, edge string) {
+		t.Helper()
+		response, err := c.Post(url+"/v1/load", "text/plain", strings.NewReader(edge))
+		if err != nil {
+			t.Fatal(err)
+		}
+		answer, err := io.ReadAll(response.Body)
+		if _ = response.Body.Close(); err != nil || response.StatusCode != http.StatusOK {
+			t.Fatalf("status %d, %v: %s", response.StatusCode, err, answer)
+		}
+	}
+	worker := &http.Client{Transport: new(http.Transport), Timeout: time.Minute}
+	load(worker, "a b")
+	for i := range 200 {
+		idle, err := net.Dial("tcp", strings.TrimPrefix(url, "http://"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer func() { _ = idle.Close() }()
+		if i%20 == 19 {
+			load(worker, fmt.Sprint("a ", i))
+		}
+	}
+	load(&http.Client{Transport: new(http.Transport), Timeout: time.Minute}, "a newcomer")
+	if got := transcript(t, "", "check", "--server", url); !strings.Contains(got, "no faults") {
+		t.Errorf("check says %s", got)
 	}
 }

@@ -64,7 +64,7 @@ func TestWrongRequestsNameTheirCause(t *testing.T) {
 
 func TestAPanicInAProcedureIsAnError(t *testing.T) {
 	f := newFixture(t, Options{})
-	f.has(f.expect(422, "POST /v1/procedures/held", `{"gate": "none"}`), "internal error")
+	f.has(f.expect(500, "POST /v1/procedures/held", `{"gate": "none"}`), "internal error")
 	f.expect(200, "POST /v1/procedures/degree", "")
 }
 

@@ -3,7 +3,6 @@ package server
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"net/http"
 
 	"github.com/perron-graph/perron/procedures"
@@ -21,19 +20,14 @@ func (x *exchange) callersEngine() *procedures.Engine {
 	return x.engine
 }
 
-func (x *exchange) keyOf(request wire.JobRequest) flightKey {
-	encoded, _ := json.Marshal(request) // It came from JSON.
-	return flightKey{request: string(encoded), granted: x.granted}
-}
-
 func (x *exchange) callWork(name string, given procedures.Arguments, top int) (work, error) {
 	p, err := procedures.Lookup(name)
 	if err != nil {
-		return work{}, problem(http.StatusNotFound, "%v", err)
+		return nil, problem(http.StatusNotFound, "%v", err)
 	}
 	arguments, err := p.Check(given)
 	if err != nil {
-		return work{}, err
+		return nil, err
 	}
 	engine := x.callersEngine()
 	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
@@ -43,17 +37,17 @@ func (x *exchange) callWork(name string, given procedures.Arguments, top int) (w
 		}
 		return &outcome{Answer: wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta}, columns: result.Columns, total: result.Total}, nil
 	}
-	return work{x.keyOf(wire.JobRequest{Procedure: name, Parameters: arguments, Top: top}), run}, nil
+	return run, nil
 }
 
 func (x *exchange) queryWork(q wire.Query) (work, error) {
 	switch {
 	case q.Query == "":
-		return work{}, problem(http.StatusBadRequest, "the query is empty")
+		return nil, problem(http.StatusBadRequest, "the query is empty")
 	case q.Lang == "gizmo" && !x.opts.Gizmo:
-		return work{}, problem(http.StatusForbidden, "Gizmo is JavaScript and no sandbox, so it is off until the server is started with --gizmo")
+		return nil, problem(http.StatusForbidden, "Gizmo is JavaScript and no sandbox, so it is off until the server is started with --gizmo")
 	case q.Lang == "gizmo" && x.granted < writing:
-		return work{}, problem(http.StatusForbidden, "Gizmo needs the write token")
+		return nil, problem(http.StatusForbidden, "Gizmo needs the write token")
 	}
 	graph, limit := extension.New(x.store, x.callersEngine()), min(maxAnswer, cmp.Or(x.opts.Engine.MaxMemory, maxAnswer))
 	if q.Lang == "" || q.Lang == "call" {
@@ -66,14 +60,10 @@ func (x *exchange) queryWork(q wire.Query) (work, error) {
 		}
 		return &outcome{Answer: wire.Answer{Rows: answer.Rows, Meta: answer.Meta}, columns: answer.Columns}, nil
 	}
-	return work{x.keyOf(wire.JobRequest{Query: q.Query, Lang: q.Lang, Parameters: q.Parameters}), run}, nil
+	return run, nil
 }
 
-func (x *exchange) answer(w work, err error) error {
-	if err != nil {
-		return err
-	}
-	o, err := x.await(w)
+func (x *exchange) answer(o *outcome, err error) error {
 	if err != nil {
 		return err
 	}
@@ -93,17 +83,8 @@ func callProcedure(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	arguments, err := receive[procedures.Arguments](x)
-	if err != nil {
-		return err
-	}
-	return x.answer(x.callWork(x.request.PathValue("name"), arguments, top))
+	name := x.request.PathValue("name")
+	return x.answer(awaitBody(x, func(given procedures.Arguments) (work, error) { return x.callWork(name, given, top) }))
 }
 
-func runQuery(x *exchange) error {
-	q, err := receive[wire.Query](x)
-	if err != nil {
-		return err
-	}
-	return x.answer(x.queryWork(q))
-}
+func runQuery(x *exchange) error { return x.answer(awaitBody(x, x.queryWork)) }

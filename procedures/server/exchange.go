@@ -5,44 +5,50 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"io"
+	"fmt"
 	"log/slog"
-	"maps"
 	"net/http"
+	"os"
 	"runtime/debug"
-	"slices"
-	"strconv"
 	"time"
 
-	"github.com/perron-graph/perron/procedures/internal/nesting"
-	"github.com/perron-graph/perron/store"
+	"github.com/perron-graph/perron/procedures/internal/fault"
 )
-
-const maxJSONDepth = 16
 
 // An exchange is one request and its response.
 type exchange struct {
 	http.ResponseWriter
 	*Server
-	request *http.Request
-	query   queryParameters
-	granted access
-	status  int // 0 until the response has begun.
+	request   *http.Request
+	query     queryParameters
+	granted   access
+	bodyBegun bool
+	deadline  time.Time // Of the work that is writing the response, if any.
+	status    int       // 0 until the response has begun.
 }
 
 func (x *exchange) Unwrap() http.ResponseWriter { return x.ResponseWriter }
 
+// WriteHeader gives the whole response one deadline, so that a client who reads slowly holds nothing for long.
 func (x *exchange) WriteHeader(status int) {
 	x.status = status
+	deadline := x.deadline
+	if deadline.IsZero() {
+		deadline = time.Now().Add(x.opts.Timeout)
+	}
+	control := http.NewResponseController(x)
+	_ = control.SetWriteDeadline(deadline) // Not every writer has one.
+	if x.request.ContentLength != 0 && !x.bodyBegun {
+		// Before it answers, net/http waits for a body that nobody has read.
+		_ = control.SetReadDeadline(time.Now().Add(min(headerTimeout, x.opts.Timeout/2)))
+	}
 	x.ResponseWriter.WriteHeader(status)
 }
 
-// Write gives each part of a response the timeout, so that a reader who stops holds nothing for long.
 func (x *exchange) Write(data []byte) (int, error) {
 	if x.status == 0 {
 		x.WriteHeader(http.StatusOK)
 	}
-	_ = http.NewResponseController(x).SetWriteDeadline(time.Now().Add(x.opts.Timeout)) // Not every writer has one.
 	return x.ResponseWriter.Write(data)
 }
 
@@ -51,7 +57,7 @@ func (s *Server) guarded(r route) http.Handler {
 	observe := s.metrics.observer(r)
 	return http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
 		began := time.Now()
-		x := &exchange{ResponseWriter: w, Server: s, request: request, query: queryParameters(request.URL.Query())}
+		x := &exchange{ResponseWriter: w, Server: s, request: request}
 		w.Header()["X-Content-Type-Options"] = noSniff
 		err := x.run(r)
 		cutShort := err != nil && x.status != 0
@@ -70,9 +76,9 @@ var noSniff = []string{"nosniff"}
 
 // recoverAs, when deferred, keeps a bug from ending more than the request that met it.
 func (s *Server) recoverAs(err *error) {
-	if fault := recover(); fault != nil {
-		s.opts.Logger.Error("panic", "fault", fault, "stack", string(debug.Stack()))
-		*err = problem(http.StatusInternalServerError, "internal error: %v", fault)
+	if cause := recover(); cause != nil {
+		s.opts.Logger.Error("panic", "fault", cause, "stack", string(debug.Stack()))
+		*err = fmt.Errorf("%w: %v", fault.ErrInternal, cause)
 	}
 }
 
@@ -81,9 +87,12 @@ func (x *exchange) run(r route) (err error) {
 	if x.granted, err = x.admit(x.request, r.needs); err != nil {
 		return err
 	}
-	for name := range x.query {
-		if _, known := r.query[name]; !known && r.response != nil {
-			return badRequest(store.Unknown("query parameter", name, slices.Values(slices.Sorted(maps.Keys(r.query)))))
+	if !r.static {
+		if x.query, err = parseQuery(x.request.URL.RawQuery); err != nil {
+			return err
+		}
+		if err := x.query.check(r.query); err != nil {
+			return err
 		}
 	}
 	return r.handle(x)
@@ -107,46 +116,23 @@ func (x *exchange) limited() (context.Context, context.CancelFunc) {
 		problem(http.StatusGatewayTimeout, "the request took over the limit of %v; a job, from /v1/jobs, has no limit", x.opts.Timeout))
 }
 
-// readBody lets read take up to limit bytes, within the timeout.
-func (x *exchange) readBody(limit int64, read func(io.Reader) error) error {
-	if x.request.ContentLength > limit {
-		return &http.MaxBytesError{Limit: limit}
+// timed does work within the timeout. That ends the sending too, if the work begins the response.
+func (x *exchange) timed(work func(context.Context) error) error {
+	ctx, cancel := x.limited()
+	defer cancel()
+	x.deadline, _ = ctx.Deadline()
+	defer func() { x.deadline = time.Time{} }() // A problem has time of its own.
+	err := work(ctx)
+	if err == nil || fault.Status(err) != 0 {
+		return err // The timeout must not hide a commit, nor a failure that may be one.
 	}
-	control := http.NewResponseController(x)
-	_ = control.SetReadDeadline(time.Now().Add(x.opts.Timeout)) // Not every writer has one.
-	x.request.Body = http.MaxBytesReader(x.ResponseWriter, x.request.Body, limit)
-	if err := read(x.request.Body); err != nil {
-		return err
+	if errors.Is(err, os.ErrDeadlineExceeded) && x.status != 0 {
+		return fmt.Errorf("the client did not read the response within %v", x.opts.Timeout)
 	}
-	_ = control.SetReadDeadline(time.Time{})
-	return nil
-}
-
-func (x *exchange) bytes() (data []byte, err error) {
-	err = x.readBody(x.opts.MaxBody, func(body io.Reader) (err error) {
-		data, err = io.ReadAll(body)
-		return err
-	})
-	return data, err
-}
-
-// receive decodes the body. An empty one is the zero value.
-func receive[T any](x *exchange) (body T, err error) {
-	data, err := x.bytes()
-	if err != nil || len(bytes.TrimSpace(data)) == 0 {
-		return body, err
-	} else if err := nesting.Check(data, maxJSONDepth); err != nil {
-		return body, badRequest(err)
+	if cause := context.Cause(ctx); cause != nil {
+		return cause
 	}
-	decoder := json.NewDecoder(bytes.NewReader(data))
-	decoder.DisallowUnknownFields()
-	if err = decoder.Decode(&body); err == nil && len(bytes.TrimSpace(data[decoder.InputOffset():])) > 0 {
-		err = errors.New("more follows its end")
-	}
-	if err != nil {
-		return body, problem(http.StatusBadRequest, "the body is not the JSON expected: %v", err)
-	}
-	return body, nil
+	return err
 }
 
 func send[T any](x *exchange, status int, body T) error {
@@ -166,25 +152,4 @@ func (x *exchange) sendJSON(status int, body []byte) error {
 	x.WriteHeader(status)
 	_, err := x.Write(body)
 	return err
-}
-
-type queryParameters map[string][]string
-
-func (q queryParameters) text(name string) string {
-	if values := q[name]; len(values) > 0 {
-		return values[0]
-	}
-	return ""
-}
-
-// count returns 0 for a parameter that is not there.
-func (q queryParameters) count(name string) (int, error) {
-	if q[name] == nil {
-		return 0, nil
-	}
-	n, err := strconv.Atoi(q.text(name))
-	if err != nil || n < 0 {
-		return 0, problem(http.StatusBadRequest, "%s must be a whole number, 0 or more, not %q", name, q.text(name))
-	}
-	return n, nil
 }

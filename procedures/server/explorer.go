@@ -25,8 +25,8 @@ var explorerTypes = map[string]string{".html": "text/html", ".css": "text/css", 
 
 func explorerRoutes() []route {
 	return []route{
-		{method: http.MethodGet, path: "/{$}", handle: getExplorerFile},
-		{method: http.MethodGet, path: "/explorer/", handle: getExplorerFile},
+		{method: http.MethodGet, path: "/{$}", static: true, handle: getExplorerFile},
+		{method: http.MethodGet, path: "/explorer/", static: true, handle: getExplorerFile},
 		{
 			method: http.MethodPost, path: "/v1/picture", needs: reading, handle: getPicture,
 			id: "picture", summary: "Call a procedure, and get the nodes and edges to draw with its rows",
@@ -49,16 +49,19 @@ func getExplorerFile(x *exchange) error {
 }
 
 func getPicture(x *exchange) error {
-	request, err := receive[picture.Request](x)
+	o, err := awaitBody(x, x.pictureWork)
 	if err != nil {
 		return err
-	} else if err := request.Check(); err != nil {
-		return err
 	}
-	key := x.keyOf(wire.JobRequest{Procedure: request.Procedure, Parameters: request.Parameters, Top: request.Limit})
-	key.request = "picture " + key.request
+	return send(x, http.StatusOK, o.picture)
+}
+
+func (x *exchange) pictureWork(request picture.Request) (work, error) {
+	if err := request.Check(); err != nil {
+		return nil, err
+	}
 	source, engine := x.store, x.callersEngine()
-	o, err := x.await(work{key, func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
+	return func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
 		snapshot, err := source.Snapshot(ctx)
 		if err != nil {
 			return nil, err
@@ -69,9 +72,5 @@ func getPicture(x *exchange) error {
 			return nil, err
 		}
 		return &outcome{Answer: wire.Answer{Meta: p.Meta}, picture: p}, nil
-	}})
-	if err != nil {
-		return err
-	}
-	return send(x, http.StatusOK, o.picture)
+	}, nil
 }

@@ -3,9 +3,11 @@ package server
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
 	"sync"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/procedures/picture"
 )
@@ -19,17 +21,22 @@ type outcome struct {
 }
 
 // A work is a call or a query, ready to run.
-type work struct {
-	key flightKey
-	run func(context.Context, procedures.Observer) (*outcome, error)
-}
+type work func(context.Context, procedures.Observer) (*outcome, error)
+
+// A plan decodes and checks a request. It runs only once the request has a slot.
+type plan func() (work, error)
 
 // A flightKey is equal for requests that can share an answer. It has the graph's
 // version and the count of namings, so that nobody is answered from before a write that they saw.
 type flightKey struct {
-	request         string
+	uri             string
+	body            [sha256.Size]byte
 	granted         access
 	version, naming uint64
+}
+
+func (x *exchange) keyOf(body []byte) flightKey {
+	return flightKey{uri: x.request.URL.RequestURI(), body: sha256.Sum256(body), granted: x.granted}
 }
 
 // A flight is work under way. It is cancelled when the last who waits for it leaves.
@@ -37,6 +44,9 @@ type flight struct {
 	key     flightKey
 	cancel  context.CancelFunc
 	waiters int // Guarded by flights.mu.
+
+	planned chan struct{} // Closed if the request proves to be well formed.
+	names   namingCount
 
 	landed  chan struct{} // Closed once the next two are set.
 	outcome *outcome
@@ -53,15 +63,15 @@ type flights struct {
 }
 
 // join returns the flight that does some work, and starts it if there is none. Leave it afterwards.
-func (s *Server) join(ctx context.Context, w work) (*flight, error) {
+func (s *Server) join(ctx context.Context, key flightKey, prepare plan) (*flight, error) {
 	counts, err := s.counts(ctx)
 	if err = cmp.Or(s.life.Err(), err); err != nil {
 		return nil, err
 	}
-	w.key.version, w.key.naming = counts.Version, s.named.namings.Load()
+	key.version, key.naming = counts.Version, s.named.namings.Load()
 	s.flights.mu.Lock()
 	defer s.flights.mu.Unlock()
-	if f := s.flights.byKey[w.key]; f != nil {
+	if f := s.flights.byKey[key]; f != nil {
 		f.waiters++
 		return f, nil
 	}
@@ -69,16 +79,19 @@ func (s *Server) join(ctx context.Context, w work) (*flight, error) {
 		return nil, err
 	}
 	ctx, cancel := context.WithCancel(s.life)
-	f := &flight{key: w.key, cancel: cancel, waiters: 1, landed: make(chan struct{})}
+	f := &flight{key: key, cancel: cancel, waiters: 1, planned: make(chan struct{}), landed: make(chan struct{})}
 	if s.flights.byKey == nil {
 		s.flights.byKey = map[flightKey]*flight{}
 	}
-	s.flights.byKey[w.key] = f
+	s.flights.byKey[key] = f
 	s.background.Go(func() {
 		defer close(f.landed)
 		defer s.calls.release()
-		if f.outcome, f.err = s.fly(ctx, w, f.observer()); f.err == nil {
+		f.outcome, f.err = s.fly(f.names.counting(ctx), f, prepare)
+		if f.err == nil {
 			s.metrics.called(f.outcome.Meta)
+		} else {
+			f.err = f.names.explain(f.err)
 		}
 		s.flights.mu.Lock()
 		defer s.flights.mu.Unlock()
@@ -87,9 +100,28 @@ func (s *Server) join(ctx context.Context, w work) (*flight, error) {
 	return f, nil
 }
 
-func (s *Server) fly(ctx context.Context, w work, observer procedures.Observer) (_ *outcome, err error) {
+func (s *Server) fly(ctx context.Context, f *flight, prepare plan) (_ *outcome, err error) {
 	defer s.recoverAs(&err)
-	return w.run(ctx, observer)
+	run, err := prepare()
+	if err != nil {
+		return nil, err
+	}
+	close(f.planned)
+	return run(ctx, f.observer())
+}
+
+// refusal waits for the flight's plan, and returns its error.
+func (f *flight) refusal() error {
+	select {
+	case <-f.planned:
+	case <-f.landed:
+	}
+	select {
+	case <-f.planned:
+		return nil
+	default:
+		return f.err
+	}
 }
 
 // end needs mu.
@@ -123,18 +155,44 @@ func (f *flight) observer() procedures.Observer {
 }
 
 // await does some work for as long as the request lasts.
-func (x *exchange) await(w work) (*outcome, error) {
+func (x *exchange) await(body []byte, prepare plan) (*outcome, error) {
 	ctx, cancel := x.limited()
 	defer cancel()
-	f, err := x.join(ctx, w)
+	f, err := x.join(ctx, x.keyOf(body), prepare)
 	if err != nil {
 		return nil, err
 	}
-	defer x.flights.leave(f)
 	select {
 	case <-f.landed:
-		return f.outcome, f.err
 	case <-ctx.Done():
-		return nil, context.Cause(ctx)
 	}
+	x.flights.leave(f)
+	select {
+	case <-f.landed:
+		if f.err == nil || ctx.Err() == nil || fault.Status(f.err) != 0 {
+			return f.outcome, f.err
+		}
+	default:
+	}
+	return nil, f.names.explain(context.Cause(ctx))
+}
+
+// planFor returns a plan that decodes a JSON body.
+func planFor[T any](data []byte, workFor func(T) (work, error)) plan {
+	return func() (work, error) {
+		body, err := decodeBody[T](data)
+		if err != nil {
+			return nil, err
+		}
+		return workFor(body)
+	}
+}
+
+// awaitBody does the work that the request's JSON body asks for.
+func awaitBody[T any](x *exchange, workFor func(T) (work, error)) (*outcome, error) {
+	data, err := x.callBody()
+	if err != nil {
+		return nil, err
+	}
+	return x.await(data, planFor(data, workFor))
 }

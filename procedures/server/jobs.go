@@ -36,42 +36,50 @@ type jobs struct {
 }
 
 func startJob(x *exchange) error {
-	request, err := receive[wire.JobRequest](x)
+	data, err := x.callBody()
 	if err != nil {
 		return err
 	}
-	var w work
-	switch {
-	case (request.Procedure == "") == (request.Query == ""):
-		err = problem(http.StatusBadRequest, `a job needs either a "procedure" or a "query"`)
-	case request.Top < 0 || (request.Top > 0 && request.Query != ""):
-		err = problem(http.StatusBadRequest, `"top" must be 0 or more, and is only for a procedure`)
-	case request.Query != "":
-		w, err = x.queryWork(wire.Query{Query: request.Query, Lang: request.Lang, Parameters: request.Parameters})
-	default:
-		w, err = x.callWork(request.Procedure, request.Parameters, request.Top)
-	}
+	j, f, err := x.startJob(x.keyOf(data), planFor(data, x.jobWork))
 	if err != nil {
 		return err
 	}
-	j, err := x.startJob(w)
-	if err != nil {
+	if err := f.refusal(); err != nil {
+		x.jobs.remove(j)
 		return err
 	}
 	x.Header().Set("Location", "/v1/jobs/"+j.id)
 	return send(x, http.StatusAccepted, x.jobs.describe(j))
 }
 
-func (x *exchange) startJob(w work) (*job, error) {
+func (x *exchange) jobWork(request wire.JobRequest) (work, error) {
+	switch {
+	case (request.Procedure == "") == (request.Query == ""):
+		return nil, problem(http.StatusBadRequest, `a job needs either a "procedure" or a "query"`)
+	case request.Top < 0 || (request.Top > 0 && request.Query != ""):
+		return nil, problem(http.StatusBadRequest, `"top" must be 0 or more, and is only for a procedure`)
+	case request.Query != "":
+		return x.queryWork(wire.Query{Query: request.Query, Lang: request.Lang, Parameters: request.Parameters})
+	}
+	return x.callWork(request.Procedure, request.Parameters, request.Top)
+}
+
+func (js *jobs) remove(j *job) {
+	js.mu.Lock()
+	defer js.mu.Unlock()
+	js.all = slices.DeleteFunc(js.all, func(other *job) bool { return other == j })
+}
+
+func (x *exchange) startJob(key flightKey, prepare plan) (*job, *flight, error) {
 	s := x.Server
 	s.jobs.mu.Lock()
 	defer s.jobs.mu.Unlock()
 	if s.jobs.forget(maxJobs - 1); len(s.jobs.all) >= maxJobs {
-		return nil, problem(http.StatusTooManyRequests, "the server is at its limit of %d jobs at once; try again shortly", maxJobs)
+		return nil, nil, problem(http.StatusTooManyRequests, "the server is at its limit of %d jobs at once; try again shortly", maxJobs)
 	}
-	f, err := s.join(x.request.Context(), w)
+	f, err := s.join(x.request.Context(), key, prepare)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	cancelled := make(chan struct{})
 	j := &job{id: rand.Text(), flight: f, granted: x.granted, cancel: sync.OnceFunc(func() { close(cancelled) }), ended: make(chan struct{})}
@@ -94,7 +102,7 @@ func (x *exchange) startJob(w work) (*job, error) {
 		s.jobs.forget(maxJobs) // First, so that a large result is kept until the next job ends.
 		j.flight, j.final, j.endedAt = nil, final, time.Now()
 	})
-	return j, nil
+	return j, f, nil
 }
 
 // forget needs mu.

@@ -40,7 +40,8 @@ func TestCloseAmidRequests(t *testing.T) {
 
 func TestAPanicOutsideTheEngineFailsOnlyItsFlight(t *testing.T) {
 	f := newFixture(t, Options{MaxCalls: 1})
-	flight := must(f.join(t.Context(), work{run: func(context.Context, procedures.Observer) (*outcome, error) { panic("a bug") }}))
+	buggy := func(context.Context, procedures.Observer) (*outcome, error) { panic("a bug") }
+	flight := must(f.join(t.Context(), flightKey{}, func() (work, error) { return buggy, nil }))
 	<-flight.landed
 	if p := problemOf(flight.err); p.Status != http.StatusInternalServerError || !strings.Contains(p.Detail, "a bug") {
 		t.Errorf("got %+v", p)

@@ -3,6 +3,7 @@ package server
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"maps"
 	"net/http"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -22,6 +24,7 @@ const pollEvery = time.Second
 type namedResults struct {
 	version atomic.Uint64 // Of the graph, as last seen.
 	namings atomic.Uint64 // Counts the names given and dropped.
+	unsure  atomic.Bool   // The store could not say its version when last asked.
 
 	mu     sync.RWMutex
 	byName map[string]*namedResult
@@ -62,13 +65,24 @@ func (s *Server) followNamed() error {
 			select {
 			case <-s.life.Done():
 			case <-ticker.C:
-				if counts, err := s.counts(s.life); err == nil {
-					s.named.written(counts.Version)
-				}
+				s.noticeWrites()
 			}
 		}
 	})
 	return err
+}
+
+// noticeWrites asks the store for its version. If it cannot say, no result is known to be current.
+func (s *Server) noticeWrites() {
+	counts, err := s.counts(s.life)
+	s.named.unsure.Store(err != nil)
+	s.named.written(counts.Version)
+}
+
+// needsRefresh is also true after a failure of the store that may pass without any write.
+func (n *namedResults) needsRefresh(last *edition) bool {
+	mayPass := fault.Status(last.err) > http.StatusInternalServerError || errors.Is(last.err, store.ErrUncertain)
+	return !last.isReady(n.version.Load()) || n.unsure.Load() || mayPass
 }
 
 // written says that the graph has reached a version.
@@ -95,7 +109,7 @@ func (s *Server) follow(name string) {
 	s.background.Go(func() {
 		defer func() { close(r.current.Load().superseded) }()
 		for ctx.Err() == nil {
-			if last := r.current.Load(); last.version < s.named.version.Load() || (last.result == nil && last.err == nil) {
+			if last := r.current.Load(); s.named.needsRefresh(last) {
 				if next := s.refresh(ctx, name, last); ctx.Err() == nil {
 					close(r.current.Swap(next).superseded)
 				}

@@ -46,6 +46,8 @@ func openAPI() *huma.OpenAPI {
 	return document
 }
 
+var problemBody = &body{reflect.TypeFor[wire.Problem](), []string{"application/problem+json"}}
+
 var pathParameter = regexp.MustCompile(`\{(\w+)\}`)
 
 func (r route) operation(schemas huma.Registry) *huma.Operation {
@@ -54,7 +56,7 @@ func (r route) operation(schemas huma.Registry) *huma.Operation {
 		Method: r.method, Path: r.path, OperationID: r.id, Summary: r.summary,
 		Responses: map[string]*huma.Response{
 			strconv.Itoa(status): {Description: http.StatusText(status), Content: r.response.content(schemas)},
-			"default":            {Description: "A problem", Content: (&body{reflect.TypeFor[wire.Problem](), "application/problem+json"}).content(schemas)},
+			"default":            {Description: "A problem", Content: problemBody.content(schemas)},
 		},
 	}
 	if r.needs > public {
@@ -74,13 +76,15 @@ func (r route) operation(schemas huma.Registry) *huma.Operation {
 }
 
 func (b *body) content(schemas huma.Registry) map[string]*huma.MediaType {
-	switch {
-	case b.of != nil:
-		return map[string]*huma.MediaType{b.mediaType: {Schema: schemas.Schema(b.of, true, "")}}
-	case b.mediaType != "":
-		return map[string]*huma.MediaType{b.mediaType: {Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}}
+	content := map[string]*huma.MediaType{}
+	for _, mediaType := range b.mediaTypes {
+		schema := &huma.Schema{Type: huma.TypeString, Format: "binary"}
+		if b.of != nil {
+			schema = schemas.Schema(b.of, true, "")
+		}
+		content[mediaType] = &huma.MediaType{Schema: schema}
 	}
-	return nil
+	return content
 }
 
 // procedureOperation is the route for calls, with one procedure's parameters and columns.

@@ -9,11 +9,27 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 
 	"github.com/perron-graph/perron/procedures/export"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/store"
 )
+
+const (
+	anyFile        = "application/octet-stream"
+	multipartMixed = "multipart/mixed"
+)
+
+// exportTypes lists the media types that an export can have.
+func exportTypes() []string {
+	types := []string{multipartMixed}
+	for _, format := range export.Formats() {
+		mediaType, _, _ := strings.Cut(export.Options{Format: format}.MediaType(), ";")
+		types = append(types, mediaType)
+	}
+	return types
+}
 
 type health struct {
 	Status string `json:"status" enum:"ok"`
@@ -26,18 +42,21 @@ func asCall(handle func(*exchange) error) func(*exchange) error {
 	return func(x *exchange) error { return x.calls.hold(func() error { return handle(x) }) }
 }
 
-func (x *exchange) withSnapshot(use func(*store.Snapshot) error) error {
-	snapshot, err := x.store.Snapshot(x.request.Context())
-	if err != nil {
-		return err
-	}
-	defer snapshot.Close()
-	return use(snapshot)
+// withSnapshot reads one version of the store, within the timeout.
+func (x *exchange) withSnapshot(use func(context.Context, *store.Snapshot) error) error {
+	return x.timed(func(ctx context.Context) error {
+		snapshot, err := x.store.Snapshot(ctx)
+		if err != nil {
+			return err
+		}
+		defer snapshot.Close()
+		return use(ctx, snapshot)
+	})
 }
 
 func getStats(x *exchange) error {
-	return x.withSnapshot(func(snapshot *store.Snapshot) error {
-		predicates, err := snapshot.Predicates(x.request.Context())
+	return x.withSnapshot(func(ctx context.Context, snapshot *store.Snapshot) error {
+		predicates, err := snapshot.Predicates(ctx)
 		if err != nil {
 			return err
 		}
@@ -46,8 +65,8 @@ func getStats(x *exchange) error {
 }
 
 func checkStore(x *exchange) error {
-	return x.withSnapshot(func(snapshot *store.Snapshot) error {
-		if err := snapshot.Check(x.request.Context()); err != nil {
+	return x.withSnapshot(func(ctx context.Context, snapshot *store.Snapshot) error {
+		if err := snapshot.Check(ctx); err != nil {
 			return err
 		}
 		return send(x, http.StatusOK, snapshot.Counts())
@@ -59,7 +78,11 @@ func (x *exchange) download(mediaType string, write func() (export.Written, erro
 	x.Header().Set("Content-Type", mediaType)
 	x.Header().Set("Content-Disposition", "attachment")
 	x.Header().Set("Trailer", wire.WrittenTrailer)
-	written, err := write()
+	var written export.Written
+	err := x.stream(func() (err error) {
+		written, err = write()
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -69,9 +92,9 @@ func (x *exchange) download(mediaType string, write func() (export.Written, erro
 }
 
 func getBackup(x *exchange) error {
-	return x.withSnapshot(func(snapshot *store.Snapshot) error {
-		return x.download(fileBody.mediaType, func() (export.Written, error) {
-			return export.Written{Counts: snapshot.Counts()}, snapshot.Backup(x.request.Context(), x)
+	return x.withSnapshot(func(ctx context.Context, snapshot *store.Snapshot) error {
+		return x.download(anyFile, func() (export.Written, error) {
+			return export.Written{Counts: snapshot.Counts()}, snapshot.Backup(ctx, x)
 		})
 	})
 }
@@ -87,19 +110,19 @@ func getExport(x *exchange) error {
 	if opts.Table == wire.BothTables {
 		parts := multipart.NewWriter(x)
 		opts.Table, opts.NodeTable = "", func() (io.Writer, error) { return &lazyPart{of: parts}, nil }
-		out, mediaType, finish = &lazyPart{of: parts}, "multipart/mixed; boundary="+parts.Boundary(), parts.Close
+		out, mediaType, finish = &lazyPart{of: parts}, multipartMixed+"; boundary="+parts.Boundary(), parts.Close
 	}
 	if err := opts.Check(); err != nil {
 		return badRequest(err)
 	}
-	return x.download(mediaType, func() (export.Written, error) {
-		ctx, cancel := x.limited()
-		defer cancel()
-		written, err := export.Write(ctx, out, x.store, x.callersEngine(), opts)
-		if err != nil {
-			return written, cmp.Or(context.Cause(ctx), err)
-		}
-		return written, finish()
+	return x.timed(func(ctx context.Context) error {
+		return x.download(mediaType, func() (export.Written, error) {
+			written, err := export.Write(ctx, out, x.store, x.callersEngine(), opts)
+			if err != nil {
+				return written, err
+			}
+			return written, finish()
+		})
 	})
 }
 

@@ -14,8 +14,8 @@ import (
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/call"
+	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/procedures/internal/wire"
-	"github.com/perron-graph/perron/store"
 )
 
 func problem(status int, format string, args ...any) *wire.Problem {
@@ -31,6 +31,9 @@ func is[E error](err error) bool {
 
 // problemOf gives an error its status. Most are of a request that is well formed but does not fit the graph.
 func problemOf(err error) *wire.Problem {
+	if status := fault.Status(err); status != 0 { // First, since anything may have wrapped it.
+		return problem(status, "%v", err)
+	}
 	if p, ok := errors.AsType[*wire.Problem](err); ok {
 		return p
 	} else if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
@@ -44,11 +47,11 @@ func problemOf(err error) *wire.Problem {
 		return problem(http.StatusForbidden, "naming a result needs the write token")
 	case errors.Is(err, os.ErrDeadlineExceeded):
 		return problem(http.StatusRequestTimeout, "the body did not arrive in time")
-	case errors.Is(err, context.Canceled), errors.Is(err, store.ErrClosed):
+	case errors.Is(err, context.Canceled):
 		return problem(http.StatusServiceUnavailable, "the request was cancelled, or the server is stopping")
-	case errors.Is(err, store.ErrFull), errors.Is(err, syscall.ENOSPC):
+	case errors.Is(err, syscall.ENOSPC):
 		status = http.StatusInsufficientStorage
-	case errors.Is(err, store.ErrDamaged), is[*fs.PathError](err):
+	case is[*fs.PathError](err):
 		status = http.StatusInternalServerError
 	}
 	return problem(status, "%v", err)
@@ -63,7 +66,9 @@ func (x *exchange) refuse(r route, err error) {
 		x.Header().Set("Retry-After", "1")
 	}
 	x.Header().Set("Content-Type", "application/problem+json")
-	x.Header().Del("Content-Disposition")
+	for _, ofTheAnswer := range []string{"Content-Disposition", "Content-Encoding", "Trailer"} {
+		x.Header().Del(ofTheAnswer)
+	}
 	if strings.HasPrefix(r.path, cayleyPrefix) {
 		_ = send(x, p.Status, cayleyProblem{p, p.Detail})
 		return

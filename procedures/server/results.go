@@ -15,15 +15,17 @@ import (
 )
 
 func listResults(x *exchange) error {
-	saved, err := x.engine.Results(x.request.Context())
-	if err != nil {
-		return err
-	}
-	return send(x, http.StatusOK, wire.Listing[procedures.Saved]{Rows: saved})
+	return x.timed(func(ctx context.Context) error {
+		saved, err := x.engine.Results(ctx)
+		if err != nil {
+			return err
+		}
+		return send(x, http.StatusOK, wire.Listing[procedures.Saved]{Rows: saved})
+	})
 }
 
 func dropResult(x *exchange) error {
-	err := x.engine.Drop(x.request.Context(), x.request.PathValue("name"))
+	err := x.timedWrite(func(ctx context.Context) error { return x.engine.Drop(ctx, x.request.PathValue("name")) })
 	if is[*store.UnknownError](err) {
 		return problem(http.StatusNotFound, "%v", err)
 	} else if err == nil {

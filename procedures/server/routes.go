@@ -19,6 +19,7 @@ type route struct {
 	method, path string
 	needs        access
 	handle       func(*exchange) error
+	static       bool // Its answer is the same whatever the URL's query, which is not even read.
 
 	id, summary string
 	query       map[string]queryParameter
@@ -27,28 +28,26 @@ type route struct {
 	status      int   // Of success, if not 200.
 }
 
-type queryParameter struct{ kind, summary string }
-
-// A body is JSON of a Go type, or else bytes of a media type. The zero body is none.
+// A body is JSON of a Go type, or else bytes of one of some media types. The zero body is none.
 type body struct {
-	of        reflect.Type
-	mediaType string
+	of         reflect.Type
+	mediaTypes []string
 }
 
-func jsonOf[T any]() *body { return &body{reflect.TypeFor[T](), "application/json"} }
+func jsonOf[T any]() *body { return &body{reflect.TypeFor[T](), []string{"application/json"}} }
+
+func bytesOf(mediaTypes ...string) *body { return &body{mediaTypes: mediaTypes} }
 
 var (
-	fileBody = &body{mediaType: "application/octet-stream"}
-
-	topParameter  = queryParameter{"integer", "Only the first N rows; 0 for all"}
-	nodeParameter = queryParameter{"string", "Only this node's row; it may be repeated"}
+	topParameter  = parameter("integer", "Only the first N rows; 0 for all")
+	nodeParameter = repeatedParameter("Only this node's row")
 )
 
 const callPath = "/v1/procedures/{name}"
 
 func routes() []route {
 	return slices.Concat(callRoutes(), resultRoutes(), writeRoutes(), operationRoutes(), cayleyRoutes(), explorerRoutes(), []route{
-		{method: http.MethodGet, path: "/openapi.json", handle: getOpenAPI},
+		{method: http.MethodGet, path: "/openapi.json", static: true, handle: getOpenAPI},
 	})
 }
 
@@ -69,7 +68,7 @@ func callRoutes() []route {
 	}, {
 		method: http.MethodGet, path: "/v1/jobs/{id}", needs: reading, handle: getJob,
 		id: "getJob", summary: "Get a job's progress, or its result", response: jsonOf[wire.Job](),
-		query: map[string]queryParameter{"wait": {"string", "Wait this long for the job to end, such as 10s"}},
+		query: map[string]queryParameter{"wait": parameter("string", "Wait this long for the job to end, such as 10s")},
 	}, {
 		method: http.MethodDelete, path: "/v1/jobs/{id}", needs: reading, handle: cancelJob,
 		id: "cancelJob", summary: "Cancel a job", response: jsonOf[wire.Job](),
@@ -84,13 +83,13 @@ func resultRoutes() []route {
 		method: http.MethodGet, path: "/v1/results/{name}", needs: reading, handle: getResult,
 		id: "getResult", summary: "Read a named result as last refreshed; the header Perron-Behind counts the commits since",
 		query: map[string]queryParameter{
-			"top": topParameter, "node": nodeParameter, "version": {"integer", "Wait until the result has reached this version of the graph"},
+			"top": topParameter, "node": nodeParameter, "version": parameter("integer", "Wait until the result has reached this version of the graph"),
 		},
 		response: jsonOf[wire.Answer](),
 	}, {
 		method: http.MethodGet, path: "/v1/results/{name}/watch", needs: reading, handle: watchResult,
 		id: "watchResult", summary: "Get an event whenever the chosen rows change; the default is the top 10",
-		query: map[string]queryParameter{"top": topParameter, "node": nodeParameter}, response: &body{mediaType: "text/event-stream"},
+		query: map[string]queryParameter{"top": topParameter, "node": nodeParameter}, response: bytesOf("text/event-stream"),
 	}, {
 		method: http.MethodDelete, path: "/v1/results/{name}", needs: writing, handle: dropResult, status: http.StatusNoContent,
 		id: "dropResult", summary: "Drop a saved result", response: &body{},
@@ -98,11 +97,11 @@ func resultRoutes() []route {
 }
 
 func writeRoutes() []route {
-	upload := map[string]queryParameter{"name": {"string", "The file's name, as a hint of its format"}}
+	upload := map[string]queryParameter{"name": parameter("string", "The file's name, as a hint of its format")}
 	wire.LoadParameters(new(ingest.LoadOptions)).VisitAll(func(f *flag.Flag) {
-		upload[f.Name] = queryParameter{"string", f.Usage}
+		upload[f.Name] = parameter("string", f.Usage)
 		if f.DefValue == "false" {
-			upload[f.Name] = queryParameter{"boolean", f.Usage}
+			upload[f.Name] = parameter("boolean", f.Usage)
 		}
 	})
 	return []route{{
@@ -111,11 +110,11 @@ func writeRoutes() []route {
 	}, {
 		method: http.MethodPost, path: "/v1/load", needs: writing, handle: writer(loadFiles),
 		id: "load", summary: "Load a graph file, or several as multipart/form-data, as one commit",
-		query: upload, request: fileBody, response: jsonOf[ingest.Loaded](),
+		query: upload, request: bytesOf(anyFile, multipartForm), response: jsonOf[ingest.Loaded](),
 	}, {
 		method: http.MethodPost, path: "/v1/apply", needs: writing, handle: writer(applyFile),
 		id: "apply", summary: `Apply a file of lines such as "+ A B" and "- A B", as one commit`,
-		query: upload, request: fileBody, response: jsonOf[ingest.Loaded](),
+		query: upload, request: bytesOf(anyFile, multipartForm), response: jsonOf[ingest.Loaded](),
 	}}
 }
 
@@ -125,7 +124,7 @@ func operationRoutes() []route {
 		id: "health", summary: "Say that the server is up", response: jsonOf[health](),
 	}, {
 		method: http.MethodGet, path: "/metrics", needs: reading, handle: getMetrics,
-		id: "metrics", summary: "Give metrics to Prometheus", response: &body{mediaType: "text/plain"},
+		id: "metrics", summary: "Give metrics to Prometheus", response: bytesOf("text/plain", "application/vnd.google.protobuf"),
 	}, {
 		method: http.MethodGet, path: "/v1/stats", needs: reading, handle: getStats,
 		id: "stats", summary: "Count nodes and edges", response: jsonOf[wire.Stats](),
@@ -134,29 +133,16 @@ func operationRoutes() []route {
 		id: "check", summary: "Verify the store; faults are a problem of status 500", response: jsonOf[store.Counts](),
 	}, {
 		method: http.MethodGet, path: "/v1/backup", needs: writing, handle: asCall(getBackup),
-		id: "backup", summary: "Copy the graph and its saved results", response: fileBody,
+		id: "backup", summary: "Copy the graph and its saved results", response: bytesOf(anyFile),
 	}, {
 		method: http.MethodGet, path: "/v1/export", needs: reading, handle: asCall(getExport),
-		id: "export", summary: "Write the graph as a file", response: fileBody,
+		id: "export", summary: "Write the graph as a file", response: bytesOf(exportTypes()...),
 		query: map[string]queryParameter{
-			"format":    {"string", "One of " + strings.Join(export.Formats(), ", ")},
-			"with":      {"string", "A result to add as node columns; it may be repeated"},
-			"predicate": {"string", "Only this predicate's edges; it may be repeated"},
-			"table":     {"string", "For CSV: edges, nodes, or both as multipart/mixed"},
-			"raw":       {"boolean", "Leave CSV text as it is, even if a spreadsheet would run it"},
+			"format":    parameter("string", "One of "+strings.Join(export.Formats(), ", ")),
+			"with":      repeatedParameter("A result to add as node columns"),
+			"predicate": repeatedParameter("Only this predicate's edges"),
+			"table":     parameter("string", "For CSV: edges, nodes, or both as multipart/mixed"),
+			"raw":       parameter("boolean", "Leave CSV text as it is, even if a spreadsheet would run it"),
 		},
 	}}
-}
-
-func cayleyRoutes() []route {
-	return []route{
-		{method: http.MethodGet, path: cayleyPrefix + "/formats", needs: reading, handle: asCall(cayleyRead)},
-		{method: http.MethodGet, path: cayleyPrefix + "/read", needs: reading, handle: asCall(cayleyRead)},
-		{method: http.MethodPost, path: cayleyPrefix + "/read", needs: reading, handle: asCall(cayleyRead)},
-		{method: http.MethodGet, path: cayleyPrefix + "/query", needs: reading, handle: cayleyQuery},
-		{method: http.MethodPost, path: cayleyPrefix + "/query", needs: reading, handle: cayleyQuery},
-		{method: http.MethodPost, path: cayleyPrefix + "/write", needs: writing, handle: writer(cayleyWrite)},
-		{method: http.MethodPost, path: cayleyPrefix + "/delete", needs: writing, handle: writer(cayleyDelete)},
-		{method: http.MethodPost, path: cayleyPrefix + "/node/delete", needs: writing, handle: writer(cayleyDeleteNode)},
-	}
 }

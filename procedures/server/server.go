@@ -11,6 +11,8 @@ import (
 	"net/http"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/store"
 )
@@ -35,6 +37,8 @@ type Options struct {
 const (
 	// maxWrites counts those that wait their turn, each holding its body.
 	maxWrites = 256
+	// headerTimeout is how long a client has to send a request's headers.
+	headerTimeout = 10 * time.Second
 	// shutdownGrace is how long requests under way have to finish.
 	shutdownGrace = 10 * time.Second
 )
@@ -55,10 +59,14 @@ type Server struct {
 	draining context.Context
 	drain    context.CancelFunc
 
-	calls, writes, watches slots
-	flights                flights
-	jobs                   jobs
-	named                  namedResults
+	maxConnections                      int
+	calls, largeBodies, writes, watches slots
+	// decoding weighs the bodies of the writes that have been decoded and not yet committed.
+	decoding *semaphore.Weighted
+
+	flights flights
+	jobs    jobs
+	named   namedResults
 }
 
 // New returns a server, and starts to keep the store's named results current. Close it before the store.
@@ -69,9 +77,17 @@ func New(s *store.Store, opts Options) (*Server, error) {
 	opts.MaxBody, opts.MaxUpload = cmp.Or(opts.MaxBody, 16<<20), cmp.Or(opts.MaxUpload, 1<<30)
 	opts.MaxCalls, opts.Timeout = cmp.Or(opts.MaxCalls, 16), cmp.Or(opts.Timeout, 5*time.Minute)
 	opts.Logger = cmp.Or(opts.Logger, slog.Default())
+	connections := connectionLimit(descriptorLimit())
 	server := &Server{
-		store: s, opts: opts, mux: http.NewServeMux(),
-		calls: newSlots("calls", opts.MaxCalls), writes: newSlots("writes", maxWrites), watches: newSlots("watches", maxWatches),
+		store:          s,
+		opts:           opts,
+		mux:            http.NewServeMux(),
+		maxConnections: connections,
+		calls:          newSlots("calls", opts.MaxCalls),
+		largeBodies:    newSlots("large bodies", opts.MaxCalls),
+		writes:         newSlots("writes", maxWrites),
+		watches:        newSlots("watches", min(maxWatches, connections/2)), // They never give a connection back.
+		decoding:       semaphore.NewWeighted(opts.MaxBody),
 	}
 	server.life, server.end = context.WithCancel(context.Background())
 	server.draining, server.drain = context.WithCancel(server.life)
@@ -84,7 +100,7 @@ func New(s *store.Store, opts Options) (*Server, error) {
 	for _, r := range routes() {
 		server.mux.Handle(r.method+" "+r.path, server.guarded(r))
 	}
-	server.mux.Handle("/", server.guarded(route{path: "other", handle: server.noRoute}))
+	server.mux.Handle("/", server.guarded(route{path: "other", static: true, handle: server.noRoute}))
 	return server, nil
 }
 
@@ -93,16 +109,25 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.mux.Serve
 
 // Serve answers a listener until ctx ends, and then gives requests under way ten
 // seconds to finish. The listener must pass [Options.CheckAddress].
+//
+// It keeps its connections well below the limit on open files. At that cap, a new
+// client waits until a connection ends, or has been idle long enough to be closed.
 func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 	if err := s.opts.CheckAddress(l.Addr()); err != nil {
 		return errors.Join(err, l.Close())
 	}
+	capped := newCappedListener(l, s.maxConnections)
 	web := &http.Server{
-		Handler: s, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
-		ErrorLog: slog.NewLogLogger(s.opts.Logger.Handler(), slog.LevelWarn),
+		Handler:           s,
+		ConnContext:       withConnection,
+		ConnState:         capped.track,
+		ReadHeaderTimeout: headerTimeout,
+		IdleTimeout:       2 * time.Minute,
+		MaxHeaderBytes:    64 << 10,
+		ErrorLog:          slog.NewLogLogger(s.opts.Logger.Handler(), slog.LevelWarn),
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- web.Serve(l) }()
+	go func() { failed <- web.Serve(capped) }()
 	select {
 	case err := <-failed:
 		return err

@@ -31,7 +31,11 @@ func (s *states) SaveResult(ctx context.Context, r store.Result, state []store.S
 	}
 	s.naming.Lock()
 	defer s.naming.Unlock()
-	if err := s.StateStore.SaveResult(ctx, r, state); err != nil {
+	save := func() error { return s.StateStore.SaveResult(ctx, r, state) }
+	if r.Names == nil {
+		return save()
+	}
+	if err := countNaming(ctx, save); err != nil {
 		return err
 	}
 	for _, name := range r.Names {

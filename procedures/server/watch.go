@@ -37,6 +37,9 @@ func watchResult(x *exchange) error {
 	x.Header().Set("Content-Type", "text/event-stream")
 	x.Header().Set("Cache-Control", "no-store")
 	x.WriteHeader(http.StatusOK)
+	if x.request.Method == http.MethodHead {
+		return nil
+	}
 	var shown []byte
 	for beat := time.Tick(heartbeat); ; {
 		e, err := x.named.latest(name)
@@ -56,6 +59,7 @@ func watchResult(x *exchange) error {
 		case <-beat:
 			x.push([]byte(":\n\n"))
 		case <-ctx.Done():
+			x.push(nil) // The end of the stream needs time too.
 			return nil
 		}
 	}
@@ -75,8 +79,11 @@ func problemEvent(err error) []byte {
 	return fmt.Appendf(nil, "event: problem\ndata: %s\n\n", encoded)
 }
 
-// push ignores a failure, because that also ends the request's context.
+// push gives each event the timeout, since a watch has no end. It ignores a failure,
+// because that also ends the request's context.
 func (x *exchange) push(event []byte) {
+	control := http.NewResponseController(x)
+	_ = control.SetWriteDeadline(time.Now().Add(x.opts.Timeout))
 	_, _ = x.Write(event)
-	_ = http.NewResponseController(x).Flush()
+	_ = control.Flush()
 }

@@ -3,12 +3,14 @@ package server
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"io"
 	"mime"
 	"net/http"
-	"os"
 
 	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/store"
 )
@@ -18,6 +20,8 @@ const (
 	maxFiles = 256
 	// maxUnpacking is how many times the limit on an upload a compressed file may grow to.
 	maxUnpacking = 4
+
+	multipartForm = "multipart/form-data"
 )
 
 // writer wraps a route that changes the graph.
@@ -27,27 +31,59 @@ func writer(handle func(*exchange) error) func(*exchange) error {
 
 // commit makes one commit within the timeout, and wakes the named results.
 func (x *exchange) commit(write func(context.Context) (store.Summary, error)) error {
-	ctx, cancel := x.limited()
-	defer cancel()
-	summary, err := write(ctx)
-	if err != nil {
-		return cmp.Or(context.Cause(ctx), err)
+	var summary store.Summary
+	err := x.timedWrite(func(ctx context.Context) (err error) {
+		summary, err = write(ctx)
+		return err
+	})
+	if err == nil {
+		x.named.written(summary.Version)
 	}
-	x.named.written(summary.Version)
-	return nil
+	return err
+}
+
+// timedWrite is [exchange.timed] for a change to the store. A status of 500 or 504 does not
+// tell what became of that, so the message does.
+func (x *exchange) timedWrite(write func(context.Context) error) error {
+	err := x.timed(func(ctx context.Context) (err error) {
+		defer x.recoverAs(&err)
+		return write(ctx)
+	})
+	if err == nil {
+		return nil
+	}
+	if fault.IsBug(err) {
+		err = fmt.Errorf("%w: %w", store.ErrUncertain, err)
+	}
+	if errors.Is(err, store.ErrUncertain) {
+		x.noticeWrites()
+		return err
+	}
+	switch status := problemOf(err).Status; status {
+	case http.StatusGatewayTimeout:
+		return problem(status, "the write took over the limit of %v; nothing was changed", x.opts.Timeout)
+	case http.StatusInternalServerError:
+		return problem(status, "%v; nothing was changed", err)
+	}
+	return err
 }
 
 func makeChanges(x *exchange) error {
-	body, err := receive[wire.Changes](x)
+	data, err := x.bytes()
 	if err != nil {
 		return err
 	}
-	changes, err := body.Decode()
-	if err != nil {
-		return badRequest(err)
-	}
 	var summary store.Summary
 	err = x.commit(func(ctx context.Context) (_ store.Summary, err error) {
+		// Hundreds of writes may be waiting, and each would grow many times over.
+		if err := x.decoding.Acquire(ctx, int64(len(data))); err != nil {
+			return summary, err
+		}
+		defer x.decoding.Release(int64(len(data)))
+		changes, err := decodeChanges(data)
+		if err != nil {
+			return summary, err
+		}
 		summary, err = ingest.Commit(ctx, x.store, changes...)
 		return summary, err
 	})
@@ -55,6 +91,18 @@ func makeChanges(x *exchange) error {
 		return err
 	}
 	return send(x, http.StatusOK, summary)
+}
+
+func decodeChanges(data []byte) ([]ingest.Change, error) {
+	body, err := decodeBody[wire.Changes](data)
+	if err != nil {
+		return nil, err
+	}
+	changes, err := body.Decode()
+	if err != nil {
+		return nil, badRequest(err)
+	}
+	return changes, nil
 }
 
 func loadFiles(x *exchange) error { return x.upload(ingest.Load) }
@@ -100,7 +148,7 @@ func (x *exchange) upload(load func(context.Context, *store.Store, []ingest.Inpu
 
 // spoolFiles takes the parts of a form, or else the whole body as one file.
 func (x *exchange) spoolFiles(sp *spool, body io.Reader) error {
-	if mediaType, _, _ := mime.ParseMediaType(x.request.Header.Get("Content-Type")); mediaType != "multipart/form-data" {
+	if mediaType, _, _ := mime.ParseMediaType(x.request.Header.Get("Content-Type")); mediaType != multipartForm {
 		return sp.add(cmp.Or(x.query.text("name"), "the upload"), body)
 	}
 	parts, err := x.request.MultipartReader()
@@ -118,30 +166,5 @@ func (x *exchange) spoolFiles(sp *spool, body io.Reader) error {
 		}
 		err = sp.add(part.FileName(), part)
 	}
-	return err
-}
-
-// A spool holds an upload in a temporary file, so that a slow client never holds the store's write lock.
-type spool struct {
-	file   *os.File
-	size   int64
-	inputs []ingest.Input
-}
-
-func withSpool(use func(*spool) error) error {
-	file, err := os.CreateTemp("", "perron-upload-")
-	if err != nil {
-		return err
-	}
-	defer func() { _, _ = file.Close(), os.Remove(file.Name()) }() // The answer has been sent by now.
-	return use(&spool{file: file})
-}
-
-// add takes a file. Its name is only a hint of its format, and never a path.
-func (sp *spool) add(name string, r io.Reader) error {
-	start := sp.size
-	n, err := io.Copy(sp.file, r)
-	open := func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(sp.file, start, n)), nil }
-	sp.size, sp.inputs = start+n, append(sp.inputs, ingest.Input{Name: name, Open: open, Size: n})
 	return err
 }
