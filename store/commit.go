@@ -31,7 +31,8 @@ func (tx *Tx) commit(next *head, out *writeSet) (Summary, error) {
 	if c.marker, err = tx.find(markerPredicate); err != nil {
 		return Summary{}, err
 	}
-	for _, step := range []func() error{c.writeQuads, c.writeIndexes, c.writeUses, c.writePredicates} {
+	steps := []func() error{c.writeQuads, c.reviewRemoval, c.writeIndexes, c.writeUses, c.writePredicates}
+	for _, step := range steps {
 		if err := step(); err != nil {
 			return Summary{}, err
 		}
@@ -121,7 +122,7 @@ func (c *committer) merge(older, newer []byte, rule Repeats, overridden *bool) (
 		if math.IsInf(weight, 0) {
 			return nil, errors.New("the weights of a repeated edge add up to more than a number can hold")
 		}
-		merged = overlay(merged, []Property{{WeightProperty, Float(weight)}})
+		merged = overlay(merged, []Property{{WeightProperty, plain(Float(weight))}})
 	}
 	return bytes.Clone(c.codec.encode(merged)), nil
 }

@@ -18,6 +18,8 @@ const (
 	stateBlockBytes = 32 << 10
 	// maxUnnamed bounds the headers that each save reads, however small the results.
 	maxUnnamed = 256
+	// maxPersonal bounds the unnamed results that are each for a few nodes, of which there is no end.
+	maxPersonal = 16
 )
 
 // A Result describes saved state. Apart from the fields that say otherwise, the store only keeps what it is given.
@@ -33,6 +35,8 @@ type Result struct {
 	Used      time.Time `msgpack:"used"`      // Unnamed results are evicted in this order.
 	Names     []Name    `msgpack:"names"`     // A result with a name is never evicted.
 	History   bool      `msgpack:"history"`   // It is data, which cannot be computed again.
+	// Personal marks a result for chosen nodes. Unless it has a name, it is evicted before any other.
+	Personal bool `msgpack:"personal,omitempty"`
 
 	// Serial is set by the store, and rises with each save. Pass on that of the
 	// state which the new state was made from, or 0.
@@ -88,7 +92,7 @@ func stateKey(prefix []byte, section, block int) []byte {
 }
 
 func (s *Snapshot) resultHeader(key string) (*resultHeader, error) {
-	data, err := s.get(resultKey(prefixResult, key))
+	data, err := s.data.Get(resultKey(prefixResult, key))
 	if data == nil || err != nil {
 		return nil, err
 	}
@@ -97,8 +101,8 @@ func (s *Snapshot) resultHeader(key string) (*resultHeader, error) {
 
 // resultHeaders leaves out damaged headers; the next save under their keys replaces them.
 func (s *Snapshot) resultHeaders(ctx context.Context) (headers []*resultHeader, err error) {
-	err = s.walk(ctx, []byte{prefixResult}, nil, func(e entry) (bool, error) {
-		if h, err := unmarshal[*resultHeader](e.value); err == nil {
+	err = s.data.Walk(ctx, []byte{prefixResult}, nil, func(e entry) (bool, error) {
+		if h, err := unmarshal[*resultHeader](e.Value); err == nil {
 			headers = append(headers, h)
 		}
 		return true, nil
@@ -155,7 +159,7 @@ func (s *Snapshot) readSection(ctx context.Context, h *resultHeader, section int
 	header, prefix, size := h.Sections[section], resultKey(prefixState, h.Key), 0
 	var part []byte
 	for block := range header.blocks() {
-		encoded, err := s.get(stateKey(prefix, section, block))
+		encoded, err := s.data.Get(stateKey(prefix, section, block))
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return err
 		}
