@@ -51,7 +51,8 @@ func (c *Client) upload(ctx context.Context, path string, inputs []ingest.Input,
 	}()
 	defer body.CloseWithError(nil) // Ends the goroutine if the request never reads.
 	return fetch[ingest.Loaded](ctx, c, request{
-		method: http.MethodPost, path: path, query: query, contentType: form.FormDataContentType(), body: body, writes: true,
+		method: http.MethodPost, path: path, query: query,
+		contentType: form.FormDataContentType(), body: body, writes: true,
 	})
 }
 

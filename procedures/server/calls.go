@@ -45,7 +45,8 @@ func (x *exchange) queryWork(q wire.Query) (work, error) {
 	case q.Query == "":
 		return nil, problem(http.StatusBadRequest, "the query is empty")
 	case q.Lang == "gizmo" && !x.opts.Gizmo:
-		return nil, problem(http.StatusForbidden, "Gizmo is JavaScript and no sandbox, so it is off until the server is started with --gizmo")
+		return nil, problem(http.StatusForbidden,
+			"Gizmo is JavaScript and no sandbox, so it is off until the server is started with --gizmo")
 	case q.Lang == "gizmo" && x.granted < writing:
 		return nil, problem(http.StatusForbidden, "Gizmo needs the write token")
 	}

@@ -54,7 +54,8 @@ func (x *exchange) changeQuads(verb string, change func(quads.Statement, *store.
 		return err
 	}
 	return withSpool(func(sp *spool) error {
-		if err := x.readBody(x.opts.MaxUpload, func(body io.Reader) error { return x.spoolDecoded(sp, body) }); err != nil {
+		err := x.readBody(x.opts.MaxUpload, func(body io.Reader) error { return x.spoolDecoded(sp, body) })
+		if err != nil {
 			return err
 		}
 		return x.cayleyCommit(verb, "quads", func(ctx context.Context, tx *store.Tx) (int, error) {

@@ -114,7 +114,8 @@ func overHTTP(line, body string) question {
 
 func inGo(language, text string) question {
 	return func(f *fixture) (string, error) {
-		answer, err := extension.New(f.store, f.engine).Query(f.t.Context(), extension.Query{Language: language, Text: text})
+		q := extension.Query{Language: language, Text: text}
+		answer, err := extension.New(f.store, f.engine).Query(f.t.Context(), q)
 		if is[*procedures.ArgumentError](err) {
 			f.t.Errorf("%s is blamed for %v", text, err)
 		}

@@ -75,7 +75,8 @@ func (x *exchange) startJob(key flightKey, prepare plan) (*job, *flight, error) 
 	s.jobs.mu.Lock()
 	defer s.jobs.mu.Unlock()
 	if s.jobs.forget(maxJobs - 1); len(s.jobs.all) >= maxJobs {
-		return nil, nil, problem(http.StatusTooManyRequests, "the server is at its limit of %d jobs at once; try again shortly", maxJobs)
+		return nil, nil, problem(http.StatusTooManyRequests,
+			"the server is at its limit of %d jobs at once; try again shortly", maxJobs)
 	}
 	f, err := s.join(x.request.Context(), key, prepare)
 	if err != nil {

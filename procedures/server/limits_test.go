@@ -108,7 +108,8 @@ func bulkyFixture(t *testing.T, opts Options) *fixture {
 	must(s.Update(t.Context(), func(tx *store.Tx) (err error) {
 		story := store.Text(strings.Repeat("x", 100_000))
 		for i := range 300 {
-			err = errors.Join(err, tx.Add(store.Quad{Subject: store.IRI(fmt.Sprint(i)), Predicate: store.IRI("p"), Object: story}))
+			q := store.Quad{Subject: store.IRI(fmt.Sprint(i)), Predicate: store.IRI("p"), Object: story}
+			err = errors.Join(err, tx.Add(q))
 		}
 		return err
 	}))

@@ -25,7 +25,9 @@ func awkwardValues() []quad.Value {
 		quad.TypedString{Value: "2020-01-01T00:00:00+01:00", Type: xsd + "dateTime"},
 		quad.IRI("New York"), quad.IRI(`New\u0020York`), quad.String("<New York>"), quad.String("_:b"),
 	}
-	pieces := []string{"a", "é", " ", "\t", "\n", "\r", "\x00", `"`, `\`, `\n`, `\u0041`, "<", ">", "_:", "^^<", "@", ".", "#", "|"}
+	pieces := []string{
+		"a", "é", " ", "\t", "\n", "\r", "\x00", `"`, `\`, `\n`, `\u0041`, "<", ">", "_:", "^^<", "@", ".", "#", "|",
+	}
 	random := rand.New(rand.NewPCG(13, 0))
 	text := func() (text string) {
 		for range 1 + random.IntN(4) {
@@ -75,7 +77,8 @@ func TestWhatReadGivesDeleteTakes(t *testing.T) {
 			f.add(quads...)
 			count := len(f.storedQuads())
 			all := f.expect(200, "GET /api/v2/read?format="+name, "")
-			deleted := f.expect(200, "POST /api/v2/delete", string(all), "Content-Type: "+quad.FormatByName(name).Mime[0])
+			header := "Content-Type: " + quad.FormatByName(name).Mime[0]
+			deleted := f.expect(200, "POST /api/v2/delete", string(all), header)
 			f.has(deleted, fmt.Sprintf(`"count":%d,`, count))
 			if left := f.storedQuads(); len(left) > 0 {
 				t.Errorf("%d of %d quads are left", len(left), count)

@@ -83,13 +83,15 @@ func resultRoutes() []route {
 		method: http.MethodGet, path: "/v1/results/{name}", needs: reading, handle: getResult,
 		id: "getResult", summary: "Read a named result as last refreshed; the header Perron-Behind counts the commits since",
 		query: map[string]queryParameter{
-			"top": topParameter, "node": nodeParameter, "version": parameter("integer", "Wait until the result has reached this version of the graph"),
+			"top": topParameter, "node": nodeParameter,
+			"version": parameter("integer", "Wait until the result has reached this version of the graph"),
 		},
 		response: jsonOf[wire.Answer](),
 	}, {
 		method: http.MethodGet, path: "/v1/results/{name}/watch", needs: reading, handle: watchResult,
 		id: "watchResult", summary: "Get an event whenever the chosen rows change; the default is the top 10",
-		query: map[string]queryParameter{"top": topParameter, "node": nodeParameter}, response: bytesOf("text/event-stream"),
+		query:    map[string]queryParameter{"top": topParameter, "node": nodeParameter},
+		response: bytesOf("text/event-stream"),
 	}, {
 		method: http.MethodDelete, path: "/v1/results/{name}", needs: writing, handle: dropResult, status: http.StatusNoContent,
 		id: "dropResult", summary: "Drop a saved result", response: &body{},
@@ -124,7 +126,8 @@ func operationRoutes() []route {
 		id: "health", summary: "Say that the server is up", response: jsonOf[health](),
 	}, {
 		method: http.MethodGet, path: "/metrics", needs: reading, handle: getMetrics,
-		id: "metrics", summary: "Give metrics to Prometheus", response: bytesOf("text/plain", "application/vnd.google.protobuf"),
+		id: "metrics", summary: "Give metrics to Prometheus",
+		response: bytesOf("text/plain", "application/vnd.google.protobuf"),
 	}, {
 		method: http.MethodGet, path: "/v1/stats", needs: reading, handle: getStats,
 		id: "stats", summary: "Count nodes and edges", response: jsonOf[wire.Stats](),

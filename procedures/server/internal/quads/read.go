@@ -185,9 +185,13 @@ func decodeStatement(decoder *json.Decoder) (Statement, error) {
 	if err := decoder.Decode(&raw); err != nil {
 		return Statement{}, err
 	}
-	q := quad.MakeRaw(raw.Subject, raw.Predicate, raw.Object, raw.Label)
+	texts := [4]string{raw.Subject, raw.Predicate, raw.Object, raw.Label}
+	var q quad.Quad
+	for i, d := range quad.Directions {
+		q.Set(d, cayleysJSON(texts[i]))
+	}
 	if !q.IsValid() {
 		return Statement{}, errors.New("a quad needs a subject, a predicate and an object")
 	}
-	return Statement{syntax: inJSON, texts: [4]string{raw.Subject, raw.Predicate, raw.Object, raw.Label}, quad: q}, nil
+	return Statement{syntax: inJSON, texts: texts, quad: q}, nil
 }

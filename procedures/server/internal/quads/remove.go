@@ -51,7 +51,7 @@ func RemoveNode(tx *store.Tx, format *quad.Format, data []byte) (isValue bool, e
 	case "json":
 		var text string
 		if json.Unmarshal(data, &text) == nil && text != "" {
-			meanings = append(inJSON.meanings(text), quad.Raw(text))
+			meanings = append(inJSON.meanings(text), cayleysJSON(text))
 		}
 	}
 	if v, err := format.UnmarshalValue(data); err == nil && v != nil {

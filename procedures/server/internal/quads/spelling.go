@@ -39,13 +39,18 @@ func (s syntax) spell(v quad.Value) string {
 		if s == inNQuads {
 			return v.String()
 		}
-		if quad.Raw(string(v)) != v || s.parse(string(v)) != nil {
+		if cayleysJSON(string(v)) != v || s.parse(string(v)) != nil {
 			return `"` + string(v) + `"` // Cayley's reader takes these off again.
 		}
 		return string(v)
 	default:
 		return v.String()
 	}
+}
+
+// cayleysJSON returns the value that Cayley's JSON reader makes of text, which is nil if that is empty.
+func cayleysJSON(text string) quad.Value {
+	return quad.Raw(text) //nolint:staticcheck // It is deprecated, but that reader still calls it.
 }
 
 // exactTime turns a time into a literal that keeps the fraction of a second.

@@ -18,29 +18,31 @@ func (s spelt) Native() any    { return string(s) }
 
 // NewWriter is the format's own writer, but for how it spells values.
 func NewWriter(format *quad.Format, w io.Writer) quad.WriteCloser {
-	var convert func(quad.Value) (quad.Value, error)
-	switch format.Name {
-	case "pquads":
+	if format.Name == "pquads" {
 		// Otherwise it leaves out a value that equals the one before, as -0 does 0.
 		return pquads.NewWriter(w, &pquads.Options{Full: true})
-	case "nquads":
-		convert = func(v quad.Value) (quad.Value, error) { return spelt(inNQuads.spell(v)), nil }
-	case "json", "json-stream":
-		convert = spellInJSON
-	default:
-		convert = func(v quad.Value) (quad.Value, error) { return exactTime(v), nil }
 	}
 	inner := format.Writer(w)
 	converting := quad.ValuesWriter(inner, func(_ quad.Direction, v quad.Value) (quad.Value, error) {
 		if v == nil {
 			return nil, nil
 		}
-		return convert(v)
+		return convert(format, v)
 	})
 	return struct {
 		quad.Writer
 		io.Closer
 	}{converting, inner}
+}
+
+func convert(format *quad.Format, v quad.Value) (quad.Value, error) {
+	switch format.Name {
+	case "nquads":
+		return spelt(inNQuads.spell(v)), nil
+	case "json", "json-stream":
+		return spellInJSON(v)
+	}
+	return exactTime(v), nil
 }
 
 func spellInJSON(v quad.Value) (quad.Value, error) {
