@@ -13,26 +13,33 @@ import (
 	"testing"
 )
 
-// flipOutsideNotes damages each table of a store, at some share of the way through its indexes and names.
+// flipOutsideNotes damages one byte of a store, at some share of the way through its tables' indexes and names.
 func flipOutsideNotes(db string, share float64) error {
-	return filepath.WalkDir(db, func(file string, _ fs.DirEntry, err error) error {
+	type place struct {
+		file   string
+		data   []byte
+		offset int
+	}
+	var places []place
+	err := filepath.WalkDir(db, func(file string, _ fs.DirEntry, err error) error {
 		if err != nil || filepath.Ext(file) != ".sst" {
 			return err
 		}
 		data, err := os.ReadFile(file)
 		const window = 256
-		var places []int
 		for offset := 0; offset+window < len(data); offset += window {
 			if !bytes.Contains(data[offset:offset+window], []byte("xxxxxxxx")) {
-				places = append(places, offset)
+				places = append(places, place{file, data, offset})
 			}
-		}
-		if len(places) > 0 {
-			data[places[int(share*float64(len(places)))]] ^= 0xff
-			err = errors.Join(err, os.WriteFile(file, data, 0o600))
 		}
 		return err
 	})
+	if err != nil || len(places) == 0 {
+		return errors.Join(err, errors.New("no table was found"))
+	}
+	at := places[int(share*float64(len(places)))]
+	at.data[at.offset] ^= 0xff
+	return os.WriteFile(at.file, at.data, 0o600)
 }
 
 func TestAQueryOnADamagedStoreIsRightOrExitsWith1(t *testing.T) {
@@ -45,7 +52,7 @@ func TestAQueryOnADamagedStoreIsRightOrExitsWith1(t *testing.T) {
 	succeed(t, perron(t, sound, tree.String(), "load", "-", "--input-format", "csv"))
 	const descendants = `g.V("<1>").followRecursive("<edge>", -1).count()`
 	failures := 0
-	for share := 0.05; share < 1; share += 0.1 {
+	for share := 0.025; share < 1; share += 0.05 {
 		db := t.TempDir()
 		if err := errors.Join(os.CopyFS(db, os.DirFS(sound)), flipOutsideNotes(db, share)); err != nil {
 			t.Fatal(err)
