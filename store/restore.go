@@ -22,8 +22,10 @@ const maxBackupPart = 16 << 20
 // write. If the backup is cut short or damaged, the error matches [ErrDamaged]
 // and the store stays empty.
 func Restore(ctx context.Context, s *Store, backup io.Reader) (Counts, error) {
-	s.writing.Lock()
-	defer s.writing.Unlock()
+	if err := s.writing.Acquire(ctx, 1); err != nil {
+		return Counts{}, err
+	}
+	defer s.writing.Release(1)
 	from, err := s.Snapshot(ctx)
 	if err != nil {
 		return Counts{}, err

@@ -17,6 +17,8 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/perron-graph/perron/store/internal/kv"
 )
 
@@ -49,7 +51,7 @@ type Store struct {
 	opts Options
 
 	states  stateCache
-	writing sync.Mutex // Held from the start of a write to its end.
+	writing *semaphore.Weighted // Held from the start of a write to its end. One that waits for it can give up.
 
 	mu      sync.Mutex // Guards the rest.
 	db      *kv.DB     // Nil while released or closed.
@@ -89,7 +91,7 @@ func open(ctx context.Context, dir string, opts Options) (*Store, error) {
 		opts.Warn = func(error) {}
 	}
 
-	s := &Store{dir: dir, opts: opts}
+	s := &Store{dir: dir, opts: opts, writing: semaphore.NewWeighted(1)}
 	s.quadReader = quadReader{
 		open: func() (*Snapshot, error) { return s.Snapshot(context.Background()) },
 		done: (*Snapshot).Close,
@@ -201,8 +203,10 @@ func (s *Store) detach() {
 // Close waits for a write under way, and closes the store. Open snapshots then fail with [ErrClosed].
 // Every write is synced already, so it does not fail. If it cannot reclaim space, it tells [Options.Warn].
 func (s *Store) Close() error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
+	if err := s.writing.Acquire(context.Background(), 1); err != nil {
+		return err
+	}
+	defer s.writing.Release(1)
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if s.idle != nil {

@@ -166,6 +166,20 @@ func TestLockIsHeldOrReleased(t *testing.T) {
 	}
 }
 
+func TestWriteThatWaitsItsTurnCanGiveUp(t *testing.T) {
+	s := openTest(t, t.TempDir(), Options{})
+	update(t, s, func(tx *Tx) error {
+		ctx, cancel := context.WithTimeout(t.Context(), time.Millisecond)
+		defer cancel()
+		_, updateErr := s.Update(ctx, addPath(5, 6))
+		saveErr := s.SaveResult(ctx, Result{Key: "k"}, stateOf(1))
+		if !errors.Is(updateErr, context.DeadlineExceeded) || !errors.Is(saveErr, context.DeadlineExceeded) {
+			t.Errorf("got %v and %v", updateErr, saveErr)
+		}
+		return addPath(0, 1)(tx)
+	})
+}
+
 func TestUseAfterClose(t *testing.T) {
 	s := openTest(t, t.TempDir(), Options{})
 	update(t, s, addPath(0, 3))

@@ -79,8 +79,10 @@ type Summary struct {
 // Update commits what change does, or nothing if change returns an error. The
 // version rises only if the graph differs afterwards. Other writes wait; reads do not.
 func (s *Store) Update(ctx context.Context, change func(*Tx) error) (Summary, error) {
-	s.writing.Lock()
-	defer s.writing.Unlock()
+	if err := s.writing.Acquire(ctx, 1); err != nil {
+		return Summary{}, err
+	}
+	defer s.writing.Release(1)
 	var summary Summary
 	var wantsSweep bool
 	var kept *keptFile

@@ -33,8 +33,10 @@ type preparer func(from *Snapshot, next *head, out *writeSet) error
 
 // write commits what prepare puts in the set. An empty set is no write, unless a sweep has put its count right.
 func (s *Store) write(ctx context.Context, prepare preparer) error {
-	s.writing.Lock()
-	defer s.writing.Unlock()
+	if err := s.writing.Acquire(ctx, 1); err != nil {
+		return err
+	}
+	defer s.writing.Release(1)
 	return s.writeLocked(ctx, prepare)
 }
 

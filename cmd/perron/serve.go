@@ -78,6 +78,7 @@ func (a *app) serve(ctx context.Context, f serveFlags) (err error) {
 
 	opts := a.storeOptions(true)
 	opts.ReleaseAfter, opts.Progress = 0, nil
+	opts.Warn = func(err error) { f.Logger.Warn("store", "error", err) }
 	s, err := store.Open(ctx, a.db, opts)
 	if err != nil {
 		return err
