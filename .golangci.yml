@@ -52,7 +52,13 @@ linters:
             - { pkg: github.com/perron-graph/perron/, desc: ingest imports only the store }
 
 formatters:
-  enable: [gofmt]
+  enable: [gofmt, golines]
+  settings:
+    golines:
+      max-len: 120
+      tab-len: 4
+      reformat-tags: false
+      chain-split-dots: false
 
 issues:
   max-issues-per-linter: 0

@@ -10,7 +10,9 @@ import (
 // readAdjacency reads lines of a node and its neighbours, as NetworkX and Graphalytics write them.
 func readAdjacency(p *parser) error {
 	if p.opts.Format == "" && !strings.Contains(p.bytes.name, ".adj") {
-		p.warn("the lines differ in length, so each is read as a node and its neighbours; --input-format says otherwise")
+		p.warn(
+			"the lines differ in length, so each is read as a node and its neighbours; --input-format says otherwise",
+		)
 	}
 	var fields []string
 	delimiter := byte(anySpace)
@@ -27,7 +29,8 @@ func readAdjacency(p *parser) error {
 		if end := slices.Index(fields, "#"); end >= 0 {
 			fields = fields[:end]
 		}
-		if fields = slices.DeleteFunc(fields, func(field string) bool { return field == "" }); len(fields) == 0 {
+		fields = slices.DeleteFunc(fields, func(field string) bool { return field == "" })
+		if len(fields) == 0 {
 			return nil
 		}
 		from := fields[0]
@@ -44,7 +47,11 @@ func readAdjacency(p *parser) error {
 
 // readVertices reads a Graphalytics .v file: one id on each line.
 func readVertices(p *parser) error {
-	if len(p.opts.Columns) > 0 && !slices.ContainsFunc(p.opts.Columns, func(c string) bool { return slices.Contains(roleNames[roleSource], plainName(c)) }) {
+	if len(p.opts.Columns) > 0 &&
+		!slices.ContainsFunc(
+			p.opts.Columns,
+			func(c string) bool { return slices.Contains(roleNames[roleSource], plainName(c)) },
+		) {
 		return readTable(p)
 	}
 	return p.eachLine(func(line string) error {
@@ -59,7 +66,8 @@ func readVertices(p *parser) error {
 	})
 }
 
-// raggedNumbers returns the first lines, if they hold only whole numbers and are of lengths too varied for an edge list.
+// raggedNumbers returns the first lines, if they hold only whole numbers and are of
+// lengths too varied for an edge list.
 func raggedNumbers(p *parser) (rows [][]int) {
 	const most = 1000
 	lines := strings.Split(firstLines(p.opening, most), "\n")
@@ -73,11 +81,13 @@ func raggedNumbers(p *parser) (rows [][]int) {
 		}
 		var row []int
 		for word := range strings.FieldsSeq(line) {
-			if row = append(row, wholeNumber(word)); row[len(row)-1] < 0 {
+			row = append(row, wholeNumber(word))
+			if row[len(row)-1] < 0 {
 				return nil
 			}
 		}
-		if rows = append(rows, row); len(row) > 0 {
+		rows = append(rows, row)
+		if len(row) > 0 {
 			lengths[len(row)] = true
 		}
 	}
@@ -115,7 +125,8 @@ func looksLikeMETIS(p *parser) bool {
 			to := rows[from][i]
 			if to < 1 || to > header[0] || from > header[0] {
 				return false
-			} else if to < len(rows) && to != from {
+			}
+			if to < len(rows) && to != from {
 				arcs[[2]int{from, to}] = true
 			}
 		}

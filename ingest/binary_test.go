@@ -55,7 +55,16 @@ type parquetEdge struct {
 
 func parquetFile() string {
 	var buffer bytes.Buffer
-	must(0, parquet.Write(&buffer, []parquetEdge{{7, "007", new(float32(0.1)), time.Unix(60, 0), 150}, {1 << 60, "a", nil, time.Unix(0, 5e8), -5}}))
+	must(
+		0,
+		parquet.Write(
+			&buffer,
+			[]parquetEdge{
+				{7, "007", new(float32(0.1)), time.Unix(60, 0), 150},
+				{1 << 60, "a", nil, time.Unix(0, 5e8), -5},
+			},
+		),
+	)
 	return buffer.String()
 }
 
@@ -66,7 +75,13 @@ func withFooter(footer string) string {
 func workbook(sheets ...string) string {
 	book := excelize.NewFile()
 	rows := map[string][][]any{
-		"Edges": {{"My graph"}, {}, {"From", "To", "Weight", "Time"}, {"007", 12345678901234, 1.23456, time.Date(1970, 1, 2, 0, 1, 0, 0, time.UTC)}, {"a,\"b\"", 2, 1200}},
+		"Edges": {
+			{"My graph"},
+			{},
+			{"From", "To", "Weight", "Time"},
+			{"007", 12345678901234, 1.23456, time.Date(1970, 1, 2, 0, 1, 0, 0, time.UTC)},
+			{"a,\"b\"", 2, 1200},
+		},
 		"Nodes": {{"Id", "Refill"}, {"007", true}},
 		"Notes": {{"Made on a Monday"}},
 	}
@@ -76,7 +91,8 @@ func workbook(sheets ...string) string {
 		for i, row := range rows[sheet] {
 			must(0, book.SetSheetRow(sheet, must(excelize.CoordinatesToCellName(1, i+1)), &row))
 		}
-		must(0, book.SetCellStyle(sheet, "C4", "C5", must(book.NewStyle(&excelize.Style{NumFmt: 3})))) // Rounded, with thousands.
+		// Rounded, with thousands.
+		must(0, book.SetCellStyle(sheet, "C4", "C5", must(book.NewStyle(&excelize.Style{NumFmt: 3}))))
 	}
 	return must(book.WriteToBuffer()).String()
 }
@@ -133,7 +149,12 @@ func (e endless) Read(p []byte) (int, error) {
 
 func TestEndlessValuesAreRefused(t *testing.T) {
 	for name, start := range map[string]string{"f.txt": "a ", "f.json": `{"nodes": [{"id": "`, "f.graphml": `<graphml><graph><node id="`} {
-		_, err := Read(t.Context(), Stream(name, io.MultiReader(strings.NewReader(start), endless('x'))), ReadOptions{}, new(transcript))
+		_, err := Read(
+			t.Context(),
+			Stream(name, io.MultiReader(strings.NewReader(start), endless('x'))),
+			ReadOptions{},
+			new(transcript),
+		)
 		if err == nil || !strings.Contains(err.Error(), "limit of 64 MiB") {
 			t.Errorf("%s: got %v", name, err)
 		}

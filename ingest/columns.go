@@ -42,12 +42,43 @@ const classProperty = "class"
 // roleNames are matched in lower case, without spaces and punctuation. Earlier ones win if a header has several.
 var roleNames = [roleSkipped][]string{
 	roleSource: {
-		"source", "from", "src", "sourceid", "fromid", "srcid", "startid", "fromnodeid", "sourcenode", "fromnode", "startnode", "node1", "id1", "nodea",
-		"origin", "sender",
+		"source",
+		"from",
+		"src",
+		"sourceid",
+		"fromid",
+		"srcid",
+		"startid",
+		"fromnodeid",
+		"sourcenode",
+		"fromnode",
+		"startnode",
+		"node1",
+		"id1",
+		"nodea",
+		"origin",
+		"sender",
 	},
 	roleTarget: {
-		"target", "to", "dst", "targetid", "toid", "dstid", "endid", "tonodeid", "targetnode", "tonode", "endnode", "node2", "id2", "nodeb",
-		"dest", "destination", "tgt", "receiver", "recipient",
+		"target",
+		"to",
+		"dst",
+		"targetid",
+		"toid",
+		"dstid",
+		"endid",
+		"tonodeid",
+		"targetnode",
+		"tonode",
+		"endnode",
+		"node2",
+		"id2",
+		"nodeb",
+		"dest",
+		"destination",
+		"tgt",
+		"receiver",
+		"recipient",
 	},
 	rolePredicate: {"predicate"},
 	roleQuadLabel: {"quadlabel"},
@@ -88,7 +119,13 @@ var typedHeading = sync.OnceValue(func() *regexp.Regexp {
 })
 
 var bulkRoles = map[string]role{
-	"ID": roleNode, "START_ID": roleSource, "END_ID": roleTarget, "TYPE": rolePredicate, "IGNORE": roleSkipped, "~from": roleSource, "~to": roleTarget,
+	"ID":       roleNode,
+	"START_ID": roleSource,
+	"END_ID":   roleTarget,
+	"TYPE":     rolePredicate,
+	"IGNORE":   roleSkipped,
+	"~from":    roleSource,
+	"~to":      roleTarget,
 }
 
 // columnHeaded knows the headings of neo4j-admin and Gremlin bulk files, such as :START_ID(Person), ~from and dist:int.
@@ -117,7 +154,11 @@ func columnHeaded(heading string, hasEnds bool) column {
 	case m[2] == "LABEL":
 		return column{name: classProperty, isText: true}
 	}
-	c := column{role: bulkRoles[m[2]], name: propertyName(m[1]), isText: m[4] != "" || strings.EqualFold(m[2], "string")}
+	c := column{
+		role:   bulkRoles[m[2]],
+		name:   propertyName(m[1]),
+		isText: m[4] != "" || strings.EqualFold(m[2], "string"),
+	}
 	if c.role != roleProperty && m[3] != "" {
 		c.space = m[3] + ":"
 	} else if c.role == roleProperty && c.name == "" {
@@ -134,7 +175,8 @@ func columnsFrom(header []string) (columns []column, understood bool) {
 		columns[i] = columnHeaded(heading, hasEnds)
 	}
 	roles := []role{roleSource, roleTarget, rolePredicate, roleQuadLabel, roleType}
-	if understood = !hasRole(columns, roleNode) && findRole(columns, roleSource) >= 0 && findRole(columns, roleTarget) >= 0; !understood {
+	understood = !hasRole(columns, roleNode) && findRole(columns, roleSource) >= 0 && findRole(columns, roleTarget) >= 0
+	if !understood {
 		roles, understood = []role{roleNode}, findRole(columns, roleNode) >= 0
 	}
 	for _, r := range roles {
@@ -155,12 +197,20 @@ func endsFirst(header []string) []column {
 	return columns
 }
 
-var headerlessColumns = []column{{role: roleSource}, {role: roleTarget}, {name: store.WeightProperty}, {name: store.TimeProperty}}
+var headerlessColumns = []column{
+	{role: roleSource},
+	{role: roleTarget},
+	{name: store.WeightProperty},
+	{name: store.TimeProperty},
+}
 
 // adopt checks the columns, and notes them for the report.
 func (p *parser) adopt(columns []column) error {
 	if p.opts.timed && !slices.ContainsFunc(columns, func(c column) bool { return c.name == store.TimeProperty }) {
-		if i := slices.IndexFunc(columns, func(c column) bool { return plainName(c.name) == "date" || plainName(c.name) == "datetime" }); i >= 0 {
+		if i := slices.IndexFunc(
+			columns,
+			func(c column) bool { return plainName(c.name) == "date" || plainName(c.name) == "datetime" },
+		); i >= 0 {
 			columns[i].name = store.TimeProperty
 		}
 	}

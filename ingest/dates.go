@@ -28,7 +28,9 @@ type calendar struct {
 }
 
 var clockPattern = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?i)(?:[T\s,]+|\sat\s)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?[\s\x{202f}]*([ap])?(?:\.?m\.?)?\s*(?:Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?(?: UTC)?$`)
+	return regexp.MustCompile(
+		`(?i)(?:[T\s,]+|\sat\s)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?[\s\x{202f}]*([ap])?(?:\.?m\.?)?\s*(?:Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?(?: UTC)?$`,
+	)
 })
 
 // parse reads a number as it stands, and a date as Unix seconds, in UTC unless it says otherwise.
@@ -45,7 +47,10 @@ func (c *calendar) parse(text string) (store.Term, error) {
 	year, month, day, err := c.date(date)
 	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
 	if err == nil && (!ok || month < 1 || month > 12 || t.Day() != day) {
-		err = badInput("the time %s is neither a number nor a date like 2024-01-31, 31 Jan 2024 or 2024-01-31T12:00:00Z", excerpt(text))
+		err = badInput(
+			"the time %s is neither a number nor a date like 2024-01-31, 31 Jan 2024 or 2024-01-31T12:00:00Z",
+			excerpt(text),
+		)
 	}
 	return unixSeconds(t.Add(clock)), err
 }
@@ -92,12 +97,18 @@ func cutClock(text string) (date string, clock time.Duration, ok bool) {
 // dateWords splits a date, and drops a weekday and ordinal endings.
 func dateWords(date string) []string {
 	const weekdays = " monday tuesday wednesday thursday friday saturday sunday"
-	words := strings.FieldsFunc(strings.ToLower(date), func(c rune) bool { return unicode.IsSpace(c) || strings.ContainsRune("/-.,", c) })
+	words := strings.FieldsFunc(
+		strings.ToLower(date),
+		func(c rune) bool { return unicode.IsSpace(c) || strings.ContainsRune("/-.,", c) },
+	)
 	words = slices.DeleteFunc(words, func(word string) bool {
 		return word == "of" || (len(word) >= 3 && strings.Contains(weekdays, " "+word))
 	})
 	for i, word := range words {
-		if n := len(word) - 2; n > 0 && wholeNumber(word[:n]) > 0 && slices.Contains([]string{"st", "nd", "rd", "th"}, word[n:]) {
+		if n := len(
+			word,
+		) - 2; n > 0 && wholeNumber(word[:n]) > 0 &&
+			slices.Contains([]string{"st", "nd", "rd", "th"}, word[n:]) {
 			words[i] = word[:n]
 		}
 	}
@@ -115,7 +126,8 @@ func monthNamed(word string) int {
 
 // fullYear takes two digits to mean 1969 to 2068, as POSIX does.
 func fullYear(word string) (year int, ok bool) {
-	if year = wholeNumber(word); len(word) == 2 && year >= 0 {
+	year = wholeNumber(word)
+	if len(word) == 2 && year >= 0 {
 		return 1969 + (year+31)%100, true
 	}
 	return year, len(word) == 4 && year >= 0
@@ -140,7 +152,10 @@ func (c *calendar) date(text string) (year, month, day int, err error) {
 	case !ok || min(first, second) < 1 || min(first, second) > 12 || max(first, second) > 31:
 		return 0, 0, 0, nil
 	case len(words[2]) == 2 && !c.given:
-		return 0, 0, 0, badInput("the date %s does not show which part is its year; say --dates day-first or --dates month-first", excerpt(text))
+		return 0, 0, 0, badInput(
+			"the date %s does not show which part is its year; say --dates day-first or --dates month-first",
+			excerpt(text),
+		)
 	}
 	if err := c.settle(text); err != nil {
 		return 0, 0, 0, err
@@ -168,13 +183,15 @@ func orderShown(date string) string {
 
 func (c *calendar) settle(date string) error {
 	shown := orderShown(date)
-	if c.order = cmp.Or(c.order, shown); shown != "" && shown != c.order {
+	c.order = cmp.Or(c.order, shown)
+	if shown != "" && shown != c.order {
 		return badInput("the date %s is %s, but the file's dates are read as %s", excerpt(date), shown, c.order)
 	}
 	if c.order == "" && c.later != nil {
 		for text := range c.later {
 			other, _, _ := cutClock(text)
-			if c.order = orderShown(other); c.order != "" {
+			c.order = orderShown(other)
+			if c.order != "" {
 				break
 			}
 		}
@@ -184,7 +201,10 @@ func (c *calendar) settle(date string) error {
 		c.order = dayFirst
 	}
 	if words := dateWords(date); c.order == "" && wholeNumber(words[0]) != wholeNumber(words[1]) {
-		return badInput("in the date %s either number could be the month; say --dates day-first or --dates month-first", excerpt(date))
+		return badInput(
+			"in the date %s either number could be the month; say --dates day-first or --dates month-first",
+			excerpt(date),
+		)
 	}
 	return nil
 }

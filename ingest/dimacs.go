@@ -19,7 +19,8 @@ func readDIMACS(p *parser) error {
 	}
 	n.nodes, n.entries = size[0], size[1]
 	tag := "a"
-	if p.report.Direction = Directed; header[1] == "edge" || header[1] == "col" {
+	p.report.Direction = Directed
+	if header[1] == "edge" || header[1] == "col" {
 		tag, p.report.Direction = "e", Undirected
 	}
 
@@ -28,7 +29,8 @@ func readDIMACS(p *parser) error {
 		if len(fields) == 0 || fields[0][0] == 'c' {
 			return nil
 		}
-		if n.read++; fields[0] != tag || len(fields) < 3 || len(fields) > 4 {
+		n.read++
+		if fields[0] != tag || len(fields) < 3 || len(fields) > 4 {
 			return badInput(`expected "%s FROM TO LENGTH", but found %s`, tag, excerpt(line))
 		}
 		return n.entry(fields[1:])

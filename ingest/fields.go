@@ -36,12 +36,14 @@ func split(fields []string, line string, delimiter byte) ([]string, error) {
 		for end < len(line) && line[end] != delimiter && (delimiter != anySpace || line[end] != '\t') {
 			end++
 		}
-		if bare := strings.TrimSpace(line[:end]); !quoted {
+		bare := strings.TrimSpace(line[:end])
+		if !quoted {
 			field = bare
 		} else if bare != "" {
 			return fields, badInput("%s follows a closing quotation mark", excerpt(bare))
 		}
-		if fields = append(fields, field); end == len(line) {
+		fields = append(fields, field)
+		if end == len(line) {
 			return fields, nil
 		}
 		line = line[end+1:]
@@ -56,7 +58,8 @@ func cutQuoted(text string) (field, rest string, err error) {
 		if quote < 0 {
 			return "", "", errOpenQuote
 		}
-		if end += quote; !strings.HasPrefix(text[end:], `""`) {
+		end += quote
+		if !strings.HasPrefix(text[end:], `""`) {
 			return strings.ReplaceAll(text[1:end], `""`, `"`), text[end+1:], nil
 		}
 	}
@@ -110,7 +113,10 @@ func nodeProperties(properties []store.Property) []store.Property {
 		}
 	}
 	if label >= 0 {
-		properties[label] = store.Property{Name: store.LabelProperty, Value: store.Text(properties[label].Value.String())}
+		properties[label] = store.Property{
+			Name:  store.LabelProperty,
+			Value: store.Text(properties[label].Value.String()),
+		}
 	}
 	return properties
 }

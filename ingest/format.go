@@ -32,7 +32,8 @@ const signatureLines = 100
 func firstLines(text string, count int) string {
 	size := 0
 	for line := range strings.Lines(text) {
-		if count--; count < 0 {
+		count--
+		if count < 0 {
 			break
 		}
 		size += len(line)
@@ -50,24 +51,84 @@ const xmlProlog = `(?s)^\s*(<[?!].*>\s*)?<(\w+:)?`
 
 // formats ends with the one that is assumed when nothing else fits.
 var formats = []format{
-	{name: "xlsx", extensions: []string{".xlsx", ".xlsm"}, certain: func(p *parser) bool { return p.bytes.workbook != nil }, read: readWorkbook},
+	{
+		name:       "xlsx",
+		extensions: []string{".xlsx", ".xlsm"},
+		certain:    func(p *parser) bool { return p.bytes.workbook != nil },
+		read:       readWorkbook,
+	},
 	{name: "parquet", extensions: []string{".parquet"}, certain: magic(0, "PAR1\x15"), read: readParquet},
 	{name: "pquads", extensions: []string{".pq"}, certain: magic(0, "\x00pq\x00"), read: readPQuads},
-	{name: "graphml", extensions: []string{".graphml"}, certain: opens(xmlProlog + `graphml(\s+[\w:]+\s*=|\s*>\s*<(key|graph|desc|!))`), read: readGraphML},
-	{name: "gexf", extensions: []string{".gexf"}, certain: opens(xmlProlog + `gexf(\s+[\w:]+\s*=|\s*>\s*<(meta|graph|!))`), read: readGEXF},
-	{name: "mtx", aliases: []string{"matrixmarket"}, extensions: []string{".mtx", ".mm"}, likely: opens(`(?i)^\s*%+MatrixMarket`), read: readMatrixMarket},
-	{name: "jsonl", aliases: []string{"ndjson"}, extensions: []string{".jsonl", ".ndjson"}, likely: opens(`^\s*\{\s*".*\}[ \t]*\n\s*\{`), read: readJSONLines},
-	{name: "json", extensions: []string{".json", ".cyjs"}, likely: opens(`^\s*(\{\s*["}]|\[\s*[\[{\]])`), read: readJSON},
-	{name: "gml", extensions: []string{".gml"}, likely: opens(`(?im)^\s*graph\s*\[\s*(#|\w+\s+[^=\s]|\])`), read: readGML},
-	{name: "pajek", aliases: []string{"net"}, extensions: []string{".net", ".paj"}, likely: opens(`(?im)^\s*\*vertices\s`), read: readPajek},
-	{name: "dimacs", aliases: []string{"gr"}, extensions: []string{".gr"}, likely: opens(`^(\s*c\b.*\n)*\s*p\s+(sp|edge|col)\s+\d+\s+\d+`), read: readDIMACS},
 	{
-		name: "nquads", aliases: []string{"nq"}, extensions: []string{".nq", ".nquads"}, read: readNQuads,
-		likely: opens(`^(\s*#.*\n)*\s*((<[^>\n]*>|_:\S+)\s*<[^>\n]*>.*|"[^"\n]*" (<[^>\n]*>|"[^"\n]*") .* )\.[ \t]*(#.*)?\n`),
+		name:       "graphml",
+		extensions: []string{".graphml"},
+		certain:    opens(xmlProlog + `graphml(\s+[\w:]+\s*=|\s*>\s*<(key|graph|desc|!))`),
+		read:       readGraphML,
+	},
+	{
+		name:       "gexf",
+		extensions: []string{".gexf"},
+		certain:    opens(xmlProlog + `gexf(\s+[\w:]+\s*=|\s*>\s*<(meta|graph|!))`),
+		read:       readGEXF,
+	},
+	{
+		name:       "mtx",
+		aliases:    []string{"matrixmarket"},
+		extensions: []string{".mtx", ".mm"},
+		likely:     opens(`(?i)^\s*%+MatrixMarket`),
+		read:       readMatrixMarket,
+	},
+	{
+		name:       "jsonl",
+		aliases:    []string{"ndjson"},
+		extensions: []string{".jsonl", ".ndjson"},
+		likely:     opens(`^\s*\{\s*".*\}[ \t]*\n\s*\{`),
+		read:       readJSONLines,
+	},
+	{
+		name:       "json",
+		extensions: []string{".json", ".cyjs"},
+		likely:     opens(`^\s*(\{\s*["}]|\[\s*[\[{\]])`),
+		read:       readJSON,
+	},
+	{
+		name:       "gml",
+		extensions: []string{".gml"},
+		likely:     opens(`(?im)^\s*graph\s*\[\s*(#|\w+\s+[^=\s]|\])`),
+		read:       readGML,
+	},
+	{
+		name:       "pajek",
+		aliases:    []string{"net"},
+		extensions: []string{".net", ".paj"},
+		likely:     opens(`(?im)^\s*\*vertices\s`),
+		read:       readPajek,
+	},
+	{
+		name:       "dimacs",
+		aliases:    []string{"gr"},
+		extensions: []string{".gr"},
+		likely:     opens(`^(\s*c\b.*\n)*\s*p\s+(sp|edge|col)\s+\d+\s+\d+`),
+		read:       readDIMACS,
+	},
+	{
+		name:       "nquads",
+		aliases:    []string{"nq"},
+		extensions: []string{".nq", ".nquads"},
+		read:       readNQuads,
+		likely: opens(
+			`^(\s*#.*\n)*\s*((<[^>\n]*>|_:\S+)\s*<[^>\n]*>.*|"[^"\n]*" (<[^>\n]*>|"[^"\n]*") .* )\.[ \t]*(#.*)?\n`,
+		),
 	},
 	{name: "ntriples", aliases: []string{"nt"}, extensions: []string{".nt"}, read: readNQuads},
 	{name: "metis", extensions: []string{".graph", ".metis"}, likely: looksLikeMETIS, read: readMETIS},
-	{name: "adjlist", aliases: []string{"adjacency"}, extensions: []string{".adj", ".adjlist"}, likely: looksLikeAdjacency, read: readAdjacency},
+	{
+		name:       "adjlist",
+		aliases:    []string{"adjacency"},
+		extensions: []string{".adj", ".adjlist"},
+		likely:     looksLikeAdjacency,
+		read:       readAdjacency,
+	},
 	{name: "vertices", extensions: []string{".v"}, read: readVertices},
 	{name: "csv", extensions: []string{".csv"}, read: readTable},
 	{name: "tsv", extensions: []string{".tsv"}, read: readTable},
@@ -82,7 +143,10 @@ var strangers = []struct {
 	{"an old Excel file, or one with a password; save it as plain xlsx or CSV", magic(0, "\xd0\xcf\x11\xe0")},
 	{"an xz archive; unpack it first", magic(0, "\xfd7zXZ")},
 	{"a 7z archive; unpack it first", magic(0, "7z\xbc\xaf")},
-	{"a tar archive; unpack it first", func(p *parser) bool { return magic(257, "ustar")(p) && strings.Contains(p.start, "\x00") }},
+	{
+		"a tar archive; unpack it first",
+		func(p *parser) bool { return magic(257, "ustar")(p) && strings.Contains(p.start, "\x00") },
+	},
 	{"a PDF document, not a graph", magic(0, "%PDF-")},
 	{"an SQLite database; export its edges as CSV", magic(0, "SQLite format 3\x00")},
 	{"HTML, or XML other than GraphML and GEXF", opens(`^\s*<[?!]|^\s*<[a-zA-Z][\w:]*\s+[\w:]+=["']|^\s*<html>`)},

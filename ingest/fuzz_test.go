@@ -31,7 +31,8 @@ func (i *inspector) check(properties []store.Property, ids ...store.Term) {
 
 func (i *inspector) Node(n Node) error {
 	i.check(n.Properties, n.ID)
-	if i.nodes++; i.nodes > 10_000 {
+	i.nodes++
+	if i.nodes > 10_000 {
 		return store.ErrClosed
 	}
 	return nil

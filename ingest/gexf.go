@@ -7,7 +7,8 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A gexfReader reads Gephi's format, versions 1.0 to 1.3. It flattens a hierarchy of nodes, and the history of a dynamic graph.
+// A gexfReader reads Gephi's format, versions 1.0 to 1.3. It flattens a hierarchy of
+// nodes, and the history of a dynamic graph.
 type gexfReader struct {
 	*xmlReader
 	ofNodes, ofEdges attributeSet
@@ -21,14 +22,18 @@ func readGEXF(p *parser) error {
 	err := readXML(p, "gexf", func(x *xmlReader, e element) error {
 		if !e.is("graph") {
 			return nil
-		} else if g != nil {
+		}
+		if g != nil {
 			return errSecondGraph
 		}
 		kind := e.attribute("defaultedgetype")
 		g = &gexfReader{xmlReader: x, mutual: kind == "mutual"}
 		g.usual = directionIf(g.mutual || directionNamed(kind) == Directed)
-		if p.report.Direction = g.usual; e.attribute("mode") == "dynamic" {
-			p.warn("the graph is dynamic: all that it ever holds is read, each attribute with its last value, and an edge's start as its time")
+		p.report.Direction = g.usual
+		if e.attribute("mode") == "dynamic" {
+			p.warn(
+				"the graph is dynamic: all that it ever holds is read, each attribute with its last value, and an edge's start as its time",
+			)
 		}
 		if err := x.children(g.readPart); err != nil {
 			return err

@@ -38,7 +38,8 @@ func readGML(p *parser) error {
 		if !strings.EqualFold(pair.key, "graph") || !pair.value.is("[") {
 			return g.skip(pair, 1)
 		}
-		if graphs++; graphs > 1 {
+		graphs++
+		if graphs > 1 {
 			return errSecondGraph
 		}
 		p.report.Direction = Undirected
@@ -75,7 +76,8 @@ func (g *gmlReader) quoted() (gmlToken, error) {
 	var lines []string
 	for rest := g.rest[1:]; len(lines) <= maxQuotedLines; rest = g.line {
 		text, after, closed := strings.Cut(rest, `"`)
-		if lines = append(lines, text); closed {
+		lines = append(lines, text)
+		if closed {
 			g.rest, text = after, strings.Join(lines, "\n")
 			return gmlToken{text: html.UnescapeString(text), quoted: true}, checkText(text, false)
 		}
@@ -188,7 +190,10 @@ func (g *gmlReader) readEdge() error {
 	}
 	weight := slices.IndexFunc(properties, isWeight)
 	if weight < 0 {
-		weight = slices.IndexFunc(properties, func(p store.Property) bool { return strings.EqualFold(p.Name, "value") && isNumber(p.Value.String()) })
+		weight = slices.IndexFunc(
+			properties,
+			func(p store.Property) bool { return strings.EqualFold(p.Name, "value") && isNumber(p.Value.String()) },
+		)
 	}
 	if weight >= 0 {
 		value, err := ParseWeight(properties[weight].Value.String())

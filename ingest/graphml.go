@@ -18,13 +18,15 @@ type graphMLReader struct {
 func readGraphML(p *parser) error {
 	g := new(graphMLReader)
 	err := readXML(p, "graphml", func(x *xmlReader, e element) error {
-		switch g.xmlReader = x; {
+		g.xmlReader = x
+		switch {
 		case e.is("key"):
 			return g.readKey(e)
 		case !e.is("graph"):
 			return nil
 		}
-		if g.graphs++; g.graphs > 1 {
+		g.graphs++
+		if g.graphs > 1 {
 			return errSecondGraph
 		}
 		p.report.Direction = directionNamed(e.attribute("edgedefault"))
@@ -94,7 +96,8 @@ func (g *graphMLReader) readRecord(of element, attributes *attributeSet, usual D
 	return r, g.children(func(e element) error {
 		if e.is("graph") {
 			return g.readGraph(e, usual)
-		} else if !e.is("data") {
+		}
+		if !e.is("data") {
 			return nil
 		}
 		drawn := false
@@ -115,7 +118,8 @@ func (g *graphMLReader) readDrawing(r *record, e element) error {
 		r.setPosition(e)
 	case "NodeLabel", "EdgeLabel":
 		text, err := g.ownText()
-		if text = strings.TrimSpace(text); text != "" && !r.has(store.LabelProperty) {
+		text = strings.TrimSpace(text)
+		if text != "" && !r.has(store.LabelProperty) {
 			r.set(store.LabelProperty, store.Text(text))
 		}
 		return err

@@ -66,7 +66,10 @@ type ReadOptions struct {
 // Check finds the mistakes that would be mistakes for any file.
 func (o ReadOptions) Check() error {
 	if _, understood := columnsFrom(o.Columns); len(o.Columns) > 0 && !understood {
-		return fmt.Errorf("the columns %q must include source and target, or id for a table of nodes", strings.Join(o.Columns, ","))
+		return fmt.Errorf(
+			"the columns %q must include source and target, or id for a table of nodes",
+			strings.Join(o.Columns, ","),
+		)
 	}
 	if _, err := htmlindex.Get(o.Encoding); o.Encoding != "" && err != nil {
 		return fmt.Errorf("unknown encoding %q; try a name such as windows-1252 or shift_jis", o.Encoding)

@@ -144,7 +144,8 @@ func (j *jsonReader) readGraph(depth int) (members []member, lists int, err erro
 		if err != nil {
 			return nil, 0, err
 		}
-		if lists += found; m.value != nil {
+		lists += found
+		if m.value != nil {
 			members = append(members, m)
 		}
 		if len(members) > maxColumns {
@@ -155,7 +156,10 @@ func (j *jsonReader) readGraph(depth int) (members []member, lists int, err erro
 		switch {
 		case lists == 0:
 		case strings.EqualFold(m.name, "directed"):
-			if directed, err := strconv.ParseBool(strings.Trim(string(m.value), `"`)); err == nil && j.report.stated == nil {
+			if directed, err := strconv.ParseBool(
+				strings.Trim(string(m.value), `"`),
+			); err == nil &&
+				j.report.stated == nil {
 				j.report.Direction = directionIf(directed)
 			}
 		case m.name == "adjacency":

@@ -31,7 +31,8 @@ type member struct {
 
 // term returns the value, and its spelling as an id. A list or object is kept as its text.
 func (m member) term() (text string, value store.Term) {
-	switch text = string(m.value); text[0] {
+	text = string(m.value)
+	switch text[0] {
 	case 'n':
 		return "", store.Term{}
 	case '"':
@@ -46,7 +47,8 @@ func (m member) term() (text string, value store.Term) {
 		return compact.String(), store.Text(compact.String())
 	}
 	value = store.ParseValue(text)
-	if whole, fraction, found := strings.Cut(text, "."); found && strings.Trim(fraction, "0") == "" { // In JSON, 1.0 is 1.
+	// In JSON, 1.0 is 1.
+	if whole, fraction, found := strings.Cut(text, "."); found && strings.Trim(fraction, "0") == "" {
 		text = whole
 	}
 	return text, value
@@ -64,7 +66,8 @@ func membersOf(object json.RawMessage, flatten bool) (members []member, err erro
 		if err = decoder.Decode(&m.value); err != nil {
 			break
 		}
-		if flatten && m.value[0] == '{' && slices.Contains([]string{"data", "properties", "attributes", "position"}, m.name) {
+		if flatten && m.value[0] == '{' &&
+			slices.Contains([]string{"data", "properties", "attributes", "position"}, m.name) {
 			var inner []member
 			inner, err = membersOf(m.value, false)
 			members = append(members, inner...)
@@ -117,8 +120,10 @@ func (j *jsonReader) readMembers(members []member, kind itemKind) error {
 	case has("nodes") && (has("edges") || has("links")):
 		return errors.New("this looks like a list of several graphs; put each in a file of its own")
 	case !j.known:
-		return badInput("this looks like JSON that is no graph: expected nodes and links, or source and target, but the keys are %s",
-			excerpt(strings.Join(j.names, ", ")))
+		return badInput(
+			"this looks like JSON that is no graph: expected nodes and links, or source and target, but the keys are %s",
+			excerpt(strings.Join(j.names, ", ")),
+		)
 	}
 	return j.readNode(members)
 }
@@ -130,7 +135,15 @@ func (j *jsonReader) readQuad(members []member) error {
 		text, _ := m.term()
 		parts[m.name] = quad.StringToValue(text)
 	}
-	return j.addQuad(quad.Quad{Subject: parts["subject"], Predicate: parts["predicate"], Object: parts["object"], Label: parts["label"]}, nil)
+	return j.addQuad(
+		quad.Quad{
+			Subject:   parts["subject"],
+			Predicate: parts["predicate"],
+			Object:    parts["object"],
+			Label:     parts["label"],
+		},
+		nil,
+	)
 }
 
 func (j *jsonReader) readNode(members []member) error {
@@ -155,7 +168,8 @@ func (j *jsonReader) readNode(members []member) error {
 		j.unnamed = append(j.unnamed, r)
 		return nil
 	}
-	if j.numbered = j.numbered || isNumber(r.ids[roleNode]); !j.numbered {
+	j.numbered = j.numbered || isNumber(r.ids[roleNode])
+	if !j.numbered {
 		j.listed = append(j.listed, r.ids[roleNode])
 	}
 	return j.nodeRecord(r)

@@ -12,7 +12,8 @@ func SplitList(text string) ([]string, error) {
 	return slices.DeleteFunc(items, func(item string) bool { return item == "" }), err
 }
 
-// ReadList reads a file of ids, on separate lines or separated as for [SplitList]. A line that starts with "# " is a comment.
+// ReadList reads a file of ids, on separate lines or separated as for [SplitList]. A
+// line that starts with "# " is a comment.
 func ReadList(ctx context.Context, in Input) (items []string, err error) {
 	_, err = parse(ctx, in, ReadOptions{}, func(p *parser) error {
 		return p.eachLine(func(line string) error {

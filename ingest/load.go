@@ -91,13 +91,20 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 	if err == nil {
 		loaded.Warnings = append(loaded.Warnings, guard.warnings...)
 	}
-	if loaded.Summary = summary; summary.Overridden > 0 {
+	loaded.Summary = summary
+	if summary.Overridden > 0 {
 		loaded.Warnings = append(loaded.Warnings, fmt.Sprintf(
 			"edges repeated with different weights: %d, such as the %s; the last weight stands, unless --repeats says sum, min or max",
-			summary.Overridden, summary.FirstOverridden))
+			summary.Overridden,
+			summary.FirstOverridden,
+		))
 	}
-	if err == nil && summary.Edges == 0 && len(loaded.Files) == 1 && loaded.Files[0].Columns != nil && loaded.Files[0].Nodes > 0 {
-		loaded.Warnings = append(loaded.Warnings, loaded.Files[0].Name+" looks like a table of nodes, and the graph has no edges yet")
+	if err == nil && summary.Edges == 0 && len(loaded.Files) == 1 && loaded.Files[0].Columns != nil &&
+		loaded.Files[0].Nodes > 0 {
+		loaded.Warnings = append(
+			loaded.Warnings,
+			loaded.Files[0].Name+" looks like a table of nodes, and the graph has no edges yet",
+		)
 	}
 	return loaded, err
 }
@@ -129,7 +136,8 @@ func newLoader(tx *store.Tx, opts LoadOptions) (*loader, error) {
 
 func (l *loader) use(t *target) error {
 	first := !t.used
-	if t.used = true; first && l.opts.Sync {
+	t.used = true
+	if first && l.opts.Sync {
 		return l.tx.Replace(t.term)
 	}
 	return nil
@@ -185,11 +193,16 @@ func (l *loader) endFile(report Report) error {
 		l.fallback.inFile = true
 	}
 	agree := func(t *target, d Direction) error {
-		if t.inFile = false; d == Unstated || l.opts.Undirected {
+		t.inFile = false
+		if d == Unstated || l.opts.Undirected {
 			return nil
-		} else if t.direction != Unstated && t.direction != d {
-			return fmt.Errorf("%s disagrees with itself or an earlier file on whether the edges of %q are directed; load them into two predicates, or say --undirected",
-				report.Name, t.term.String())
+		}
+		if t.direction != Unstated && t.direction != d {
+			return fmt.Errorf(
+				"%s disagrees with itself or an earlier file on whether the edges of %q are directed; load them into two predicates, or say --undirected",
+				report.Name,
+				t.term.String(),
+			)
 		}
 		t.direction = d
 		return nil
@@ -219,7 +232,8 @@ func (l *loader) home() (*target, error) {
 	}
 	// A predicate of lone nodes must not make an undirected graph directed.
 	stored, err := l.tx.Stored(l.fallback.term)
-	if len(filled) > 1 && stored.Edges == 0 && !slices.ContainsFunc(filled, func(t *target) bool { return t.direction != Undirected }) {
+	if len(filled) > 1 && stored.Edges == 0 &&
+		!slices.ContainsFunc(filled, func(t *target) bool { return t.direction != Undirected }) {
 		l.fallback.direction = Undirected
 	}
 	return l.fallback, err
@@ -227,8 +241,11 @@ func (l *loader) home() (*target, error) {
 
 func (l *loader) finish(files []Report) (into []Destination, err error) {
 	if !slices.ContainsFunc(files, func(r Report) bool { return r.Edges > 0 }) {
-		if l.opts.Sync && slices.ContainsFunc(files, func(r Report) bool { return r.Nodes > 0 && r.Direction == Unstated }) {
-			return nil, errors.New("--sync with only a table of nodes would remove every edge; give the file of edges too, or leave --sync out")
+		if l.opts.Sync &&
+			slices.ContainsFunc(files, func(r Report) bool { return r.Nodes > 0 && r.Direction == Unstated }) {
+			return nil, errors.New(
+				"--sync with only a table of nodes would remove every edge; give the file of edges too, or leave --sync out",
+			)
 		}
 		if err := l.declare(l.fallback); err != nil {
 			return nil, err
@@ -268,8 +285,10 @@ func (l *loader) direct(t *target) (undirected bool, err error) {
 	case t.direction == Unstated:
 		undirected = stored.Undirected
 	case stored.Undirected && stored.Edges > 0:
-		return false, fmt.Errorf("predicate %q is undirected, and the file says that its edges are directed; say --undirected, or choose another --predicate",
-			stored.Name)
+		return false, fmt.Errorf(
+			"predicate %q is undirected, and the file says that its edges are directed; say --undirected, or choose another --predicate",
+			stored.Name,
+		)
 	}
 	return undirected, l.tx.SetUndirected(t.term, undirected)
 }

@@ -42,7 +42,14 @@ func TestLoadsInTurn(t *testing.T) {
 		{"a.txt", "", LoadOptions{Sync: true}, "v7 2 1 +0 -1"},
 	} {
 		loaded, err := Load(t.Context(), s, []Input{text(step.name, step.content)}, step.opts)
-		got := fmt.Sprintf("v%d %d %d +%d -%d", loaded.Version, loaded.Nodes, loaded.Edges, loaded.Added, loaded.Removed)
+		got := fmt.Sprintf(
+			"v%d %d %d +%d -%d",
+			loaded.Version,
+			loaded.Nodes,
+			loaded.Edges,
+			loaded.Added,
+			loaded.Removed,
+		)
 		if err != nil {
 			got = err.Error()
 		}
@@ -79,7 +86,12 @@ func TestNodesJoinThePredicateOfTheirEdges(t *testing.T) {
 		"source,target,predicate,type\na,b,knows,Undirected\na,b,met,Undirected\n": "[{edge true} {knows true} {met true}]",
 		"source,target,predicate,type\na,b,knows,Undirected\na,b,owes,Directed\n":  "[{edge false} {knows true} {owes false}]",
 	} {
-		loaded, err := Load(t.Context(), newStore(t), []Input{text("n.csv", "id\nlone\n"), text("e.csv", edges)}, LoadOptions{})
+		loaded, err := Load(
+			t.Context(),
+			newStore(t),
+			[]Input{text("n.csv", "id\nlone\n"), text("e.csv", edges)},
+			LoadOptions{},
+		)
 		if got := fmt.Sprint(loaded.Into); err != nil || got != want || loaded.Nodes != 3 {
 			t.Errorf("%q: %d nodes into %s, %v; want %s", edges, loaded.Nodes, got, err, want)
 		}
@@ -88,23 +100,43 @@ func TestNodesJoinThePredicateOfTheirEdges(t *testing.T) {
 
 func TestUndirectedSettlesAMixedFile(t *testing.T) {
 	const mixed = "*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3\n"
-	if _, err := Load(t.Context(), newStore(t), []Input{text("m.net", mixed)}, LoadOptions{}); err == nil || !strings.Contains(err.Error(), "--undirected") {
+	if _, err := Load(
+		t.Context(),
+		newStore(t),
+		[]Input{text("m.net", mixed)},
+		LoadOptions{},
+	); err == nil ||
+		!strings.Contains(err.Error(), "--undirected") {
 		t.Errorf("got %v", err)
 	}
-	if loaded, err := Load(t.Context(), newStore(t), []Input{text("m.net", mixed)}, LoadOptions{Undirected: true}); err != nil || loaded.Edges != 2 {
+	if loaded, err := Load(
+		t.Context(),
+		newStore(t),
+		[]Input{text("m.net", mixed)},
+		LoadOptions{Undirected: true},
+	); err != nil ||
+		loaded.Edges != 2 {
 		t.Errorf("got %d edges, %v", loaded.Edges, err)
 	}
 }
 
 func TestHeaderInAFileOfItsOwn(t *testing.T) {
 	loaded, err := Load(t.Context(), newStore(t), []Input{
-		text("relationships_R_0.csv", "from;to;2\n"), text("relationships_R_header.csv", ":START_ID;:END_ID;weight:int\n"),
-		text("relationships_R2_0.csv", "a,b\n"), text("relationships_R2_header.csv", ":END_ID,:START_ID\n"),
+		text(
+			"relationships_R_0.csv",
+			"from;to;2\n",
+		),
+		text("relationships_R_header.csv", ":START_ID;:END_ID;weight:int\n"),
+		text("relationships_R2_0.csv", "a,b\n"),
+		text("relationships_R2_header.csv", ":END_ID,:START_ID\n"),
 	}, LoadOptions{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := fmt.Sprint(loaded.Files[0].Sample, loaded.Files[1].Sample); got != `[R from "from" to "to", weight=2] [R2 from "b" to "a"]` {
+	if got := fmt.Sprint(
+		loaded.Files[0].Sample,
+		loaded.Files[1].Sample,
+	); got != `[R from "from" to "to", weight=2] [R2 from "b" to "a"]` {
 		t.Errorf("got %s", got)
 	}
 }

@@ -30,7 +30,8 @@ func readMatrixMarket(p *parser) error {
 		if len(fields) == 0 || fields[0][0] == '%' {
 			return nil
 		}
-		if n.read++; len(fields) != 2+values {
+		n.read++
+		if len(fields) != 2+values {
 			return badInput("expected %d numbers, but found %s", 2+values, excerpt(line))
 		}
 		if rows == columns {
@@ -63,7 +64,10 @@ func readBanner(p *parser) (values int, err error) {
 	}
 	words := strings.Fields(strings.ToLower(strings.TrimLeft(p.line, "% \t")))
 	if len(words) != 5 || words[0] != "matrixmarket" {
-		return 0, badInput(`expected a banner such as "%%%%MatrixMarket matrix coordinate real general", but found %s`, excerpt(p.line))
+		return 0, badInput(
+			`expected a banner such as "%%%%MatrixMarket matrix coordinate real general", but found %s`,
+			excerpt(p.line),
+		)
 	}
 	storage, field, symmetry := words[2], words[3], words[4]
 	switch {

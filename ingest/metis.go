@@ -75,11 +75,15 @@ func (m *metisReader) readNode(line string) error {
 	if len(fields) > 0 && fields[0][0] == '%' {
 		return nil
 	}
-	if m.current++; len(fields) == 0 {
+	m.current++
+	if len(fields) == 0 {
 		return nil
 	}
 	if m.current > m.nodes {
-		return badInput("the header promises only %d nodes; if this is an edge list, say --input-format edgelist", m.nodes)
+		return badInput(
+			"the header promises only %d nodes; if this is an edge list, say --input-format edgelist",
+			m.nodes,
+		)
 	}
 	if len(fields) < len(m.nodeColumns) || (len(fields)-len(m.nodeColumns))%m.perArc != 0 {
 		return badInput("a weight is missing from %s", excerpt(line))

@@ -6,7 +6,8 @@ import (
 	"strings"
 )
 
-// A sharedHeader is a file such as people_header.csv, which neo4j-admin reads as the first line of people_1.csv and the like.
+// A sharedHeader is a file such as people_header.csv, which neo4j-admin reads as the
+// first line of people_1.csv and the like.
 type sharedHeader struct {
 	stem      string
 	columns   []string
@@ -19,7 +20,11 @@ func stemOf(in Input) string {
 }
 
 // readHeaders returns the headers among the inputs, and the other inputs.
-func readHeaders(ctx context.Context, inputs []Input, opts ReadOptions) (headers []sharedHeader, rest []Input, err error) {
+func readHeaders(
+	ctx context.Context,
+	inputs []Input,
+	opts ReadOptions,
+) (headers []sharedHeader, rest []Input, err error) {
 	for _, in := range inputs {
 		stem, named := strings.CutSuffix(strings.TrimSuffix(stemOf(in), "s"), "header")
 		if !named || strings.TrimRight(stem, "_-.") == stem || !sharesStem(inputs, in, stem[:len(stem)-1]) {
@@ -44,7 +49,11 @@ func (h *sharedHeader) read(p *parser) error {
 		h.columns, _ = split(nil, sample[0].text, detectDelimiter(sample, "csv"))
 	}
 	if _, understood := columnsFrom(h.columns); !understood {
-		return p.in(badInput("its name makes this the header of other files, so it must be one line that names ids; if it is not, load it by itself"))
+		return p.in(
+			badInput(
+				"its name makes this the header of other files, so it must be one line that names ids; if it is not, load it by itself",
+			),
+		)
 	}
 	return nil
 }

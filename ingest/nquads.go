@@ -14,7 +14,8 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// N-Quads has no place for direction or edge properties, so an export keeps them in comments that other readers pass over.
+// N-Quads has no place for direction or edge properties, so an export keeps them in
+// comments that other readers pass over.
 const (
 	directedComment   = "# perron:directed "
 	undirectedComment = "# perron:undirected "
@@ -47,7 +48,8 @@ func readNQuads(p *parser) error {
 			err = p.state(store.TermOf(predicate), direction)
 			p.report.Direction = Unstated // The file's other predicates may differ.
 			return err
-		} else if line == "" || line[0] == '#' {
+		}
+		if line == "" || line[0] == '#' {
 			return nil
 		}
 		s := rdfScanner{rest: line, strict: p.opts.Strict}
@@ -76,14 +78,16 @@ func commentedProperties(comment string) ([]store.Property, error) {
 	object, found := strings.CutPrefix(comment, propertiesComment)
 	if !found {
 		return nil, nil
-	} else if !strings.HasPrefix(object, "{") || !json.Valid([]byte(object)) {
+	}
+	if !strings.HasPrefix(object, "{") || !json.Valid([]byte(object)) {
 		return nil, badInput("the properties %s are not a JSON object", excerpt(object))
 	}
 	members, err := membersOf(json.RawMessage(object), false)
 	var r record
 	for _, m := range members {
 		_, value := m.term()
-		if r.set(m.name, value); propertyName(m.name) == store.WeightProperty && err == nil {
+		r.set(m.name, value)
+		if propertyName(m.name) == store.WeightProperty && err == nil {
 			_, err = ParseWeight(value.String())
 		}
 	}
@@ -119,7 +123,8 @@ func readPQuads(p *parser) error {
 		r := pquads.NewReader(frames, pquads.DefaultMaxSize)
 		for {
 			q, err := r.ReadQuad()
-			switch p.number++; {
+			p.number++
+			switch {
 			case errors.Is(err, io.EOF) && frames.isWhole():
 				return nil
 			case errors.Is(err, io.EOF):
@@ -146,7 +151,8 @@ func (c *frameWatcher) Read(p []byte) (int, error) {
 	const preamble = 8
 	n, err := c.Reader.Read(p)
 	for _, b := range p[:n] {
-		switch c.read++; {
+		c.read++
+		switch {
 		case c.read <= preamble:
 		case c.due > 0:
 			c.due--

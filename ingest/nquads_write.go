@@ -71,7 +71,8 @@ func propertyJSON(t store.Term) string {
 		_, finite := t.Number()
 		if finite && strings.ContainsAny(text, ".e") {
 			return text
-		} else if finite {
+		}
+		if finite {
 			return text + ".0"
 		}
 	}

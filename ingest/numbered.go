@@ -102,7 +102,8 @@ func (n *numbered) declareBut(prefix string, count int, done map[int]bool) error
 	for v := 1; v <= count; v++ {
 		if err := n.ctx.Err(); err != nil {
 			return err
-		} else if done[v] {
+		}
+		if done[v] {
 			continue
 		}
 		if err := n.node(Node{ID: store.IRI(prefix + strconv.Itoa(v))}); err != nil {

@@ -22,7 +22,11 @@ func detectNumerals(l *layout, opts ReadOptions) numerals {
 			if i >= len(l.columns) || l.columns[i].role != roleProperty || l.columns[i].isText {
 				continue
 			}
-			if _, ok := ungroup(field, 0); ok && n.decimal == 0 && strings.Contains(field, ".") && strings.Contains(field, ",") {
+			if _, ok := ungroup(
+				field,
+				0,
+			); ok && n.decimal == 0 && strings.Contains(field, ".") &&
+				strings.Contains(field, ",") {
 				n.decimal = field[strings.LastIndexAny(field, ".,")]
 			}
 			points = points || (isNumber(field) && strings.Contains(field, ".") && !mayBeThousands(field, "."))
@@ -90,12 +94,14 @@ func ungroup(text string, decimal byte) (number string, ok bool) {
 	}
 	groups := strings.Split(whole, mark)
 	number = text[:len(text)-len(unsigned)] + strings.Join(groups, "") + fraction
-	return number, !slices.ContainsFunc(groups[1:], func(g string) bool { return len(g) != 3 || wholeNumber(g) < 0 }) && isNumber(number) &&
+	return number, !slices.ContainsFunc(groups[1:], func(g string) bool { return len(g) != 3 || wholeNumber(g) < 0 }) &&
+		isNumber(number) &&
 		!strings.Contains(number, ",")
 }
 
 // mayBeThousands reports whether the one mark in a number could be grouping its digits, as in 1,200.
 func mayBeThousands(number, mark string) bool {
 	whole, fraction, _ := strings.Cut(strings.TrimLeft(number, "+-"), mark)
-	return len(fraction) == 3 && len(whole) > 0 && len(whole) <= 3 && whole[0] != '0' && strings.Trim(whole+fraction, digits) == ""
+	return len(fraction) == 3 && len(whole) > 0 && len(whole) <= 3 && whole[0] != '0' &&
+		strings.Trim(whole+fraction, digits) == ""
 }

@@ -41,7 +41,8 @@ func pajekFields(line string) (fields []string, err error) {
 		var field string
 		if line[0] == '"' {
 			var closed bool
-			if field, line, closed = strings.Cut(line[1:], `"`); !closed {
+			field, line, closed = strings.Cut(line[1:], `"`)
+			if !closed {
 				return nil, errOpenQuote
 			}
 			field = strings.ReplaceAll(field, "&#34;", `"`)
@@ -56,7 +57,8 @@ func pajekFields(line string) (fields []string, err error) {
 }
 
 func (j *pajekReader) readLine(line string) error {
-	if line = strings.TrimSpace(line); line == "" || isComment(line) || (line[0] != '*' && j.section == "") {
+	line = strings.TrimSpace(line)
+	if line == "" || isComment(line) || (line[0] != '*' && j.section == "") {
 		return nil
 	}
 	fields, err := pajekFields(line)
@@ -78,7 +80,8 @@ func (j *pajekReader) readLine(line string) error {
 			return badInput("an edge needs a source and a target, but the line is %s", excerpt(line))
 		}
 		// A word in third place starts the drawing options.
-		if len(fields) > 2 && (strings.ContainsAny(fields[2][:min(1, len(fields[2]))], "+-.0123456789") || len(fields) == 3) {
+		if len(fields) > 2 &&
+			(strings.ContainsAny(fields[2][:min(1, len(fields[2]))], "+-.0123456789") || len(fields) == 3) {
 			return j.add(fields[0], fields[1], fields[2])
 		}
 		return j.add(fields[0], fields[1], "")
@@ -108,7 +111,8 @@ func (j *pajekReader) startSection(fields []string) error {
 		size, err := counts(fields[1:], 1, 2, "the number of nodes")
 		if err != nil {
 			return err
-		} else if size[1] > size[0] {
+		}
+		if size[1] > size[0] {
 			return badInput("the first mode has more nodes than the network")
 		}
 		j.section, j.sized, j.nodes, j.firstMode = heading, true, size[0], size[1]
@@ -184,7 +188,9 @@ func (j *pajekReader) readVertex(fields []string) error {
 }
 
 func (j *pajekReader) add(source, target, weight string) error {
-	r := record{direction: directionIf(strings.HasPrefix(j.section, "*arcs") || (j.section == "*matrix" && j.firstMode == 0))}
+	r := record{
+		direction: directionIf(strings.HasPrefix(j.section, "*arcs") || (j.section == "*matrix" && j.firstMode == 0)),
+	}
 	for i, text := range [...]string{source, target} {
 		v, err := nodeNumber(text, j.nodes)
 		if err != nil {
@@ -192,7 +198,8 @@ func (j *pajekReader) add(source, target, weight string) error {
 		}
 		r.ids[roleSource+role(i)] = strconv.Itoa(v)
 	}
-	if r.ids[rolePredicate] = j.predicate.String(); weight != "" {
+	r.ids[rolePredicate] = j.predicate.String()
+	if weight != "" {
 		r.set(store.WeightProperty, store.Text(weight))
 	}
 	e, err := j.edgeOf(&r)

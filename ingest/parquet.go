@@ -35,7 +35,12 @@ func readParquet(p *parser) error {
 		var file *parquet.File
 		err := checkFooter(whole)
 		if err == nil {
-			file, err = parquet.OpenFile(whole, whole.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+			file, err = parquet.OpenFile(
+				whole,
+				whole.Size(),
+				parquet.SkipPageIndex(true),
+				parquet.SkipBloomFilters(true),
+			)
 		}
 		if err != nil {
 			return fmt.Errorf("this is not Parquet, or is damaged or cut short: %w", err)
@@ -67,7 +72,8 @@ func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) 
 			leaf, _ := file.Schema().Lookup(paths[i]...)
 			if chunk.FilePath != "" {
 				return errors.New("the data is kept in other files, which are never opened; load those")
-			} else if err := r.bytes.checkPages(whole, &chunk.MetaData, leaf, &claimed); err != nil {
+			}
+			if err := r.bytes.checkPages(whole, &chunk.MetaData, leaf, &claimed); err != nil {
 				return err
 			}
 		}
@@ -89,13 +95,22 @@ func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) 
 	}
 	if len(r.opts.Columns) > 0 {
 		if len(r.opts.Columns) != len(header) {
-			return fmt.Errorf("--columns names %d columns, but the file has %d: %s", len(r.opts.Columns), len(header), excerpt(strings.Join(header, ",")))
+			return fmt.Errorf(
+				"--columns names %d columns, but the file has %d: %s",
+				len(r.opts.Columns),
+				len(header),
+				excerpt(strings.Join(header, ",")),
+			)
 		}
 		header = r.opts.Columns
 	}
 	var understood bool
-	if r.columns, understood = columnsFrom(header); !understood {
-		return fmt.Errorf("the columns %s name no source and target; say which they are with --columns", excerpt(strings.Join(header, ",")))
+	r.columns, understood = columnsFrom(header)
+	if !understood {
+		return fmt.Errorf(
+			"the columns %s name no source and target; say which they are with --columns",
+			excerpt(strings.Join(header, ",")),
+		)
 	}
 	r.nodeTable = hasRole(r.columns, roleNode)
 	return r.adopt(r.columns)
@@ -134,7 +149,10 @@ func (r *parquetReader) readRow(row parquet.Row) error {
 		if c := r.columns[v.Column()]; c.role != roleSkipped && !v.IsNull() {
 			text, value := parquetValue(v, r.types[v.Column()])
 			if !utf8.ValidString(text) {
-				return badInput("the column %s holds bytes that are not text; skip it with - in --columns", excerpt(c.name))
+				return badInput(
+					"the column %s holds bytes that are not text; skip it with - in --columns",
+					excerpt(c.name),
+				)
 			}
 			rec.put(c, text, value)
 		}
@@ -171,7 +189,8 @@ func parquetValue(v parquet.Value, t parquet.Type) (text string, value store.Ter
 	case *parquetformat.IntType:
 		if !m.IsSigned && v.Kind() == parquet.Int32 {
 			return spelled(store.Int(int64(v.Uint32())))
-		} else if !m.IsSigned {
+		}
+		if !m.IsSigned {
 			return spelled(store.ParseValue(strconv.FormatUint(v.Uint64(), 10)))
 		}
 	}
@@ -219,7 +238,8 @@ func decimalText(v parquet.Value, scale int) string {
 		n.SetInt64(v.Int64())
 	default: // Two's complement, with the greatest byte first.
 		b := v.ByteArray()
-		if n.SetBytes(b); len(b) > 0 && b[0] >= 0x80 {
+		n.SetBytes(b)
+		if len(b) > 0 && b[0] >= 0x80 {
 			n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(b))))
 		}
 	}

@@ -40,13 +40,15 @@ func (w *thriftWalker) walkStruct(depth int) error {
 		if err != nil || head == 0 {
 			return err
 		}
-		if id += int64(head >> 4); head>>4 == 0 {
+		id += int64(head >> 4)
+		if head>>4 == 0 {
 			if id, err = binary.ReadVarint(w); err != nil {
 				return err
 			}
 		}
 		w.path = append(w.path, id)
-		if kind := head & 15; kind == 1 || kind == 2 { // A field's truth value is its kind.
+		kind := head & 15
+		if kind == 1 || kind == 2 { // A field's truth value is its kind.
 			w.see(w.path, int64(2-kind))
 		} else if err := w.walk(kind, depth+1); err != nil {
 			return err
@@ -93,7 +95,8 @@ func (w *thriftWalker) walkList(depth int) error {
 	if size == 15 {
 		size, err = binary.ReadUvarint(w)
 	}
-	if w.items += min(size, maxThriftItems+1); err != nil || w.items > maxThriftItems || !w.see(w.path, int64(size)) {
+	w.items += min(size, maxThriftItems+1)
+	if err != nil || w.items > maxThriftItems || !w.see(w.path, int64(size)) {
 		return errBadHeader
 	}
 	for ; size > 0 && err == nil; size-- {
@@ -111,16 +114,19 @@ func checkFooter(file *io.SectionReader) error {
 	if size > file.Size()-8 {
 		return errBadHeader
 	}
-	w := thriftWalker{Reader: bufio.NewReader(io.NewSectionReader(file, file.Size()-8-size, size)), see: func(path []int64, n int64) bool {
-		const schema, typeLength, children = 2, 2, 5
-		switch {
-		case slices.Equal(path, []int64{schema}) || slices.Equal(path, []int64{schema, children}):
-			return n >= 0 && n <= maxSchemaFields
-		case slices.Equal(path, []int64{schema, typeLength}):
-			return n >= 0 && n <= maxFixedBytes
-		}
-		return true
-	}}
+	w := thriftWalker{
+		Reader: bufio.NewReader(io.NewSectionReader(file, file.Size()-8-size, size)),
+		see: func(path []int64, n int64) bool {
+			const schema, typeLength, children = 2, 2, 5
+			switch {
+			case slices.Equal(path, []int64{schema}) || slices.Equal(path, []int64{schema, children}):
+				return n >= 0 && n <= maxSchemaFields
+			case slices.Equal(path, []int64{schema, typeLength}):
+				return n >= 0 && n <= maxFixedBytes
+			}
+			return true
+		},
+	}
 	if w.walkStruct(0) != nil {
 		return errBadHeader
 	}
@@ -131,7 +137,12 @@ func checkFooter(file *io.SectionReader) error {
 type pageTotals struct{ bytes, values int64 }
 
 // checkPages holds the pages of a column to the limit on size, by their bytes and by their count of values.
-func (s *source) checkPages(file *io.SectionReader, column *parquetformat.ColumnMetaData, leaf parquet.LeafColumn, claimed *pageTotals) error {
+func (s *source) checkPages(
+	file *io.SectionReader,
+	column *parquetformat.ColumnMetaData,
+	leaf parquet.LeafColumn,
+	claimed *pageTotals,
+) error {
 	start := column.DataPageOffset
 	if column.DictionaryPageOffset != 0 {
 		start = column.DictionaryPageOffset
@@ -141,7 +152,10 @@ func (s *source) checkPages(file *io.SectionReader, column *parquetformat.Column
 	}
 	var page parquetPage
 	var body bytes.Buffer
-	w := thriftWalker{Reader: bufio.NewReader(io.NewSectionReader(file, start, column.TotalCompressedSize)), see: page.note}
+	w := thriftWalker{
+		Reader: bufio.NewReader(io.NewSectionReader(file, start, column.TotalCompressedSize)),
+		see:    page.note,
+	}
 	for {
 		if _, err := w.Peek(1); errors.Is(err, io.EOF) {
 			return nil
@@ -158,7 +172,8 @@ func (s *source) checkPages(file *io.SectionReader, column *parquetformat.Column
 		claimed.bytes, claimed.values = claimed.bytes+page.unpacked, claimed.values+page.values
 		if err := cmp.Or(s.allow(claimed.bytes), s.allow(claimed.values), s.watched.ctx.Err()); err != nil {
 			return err
-		} else if err := page.check(body.Bytes(), column.Codec, leaf); err != nil {
+		}
+		if err := page.check(body.Bytes(), column.Codec, leaf); err != nil {
 			return err
 		}
 	}

@@ -109,7 +109,11 @@ func unpackPage(packed []byte, codec parquetformat.CompressionCodec, size int64)
 		stream = brotli.NewReader(bytes.NewReader(packed))
 	case codec == parquetformat.Zstd:
 		var decoder *zstd.Decoder
-		if decoder, err = zstd.NewReader(bytes.NewReader(packed), zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow)); err == nil {
+		if decoder, err = zstd.NewReader(
+			bytes.NewReader(packed),
+			zstd.WithDecoderConcurrency(1),
+			zstd.WithDecoderMaxWindow(maxZstdWindow),
+		); err == nil {
 			defer decoder.Close()
 		}
 		stream = decoder

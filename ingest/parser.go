@@ -20,7 +20,8 @@ type parser struct {
 	ctx   context.Context
 	bytes *source
 	text  *bufio.Reader
-	// start is the first bytes. opening is the first text, whose lines all end in LF; it is complete if that is the whole file.
+	// start is the first bytes. opening is the first text, whose lines all end in LF; it
+	// is complete if that is the whole file.
 	start, opening string
 	complete       bool
 
@@ -42,7 +43,13 @@ func parse(ctx context.Context, in Input, opts ReadOptions, read func(*parser) e
 		return Report{}, err
 	}
 	defer func() { _ = file.Close() }() // Nothing was written, so nothing can be lost.
-	p := &parser{ctx: ctx, bytes: newSource(ctx, in, file, opts), opts: opts, report: Report{Name: in.Name}, dates: calendar{order: opts.Dates, given: opts.Dates != ""}}
+	p := &parser{
+		ctx:    ctx,
+		bytes:  newSource(ctx, in, file, opts),
+		opts:   opts,
+		report: Report{Name: in.Name},
+		dates:  calendar{order: opts.Dates, given: opts.Dates != ""},
+	}
 	defer p.bytes.close()
 	if err := p.begin(); err != nil {
 		return Report{}, fmt.Errorf("%s: %w", in.Name, err)
@@ -54,7 +61,10 @@ func parse(ctx context.Context, in Input, opts ReadOptions, read func(*parser) e
 	case p.err != nil: // What the reader made of the early end is beside the point.
 		err = fmt.Errorf("%s: %w", in.Name, p.err)
 	case err == nil && p.firstBad != nil:
-		p.report.Warnings = append(p.report.Warnings, fmt.Sprintf("bad lines skipped: %d; the first is %v", p.report.Skipped, p.firstBad))
+		p.report.Warnings = append(
+			p.report.Warnings,
+			fmt.Sprintf("bad lines skipped: %d; the first is %v", p.report.Skipped, p.firstBad),
+		)
 	}
 	return p.report, err
 }
@@ -69,7 +79,8 @@ func (p *parser) begin() error {
 		return err
 	}
 	p.start, p.report.Compression, p.text = start, p.bytes.layers, p.bytes.Reader
-	if binary := p.bytes.workbook != nil || strings.HasPrefix(start, "PAR1\x15") || strings.HasPrefix(start, "\x00pq\x00"); !binary {
+	if binary := p.bytes.workbook != nil || strings.HasPrefix(start, "PAR1\x15") ||
+		strings.HasPrefix(start, "\x00pq\x00"); !binary {
 		if p.text, p.report.Encoding, err = decode(p.bytes.Reader, start, p.opts.Encoding); err != nil {
 			return err
 		}
@@ -77,7 +88,8 @@ func (p *parser) begin() error {
 			return err
 		}
 		// The last bytes may be half a character. XML and RDF have rules of their own.
-		if seen := p.opening[:min(len(p.opening), chunkBytes-utf8.UTFMax)]; p.report.Encoding == "" && !p.opts.Strict && looksWestern(seen) &&
+		if seen := p.opening[:min(len(p.opening), chunkBytes-utf8.UTFMax)]; p.report.Encoding == "" && !p.opts.Strict &&
+			looksWestern(seen) &&
 			!strings.HasPrefix(strings.TrimSpace(seen), "<") {
 			p.text, p.report.Encoding, err = decode(p.text, start, "windows-1252")
 			p.warn("the text is not UTF-8, and is read as windows-1252; if names look wrong, say --encoding")
@@ -136,10 +148,12 @@ func (p *parser) eachLine(read func(line string) error) error {
 func (p *parser) tolerate(err error) error {
 	if err == nil {
 		return nil
-	} else if !isBadInput(err) || !p.opts.SkipBad {
+	}
+	if !isBadInput(err) || !p.opts.SkipBad {
 		return p.at(err)
 	}
-	if p.report.Skipped++; p.firstBad == nil {
+	p.report.Skipped++
+	if p.firstBad == nil {
 		p.firstBad = p.at(err)
 	}
 	return nil
@@ -160,7 +174,12 @@ const maxWarnings = 20
 
 func (p *parser) warn(format string, args ...any) {
 	if len(p.report.Warnings) < maxWarnings {
-		if warning := p.report.Name + ": " + fmt.Sprintf(format, args...); !slices.Contains(p.report.Warnings, warning) {
+		if warning := p.report.Name + ": " + fmt.Sprintf(
+			format,
+			args...); !slices.Contains(
+			p.report.Warnings,
+			warning,
+		) {
 			p.report.Warnings = append(p.report.Warnings, warning)
 		}
 	}
@@ -169,16 +188,26 @@ func (p *parser) warn(format string, args ...any) {
 const sampleRecords = 3
 
 func (p *parser) node(n Node) error {
-	if p.report.Nodes++; p.report.Nodes <= sampleRecords {
+	p.report.Nodes++
+	if p.report.Nodes <= sampleRecords {
 		p.sample("node "+excerpt(n.ID.String()), n.Properties)
 	}
 	return p.sink.Node(n)
 }
 
 func (p *parser) edge(e Edge) error {
-	if p.report.Edges++; p.report.Edges <= sampleRecords {
+	p.report.Edges++
+	if p.report.Edges <= sampleRecords {
 		predicate := excerpt(cmp.Or(e.Predicate.String(), store.DefaultPredicate))
-		p.sample(fmt.Sprintf("%s from %s to %s", strings.Trim(predicate, `"`), excerpt(e.Subject.String()), excerpt(e.Object.String())), e.Properties)
+		p.sample(
+			fmt.Sprintf(
+				"%s from %s to %s",
+				strings.Trim(predicate, `"`),
+				excerpt(e.Subject.String()),
+				excerpt(e.Object.String()),
+			),
+			e.Properties,
+		)
 	}
 	return p.sink.Edge(e)
 }
@@ -201,7 +230,9 @@ func (p *parser) state(predicate store.Term, d Direction) error {
 	case d == Unstated || d == earlier:
 		return nil
 	case earlier != Unstated && !p.opts.undirected:
-		return errors.New("the file mixes directed and undirected edges; say --undirected, or give each kind its own predicate")
+		return errors.New(
+			"the file mixes directed and undirected edges; say --undirected, or give each kind its own predicate",
+		)
 	case p.report.stated == nil:
 		p.report.stated, p.report.Direction = map[store.Term]Direction{}, d
 	case p.report.Direction != d:

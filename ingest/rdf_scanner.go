@@ -23,7 +23,8 @@ func (s *rdfScanner) skipSpace() { s.rest = strings.TrimLeft(s.rest, " \t") }
 // statement leaves any comment unread.
 func (s *rdfScanner) statement() (q quad.Quad, err error) {
 	for i, part := range [...]*quad.Value{&q.Subject, &q.Predicate, &q.Object, &q.Label} {
-		if s.skipSpace(); i == 3 && (s.rest == "" || s.rest[0] == '.') {
+		s.skipSpace()
+		if i == 3 && (s.rest == "" || s.rest[0] == '.') {
 			break
 		}
 		if s.strict && s.rest != "" && ((s.rest[0] == '"' && i != 2) || (s.rest[0] == '_' && i == 1)) {
@@ -36,7 +37,8 @@ func (s *rdfScanner) statement() (q quad.Quad, err error) {
 	s.skipSpace()
 	rest, ended := strings.CutPrefix(s.rest, ".")
 	s.rest = rest
-	if s.skipSpace(); !ended || (s.rest != "" && s.rest[0] != '#') {
+	s.skipSpace()
+	if !ended || (s.rest != "" && s.rest[0] != '#') {
 		return q, errors.New(`it must end with "." after three or four terms`)
 	}
 	return q, nil
@@ -56,7 +58,8 @@ func (s *rdfScanner) term() (quad.Value, error) {
 
 func (s *rdfScanner) iri() (quad.IRI, error) {
 	text, rest, closed := strings.Cut(s.rest[1:], ">")
-	if s.rest = rest; !closed || strings.Contains(text, "<") {
+	s.rest = rest
+	if !closed || strings.Contains(text, "<") {
 		return "", badInput(`an IRI lacks its ">"`)
 	}
 	iri, err := unescape(text, "", "")
@@ -69,7 +72,8 @@ func (s *rdfScanner) iri() (quad.IRI, error) {
 		return "", fmt.Errorf("the IRI %s has a character that must be escaped", excerpt(text))
 	}
 	scheme, _, found := strings.Cut(iri, ":")
-	if !found || scheme == "" || !strings.Contains(letters, scheme[:1]) || strings.Trim(scheme, letters+digits+"+-.") != "" {
+	if !found || scheme == "" || !strings.Contains(letters, scheme[:1]) ||
+		strings.Trim(scheme, letters+digits+"+-.") != "" {
 		return "", fmt.Errorf("the IRI %s is relative", excerpt(text))
 	}
 	return quad.IRI(iri), nil
@@ -83,10 +87,33 @@ const (
 // labelStart is the grammar's PN_CHARS_U, with the digits.
 var labelStart = &unicode.RangeTable{
 	R16: []unicode.Range16{
-		{Lo: '0', Hi: '9', Stride: 1}, {Lo: 'A', Hi: 'Z', Stride: 1}, {Lo: '_', Hi: '_', Stride: 1}, {Lo: 'a', Hi: 'z', Stride: 1},
-		{Lo: 0xc0, Hi: 0xd6, Stride: 1}, {Lo: 0xd8, Hi: 0xf6, Stride: 1}, {Lo: 0xf8, Hi: 0x2ff, Stride: 1}, {Lo: 0x370, Hi: 0x37d, Stride: 1},
-		{Lo: 0x37f, Hi: 0x1fff, Stride: 1}, {Lo: 0x200c, Hi: 0x200d, Stride: 1}, {Lo: 0x2070, Hi: 0x218f, Stride: 1}, {Lo: 0x2c00, Hi: 0x2fef, Stride: 1},
-		{Lo: 0x3001, Hi: 0xd7ff, Stride: 1}, {Lo: 0xf900, Hi: 0xfdcf, Stride: 1}, {Lo: 0xfdf0, Hi: 0xfffd, Stride: 1},
+		{
+			Lo:     '0',
+			Hi:     '9',
+			Stride: 1,
+		},
+		{Lo: 'A', Hi: 'Z', Stride: 1},
+		{Lo: '_', Hi: '_', Stride: 1},
+		{Lo: 'a', Hi: 'z', Stride: 1},
+		{
+			Lo:     0xc0,
+			Hi:     0xd6,
+			Stride: 1,
+		},
+		{Lo: 0xd8, Hi: 0xf6, Stride: 1},
+		{Lo: 0xf8, Hi: 0x2ff, Stride: 1},
+		{Lo: 0x370, Hi: 0x37d, Stride: 1},
+		{
+			Lo:     0x37f,
+			Hi:     0x1fff,
+			Stride: 1,
+		},
+		{Lo: 0x200c, Hi: 0x200d, Stride: 1},
+		{Lo: 0x2070, Hi: 0x218f, Stride: 1},
+		{Lo: 0x2c00, Hi: 0x2fef, Stride: 1},
+		{Lo: 0x3001, Hi: 0xd7ff, Stride: 1},
+		{Lo: 0xf900, Hi: 0xfdcf, Stride: 1},
+		{Lo: 0xfdf0, Hi: 0xfffd, Stride: 1},
 	},
 	R32: []unicode.Range32{{Lo: 0x10000, Hi: 0xeffff, Stride: 1}},
 }
@@ -97,7 +124,8 @@ func (s *rdfScanner) blankNode() (quad.BNode, error) {
 		if !s.strict {
 			return strings.ContainsRune(" \t<\"", c)
 		}
-		return !unicode.Is(labelStart, c) && !strings.ContainsRune("-.\u00b7\u203f\u2040", c) && (c < 0x300 || c > 0x36f)
+		return !unicode.Is(labelStart, c) && !strings.ContainsRune("-.\u00b7\u203f\u2040", c) &&
+			(c < 0x300 || c > 0x36f)
 	})
 	label, _, _ := strings.Cut(text[:end], ".#")
 	label = strings.TrimRight(label, ".")
@@ -119,7 +147,8 @@ func (s *rdfScanner) literal() (quad.Value, error) {
 		return nil, errOpenQuote
 	}
 	text, err := unescape(s.rest[1:end], `tbnrf"'\`, "\t\b\n\r\f\"'\\")
-	switch s.rest = s.rest[end+1:]; {
+	s.rest = s.rest[end+1:]
+	switch {
 	case err != nil:
 		return nil, err
 	case strings.HasPrefix(s.rest, "^^<"):
@@ -130,7 +159,8 @@ func (s *rdfScanner) literal() (quad.Value, error) {
 		rest := strings.TrimLeft(s.rest[1:], letters+digits+"-")
 		tag := s.rest[1 : len(s.rest)-len(rest)]
 		language, _, _ := strings.Cut(tag, "-")
-		if s.rest = rest; language == "" || strings.ContainsAny(language, digits) || strings.Contains(tag+"-", "--") {
+		s.rest = rest
+		if language == "" || strings.ContainsAny(language, digits) || strings.Contains(tag+"-", "--") {
 			return nil, badInput("%s is no language tag", excerpt(tag))
 		}
 		return quad.LangString{Value: quad.String(text), Lang: tag}, nil
@@ -146,7 +176,8 @@ func unescape(text, codes, meanings string) (string, error) {
 	var plain strings.Builder
 	for {
 		before, after, found := strings.Cut(text, `\`)
-		if plain.WriteString(before); !found {
+		plain.WriteString(before)
+		if !found {
 			return plain.String(), nil
 		}
 		width := 0

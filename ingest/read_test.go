@@ -64,35 +64,103 @@ var tableCases = []readCase{
 	{name: "titled.csv", text: "Report,\nid,label\n1,\"1,5\"\n", want: "(1){label=1,5}", warning: "above the header"},
 	{name: "points.csv", text: "a;b;1.200\nb;c;2.5\n", want: "a>b{weight=1.2} b>c{weight=2.5}"},
 	{name: "zipped.txt.gz", text: gzipped("1 2\r2 3"), want: "1>2 2>3"},
-	{name: "snap.txt", text: "# Undirected graph: x\n# FromNodeId\tToNodeId\n1\t2\n", want: "1>2", direction: Undirected},
-	{name: "out.konect", text: "% asym posweighted\n% 1 2 2\n1 2  1e-3\n", want: "1>2{weight=0.001}", direction: Directed},
-	{name: "out.bip", text: "% bip unweighted\n1 1\n", want: "left:1>right:1", direction: Undirected, warning: "bipartite"},
+	{
+		name:      "snap.txt",
+		text:      "# Undirected graph: x\n# FromNodeId\tToNodeId\n1\t2\n",
+		want:      "1>2",
+		direction: Undirected,
+	},
+	{
+		name:      "out.konect",
+		text:      "% asym posweighted\n% 1 2 2\n1 2  1e-3\n",
+		want:      "1>2{weight=0.001}",
+		direction: Directed,
+	},
+	{
+		name:      "out.bip",
+		text:      "% bip unweighted\n1 1\n",
+		want:      "left:1>right:1",
+		direction: Undirected,
+		warning:   "bipartite",
+	},
 	{name: "marks.csv", text: "\ufeffsource,target\r\n\"x,1\",007\r\n7,007\r\n", want: "x,1>007 7>007"},
 	{name: "utf16.csv", text: "\xff\xfea\x00,\x00\xe9\x00", want: "a>é"},
 	{name: "latin.csv", text: "a,\xe9", opts: ReadOptions{Encoding: "windows-1252"}, want: "a>é"},
-	{name: "gephi.csv", text: "Id, Target ,Source,Type,Weight\n0,b,a,Undirected,3\n", want: "a>b{Id=0 weight=3}", direction: Undirected},
-	{name: "excel.csv", text: "sep=;\nMy graph;;\n;;\nfrom;to;weight\na;b;1,5\n;;\n", want: "a>b{weight=1.5}", warning: "above the header"},
+	{
+		name:      "gephi.csv",
+		text:      "Id, Target ,Source,Type,Weight\n0,b,a,Undirected,3\n",
+		want:      "a>b{Id=0 weight=3}",
+		direction: Undirected,
+	},
+	{
+		name:    "excel.csv",
+		text:    "sep=;\nMy graph;;\n;;\nfrom;to;weight\na;b;1,5\n;;\n",
+		want:    "a>b{weight=1.5}",
+		warning: "above the header",
+	},
 	{name: "cities.tsv", text: "New York\tLos Angeles\n", want: "New York>Los Angeles"},
 	{name: "commas.txt", text: "a b 0,5\nb c 1,25\n", want: "a>b{weight=0.5} b>c{weight=1.25}"},
 	{name: "tags.csv", text: "source,target\n#go,#rust\n# a note, really\n", want: "#go>#rust"},
-	{name: "lines.csv", text: "source,target,note\na,b,\"two\n\"\"lines\"\"\"\nb,c\n", want: "a>b{note=two\n\"lines\"} b>c"},
+	{
+		name: "lines.csv",
+		text: "source,target,note\na,b,\"two\n\"\"lines\"\"\"\nb,c\n",
+		want: "a>b{note=two\n\"lines\"} b>c",
+	},
 	{name: "odd.csv", text: "who,whom,miles\na,b,3\n", want: "a>b{miles=3}", warning: "taken for a header"},
 	{name: "words.txt", text: "a b\nfrom to\n", want: "a>b from>to"},
 	{name: "dates.csv", text: "source,target,Timestamp\na,b,1970-01-02\n", want: "a>b{time=86400}"},
-	{name: "times.txt", text: "1 2 1082040961\n", want: "1>2{weight=1082040961}", warning: "--columns source,target,time"},
-	{name: "named.txt", text: "x 1 2 9\n", opts: ReadOptions{Columns: []string{"-", "target", "source", "time"}}, want: "2>1{time=9}"},
-	{name: "nodes.csv", text: "Id,Name,refill\n7,1.50,true\n8,,\n", want: "(7){label=1.50 refill=true} (8)"},
-	{name: "size.smat", text: "3 3 3\n0 1 1\n1 2 1\n2 0 1\n", want: "0>1{weight=1} 1>2{weight=1} 2>0{weight=1}", warning: "size"},
-	{name: "loop.txt", text: "3 3 3\n0 1 1\n", want: "0>1{weight=1} 3>3{weight=3}"},
-	{name: "skip.txt", text: "a b\nc\nd e x\nf g\n", opts: ReadOptions{SkipBad: true}, want: "a>b f>g", warning: "skipped: 2; the first is skip.txt:2"},
 	{
-		name: "lone.gml", direction: Undirected, want: "(1){label=A & B x=1.5} (2) (3) 1>2{weight=0.0025}",
-		text: "Creator \"me\"\ngraph[node[id 1 name \"A &amp; B\" graphics [x 1.5 w 2]] node [id 2]\n# c\nnode [id 3] edge [source 1 target 2 weight 2.5E-3]]",
+		name:    "times.txt",
+		text:    "1 2 1082040961\n",
+		want:    "1>2{weight=1082040961}",
+		warning: "--columns source,target,time",
 	},
-	{name: "gml", text: "graph\n[ edge [ source 1 target 2 value 4 ] directed 1 ]", want: "1>2{weight=4}", direction: Directed},
+	{
+		name: "named.txt",
+		text: "x 1 2 9\n",
+		opts: ReadOptions{Columns: []string{"-", "target", "source", "time"}},
+		want: "2>1{time=9}",
+	},
+	{name: "nodes.csv", text: "Id,Name,refill\n7,1.50,true\n8,,\n", want: "(7){label=1.50 refill=true} (8)"},
+	{
+		name:    "size.smat",
+		text:    "3 3 3\n0 1 1\n1 2 1\n2 0 1\n",
+		want:    "0>1{weight=1} 1>2{weight=1} 2>0{weight=1}",
+		warning: "size",
+	},
+	{name: "loop.txt", text: "3 3 3\n0 1 1\n", want: "0>1{weight=1} 3>3{weight=3}"},
+	{
+		name:    "skip.txt",
+		text:    "a b\nc\nd e x\nf g\n",
+		opts:    ReadOptions{SkipBad: true},
+		want:    "a>b f>g",
+		warning: "skipped: 2; the first is skip.txt:2",
+	},
+	{
+		name:      "lone.gml",
+		direction: Undirected,
+		want:      "(1){label=A & B x=1.5} (2) (3) 1>2{weight=0.0025}",
+		text:      "Creator \"me\"\ngraph[node[id 1 name \"A &amp; B\" graphics [x 1.5 w 2]] node [id 2]\n# c\nnode [id 3] edge [source 1 target 2 weight 2.5E-3]]",
+	},
+	{
+		name:      "gml",
+		text:      "graph\n[ edge [ source 1 target 2 value 4 ] directed 1 ]",
+		want:      "1>2{weight=4}",
+		direction: Directed,
+	},
 	{name: "a.graph", text: "% c\n4 1\n\n3\n2\n", want: "2>3 (1) (2) (3) (4)", direction: Undirected},
-	{name: "b.graph", text: "2 1 011\n5 2 9\n6 1 9\n", want: "(1){weight=5} 1>2{weight=9} (2){weight=6} (1) (2)", direction: Undirected},
-	{name: "matrix", text: "%MatrixMarket matrix coordinate pattern symmetric\n%\n3 3 1\n2 1\n", want: "2>1 (1) (2) (3)", direction: Undirected},
+	{
+		name:      "b.graph",
+		text:      "2 1 011\n5 2 9\n6 1 9\n",
+		want:      "(1){weight=5} 1>2{weight=9} (2){weight=6} (1) (2)",
+		direction: Undirected,
+	},
+	{
+		name:      "matrix",
+		text:      "%MatrixMarket matrix coordinate pattern symmetric\n%\n3 3 1\n2 1\n",
+		want:      "2>1 (1) (2) (3)",
+		direction: Undirected,
+	},
 	{
 		name: "wide.mtx", text: "%%MatrixMarket matrix coordinate real general\n1 2 1\n1 2 .5\n", direction: Directed,
 		want: "row:1>column:2{weight=0.5} (row:1) (column:1) (column:2)", warning: "not square",
@@ -106,9 +174,20 @@ func TestRead(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			got, report, err := readText(t.Context(), c.name, c.text, c.opts)
 			if err != nil || got != c.want || report.Direction != c.direction {
-				t.Errorf("got %q, direction %d, %v\nwant %q, direction %d", got, report.Direction, err, c.want, c.direction)
+				t.Errorf(
+					"got %q, direction %d, %v\nwant %q, direction %d",
+					got,
+					report.Direction,
+					err,
+					c.want,
+					c.direction,
+				)
 			}
-			if warnings := strings.Join(report.Warnings, "\n"); !strings.Contains(warnings, c.warning) || (c.warning == "") != (warnings == "") {
+			if warnings := strings.Join(
+				report.Warnings,
+				"\n",
+			); !strings.Contains(warnings, c.warning) ||
+				(c.warning == "") != (warnings == "") {
 				t.Errorf("warnings are %q, want %q", warnings, c.warning)
 			}
 		})
@@ -136,7 +215,11 @@ var badTables = [][3]string{
 	{"f.gml", strings.Repeat("a [ ", 100), "nested more than"},
 	{"f.graph", "3 2\n2\n1\n", "promises 2 entries, but the file has 1"},
 	{"f.graph", "3 1\n2\n\n1\n", "only one of its ends"},
-	{"f.mtx", "%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 3\n", "f.mtx:3: node \"3\" is not a number from 1 to 2"},
+	{
+		"f.mtx",
+		"%%MatrixMarket matrix coordinate pattern general\n2 2 1\n1 3\n",
+		"f.mtx:3: node \"3\" is not a number from 1 to 2",
+	},
 	{"f.mtx", "%%MatrixMarket matrix coordinate pattern general\n1000000000 1000000000 0\n", "claims 1000000000 nodes"},
 	{"f.gr", "p sp 2 2\na 1 2 3\n", "promises 2 entries"},
 	{"f.nq", "<a> <b> <c> .\n<a> <b>\n", "f.nq:2:"},
@@ -145,7 +228,13 @@ var badTables = [][3]string{
 
 func TestBadFilesAreRefusedWithTheCause(t *testing.T) {
 	for _, c := range slices.Concat(badTables, badFiles) {
-		if _, _, err := readText(t.Context(), c[0], c[1], ReadOptions{}); err == nil || !strings.Contains(err.Error(), c[2]) {
+		if _, _, err := readText(
+			t.Context(),
+			c[0],
+			c[1],
+			ReadOptions{},
+		); err == nil ||
+			!strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%.200q gave %v, want %q", c[1], err, c[2])
 		}
 	}
@@ -175,7 +264,11 @@ func TestBadBytesAreFoundInAnyChunk(t *testing.T) {
 	clean := strings.Repeat("1 2\n", chunkBytes)
 	for line, cause := range map[string]string{"\xe9 c\n": "is not UTF-8", "a\x00 c\n": "NUL byte"} {
 		_, _, err := readText(t.Context(), "f.txt", clean+line+clean, ReadOptions{})
-		if at := fmt.Sprintf("f.txt:%d: ", chunkBytes+1); err == nil || !strings.HasPrefix(err.Error(), at) || !strings.Contains(err.Error(), cause) {
+		if at := fmt.Sprintf(
+			"f.txt:%d: ",
+			chunkBytes+1,
+		); err == nil || !strings.HasPrefix(err.Error(), at) ||
+			!strings.Contains(err.Error(), cause) {
 			t.Errorf("%q gave %v", line, err)
 		}
 	}

@@ -115,11 +115,13 @@ type unitWeights struct {
 // add takes an edge whose properties will not be reused.
 func (u *unitWeights) add(p *parser, e Edge) error {
 	if !u.weighted && slices.ContainsFunc(e.Properties, isWeight) {
-		if u.weighted = true; u.released {
+		u.weighted = true
+		if u.released {
 			p.warn("weights begin only after the first %d edges, which are left without one", p.report.Edges)
 		}
 	}
-	if u.held = append(u.held, e); !u.weighted && !u.released && len(u.held) < maxHeldEdges {
+	u.held = append(u.held, e)
+	if !u.weighted && !u.released && len(u.held) < maxHeldEdges {
 		return nil
 	}
 	return u.release(p)

@@ -57,7 +57,8 @@ func (w *watchedReader) Read(p []byte) (int, error) {
 		return 0, err
 	}
 	n, err := w.Reader.Read(p)
-	if w.read += int64(n); w.progress != nil && w.size > 0 {
+	w.read += int64(n)
+	if w.progress != nil && w.size > 0 {
 		w.progress(min(1, float64(w.read)/float64(w.size)))
 	}
 	return n, err
@@ -93,7 +94,10 @@ func (s *source) allow(size int64) error {
 	case size > s.maxBytes || size < 0:
 		return fmt.Errorf("the contents are over the limit of %d bytes", s.maxBytes)
 	case size > freeBytes+maxExpansion*s.watched.read:
-		return fmt.Errorf("the file unpacks to more than the limit of %d times its size; if that is no mistake, save it unpacked", maxExpansion)
+		return fmt.Errorf(
+			"the file unpacks to more than the limit of %d times its size; if that is no mistake, save it unpacked",
+			maxExpansion,
+		)
 	}
 	return nil
 }
@@ -151,7 +155,8 @@ func (s *source) unpack() error {
 		if err != nil || inner == nil {
 			return explainEOF(err)
 		}
-		if s.layers = append(s.layers, layer); len(s.layers) > maxLayers {
+		s.layers = append(s.layers, layer)
+		if len(s.layers) > maxLayers {
 			return fmt.Errorf("the file is compressed more than %d times over", maxLayers)
 		}
 		s.name = withoutPacking(s.name)
@@ -160,7 +165,12 @@ func (s *source) unpack() error {
 }
 
 func withoutPacking(name string) string {
-	if extension := path.Ext(name); slices.Contains([]string{".gz", ".gzip", ".zst", ".zstd", ".bz2", ".zip"}, extension) {
+	if extension := path.Ext(
+		name,
+	); slices.Contains(
+		[]string{".gz", ".gzip", ".zst", ".zstd", ".bz2", ".zip"},
+		extension,
+	) {
 		return strings.TrimSuffix(name, extension)
 	}
 	return name
@@ -206,7 +216,11 @@ func (s *source) unzip() (io.Reader, error) {
 	case slices.Contains(names, "content.xml"):
 		return nil, errors.New("this looks like an OpenDocument file; save it as xlsx or CSV")
 	case len(names) != 1:
-		return nil, fmt.Errorf("a zip archive must hold one file, and this holds %d: %s; unpack it first", len(names), excerpt(strings.Join(names, ", ")))
+		return nil, fmt.Errorf(
+			"a zip archive must hold one file, and this holds %d: %s; unpack it first",
+			len(names),
+			excerpt(strings.Join(names, ", ")),
+		)
 	case only.Flags&1 != 0:
 		return nil, errors.New("the zip archive has a password; unpack it first")
 	}

@@ -59,7 +59,9 @@ func readTable(p *parser) error {
 		p.warn("the third column is read as weight, but looks like Unix times; --columns source,target,time says so")
 	}
 	if t.daySerials > 0 && t.daySerials == t.rows {
-		p.warn("the times are read as plain numbers, but look like a spreadsheet's count of days; if they are, save them as dates")
+		p.warn(
+			"the times are read as plain numbers, but look like a spreadsheet's count of days; if they are, save them as dates",
+		)
 	}
 	return t.settleSizeLine()
 }
@@ -68,7 +70,8 @@ func (t *tableReader) readLine(line string) error {
 	// Nearly every line of a large file is two numbers, and needs none of the care below.
 	if t.endsFirst && t.rows > 0 && t.sizeLine == nil && !t.bipartite {
 		if source, target, ok := twoNumbers(line, t.delimiter); ok {
-			if t.rows++; !t.named && !t.groups.ruledOut {
+			t.rows++
+			if !t.named && !t.groups.ruledOut {
 				t.groups.see(append(t.fields[:0], source, target))
 			}
 			return t.edge(between(source, target, nil))
@@ -101,7 +104,8 @@ func (t *tableReader) readLine(line string) error {
 	case !t.named:
 		t.groups.see(t.fields)
 	}
-	if t.rows++; !t.named && t.holdSizeLine() {
+	t.rows++
+	if !t.named && t.holdSizeLine() {
 		return nil
 	}
 	return t.readRow(t.fields)
@@ -116,7 +120,8 @@ func (t *tableReader) laterTimes(yield func(string) bool) {
 	for i, size := 0, 0; size < maxLookAhead && at >= 0; i++ {
 		line, ok := t.peek(i)
 		size += len(line) + 16 // What holding a line costs.
-		if fields, _ = split(fields[:0], line, t.delimiter); !ok || (at < len(fields) && !yield(fields[at])) {
+		fields, _ = split(fields[:0], line, t.delimiter)
+		if !ok || (at < len(fields) && !yield(fields[at])) {
 			return
 		}
 	}
@@ -125,7 +130,8 @@ func (t *tableReader) laterTimes(yield func(string) bool) {
 // isHashtagRow tells a row whose first id starts with # or % from a comment, where delimiters make that possible.
 func (t *tableReader) isHashtagRow(line string) bool {
 	line = strings.TrimLeft(line, " \t")
-	if t.delimiter == anySpace || len(line) < 2 || isBlank(line[1]) || t.number <= t.headerEnd || (!t.named && t.rows == 0) {
+	if t.delimiter == anySpace || len(line) < 2 || isBlank(line[1]) || t.number <= t.headerEnd ||
+		(!t.named && t.rows == 0) {
 		return false
 	}
 	return strings.IndexByte(line, t.delimiter) > 0
@@ -255,12 +261,18 @@ func (t *tableReader) value(name, text string) (store.Term, error) {
 // holdSizeLine keeps back a first row "n n entries" until the end shows whether the rest fits that reading.
 func (t *tableReader) holdSizeLine() (held bool) {
 	whole := wholeNumber
-	if t.rows == 1 && len(t.fields) == 3 && t.fields[0] == t.fields[1] && whole(t.fields[0]) > 2 && whole(t.fields[2]) > 2 {
+	if t.rows == 1 && len(t.fields) == 3 && t.fields[0] == t.fields[1] && whole(t.fields[0]) > 2 &&
+		whole(t.fields[2]) > 2 {
 		t.sizeLine = slices.Clone(t.fields)
 		return true
 	}
 	if t.sizeLine != nil && len(t.fields) > 1 {
-		if from, to := whole(t.fields[0]), whole(t.fields[1]); min(from, to) < 0 || max(from, to) > whole(t.sizeLine[0]) {
+		if from, to := whole(
+			t.fields[0],
+		), whole(
+			t.fields[1],
+		); min(from, to) < 0 ||
+			max(from, to) > whole(t.sizeLine[0]) {
 			t.outgrown = true
 		}
 	}
@@ -272,7 +284,10 @@ func (t *tableReader) settleSizeLine() error {
 		return nil
 	}
 	if !t.outgrown && t.sizeLine[2] == strconv.Itoa(t.rows-1) {
-		t.warn("the first row, %s, gives the size of the rest and is not read as an edge", strings.Join(t.sizeLine, " "))
+		t.warn(
+			"the first row, %s, gives the size of the rest and is not read as an edge",
+			strings.Join(t.sizeLine, " "),
+		)
 		return nil
 	}
 	return t.at(t.readRow(t.sizeLine))

@@ -21,7 +21,8 @@ func (l *layout) refuseNumbers() error {
 			x, ok := store.Text(field).Number()
 			if !ok && !strings.EqualFold(field, "infinity") {
 				return nil
-			} else if !ok || x != math.Trunc(x) {
+			}
+			if !ok || x != math.Trunc(x) {
 				fractions[i]++
 			}
 		}
@@ -31,9 +32,13 @@ func (l *layout) refuseNumbers() error {
 	case len(l.sample) < 3 || fractions[1] == 0:
 		return nil
 	case fractions[0] > 0:
-		return badInput("this looks like a list of coordinates, not edges; to load it, add a column of ids and say --columns id,x,y" + advice)
+		return badInput(
+			"this looks like a list of coordinates, not edges; to load it, add a column of ids and say --columns id,x,y" + advice,
+		)
 	}
-	return badInput("this looks like a value for each node, not edges; --columns id,NAME loads it as a property" + advice)
+	return badInput(
+		"this looks like a value for each node, not edges; --columns id,NAME loads it as a property" + advice,
+	)
 }
 
 // noticeFloatIDs warns of one end written as 7 and the other as 7.0, which pandas does to a column with a gap.
@@ -67,7 +72,8 @@ func (l *layout) looksLikeProse() bool {
 	return len(lengths) > 1 && 4*numbers < words && words > 2*len(l.sample)
 }
 
-// A groupWatch notices two columns that give each node, in order, one of a few values. A forest of stars looks the same.
+// A groupWatch notices two columns that give each node, in order, one of a few
+// values. A forest of stars looks the same.
 type groupWatch struct {
 	ruledOut   bool
 	rows, last int
@@ -80,7 +86,8 @@ func (g *groupWatch) see(fields []string) {
 		return
 	}
 	id := wholeNumber(fields[0])
-	if g.ruledOut = len(fields) != 2 || id < 0 || (g.rows > 0 && id <= g.last) || len(g.values) > mostGroups; g.ruledOut {
+	g.ruledOut = len(fields) != 2 || id < 0 || (g.rows > 0 && id <= g.last) || len(g.values) > mostGroups
+	if g.ruledOut {
 		return
 	}
 	if g.values == nil {
@@ -101,7 +108,8 @@ type totalWatch struct {
 }
 
 func (w *totalWatch) see(columns []column, fields []string) {
-	if w.rows++; w.sums == nil {
+	w.rows++
+	if w.sums == nil {
 		w.sums = make([]float64, len(columns))
 	}
 	for i, field := range fields[:min(len(fields), len(columns))] {
@@ -133,7 +141,8 @@ func (w *totalWatch) addsUp(fields []string) bool {
 // isTotals reports whether the present row sums up the others.
 func (t *tableReader) isTotals() bool {
 	first := t.fields[slices.IndexFunc(t.fields, func(field string) bool { return field != "" })]
-	if len(first) > len("grand total:") || !strings.ContainsAny(first[:1], "TtSsGg") || !slices.Contains(totalWords, plainName(first)) {
+	if len(first) > len("grand total:") || !strings.ContainsAny(first[:1], "TtSsGg") ||
+		!slices.Contains(totalWords, plainName(first)) {
 		return false
 	}
 	lacksID := false
@@ -158,7 +167,8 @@ func (t *tableReader) isLastRow() bool {
 		line, ok := t.peek(i)
 		if !ok {
 			break
-		} else if !isComment(line) && strings.Trim(line, " \t,;\"") != "" {
+		}
+		if !isComment(line) && strings.Trim(line, " \t,;\"") != "" {
 			return false
 		}
 	}

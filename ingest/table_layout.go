@@ -58,7 +58,8 @@ func sampleOf(p *parser) (sample []sampleRow) {
 		if !ok {
 			break
 		}
-		if size += len(line); !isComment(line) && !isFence(line) && strings.Trim(line, " \t,;\"") != "" {
+		size += len(line)
+		if !isComment(line) && !isFence(line) && strings.Trim(line, " \t,;\"") != "" {
 			sample = append(sample, sampleRow{line: p.number + i + 1, text: line})
 		}
 	}
@@ -74,19 +75,31 @@ func detectLayout(p *parser) (*layout, error) {
 	}
 	for i, row := range sample {
 		sample[i].fields, _ = split(nil, row.text, l.delimiter) // A bad row is reported when it is read.
-		if sample[i].fields = withoutEmptyEnd(sample[i].fields); len(sample[i].fields) > maxColumns {
-			return l, &LineError{p.report.Name, row.line, badInput("the row has more than %d fields; if it lists neighbours, say --input-format adjlist", maxColumns)}
+		sample[i].fields = withoutEmptyEnd(sample[i].fields)
+		if len(sample[i].fields) > maxColumns {
+			return l, &LineError{
+				p.report.Name,
+				row.line,
+				badInput(
+					"the row has more than %d fields; if it lists neighbours, say --input-format adjlist",
+					maxColumns,
+				),
+			}
 		}
 	}
 
 	l.understood = !p.opts.headless && l.findHeader(p, sample)
-	if p.opts.timed && !l.named && !slices.ContainsFunc(sample, func(row sampleRow) bool { return len(row.fields) > 3 }) {
+	if p.opts.timed && !l.named &&
+		!slices.ContainsFunc(sample, func(row sampleRow) bool { return len(row.fields) > 3 }) {
 		l.columns = []column{{role: roleSource}, {role: roleTarget}, {name: store.TimeProperty}}
 	}
 	if len(p.opts.Columns) > 0 {
 		l.columns, l.named = columnsFrom(p.opts.Columns)
 	} else if l.headerEnd > 0 && !l.understood {
-		p.warn("line %d is taken for a header, and its first two columns for source and target; --columns says otherwise", l.headerEnd)
+		p.warn(
+			"line %d is taken for a header, and its first two columns for source and target; --columns says otherwise",
+			l.headerEnd,
+		)
 	}
 	l.numerals = detectNumerals(l, p.opts)
 	l.noticeFloatIDs(p)
@@ -116,8 +129,10 @@ func (l *layout) findHeader(p *parser, sample []sampleRow) (understood bool) {
 	for i, row := range sample[:min(len(sample), maxTitleRows+1)] {
 		columns, ok := columnsFrom(row.fields)
 		// A row that only happens to hold such a word must not swallow the rows above it.
-		if l.columns = columns; ok && (i == 0 || (!looksLikeRow(sample[0], row) && (l.has(roleSource) || l.delimiter != anySpace))) {
-			if l.named, l.headerEnd, l.header = true, row.line, row.fields; i > 0 {
+		l.columns = columns
+		if ok && (i == 0 || (!looksLikeRow(sample[0], row) && (l.has(roleSource) || l.delimiter != anySpace))) {
+			l.named, l.headerEnd, l.header = true, row.line, row.fields
+			if i > 0 {
 				p.warn("the text above the header on line %d is skipped", row.line)
 			}
 			return true
@@ -136,10 +151,12 @@ func (l *layout) findHeader(p *parser, sample []sampleRow) (understood bool) {
 
 // looksLikeRow reports whether a supposed title and the supposed header below it could both be rows.
 func looksLikeRow(title, header sampleRow) bool {
-	return len(title.fields) > 1 && title.fields[1] != "" && (len(title.fields) == len(header.fields) || slices.ContainsFunc(header.fields, isNumber))
+	return len(title.fields) > 1 && title.fields[1] != "" &&
+		(len(title.fields) == len(header.fields) || slices.ContainsFunc(header.fields, isNumber))
 }
 
-// headsNumbers reports whether the first row is all words, over a weight or two ids that are numbers in every other row.
+// headsNumbers reports whether the first row is all words, over a weight or two ids
+// that are numbers in every other row.
 func headsNumbers(sample []sampleRow) bool {
 	first, rest := sample[0].fields, sample[1:]
 	if len(first) < 2 || slices.ContainsFunc(first, isNumeral) {
@@ -147,7 +164,10 @@ func headsNumbers(sample []sampleRow) bool {
 	}
 	numeric := func(column int) bool {
 		return column < len(first) &&
-			!slices.ContainsFunc(rest, func(row sampleRow) bool { return column >= len(row.fields) || !isNumeral(row.fields[column]) })
+			!slices.ContainsFunc(
+				rest,
+				func(row sampleRow) bool { return column >= len(row.fields) || !isNumeral(row.fields[column]) },
+			)
 	}
 	return (numeric(0) && numeric(1) && len(rest) > 1) || numeric(2)
 }
@@ -175,9 +195,13 @@ func detectDelimiter(sample []sampleRow, format string) byte {
 	}
 	// "1 2 0,5" has a decimal comma, and "1 2<tab>3" mixes its spaces.
 	allNumbers := func(fields []string) bool {
-		return len(fields) > 1 && !strings.Contains(fields[0]+fields[1], ",") && !slices.ContainsFunc(fields, func(f string) bool { return !isNumber(f) })
+		return len(fields) > 1 && !strings.Contains(fields[0]+fields[1], ",") &&
+			!slices.ContainsFunc(fields, func(f string) bool { return !isNumber(f) })
 	}
-	spaced := slices.ContainsFunc(sample, func(row sampleRow) bool { return strings.Contains(strings.TrimSpace(row.text), " ") })
+	spaced := slices.ContainsFunc(
+		sample,
+		func(row sampleRow) bool { return strings.Contains(strings.TrimSpace(row.text), " ") },
+	)
 	decimalComma := func(fields []string) bool {
 		return len(fields) == 3 && !strings.Contains(fields[0]+fields[1], ",") && isNumber(fields[2])
 	}

@@ -59,17 +59,22 @@ func wideEncoding(s string) (encoding.Encoding, string) {
 	return nil, ""
 }
 
-// looksWestern reports whether text that is not UTF-8 reads as words with the odd accent or symbol, as it does in
-// Windows-1252. Other scripts have long runs of high bytes. A wrong guess among code pages misspells names, but joins no two.
+// looksWestern reports whether text that is not UTF-8 reads as words with the odd accent or symbol, as
+// it does in Windows-1252. Other scripts have long runs of high bytes. A wrong guess among code pages
+// misspells names, but joins no two.
 func looksWestern(text string) bool {
 	isLetter := func(i int) bool { return i >= 0 && i < len(text) && strings.IndexByte(letters, text[i]) >= 0 }
 	inWords := false
 	for i, run := 0, 0; i < len(text); i++ {
-		if run++; text[i] < utf8.RuneSelf {
+		run++
+		if text[i] < utf8.RuneSelf {
 			run = 0
 			continue
 		}
-		if _, size := utf8.DecodeRuneInString(text[i:]); size > 1 || run > 3 || strings.IndexByte("\x81\x83\x8d\x8f\x90\x9d", text[i]) >= 0 {
+		if _, size := utf8.DecodeRuneInString(
+			text[i:],
+		); size > 1 || run > 3 ||
+			strings.IndexByte("\x81\x83\x8d\x8f\x90\x9d", text[i]) >= 0 {
 			return false
 		}
 		inWords = inWords || (text[i] >= 0xc0 && (isLetter(i-1) || isLetter(i+1)))

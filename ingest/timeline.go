@@ -37,9 +37,15 @@ func ReadTimeline(ctx context.Context, in Input, opts LoadOptions) (*Timeline, e
 	t := &Timeline{opts: opts, live: map[store.Quad][]int{}}
 	opts.timed, opts.undirected = true, opts.Undirected
 	var err error
-	if t.Report, err = Read(ctx, in, opts.ReadOptions, &timelineSink{t, calendar{order: opts.Dates, given: opts.Dates != ""}}); err != nil {
+	if t.Report, err = Read(
+		ctx,
+		in,
+		opts.ReadOptions,
+		&timelineSink{t, calendar{order: opts.Dates, given: opts.Dates != ""}},
+	); err != nil {
 		return nil, err
-	} else if len(t.events) == 0 {
+	}
+	if len(t.events) == 0 {
 		return nil, fmt.Errorf("%s has no edges", in.Name)
 	}
 	t.undirected = opts.Undirected || t.Direction == Undirected
@@ -60,7 +66,10 @@ type timelineSink struct {
 func (*timelineSink) Node(Node) error { return nil }
 
 func (s *timelineSink) Edge(e Edge) error {
-	i := slices.IndexFunc(e.Properties, func(p store.Property) bool { return strings.EqualFold(p.Name, store.TimeProperty) })
+	i := slices.IndexFunc(
+		e.Properties,
+		func(p store.Property) bool { return strings.EqualFold(p.Name, store.TimeProperty) },
+	)
 	if i < 0 {
 		return badInput("this edge has no time; --columns says which column holds it, as in source,target,time")
 	}
@@ -102,7 +111,8 @@ var ErrOccupied = errors.New("has edges already")
 func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until float64) (store.Summary, error) {
 	guard := &syncGuard{limit: t.opts.MaxRemoved, files: []Report{t.Report}}
 	summary, err := s.Update(ctx, func(tx *store.Tx) error {
-		if tx.Repeats = t.opts.Repeats; t.next == 0 {
+		tx.Repeats = t.opts.Repeats
+		if t.next == 0 {
 			if err := t.claim(tx); err != nil {
 				return err
 			}

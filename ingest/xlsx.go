@@ -19,8 +19,9 @@ import (
 // maxWorkbookBytes bounds what is held in memory. A full sheet of a million edges unpacks to a fifth of it.
 const maxWorkbookBytes = 1 << 30
 
-// readWorkbook reads a sheet as the table that it would be saved as, but with numbers in full and dates in one spelling.
-// Without a choice of sheet, it reads those whose header names edges or nodes, or else the first that has anything.
+// readWorkbook reads a sheet as the table that it would be saved as, but with numbers in full and
+// dates in one spelling. Without a choice of sheet, it reads those whose header names edges or nodes,
+// or else the first that has anything.
 func readWorkbook(p *parser) error {
 	if p.bytes.workbook == nil {
 		return p.in(errors.New("this is no xlsx workbook; --input-format says what it is"))
@@ -29,7 +30,10 @@ func readWorkbook(p *parser) error {
 		if err := checkWorkbook(p); err != nil {
 			return fmt.Errorf("the workbook cannot be read: %w", err)
 		}
-		book, err := excelize.OpenReader(p.bytes.workbook, excelize.Options{UnzipSizeLimit: maxWorkbookBytes, UnzipXMLSizeLimit: maxWorkbookBytes})
+		book, err := excelize.OpenReader(
+			p.bytes.workbook,
+			excelize.Options{UnzipSizeLimit: maxWorkbookBytes, UnzipXMLSizeLimit: maxWorkbookBytes},
+		)
 		if err != nil {
 			return fmt.Errorf("the workbook cannot be read: %w", err)
 		}
@@ -90,16 +94,28 @@ func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
 	case len(filled) == 1:
 		return filled, nil
 	case len(ofEdges) != 1 || len(ofNodes) > 1 || len(p.opts.Columns) > 0:
-		return nil, fmt.Errorf("the workbook has the sheets %s; choose one with --sheet", excerpt(strings.Join(filled, ", ")))
+		return nil, fmt.Errorf(
+			"the workbook has the sheets %s; choose one with --sheet",
+			excerpt(strings.Join(filled, ", ")),
+		)
 	case len(chosen) < len(filled):
-		p.warn("of %d sheets, only these name edges or nodes and are read: %s", len(filled), excerpt(strings.Join(chosen, ", ")))
+		p.warn(
+			"of %d sheets, only these name edges or nodes and are read: %s",
+			len(filled),
+			excerpt(strings.Join(chosen, ", ")),
+		)
 	}
 	return chosen, nil
 }
 
 // withSheet gives the parser a sheet's rows as lines of CSV.
 func withSheet(p *parser, book *excelize.File, sheet string, read func(*parser) error) (err error) {
-	s := &sheetReader{parser: p, shownAsDate: regexp.MustCompile(`(?i)^\d+[-/.]\d+[-/.]\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b`)}
+	s := &sheetReader{
+		parser: p,
+		shownAsDate: regexp.MustCompile(
+			`(?i)^\d+[-/.]\d+[-/.]\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b`,
+		),
+	}
 	if properties, err := book.GetWorkbookProps(); err == nil && properties.Date1904 != nil {
 		s.from1904 = *properties.Date1904
 	}
@@ -111,13 +127,15 @@ func withSheet(p *parser, book *excelize.File, sheet string, read func(*parser) 
 	}
 	p.lineReader, p.knownDelimiter = &lineReader{source: s}, ','
 	p.opts.Decimal = "" // Stored numbers have a point, whatever is shown.
-	if err = read(p); p.err != nil {
+	err = read(p)
+	if p.err != nil {
 		return p.err
 	}
 	return err
 }
 
-// A sheetReader walks a sheet twice over: a cell's stored value is exact, but only its shown value tells a date from a number.
+// A sheetReader walks a sheet twice over: a cell's stored value is exact, but only its
+// shown value tells a date from a number.
 type sheetReader struct {
 	parser        *parser
 	stored, shown *excelize.Rows
@@ -135,7 +153,8 @@ func (s *sheetReader) Read(p []byte) (int, error) {
 			}
 			return 0, io.EOF
 		}
-		if s.rows++; s.rows > excelize.TotalRows {
+		s.rows++
+		if s.rows > excelize.TotalRows {
 			return 0, excelize.ErrMaxRows
 		}
 		stored, storedErr := s.stored.Columns(excelize.Options{RawCellValue: true})
@@ -147,7 +166,8 @@ func (s *sheetReader) Read(p []byte) (int, error) {
 			if i < len(shown) {
 				cell = s.cell(cell, shown[i])
 			}
-			if cell = strings.TrimSpace(cell); cell != "" {
+			cell = strings.TrimSpace(cell)
+			if cell != "" {
 				s.pending.WriteString(`"` + strings.ReplaceAll(cell, `"`, `""`) + `"`)
 			}
 			s.pending.WriteByte(',')

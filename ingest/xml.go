@@ -44,7 +44,8 @@ func readXML(p *parser, root string, child func(*xmlReader, element) error) erro
 	x := &xmlReader{parser: p, input: &tokenReader{source: p.text}}
 	x.decoder = xml.NewDecoder(x.input)
 	x.decoder.CharsetReader = func(name string, r io.Reader) (io.Reader, error) {
-		if p.report.Encoding != "" || strings.HasPrefix(strings.ToLower(name), "utf") { // The bytes themselves have told.
+		// The bytes themselves have told.
+		if p.report.Encoding != "" || strings.HasPrefix(strings.ToLower(name), "utf") {
 			return r, nil
 		}
 		e, err := htmlindex.Get(name)
@@ -81,7 +82,8 @@ func (x *xmlReader) token() (xml.Token, error) {
 	}
 	switch t := token.(type) {
 	case xml.StartElement:
-		if x.depth++; x.depth > maxXMLDepth {
+		x.depth++
+		if x.depth > maxXMLDepth {
 			return nil, fmt.Errorf("elements are nested more than %d deep", maxXMLDepth)
 		}
 	case xml.EndElement:
@@ -94,14 +96,16 @@ func (x *xmlReader) token() (xml.Token, error) {
 	return token, err
 }
 
-// content reads to the end of the present element, and returns its own text. What child leaves unread of an element is skipped.
+// content reads to the end of the present element, and returns its own text. What
+// child leaves unread of an element is skipped.
 func (x *xmlReader) content(keepText bool, child func(element) error) (string, error) {
 	var text []byte
 	for depth := x.depth; x.depth >= depth; {
 		token, err := x.token()
 		if errors.Is(err, io.EOF) && depth == 0 {
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return "", err
 		}
 		switch t := token.(type) {
@@ -113,7 +117,8 @@ func (x *xmlReader) content(keepText bool, child func(element) error) (string, e
 			}
 		case xml.CharData:
 			if keepText && x.depth == depth {
-				if text = append(text, t...); len(text) > maxLineBytes {
+				text = append(text, t...)
+				if len(text) > maxLineBytes {
 					return "", errLongToken
 				}
 			}
@@ -162,7 +167,8 @@ func (x *xmlReader) declare(id string, a attribute, sets ...*attributeSet) error
 		if set.byID == nil {
 			set.byID = map[string]attribute{}
 		}
-		if set.byID[id] = a; !a.fallback.IsZero() {
+		set.byID[id] = a
+		if !a.fallback.IsZero() {
 			set.defaulted = append(set.defaulted, a)
 		}
 		if len(set.defaulted) > maxDefaults {
@@ -181,7 +187,8 @@ func (a attribute) value(text string) store.Term {
 	case slices.Contains([]string{"int", "integer", "long", "short", "byte", "float", "double", "bigdecimal"}, kind):
 		if n, err := strconv.ParseInt(trimmed, 10, 64); err == nil {
 			return store.Int(n)
-		} else if trimmed == "" || strings.EqualFold(trimmed, "NaN") {
+		}
+		if trimmed == "" || strings.EqualFold(trimmed, "NaN") {
 			return store.Term{}
 		}
 		return store.ParseValue(trimmed)

@@ -16,21 +16,41 @@ func init() {
 			"An undirected pair counts once. It is exact, at a cost of nodes times edges, unless epsilon is given. " +
 			"It is then sampled, and the summary gives the samples, the error reached, and how many of the first ranks are certain.",
 		Parameters: []Parameter{
-			normalizedParameter, orderedParameter,
-			{Name: "endpoints", Type: BoolType, Default: Bool(false), Summary: "credit each pair to its two ends as well"},
+			normalizedParameter,
+			orderedParameter,
+			{
+				Name:    "endpoints",
+				Type:    BoolType,
+				Default: Bool(false),
+				Summary: "credit each pair to its two ends as well",
+			},
 			{
 				Name: "epsilon", Type: FloatType, Range: &Range{Min: 1e-5, Max: 1, ExcludeMax: true},
 				Summary: "sample until no normalised score is further off than this",
 			},
 			{
-				Name: "delta", Type: FloatType, Default: Float(0.1), Range: &Range{Min: 1e-30, Max: 1, ExcludeMax: true},
+				Name:    "delta",
+				Type:    FloatType,
+				Default: Float(0.1),
+				Range:   &Range{Min: 1e-30, Max: 1, ExcludeMax: true},
 				Summary: "with epsilon, the chance that any score or bound is wrong",
 			},
 		},
-		Columns: append(nodeScoreColumns("its betweenness"),
-			Column{Name: "low", Type: FloatType, Optional: true, Summary: "with epsilon, the least that the exact score can be"},
+		Columns: append(
+			nodeScoreColumns("its betweenness"),
+			Column{
+				Name:     "low",
+				Type:     FloatType,
+				Optional: true,
+				Summary:  "with epsilon, the least that the exact score can be",
+			},
 			Column{Name: "high", Type: FloatType, Optional: true, Summary: "with epsilon, the most"},
-			Column{Name: "certain", Type: BoolType, Optional: true, Summary: "with epsilon, whether the bounds prove that its rank is the exact one"},
+			Column{
+				Name:     "certain",
+				Type:     BoolType,
+				Optional: true,
+				Summary:  "with epsilon, whether the bounds prove that its rank is the exact one",
+			},
 		),
 		Edges:      Lengths,
 		Memory:     betweennessMemory,
@@ -49,13 +69,19 @@ func (s *betweennessState) Fields() []state.Field {
 }
 
 func samplingOptions(c *Call) paths.SamplingOptions {
-	return paths.SamplingOptions{Epsilon: c.Float("epsilon"), Delta: c.Float("delta"), Endpoints: c.Bool("endpoints"), Seed: c.Seed()}
+	return paths.SamplingOptions{
+		Epsilon:   c.Float("epsilon"),
+		Delta:     c.Float("delta"),
+		Endpoints: c.Bool("endpoints"),
+		Seed:      c.Seed(),
+	}
 }
 
 func betweennessMemory(c *Call) int64 {
 	if !c.Has("epsilon") && c.Graph.Weighted() {
 		return perThread(750, 48)(c)
-	} else if !c.Has("epsilon") {
+	}
+	if !c.Has("epsilon") {
 		return perThread(340, 24)(c)
 	}
 	const samplesAtEpsilonOne, sampleBytes = 4, 100 // Typical of a small world.
@@ -95,8 +121,14 @@ func betweennessRows(c *Call, s *betweennessState) (*Table, error) {
 	e := s.sampled.Estimates(c.Graph, samplingOptions(c))
 	certain, leading := certainRanks(e)
 	return c.PerNode().Floats("score", scalePairs(c, e.Scores, among)).
-		Floats("low", scalePairs(c, e.Low, among)).Floats("high", scalePairs(c, e.High, among)).Bools("certain", certain).
-		Summarize("samples", Int(s.sampled.Samples())).Summarize("error", Float(e.Error)).Summarize("certain_ranks", Int(leading)), nil
+		Floats(
+			"low",
+			scalePairs(c, e.Low, among),
+		).Floats("high", scalePairs(c, e.High, among)).Bools("certain", certain).
+		Summarize(
+			"samples",
+			Int(s.sampled.Samples()),
+		).Summarize("error", Float(e.Error)).Summarize("certain_ranks", Int(leading)), nil
 }
 
 // certainRanks marks the nodes whose bounds overlap no other's, and counts those that come first without a break.
@@ -114,7 +146,8 @@ func certainRanks(e paths.Estimates) (certain []bool, leading int) {
 		return i < 0 || i+1 >= len(e.Scores) || (i+1 < len(order) && e.Low[order[i]] > e.High[order[i+1]])
 	}
 	for i, v := range order {
-		if certain[v] = apart(i-1) && apart(i); certain[v] && leading == i {
+		certain[v] = apart(i-1) && apart(i)
+		if certain[v] && leading == i {
 			leading++
 		}
 	}

@@ -26,10 +26,18 @@ func init() {
 	}, paths.Reciprocal)
 
 	registerCloseness(Procedure{
-		Name:       "exponential_closeness",
-		Summary:    "The sum of alpha^-distance to every other node",
-		Details:    "Distances are from the node. One that cannot be reached adds nothing.",
-		Parameters: []Parameter{{Name: "alpha", Type: FloatType, Default: Float(2), Range: Above(1), Summary: "how fast a node's worth falls with distance"}},
+		Name:    "exponential_closeness",
+		Summary: "The sum of alpha^-distance to every other node",
+		Details: "Distances are from the node. One that cannot be reached adds nothing.",
+		Parameters: []Parameter{
+			{
+				Name:    "alpha",
+				Type:    FloatType,
+				Default: Float(2),
+				Range:   Above(1),
+				Summary: "how fast a node's worth falls with distance",
+			},
+		},
 	}, paths.Exponential)
 }
 
@@ -60,7 +68,8 @@ func closenessFromFarness(s *paths.Closeness, scaled bool) []float64 {
 	scores := make([]float64, len(s.Sums()))
 	for v, farness := range s.Sums() {
 		if others := float64(s.Reached(int32(v))); others > 0 {
-			if scores[v] = others / farness; scaled {
+			scores[v] = others / farness
+			if scaled {
 				scores[v] *= others / float64(len(scores)-1)
 			}
 		}

@@ -24,7 +24,11 @@ const lastingIDsDetails = "Every community is connected, and one that survives a
 
 func init() {
 	registerModularityMethod("leiden", community.Leiden, "Communities of high modularity, by the Leiden method")
-	registerModularityMethod("louvain", community.Louvain, "Communities by the Louvain method, which is quicker than Leiden and finds less modularity")
+	registerModularityMethod(
+		"louvain",
+		community.Louvain,
+		"Communities by the Louvain method, which is quicker than Leiden and finds less modularity",
+	)
 
 	Register(Procedure{
 		Name:    "label_propagation",
@@ -32,9 +36,14 @@ func init() {
 		Details: "Nodes move one at a time, in seeded order, until none wants to. " + lastingIDsDetails + "Direction is ignored. " +
 			"With iterations it is instead Graphalytics' CDLP, which promises neither: all move at once, the lowest label wins a tie, " +
 			"a neighbour joined both ways counts twice, and a community has the id of the node that its label came from (or its rank, where ids are not integers).",
-		Parameters: []Parameter{{Name: "iterations", Type: IntType, Range: AtLeast(0), Summary: "run exactly this many synchronous rounds"}},
-		Columns:    nodeCommunityColumns("the id of its community"),
-		Edges:      Strengths, IgnoresDirection: true, directedBy: "iterations", lastingIDs: true,
+		Parameters: []Parameter{
+			{Name: "iterations", Type: IntType, Range: AtLeast(0), Summary: "run exactly this many synchronous rounds"},
+		},
+		Columns:          nodeCommunityColumns("the id of its community"),
+		Edges:            Strengths,
+		IgnoresDirection: true,
+		directedBy:       "iterations",
+		lastingIDs:       true,
 	}, Algorithm[*propagatedLabels]{
 		Compute: func(ctx context.Context, c *Call) (*propagatedLabels, error) {
 			if c.Has("iterations") {
@@ -69,11 +78,19 @@ func init() {
 			"Every node must have a community. Direction is ignored, and a self-loop counts twice towards strength.",
 		Parameters: []Parameter{
 			{Name: "property", Type: NodePropertyType, Summary: "the node property that gives each node's community"},
-			{Name: "result", Type: ResultType, Summary: "or a named result, or a procedure, that has the column community"},
+			{
+				Name:    "result",
+				Type:    ResultType,
+				Summary: "or a named result, or a procedure, that has the column community",
+			},
 			resolutionParameter,
 		},
 		Columns: []Column{
-			{Name: "modularity", Type: FloatType, Summary: "at most 1; about 0 for a partition that is no better than chance"},
+			{
+				Name:    "modularity",
+				Type:    FloatType,
+				Summary: "at most 1; about 0 for a partition that is no better than chance",
+			},
 			{Name: "communities", Type: IntType, Summary: "how many there are"},
 		},
 		Edges: Strengths, IgnoresDirection: true, OneOff: true,
@@ -98,10 +115,12 @@ func registerModularityMethod(name string, method community.Method, summary stri
 		Summary: summary,
 		Details: lastingIDsDetails + "When many changes have let quality slip, it computes again and matches the new ids to the old; " +
 			"fresh=true numbers them anew. Direction is ignored. The summary has modularity and communities.",
-		Parameters: []Parameter{resolutionParameter},
-		Columns:    nodeCommunityColumns("the id of its community"),
-		Edges:      Strengths, IgnoresDirection: true, lastingIDs: true,
-		Memory: func(c *Call) int64 { return 128*int64(c.Graph.Nodes()) + 24*int64(c.Graph.Arcs()) },
+		Parameters:       []Parameter{resolutionParameter},
+		Columns:          nodeCommunityColumns("the id of its community"),
+		Edges:            Strengths,
+		IgnoresDirection: true,
+		lastingIDs:       true,
+		Memory:           func(c *Call) int64 { return 128*int64(c.Graph.Nodes()) + 24*int64(c.Graph.Arcs()) },
 	}, Algorithm[*community.Partition]{
 		Compute: func(ctx context.Context, c *Call) (*community.Partition, error) {
 			return community.New(ctx, c.Runner, c.Graph, options(c))
@@ -109,7 +128,9 @@ func registerModularityMethod(name string, method community.Method, summary stri
 		Resume: func(ctx context.Context, c *Call, p *community.Partition, d *graph.Delta) error {
 			recomputed, err := p.Resume(ctx, c.Runner, d, options(c))
 			if recomputed {
-				c.Recomputed("modularity had slipped below a fresh run's; the new communities were matched to the old ids")
+				c.Recomputed(
+					"modularity had slipped below a fresh run's; the new communities were matched to the old ids",
+				)
 			}
 			return err
 		},
@@ -119,7 +140,16 @@ func registerModularityMethod(name string, method community.Method, summary stri
 
 func partitionRows(c *Call, p *community.Partition, opts community.Options) *Table {
 	ids, count := p.Communities()
-	return c.PerNode().Ints("community", ids).Summarize("modularity", Float(p.Modularity(opts))).Summarize("communities", Int(count))
+	return c.PerNode().Ints(
+		"community",
+		ids,
+	).Summarize(
+		"modularity",
+		Float(p.Modularity(opts)),
+	).Summarize(
+		"communities",
+		Int(count),
+	)
 }
 
 // propagatedLabels uses one field or the other, by whether iterations is given.
@@ -141,7 +171,8 @@ func synchronousLabelRows(c *Call, labels []int32) *Table {
 	ids := make([]int64, len(labels))
 	for v, label := range labels {
 		name := c.NodeName(label)
-		if ids[v], _ = strconv.ParseInt(name, 10, 64); strconv.FormatInt(ids[v], 10) != name {
+		ids[v], _ = strconv.ParseInt(name, 10, 64)
+		if strconv.FormatInt(ids[v], 10) != name {
 			ids = asInt64s(labels)
 			break
 		}
@@ -183,7 +214,11 @@ func givenPartition(c *Call) (group []int32, count int, err error) {
 	group, number := make([]int32, len(names)), map[string]int32{}
 	for v, name := range names {
 		if name == "" {
-			return nil, 0, fmt.Errorf("%s gives node %s no community; nodes= would leave it out", source, c.NodeName(int32(v)))
+			return nil, 0, fmt.Errorf(
+				"%s gives node %s no community; nodes= would leave it out",
+				source,
+				c.NodeName(int32(v)),
+			)
 		}
 		if _, known := number[name]; !known {
 			number[name] = int32(len(number))

@@ -20,11 +20,19 @@ func init() {
 		return nil
 	}
 	for _, name := range []string{"leiden", "louvain"} {
-		resumeCases[name] = resumeCase{variants: []string{"", "resolution=2"}, accept: asGoodAsFresh, restarts: []string{"had slipped"}}
+		resumeCases[name] = resumeCase{
+			variants: []string{"", "resolution=2"},
+			accept:   asGoodAsFresh,
+			restarts: []string{"had slipped"},
+		}
 	}
 	// Label propagation has many right answers; package community checks what they share.
 	resumeCases["label_propagation"] = resumeCase{accept: func(resumed, _ *Result) error {
-		if got, want := resumed.Meta.Summary["communities"].Int(), len(strings.Fields(communitiesOf(resumed))); int(got) != want {
+		if got, want := resumed.Meta.Summary["communities"].Int(), len(
+			strings.Fields(communitiesOf(resumed)),
+		); int(
+			got,
+		) != want {
 			return fmt.Errorf("the summary counts %d communities, and the rows %d", got, want)
 		}
 		return nil
@@ -90,7 +98,8 @@ func TestSlippedQualityIsReportedAsComputed(t *testing.T) {
 	f := newFixture(t, "a-b a-c a-d a-e a-f b-c b-d b-e b-f c-d c-e c-f d-e d-f e-f")
 	f.call("louvain")
 	r := f.change("!a-d !a-e !a-f !b-d !b-e !b-f !c-e !c-f").expect(Computed, "louvain")
-	if f.hasCommunities(r, "a,b,c d,e,f"); !strings.Contains(r.Meta.Reason, "slipped") {
+	f.hasCommunities(r, "a,b,c d,e,f")
+	if !strings.Contains(r.Meta.Reason, "slipped") {
 		t.Errorf("the reason is %q", r.Meta.Reason)
 	}
 	f.expect(Cached, "louvain")
@@ -103,7 +112,10 @@ func TestCommunitiesKeepTheirIDsThroughALargeBatch(t *testing.T) {
 	for i := range 3000 { // More than other procedures would resume from, and all before x in order.
 		batch = append(batch, fmt.Sprintf("a%d-b%d", i, i))
 	}
-	if ids := columnOf(f.change(strings.Join(batch, " ")).restart().expect(Resumed, "leiden"), "community"); ids["x"] != 0 {
+	if ids := columnOf(
+		f.change(strings.Join(batch, " ")).restart().expect(Resumed, "leiden"),
+		"community",
+	); ids["x"] != 0 {
 		t.Errorf("xyz has the id %v, want 0", ids["x"])
 	}
 }
@@ -156,7 +168,8 @@ func TestLeidenReachesTheKnownOptima(t *testing.T) {
 		for seed := range 10 {
 			best = max(best, modularityOf(f.call(fmt.Sprint("leiden seed=", seed))))
 		}
-		if t.Log(file, best); best < want {
+		t.Log(file, best)
+		if best < want {
 			t.Errorf("%s: the best of ten is %v, want %v", file, best, want)
 		}
 	}
@@ -180,11 +193,13 @@ func TestCommunitiesFollowTheInternet(t *testing.T) {
 		_, err := ingest.Load(t.Context(), f.store, []ingest.Input{ingest.File(day)}, ingest.LoadOptions{Sync: true})
 		f.must(err)
 		r := f.call("leiden")
-		if worst = min(worst, modularityOf(r)/modularityOf(f.call("leiden fresh=true save=false"))); r.Meta.Mode == Resumed {
+		worst = min(worst, modularityOf(r)/modularityOf(f.call("leiden fresh=true save=false")))
+		if r.Meta.Mode == Resumed {
 			resumed++
 		}
 	}
-	if t.Log("worst share of fresh:", worst, "days resumed:", resumed); worst < 0.99 || resumed < len(days)/2 {
+	t.Log("worst share of fresh:", worst, "days resumed:", resumed)
+	if worst < 0.99 || resumed < len(days)/2 {
 		t.Errorf("modularity fell to %v of fresh, and %d days resumed", worst, resumed)
 	}
 }

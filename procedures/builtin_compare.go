@@ -20,16 +20,36 @@ func init() {
 		Details: "Both are first brought up to date, at one version of the graph, and compared on the nodes or edges that they share. " +
 			"Scores that agree to 12 digits are tied. There is one row, which the summary repeats.",
 		Parameters: []Parameter{
-			{Name: "a", Type: ResultType, Required: true, Summary: "a named result, or a procedure to call with its defaults"},
+			{
+				Name:     "a",
+				Type:     ResultType,
+				Required: true,
+				Summary:  "a named result, or a procedure to call with its defaults",
+			},
 			{Name: "b", Type: ResultType, Required: true, Summary: "another"},
-			{Name: "k", Type: IntType, Default: Int(10), Range: AtLeast(1), Summary: "the size of the top for top_k_overlap"},
-			{Name: "tie", Type: FloatType, Default: Float(0), Range: AtLeast(0), Summary: "count scores this close as tied, as for a solver's noise"},
+			{
+				Name:    "k",
+				Type:    IntType,
+				Default: Int(10),
+				Range:   AtLeast(1),
+				Summary: "the size of the top for top_k_overlap",
+			},
+			{
+				Name:    "tie",
+				Type:    FloatType,
+				Default: Float(0),
+				Range:   AtLeast(0),
+				Summary: "count scores this close as tied, as for a solver's noise",
+			},
 		},
 		Columns: []Column{
 			{Name: "compared", Type: IntType, Summary: "how many nodes or edges both have"},
 			measure("kendall_tau_b", "for scores: 1 for the same order, -1 for the reverse, 0 if either is constant"),
 			measure("ordering_accuracy", "for scores: the share of pairs that are not strictly reversed"),
-			measure("top_k_overlap", "for scores: the share of one's top k that is in the other's; ties go to the lower id"),
+			measure(
+				"top_k_overlap",
+				"for scores: the share of one's top k that is in the other's; ties go to the lower id",
+			),
 			measure("nmi", "for partitions: mutual information over the mean of the two entropies"),
 			measure("adjusted_rand", "for partitions: 1 if they are the same, about 0 by chance"),
 		},
@@ -110,7 +130,8 @@ func compareResults(_ context.Context, c *Call) (*Table, error) {
 	b, errB := newComparand(c.Text("b"), c.Result("b"))
 	if err := cmp.Or(errA, errB); err != nil {
 		return nil, err
-	} else if a.kind != b.kind {
+	}
+	if a.kind != b.kind {
 		return nil, fmt.Errorf("%s is %s, but %s is %s", c.Text("a"), a.kind, c.Text("b"), b.kind)
 	}
 	x, y := a.shared(b)
@@ -119,7 +140,14 @@ func compareResults(_ context.Context, c *Call) (*Table, error) {
 	}
 	t := new(Table).Ints("compared", []int64{int64(len(x))}).Summarize("compared", Int(len(x)))
 	if len(x) < max(len(a.entries), len(b.entries)) {
-		t.Warn("%s has %d rows and %s has %d; only the %d in both were compared", c.Text("a"), len(a.entries), c.Text("b"), len(b.entries), len(x))
+		t.Warn(
+			"%s has %d rows and %s has %d; only the %d in both were compared",
+			c.Text("a"),
+			len(a.entries),
+			c.Text("b"),
+			len(b.entries),
+			len(x),
+		)
 	}
 	report := func(name string, value float64) { t.Floats(name, []float64{value}).Summarize(name, Float(value)) }
 

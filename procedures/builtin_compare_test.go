@@ -30,7 +30,8 @@ func TestCompareAResultWithItself(t *testing.T) {
 	f.call("betweenness name=two normalized=true")
 	for _, edge := range []string{"d-e", "e-f"} {
 		r := f.change(edge).call("compare a=one b=two")
-		if f.hasSummary(r, "kendall_tau_b", 1, 1e-12); len(r.Meta.Warnings) > 0 {
+		f.hasSummary(r, "kendall_tau_b", 1, 1e-12)
+		if len(r.Meta.Warnings) > 0 {
 			t.Error(r.Meta.Warnings)
 		}
 	}

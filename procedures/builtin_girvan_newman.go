@@ -28,8 +28,19 @@ func init() {
 		Details: "It cuts the top edge, scores the rest again, and repeats, so it suits graphs of some thousands of edges. " +
 			"Direction, weights and self-loops are ignored. The summary has modularity and communities.",
 		Parameters: []Parameter{
-			{Name: "communities", Type: IntType, Range: AtLeast(1), Summary: "stop at this many; without it, the split of best modularity"},
-			{Name: "measure", Type: TextType, Choices: betweennessMeasureNames, Default: Text("exact"), Summary: "the kind of edge betweenness"},
+			{
+				Name:    "communities",
+				Type:    IntType,
+				Range:   AtLeast(1),
+				Summary: "stop at this many; without it, the split of best modularity",
+			},
+			{
+				Name:    "measure",
+				Type:    TextType,
+				Choices: betweennessMeasureNames,
+				Default: Text("exact"),
+				Summary: "the kind of edge betweenness",
+			},
 			maxHoursParameter,
 		},
 		Columns:          nodeCommunityColumns("its community, numbered from 0 in the order of their lowest ids"),
@@ -64,7 +75,9 @@ func adviseIfTooSlow(err error, instead string) error {
 
 func warnIfEstimated(t *Table, measure string) *Table {
 	if measure == "estimated" {
-		t.Warn("the estimator ranks the edges of leaves highest, so cuts tend to peel off single nodes; measure=indicator is what it estimates")
+		t.Warn(
+			"the estimator ranks the edges of leaves highest, so cuts tend to peel off single nodes; measure=indicator is what it estimates",
+		)
 	}
 	return t
 }

@@ -14,8 +14,15 @@ import (
 
 var (
 	// coordinateNames are the pairs of node properties that are tried, in order.
-	coordinateNames = [][2]string{{"x", "y"}, {"lon", "lat"}, {"lng", "lat"}, {"long", "lat"}, {"longitude", "latitude"}, {"easting", "northing"}}
-	latitudeNames   = map[string]bool{"lat": true, "latitude": true}
+	coordinateNames = [][2]string{
+		{"x", "y"},
+		{"lon", "lat"},
+		{"lng", "lat"},
+		{"long", "lat"},
+		{"longitude", "latitude"},
+		{"easting", "northing"},
+	}
+	latitudeNames = map[string]bool{"lat": true, "latitude": true}
 )
 
 // largestCoordinate keeps squared distances finite.
@@ -33,7 +40,11 @@ func init() {
 			"or easting and northing. Other nodes go beside their neighbours. Without coordinates the layout is force-directed, components are kept apart, " +
 			"and a change moves only the nodes near it. Direction is ignored. The summary has coordinates, which names the properties or is computed, and geographic.",
 		Parameters: []Parameter{
-			{Name: "x", Type: NodePropertyType, Summary: "the node property that gives x, if it has none of the usual names"},
+			{
+				Name:    "x",
+				Type:    NodePropertyType,
+				Summary: "the node property that gives x, if it has none of the usual names",
+			},
 			{Name: "y", Type: NodePropertyType, Summary: "the node property that gives y"},
 			{Name: "stored", Type: BoolType, Default: Bool(true), Summary: "use stored coordinates, if there are any"},
 		},
@@ -42,14 +53,16 @@ func init() {
 			{Name: "x", Type: FloatType, Summary: "rightwards; the longitude, if geographic"},
 			{Name: "y", Type: FloatType, Summary: "upwards; the latitude, if geographic"},
 		},
-		IgnoresDirection: true, soughtProperties: sought,
-		Memory: func(c *Call) int64 { return 400*int64(c.Graph.Nodes()) + 80*int64(c.Graph.Arcs()) },
+		IgnoresDirection: true,
+		soughtProperties: sought,
+		Memory:           func(c *Call) int64 { return 400*int64(c.Graph.Nodes()) + 80*int64(c.Graph.Arcs()) },
 	}, Algorithm[*placement]{
 		Compute: func(ctx context.Context, c *Call) (*placement, error) {
 			stored, err := storedCoordinates(c)
 			if err != nil {
 				return nil, err
-			} else if stored != nil {
+			}
+			if stored != nil {
 				return stored.place(c), nil
 			}
 			computed, err := layout.New(ctx, c.Runner, c.Graph, layout.Options{Seed: c.Seed()})
@@ -91,9 +104,21 @@ func layoutRows(c *Call, p *placement) (*Table, error) {
 		return t.Summarize("coordinates", Text("computed")).Summarize("geographic", Bool(false)), err
 	}
 	if missing := len(x) - stored.count; missing > 0 {
-		t.Warn("%d of %d nodes lack a number for %s or %s, so their places are made up", missing, len(x), stored.names[0], stored.names[1])
+		t.Warn(
+			"%d of %d nodes lack a number for %s or %s, so their places are made up",
+			missing,
+			len(x),
+			stored.names[0],
+			stored.names[1],
+		)
 	}
-	return t.Summarize("coordinates", Text(stored.names[0]+", "+stored.names[1])).Summarize("geographic", Bool(stored.geographic)), nil
+	return t.Summarize(
+		"coordinates",
+		Text(stored.names[0]+", "+stored.names[1]),
+	).Summarize(
+		"geographic",
+		Bool(stored.geographic),
+	), nil
 }
 
 // coordinates are the numbers in two node properties, with NaN where a node lacks either.

@@ -37,8 +37,15 @@ func (f *fixture) locate(x, y, places string) *fixture {
 	for place := range strings.FieldsSeq(places) {
 		node, pair, _ := strings.Cut(place, ":")
 		first, second, _ := strings.Cut(pair, ",")
-		properties := []store.Property{{Name: x, Value: store.ParseValue(first)}, {Name: y, Value: store.ParseValue(second)}}
-		_, err := ingest.Commit(f.t.Context(), f.store, ingest.Change{Source: node, Existing: true, Properties: properties})
+		properties := []store.Property{
+			{Name: x, Value: store.ParseValue(first)},
+			{Name: y, Value: store.ParseValue(second)},
+		}
+		_, err := ingest.Commit(
+			f.t.Context(),
+			f.store,
+			ingest.Change{Source: node, Existing: true, Properties: properties},
+		)
 		f.must(err)
 	}
 	return f

@@ -44,12 +44,27 @@ func registerEstimator(p Procedure, closenessOnly bool, rows func(*Call, *local.
 	p.Details += " On a forest, tree." + exact + " is exact. The summary has sweeps, converged and violation, the most by which a constraint is broken."
 	p.IgnoresDirection, p.SlowAdvice = true, exact+" is exact, and usually sooner"
 	p.Memory = func(c *Call) int64 { return 400 * int64(c.Graph.Nodes()+2*c.Graph.Arcs()) }
-	p.Parameters = append(p.Parameters,
-		toleranceParameter(1e-4, "how nearly the solver must reach its optimum; not a bound on the error of the estimate"),
-		Parameter{Name: "max_sweeps", Type: IntType, Role: Input, Default: Int(5000), Range: AtLeast(1), Summary: "the most sweeps for each stage of the solver"},
+	p.Parameters = append(
+		p.Parameters,
+		toleranceParameter(
+			1e-4,
+			"how nearly the solver must reach its optimum; not a bound on the error of the estimate",
+		),
+		Parameter{
+			Name:    "max_sweeps",
+			Type:    IntType,
+			Role:    Input,
+			Default: Int(5000),
+			Range:   AtLeast(1),
+			Summary: "the most sweeps for each stage of the solver",
+		},
 	)
 	options := func(c *Call) local.Options {
-		return local.Options{Tolerance: c.Float("tolerance"), MaxSweeps: c.Int("max_sweeps"), ClosenessOnly: closenessOnly}
+		return local.Options{
+			Tolerance:     c.Float("tolerance"),
+			MaxSweeps:     c.Int("max_sweeps"),
+			ClosenessOnly: closenessOnly,
+		}
 	}
 	Register(p, Algorithm[*local.Estimate]{
 		Compute: func(ctx context.Context, c *Call) (*local.Estimate, error) {
@@ -59,9 +74,24 @@ func registerEstimator(p Procedure, closenessOnly bool, rows func(*Call, *local.
 			return e.Resume(ctx, c.Runner, d, options(c))
 		},
 		Rows: func(c *Call, e *local.Estimate) (*Table, error) {
-			t := rows(c, e).Summarize("sweeps", Int(e.Sweeps())).Summarize("converged", Bool(e.Converged())).Summarize("violation", Float(e.Violation()))
+			t := rows(
+				c,
+				e,
+			).Summarize(
+				"sweeps",
+				Int(e.Sweeps()),
+			).Summarize(
+				"converged",
+				Bool(e.Converged()),
+			).Summarize(
+				"violation",
+				Float(e.Violation()),
+			)
 			if !e.Converged() {
-				t.Warn("the solver stopped after %d sweeps without converging; raise max_sweeps to continue", e.Sweeps())
+				t.Warn(
+					"the solver stopped after %d sweeps without converging; raise max_sweeps to continue",
+					e.Sweeps(),
+				)
 			}
 			return t, nil
 		},

@@ -21,8 +21,17 @@ func init() {
 		Parameters: []Parameter{
 			dampingParameter,
 			toleranceParameter(1e-6, "a bound on the sum of all the scores' errors"),
-			{Name: "sources", Type: NodeListType, Summary: "restart only at these nodes, which personalises the ranking"},
-			{Name: "iterations", Type: IntType, Range: AtLeast(0), Summary: "run exactly this many power steps from 1/n, whatever the error"},
+			{
+				Name:    "sources",
+				Type:    NodeListType,
+				Summary: "restart only at these nodes, which personalises the ranking",
+			},
+			{
+				Name:    "iterations",
+				Type:    IntType,
+				Range:   AtLeast(0),
+				Summary: "run exactly this many power steps from 1/n, whatever the error",
+			},
 		},
 		Columns: nodeScoreColumns("its PageRank"),
 		Edges:   Strengths,
@@ -49,5 +58,9 @@ func init() {
 }
 
 func pageRankOptions(c *Call) spectral.PageRankOptions {
-	return spectral.PageRankOptions{Damping: c.Float("damping"), Tolerance: c.Float("tolerance"), Sources: c.Nodes("sources")}
+	return spectral.PageRankOptions{
+		Damping:   c.Float("damping"),
+		Tolerance: c.Float("tolerance"),
+		Sources:   c.Nodes("sources"),
+	}
 }

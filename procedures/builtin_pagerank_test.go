@@ -24,7 +24,10 @@ func distanceL1(got, want scores) (sum float64) {
 }
 
 func init() {
-	resumeCases["pagerank"] = resumeCase{variants: []string{"", "damping=0.5", "sources=0,1", "direction=both"}, accept: withinL1(1e-6)}
+	resumeCases["pagerank"] = resumeCase{
+		variants: []string{"", "damping=0.5", "sources=0,1", "direction=both"},
+		accept:   withinL1(1e-6),
+	}
 }
 
 func TestPageRankCases(t *testing.T) {
@@ -37,11 +40,19 @@ func TestPageRankCases(t *testing.T) {
 
 	f = openFixture(t, t.TempDir()).change("a>b b>c c>a a>c")
 	f.call(exact)
-	f.has(f.restart().change("!c>a").expect(Resumed, exact), scores{"a": 800.0 / 4049, "b": 1140.0 / 4049, "c": 2109.0 / 4049}, 1e-12)
+	f.has(
+		f.restart().change("!c>a").expect(Resumed, exact),
+		scores{"a": 800.0 / 4049, "b": 1140.0 / 4049, "c": 2109.0 / 4049},
+		1e-12,
+	)
 
 	f = newFixture(t, "a>b:3 a>c:1 b>a:1 c>a:1")
 	f.has(f.call(exact+" weight=weight"), scores{"a": 18.0 / 37, "b": 533.0 / 1480, "c": 227.0 / 1480}, 1e-12)
-	f.has(f.change("a>b:1 a>c:3").expect(Resumed, exact+" weight=weight"), scores{"a": 18.0 / 37, "c": 533.0 / 1480, "b": 227.0 / 1480}, 1e-12)
+	f.has(
+		f.change("a>b:1 a>c:3").expect(Resumed, exact+" weight=weight"),
+		scores{"a": 18.0 / 37, "c": 533.0 / 1480, "b": 227.0 / 1480},
+		1e-12,
+	)
 
 	f = newFixture(t, "a>b:0 b>a:1") // An edge of no strength is no way out.
 	f.has(f.call(exact+" weight=weight"), scores{"a": 37.0 / 57, "b": 20.0 / 57}, 1e-12)

@@ -50,7 +50,13 @@ func TestPathMeasuresOnCasesThatTripOtherTools(t *testing.T) {
 }
 
 func TestBadLengthsAreRefusedByName(t *testing.T) {
-	newFixture(t, "a-b:1 b-c:0").refuse("betweenness weight=weight", "edge b-c has weight 0, but a length must be above zero")
+	newFixture(
+		t,
+		"a-b:1 b-c:0",
+	).refuse(
+		"betweenness weight=weight",
+		"edge b-c has weight 0, but a length must be above zero",
+	)
 	newFixture(t, "a-b:1 b-c:-1").refuse("closeness weight=weight", "edge b-c has weight -1")
 	newFixture(t, "a>b:1 b>c").refuse("harmonic weight=weight direction=in", "edge b>c has no number")
 	newFixture(t, "a>b:1e300").refuse("distances source=a weight=weight", "must lie between")

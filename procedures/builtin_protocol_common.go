@@ -18,17 +18,36 @@ func maxNodesParameter(byDefault int, needs string) Parameter {
 // checkTableSize refuses a graph whose tables would be too large, and names the procedure that needs none.
 func checkTableSize(c *Call, instead string) error {
 	if n := c.Graph.Nodes(); n > c.Int("max_nodes") {
-		return fmt.Errorf("the graph has %d nodes and the limit is %d, because every node keeps a table of all the others; "+
-			"raise max_nodes, or use %s if the scores are all you need", n, c.Int("max_nodes"), instead)
+		return fmt.Errorf(
+			"the graph has %d nodes and the limit is %d, because every node keeps a table of all the others; "+
+				"raise max_nodes, or use %s if the scores are all you need",
+			n,
+			c.Int("max_nodes"),
+			instead,
+		)
 	}
 	return nil
 }
 
 // withCost adds a run's cost to the summary, and warns if the limit of the given name ended it.
 func (t *Table) withCost(unit string, cost protocol.Cost, limit string) *Table {
-	t.Summarize(unit, Int(cost.Rounds)).Summarize("messages", Int(cost.Messages)).Summarize("converged", Bool(cost.Converged))
+	t.Summarize(
+		unit,
+		Int(cost.Rounds),
+	).Summarize(
+		"messages",
+		Int(cost.Messages),
+	).Summarize(
+		"converged",
+		Bool(cost.Converged),
+	)
 	if !cost.Converged {
-		t.Warn("the run stopped after %d %s without converging, so the scores are not final; raise %s", cost.Rounds, unit, limit)
+		t.Warn(
+			"the run stopped after %d %s without converging, so the scores are not final; raise %s",
+			cost.Rounds,
+			unit,
+			limit,
+		)
 	}
 	return t
 }

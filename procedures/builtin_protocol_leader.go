@@ -17,16 +17,28 @@ func init() {
 			"among the survivors, or null if failures cut it off. Pruning saves messages but can retire the true centre; only ytq is exact. " +
 			"Each component elects its own; leader is the largest one's, and leaders then lists all.",
 		Parameters: []Parameter{
-			{Name: "rounds", Type: IntType, Range: &Range{Min: 1, Max: 1e9}, Summary: "stop after this many rounds; by default the number of nodes, which is no limit"},
+			{
+				Name:    "rounds",
+				Type:    IntType,
+				Range:   &Range{Min: 1, Max: 1e9},
+				Summary: "stop after this many rounds; by default the number of nodes, which is no limit",
+			},
 			{
 				Name: "mode", Type: TextType, Default: Text("safe"), Choices: []string{"safe", "paper", "ytq"},
 				Summary: "safe prunes without spoiling views; paper prunes as published; ytq does not prune",
 			},
 			{
-				Name: "score", Type: TextType, Default: Text("horizon"), Choices: []string{"horizon", "ratio"},
+				Name:    "score",
+				Type:    TextType,
+				Default: Text("horizon"),
+				Choices: []string{"horizon", "ratio"},
 				Summary: "horizon sums rounds + 2 - distance over the nodes seen; ratio is their number over the sum of their distances",
 			},
-			{Name: "failures", Type: ListType, Summary: "what fails as a round starts: 3-7@2 is a link at round 2, and 5@1 a node at round 1"},
+			{
+				Name:    "failures",
+				Type:    ListType,
+				Summary: "what fails as a round starts: 3-7@2 is a link at round 2, and 5@1 a node at round 1",
+			},
 			viewLimitParameter,
 		},
 		Columns: append(nodeScoreColumns("the score of its view; 0 if it retired or failed"),
@@ -57,10 +69,16 @@ func runElection(ctx context.Context, c *Call) (*Table, error) {
 		return nil, err
 	}
 	t := c.PerNode().Floats("score", e.Scores).Ints("received", e.Received).Ints("retired_round", e.Retired).
-		Summarize("rounds", Int(e.Cost.Rounds)).Summarize("messages", Int(e.Cost.Messages)).Summarize("converged", Bool(e.Cost.Converged)).
+		Summarize(
+			"rounds",
+			Int(e.Cost.Rounds),
+		).Summarize("messages", Int(e.Cost.Messages)).Summarize("converged", Bool(e.Cost.Converged)).
 		Summarize("leader", Value{}).Summarize("leader_distance", Value{})
 	if !e.Cost.Converged {
-		t.Warn("some views were still growing after %d rounds, so the leader may not be central; raise rounds", opts.Rounds)
+		t.Warn(
+			"some views were still growing after %d rounds, so the leader may not be central; raise rounds",
+			opts.Rounds,
+		)
 	}
 	if len(e.Leaders) == 0 {
 		return t, nil
@@ -71,7 +89,13 @@ func runElection(ctx context.Context, c *Call) (*Table, error) {
 		for _, v := range e.Leaders {
 			leaders = append(leaders, Text(c.NodeName(v)))
 		}
-		t.Summarize("leaders", List(leaders...)).Warn("the graph is not connected, so %d components each elected a leader", len(leaders))
+		t.Summarize(
+			"leaders",
+			List(leaders...),
+		).Warn(
+			"the graph is not connected, so %d components each elected a leader",
+			len(leaders),
+		)
 	}
 	hops, err := protocol.HopsToCentre(ctx, c.Runner, c.Graph, e.Leaders[0], opts)
 	if hops < 0 {
@@ -85,7 +109,10 @@ func parseFailure(c *Call, text string) (protocol.Failure, error) {
 	at := strings.LastIndexByte(text, '@')
 	round, err := strconv.Atoi(text[at+1:])
 	if at < 1 || err != nil || round < 1 {
-		return protocol.Failure{}, BadArguments("the failure %q must be NODE@ROUND or NODE-NODE@ROUND, with rounds counted from 1", text)
+		return protocol.Failure{}, BadArguments(
+			"the failure %q must be NODE@ROUND or NODE-NODE@ROUND, with rounds counted from 1",
+			text,
+		)
 	}
 	what := text[:at]
 	var readings []protocol.Failure

@@ -45,7 +45,10 @@ func init() {
 		Rows: func(c *Call, l *protocol.Levels) (*Table, error) {
 			degree, closeness, harmonic := l.Measures()
 			return c.PerNode().Ints("degree", degree).Floats("closeness", closeness).Floats("harmonic", harmonic).
-				Summarize("rounds", Int(l.Cost().Rounds)).Summarize("messages", Int(l.Cost().Messages)).Summarize("redone", Int(l.Redone())), nil
+				Summarize(
+					"rounds",
+					Int(l.Cost().Rounds),
+				).Summarize("messages", Int(l.Cost().Messages)).Summarize("redone", Int(l.Redone())), nil
 		},
 	})
 }

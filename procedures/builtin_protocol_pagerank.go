@@ -10,11 +10,29 @@ import (
 // stepwiseParameters steer the solvers that protocol.pagerank and temporal_pagerank share.
 var stepwiseParameters = []Parameter{
 	{
-		Name: "method", Type: TextType, Role: Input, Default: Text("push"), Choices: []string{"push", "projection", "printed"},
+		Name:    "method",
+		Type:    TextType,
+		Role:    Input,
+		Default: Text("push"),
+		Choices: []string{"push", "projection", "printed"},
 		Summary: "push passes residuals on; projection and printed are Kaczmarz steps under a random surfer, the latter too slow beyond a few hundred nodes",
 	},
-	{Name: "omega", Type: FloatType, Role: Input, Default: Float(0.15), Range: &Range{Min: 0, Max: 1}, Summary: "the surfer's chance of jumping to any node"},
-	{Name: "max_steps", Type: IntType, Role: Input, Default: Int(100_000_000), Range: AtLeast(1), Summary: "the most steps in one run; a step is one node's update"},
+	{
+		Name:    "omega",
+		Type:    FloatType,
+		Role:    Input,
+		Default: Float(0.15),
+		Range:   &Range{Min: 0, Max: 1},
+		Summary: "the surfer's chance of jumping to any node",
+	},
+	{
+		Name:    "max_steps",
+		Type:    IntType,
+		Role:    Input,
+		Default: Int(100_000_000),
+		Range:   AtLeast(1),
+		Summary: "the most steps in one run; a step is one node's update",
+	},
 	toleranceParameter(1e-6, "a bound on the sum of all the scores' errors"),
 }
 
@@ -27,10 +45,21 @@ func init() {
 			"and the run takes all of max_steps, since the error falls only with their square root.",
 		Parameters: append([]Parameter{
 			dampingParameter,
-			{Name: "known_size", Type: BoolType, Default: Bool(true), Summary: "whether nodes know how many they are, or estimate it from the surfer's visits"},
+			{
+				Name:    "known_size",
+				Type:    BoolType,
+				Default: Bool(true),
+				Summary: "whether nodes know how many they are, or estimate it from the surfer's visits",
+			},
 		}, stepwiseParameters...),
-		Columns: append(nodeScoreColumns("its PageRank"),
-			Column{Name: "size_estimate", Type: FloatType, Summary: "how many nodes it takes the network to have; 0 if the surfer has yet to tell it"}),
+		Columns: append(
+			nodeScoreColumns("its PageRank"),
+			Column{
+				Name:    "size_estimate",
+				Type:    FloatType,
+				Summary: "how many nodes it takes the network to have; 0 if the surfer has yet to tell it",
+			},
+		),
 		Edges:      Strengths,
 		SlowAdvice: "pagerank gives the same scores far sooner",
 	}, Algorithm[*protocol.PageRank]{
@@ -60,8 +89,14 @@ func init() {
 
 func stepwiseOptions(c *Call) protocol.PageRankOptions {
 	return protocol.PageRankOptions{
-		Method:  map[string]protocol.Method{"projection": protocol.Projection, "printed": protocol.Printed}[c.Text("method")],
-		Damping: c.Float("damping"), Tolerance: c.Float("tolerance"), MaxSteps: c.Value("max_steps").Int(), Omega: c.Float("omega"), Seed: c.Seed(),
+		Method: map[string]protocol.Method{"projection": protocol.Projection, "printed": protocol.Printed}[c.Text("method")],
+		Damping: c.Float(
+			"damping",
+		),
+		Tolerance: c.Float("tolerance"),
+		MaxSteps:  c.Value("max_steps").Int(),
+		Omega:     c.Float("omega"),
+		Seed:      c.Seed(),
 	}
 }
 
@@ -72,9 +107,13 @@ func surferOptions(c *Call) (protocol.PageRankOptions, error) {
 	case c.Bool("known_size"):
 		return opts, nil
 	case c.args["method"].String() == "push":
-		return opts, BadArguments("method=push needs the size of the network; with known_size=false use projection or printed")
+		return opts, BadArguments(
+			"method=push needs the size of the network; with known_size=false use projection or printed",
+		)
 	case c.args["omega"].Float() > 0:
-		return opts, BadArguments("a jump to any node needs the size of the network; with known_size=false leave out omega")
+		return opts, BadArguments(
+			"a jump to any node needs the size of the network; with known_size=false leave out omega",
+		)
 	case opts.Method == protocol.Push:
 		opts.Method = protocol.Projection
 	}

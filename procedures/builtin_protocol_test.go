@@ -58,7 +58,8 @@ func TestDistanceVectorOnKarate(t *testing.T) {
 	f.hasColumn(r, "score", 1, 1e-6, 462.142857)
 	f.hasColumn(r, "load", 1, 1e-6, 459.025694)
 	f.must(differ(columnOf(r, "hello_interval"), scores{"1": .8522, "34": 1.0261, "12": .6027}, 1e-4))
-	if f.summaryIs(r, "phases", "9"); math.Abs(r.Meta.Summary["messages"].Float()/11309-1) > 0.01 {
+	f.summaryIs(r, "phases", "9")
+	if math.Abs(r.Meta.Summary["messages"].Float()/11309-1) > 0.01 {
 		t.Errorf("%v messages, want 11309", r.Meta.Summary["messages"])
 	}
 }
@@ -78,7 +79,8 @@ func TestLevelsWorkedCase(t *testing.T) {
 	f.hasColumn(r, "degree", 1, 0, 2, 2, 3, 2, 1, 2)
 	f.hasColumn(r, "closeness", 1, 1e-15, 1./9, 1./9, 1./7, 1./9, 1./12, 1./11)
 	f.hasColumn(r, "harmonic", 1, 1e-15, 10./3, 10./3, 4, 10./3, 31./12, 37./12)
-	f.summaryIs(newFixture(t, tenNodeNetwork).call("protocol.levels"), "messages", "82") // The sum of min(ecc_i, ecc_j) over arcs.
+	// The sum of min(ecc_i, ecc_j) over arcs.
+	f.summaryIs(newFixture(t, tenNodeNetwork).call("protocol.levels"), "messages", "82")
 }
 
 func TestStepwisePageRankWorkedCase(t *testing.T) {
@@ -101,7 +103,11 @@ func TestLeaderWorkedCases(t *testing.T) {
 	f.hasColumn(f.call("protocol.leader rounds=4 mode=ytq"), "received", 1, 0, 7, 11, 9, 12, 4, 4, 7, 12, 4, 4)
 	for mode, leaders := range map[string]string{"ytq": "8443", "paper": "8233", "safe": "8233"} {
 		for i, leader := range leaders {
-			f.summaryIs(f.call(fmt.Sprint("protocol.leader score=ratio mode=", mode, " rounds=", i+1)), "leader", string(leader))
+			f.summaryIs(
+				f.call(fmt.Sprint("protocol.leader score=ratio mode=", mode, " rounds=", i+1)),
+				"leader",
+				string(leader),
+			)
 		}
 		if mode != "ytq" {
 			r := f.call("protocol.leader rounds=4 score=ratio mode=" + mode)
@@ -142,11 +148,25 @@ func TestLeaderUnderFailuresAgreesWithReference(t *testing.T) {
 		var spelt []string
 		for range []int{8, 3}[i%2] {
 			failure := edges[rng.IntN(len(edges))][:2-i%2]
-			failures, spelt = append(failures, failure), append(spelt, strings.ReplaceAll(strings.Trim(fmt.Sprint(failure), "[]"), " ", "-")+"@2")
+			failures, spelt = append(
+				failures,
+				failure,
+			), append(
+				spelt,
+				strings.ReplaceAll(strings.Trim(fmt.Sprint(failure), "[]"), " ", "-")+"@2",
+			)
 		}
 		mode, score := []string{"safe", "paper", "ytq"}[i%3], []string{"horizon", "ratio"}[i/50]
 		trials = append(trials, map[string]any{"mode": mode, "score": score, "failures": failures})
-		calls = append(calls, fmt.Sprintf("protocol.leader save=false rounds=10 mode=%s score=%s failures=%s", mode, score, strings.Join(spelt, ",")))
+		calls = append(
+			calls,
+			fmt.Sprintf(
+				"protocol.leader save=false rounds=10 mode=%s score=%s failures=%s",
+				mode,
+				score,
+				strings.Join(spelt, ","),
+			),
+		)
 	}
 	var answers []struct {
 		Leader           string

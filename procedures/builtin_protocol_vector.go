@@ -15,18 +15,38 @@ func init() {
 			"Routes tie only if their lengths add up to the very same number, so use whole weights. Only the eager variant resumes, and not with trace or max_phases.",
 		Parameters: []Parameter{
 			{
-				Name: "variant", Type: TextType, Default: Text("eager"), Choices: []string{"eager", "printed"},
+				Name:    "variant",
+				Type:    TextType,
+				Default: Text("eager"),
+				Choices: []string{"eager", "printed"},
 				Summary: "eager sends an entry when it changes; printed is the paper's rule, which resends all in every phase",
 			},
 			{Name: "max_phases", Type: IntType, Range: AtLeast(1), Summary: "stop after this many phases"},
-			{Name: "trace", Type: BoolType, Default: Bool(false), Summary: "put the relative L2 error after each phase in the summary, as error"},
+			{
+				Name:    "trace",
+				Type:    BoolType,
+				Default: Bool(false),
+				Summary: "put the relative L2 error after each phase in the summary, as error",
+			},
 			maxNodesParameter(4096, "the tables take 32 bytes for each pair of nodes"),
-			normalizedParameter, orderedParameter,
+			normalizedParameter,
+			orderedParameter,
 		},
-		Columns: append(nodeScoreColumns("its betweenness"),
+		Columns: append(
+			nodeScoreColumns("its betweenness"),
 			Column{Name: "load", Type: FloatType, Summary: "its traffic when flow splits evenly over next hops"},
-			Column{Name: "hello_interval", Type: FloatType, Summary: "its best wait between HELLO messages, where a uniform timer that sends as many waits 1"},
-			Column{Name: "settled_phase", Type: IntType, Optional: true, Summary: "with trace, the last phase in which its score moved"}),
+			Column{
+				Name:    "hello_interval",
+				Type:    FloatType,
+				Summary: "its best wait between HELLO messages, where a uniform timer that sends as many waits 1",
+			},
+			Column{
+				Name:     "settled_phase",
+				Type:     IntType,
+				Optional: true,
+				Summary:  "with trace, the last phase in which its score moved",
+			},
+		),
 		Edges:      Lengths,
 		Memory:     distanceVectorMemory,
 		SlowAdvice: "betweenness and load give the same scores far sooner",
@@ -64,13 +84,23 @@ func distanceVectorRows(c *Call, p *protocol.DistanceVector) (*Table, error) {
 	scaled := func(ordered []float64) []float64 {
 		once := make([]float64, len(ordered))
 		for v, x := range ordered {
-			if once[v] = x; !c.Graph.Directed() {
+			once[v] = x
+			if !c.Graph.Directed() {
 				once[v] /= 2
 			}
 		}
 		return scalePairs(c, once, c.Graph.Nodes()-1)
 	}
-	t := c.PerNode().Floats("score", scaled(p.Betweenness())).Floats("load", scaled(p.Load())).Floats("hello_interval", p.HelloIntervals(c.Graph))
+	t := c.PerNode().Floats(
+		"score",
+		scaled(p.Betweenness()),
+	).Floats(
+		"load",
+		scaled(p.Load()),
+	).Floats(
+		"hello_interval",
+		p.HelloIntervals(c.Graph),
+	)
 	if c.Bool("trace") {
 		var byPhase []Value
 		for _, e := range p.Errors() {

@@ -14,12 +14,37 @@ import (
 // What the state-of-charge procedures share.
 
 var socParameters = []Parameter{
-	{Name: "capacity", Type: IntType, Required: true, Range: &Range{Min: 1, Max: soc.MaxCapacity}, Summary: "the full charge, in units of energy"},
+	{
+		Name:     "capacity",
+		Type:     IntType,
+		Required: true,
+		Range:    &Range{Min: 1, Max: soc.MaxCapacity},
+		Summary:  "the full charge, in units of energy",
+	},
 	{Name: "refill", Type: NodeListType, Role: Input, Summary: "nodes that restore the full charge"},
-	{Name: "refill_property", Type: NodePropertyType, Role: Input, Summary: "nodes refill too where this property is true, yes or a number above zero"},
-	{Name: "energy", Type: EdgePropertyType, Summary: "the property that gives each edge's use of charge; without it, every edge uses 1"},
-	{Name: "energy_unit", Type: FloatType, Range: Above(0), Summary: "divide energies by this and round up; without it, they must be whole"},
-	{Name: "free_entry", Type: BoolType, Default: Bool(false), Summary: "let edges into refill nodes use no charge, as the paper's matrix does"},
+	{
+		Name:    "refill_property",
+		Type:    NodePropertyType,
+		Role:    Input,
+		Summary: "nodes refill too where this property is true, yes or a number above zero",
+	},
+	{
+		Name:    "energy",
+		Type:    EdgePropertyType,
+		Summary: "the property that gives each edge's use of charge; without it, every edge uses 1",
+	},
+	{
+		Name:    "energy_unit",
+		Type:    FloatType,
+		Range:   Above(0),
+		Summary: "divide energies by this and round up; without it, they must be whole",
+	},
+	{
+		Name:    "free_entry",
+		Type:    BoolType,
+		Default: Bool(false),
+		Summary: "let edges into refill nodes use no charge, as the paper's matrix does",
+	},
 }
 
 // socProcedure completes a declaration.
@@ -60,8 +85,12 @@ func socRefillNodes(c *Call) ([]int32, error) {
 			nodes = append(nodes, int32(v))
 		case isNumber && x == 0, slices.Contains([]string{"false", "f", "no", "n", ""}, text):
 		default:
-			return nil, fmt.Errorf("node %s has %s %q, but a refill property must be true, false, yes, no or a number of at least zero",
-				c.NodeName(int32(v)), c.Text("refill_property"), value.String())
+			return nil, fmt.Errorf(
+				"node %s has %s %q, but a refill property must be true, false, yes, no or a number of at least zero",
+				c.NodeName(int32(v)),
+				c.Text("refill_property"),
+				value.String(),
+			)
 		}
 	}
 	return nodes, nil

@@ -14,16 +14,27 @@ func init() {
 		Details: "The sum of alpha^hops over the feasible walks that leave the node, the empty one included. " +
 			"A sum that diverges is an error. Lengths play no part. The summary gives alpha.",
 		Parameters: []Parameter{
-			{Name: "alpha", Type: FloatType, Range: Above(0), Summary: "the weight of a hop; by default 0.85 / the present spectral radius, or 0.1 if that is 0"},
+			{
+				Name:    "alpha",
+				Type:    FloatType,
+				Range:   Above(0),
+				Summary: "the weight of a hop; by default 0.85 / the present spectral radius, or 0.1 if that is 0",
+			},
 			toleranceParameter(1e-9, "a bound on the relative error of every score"),
 		},
 		Columns: nodeScoreColumns("its weighted count of walks, at least 1"),
 	}), Algorithm[*soc.Katz]{
 		Compute: func(ctx context.Context, c *Call) (*soc.Katz, error) {
-			return socWithModel(c, func(m soc.Model) (*soc.Katz, error) { return soc.NewKatz(ctx, c.Runner, c.Graph, socKatzOptions(c, m)) })
+			return socWithModel(
+				c,
+				func(m soc.Model) (*soc.Katz, error) { return soc.NewKatz(ctx, c.Runner, c.Graph, socKatzOptions(c, m)) },
+			)
 		},
 		Resume: func(ctx context.Context, c *Call, k *soc.Katz, d *graph.Delta) error {
-			_, err := socWithModel(c, func(m soc.Model) (*soc.Katz, error) { return k, k.Resume(ctx, c.Runner, d, socKatzOptions(c, m)) })
+			_, err := socWithModel(
+				c,
+				func(m soc.Model) (*soc.Katz, error) { return k, k.Resume(ctx, c.Runner, d, socKatzOptions(c, m)) },
+			)
 			return err
 		},
 		Rows: func(c *Call, k *soc.Katz) (*Table, error) {
@@ -37,9 +48,21 @@ func init() {
 		Details: "The sum, over feasible ordered pairs, of the mean number of visits by their shortest feasible walks. " +
 			"A detour to refill can visit a node twice. The summary gives the feasible pairs and their share.",
 		Parameters: []Parameter{
-			{Name: "endpoints", Type: TextType, Choices: []string{"none", "target", "both"}, Default: Text("none"), Summary: "which ends of a trip count as visits"},
+			{
+				Name:    "endpoints",
+				Type:    TextType,
+				Choices: []string{"none", "target", "both"},
+				Default: Text("none"),
+				Summary: "which ends of a trip count as visits",
+			},
 			normalizedParameter,
-			{Name: "ordered", Type: BoolType, Role: Display, Default: Bool(true), Summary: "changes nothing: a trip and its return always count apart"},
+			{
+				Name:    "ordered",
+				Type:    BoolType,
+				Role:    Display,
+				Default: Bool(true),
+				Summary: "changes nothing: a trip and its return always count apart",
+			},
 		},
 		Columns:    nodeScoreColumns("its visits"),
 		Memory:     socSearchMemory,
@@ -74,7 +97,11 @@ func socKatzOptions(c *Call, m soc.Model) soc.KatzOptions {
 }
 
 func socBetweennessOptions(c *Call, m soc.Model) soc.BetweennessOptions {
-	return soc.BetweennessOptions{Model: m, CreditSource: c.Text("endpoints") == "both", CreditTarget: c.Text("endpoints") != "none"}
+	return soc.BetweennessOptions{
+		Model:        m,
+		CreditSource: c.Text("endpoints") == "both",
+		CreditTarget: c.Text("endpoints") != "none",
+	}
 }
 
 // socSearchMemory allows for a few undominated states at each node.

@@ -16,7 +16,12 @@ func init() {
 		Parameters: []Parameter{
 			{Name: "source", Type: NodeType, Required: true, Summary: "where the trip starts"},
 			{Name: "target", Type: NodeType, Required: true, Summary: "where it ends"},
-			{Name: "start_charge", Type: IntType, Range: AtLeast(0), Summary: "the charge at the source, unless that refills; full by default"},
+			{
+				Name:    "start_charge",
+				Type:    IntType,
+				Range:   AtLeast(0),
+				Summary: "the charge at the source, unless that refills; full by default",
+			},
 		},
 		Columns: []Column{
 			nodeColumn,
@@ -33,7 +38,10 @@ func init() {
 		Columns:    nodeScoreColumns("the other nodes that it reaches"),
 		SlowAdvice: "nodes= or predicate= would narrow the graph",
 	}), func(ctx context.Context, c *Call) (*Table, error) {
-		reach, err := socWithModel(c, func(m soc.Model) ([]float64, error) { return soc.Reach(ctx, c.Runner, c.Graph, m) })
+		reach, err := socWithModel(
+			c,
+			func(m soc.Model) ([]float64, error) { return soc.Reach(ctx, c.Runner, c.Graph, m) },
+		)
 		var pairs int64
 		for _, others := range reach {
 			pairs += int64(others)
@@ -63,8 +71,13 @@ func init() {
 func socRoute(ctx context.Context, c *Call) (*Table, error) {
 	opts := soc.RouteOptions{Source: c.Node("source"), Target: c.Node("target")}
 	if c.Has("start_charge") {
-		if opts.Spent = c.Int("capacity") - c.Int("start_charge"); opts.Spent < 0 {
-			return nil, BadArguments("start_charge must be at most the capacity, %d, not %d", c.Int("capacity"), c.Int("start_charge"))
+		opts.Spent = c.Int("capacity") - c.Int("start_charge")
+		if opts.Spent < 0 {
+			return nil, BadArguments(
+				"start_charge must be at most the capacity, %d, not %d",
+				c.Int("capacity"),
+				c.Int("start_charge"),
+			)
 		}
 	}
 	route, err := socWithModel(c, func(m soc.Model) (soc.Route, error) {
@@ -81,11 +94,17 @@ func socRoute(ctx context.Context, c *Call) (*Table, error) {
 func socPlace(ctx context.Context, c *Call) (*Table, error) {
 	if c.Bool("free_entry") {
 		return nil, BadArguments("soc.place needs edges into refill nodes to be paid for; leave out free_entry")
-	} else if err := socCheckLists(c, "candidates"); err != nil {
+	}
+	if err := socCheckLists(c, "candidates"); err != nil {
 		return nil, err
 	}
 	p, err := socWithModel(c, func(m soc.Model) (soc.Placement, error) {
-		return soc.Place(ctx, c.Runner, c.Graph, soc.PlaceOptions{Model: m, Count: c.Int("count"), Candidates: c.Nodes("candidates")})
+		return soc.Place(
+			ctx,
+			c.Runner,
+			c.Graph,
+			soc.PlaceOptions{Model: m, Count: c.Int("count"), Candidates: c.Nodes("candidates")},
+		)
 	})
 	if err != nil {
 		return nil, err

@@ -13,14 +13,25 @@ func init() {
 		Details: "In each round, every newly infected node tries each edge that its charge allows, and recovers. " +
 			"A node hit twice in a round keeps the higher charge. soc.katz predicts the ranking.",
 		Parameters: []Parameter{
-			{Name: "alpha", Type: FloatType, Default: Float(0.03), Range: &Range{Min: 0, Max: 1, ExcludeMin: true}, Summary: "the chance that an edge passes the infection on"},
+			{
+				Name:    "alpha",
+				Type:    FloatType,
+				Default: Float(0.03),
+				Range:   &Range{Min: 0, Max: 1, ExcludeMin: true},
+				Summary: "the chance that an edge passes the infection on",
+			},
 			{Name: "runs", Type: IntType, Default: Int(1000), Range: AtLeast(1), Summary: "outbreaks from each node"},
 		},
 		Columns:    nodeScoreColumns("the mean size of its outbreaks, itself included"),
 		SlowAdvice: "fewer runs would be sooner",
 	}), func(ctx context.Context, c *Call) (*Table, error) {
 		sizes, err := socWithModel(c, func(m soc.Model) ([]float64, error) {
-			return soc.Epidemic(ctx, c.Runner, c.Graph, soc.EpidemicOptions{Model: m, Alpha: c.Float("alpha"), Runs: c.Int("runs"), Seed: c.Seed()})
+			return soc.Epidemic(
+				ctx,
+				c.Runner,
+				c.Graph,
+				soc.EpidemicOptions{Model: m, Alpha: c.Float("alpha"), Runs: c.Int("runs"), Seed: c.Seed()},
+			)
 		})
 		return c.PerNode().Floats("score", sizes), err
 	})
@@ -31,15 +42,31 @@ func init() {
 		Details: "Every second tick a particle sets out between a random feasible pair, unless its origin is occupied. " +
 			"A node holds one particle, and others wait. soc.betweenness with endpoints=both predicts the ranking. " +
 			"The summary gives the ticks and the dropped trips.",
-		Parameters: []Parameter{{Name: "trips", Type: IntType, Default: Int(10000), Range: AtLeast(1), Summary: "how many trips to start"}},
+		Parameters: []Parameter{
+			{Name: "trips", Type: IntType, Default: Int(10000), Range: AtLeast(1), Summary: "how many trips to start"},
+		},
 		Columns:    nodeScoreColumns("the share of ticks for which it was occupied"),
 		Memory:     socSearchMemory,
 		SlowAdvice: "fewer trips would be sooner",
 	}), func(ctx context.Context, c *Call) (*Table, error) {
 		traffic, err := socWithModel(c, func(m soc.Model) (soc.Traffic, error) {
-			return soc.SimulateTraffic(ctx, c.Runner, c.Graph, soc.TrafficOptions{Model: m, Trips: c.Int("trips"), Seed: c.Seed()})
+			return soc.SimulateTraffic(
+				ctx,
+				c.Runner,
+				c.Graph,
+				soc.TrafficOptions{Model: m, Trips: c.Int("trips"), Seed: c.Seed()},
+			)
 		})
-		t := c.PerNode().Floats("score", traffic.Occupied).Summarize("ticks", Int(traffic.Ticks)).Summarize("dropped", Int(traffic.Dropped))
+		t := c.PerNode().Floats(
+			"score",
+			traffic.Occupied,
+		).Summarize(
+			"ticks",
+			Int(traffic.Ticks),
+		).Summarize(
+			"dropped",
+			Int(traffic.Dropped),
+		)
 		if traffic.Ticks == 0 {
 			t.Warn("no pair is feasible, so there was no traffic")
 		}

@@ -16,15 +16,25 @@ import (
 
 func init() {
 	refill := func(t *rapid.T, w *world) string {
-		nodes := slices.DeleteFunc(w.nodes(), func(v int) bool { return (v%3 == 0) == (rapid.IntRange(0, 9).Draw(t, "toggle") < 9) })
+		nodes := slices.DeleteFunc(
+			w.nodes(),
+			func(v int) bool { return (v%3 == 0) == (rapid.IntRange(0, 9).Draw(t, "toggle") < 9) },
+		)
 		if len(nodes) == 0 {
 			return ""
 		}
 		return "refill=" + strings.ReplaceAll(strings.Trim(fmt.Sprint(nodes), "[]"), " ", ",")
 	}
 	variants := []string{"capacity=2", "capacity=3 free_entry=true", "capacity=4 energy=weight energy_unit=0.15"}
-	resumeCases["soc.betweenness"] = resumeCase{inputs: refill, variants: append([]string{"capacity=2 endpoints=both", "capacity=500"}, variants...)}
-	resumeCases["soc.katz"] = resumeCase{inputs: refill, variants: append([]string{"capacity=3 alpha=0.3"}, variants...), tolerance: 2e-9}
+	resumeCases["soc.betweenness"] = resumeCase{
+		inputs:   refill,
+		variants: append([]string{"capacity=2 endpoints=both", "capacity=500"}, variants...),
+	}
+	resumeCases["soc.katz"] = resumeCase{
+		inputs:    refill,
+		variants:  append([]string{"capacity=3 alpha=0.3"}, variants...),
+		tolerance: 2e-9,
+	}
 }
 
 // socScores checks the scores of the nodes 0, 1, 2 and so on.
@@ -51,7 +61,15 @@ func socRows(f *fixture, call, rows, entry string, want float64) {
 
 func socSet(f *fixture, source, target, name, value string) {
 	f.t.Helper()
-	_, err := ingest.Commit(f.t.Context(), f.store, ingest.Change{Source: source, Target: target, Properties: []store.Property{{Name: name, Value: store.ParseValue(value)}}})
+	_, err := ingest.Commit(
+		f.t.Context(),
+		f.store,
+		ingest.Change{
+			Source:     source,
+			Target:     target,
+			Properties: []store.Property{{Name: name, Value: store.ParseValue(value)}},
+		},
+	)
 	f.must(err)
 }
 
@@ -203,7 +221,12 @@ func TestSOCSimulators(t *testing.T) {
 	if load := columnOf(r, "score"); math.Abs(load["0"]-2.0/8/2) > 0.005 || started == 1 || started < 0.8 {
 		t.Errorf("loads %v, with %v of the trips started", load, started)
 	}
-	if same, other := f.call(call+" fresh=true"), f.call(call+" seed=1"); fmt.Sprint(same.Rows) != fmt.Sprint(r.Rows) || fmt.Sprint(other.Rows) == fmt.Sprint(r.Rows) {
+	if same, other := f.call(
+		call+" fresh=true",
+	), f.call(
+		call+" seed=1",
+	); fmt.Sprint(same.Rows) != fmt.Sprint(r.Rows) ||
+		fmt.Sprint(other.Rows) == fmt.Sprint(r.Rows) {
 		t.Error("the seed alone should decide the result")
 	}
 	socScores(newFixture(t, "0 1"), "soc.traffic capacity=1", 0, 0)
@@ -215,8 +238,13 @@ func TestSOCWalksAmongHubs(t *testing.T) {
 		t.Skip("it takes two seconds")
 	}
 	f := dataFixture(t, "bench/email-Enron.txt.gz", ingest.LoadOptions{Undirected: true})
-	there, back := f.call("random_walk_betweenness source=1 target=900"), f.call("random_walk_betweenness source=900 target=1")
-	if current := columnOf(there, "score"); greatest(current) < 0.01 {
+	there, back := f.call(
+		"random_walk_betweenness source=1 target=900",
+	), f.call(
+		"random_walk_betweenness source=900 target=1",
+	)
+	current := columnOf(there, "score")
+	if greatest(current) < 0.01 {
 		t.Error("nothing flowed")
 	} else {
 		f.has(back, current, 1e-9) // An electrical current is the same both ways.

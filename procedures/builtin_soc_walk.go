@@ -15,7 +15,12 @@ func init() {
 		},
 		{Name: "source", Type: NodeListType, Summary: "start only at this node, or these"},
 		{Name: "target", Type: NodeListType, Summary: "end only at this node, or these"},
-		{Name: "samples", Type: IntType, Range: &Range{Min: 1, Max: soc.MaxSamples}, Summary: "estimate the sum from this many random pairs"},
+		{
+			Name:    "samples",
+			Type:    IntType,
+			Range:   &Range{Min: 1, Max: soc.MaxSamples},
+			Summary: "estimate the sum from this many random pairs",
+		},
 	}
 	const (
 		details = "The walker picks uniformly among the edges that keep its target within reach. A node scores the net flow " +
@@ -66,7 +71,12 @@ func socRandomWalk(ctx context.Context, c *Call, m soc.Model) ([]float64, error)
 		return nil, err
 	}
 	return soc.RandomWalk(ctx, c.Runner, c.Graph, soc.RandomWalkOptions{
-		Model: m, Sources: c.Nodes("source"), Targets: c.Nodes("target"), Samples: c.Int("samples"), Seed: c.Seed(), MaxMemory: c.maxMemory,
-		Net: map[string]soc.Netting{"edge": soc.NetEdges, "state": soc.NetStates, "none": soc.NetNothing}[c.Text("net")],
+		Model:     m,
+		Sources:   c.Nodes("source"),
+		Targets:   c.Nodes("target"),
+		Samples:   c.Int("samples"),
+		Seed:      c.Seed(),
+		MaxMemory: c.maxMemory,
+		Net:       map[string]soc.Netting{"edge": soc.NetEdges, "state": soc.NetStates, "none": soc.NetNothing}[c.Text("net")],
 	})
 }

@@ -16,8 +16,20 @@ func init() {
 		Details: "beta times the sum over arriving walks of alpha^steps, the empty walk included; not normalised. " +
 			"The sum converges only if alpha is below one over the spectral radius. The summary gives the alpha used.",
 		Parameters: []Parameter{
-			{Name: "alpha", Type: FloatType, Range: Above(0), Summary: "what each step multiplies by; without it 0.85 / the present spectral radius, or 0.1 if that is 0"},
-			{Name: "beta", Type: FloatType, Role: Display, Default: Float(1), Range: Above(0), Summary: "what every node starts with"},
+			{
+				Name:    "alpha",
+				Type:    FloatType,
+				Range:   Above(0),
+				Summary: "what each step multiplies by; without it 0.85 / the present spectral radius, or 0.1 if that is 0",
+			},
+			{
+				Name:    "beta",
+				Type:    FloatType,
+				Role:    Display,
+				Default: Float(1),
+				Range:   Above(0),
+				Summary: "what every node starts with",
+			},
 			toleranceParameter(1e-9, "a bound on each score's relative error"),
 		},
 		Columns: nodeScoreColumns("its Katz centrality"),
@@ -88,7 +100,10 @@ func registerEigenvector(p Procedure, hits bool) {
 		Rows: func(c *Call, e *spectral.Eigenvector) (*Table, error) {
 			t := c.PerNode()
 			if e.Leaders() > 1 {
-				t.Warn("%d components tie for the leading eigenvalue, so the scores compare nodes only within each; katz or pagerank compare them all", e.Leaders())
+				t.Warn(
+					"%d components tie for the leading eigenvalue, so the scores compare nodes only within each; katz or pagerank compare them all",
+					e.Leaders(),
+				)
 			}
 			if !hits {
 				return t.Floats("score", e.Scores()).Summarize("eigenvalue", Float(e.Radius())), nil

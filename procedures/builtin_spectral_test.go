@@ -27,7 +27,15 @@ func TestKatzCases(t *testing.T) {
 func TestEigenvectorCases(t *testing.T) {
 	f := newFixture(t, "h-a h-b h-c h-d")
 	f.has(f.call("eigenvector"), scores{"h": math.Sqrt(0.5), "a": math.Sqrt(0.125), "d": math.Sqrt(0.125)}, 1e-9)
-	if r := f.change("x-y y-z z-x").expect(Resumed, "eigenvector"); !strings.Contains(strings.Join(r.Meta.Warnings, ""), "2 components tie") {
+	if r := f.change(
+		"x-y y-z z-x",
+	).expect(
+		Resumed,
+		"eigenvector",
+	); !strings.Contains(
+		strings.Join(r.Meta.Warnings, ""),
+		"2 components tie",
+	) {
 		t.Errorf("warnings are %q", r.Meta.Warnings)
 	}
 	f.has(f.change("w-x w-y w-z").expect(Resumed, "eigenvector"), scores{"h": 0, "w": 0.5, "z": 0.5}, 1e-9)
@@ -36,7 +44,11 @@ func TestEigenvectorCases(t *testing.T) {
 
 	// Only the later of two equal cycles can carry the vector.
 	f = newFixture(t, "a>b b>a b>c c>d d>c d>e")
-	f.has(f.call("eigenvector"), scores{"a": 0, "b": 0, "c": 1 / math.Sqrt(3), "d": 1 / math.Sqrt(3), "e": 1 / math.Sqrt(3)}, 1e-9)
+	f.has(
+		f.call("eigenvector"),
+		scores{"a": 0, "b": 0, "c": 1 / math.Sqrt(3), "d": 1 / math.Sqrt(3), "e": 1 / math.Sqrt(3)},
+		1e-9,
+	)
 }
 
 func TestHITSCase(t *testing.T) {

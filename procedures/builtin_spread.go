@@ -18,8 +18,19 @@ func init() {
 			"Direction, weights and self-loops are ignored.",
 		Parameters: []Parameter{
 			{Name: "count", Type: IntType, Required: true, Range: AtLeast(1), Summary: "how many to choose"},
-			{Name: "method", Type: IntType, Default: Int(1), Range: &Range{Min: 1, Max: 3}, Summary: "Wang's method 1, 2 or 3"},
-			{Name: "measure", Type: TextType, Choices: betweennessMeasureNames, Summary: "the kind of betweenness; without it, indicator for method 3 and otherwise exact"},
+			{
+				Name:    "method",
+				Type:    IntType,
+				Default: Int(1),
+				Range:   &Range{Min: 1, Max: 3},
+				Summary: "Wang's method 1, 2 or 3",
+			},
+			{
+				Name:    "measure",
+				Type:    TextType,
+				Choices: betweennessMeasureNames,
+				Summary: "the kind of betweenness; without it, indicator for method 3 and otherwise exact",
+			},
 			maxHoursParameter,
 		},
 		Columns:          []Column{nodeColumn},
@@ -34,7 +45,12 @@ func init() {
 		Parameters: []Parameter{
 			{Name: "sources", Type: NodeListType, Summary: "the seeds"},
 			{Name: "count", Type: IntType, Range: AtLeast(1), Summary: "or how many seeds to take from the top of by"},
-			{Name: "by", Type: ResultType, keyword: "random", Summary: "a named result, a procedure such as degree, or random for the mean of 20 draws"},
+			{
+				Name:    "by",
+				Type:    ResultType,
+				keyword: "random",
+				Summary: "a named result, a procedure such as degree, or random for the mean of 20 draws",
+			},
 		},
 		Columns: []Column{
 			{Name: "step", Type: IntType, Summary: "from 0"},
@@ -51,7 +67,12 @@ func init() {
 func chooseSpreadSeeds(ctx context.Context, c *Call) (*Table, error) {
 	measure := cmp.Or(c.Text("measure"), map[int]string{3: "indicator"}[c.Int("method")], "exact")
 	opts := spread.SeedOptions{
-		Count: c.Int("count"), Measure: betweennessMeasures[measure], PerCommunity: c.Int("method") > 1, MaxHours: c.Float("max_hours"),
+		Count: c.Int(
+			"count",
+		),
+		Measure:      betweennessMeasures[measure],
+		PerCommunity: c.Int("method") > 1,
+		MaxHours:     c.Float("max_hours"),
 	}
 	seeds, err := spread.Seeds(ctx, c.Runner, looplessGraph(c), opts)
 	if err != nil {
@@ -87,10 +108,16 @@ func simulateSpread(ctx context.Context, c *Call) ([]float64, error) {
 	chosen := make([]bool, c.Graph.Nodes())
 	for _, row := range ranking.Rows {
 		if v, found := c.view.Find(row[column].String()); found && !chosen[v] {
-			if chosen[v], seeds = true, append(seeds, v); len(seeds) == count {
+			chosen[v], seeds = true, append(seeds, v)
+			if len(seeds) == count {
 				return spread.Reach(c.Runner, c.Graph, seeds), nil
 			}
 		}
 	}
-	return nil, fmt.Errorf("cannot choose %d seeds among the %d nodes that %s has in this view", count, len(seeds), c.Text("by"))
+	return nil, fmt.Errorf(
+		"cannot choose %d seeds among the %d nodes that %s has in this view",
+		count,
+		len(seeds),
+		c.Text("by"),
+	)
 }

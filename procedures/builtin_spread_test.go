@@ -46,7 +46,15 @@ func TestGirvanNewmanAsPublished(t *testing.T) {
 }
 
 func TestSeedsAsPublished(t *testing.T) {
-	karate, dolphins := dataFixture(t, "papers/karate.gml", ingest.LoadOptions{}), dataFixture(t, "papers/dolphins.gml", ingest.LoadOptions{})
+	karate, dolphins := dataFixture(
+		t,
+		"papers/karate.gml",
+		ingest.LoadOptions{},
+	), dataFixture(
+		t,
+		"papers/dolphins.gml",
+		ingest.LoadOptions{},
+	)
 	for _, c := range []struct {
 		f                  *fixture
 		call, seeds, reach string
@@ -87,5 +95,9 @@ func TestSpreadFromARanking(t *testing.T) {
 func TestIndicatorWorkedCase(t *testing.T) {
 	f := newFixture(t, "1-1 1-2 1-4 2-3 3-4 3-5 4-5 5-6")
 	f.has(f.call("indicator_betweenness ordered=true"), scores{"1": 2, "2": 2, "3": 6, "4": 6, "5": 8, "6": 0}, 0)
-	f.has(f.call("indicator_edge_betweenness"), scores{"1 2": 3, "1 4": 5, "2 3": 5, "3 4": 3, "3 5": 4, "4 5": 4, "5 6": 5}, 0)
+	f.has(
+		f.call("indicator_edge_betweenness"),
+		scores{"1 2": 3, "1 4": 5, "2 3": 5, "3 4": 3, "3 5": 4, "4 5": 4, "5 6": 5},
+		0,
+	)
 }

@@ -22,11 +22,22 @@ func init() {
 		Parameters: append([]Parameter{
 			{Name: "name", Type: TextType, Required: true, Summary: "the history to read or add to"},
 			{
-				// Not part of the identity: a read that left it out would otherwise begin another history under the same name.
-				Name: "rho", Type: FloatType, Role: Input, Default: Float(0.9), Range: &Range{Min: 0, Max: 1, ExcludeMin: true},
+				// Not part of the identity: a read that left it out would otherwise begin another
+				// history under the same name.
+				Name:    "rho",
+				Type:    FloatType,
+				Role:    Input,
+				Default: Float(0.9),
+				Range:   &Range{Min: 0, Max: 1, ExcludeMin: true},
 				Summary: "what each tick leaves of the weight of those before; 1 forgets nothing. The first call fixes it",
 			},
-			{Name: "tick", Type: IntType, Role: Input, Range: AtLeast(1), Summary: "record the present graph as having stood up to this tick"},
+			{
+				Name:    "tick",
+				Type:    IntType,
+				Role:    Input,
+				Range:   AtLeast(1),
+				Summary: "record the present graph as having stood up to this tick",
+			},
 			dampingParameter,
 		}, stepwiseParameters...),
 		Columns: nodeScoreColumns("its temporal PageRank"),
@@ -65,7 +76,11 @@ func (h *rankHistory) Fields() []state.Field {
 func (h *rankHistory) advance(ctx context.Context, c *Call) error {
 	switch tick, rho := c.Value("tick").Int(), c.args["rho"]; {
 	case !rho.IsNull() && rho.Float() != h.rho:
-		return fmt.Errorf("the history %q was begun with rho=%v, which cannot change; use another name", c.Text("name"), h.rho)
+		return fmt.Errorf(
+			"the history %q was begun with rho=%v, which cannot change; use another name",
+			c.Text("name"),
+			h.rho,
+		)
 	case c.Has("tick") && tick < h.tick:
 		return fmt.Errorf("the history %q is at tick %d, and cannot go back to tick %d", c.Text("name"), h.tick, tick)
 	case tick > h.tick:
@@ -106,7 +121,10 @@ func (h *rankHistory) rows(c *Call) *Table {
 		names[i], scores[i] = h.nodes[v].Name, byNumber[v]
 	}
 	t := new(Table).NodeNames("node", names).Floats("score", scores).withCost("steps", h.ranks.Cost(), "max_steps").
-		Summarize("tick", Int(h.tick)).Summarize("rho", Float(h.rho)).Summarize("error_bound", Float(h.ranks.ErrorBound()))
+		Summarize(
+			"tick",
+			Int(h.tick),
+		).Summarize("rho", Float(h.rho)).Summarize("error_bound", Float(h.ranks.ErrorBound()))
 	if h.digest != c.view.Digest() {
 		t.Warn("the graph has changed since tick %d, and the scores do not show it; a later tick records it", h.tick)
 	}

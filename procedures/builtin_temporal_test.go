@@ -39,7 +39,8 @@ func TestHistoryIsData(t *testing.T) {
 	f.change(spamArcs).restart()
 	for _, read := range []string{"", " tick=95", " method=printed"} {
 		r := f.expect(Cached, call+read)
-		if at(r, "95", .072665); len(r.Meta.Warnings) != 1 || !strings.Contains(r.Meta.Warnings[0], "changed since tick 95") {
+		at(r, "95", .072665)
+		if len(r.Meta.Warnings) != 1 || !strings.Contains(r.Meta.Warnings[0], "changed since tick 95") {
 			t.Errorf("a stale read warns %q", r.Meta.Warnings)
 		}
 	}
@@ -82,7 +83,8 @@ func TestTickSurvivesAReadMeanwhile(t *testing.T) {
 		}
 	}
 	_, err := f.change(spamArcs).engine.Call(t.Context(), tick)
-	if f.must(err); !read {
+	f.must(err)
+	if !read {
 		t.Fatal("the tick reported no progress")
 	}
 	f.summaryIs(f.call("temporal_pagerank name=h"), "tick", "2")
@@ -107,7 +109,8 @@ func TestTemporalPageRankAgainstItsDefinition(t *testing.T) {
 	for range 25 {
 		for range 3 {
 			arc := [2]int{rng.IntN(n), rng.IntN(n)}
-			if arcs[arc] = true; arc[0] == arc[1] {
+			arcs[arc] = true
+			if arc[0] == arc[1] {
 				f.change(fmt.Sprintf("%d>%d !%d", arc[0], arc[0], arc[0]))
 				maps.DeleteFunc(arcs, func(a [2]int, _ bool) bool { return a[0] == arc[0] || a[1] == arc[0] })
 			} else {
@@ -147,6 +150,10 @@ func TestTemporalPageRankAgainstItsDefinition(t *testing.T) {
 		for node := range x {
 			x[node] /= total
 		}
-		f.has(f.restart().call(fmt.Sprint("temporal_pagerank name=h tolerance=1e-10 rho=", rho, " tick=", len(ticks))), x, 1e-9)
+		f.has(
+			f.restart().call(fmt.Sprint("temporal_pagerank name=h tolerance=1e-10 rho=", rho, " tick=", len(ticks))),
+			x,
+			1e-9,
+		)
 	}
 }

@@ -53,10 +53,12 @@ func init() {
 	}, tree.Closeness, perNode)
 
 	registerTree(Procedure{
-		Name:             "tree.exponential_closeness",
-		Summary:          "Exponential closeness of a forest, by sums that neighbours exchange",
-		Details:          "The sum of alpha^-distance over the other nodes. Knowing the size does not help it, so known_size runs as discrete.",
-		Parameters:       []Parameter{{Name: "alpha", Type: FloatType, Default: Float(2), Range: Above(1), Summary: "what each hop divides by"}},
+		Name:    "tree.exponential_closeness",
+		Summary: "Exponential closeness of a forest, by sums that neighbours exchange",
+		Details: "The sum of alpha^-distance over the other nodes. Knowing the size does not help it, so known_size runs as discrete.",
+		Parameters: []Parameter{
+			{Name: "alpha", Type: FloatType, Default: Float(2), Range: Above(1), Summary: "what each hop divides by"},
+		},
 		Columns:          nodeScoreColumns("its exponential closeness"),
 		IgnoresDirection: true,
 	}, tree.Exponential, perNode)
@@ -74,25 +76,52 @@ func (s *treeState) Fields() []state.Field {
 
 func (s *treeState) cost(c *Call) protocol.Cost {
 	if c.Graph.Directed() {
-		return protocol.Cost{Rounds: s.oriented.Rounds(), Messages: s.oriented.Messages(), Converged: s.oriented.Converged()}
+		return protocol.Cost{
+			Rounds:    s.oriented.Rounds(),
+			Messages:  s.oriented.Messages(),
+			Converged: s.oriented.Converged(),
+		}
 	}
-	return protocol.Cost{Rounds: s.branches.Rounds(), Messages: s.branches.Messages(), Converged: s.branches.Converged()}
+	return protocol.Cost{
+		Rounds:    s.branches.Rounds(),
+		Messages:  s.branches.Messages(),
+		Converged: s.branches.Converged(),
+	}
 }
 
 func registerTree(p Procedure, measure tree.Measure, rows func(*Call, *treeState) *Table) {
 	p.Details += " Exact; a graph with a cycle is refused. The summary has rounds, messages and converged."
 	p.SlowAdvice = "the rounds grow with the diameter, and " + p.Name[len("tree."):] + " needs none"
-	p.Parameters = append(p.Parameters,
+	p.Parameters = append(
+		p.Parameters,
 		Parameter{
 			Name: "variant", Type: TextType, Default: Text("discrete"),
 			Choices: []string{"discrete", "continuous", "known_size", "asynchronous", "descent"},
 			Summary: "the update rule; descent is too slow for more than a few dozen nodes",
 		},
-		Parameter{Name: "step", Type: FloatType, Default: Float(0.5), Range: &Range{Min: 0.001, Max: 1}, Summary: "the Euler step of the continuous variant"},
-		Parameter{Name: "max_rounds", Type: IntType, Role: Input, Range: AtLeast(1), Summary: "stop after this many rounds; by default only descent has a limit"},
+		Parameter{
+			Name:    "step",
+			Type:    FloatType,
+			Default: Float(0.5),
+			Range:   &Range{Min: 0.001, Max: 1},
+			Summary: "the Euler step of the continuous variant",
+		},
+		Parameter{
+			Name:    "max_rounds",
+			Type:    IntType,
+			Role:    Input,
+			Range:   AtLeast(1),
+			Summary: "stop after this many rounds; by default only descent has a limit",
+		},
 	)
 	options := func(c *Call) tree.Options {
-		opts := tree.Options{Measure: measure, Variant: treeVariants[c.Text("variant")], Step: c.Float("step"), MaxRounds: c.Int("max_rounds"), Seed: c.Seed()}
+		opts := tree.Options{
+			Measure:   measure,
+			Variant:   treeVariants[c.Text("variant")],
+			Step:      c.Float("step"),
+			MaxRounds: c.Int("max_rounds"),
+			Seed:      c.Seed(),
+		}
 		if measure == tree.Exponential {
 			opts.Alpha = c.Float("alpha")
 		}

@@ -14,16 +14,23 @@ const sixNodeTree = "1-2 2-3 3-4 3-5 5-6"
 func init() {
 	variants := []string{"", "variant=continuous", "variant=known_size", "variant=asynchronous"}
 	for _, name := range []string{"betweenness", "edge_betweenness", "closeness", "exponential_closeness"} {
-		resumeCases["tree."+name] = resumeCase{variants: variants, allows: keepsAForest, restarts: []string{"oriented tree"}}
+		resumeCases["tree."+name] = resumeCase{
+			variants: variants,
+			allows:   keepsAForest,
+			restarts: []string{"oriented tree"},
+		}
 	}
 	// The solver stops short of a barely feasible optimum, by up to 0.6 for ordered pairs.
-	estimate := resumeCase{variants: []string{"tolerance=1e-6 max_sweeps=20000"}, accept: func(resumed, fresh *Result) error {
-		within := 0.01
-		if max(resumed.Meta.Summary["violation"].Float(), fresh.Meta.Summary["violation"].Float()) > 0.001 {
-			within = 0.3
-		}
-		return differ(columnOf(resumed, "score"), columnOf(fresh, "score"), within)
-	}}
+	estimate := resumeCase{
+		variants: []string{"tolerance=1e-6 max_sweeps=20000"},
+		accept: func(resumed, fresh *Result) error {
+			within := 0.01
+			if max(resumed.Meta.Summary["violation"].Float(), fresh.Meta.Summary["violation"].Float()) > 0.001 {
+				within = 0.3
+			}
+			return differ(columnOf(resumed, "score"), columnOf(fresh, "score"), within)
+		},
+	}
 	resumeCases["local.betweenness"], resumeCases["local.edge_betweenness"] = estimate, estimate
 	resumeCases["local.closeness"] = resumeCase{variants: estimate.variants, tolerance: 1e-3}
 }
@@ -69,8 +76,23 @@ func TestTreeWorkedCase(t *testing.T) {
 			within = 1e-7
 		}
 		f.hasColumn(f.call("tree.betweenness ordered=true"+with), "score", 1, within, 0, 8, 16, 0, 8, 0)
-		f.has(f.call("tree.edge_betweenness ordered=true"+with), scores{"1 2": 10, "2 3": 16, "3 4": 10, "3 5": 16, "5 6": 10}, within)
-		f.hasColumn(f.call("tree.exponential_closeness"+with), "score", 1, within, 1.0625, 1.625, 2, 1.25, 1.625, 1.0625)
+		f.has(
+			f.call("tree.edge_betweenness ordered=true"+with),
+			scores{"1 2": 10, "2 3": 16, "3 4": 10, "3 5": 16, "5 6": 10},
+			within,
+		)
+		f.hasColumn(
+			f.call("tree.exponential_closeness"+with),
+			"score",
+			1,
+			within,
+			1.0625,
+			1.625,
+			2,
+			1.25,
+			1.625,
+			1.0625,
+		)
 		before := f.call("tree.closeness" + with)
 		f.hasColumn(before, "score", 1, within, 5./13, 5./9, 5./7, 5./11, 5./9, 5./13)
 
@@ -78,7 +100,8 @@ func TestTreeWorkedCase(t *testing.T) {
 		f.hasColumn(f.expect(Resumed, "tree.betweenness ordered=true"+with), "score", 1, within, 0, 8, 8, 0, 16, 0)
 		after := f.expect(Resumed, "tree.closeness"+with)
 		f.hasColumn(after, "score", 1, within, 5./13, 5./9, 5./9, 5./13, 5./7, 5./11)
-		if f.summaryIs(after, "converged", "true"); variant == "discrete" {
+		f.summaryIs(after, "converged", "true")
+		if variant == "discrete" {
 			f.summaryIs(before, "rounds", "5")
 			f.summaryIs(after, "rounds", "4")
 		}
@@ -105,7 +128,8 @@ func TestLimitsSayNotConverged(t *testing.T) {
 		"temporal_pagerank name=h max_steps=3",
 	} {
 		r := f.call(call)
-		if f.summaryIs(r, "converged", "false"); len(r.Meta.Warnings) != 1 {
+		f.summaryIs(r, "converged", "false")
+		if len(r.Meta.Warnings) != 1 {
 			t.Errorf("%s warns %q", call, r.Meta.Warnings)
 		}
 	}
@@ -114,9 +138,17 @@ func TestLimitsSayNotConverged(t *testing.T) {
 
 func TestLocalKarateOptimum(t *testing.T) {
 	f, tight := dataFixture(t, "papers/karate.konect", ingest.LoadOptions{}), " tolerance=1e-6 max_sweeps=20000"
-	f.has(f.call("local.betweenness ordered=true"+tight), scores{"34": 270.167, "1": 244.5, "33": 122.667, "3": 76.667, "2": 59, "32": 36.222}, 0.01)
+	f.has(
+		f.call("local.betweenness ordered=true"+tight),
+		scores{"34": 270.167, "1": 244.5, "33": 122.667, "3": 76.667, "2": 59, "32": 36.222},
+		0.01,
+	)
 	f.has(f.call("local.edge_betweenness ordered=true"+tight), scores{"1 12": 66, "27 34": 47.667, "1 13": 45}, 0.01)
-	f.has(f.call("local.closeness"+tight), scores{"34": 0.55, "1": 0.541, "33": 0.5077, "3": 0.4925, "2": 0.4783, "32": 0.4648}, 0.001)
+	f.has(
+		f.call("local.closeness"+tight),
+		scores{"34": 0.55, "1": 0.541, "33": 0.5077, "3": 0.4925, "2": 0.4783, "32": 0.4648},
+		0.001,
+	)
 }
 
 func TestNetworkProceduresOnTinyGraphs(t *testing.T) {

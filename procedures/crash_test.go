@@ -66,12 +66,24 @@ func (v crashHistory) commit(ctx context.Context, s *store.Store) error {
 		for _, e := range v.edges() {
 			fmt.Fprintf(file, "%s,%s,%d,%s\n", e[0], e[1], v, note)
 		}
-		_, err := ingest.Load(ctx, s, []ingest.Input{ingest.Stream("bulk.csv", file)}, ingest.LoadOptions{Predicate: "bulk", Sync: true})
+		_, err := ingest.Load(
+			ctx,
+			s,
+			[]ingest.Input{ingest.Stream("bulk.csv", file)},
+			ingest.LoadOptions{Predicate: "bulk", Sync: true},
+		)
 		return err
 	}
 	var changes []ingest.Change
 	for _, e := range v.edges() {
-		changes = append(changes, ingest.Change{Source: e[0], Target: e[1], Properties: []store.Property{{Name: "weight", Value: store.Int(int64(v))}}})
+		changes = append(
+			changes,
+			ingest.Change{
+				Source:     e[0],
+				Target:     e[1],
+				Properties: []store.Property{{Name: "weight", Value: store.Int(int64(v))}},
+			},
+		)
 	}
 	if v > 10 {
 		for _, e := range (v - 10).edges() {
@@ -165,7 +177,8 @@ func TestKilledWriterLosesNothing(t *testing.T) {
 			t.Fatal(err)
 		}
 		<-output.began
-		time.Sleep(time.Duration(math.Pow(rng.Float64(), 2) * float64(1200*time.Millisecond))) // Early moments include opening.
+		// Early moments include opening.
+		time.Sleep(time.Duration(math.Pow(rng.Float64(), 2) * float64(1200*time.Millisecond)))
 		if err := writer.Process.Kill(); err != nil {
 			t.Fatal(err)
 		}
@@ -220,7 +233,8 @@ func (r *crashReport) verify(ctx context.Context, dir string) (err error) {
 	version := snapshot.Version()
 	if err := s.Check(ctx); err != nil {
 		return err
-	} else if version != r.committed && version != r.committed+1 {
+	}
+	if version != r.committed && version != r.committed+1 {
 		return fmt.Errorf("version %d was acknowledged, and the store is at %d", r.committed, version)
 	}
 	r.committed = version
@@ -233,12 +247,18 @@ func (r *crashReport) verify(ctx context.Context, dir string) (err error) {
 		lines = append(lines, fmt.Sprint([2]store.Term{view.Nodes()[e.From], view.Nodes()[e.To]}, e.Weight))
 	}
 	if want := crashHistory(version).graph(); !slices.Equal(slices.Sorted(slices.Values(lines)), want) {
-		return fmt.Errorf("the %d edges of version %d are not the %d that it should have", len(lines), version, len(want))
+		return fmt.Errorf(
+			"the %d edges of version %d are not the %d that it should have",
+			len(lines),
+			version,
+			len(want),
+		)
 	}
 	results, err := s.Results(ctx)
 	if err != nil {
 		return err
-	} else if r.saved > 0 && (len(results) != 1 || results[0].Version < r.saved) {
+	}
+	if r.saved > 0 && (len(results) != 1 || results[0].Version < r.saved) {
 		return fmt.Errorf("a save at version %d was acknowledged, and the store has %+v", r.saved, results)
 	}
 	return nextCallEqualsFresh(ctx, procedures.New(s, procedures.Options{}))
@@ -249,7 +269,11 @@ func nextCallEqualsFresh(ctx context.Context, e *procedures.Engine) error {
 	if err != nil {
 		return err
 	}
-	fresh, err := crashRanks(ctx, e, procedures.Arguments{"fresh": procedures.Text("true"), "save": procedures.Text("false")})
+	fresh, err := crashRanks(
+		ctx,
+		e,
+		procedures.Arguments{"fresh": procedures.Text("true"), "save": procedures.Text("false")},
+	)
 	if err != nil {
 		return err
 	}

@@ -35,7 +35,13 @@ func (p ParameterDescription) DefaultText() string {
 
 // Describe returns the procedure's description.
 func (p *Procedure) Describe() Description {
-	d := Description{Name: p.Name, Summary: p.Summary, Details: p.Details, Resumes: p.Resumes(), Columns: slices.Clone(p.Columns)}
+	d := Description{
+		Name:    p.Name,
+		Summary: p.Summary,
+		Details: p.Details,
+		Resumes: p.Resumes(),
+		Columns: slices.Clone(p.Columns),
+	}
 	switch {
 	case p.OneOff:
 		d.Saving = "Not saved."
@@ -45,7 +51,10 @@ func (p *Procedure) Describe() Description {
 		d.Saving = "Cached until the view changes."
 	}
 	for _, parameter := range p.all {
-		shared := slices.ContainsFunc(sharedParameters, func(s Parameter) bool { return s.Summary == parameter.Summary })
+		shared := slices.ContainsFunc(
+			sharedParameters,
+			func(s Parameter) bool { return s.Summary == parameter.Summary },
+		)
 		d.Parameters = append(d.Parameters, ParameterDescription{
 			Name: parameter.Name, Summary: parameter.Summary, Type: parameter.Type, Accepts: parameter.accepts(),
 			Choices: parameter.Choices, Default: parameter.Default, Required: parameter.Required, Shared: shared,

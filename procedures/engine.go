@@ -80,7 +80,8 @@ type Request struct {
 	Top       int // Return only this many rows; 0 for all.
 	Observer
 
-	byName bool // It reads a result that has a name already, and must not give the name back if that is dropped meanwhile.
+	// It reads a result that has a name already, and must not give the name back if that is dropped meanwhile.
+	byName bool
 }
 
 // An Observer follows a call while it runs. Either function may be nil, and may be called from any goroutine.

@@ -81,7 +81,8 @@ func TestUnusableStateIsComputedAgainWithAWarning(t *testing.T) {
 			f.must(f.store.SaveResult(t.Context(), *header, state))
 
 			r := f.change("c-d").expect(Computed, "betweenness")
-			if f.has(r, scores{"b": 2}, 0); len(r.Meta.Warnings) != 1 {
+			f.has(r, scores{"b": 2}, 0)
+			if len(r.Meta.Warnings) != 1 {
 				t.Errorf("warnings are %q", r.Meta.Warnings)
 			}
 			f.expect(Cached, "betweenness")
@@ -118,14 +119,25 @@ func TestNamedResults(t *testing.T) {
 		return lines
 	}
 	unnamed := handle("degree{}")
-	if got, want := list(), []string{"bridges betweenness 0 true", "rank pagerank 1 ", unnamed + " degree 1 "}; !slices.Equal(got, want) {
+	if got, want := list(), []string{
+		"bridges betweenness 0 true",
+		"rank pagerank 1 ",
+		unnamed + " degree 1 ",
+	}; !slices.Equal(
+		got,
+		want,
+	) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	f.must(errors.Join(f.engine.Drop(t.Context(), "rank"), f.engine.Drop(t.Context(), unnamed)))
 	if got := list(); len(got) != 1 {
 		t.Errorf("%q are left", got)
 	}
-	if err := f.engine.Drop(t.Context(), "brigdes"); err == nil || !strings.Contains(err.Error(), `did you mean "bridges"`) {
+	if err := f.engine.Drop(
+		t.Context(),
+		"brigdes",
+	); err == nil ||
+		!strings.Contains(err.Error(), `did you mean "bridges"`) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -175,7 +187,11 @@ func TestEmptyGraphGivesNoRows(t *testing.T) {
 
 func TestRowsAndMetaAsJSON(t *testing.T) {
 	f := newFixture(t, "10-9:2 9-x:1 x-x:1")
-	_, err := ingest.Commit(t.Context(), f.store, ingest.Change{Source: "x", Properties: []store.Property{ingest.NodeProperty("Label", "<\u009b>")}})
+	_, err := ingest.Commit(
+		t.Context(),
+		f.store,
+		ingest.Change{Source: "x", Properties: []store.Property{ingest.NodeProperty("Label", "<\u009b>")}},
+	)
 	f.must(err)
 	r := f.call("betweenness normalized=true")
 	r.Meta.Seconds, r.Meta.Work = 0, 0

@@ -31,7 +31,12 @@ func TestThirtyDaysOfTheInternet(t *testing.T) {
 	t.Parallel()
 	f := openFixture(t, t.TempDir())
 	for i, day := range days {
-		loaded, err := ingest.Load(t.Context(), f.restart().store, []ingest.Input{ingest.File(day)}, ingest.LoadOptions{Sync: true})
+		loaded, err := ingest.Load(
+			t.Context(),
+			f.restart().store,
+			[]ingest.Input{ingest.File(day)},
+			ingest.LoadOptions{Sync: true},
+		)
 		f.must(err)
 		if changed := loaded.Added + loaded.Removed; i > 0 && (changed == 0 || changed > 500) {
 			t.Fatalf("%s changed %d edges", day, changed)
@@ -51,7 +56,13 @@ func TestNoDriftAfterTenThousandUpdates(t *testing.T) {
 	t.Parallel()
 	const nodes = 24
 	f, rng := newFixture(t, "0-1:1"), rand.New(rand.NewPCG(7, 7))
-	calls := []string{"betweenness", "edge_betweenness weight=weight", "closeness weight=weight", "harmonic", "pagerank weight=weight"}
+	calls := []string{
+		"betweenness",
+		"edge_betweenness weight=weight",
+		"closeness weight=weight",
+		"harmonic",
+		"pagerank weight=weight",
+	}
 	edges, restarts := []string{"0-1"}, 0
 	for update := range 10_000 {
 		if i := rng.IntN(2 * nodes); len(edges) > nodes && i < len(edges) {
@@ -60,7 +71,8 @@ func TestNoDriftAfterTenThousandUpdates(t *testing.T) {
 		} else {
 			u, v := rng.IntN(nodes), rng.IntN(nodes)
 			edge := fmt.Sprintf("%d-%d", min(u, v), max(u, v))
-			if f.change(fmt.Sprintf("%s:%g", edge, float64(1+rng.IntN(30))/10)); !slices.Contains(edges, edge) {
+			f.change(fmt.Sprintf("%s:%g", edge, float64(1+rng.IntN(30))/10))
+			if !slices.Contains(edges, edge) {
 				edges = append(edges, edge)
 			}
 		}

@@ -25,7 +25,8 @@ func (f Files) Call(ctx context.Context, r Request, opts Options) (result *Resul
 		}
 		warned = true
 	}
-	// Indexing a store would take as long as all the rest. An input of known size can be read again if one is needed after all.
+	// Indexing a store would take as long as all the rest. An input of known size can be
+	// read again if one is needed after all.
 	if len(f.Inputs) == 1 && f.Inputs[0].Size > 0 && f.Repeats == store.LastRepeat && f.Predicate == "" {
 		plain := &plainGraph{named: map[store.Term]int32{}}
 		if report, err := ingest.Read(ctx, f.Inputs[0], f.ReadOptions, plain); err == nil && report.Edges > 0 {
@@ -45,7 +46,8 @@ func (f Files) Call(ctx context.Context, r Request, opts Options) (result *Resul
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
 	loaded, err := ingest.Load(ctx, s, f.Inputs, f.LoadOptions)
-	if warn(loaded.Warnings); err != nil {
+	warn(loaded.Warnings)
+	if err != nil {
 		return nil, err
 	}
 	return NewOver(StoreSource(s), nil, opts).Call(ctx, r)

@@ -29,11 +29,13 @@ const (
 	blockEdges  = 1 << 12
 )
 
-// smallNumber reads an id that is the one plain spelling of a number from 1 up to maxNumbered. It returns 0 for any other.
+// smallNumber reads an id that is the one plain spelling of a number from 1 up to
+// maxNumbered. It returns 0 for any other.
 func smallNumber(id string) (n int) {
 	for i := range len(id) {
 		digit := id[i] - '0'
-		if n = 10*n + int(digit); digit > 9 || n == 0 || n >= maxNumbered {
+		n = 10*n + int(digit)
+		if digit > 9 || n == 0 || n >= maxNumbered {
 			return 0
 		}
 	}
@@ -106,12 +108,19 @@ func (p *plainGraph) View(ctx context.Context, s store.Selection) (*store.View, 
 			edges = append(edges, graph.Edge{From: ends[0], To: ends[1]})
 		}
 	}
-	stored := store.NewView(graph.Kind{Directed: !p.undirected}, store.Subgraph{Nodes: p.nodes, Edges: edges, Declared: p.declared})
+	stored := store.NewView(
+		graph.Kind{Directed: !p.undirected},
+		store.Subgraph{Nodes: p.nodes, Edges: edges, Declared: p.declared},
+	)
 	g := stored.Graph()
 	if err != nil || (g.Edges() == g.DistinctEdges() && (p.undirected || s.Direction == store.Out)) {
 		return stored, err
 	}
-	followed := store.Subgraph{Nodes: stored.Nodes(), Declared: sequence(g.Nodes()), Edges: make([]graph.Edge, 0, g.DistinctEdges())}
+	followed := store.Subgraph{
+		Nodes:    stored.Nodes(),
+		Declared: sequence(g.Nodes()),
+		Edges:    make([]graph.Edge, 0, g.DistinctEdges()),
+	}
 	for _, e := range g.Simplify(graph.Simplification{}).All() { // A store holds a repeated edge once.
 		if s.Direction == store.In {
 			e.From, e.To = e.To, e.From

@@ -40,8 +40,19 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 				answer := func(size int) string {
 					var said string
 					request.Notice = func(message string) { said += message }
-					in := ingest.Input{Name: name, Size: int64(size), Open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil }}
-					result, err := Files{[]ingest.Input{in}, ingest.LoadOptions{Undirected: undirected}}.Call(t.Context(), request, Options{})
+					in := ingest.Input{
+						Name: name,
+						Size: int64(size),
+						Open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil },
+					}
+					result, err := Files{
+						[]ingest.Input{in},
+						ingest.LoadOptions{Undirected: undirected},
+					}.Call(
+						t.Context(),
+						request,
+						Options{},
+					)
 					if err != nil {
 						return said + err.Error()
 					}
@@ -60,7 +71,9 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 func TestAPlainGraphGivesTheSameViewEachTime(t *testing.T) {
 	plain := &plainGraph{named: map[store.Term]int32{}}
 	for _, ends := range [][2]string{{"3", "1"}, {"1", "2"}} {
-		if err := plain.Edge(ingest.Edge{Quad: store.Quad{Subject: store.IRI(ends[0]), Object: store.IRI(ends[1])}}); err != nil {
+		if err := plain.Edge(
+			ingest.Edge{Quad: store.Quad{Subject: store.IRI(ends[0]), Object: store.IRI(ends[1])}},
+		); err != nil {
 			t.Fatal(err)
 		}
 	}

@@ -106,7 +106,8 @@ func request(call string) Request {
 	r := Request{Procedure: words[0], Arguments: Arguments{}}
 	for _, word := range words[1:] {
 		name, text, _ := strings.Cut(word, "=")
-		if r.Arguments[name] = Text(text); strings.Contains(text, ",") {
+		r.Arguments[name] = Text(text)
+		if strings.Contains(text, ",") {
 			var items []Value
 			for item := range strings.SplitSeq(text, ",") {
 				items = append(items, Text(item))

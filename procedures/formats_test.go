@@ -29,8 +29,15 @@ const ringNodes = 600 // Enough for several blocks.
 // Each fixture holds a ring with weights, and a value of each kind. After
 // its results were saved, the ring gained a leaf, and the log has that change.
 var format1Values = []quad.Value{
-	quad.String("text"), quad.TypedString{Value: "P1D", Type: "urn:duration"}, quad.LangString{Value: "été", Lang: "fr"},
-	quad.Int(-7), quad.Float(2.5), quad.Bool(true), quad.Time(time.Date(2020, 2, 29, 12, 0, 0, 5, time.UTC)),
+	quad.String(
+		"text",
+	),
+	quad.TypedString{Value: "P1D", Type: "urn:duration"},
+	quad.LangString{Value: "été", Lang: "fr"},
+	quad.Int(-7),
+	quad.Float(2.5),
+	quad.Bool(true),
+	quad.Time(time.Date(2020, 2, 29, 12, 0, 0, 5, time.UTC)),
 }
 
 func format1Quad(value quad.Value) quad.Quad {
@@ -64,13 +71,24 @@ func (s oldStore) call(text string) *procedures.Result {
 		name, value, _ := strings.Cut(word, "=")
 		args[name] = procedures.Text(value)
 	}
-	result, err := procedures.New(s.Store, procedures.Options{}).Call(s.t.Context(), procedures.Request{Procedure: words[0], Arguments: args})
+	result, err := procedures.New(
+		s.Store,
+		procedures.Options{},
+	).Call(
+		s.t.Context(),
+		procedures.Request{Procedure: words[0], Arguments: args},
+	)
 	s.must(err)
 	return result
 }
 
 func ringEdge(from, to string, weight float64) ingest.Change {
-	return ingest.Change{Source: from, Target: to, Undirected: true, Properties: []store.Property{{Name: "weight", Value: store.Float(weight)}}}
+	return ingest.Change{
+		Source:     from,
+		Target:     to,
+		Undirected: true,
+		Properties: []store.Property{{Name: "weight", Value: store.Float(weight)}},
+	}
 }
 
 func (s oldStore) fill() {
@@ -109,7 +127,8 @@ func (s oldStore) edges() (lines []string) {
 // sameAs compares what is read, and what is resumed, with a store that this release has just made.
 func (s oldStore) sameAs(today oldStore, edges int) {
 	ctx := s.t.Context()
-	if s.must(s.Check(ctx)); !slices.Equal(s.edges(), today.edges()) || len(s.edges()) != edges+1 {
+	s.must(s.Check(ctx))
+	if !slices.Equal(s.edges(), today.edges()) || len(s.edges()) != edges+1 {
 		s.t.Errorf("the graph is %v", s.edges())
 	}
 	for _, value := range format1Values {
@@ -122,7 +141,8 @@ func (s oldStore) sameAs(today oldStore, edges int) {
 			s.must(err)
 			found = append(found, q.NQuad())
 		}
-		if s.must(it.Close()); !slices.Contains(found, format1Quad(value).NQuad()) {
+		s.must(it.Close())
+		if !slices.Contains(found, format1Quad(value).NQuad()) {
 			s.t.Errorf("%v is the object of %v", value, found)
 		}
 	}

@@ -77,7 +77,8 @@ func (f *fixture) validateGraphalytics(algorithm, graph, output string) {
 	got, want := columnOf(r, r.Columns[1]), scores{}
 	for _, line := range graphalyticsLines(f.t, output) {
 		x, err := strconv.ParseFloat(line[1], 64)
-		if f.must(err); x < math.MaxInt64 { // Anything more marks a node that is not reached.
+		f.must(err)
+		if x < math.MaxInt64 { // Anything more marks a node that is not reached.
 			want[line[0]] = x
 		}
 	}
@@ -88,7 +89,10 @@ func (f *fixture) validateGraphalytics(algorithm, graph, output string) {
 	for node, x := range want {
 		right := math.Abs(got[node]-x) <= tolerance*x
 		if algorithm == "wcc" { // Only who is with whom matters.
-			right = !slices.ContainsFunc(slices.Collect(maps.Keys(want)), func(other string) bool { return (got[other] == got[node]) != (want[other] == x) })
+			right = !slices.ContainsFunc(
+				slices.Collect(maps.Keys(want)),
+				func(other string) bool { return (got[other] == got[node]) != (want[other] == x) },
+			)
 		}
 		if !right {
 			f.t.Errorf("node %s has %v, want %v", node, got[node], x)

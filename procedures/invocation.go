@@ -12,7 +12,8 @@ import (
 // Arguments have been checked, and nodes found, before a procedure sees them.
 // Asking for a parameter that it does not declare is a bug, and panics.
 type Call struct {
-	// Graph is the view, with edges as the procedure asked for them. Its nodes are numbered in the natural order of their ids.
+	// Graph is the view, with edges as the procedure asked for them. Its nodes are
+	// numbered in the natural order of their ids.
 	Graph  *graph.Graph
 	Runner *task.Runner
 

@@ -102,9 +102,11 @@ func (p Parameter) convert(v Value) (Value, error) {
 		}
 		if p.Type == FloatType {
 			return Float(x), nil
-		} else if n, err := strconv.ParseInt(text, 10, 64); err == nil {
+		}
+		if n, err := strconv.ParseInt(text, 10, 64); err == nil {
 			return Int(n), nil
-		} else if x != math.Trunc(x) || math.Abs(x) > 1<<53 {
+		}
+		if x != math.Trunc(x) || math.Abs(x) > 1<<53 {
 			return v, wrong
 		}
 		return Int(int64(x)), nil
@@ -113,7 +115,8 @@ func (p Parameter) convert(v Value) (Value, error) {
 	default:
 		if p.Choices != nil && !slices.Contains(p.Choices, text) {
 			return v, store.Unknown(p.Name, text, slices.Values(p.Choices))
-		} else if text == "" {
+		}
+		if text == "" {
 			return v, fmt.Errorf("%s cannot be empty", p.Name)
 		}
 		return Text(text), nil

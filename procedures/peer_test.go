@@ -51,14 +51,20 @@ func (f *fixture) forPeer(weight string) (task map[string]any, nodes, edges []st
 	var pairs [][2]int32
 	var weights []float64
 	for _, e := range view.Graph().All() {
-		if pairs = append(pairs, [2]int32{e.From, e.To}); weight != "" {
+		pairs = append(pairs, [2]int32{e.From, e.To})
+		if weight != "" {
 			weights = append(weights, e.Weight)
 		}
 		if e.From != e.To {
 			edges = append(edges, nodes[e.From]+" "+nodes[e.To])
 		}
 	}
-	return map[string]any{"nodes": len(nodes), "directed": view.Graph().Directed(), "edges": pairs, "weights": weights}, nodes, edges
+	return map[string]any{
+		"nodes":    len(nodes),
+		"directed": view.Graph().Directed(),
+		"edges":    pairs,
+		"weights":  weights,
+	}, nodes, edges
 }
 
 func TestAgreesWithPeers(t *testing.T) {
@@ -157,7 +163,8 @@ func TestMemgraphCases(t *testing.T) {
 			for _, pair := range c.Expected {
 				want[fmt.Sprint(pair[0])] = pair[1]
 			}
-			if f.has(r, want, tolerance); len(r.Rows) != len(want) {
+			f.has(r, want, tolerance)
+			if len(r.Rows) != len(want) {
 				t.Errorf("%d rows, want %d", len(r.Rows), len(want))
 			}
 		})

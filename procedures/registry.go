@@ -149,7 +149,9 @@ func Lookup(name string) (*Procedure, error) {
 	if p := registry.byName[name]; p != nil {
 		return p, nil
 	}
-	return nil, &ArgumentError{store.Unknown("procedure", name, slices.Values(slices.Sorted(maps.Keys(registry.byName))))}
+	return nil, &ArgumentError{
+		store.Unknown("procedure", name, slices.Values(slices.Sorted(maps.Keys(registry.byName)))),
+	}
 }
 
 // All returns the registered procedures, sorted by name. Do not change them.
@@ -173,11 +175,14 @@ func (p *Procedure) AllParameters() []Parameter { return slices.Clone(p.all) }
 func (p *Procedure) Parameter(name string) (Parameter, error) {
 	names := make([]string, len(p.all))
 	for i, parameter := range p.all {
-		if names[i] = parameter.Name; parameter.Name == name {
+		names[i] = parameter.Name
+		if parameter.Name == name {
 			return parameter, nil
 		}
 	}
-	return Parameter{}, &ArgumentError{fmt.Errorf("%s: %w", p.Name, store.Unknown("parameter", name, slices.Values(names)))}
+	return Parameter{}, &ArgumentError{
+		fmt.Errorf("%s: %w", p.Name, store.Unknown("parameter", name, slices.Values(names))),
+	}
 }
 
 var invertParameter = Parameter{
@@ -194,9 +199,24 @@ var sharedParameters = []Parameter{
 		Name: "direction", Type: TextType, Choices: []string{"out", "in", "both"}, Default: Text("out"),
 		Summary: "which way to follow directed edges; undirected ones always run both ways",
 	},
-	{Name: "weight", Type: EdgePropertyType, Summary: "the property that weighs each edge; without it, edges are unweighted"},
+	{
+		Name:    "weight",
+		Type:    EdgePropertyType,
+		Summary: "the property that weighs each edge; without it, edges are unweighted",
+	},
 	{Name: "seed", Type: IntType, Default: Int(0), Summary: "seeds whatever is random"},
-	{Name: "name", Type: TextType, Role: Display, Summary: "pin the result under this name, so that it is never evicted"},
+	{
+		Name:    "name",
+		Type:    TextType,
+		Role:    Display,
+		Summary: "pin the result under this name, so that it is never evicted",
+	},
 	{Name: "fresh", Type: BoolType, Role: Display, Default: Bool(false), Summary: "compute again, whatever is saved"},
-	{Name: "save", Type: BoolType, Role: Display, Default: Bool(true), Summary: "save the state, for the next call to resume from"},
+	{
+		Name:    "save",
+		Type:    BoolType,
+		Role:    Display,
+		Default: Bool(true),
+		Summary: "save the state, for the next call to resume from",
+	},
 }

@@ -152,7 +152,10 @@ func rank(scores []float64, top int) []int32 {
 			entries = append(entries, entry{significant(score), int32(row)})
 		}
 	}
-	slices.SortFunc(entries, func(a, b entry) int { return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(a.row, b.row)) })
+	slices.SortFunc(
+		entries,
+		func(a, b entry) int { return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(a.row, b.row)) },
+	)
 	rows := make([]int32, top)
 	for i := range rows {
 		rows[i] = entries[i].row
@@ -170,7 +173,8 @@ func nthGreatest(scores []float64, n int) float64 {
 	}
 	for _, score := range scores {
 		if score > cut {
-			if kept = append(kept, score); len(kept) == 2*n {
+			kept = append(kept, score)
+			if len(kept) == 2*n {
 				trim()
 			}
 		}

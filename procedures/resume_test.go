@@ -16,7 +16,11 @@ import (
 
 func TestMain(m *testing.M) {
 	// Seeded and quick, unless the command line says otherwise.
-	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.checks", "40"), flag.Set("rapid.nofailfile", "true")); err != nil {
+	if err := errors.Join(
+		flag.Set("rapid.seed", "1"),
+		flag.Set("rapid.checks", "40"),
+		flag.Set("rapid.nofailfile", "true"),
+	); err != nil {
 		panic(err)
 	}
 	m.Run()
@@ -106,7 +110,8 @@ func (w *world) mutate(t *rapid.T, least, most int) {
 // TestResumedEqualsFresh covers every procedure that resumes, including any added later.
 func TestResumedEqualsFresh(t *testing.T) {
 	for _, p := range All() {
-		if !p.Resumes() || p.History { // A history has no fresh answer; such a procedure is tested against its definition.
+		// A history has no fresh answer; such a procedure is tested against its definition.
+		if !p.Resumes() || p.History {
 			continue
 		}
 		t.Run(p.Name, func(t *testing.T) {
@@ -122,8 +127,13 @@ func TestResumedEqualsFresh(t *testing.T) {
 
 func followWorld(outer *testing.T, t *rapid.T, p *Procedure, c resumeCase) (resumed int) {
 	w := &world{
-		fixture: &fixture{t: outer}, edges: map[[2]int]bool{}, declared: map[int]bool{}, allows: c.allows,
-		directed: !c.undirected && rapid.Bool().Draw(t, "directed"), weighted: !c.unweighted && rapid.Bool().Draw(t, "weighted"),
+		fixture:  &fixture{t: outer},
+		edges:    map[[2]int]bool{},
+		declared: map[int]bool{},
+		allows:   c.allows,
+		directed: !c.undirected &&
+			rapid.Bool().Draw(t, "directed"),
+		weighted: !c.unweighted && rapid.Bool().Draw(t, "weighted"),
 	}
 	if rapid.IntRange(0, 7).Draw(t, "disk") == 7 {
 		w.dir = outer.TempDir()
@@ -161,14 +171,18 @@ func followWorld(outer *testing.T, t *rapid.T, p *Procedure, c resumeCase) (resu
 		} else if err != nil {
 			continue
 		}
-		excused := slices.ContainsFunc(c.restarts, func(part string) bool { return strings.Contains(got.Meta.Reason, part) })
+		excused := slices.ContainsFunc(
+			c.restarts,
+			func(part string) bool { return strings.Contains(got.Meta.Reason, part) },
+		)
 		if saved && got.Meta.Mode == Computed && !excused {
 			t.Fatalf("%s did not resume: %s %v", call, got.Meta.Reason, got.Meta.Warnings)
 		}
 		if err := c.compare(got, want); err != nil {
 			t.Fatalf("%s, %s: %v", call, got.Meta.Mode, err)
 		}
-		if saved = true; got.Meta.Mode == Resumed {
+		saved = true
+		if got.Meta.Mode == Resumed {
 			resumed++
 		}
 	}

@@ -38,9 +38,19 @@ func (r *run) answer(ctx context.Context) (*Result, error) {
 
 	result := r.present(table, r.request.Top)
 	result.Meta = Meta{
-		Procedure: r.procedure.Name, Parameters: r.args, Mode: mode, Reason: r.reason, Version: r.version,
-		Nodes: r.Graph.Nodes(), Edges: r.view.Graph().DistinctEdges(), Work: r.Runner.Work(),
-		Warnings: append(append([]string{}, r.warnings...), table.warnings...), Notes: r.notes, Summary: map[string]Value{},
+		Procedure:  r.procedure.Name,
+		Parameters: r.args,
+		Mode:       mode,
+		Reason:     r.reason,
+		Version:    r.version,
+		Nodes:      r.Graph.Nodes(),
+		Edges:      r.view.Graph().DistinctEdges(),
+		Work:       r.Runner.Work(),
+		Warnings: append(
+			append([]string{}, r.warnings...),
+			table.warnings...),
+		Notes:   r.notes,
+		Summary: map[string]Value{},
 	}
 	if r.procedure.Edges == SeparateLengths {
 		result.Meta.Edges = r.Graph.Edges()
@@ -91,7 +101,8 @@ func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
 	}
 	stop := r.observe()
 	defer stop()
-	if err = r.procedure.resume(ctx, r.Call, r.state, d); r.unchanged {
+	err = r.procedure.resume(ctx, r.Call, r.state, d)
+	if r.unchanged {
 		return Cached, err
 	}
 	if r.Bool("fresh") { // Only a history gets here.
@@ -115,7 +126,8 @@ func (r *run) observe() (stop func()) {
 	var done atomic.Uint64
 	observer := r.request.Observer
 	r.Runner.Progress = func(share float64) {
-		if done.Store(math.Float64bits(share)); observer.Progress != nil {
+		done.Store(math.Float64bits(share))
+		if observer.Progress != nil {
 			observer.Progress(r.procedure.Name, share)
 		}
 	}

@@ -39,13 +39,21 @@ func (e *Engine) newRun(request Request) (*run, error) {
 		return nil, err
 	}
 	if e.states == nil && !args["name"].IsNull() {
-		return nil, BadArguments("nothing is saved here, so the result cannot have a name; load the graph into a store first")
+		return nil, BadArguments(
+			"nothing is saved here, so the result cannot have a name; load the graph into a store first",
+		)
 	}
 	if e.readOnly && !request.byName && !args["name"].IsNull() {
 		return nil, ErrReadOnly
 	}
 	c := &Call{procedure: p, args: args, Runner: &task.Runner{Threads: e.opts.Threads, Cluster: e.opts.Cluster}}
-	r := &run{Call: c, engine: e, request: request, key: p.Name + p.encode(args, Identity), inputs: p.encode(args, Input)}
+	r := &run{
+		Call:    c,
+		engine:  e,
+		request: request,
+		key:     p.Name + p.encode(args, Identity),
+		inputs:  p.encode(args, Input),
+	}
 	return r, r.choose()
 }
 
@@ -130,7 +138,8 @@ func findNodes(v *store.View, names Value) (nodes []int32, err error) {
 		names = List(names)
 	}
 	for _, name := range names.texts() {
-		if node, found := v.Find(name); found {
+		node, found := v.Find(name)
+		if found {
 			nodes = append(nodes, node)
 		} else if err == nil {
 			err = store.Unknown("node", name, func(yield func(string) bool) {
@@ -166,7 +175,8 @@ func (r *run) readArguments(ctx context.Context, s Snapshot) (err error) {
 	labels, err := r.engine.views.nodeValues(ctx, s, store.LabelProperty)
 	if _, none := errors.AsType[*store.UnknownError](err); none {
 		return nil
-	} else if err == nil {
+	}
+	if err == nil {
 		r.labels = labels.ByNode
 	}
 	return err
@@ -179,7 +189,8 @@ func (r *run) readSought(ctx context.Context, s Snapshot) error {
 		values, err := r.engine.views.nodeValues(ctx, s, name)
 		if _, none := errors.AsType[*store.UnknownError](err); none {
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		r.sought[name] = values

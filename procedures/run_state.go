@@ -95,11 +95,13 @@ func (r *run) readOldView(ctx context.Context, s Snapshot) error {
 	if unavailable, ok := errors.AsType[*store.NoChangesError](err); ok {
 		r.state, r.reason = nil, unavailable.Reason
 		return nil
-	} else if err != nil {
+	}
+	if err != nil {
 		r.discard(err)
 		return ctx.Err()
 	}
-	if r.old = r.narrow(old); r.old.Digest() != r.header.Digest {
+	r.old = r.narrow(old)
+	if r.old.Digest() != r.header.Digest {
 		r.discard(errors.New("the change log does not lead back to the graph that it was saved for"))
 	}
 	return nil

@@ -53,8 +53,13 @@ func (e *Engine) Results(ctx context.Context) ([]Saved, error) {
 		}
 		for _, name := range names {
 			s := Saved{
-				Name: name.Name, Pinned: len(r.Names) > 0, Procedure: r.Procedure,
-				Version: r.Version, Behind: snapshot.Version() - min(r.Version, snapshot.Version()), Bytes: r.Bytes, Used: r.Used.UTC(),
+				Name:      name.Name,
+				Pinned:    len(r.Names) > 0,
+				Procedure: r.Procedure,
+				Version:   r.Version,
+				Behind:    snapshot.Version() - min(r.Version, snapshot.Version()),
+				Bytes:     r.Bytes,
+				Used:      r.Used.UTC(),
 			}
 			if err := json.Unmarshal([]byte(name.Call), &s.Parameters); err != nil {
 				return nil, err
@@ -71,7 +76,8 @@ func (e *Engine) Results(ctx context.Context) ([]Saved, error) {
 	return list, nil
 }
 
-// Result returns all the rows of a named result, brought up to date. A procedure's name stands for it with its defaults.
+// Result returns all the rows of a named result, brought up to date. A procedure's
+// name stands for it with its defaults.
 func (e *Engine) Result(ctx context.Context, name string, observer Observer) (*Result, error) {
 	request, err := e.requestFor(ctx, name)
 	if err != nil {
@@ -94,7 +100,8 @@ func (e *Engine) requestFor(ctx context.Context, name string) (Request, error) {
 	for _, s := range saved {
 		if s.Name == name {
 			return Request{Procedure: s.Procedure, Arguments: s.Parameters, byName: true}, nil
-		} else if s.Pinned {
+		}
+		if s.Pinned {
 			names = append(names, s.Name)
 		}
 	}

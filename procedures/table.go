@@ -94,7 +94,12 @@ func (t *Table) Fields() []state.Field {
 }
 
 // encoded describes a field of plain data, which always encodes.
-func encoded[T any](name string, p *T, marshal func(any) ([]byte, error), unmarshal func([]byte, any) error) state.Field {
+func encoded[T any](
+	name string,
+	p *T,
+	marshal func(any) ([]byte, error),
+	unmarshal func([]byte, any) error,
+) state.Field {
 	return state.Field{
 		Name: name,
 		Encode: func() []byte {

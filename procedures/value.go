@@ -146,7 +146,11 @@ func Compare(a, b Value) int {
 	case a.kind == NodeType:
 		return store.Compare(store.IRI(a.text), store.IRI(b.text))
 	}
-	return cmp.Or(cmp.Compare(a.whole, b.whole), strings.Compare(a.text, b.text), slices.CompareFunc(a.list, b.list, Compare))
+	return cmp.Or(
+		cmp.Compare(a.whole, b.whole),
+		strings.Compare(a.text, b.text),
+		slices.CompareFunc(a.list, b.list, Compare),
+	)
 }
 
 // tieMargin is a relative difference that rounding to 12 digits cannot hide.
@@ -203,7 +207,8 @@ func appendQuoted(data []byte, text string) []byte {
 // UnmarshalJSON implements [json.Unmarshaler].
 func (v *Value) UnmarshalJSON(data []byte) error {
 	*v = Value{}
-	switch data = bytes.TrimSpace(data); data[0] {
+	data = bytes.TrimSpace(data)
+	switch data[0] {
 	case 'n':
 		return nil
 	case 't', 'f':
@@ -218,7 +223,8 @@ func (v *Value) UnmarshalJSON(data []byte) error {
 	case '{':
 		return errors.New("a value cannot be an object")
 	}
-	if v.kind = IntType; json.Unmarshal(data, &v.whole) == nil {
+	v.kind = IntType
+	if json.Unmarshal(data, &v.whole) == nil {
 		return nil
 	}
 	v.kind = FloatType

@@ -58,14 +58,20 @@ func (c *viewCache) history(selection store.Selection) *viewHistory {
 func changeLimit(v *store.View) int { return max(2000, v.Graph().Edges()/32) }
 
 // now returns the view at the snapshot.
-func (h *viewHistory) now(ctx context.Context, s Snapshot, selection store.Selection, outline store.Outline) (*shapedView, error) {
+func (h *viewHistory) now(
+	ctx context.Context,
+	s Snapshot,
+	selection store.Selection,
+	outline store.Outline,
+) (*shapedView, error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	held := h.current
 	if held != nil && held.changed == outline.Changed {
 		held.seen = max(held.seen, s.Version())
 		return held.shapedView, nil
-	} else if h.previous.stoodAt(s.Version()) {
+	}
+	if h.previous.stoodAt(s.Version()) {
 		return h.previous.shapedView, nil
 	}
 
@@ -88,7 +94,8 @@ func (h *viewHistory) now(ctx context.Context, s Snapshot, selection store.Selec
 	}
 	next := &heldView{&shapedView{View: view}, outline.Changed, s.Version()}
 	if held == nil || held.seen < next.seen {
-		if h.current, h.previous = next, nil; patched {
+		h.current, h.previous = next, nil
+		if patched {
 			h.previous = held
 		}
 	}
@@ -96,7 +103,14 @@ func (h *viewHistory) now(ctx context.Context, s Snapshot, selection store.Selec
 }
 
 // at returns the view at an earlier version: from memory, or else by undoing the changes since.
-func (h *viewHistory) at(ctx context.Context, s Snapshot, selection store.Selection, now *shapedView, version uint64, limit int) (*shapedView, error) {
+func (h *viewHistory) at(
+	ctx context.Context,
+	s Snapshot,
+	selection store.Selection,
+	now *shapedView,
+	version uint64,
+	limit int,
+) (*shapedView, error) {
 	h.mu.Lock()
 	for _, held := range []*heldView{h.current, h.previous} {
 		if held.stoodAt(version) && version <= s.Version() {

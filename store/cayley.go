@@ -23,7 +23,8 @@ func init() {
 			s, err := Open(context.Background(), dir, Options{})
 			if errors.Is(err, ErrNotFound) {
 				return nil, fmt.Errorf("%w: %w", graph.ErrNotInitialized, err)
-			} else if err != nil {
+			}
+			if err != nil {
 				return nil, err
 			}
 			return s, nil
@@ -139,7 +140,12 @@ func (r quadReader) Quad(ref graph.Ref) (quad.Quad, error) {
 		}
 		return q, err
 	})
-	return quad.Quad{Subject: q.Subject.Value(), Predicate: q.Predicate.Value(), Object: q.Object.Value(), Label: q.Label.Value()}, err
+	return quad.Quad{
+		Subject:   q.Subject.Value(),
+		Predicate: q.Predicate.Value(),
+		Object:    q.Object.Value(),
+		Label:     q.Label.Value(),
+	}, err
 }
 
 // QuadDirection returns one part of a quad, or nil for a missing label.
@@ -190,13 +196,21 @@ func (r quadReader) QuadsAllIterator() iterator.Shape { return &shape{reader: r,
 // Stats counts as Cayley does, for which every value is a node. It is always exact.
 func (r quadReader) Stats(context.Context, bool) (graph.Stats, error) {
 	return read(r, func(s *Snapshot) (graph.Stats, error) {
-		return graph.Stats{Nodes: refs.Size{Value: s.head.Terms, Exact: true}, Quads: refs.Size{Value: s.head.Quads, Exact: true}}, nil
+		return graph.Stats{
+			Nodes: refs.Size{Value: s.head.Terms, Exact: true},
+			Quads: refs.Size{Value: s.head.Quads, Exact: true},
+		}, nil
 	})
 }
 
 // QuadOf converts a Cayley quad.
 func QuadOf(q quad.Quad) Quad {
-	return Quad{Subject: TermOf(q.Subject), Predicate: TermOf(q.Predicate), Object: TermOf(q.Object), Label: TermOf(q.Label)}
+	return Quad{
+		Subject:   TermOf(q.Subject),
+		Predicate: TermOf(q.Predicate),
+		Object:    TermOf(q.Object),
+		Label:     TermOf(q.Label),
+	}
 }
 
 // ApplyDeltas commits the deltas as one [Store.Update].
@@ -228,7 +242,8 @@ func (tx *Tx) applyDelta(d graph.Delta, ignore graph.IgnoreOpts) error {
 	case graph.Delete:
 		if err := tx.Remove(q); !errors.Is(err, graph.ErrQuadNotExist) {
 			return err
-		} else if !ignore.IgnoreMissing {
+		}
+		if !ignore.IgnoreMissing {
 			return graph.ErrQuadNotExist
 		}
 		return nil
@@ -261,7 +276,8 @@ func (w *quadWriter) WriteQuads(quads []quad.Quad) (int, error) {
 
 func (w *quadWriter) Close() error {
 	quads := w.quads
-	if w.quads, w.closed = nil, true; len(quads) == 0 {
+	w.quads, w.closed = nil, true
+	if len(quads) == 0 {
 		return nil
 	}
 	_, err := w.store.Update(context.Background(), func(tx *Tx) error {

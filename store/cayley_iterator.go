@@ -62,7 +62,8 @@ func (r *run) Next(ctx context.Context) bool {
 	if r.finished || (r.cursor == nil && !r.start()) {
 		return false
 	}
-	if r.err = ctx.Err(); r.err != nil {
+	r.err = ctx.Err()
+	if r.err != nil {
 		r.finish()
 		return false
 	}

@@ -41,7 +41,12 @@ func (s *Snapshot) Check(ctx context.Context) error {
 	// A cache of its own, so that what is checked is what is on disk.
 	fresh := &Snapshot{store: s.store, data: s.data, revision: s.revision}
 	fresh.cache = new(blockCache)
-	c := &checker{Snapshot: fresh, ctx: ctx, meter: s.store.meter("check", 2*s.head.Bytes), predicates: map[id]*checkedPredicate{}}
+	c := &checker{
+		Snapshot:   fresh,
+		ctx:        ctx,
+		meter:      s.store.meter("check", 2*s.head.Bytes),
+		predicates: map[id]*checkedPredicate{},
+	}
 	// Later steps would only echo a fault in the files or the blocks.
 	for _, stage := range [][]func() error{
 		{c.checkFiles},
@@ -107,8 +112,14 @@ func (c *checker) checkFiles() error {
 }
 
 var tableNames = map[table]string{
-	byPredicate: "the table of quads", bySubject: "the subject index", byObject: "the object index", byLabel: "the label index",
-	termNames: "the dictionary", termHashes: "the dictionary's index", termUses: "the table of uses", predicates: "the table of predicates",
+	byPredicate: "the table of quads",
+	bySubject:   "the subject index",
+	byObject:    "the object index",
+	byLabel:     "the label index",
+	termNames:   "the dictionary",
+	termHashes:  "the dictionary's index",
+	termUses:    "the table of uses",
+	predicates:  "the table of predicates",
 }
 
 // isContent reports whether a key has one of the forms in which graphs and results are held.
@@ -137,7 +148,8 @@ func (c *checker) checkKeys() error {
 		if isRoot(e.Key) {
 			return nil
 		}
-		if size += e.Size(); !isContent(e.Key) {
+		size += e.Size()
+		if !isContent(e.Key) {
 			c.fault("the key %.40q belongs to nothing", e.Key)
 			return nil
 		}
@@ -179,7 +191,8 @@ func (s *Store) meter(task string, total int64) meter {
 func (m *meter) advance(bytes int64) {
 	const step = 1 << 20
 	before := m.done
-	if m.done += bytes; m.done/step != before/step {
+	m.done += bytes
+	if m.done/step != before/step {
 		m.report(m.task, min(1, float64(m.done)/float64(m.total)))
 	}
 }

@@ -25,7 +25,10 @@ func (t *tally) add(k key) {
 
 // known returns nil for an id that the dictionary lacks.
 func (c *checker) known(of id) *checkedTerm {
-	if serial := int(of >> classBits); serial < len(c.slots) && c.slots[serial] != 0 && c.terms[c.slots[serial]-1].id == of {
+	if serial := int(
+		of >> classBits,
+	); serial < len(c.slots) && c.slots[serial] != 0 &&
+		c.terms[c.slots[serial]-1].id == of {
 		return &c.terms[c.slots[serial]-1]
 	}
 	return nil
@@ -71,7 +74,8 @@ func (c *checker) checkDictionary() error {
 	}
 	var sameHash []key
 	err = c.records(termHashes, func(r record) {
-		if got.add(r.key); len(sameHash) > 0 && sameHash[0][0] != r.key[0] {
+		got.add(r.key)
+		if len(sameHash) > 0 && sameHash[0][0] != r.key[0] {
 			sameHash = sameHash[:0]
 		}
 		for _, other := range sameHash {
@@ -107,7 +111,8 @@ func (c *checker) checkQuads() error {
 	codec, properties := newPropertyCodec(), []Property(nil)
 	err := c.records(byPredicate, func(r record) {
 		q := r.key
-		if all.add(q); q[atLabel] != 0 {
+		all.add(q)
+		if q[atLabel] != 0 {
 			labelled.add(q)
 		}
 		c.countUses(q)
@@ -140,7 +145,8 @@ func (c *checker) checkQuads() error {
 	c.compareCount("quads", c.head.Quads, all.count)
 	c.compareCount("edges", c.head.Edges, edges)
 	for of, p := range c.predicates {
-		if c.compareCount("edges in predicate "+c.name(of), p.Edges, p.edgesFound); p.edgesFound > 0 && !p.ForEdges {
+		c.compareCount("edges in predicate "+c.name(of), p.Edges, p.edgesFound)
+		if p.edgesFound > 0 && !p.ForEdges {
 			c.fault("predicate %s has edges, but is not marked as having them", c.name(of))
 		}
 	}
@@ -148,8 +154,14 @@ func (c *checker) checkQuads() error {
 		x, got := indexes[atSubject+i], tally{}
 		if err := c.records(x.table, func(r record) { got.add(x.quadOf(r.key)) }); err != nil {
 			return err
-		} else if got != want {
-			c.fault("%s, of %d entries, does not match the %d quads that belong in it", tableNames[x.table], got.count, want.count)
+		}
+		if got != want {
+			c.fault(
+				"%s, of %d entries, does not match the %d quads that belong in it",
+				tableNames[x.table],
+				got.count,
+				want.count,
+			)
 		}
 	}
 	return nil
@@ -165,7 +177,8 @@ func (c *checker) countUses(q key) {
 			}
 			continue
 		}
-		if t.uses[part]++; (part == atSubject && (isEdge || isMarker)) || (part == atObject && isEdge) {
+		t.uses[part]++
+		if (part == atSubject && (isEdge || isMarker)) || (part == atObject && isEdge) {
 			t.uses[asNode]++
 		}
 	}

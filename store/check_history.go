@@ -20,7 +20,12 @@ func (c *checker) checkLog() error {
 			return fmt.Errorf("%w, in the log of version %d", err, version)
 		}
 		if version <= c.head.LogAfter || version > c.head.Version {
-			c.fault("the log holds version %d, but should run from %d to %d", version, c.head.LogAfter+1, c.head.Version)
+			c.fault(
+				"the log holds version %d, but should run from %d to %d",
+				version,
+				c.head.LogAfter+1,
+				c.head.Version,
+			)
 		}
 		for _, r := range records {
 			change := changeOf(r)
@@ -31,7 +36,11 @@ func (c *checker) checkLog() error {
 				c.fault("the log of version %d uses a term that the dictionary lacks", version)
 			}
 			if p := c.predicates[r.key[atPredicate]]; p == nil || p.Changed < version {
-				c.fault("the log of version %d changes predicate %s, whose record does not say so", version, c.name(r.key[atPredicate]))
+				c.fault(
+					"the log of version %d changes predicate %s, whose record does not say so",
+					version,
+					c.name(r.key[atPredicate]),
+				)
 			}
 			last[r.key] = change
 			count++
@@ -46,7 +55,8 @@ func (c *checker) checkLog() error {
 		value, exists, err := c.lookup(byPredicate, q)
 		if err != nil {
 			return err
-		} else if !last[q].leaves(exists, value) && len(c.faults) < maxFaults {
+		}
+		if !last[q].leaves(exists, value) && len(c.faults) < maxFaults {
 			c.fault("the log and the graph disagree about %s", c.describe(q))
 		}
 	}
@@ -87,7 +97,8 @@ func (c *checker) checkResults() error {
 		c.fault("the log is not being kept from the version of the oldest saved result")
 	}
 	var found int64
-	if err = c.entries([]byte{prefixState}, func(entry) error { found++; return nil }); err == nil && found > blocks {
+	err = c.entries([]byte{prefixState}, func(entry) error { found++; return nil })
+	if err == nil && found > blocks {
 		c.fault("%d blocks of saved state belong to no result", found-blocks)
 	}
 	return err
@@ -105,10 +116,12 @@ func (c *checker) checkResult(h *resultHeader) error {
 	var size int64
 	for i := range h.Sections {
 		size += int64(h.Sections[i].Size)
-		if err := c.readSection(c.ctx, h, i, func([]byte) {}); errors.Is(err, ErrDamaged) {
+		err := c.readSection(c.ctx, h, i, func([]byte) {})
+		if errors.Is(err, ErrDamaged) {
 			c.faults = append(c.faults, fmt.Errorf("%w, in %s", err, what))
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 	}

@@ -13,8 +13,16 @@ func furnish(t *testing.T, s *Store) *Store {
 	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 1, Names: []Name{{Name: "rank"}}}, stateOf(2)))
 	update(t, s, func(tx *Tx) error {
 		road := Quad{Subject: IRI("1"), Predicate: IRI("road"), Object: IRI("2"), Label: Text("map")}
-		return errors.Join(tx.SetUndirected(road.Predicate, true), tx.Add(road, Property{"weight", Int(3)}),
-			tx.Declare(IRI("lone"), IRI("edge")), tx.SetProperty(IRI("1"), Property{"colour", Text("red")}), tx.Remove(edge(7, 8)))
+		return errors.Join(
+			tx.SetUndirected(road.Predicate, true),
+			tx.Add(road, Property{"weight", Int(3)}),
+			tx.Declare(
+				IRI("lone"),
+				IRI("edge"),
+			),
+			tx.SetProperty(IRI("1"), Property{"colour", Text("red")}),
+			tx.Remove(edge(7, 8)),
+		)
 	})
 	must(t, s.SaveResult(t.Context(), Result{Key: "other", Version: 2}, stateOf(1)))
 	return s
@@ -43,7 +51,16 @@ func (v vandal) road() key {
 }
 
 func (v vandal) set(in table, k key, value []byte) {
-	must(v.t, v.update(v.t.Context(), v.out, in, []edit{{key: k}}, func([]edit, []byte, bool) ([]byte, bool, error) { return value, true, nil }))
+	must(
+		v.t,
+		v.update(
+			v.t.Context(),
+			v.out,
+			in,
+			[]edit{{key: k}},
+			func([]edit, []byte, bool) ([]byte, bool, error) { return value, true, nil },
+		),
+	)
 }
 
 func (v vandal) drop(in table, k key) {

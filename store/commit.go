@@ -52,20 +52,29 @@ func (c *committer) writeQuads() error {
 	c.gatherEdits()
 	edits := c.edits
 	c.edits, c.pending, c.known = nil, pendingIndex{}, termCache{} // A large load needs the memory.
-	if slices.ContainsFunc(slices.Collect(maps.Values(c.predicates)), func(p *predicateEdit) bool { return p.Undirected }) {
+	if slices.ContainsFunc(
+		slices.Collect(maps.Values(c.predicates)),
+		func(p *predicateEdit) bool { return p.Undirected },
+	) {
 		for i, e := range edits {
 			edits[i].key = c.oriented(e)
 		}
 	}
 	edits = c.sorter.sort(edits, len(key{}))
 	c.effects = edits[:0] // A run of edits has at most one effect, so these overwrite only what has been read.
-	return c.from.update(c.ctx, c.out, byPredicate, edits, func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
-		value, exists, err := c.replay(run, old, existed)
-		if err == nil && (exists != existed || !bytes.Equal(old, value)) {
-			err = c.record(&quadChange{quad: run[0].key, had: existed, has: exists, before: old, after: value})
-		}
-		return value, exists, err
-	})
+	return c.from.update(
+		c.ctx,
+		c.out,
+		byPredicate,
+		edits,
+		func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
+			value, exists, err := c.replay(run, old, existed)
+			if err == nil && (exists != existed || !bytes.Equal(old, value)) {
+				err = c.record(&quadChange{quad: run[0].key, had: existed, has: exists, before: old, after: value})
+			}
+			return value, exists, err
+		},
+	)
 }
 
 // replay applies the edits of one quad in order.
@@ -76,7 +85,8 @@ func (c *committer) replay(run []edit, value []byte, exists bool) ([]byte, bool,
 	var given []byte // What the puts since the last drop come to.
 	overridden := false
 	for _, e := range run {
-		if exists = e.action == put; !exists {
+		exists = e.action == put
+		if !exists {
 			value, given = nil, nil
 		} else if e.arg != 0 {
 			var err error
@@ -87,7 +97,8 @@ func (c *committer) replay(run []edit, value []byte, exists bool) ([]byte, bool,
 		}
 	}
 	if overridden {
-		if c.summary.Overridden++; c.summary.Overridden == 1 {
+		c.summary.Overridden++
+		if c.summary.Overridden == 1 {
 			var err error
 			if c.summary.FirstOverridden, err = quadOf(run[0].key, c.term); err != nil {
 				return nil, false, err
@@ -249,18 +260,24 @@ func (c *committer) writeUses() error {
 	for i, t := range c.newTerms {
 		edits = append(edits, edit{key: key{(c.from.head.Serial+1+uint32(i))<<classBits | classOf(t)}})
 	}
-	return c.from.update(c.ctx, c.out, termUses, edits, func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
-		u := decodeUsage(old)
-		wasNode := u[asNode] > 0
-		for i, change := range c.usesOf(run[0].key[0]) {
-			u[i] += change
-		}
-		exists := u != usage{}
-		c.next.Terms += difference(existed, exists)
-		c.next.Unused += difference(false, existed && !exists)
-		c.next.Nodes += difference(wasNode, u[asNode] > 0)
-		return u.encode(), exists, nil
-	})
+	return c.from.update(
+		c.ctx,
+		c.out,
+		termUses,
+		edits,
+		func(run []edit, old []byte, existed bool) ([]byte, bool, error) {
+			u := decodeUsage(old)
+			wasNode := u[asNode] > 0
+			for i, change := range c.usesOf(run[0].key[0]) {
+				u[i] += change
+			}
+			exists := u != usage{}
+			c.next.Terms += difference(existed, exists)
+			c.next.Unused += difference(false, existed && !exists)
+			c.next.Nodes += difference(wasNode, u[asNode] > 0)
+			return u.encode(), exists, nil
+		},
+	)
 }
 
 func difference(before, after bool) int64 {
@@ -283,10 +300,16 @@ func (c *committer) writePredicates() error {
 		}
 		return reflect.DeepEqual(p.predicateInfo, p.stored)
 	})
-	return c.from.update(c.ctx, c.out, predicates, editsFor(c.predicates), func(run []edit, _ []byte, _ bool) ([]byte, bool, error) {
-		data, err := marshal(c.predicates[run[0].key[0]].predicateInfo)
-		return data, true, err
-	})
+	return c.from.update(
+		c.ctx,
+		c.out,
+		predicates,
+		editsFor(c.predicates),
+		func(run []edit, _ []byte, _ bool) ([]byte, bool, error) {
+			data, err := marshal(c.predicates[run[0].key[0]].predicateInfo)
+			return data, true, err
+		},
+	)
 }
 
 func (c *committer) writeTerms() error {

@@ -29,7 +29,14 @@ func furnishTables(t *testing.T) *Store {
 		if bytesIn(t, dir, "journal") > 512<<10 {
 			break
 		}
-		must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 3}, []Section{{"note", bytes.Repeat([]byte{byte(i)}, 9000)}}))
+		must(
+			t,
+			s.SaveResult(
+				t.Context(),
+				Result{Key: "k", Version: 3},
+				[]Section{{"note", bytes.Repeat([]byte{byte(i)}, 9000)}},
+			),
+		)
 	}
 	update(t, s, addPath(12_000, 12_010))
 	must(t, s.Close())

@@ -17,7 +17,8 @@ func (s *Snapshot) term(of id) (Term, error) {
 	data, found, err := s.lookup(termNames, key{of})
 	if err != nil {
 		return Term{}, err
-	} else if !found {
+	}
+	if !found {
 		return Term{}, damaged("term %d is missing from the dictionary", of)
 	}
 	return decodeTerm(data)

@@ -53,7 +53,8 @@ func Unknown(kind, name string, valid iter.Seq[string]) error {
 	wanted := []rune(strings.ToLower(name))
 	best, count := 2+len(wanted)/3, 0 // Further off than this, a guess would mislead.
 	for candidate := range valid {
-		if count++; count <= maxListed {
+		count++
+		if count <= maxListed {
 			e.Known = append(e.Known, candidate)
 		}
 		other := []rune(strings.ToLower(candidate))

@@ -39,7 +39,8 @@ func filesIn(t *testing.T, dir, pattern string) (paths []string) {
 	must(t, filepath.WalkDir(dir, func(path string, file fs.DirEntry, err error) error {
 		if errors.Is(err, fs.ErrNotExist) {
 			return nil
-		} else if err != nil || file.IsDir() {
+		}
+		if err != nil || file.IsDir() {
 			return err
 		}
 		matches, err := filepath.Match(pattern, file.Name())

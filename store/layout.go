@@ -149,7 +149,15 @@ func (x index) quadOf(k key) (q key) {
 }
 
 func partOf(d quad.Direction) (part int, ok bool) {
-	part = slices.Index([]quad.Direction{atPredicate: quad.Predicate, atSubject: quad.Subject, atObject: quad.Object, atLabel: quad.Label}, d)
+	part = slices.Index(
+		[]quad.Direction{
+			atPredicate: quad.Predicate,
+			atSubject:   quad.Subject,
+			atObject:    quad.Object,
+			atLabel:     quad.Label,
+		},
+		d,
+	)
 	return part, part >= 0
 }
 

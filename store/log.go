@@ -44,7 +44,11 @@ func logKey(version uint64, block int) []byte {
 }
 
 // readLog visits the blocks of the versions after the given one, oldest first.
-func (s *Snapshot) readLog(ctx context.Context, after uint64, visit func(version uint64, e entry, records []record) (more bool)) error {
+func (s *Snapshot) readLog(
+	ctx context.Context,
+	after uint64,
+	visit func(version uint64, e entry, records []record) (more bool),
+) error {
 	var records []record
 	return s.data.Walk(ctx, []byte{prefixLog}, logKey(after+1, 0), func(e entry) (more bool, err error) {
 		if records, err = decodeBlock(records[:0], e.Value); err != nil {
@@ -73,7 +77,8 @@ func newLogWriter(from *Snapshot, version uint64) *logWriter {
 }
 
 func (w *logWriter) add(change *quadChange) {
-	if w.quads++; w.quads <= w.room {
+	w.quads++
+	if w.quads <= w.room {
 		w.packer.add(change.record())
 	}
 }
@@ -98,7 +103,8 @@ func (w *logWriter) finish(ctx context.Context, next *head, out *writeSet) error
 // while the log is longer than recentQuads, and any while it is over its limit.
 func (s *Snapshot) trimLog(ctx context.Context, next *head, out *writeSet, all bool) error {
 	spare := func(version uint64) bool {
-		return all || next.LogQuads > s.store.opts.LogLimit || (next.LogQuads > recentQuads && version <= next.LogNeeded)
+		return all || next.LogQuads > s.store.opts.LogLimit ||
+			(next.LogQuads > recentQuads && version <= next.LogNeeded)
 	}
 	if !spare(next.LogAfter + 1) {
 		return nil

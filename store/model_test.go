@@ -42,7 +42,10 @@ func (m model) mutate(t *testing.T, rng *rand.Rand, tx *Tx, nodes int) {
 		must(t, tx.Declare(IRI(e.from), q.Predicate))
 	default:
 		before := len(m.weights) + len(m.declared)
-		maps.DeleteFunc(m.weights, func(other modelEdge, _ int64) bool { return other.from == e.from || other.to == e.from })
+		maps.DeleteFunc(
+			m.weights,
+			func(other modelEdge, _ int64) bool { return other.from == e.from || other.to == e.from },
+		)
 		maps.DeleteFunc(m.declared, func(d [2]string, _ bool) bool { return d[1] == e.from })
 		if err := tx.RemoveNode(IRI(e.from)); (err == nil) != (len(m.weights)+len(m.declared) < before) {
 			t.Fatalf("removing node %s: %v", e.from, err)
@@ -57,7 +60,8 @@ func (m model) view(predicate string) []string {
 	for e, w := range m.weights {
 		if predicate == "" || e.predicate == predicate {
 			nodes[e.from], nodes[e.to] = true, true
-			if lines = append(lines, fmt.Sprint(e.from, ">", e.to, ":", w)); e.predicate == "u" && e.from != e.to {
+			lines = append(lines, fmt.Sprint(e.from, ">", e.to, ":", w))
+			if e.predicate == "u" && e.from != e.to {
 				lines = append(lines, fmt.Sprint(e.to, ">", e.from, ":", w))
 			}
 		}
@@ -76,7 +80,10 @@ func describe(v *View) []string {
 		lines = append(lines, node.String())
 		first, _ := v.Graph().Span(int32(u))
 		for i, to := range v.Graph().Out(int32(u)) {
-			lines = append(lines, fmt.Sprint(node.String(), ">", v.Nodes()[to].String(), ":", v.Graph().Weight(first+int32(i))))
+			lines = append(
+				lines,
+				fmt.Sprint(node.String(), ">", v.Nodes()[to].String(), ":", v.Graph().Weight(first+int32(i))),
+			)
 		}
 	}
 	slices.Sort(lines)
@@ -113,7 +120,12 @@ func TestStoreFollowsAModel(t *testing.T) {
 				views[predicate] = checkView(t, snapshot, m, predicate, views[predicate], version)
 			}
 			if summary.Edges != int64(len(m.weights)) || summary.Nodes != int64(len(views[""].Nodes())) {
-				t.Fatalf("%+v, but the model has %d edges and %d nodes", summary, len(m.weights), len(views[""].Nodes()))
+				t.Fatalf(
+					"%+v, but the model has %d edges and %d nodes",
+					summary,
+					len(m.weights),
+					len(views[""].Nodes()),
+				)
 			}
 			checkIndexes(t, s, len(m.weights)+len(m.declared))
 			must(t, s.Check(t.Context()))
@@ -146,7 +158,8 @@ func checkView(t *testing.T, s *Snapshot, m model, predicate string, last *View,
 	}{{last, view, changes}, {view, last, changes.Undo()}} {
 		patched, err := step.from.Apply(step.changes)
 		must(t, err)
-		if !slices.Equal(describe(patched), describe(step.to)) || !slices.Equal(patched.Nodes(), step.to.Nodes()) || patched.Digest() != step.to.Digest() {
+		if !slices.Equal(describe(patched), describe(step.to)) || !slices.Equal(patched.Nodes(), step.to.Nodes()) ||
+			patched.Digest() != step.to.Digest() {
 			t.Fatalf("view %q patched is\n%v, want\n%v", predicate, describe(patched), describe(step.to))
 		}
 	}

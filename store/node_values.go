@@ -38,7 +38,10 @@ func (s *Snapshot) NodeValues(ctx context.Context, name string, earlier *NodeVal
 		return earlier, nil
 	}
 	for _, p := range matching {
-		err = errors.Join(err, s.scan(ctx, byPredicate, []id{p}, func(records []record) error { return values.add(s, records) }))
+		err = errors.Join(
+			err,
+			s.scan(ctx, byPredicate, []id{p}, func(records []record) error { return values.add(s, records) }),
+		)
 	}
 	return values, err
 }

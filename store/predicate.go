@@ -29,7 +29,12 @@ func (p *predicateInfo) hasProperty(name string) bool {
 }
 
 func (p *predicateInfo) describe(name Term) Predicate {
-	return Predicate{Name: name.String(), Undirected: p.Undirected, Edges: p.Edges, Properties: append([]string{}, p.Properties...)}
+	return Predicate{
+		Name:       name.String(),
+		Undirected: p.Undirected,
+		Edges:      p.Edges,
+		Properties: append([]string{}, p.Properties...),
+	}
 }
 
 type knownPredicate struct {

@@ -129,11 +129,16 @@ func TestSweepKeepsTheTermsOfTheLog(t *testing.T) {
 	const step = 100
 	var before *View
 	for i := range 60 {
-		update(t, s, func(tx *Tx) error { return errors.Join(tx.Replace(IRI("edge")), addPath(i*step, (i+1)*step)(tx)) })
+		update(
+			t,
+			s,
+			func(tx *Tx) error { return errors.Join(tx.Replace(IRI("edge")), addPath(i*step, (i+1)*step)(tx)) },
+		)
 		must(t, s.Check(t.Context()))
 		snapshot := snapshotOf(t, s)
 		view, err := snapshot.View(t.Context(), Selection{})
-		if must(t, err); before != nil {
+		must(t, err)
+		if before != nil {
 			changes, err := snapshot.Changes(t.Context(), Selection{}, uint64(i), 1000)
 			must(t, err)
 			if undone, err := view.Apply(changes.Undo()); err != nil || undone.Digest() != before.Digest() {

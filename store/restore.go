@@ -98,7 +98,8 @@ func (r *backupReader) bytes(n uint64) []byte {
 		return nil
 	}
 	data := make([]byte, n)
-	if _, r.err = io.ReadFull(r.in, data); errors.Is(r.err, io.EOF) || errors.Is(r.err, io.ErrUnexpectedEOF) {
+	_, r.err = io.ReadFull(r.in, data)
+	if errors.Is(r.err, io.EOF) || errors.Is(r.err, io.ErrUnexpectedEOF) {
 		r.err = damaged("the backup is cut short")
 	}
 	r.sum.Write(data)
@@ -122,20 +123,27 @@ func (r *backupReader) uvarint() uint64 {
 func (r *backupReader) sized() []byte { return r.bytes(r.uvarint()) }
 
 func (r *backupReader) readHead() (next revision, err error) {
-	if magic := r.bytes(uint64(len(backupMagic))); r.err != nil && !errors.Is(r.err, ErrDamaged) {
+	magic := r.bytes(uint64(len(backupMagic)))
+	if r.err != nil && !errors.Is(r.err, ErrDamaged) {
 		return next, r.err
-	} else if string(magic) != backupMagic {
+	}
+	if string(magic) != backupMagic {
 		return next, errors.New("this is not a Perron backup")
 	}
 	if format := r.uvarint(); format > backupFormat {
-		return next, fmt.Errorf("the backup has format %d, and this Perron reads up to %d; upgrade Perron", format, backupFormat)
+		return next, fmt.Errorf(
+			"the backup has format %d, and this Perron reads up to %d; upgrade Perron",
+			format,
+			backupFormat,
+		)
 	}
 	next.timestamp, next.cache = r.uvarint(), new(blockCache)
 	encoded := r.sized()
 	if r.err != nil {
 		return next, r.err
 	}
-	if next.head, err = unmarshal[head](encoded); err != nil || next.timestamp >= 1<<62 {
+	next.head, err = unmarshal[head](encoded)
+	if err != nil || next.timestamp >= 1<<62 {
 		return next, damaged("the start of the backup cannot be read")
 	}
 	return next, nil
@@ -167,14 +175,18 @@ func (r *backupReader) readEntries(visit func(entry) error) error {
 
 func (r *backupReader) readEnd() error {
 	want := r.sum.Sum(nil)
-	if got := r.bytes(sha256.Size); r.err != nil {
+	got := r.bytes(sha256.Size)
+	if r.err != nil {
 		return r.err
-	} else if !bytes.Equal(got, want) {
+	}
+	if !bytes.Equal(got, want) {
 		return damaged("the backup fails its checksum")
 	}
-	if _, err := r.in.ReadByte(); err == nil {
+	_, err := r.in.ReadByte()
+	if err == nil {
 		return damaged("the backup goes on after its end")
-	} else if !errors.Is(err, io.EOF) {
+	}
+	if !errors.Is(err, io.EOF) {
 		return err
 	}
 	return nil

@@ -56,8 +56,8 @@ func (r Result) Named(name string) bool {
 	return slices.ContainsFunc(r.Names, func(n Name) bool { return n.Name == name })
 }
 
-// A Section is one array of saved state. Each is cut into blocks by itself, so that one may grow without moving the others.
-// The store may keep its bytes, so write to none that were saved or loaded.
+// A Section is one array of saved state. Each is cut into blocks by itself, so that one may grow without moving the
+// others. The store may keep its bytes, so write to none that were saved or loaded.
 type Section struct {
 	Name string
 	Data []byte
@@ -146,7 +146,8 @@ func (s *Store) LoadResult(ctx context.Context, key string) (*Result, []Section,
 		err := snapshot.readSection(ctx, h, i, func(part []byte) { data = append(data, part...) })
 		if errors.Is(err, ErrDamaged) {
 			return &h.Result, nil, err
-		} else if err != nil {
+		}
+		if err != nil {
 			return nil, nil, err
 		}
 		sections[i] = Section{header.Name, data}

@@ -85,7 +85,11 @@ func TestSlowSaverLosesNothing(t *testing.T) {
 	s := openTest(t, t.TempDir(), Options{})
 	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 5}, stateOf(1)))
 	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 4, Names: []Name{{Name: "rank"}}}, stateOf(2)))
-	if r, state, err := s.LoadResult(t.Context(), "k"); err != nil || r.Version != 5 || !r.Named("rank") || !reflect.DeepEqual(state, stateOf(1)) {
+	if r, state, err := s.LoadResult(
+		t.Context(),
+		"k",
+	); err != nil || r.Version != 5 || !r.Named("rank") ||
+		!reflect.DeepEqual(state, stateOf(1)) {
 		t.Errorf("got %+v, %v", r, err)
 	}
 	must(t, s.SaveResult(t.Context(), Result{Key: "h", History: true}, stateOf(1)))
@@ -114,10 +118,12 @@ func TestLogIsKeptForSavedResultsUpToItsLimit(t *testing.T) {
 		t.Fatal("with no results, the log should hold only the recent past")
 	}
 	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 2}, stateOf(1)))
-	if grow(5); !reaches(2) || reaches(1) {
+	grow(5)
+	if !reaches(2) || reaches(1) {
 		t.Fatal("the log should go back just to the saved result")
 	}
-	if grow(1); reaches(2) || !reaches(3) {
+	grow(1)
+	if reaches(2) || !reaches(3) {
 		t.Fatal("the limit should have cut the log")
 	}
 	must(t, s.DropResult(t.Context(), "k"))

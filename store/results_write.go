@@ -67,7 +67,8 @@ func (s *Store) DropResult(ctx context.Context, nameOrKey string) error {
 			if h.Named(nameOrKey) && len(h.Names) > 1 {
 				e.unname(h, nameOrKey)
 				return nil
-			} else if h.Named(nameOrKey) || h.Key == nameOrKey {
+			}
+			if h.Named(nameOrKey) || h.Key == nameOrKey {
 				e.drop(h)
 				return nil
 			}
@@ -144,7 +145,12 @@ func (e *resultEditor) remaining() (headers []*resultHeader) {
 func (e *resultEditor) writeState(ctx context.Context, h *resultHeader, state []Section, everyBlock bool) error {
 	old, prefix := h.Sections, resultKey(prefixState, h.Key)
 	if old == nil { // A damaged header may have left blocks that nothing lists.
-		err := e.data.Walk(ctx, prefix, prefix, func(left entry) (bool, error) { e.out.delete(left.Key); return true, nil })
+		err := e.data.Walk(
+			ctx,
+			prefix,
+			prefix,
+			func(left entry) (bool, error) { e.out.delete(left.Key); return true, nil },
+		)
 		if err != nil {
 			return err
 		}
@@ -199,8 +205,12 @@ func (e *resultEditor) moveName(name Name, to *resultHeader) error {
 			continue
 		}
 		if h.History {
-			return fmt.Errorf("the name %q belongs to a history of %s with other parameters, %s; drop it first, or choose another name",
-				name.Name, h.Procedure, h.Call)
+			return fmt.Errorf(
+				"the name %q belongs to a history of %s with other parameters, %s; drop it first, or choose another name",
+				name.Name,
+				h.Procedure,
+				h.Call,
+			)
 		}
 		e.unname(h, name.Name)
 	}

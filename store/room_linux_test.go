@@ -24,7 +24,10 @@ func inChild(t *testing.T, attributes *syscall.SysProcAttr) bool {
 	}
 	var output bytes.Buffer
 	child := exec.CommandContext(t.Context(), os.Args[0], "-test.v", "-test.timeout=3m", "-test.run=^"+t.Name()+"$")
-	child.Env, child.SysProcAttr, child.Stdout, child.Stderr = append(os.Environ(), variable+"=1"), attributes, &output, &output
+	child.Env, child.SysProcAttr, child.Stdout, child.Stderr = append(
+		os.Environ(),
+		variable+"=1",
+	), attributes, &output, &output
 	if err := child.Start(); err != nil {
 		t.Skipf("cannot start a process apart: %v", err)
 	}
@@ -40,8 +43,12 @@ func inChild(t *testing.T, attributes *syscall.SysProcAttr) bool {
 func onSmallDisk(t *testing.T, megabytes int) string {
 	t.Helper()
 	if !inChild(t, &syscall.SysProcAttr{
-		Cloneflags: syscall.CLONE_NEWUSER, Unshareflags: syscall.CLONE_NEWNS,
-		UidMappings: []syscall.SysProcIDMap{{HostID: os.Getuid(), Size: 1}}, GidMappings: []syscall.SysProcIDMap{{HostID: os.Getgid(), Size: 1}},
+		Cloneflags:   syscall.CLONE_NEWUSER,
+		Unshareflags: syscall.CLONE_NEWNS,
+		UidMappings: []syscall.SysProcIDMap{
+			{HostID: os.Getuid(), Size: 1},
+		},
+		GidMappings: []syscall.SysProcIDMap{{HostID: os.Getgid(), Size: 1}},
 	}) {
 		return ""
 	}
@@ -89,7 +96,8 @@ func TestWritingUntilTheDiskIsFull(t *testing.T) {
 		refusals++
 		must(t, s.Close())
 	}
-	if got := edgesIn(t, openTest(t, disk, Options{})); got != edges || edges < 50_000 { // Enough for several generations.
+	// Enough for several generations.
+	if got := edgesIn(t, openTest(t, disk, Options{})); got != edges || edges < 50_000 {
 		t.Errorf("%d edges of 1 kB were acknowledged, and %d are there", edges, got)
 	}
 }
@@ -112,7 +120,8 @@ func TestDiskFilledByAnother(t *testing.T) {
 		_, err := s.Update(t.Context(), addPath(5000, 6000))
 		wantFull(t, err)
 		wantFull(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 2}, stateOf(3)))
-		if must(t, s.Check(t.Context())); fmt.Sprint(contentsOf(t, s)) != fmt.Sprint(want) {
+		must(t, s.Check(t.Context()))
+		if fmt.Sprint(contentsOf(t, s)) != fmt.Sprint(want) {
 			t.Fatal("the store has changed")
 		}
 	}
@@ -144,7 +153,8 @@ func TestCrashedStoreOnAFullDisk(t *testing.T) {
 	must(t, err)
 	must(t, errors.Join(s.Backup(t.Context(), io.Discard), s.Close()))
 	_, err = Open(t.Context(), killedFormat1, Options{})
-	if wantFull(t, err); !strings.Contains(err.Error(), "needs") {
+	wantFull(t, err)
+	if !strings.Contains(err.Error(), "needs") {
 		t.Errorf("%v does not say how much room is needed", err)
 	}
 }
@@ -175,7 +185,8 @@ func TestRestoreOntoASmallDisk(t *testing.T) {
 	large, s := openTest(t, t.TempDir(), Options{}), openTest(t, disk, Options{})
 	update(t, large, addHeavyPath(0, 20_000))
 	_, err := Restore(t.Context(), s, bytes.NewReader(backupOf(t, large)))
-	if wantFull(t, err); len(contentsOf(t, s)) > 0 {
+	wantFull(t, err)
+	if len(contentsOf(t, s)) > 0 {
 		t.Error("part of the backup is left")
 	}
 	update(t, s, addPath(0, 3))
@@ -197,7 +208,8 @@ func TestLimitOnFileSize(t *testing.T) {
 
 	s = openTest(t, dir, Options{})
 	_, err = s.Update(t.Context(), addHeavyPath(3, 1500)) // For the journal, where the last was for a table.
-	if wantFull(t, err); !strings.Contains(err.Error(), "ulimit -f") {
+	wantFull(t, err)
+	if !strings.Contains(err.Error(), "ulimit -f") {
 		t.Errorf("got %v", err)
 	}
 	must(t, unix.Setrlimit(unix.RLIMIT_FSIZE, &usual))

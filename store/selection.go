@@ -72,7 +72,8 @@ func (s *Snapshot) selector(ctx context.Context, selection Selection) (*selector
 		sel.Changed = max(sel.Changed, p.Changed)
 		stored.Undirected = stored.Undirected || p.Undirected
 		stored.Properties = append(stored.Properties, p.Properties...)
-		if edges += p.Edges; !p.Undirected {
+		edges += p.Edges
+		if !p.Undirected {
 			directedEdges += p.Edges
 		}
 	}
@@ -117,7 +118,8 @@ func (sel *selector) findLabels() error {
 	var known []string
 	for label := id(0); len(known) < maxLabelsCompared; {
 		c := sel.snapshot.cursor(byLabel)
-		if c.resume = (key{label + 1}); !c.next() {
+		c.resume = (key{label + 1})
+		if !c.next() {
 			break
 		}
 		label = c.key[0]

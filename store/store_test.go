@@ -234,7 +234,11 @@ func TestPlainStringGraphsStayPlain(t *testing.T) {
 		must(t, err)
 		q, err := tx.Edge("new", "b", predicate)
 		must(t, err)
-		return errors.Join(tx.Add(q), tx.SetProperty(q.Object, Property{"Colour", Text("red")}), tx.SetProperty(q.Object, Property{"colour", Text("blue")}))
+		return errors.Join(
+			tx.Add(q),
+			tx.SetProperty(q.Object, Property{"Colour", Text("red")}),
+			tx.SetProperty(q.Object, Property{"colour", Text("blue")}),
+		)
 	})
 	snapshot := snapshotOf(t, s)
 	predicates, err := snapshot.Predicates(t.Context())
@@ -247,7 +251,23 @@ func TestPlainStringGraphsStayPlain(t *testing.T) {
 }
 
 func TestNaturalOrder(t *testing.T) {
-	want := []string{"-10", "-2", "-0", "0", "007", "7", "10", "99999999999999999999", "100000000000000000000", "-", "1.5", "A", "a", "a10", "a9"}
+	want := []string{
+		"-10",
+		"-2",
+		"-0",
+		"0",
+		"007",
+		"7",
+		"10",
+		"99999999999999999999",
+		"100000000000000000000",
+		"-",
+		"1.5",
+		"A",
+		"a",
+		"a10",
+		"a9",
+	}
 	var terms []Term
 	for i := range want {
 		terms = append(terms, IRI(want[(7*i)%len(want)]))

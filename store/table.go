@@ -49,7 +49,8 @@ func (c *blockCache) put(t table, b *block) {
 	if c.blocks == nil || len(c.blocks[t]) >= maxCachedBlocks {
 		c.blocks = map[table][]*block{}
 	}
-	if i, known := findBound(c.blocks[t], b.bound); known {
+	i, known := findBound(c.blocks[t], b.bound)
+	if known {
 		c.blocks[t][i] = b
 	} else {
 		c.blocks[t] = slices.Insert(c.blocks[t], i, b)
@@ -127,7 +128,8 @@ func (c *cursor) next() bool {
 
 func successor(k key) key {
 	for i := len(k) - 1; i >= 0; i-- {
-		if k[i]++; k[i] != 0 {
+		k[i]++
+		if k[i] != 0 {
 			break
 		}
 	}
@@ -144,7 +146,8 @@ func (s *Snapshot) scan(ctx context.Context, t table, prefix []uint32, visit fun
 			return false, err
 		}
 		inRange := recordsFrom(records, first)
-		if more = boundOf(e.Key).compare(last) < 0; !more {
+		more = boundOf(e.Key).compare(last) < 0
+		if !more {
 			inRange = inRange[:sort.Search(len(inRange), func(i int) bool { return inRange[i].key.compare(last) > 0 })]
 		}
 		return more, visit(inRange)

@@ -33,7 +33,9 @@ type resolver func(edits []edit, old []byte, existed bool) (value []byte, exists
 // Edits with the same key reach resolve in the order given.
 func (s *Snapshot) update(ctx context.Context, out *writeSet, t table, edits []edit, resolve resolver) error {
 	edits = new(sorter).sort(edits, len(key{}))
-	packer := packer{flush: func(records []record) { out.set(t.blockKey(records[len(records)-1].key), encodeBlock(records)) }}
+	packer := packer{
+		flush: func(records []record) { out.set(t.blockKey(records[len(records)-1].key), encodeBlock(records)) },
+	}
 	var b *block
 	for resolved := 0; len(edits) > 0 || len(packer.pending) > 0; {
 		var start key
@@ -49,7 +51,8 @@ func (s *Snapshot) update(ctx context.Context, out *writeSet, t table, edits []e
 		}
 		stored, changed, mark := b.records, carried, len(out.entries)
 		for len(edits) > 0 && edits[0].key.compare(b.bound) <= 0 {
-			if resolved++; resolved%(1<<16) == 0 && ctx.Err() != nil {
+			resolved++
+			if resolved%(1<<16) == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
 			k, run := edits[0].key, 1

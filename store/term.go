@@ -270,7 +270,11 @@ func compareIntegers(x, y string) int {
 	}
 	xSign, xDigits := sign(x)
 	ySign, yDigits := sign(y)
-	return cmp.Or(cmp.Compare(xSign, ySign), xSign*cmp.Compare(len(xDigits), len(yDigits)), xSign*strings.Compare(xDigits, yDigits))
+	return cmp.Or(
+		cmp.Compare(xSign, ySign),
+		xSign*cmp.Compare(len(xDigits), len(yDigits)),
+		xSign*strings.Compare(xDigits, yDigits),
+	)
 }
 
 // naturalOrder returns the indexes of terms in the order of [Compare].

@@ -123,7 +123,8 @@ func (tx *Tx) keyOf(q Quad) (k key, p *predicateEdit, err error) {
 		return k, nil, err
 	}
 	k[atPredicate] = p.id
-	if k[atSubject], k[atObject] = tx.known.numberedPair(q.Subject, q.Object); k[atSubject] == 0 || k[atObject] == 0 {
+	k[atSubject], k[atObject] = tx.known.numberedPair(q.Subject, q.Object)
+	if k[atSubject] == 0 || k[atObject] == 0 {
 		if k[atSubject], err = tx.intern(q.Subject); err != nil {
 			return k, nil, err
 		}
@@ -199,9 +200,11 @@ func (tx *Tx) Remove(q Quad) error {
 	if err != nil {
 		return err
 	}
-	if exists, err := tx.exists(p.orient(k)); err != nil {
+	exists, err := tx.exists(p.orient(k))
+	if err != nil {
 		return err
-	} else if !exists {
+	}
+	if !exists {
 		return missingQuadError(q)
 	}
 	tx.edits = append(tx.edits, edit{key: k, action: drop})

@@ -153,8 +153,11 @@ func (tx *Tx) Edge(source, target string, predicate Term) (q Quad, err error) {
 		}
 	}
 	if !q.IsEdge() {
-		return q, fmt.Errorf("no edge can lead from %s to %s: a target must be an IRI or blank node, unless both ends are plain strings",
-			q.Subject.Value(), q.Object.Value())
+		return q, fmt.Errorf(
+			"no edge can lead from %s to %s: a target must be an IRI or blank node, unless both ends are plain strings",
+			q.Subject.Value(),
+			q.Object.Value(),
+		)
 	}
 	return q, nil
 }

@@ -42,7 +42,8 @@ func (tx *Tx) catchUp() *pendingIndex {
 	}
 	for _, e := range tx.edits[p.indexed:] {
 		q := tx.oriented(e)
-		if p.exists[q] = e.action == put; e.action != put {
+		p.exists[q] = e.action == put
+		if e.action != put {
 			continue
 		}
 		p.byNode[q[atSubject]] = append(p.byNode[q[atSubject]], q)

@@ -84,10 +84,15 @@ func (tx *Tx) SetUndirected(predicate Term, undirected bool) error {
 	}
 	if undirected != p.stored.Undirected && p.stored.Edges > 0 && !p.replaced {
 		kinds := map[bool]string{false: "directed", true: "undirected"}
-		return fmt.Errorf("predicate %q holds %s edges, and these are %s; load them into another predicate, or replace it",
-			predicate, kinds[!undirected], kinds[undirected])
+		return fmt.Errorf(
+			"predicate %q holds %s edges, and these are %s; load them into another predicate, or replace it",
+			predicate,
+			kinds[!undirected],
+			kinds[undirected],
+		)
 	}
-	if p.ForEdges = true; p.Undirected != undirected {
+	p.ForEdges = true
+	if p.Undirected != undirected {
 		p.Undirected, tx.pending = undirected, pendingIndex{}
 	}
 	return nil

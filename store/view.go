@@ -136,7 +136,8 @@ func (v *View) Apply(c Changes) (*View, error) {
 		number := make([]int32, len(s.Nodes))
 		for position, node := range s.Nodes {
 			var found bool
-			if number[position], found = next.Index(node); !found {
+			number[position], found = next.Index(node)
+			if !found {
 				return nil, fmt.Errorf("the changes do not fit the view: it has no node %q", node)
 			}
 		}
@@ -189,7 +190,8 @@ func (v *View) dropUnused() {
 	number := make([]int32, len(v.nodes))
 	nodes, uses := make([]Term, 0, len(v.nodes)), v.uses[:0]
 	for old, count := range v.uses {
-		if number[old] = -1; count != 0 {
+		number[old] = -1
+		if count != 0 {
 			number[old] = int32(len(nodes))
 			nodes, uses = append(nodes, v.nodes[old]), append(uses, count)
 		}

@@ -38,7 +38,8 @@ func SynchronousLabels(ctx context.Context, r *task.Runner, g *graph.Graph, roun
 			}
 			next[v] = best
 		}
-		if label, next = next, label; slices.Equal(label, earlier) {
+		label, next = next, label
+		if slices.Equal(label, earlier) {
 			rounds = round + 1 + (rounds-round-1)%2 // From here on the labels repeat every two rounds.
 		}
 		r.Report(float64(round+1) / float64(rounds))

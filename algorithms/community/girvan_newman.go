@@ -26,7 +26,11 @@ type TooSlowError struct {
 
 func (e *TooSlowError) Error() string {
 	decimals := max(0, 1-int(math.Floor(math.Log10(e.Hours))))
-	return fmt.Sprintf("Girvan-Newman scores the edges again after every cut, which on this graph could take %.*f hours", decimals, e.Hours)
+	return fmt.Sprintf(
+		"Girvan-Newman scores the edges again after every cut, which on this graph could take %.*f hours",
+		decimals,
+		e.Hours,
+	)
 }
 
 // GirvanNewman cuts the edge of highest betweenness, scores the rest again, and
@@ -58,11 +62,18 @@ func GirvanNewman(ctx context.Context, r *task.Runner, g *graph.Graph, opts Girv
 		if err := c.cut(ctx); err != nil {
 			return nil, err
 		}
-		r.Report(max(1-float64(c.left.Arcs())/float64(g.Arcs()), float64(count-1)/float64(cmp.Or(opts.Communities, g.Nodes()))))
+		r.Report(
+			max(
+				1-float64(c.left.Arcs())/float64(g.Arcs()),
+				float64(count-1)/float64(cmp.Or(opts.Communities, g.Nodes())),
+			),
+		)
 		before := count
-		if group, count = c.left.WeakComponents(); count == opts.Communities {
+		group, count = c.left.WeakComponents()
+		if count == opts.Communities {
 			return group, nil
-		} else if count == before || opts.Communities > 0 {
+		}
+		if count == before || opts.Communities > 0 {
 			continue
 		}
 		t := newTotals(g, group)

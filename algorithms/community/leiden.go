@@ -25,7 +25,12 @@ type search struct {
 
 // optimise improves on the groups, which it takes over, and returns connected ones.
 func optimise(ctx context.Context, r *task.Runner, g *graph.Graph, group []int32, opts Options) (_ []int32, err error) {
-	s := &search{opts: opts, random: opts.random(), lowest: lowestLevel(g), ties: ties{weight: make([]float64, g.Nodes())}}
+	s := &search{
+		opts:   opts,
+		random: opts.random(),
+		lowest: lowestLevel(g),
+		ties:   ties{weight: make([]float64, g.Nodes())},
+	}
 	s.lowest.volumes = make([]float64, g.Nodes())
 	for v := range s.lowest.volumes {
 		s.lowest.volumes[v] = volumeOf(g, int32(v))
@@ -59,7 +64,13 @@ func (s *search) iterate(ctx context.Context, group []int32) ([]int32, error) {
 	l, holder := s.lowest, singletons(len(group)) // The node of l that holds each lowest one.
 	for depth := 0; ; depth++ {
 		order := s.visitingOrder(l)
-		m := mover{level: l, ties: &s.ties, group: group, totals: &totals{volume: make([]float64, Renumber(group))}, pressure: s.opts.pressure(s.whole)}
+		m := mover{
+			level:    l,
+			ties:     &s.ties,
+			group:    group,
+			totals:   &totals{volume: make([]float64, Renumber(group))},
+			pressure: s.opts.pressure(s.whole),
+		}
 		for v, c := range group {
 			m.totals.volume[c] += l.volumes[v]
 		}

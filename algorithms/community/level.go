@@ -18,7 +18,8 @@ type level struct {
 
 func lowestLevel(g *graph.Graph) *level {
 	l := &level{g: g}
-	if l.offsets, l.targets = g.Rows(); g.Weighted() {
+	l.offsets, l.targets = g.Rows()
+	if g.Weighted() {
 		l.weights = g.Weights()
 	}
 	return l

@@ -32,7 +32,8 @@ func newTotals(g *graph.Graph, group []int32) totals {
 			if targets[arc] == int32(u) {
 				w *= 2
 			}
-			if volume += w; group[targets[arc]] == c {
+			volume += w
+			if group[targets[arc]] == c {
 				inside += w
 			}
 		}

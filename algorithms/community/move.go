@@ -34,7 +34,8 @@ func (m *mover) emptyGroup() int32 {
 		m.free = m.free[:last]
 		return c
 	}
-	if m.totals.volume = append(m.totals.volume, 0); len(m.weight) < len(m.totals.volume) {
+	m.totals.volume = append(m.totals.volume, 0)
+	if len(m.weight) < len(m.totals.volume) {
 		m.weight = append(m.weight, 0)
 	}
 	return int32(len(m.totals.volume) - 1)
@@ -54,7 +55,8 @@ func (m *mover) settle(ctx context.Context, nodes []int32) error {
 			if i%4096 == 0 && ctx.Err() != nil {
 				return ctx.Err()
 			}
-			if queued[v] = false; !m.improve(v) {
+			queued[v] = false
+			if !m.improve(v) {
 				continue
 			}
 			group, joined := m.group, m.group[v]
@@ -80,9 +82,11 @@ func (m *mover) improve(v int32) bool {
 	for _, c := range m.groups {
 		w := weight[c]
 		weight[c] = 0
-		if gain := w - price*volume[c]; gain < bestGain || c == own {
+		gain := w - price*volume[c]
+		if gain < bestGain || c == own {
 			continue
-		} else if gain > bestGain {
+		}
+		if gain > bestGain {
 			best, bestGain, bestWeight, equals = c, gain, w, 1
 		} else if equals++; m.tieBreak != nil && best != own && m.tieBreak.IntN(equals) == 0 {
 			best = c

@@ -93,8 +93,15 @@ func (p *Partition) Modularity(opts Options) float64 { return p.totals.modularit
 // Fields implements [state.Holder].
 func (p *Partition) Fields() []state.Field {
 	return []state.Field{
-		state.Slice("group", &p.group), state.Slice("id", &p.id), state.Value("next_id", &p.nextID),
-		state.Slice("volume", &p.totals.volume), state.Value("inside", &p.totals.inside), state.Value("whole", &p.totals.whole),
+		state.Slice("group", &p.group),
+		state.Slice("id", &p.id),
+		state.Value("next_id", &p.nextID),
+		state.Slice(
+			"volume",
+			&p.totals.volume,
+		),
+		state.Value("inside", &p.totals.inside),
+		state.Value("whole", &p.totals.whole),
 		state.Value("churn", &p.churn),
 	}
 }

@@ -21,7 +21,8 @@ func modularityByPairs(g *graph.Graph, ids []int64, resolution float64) (q float
 	for _, e := range g.All() {
 		strength[e.From] += e.Weight
 		strength[e.To] += e.Weight
-		if whole += 2 * e.Weight; ids[e.From] == ids[e.To] {
+		whole += 2 * e.Weight
+		if ids[e.From] == ids[e.To] {
 			q += 2 * e.Weight
 		}
 	}
@@ -82,7 +83,8 @@ func TestPartitionKeepsItsInvariants(t *testing.T) {
 		for range 8 {
 			d, saved := testgraph.Change(rng, g, strengths), new(Partition)
 			testgraph.Copy(t, saved, p)
-			if g, p = d.Current, saved; round%4 == 1 {
+			g, p = d.Current, saved
+			if round%4 == 1 {
 				p.churn = math.Inf(-1) // Repairs alone must keep the invariants too.
 			}
 			alive, next := slices.Clone(p.id), p.nextID
@@ -152,14 +154,25 @@ func TestARecomputedPartitionKeepsItsIDs(t *testing.T) {
 	g := cliques(30, func(v int32) int32 { return v / 20 })
 	opts := Options{Method: Louvain}
 	p := mustFind(t, g, opts)
-	divided, err := cliques(30, func(v int32) int32 { return v/20 + min(v/8, 1) }).Patch(nil, []graph.Edge{{From: 0, To: 8}})
+	divided, err := cliques(
+		30,
+		func(v int32) int32 { return v/20 + min(v/8, 1) },
+	).Patch(
+		nil,
+		[]graph.Edge{{From: 0, To: 8}},
+	)
 	if err != nil {
 		t.Fatal(err)
 	}
 	recomputed, err := p.Resume(t.Context(), new(task.Runner), graph.Diff(g, divided, nil, nil), opts)
 	ids, _ := p.Communities()
 	if got := []int64{ids[0], ids[8], ids[20]}; err != nil || !recomputed || !slices.Equal(got, []int64{2, 0, 1}) {
-		t.Errorf("ids %v, recomputed %v, %v; the larger part should keep 0, and the other clique 1", got, recomputed, err)
+		t.Errorf(
+			"ids %v, recomputed %v, %v; the larger part should keep 0, and the other clique 1",
+			got,
+			recomputed,
+			err,
+		)
 	}
 }
 

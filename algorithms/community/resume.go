@@ -11,7 +11,8 @@ import (
 )
 
 const (
-	// allowedSlip is the share of a fresh run's modularity that a partition may lack, once optimised, and still be kept.
+	// allowedSlip is the share of a fresh run's modularity that a partition may lack,
+	// once optimised, and still be kept.
 	allowedSlip = 0.005
 	// allowedChurn, times modularity, is the share of the volume that may change between
 	// comparisons. Changing a share x moves a partition's modularity by about x.
@@ -28,7 +29,12 @@ const (
 // and Louvain compare the partition with a fresh one. If it has fallen behind
 // they optimise all of it; if it is still behind, they take the fresh one, match
 // its ids to the old, and report that they recomputed. After an error p must be discarded.
-func (p *Partition) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts Options) (recomputed bool, err error) {
+func (p *Partition) Resume(
+	ctx context.Context,
+	r *task.Runner,
+	d *graph.Delta,
+	opts Options,
+) (recomputed bool, err error) {
 	old := graph.Widen(d, p.group, -1)
 	p.group = slices.Clone(old)
 	if err := p.repair(ctx, r, d, opts); err != nil {
@@ -48,7 +54,12 @@ func (p *Partition) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, 
 	return recomputed, nil
 }
 
-func (p *Partition) catchUp(ctx context.Context, r *task.Runner, g *graph.Graph, opts Options) (recomputed bool, err error) {
+func (p *Partition) catchUp(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	opts Options,
+) (recomputed bool, err error) {
 	fresh, err := New(ctx, r, g, opts)
 	if err != nil {
 		return false, err
@@ -61,7 +72,8 @@ func (p *Partition) catchUp(ctx context.Context, r *task.Runner, g *graph.Graph,
 	if p.group, err = optimise(ctx, r, g, p.group, opts); err != nil {
 		return false, err
 	}
-	if p.totals = newTotals(g, p.group); p.Modularity(opts) >= target-allowedSlip*math.Abs(target) {
+	p.totals = newTotals(g, p.group)
+	if p.Modularity(opts) >= target-allowedSlip*math.Abs(target) {
 		return false, nil
 	}
 	p.group, p.totals = fresh.group, fresh.totals
@@ -71,7 +83,12 @@ func (p *Partition) catchUp(ctx context.Context, r *task.Runner, g *graph.Graph,
 // repair lets moves spread from the ends of the changed edges, splits the
 // communities that came apart, and merges small ones. It works in the wide numbering.
 func (p *Partition) repair(ctx context.Context, r *task.Runner, d *graph.Delta, opts Options) error {
-	m := &mover{level: lowestLevel(d.After), ties: &ties{weight: make([]float64, len(p.id))}, group: p.group, totals: &p.totals}
+	m := &mover{
+		level:  lowestLevel(d.After),
+		ties:   &ties{weight: make([]float64, len(p.id))},
+		group:  p.group,
+		totals: &p.totals,
+	}
 	for c, id := range p.id {
 		if id == noID {
 			m.free, p.totals.volume[c] = append(m.free, int32(c)), 0
@@ -83,7 +100,8 @@ func (p *Partition) repair(ctx context.Context, r *task.Runner, d *graph.Delta, 
 	var ends, loose []int32
 	for _, c := range d.Changes {
 		p.account(c)
-		if ends = append(ends, c.From, c.To); !c.Has && p.group[c.From] == p.group[c.To] {
+		ends = append(ends, c.From, c.To)
+		if !c.Has && p.group[c.From] == p.group[c.To] {
 			loose = append(loose, c.From, c.To)
 		}
 	}
@@ -94,7 +112,8 @@ func (p *Partition) repair(ctx context.Context, r *task.Runner, d *graph.Delta, 
 		p.totals.inside, p.totals.whole = exact.inside, exact.whole
 	}
 
-	if m.pressure = opts.pressure(p.totals.whole); opts.Method == LabelPropagation {
+	m.pressure = opts.pressure(p.totals.whole)
+	if opts.Method == LabelPropagation {
 		m.tieBreak = opts.random()
 	}
 	m.moved = func(v, from int32) {
@@ -129,7 +148,8 @@ func (p *Partition) account(c graph.Change) {
 	gained, from, to := c.After-c.Before, p.group[c.From], p.group[c.To]
 	p.totals.volume[from] += gained
 	p.totals.volume[to] += gained
-	if p.totals.whole += 2 * gained; from == to {
+	p.totals.whole += 2 * gained
+	if from == to {
 		p.totals.inside += 2 * gained
 	}
 	p.churn += 2 * math.Abs(gained)

@@ -26,7 +26,8 @@ func splitLoose(g *graph.Graph, group, loose []int32, place func(piece []int32) 
 			continue
 		}
 		probe := &flood{mark: int32(i + 1), group: group[v], open: []int32{v}}
-		if s.mark[v] = probe.mark; known == nil || known.group != probe.group {
+		s.mark[v] = probe.mark
+		if known == nil || known.group != probe.group {
 			known = probe
 			continue
 		}
@@ -65,7 +66,8 @@ func (s *splitter) race(known, probe *flood) *flood {
 	for lead, met := 0, false; !met; { // The lead is how much more work the probe has done.
 		if len(known.open) == 0 {
 			return known
-		} else if len(probe.open) == 0 {
+		}
+		if len(probe.open) == 0 {
 			return probe
 		}
 		f := probe
@@ -83,7 +85,8 @@ func (s *splitter) race(known, probe *flood) *flood {
 				met = true
 			}
 		}
-		if s.work += int64(s.g.Degree(v)); f == probe {
+		s.work += int64(s.g.Degree(v))
+		if f == probe {
 			lead += s.g.Degree(v)
 		} else {
 			lead -= s.g.Degree(v)

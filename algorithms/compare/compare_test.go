@@ -32,7 +32,8 @@ func TestRanksAgainstEveryPair(t *testing.T) {
 		}
 		want := RankAgreement{lead / pairs, lead / max(1, math.Sqrt(untiedA*untiedB)), kept / pairs}
 		got, err := Ranks(a, b, opts)
-		if err != nil || !(math.Abs(got.TauA-want.TauA)+math.Abs(got.TauB-want.TauB)+math.Abs(got.OrderingAccuracy-want.OrderingAccuracy) < 1e-12) {
+		if err != nil ||
+			!(math.Abs(got.TauA-want.TauA)+math.Abs(got.TauB-want.TauB)+math.Abs(got.OrderingAccuracy-want.OrderingAccuracy) < 1e-12) {
 			t.Fatalf("%v, %v, %+v: got %+v, %v; want %+v", a, b, opts, got, err, want)
 		}
 	}

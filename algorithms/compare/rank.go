@@ -87,7 +87,8 @@ func TopOverlap(a, b []float64, k int) (float64, error) {
 	if k < 1 {
 		return 0, fmt.Errorf("the top must hold at least 1 item, not %d", k)
 	}
-	if k = min(k, len(a)); k == 0 {
+	k = min(k, len(a))
+	if k == 0 {
 		return 1, nil
 	}
 	inTop, shared := make([]bool, len(a)), 0

@@ -34,7 +34,8 @@ func wantArcs(kind graph.Kind, edges []graph.Edge, reversed bool) []graph.Edge {
 		if reversed {
 			e, back = back, e
 		}
-		if list = append(list, e); !kind.Directed && e.From != e.To {
+		list = append(list, e)
+		if !kind.Directed && e.From != e.To {
 			list = append(list, back)
 		}
 	}
@@ -61,7 +62,14 @@ func check(t *testing.T, g *graph.Graph, edges []graph.Edge) {
 	}
 	merged := g.Simplify(graph.Simplification{})
 	if g.Edges() != len(edges) || g.DistinctEdges() != len(pairs) || merged.Edges() != len(pairs) {
-		t.Fatalf("%d edges, %d distinct, %d merged; want %d and %d", g.Edges(), g.DistinctEdges(), merged.Edges(), len(edges), len(pairs))
+		t.Fatalf(
+			"%d edges, %d distinct, %d merged; want %d and %d",
+			g.Edges(),
+			g.DistinctEdges(),
+			merged.Edges(),
+			len(edges),
+			len(pairs),
+		)
 	}
 }
 
@@ -94,7 +102,11 @@ func TestSimplifyMergesWeights(t *testing.T) {
 	g := graph.New(graph.Kind{Directed: true, Weighted: true}, 2,
 		[]graph.Edge{{To: 1, Weight: 5}, {To: 1, Weight: 2}, {From: 1, To: 1, Weight: 9}})
 	check(t, g.Simplify(graph.Simplification{DropLoops: true}), []graph.Edge{{To: 1, Weight: 2}})
-	check(t, g.Simplify(graph.Simplification{SumWeights: true}), []graph.Edge{{To: 1, Weight: 7}, {From: 1, To: 1, Weight: 9}})
+	check(
+		t,
+		g.Simplify(graph.Simplification{SumWeights: true}),
+		[]graph.Edge{{To: 1, Weight: 7}, {From: 1, To: 1, Weight: 9}},
+	)
 }
 
 func TestDiffListsWhatTurnsBeforeIntoAfter(t *testing.T) {

@@ -3,7 +3,8 @@ package layout
 import "math"
 
 const (
-	// restShare is the rest length over the mean edge's. Without one, a leaf of a large graph hides under its neighbour.
+	// restShare is the rest length over the mean edge's. Without one, a leaf of a
+	// large graph hides under its neighbour.
 	restShare = 0.25
 	// gravityShare is how much of the repulsion gravity holds back, so that loosely tied parts do not fly off.
 	gravityShare = 0.55

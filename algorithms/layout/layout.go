@@ -106,7 +106,8 @@ func Complete(g *graph.Graph, x, y []float64, opts Options) *Layout {
 	placed := make([]bool, len(at))
 	var known []point
 	for v, p := range at {
-		if placed[v] = !cmplx.IsNaN(p); placed[v] {
+		placed[v] = !cmplx.IsNaN(p)
+		if placed[v] {
 			known = append(known, p)
 		}
 	}

@@ -134,7 +134,15 @@ func TestCompleteFillsGaps(t *testing.T) {
 
 func TestCancelling(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	if _, err := New(ctx, &task.Runner{Progress: func(float64) { cancel() }}, testgraph.Grid(30), Options{}); !errors.Is(err, context.Canceled) {
+	if _, err := New(
+		ctx,
+		&task.Runner{Progress: func(float64) { cancel() }},
+		testgraph.Grid(30),
+		Options{},
+	); !errors.Is(
+		err,
+		context.Canceled,
+	) {
 		t.Errorf("got %v", err)
 	}
 }

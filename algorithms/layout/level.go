@@ -52,7 +52,8 @@ func (l *level) match(rng *rand.Rand) (mate []int32) {
 			}
 		}
 		if hub := l.out(v)[0]; best < 0 {
-			if best, waiting[hub] = waiting[hub], -1; best < 0 {
+			best, waiting[hub] = waiting[hub], -1
+			if best < 0 {
 				waiting[hub], best = v, v
 			}
 		}

@@ -45,12 +45,14 @@ func (t *quadtree) add(bodies []body) {
 	right, top := left, bottom
 	for _, b := range bodies {
 		whole.at, whole.mass = whole.at+scaled(b.at, b.mass), whole.mass+b.mass
-		if x := real(b.at); x < left {
+		x := real(b.at)
+		if x < left {
 			left = x
 		} else if x > right {
 			right = x
 		}
-		if y := imag(b.at); y < bottom {
+		y := imag(b.at)
+		if y < bottom {
 			bottom = y
 		} else if y > top {
 			top = y
@@ -93,7 +95,8 @@ func (t *quadtree) repulsion(p point) (force point, stiffness float64) {
 			i++
 			continue
 		}
-		if i = int(c.next); d2 > touching {
+		i = int(c.next)
+		if d2 > touching {
 			push := c.mass / d2
 			force, stiffness = force+scaled(away, push), stiffness+push
 		}

@@ -52,7 +52,8 @@ func (l *Layout) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opt
 	parts := components(g)
 	changed := make([]bool, len(parts))
 	for i, nodes := range parts {
-		if changed[i] = slices.ContainsFunc(nodes, func(v int32) bool { return rev.touched[v] }); !changed[i] {
+		changed[i] = slices.ContainsFunc(nodes, func(v int32) bool { return rev.touched[v] })
+		if !changed[i] {
 			continue
 		}
 		placed, err := rev.revise(ctx, nodes)
@@ -97,14 +98,16 @@ func (r *revision) revise(ctx context.Context, nodes []int32) ([]point, error) {
 	return at, err
 }
 
-// keepers marks the nodes that start from their old places: those of the largest former component, and of any that is not small.
+// keepers marks the nodes that start from their old places: those of the largest former
+// component, and of any that is not small.
 func keepers(piece []int32) []bool {
 	size, largest := map[int32]int{}, int32(-1)
 	for _, p := range piece {
 		if p < 0 {
 			continue
 		}
-		if size[p]++; size[p] > size[largest] {
+		size[p]++
+		if size[p] > size[largest] {
 			largest = p
 		}
 	}

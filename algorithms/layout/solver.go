@@ -86,7 +86,10 @@ func (s *solver) relax(ctx context.Context, l *level, at []point, mobile []bool,
 			v := moving[i]
 			push, firmness := movers.repulsion(at[v])
 			morePush, moreFirmness := others.repulsion(at[v])
-			force, stiffness := scaled(push+morePush, f.repulsion*l.mass[v]), (firmness+moreFirmness)*f.repulsion*l.mass[v]
+			force, stiffness := scaled(
+				push+morePush,
+				f.repulsion*l.mass[v],
+			), (firmness+moreFirmness)*f.repulsion*l.mass[v]
 			force, stiffness = force+scaled(centre-at[v], gravity*l.mass[v]), stiffness+gravity*l.mass[v]
 			for arc := l.offsets[v]; arc < l.offsets[v+1]; arc++ {
 				along := at[l.targets[arc]] - at[v]
@@ -109,7 +112,8 @@ func (s *solver) relax(ctx context.Context, l *level, at []point, mobile []bool,
 		for i, v := range moving {
 			at[v] += scaled(velocity[i], cooling)
 		}
-		if s.done += share / float64(steps); len(moving) >= nodesPerTask {
+		s.done += share / float64(steps)
+		if len(moving) >= nodesPerTask {
 			s.runner.Report(min(1, s.done/float64(s.graph.Nodes())))
 		}
 	}

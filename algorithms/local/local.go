@@ -83,12 +83,24 @@ func (e *Estimate) solve(ctx context.Context, r *task.Runner, g *graph.Graph, op
 	})
 	e.sweeps, e.converged, e.violation = 0, true, 0
 	for _, o := range outcomes {
-		e.sweeps, e.converged, e.violation = max(e.sweeps, o.sweeps), e.converged && !o.capped, max(e.violation, o.violation)
+		e.sweeps, e.converged, e.violation = max(
+			e.sweeps,
+			o.sweeps,
+		), e.converged &&
+			!o.capped, max(
+			e.violation,
+			o.violation,
+		)
 	}
 	return err
 }
 
-func (e *Estimate) solveComponent(ctx context.Context, c *component, opts Options, report func(float64)) (outcome, error) {
+func (e *Estimate) solveComponent(
+	ctx context.Context,
+	c *component,
+	opts Options,
+	report func(float64),
+) (outcome, error) {
 	if len(c.nodes) == 1 {
 		e.stages[0].clearNode(c.nodes[0])
 		e.stages[1].clearNode(c.nodes[0])

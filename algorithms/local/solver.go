@@ -65,7 +65,8 @@ func (u *point) minimise(ctx context.Context, p *problem, opts Options, report f
 		o.sweeps++
 		worst, residual := s.sweep()
 		look := o.sweeps%stallWindow == 0
-		if worst <= opts.Tolerance*float64(p.nodes) || (look && p.mayBeInfeasible && s.stalled(earlier, opts.Tolerance)) {
+		if worst <= opts.Tolerance*float64(p.nodes) ||
+			(look && p.mayBeInfeasible && s.stalled(earlier, opts.Tolerance)) {
 			o.capped = false
 			break
 		}
@@ -139,7 +140,15 @@ func (s *solver) stalled(earlier []float64, tolerance float64) bool {
 
 // restart moves omega halfway to the ratio of how far z and y have come.
 func (s *solver) restart() {
-	primal, dual := squaredDistance(s.columnSums, s.next.z, s.anchor.z), squaredDistance(s.rowSums, s.next.y, s.anchor.y)
+	primal, dual := squaredDistance(
+		s.columnSums,
+		s.next.z,
+		s.anchor.z,
+	), squaredDistance(
+		s.rowSums,
+		s.next.y,
+		s.anchor.y,
+	)
 	if min(primal, dual) >= 1e-20 {
 		s.u.omega = min(max(math.Sqrt(s.u.omega*math.Sqrt(primal/dual)), leastOmega), mostOmega)
 	}
@@ -157,7 +166,8 @@ func squaredDistance(weights, a, b []float64) (sum float64) {
 func (s *solver) violation() (worst float64) {
 	s.times(s.u.z, s.rows, -1)
 	for k, row := range s.rows {
-		if worst = max(worst, row-s.bound[k]); k < s.equalities {
+		worst = max(worst, row-s.bound[k])
+		if k < s.equalities {
 			worst = max(worst, s.bound[k]-row)
 		}
 	}

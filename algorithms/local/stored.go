@@ -82,7 +82,8 @@ func (s *stored) gather(shape shape, c *component) *point {
 	}
 	s.link(shape, c, u, func(inPoint, inStore *float64) { *inPoint = *inStore })
 	for _, v := range c.nodes {
-		if omega := s.omega[v]; u.omega == 0 {
+		omega := s.omega[v]
+		if u.omega == 0 {
 			u.omega = omega
 		} else if omega != 0 && omega != u.omega { // Components have merged.
 			u.omega = 0

@@ -28,7 +28,12 @@ type Betweenness struct {
 }
 
 // NewBetweenness computes betweenness afresh.
-func NewBetweenness(ctx context.Context, r *task.Runner, g *graph.Graph, opts BetweennessOptions) (*Betweenness, error) {
+func NewBetweenness(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	opts BetweennessOptions,
+) (*Betweenness, error) {
 	what := credit{arcs: opts.Edges, endpoints: opts.Endpoints && !opts.Edges}
 	everyone := slices.Repeat([]bool{true}, g.Nodes())
 	scores, err := dependencies(ctx, r, g, pairsFrom(g, everyone), what)

@@ -88,8 +88,28 @@ func TestBetweennessResumes(t *testing.T) {
 func TestLargeChangeDeclinesToResume(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	edges := testgraph.Edges(rng, 300, 1200)
-	old, current := graph.New(graph.Kind{}, 300, edges[:900]).Simplify(loopless), graph.New(graph.Kind{}, 300, edges).Simplify(loopless)
-	err := mustBetweenness(t, old, BetweennessOptions{}).Resume(t.Context(), new(task.Runner), graph.Diff(old, current, nil, nil))
+	old, current := graph.New(
+		graph.Kind{},
+		300,
+		edges[:900],
+	).Simplify(
+		loopless,
+	), graph.New(
+		graph.Kind{},
+		300,
+		edges,
+	).Simplify(
+		loopless,
+	)
+	err := mustBetweenness(
+		t,
+		old,
+		BetweennessOptions{},
+	).Resume(
+		t.Context(),
+		new(task.Runner),
+		graph.Diff(old, current, nil, nil),
+	)
 	if _, ok := errors.AsType[*state.RestartError](err); !ok {
 		t.Fatalf("got %v, want a restart", err)
 	}
@@ -125,7 +145,9 @@ func TestPathCountsPastFloat64(t *testing.T) {
 	eachInstructionSet(t, func(t *testing.T) {
 		for _, kind := range []graph.Kind{{Directed: true}, {Directed: true, Weighted: true}} {
 			const k = 1100
-			if got := mustBetweenness(t, diamonds(kind, k), BetweennessOptions{}).Scores()[3]; math.Abs(got-9*(k-1)) > 1e-6 {
+			if got := mustBetweenness(t, diamonds(kind, k), BetweennessOptions{}).Scores()[3]; math.Abs(
+				got-9*(k-1),
+			) > 1e-6 {
 				t.Errorf("the first joint scores %v, want %v", got, 9*(k-1))
 			}
 			_, err := NewBetweenness(t.Context(), new(task.Runner), diamonds(kind, 2000), BetweennessOptions{})

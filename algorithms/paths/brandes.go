@@ -16,8 +16,10 @@ import (
 // so starting this low nearly doubles the digits that a count may have.
 const onePath = 0x1p-900
 
-var errTooManyPaths = errors.New("two nodes are joined by more than 1e578 shortest paths, which is too many to count; " +
-	"unequal weights would break the ties")
+var errTooManyPaths = errors.New(
+	"two nodes are joined by more than 1e578 shortest paths, which is too many to count; " +
+		"unequal weights would break the ties",
+)
 
 // A credit says what a sum of dependencies is taken for.
 type credit struct {
@@ -36,14 +38,22 @@ func dependencies(ctx context.Context, r *task.Runner, g *graph.Graph, w pairWei
 		g = symmetric(g)
 	}
 	f := fold(g, w)
-	core := locality.Order(g.Reverse(), simd.Lanes, func(v int32) bool { return f.parent[v] < 0 && g.Degree(v)+g.Reverse().Degree(v) > 0 })
+	core := locality.Order(
+		g.Reverse(),
+		simd.Lanes,
+		func(v int32) bool { return f.parent[v] < 0 && g.Degree(v)+g.Reverse().Degree(v) > 0 },
+	)
 	job := &brandesJob{g: g.Subgraph(core), weights: f.folded.at(core), what: what}
 	job.what.endpoints = what.endpoints && g.Directed() // Otherwise the folding counts them.
 	lacking := make([]float64, len(core))
 	if job.what == (credit{}) && !g.Weighted() {
 		lacking = mergeTwins(job.g, job.weights)
 	}
-	job.sources = locality.Order(job.g.Reverse(), simd.Lanes, func(v int32) bool { return job.weights.asSource[v] > 0 && job.g.Degree(v) > 0 })
+	job.sources = locality.Order(
+		job.g.Reverse(),
+		simd.Lanes,
+		func(v int32) bool { return job.weights.asSource[v] > 0 && job.g.Degree(v) > 0 },
+	)
 	sum, err := r.Sum(ctx, job)
 	if err != nil {
 		return nil, err

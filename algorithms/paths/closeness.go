@@ -97,7 +97,11 @@ func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 	if err != nil {
 		return err
 	}
-	after, err := sumDistances(ctx, r, &distanceJob{g: d.After.Reverse(), sources: targets, opts: c.opts, bySource: undirected})
+	after, err := sumDistances(
+		ctx,
+		r,
+		&distanceJob{g: d.After.Reverse(), sources: targets, opts: c.opts, bySource: undirected},
+	)
 	if err != nil {
 		return err
 	}
@@ -141,7 +145,8 @@ func (c *Closeness) correct(v int32, before, after distanceSums) bool {
 	return c.sums.Accurate(int(v)) && (sum > 0 || c.reached[v] == 0)
 }
 
-// closenessCost reflects that a pass of 512 sources costs about eight single searches, and with weights one of 32 about six.
+// closenessCost reflects that a pass of 512 sources costs about eight single
+// searches, and with weights one of 32 about six.
 func closenessCost(g *graph.Graph) costModel {
 	if g.Weighted() {
 		return costModel{perSource: 0.2, perMember: 0.6}

@@ -66,7 +66,8 @@ func (b *bitSearch) run(sources []int32, out pairSums) (work int64) {
 			b.level = append(b.level, v)
 			levelArcs += b.g.Degree(v)
 			work += int64(arrived * b.g.Degree(v))
-			if b.missing[v] -= int16(arrived); b.missing[v] == 0 {
+			b.missing[v] -= int16(arrived)
+			if b.missing[v] == 0 {
 				openArcs -= b.reverse.Degree(v)
 			}
 			if distance > 0 {

@@ -130,7 +130,8 @@ func (j *distanceJob) sumInLanes(s *laneSearch, sources []int32, out pairSums) (
 			if j.opts.Term != Distance {
 				term = j.opts.of(term)
 			}
-			if pairs, terms = pairs+1, terms+term; j.bySource {
+			pairs, terms = pairs+1, terms+term
+			if j.bySource {
 				out.atSource.add(sources[lane], 1, term)
 			}
 		}

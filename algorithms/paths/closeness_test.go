@@ -49,7 +49,13 @@ func TestClosenessMatchesDefinitionAndResumes(t *testing.T) {
 
 func TestWideClosenessOnEachInstructionSet(t *testing.T) {
 	const n = 600
-	g := graph.New(graph.Kind{Directed: true}, n, testgraph.Edges(rand.New(rand.NewPCG(2, 2)), n, 3*n)).Simplify(loopless)
+	g := graph.New(
+		graph.Kind{Directed: true},
+		n,
+		testgraph.Edges(rand.New(rand.NewPCG(2, 2)), n, 3*n),
+	).Simplify(
+		loopless,
+	)
 	want, _ := newOracle(g).closeness(allCloseness[0].term)
 	eachInstructionSet(t, func(t *testing.T) {
 		c, err := NewCloseness(t.Context(), new(task.Runner), g, ClosenessOptions{})
@@ -62,7 +68,11 @@ func TestWideClosenessOnEachInstructionSet(t *testing.T) {
 
 func TestCancellingAHugeTermLeavesTheRestExact(t *testing.T) {
 	kind := graph.Kind{Directed: true, Weighted: true}
-	edges := []graph.Edge{{From: 0, To: 1, Weight: 1e-9}, {From: 3, To: 0, Weight: 1e-9}, {From: 0, To: 2, Weight: 1e12}}
+	edges := []graph.Edge{
+		{From: 0, To: 1, Weight: 1e-9},
+		{From: 3, To: 0, Weight: 1e-9},
+		{From: 0, To: 2, Weight: 1e12},
+	}
 	old := graph.New(kind, 4, edges)
 	c, err := NewCloseness(t.Context(), new(task.Runner), old, ClosenessOptions{})
 	if err == nil {
@@ -90,7 +100,8 @@ func TestShortestPathIsAPathOfTheRightLength(t *testing.T) {
 			length := 0.0
 			for i := 1; i < len(nodes); i++ {
 				arc, ok := g.Find(nodes[i-1], nodes[i])
-				if length += g.Weight(arc); !ok || math.Abs(length-distances[i]) > 1e-12 {
+				length += g.Weight(arc)
+				if !ok || math.Abs(length-distances[i]) > 1e-12 {
 					t.Fatalf("%v at %v is no path", nodes, distances)
 				}
 			}

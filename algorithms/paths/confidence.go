@@ -36,7 +36,8 @@ func (c confidence) bound(count, samples int, limit float64) float64 {
 	estimate, allowed := float64(count)/float64(samples), c.exponent()/float64(samples)
 	near, far := estimate, limit
 	for range 50 {
-		if middle := (near + far) / 2; divergence(estimate, middle) <= allowed {
+		middle := (near + far) / 2
+		if divergence(estimate, middle) <= allowed {
 			near = middle
 		} else {
 			far = middle

@@ -39,7 +39,12 @@ type SampledBetweenness struct {
 const maxSampledNodes = 1 << 28
 
 // NewSampledBetweenness samples afresh.
-func NewSampledBetweenness(ctx context.Context, r *task.Runner, g *graph.Graph, opts SamplingOptions) (*SampledBetweenness, error) {
+func NewSampledBetweenness(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	opts SamplingOptions,
+) (*SampledBetweenness, error) {
 	s := new(SampledBetweenness)
 	return s, s.extend(ctx, newDrawer(r, g, opts), opts)
 }
@@ -83,7 +88,8 @@ func (s *SampledBetweenness) count(counts []int, first int, endpoints bool) {
 	}
 }
 
-// normalizing is what turns a share of all pairs into a normalised score, which is one of the pairs that leave the node out.
+// normalizing is what turns a share of all pairs into a normalised score, which is
+// one of the pairs that leave the node out.
 func normalizing(n int, opts SamplingOptions) float64 {
 	if opts.Endpoints || n <= 2 {
 		return 1
@@ -101,14 +107,18 @@ func (s *SampledBetweenness) extend(ctx context.Context, d *drawer, opts Samplin
 	c, counts := confidence{n, opts.Epsilon, opts.Delta}, make([]int, n)
 	for counted := 0; ; {
 		s.count(counts, counted, opts.Endpoints)
-		if counted = s.Samples(); counted > 0 {
+		counted = s.Samples()
+		if counted > 0 {
 			share := opts.Epsilon / normalizing(n, opts) / c.worstError(slices.Max(counts), counted)
 			if share >= 1 {
 				return nil
 			}
 			d.runner.Report(share * share)
 			if needed := float64(len(s.nodes)+3*counted) / share; needed > maxSampledNodes {
-				return fmt.Errorf("epsilon %g would take more than 2 GB of samples on this graph; raise it, or leave it out for exact scores", opts.Epsilon)
+				return fmt.Errorf(
+					"epsilon %g would take more than 2 GB of samples on this graph; raise it, or leave it out for exact scores",
+					opts.Epsilon,
+				)
 			}
 		}
 		rng := s.stream(opts)

@@ -40,10 +40,15 @@ func (s *SampledBetweenness) draw(ctx context.Context, d *drawer, pairs []int32,
 	progress, workBefore := d.runner.Progress, d.runner.Work()
 	d.runner.Progress = nil
 	_, err := d.runner.Sum(ctx, job)
-	if d.runner.Progress = progress; err != nil {
+	d.runner.Progress = progress
+	if err != nil {
 		return err
 	}
-	s.draws, s.drawn, s.work = s.draws+uint64(job.Tasks()), s.drawn+int64(len(pairs)/2), s.work+d.runner.Work()-workBefore
+	s.draws, s.drawn, s.work = s.draws+uint64(
+		job.Tasks(),
+	), s.drawn+int64(
+		len(pairs)/2,
+	), s.work+d.runner.Work()-workBefore
 	for t := range job.Tasks() {
 		part := job.take(t)
 		for i := range part.ends {
@@ -53,7 +58,8 @@ func (s *SampledBetweenness) draw(ctx context.Context, d *drawer, pairs []int32,
 	return nil
 }
 
-// A drawJob draws a path for each pair, and sums nothing. Each task has its own random stream, so where it runs changes nothing.
+// A drawJob draws a path for each pair, and sums nothing. Each task has its own random
+// stream, so where it runs changes nothing.
 type drawJob struct {
 	g                 *graph.Graph
 	pairs             []int32
@@ -72,7 +78,11 @@ func (j *drawJob) Tasks() int         { return (len(j.pairs)/2 + pairsPerTask - 
 func (j *drawJob) Width() int         { return 0 }
 
 func (j *drawJob) Fields() []state.Field {
-	return []state.Field{state.Slice("pairs", &j.pairs), state.Value("seed", &j.seed), state.Value("first_stream", &j.firstStream)}
+	return []state.Field{
+		state.Slice("pairs", &j.pairs),
+		state.Value("seed", &j.seed),
+		state.Value("first_stream", &j.firstStream),
+	}
 }
 
 func (j *drawJob) pairsOf(t int) []int32 {
@@ -122,7 +132,8 @@ func (j *drawJob) PutPiece(t int, piece []byte) error {
 		return err
 	}
 	outside := func(v int32) bool { return v < 0 || int(v) >= j.g.Nodes() }
-	if len(l.ends) != len(j.pairsOf(t))/2 || l.ends[0] < 0 || !slices.IsSorted(l.ends) || int(l.ends[len(l.ends)-1]) != len(l.nodes) ||
+	if len(l.ends) != len(j.pairsOf(t))/2 || l.ends[0] < 0 || !slices.IsSorted(l.ends) ||
+		int(l.ends[len(l.ends)-1]) != len(l.nodes) ||
 		slices.ContainsFunc(l.nodes, outside) {
 		return errors.New("the paths that came back do not fit their pairs")
 	}

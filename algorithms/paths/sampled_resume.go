@@ -53,7 +53,8 @@ func (s *SampledBetweenness) Resume(ctx context.Context, r *task.Runner, d *grap
 func (s *SampledBetweenness) affected(ctx context.Context, r *task.Runner, d *graph.Delta) ([]bool, error) {
 	fresh := float64(s.work) / float64(s.drawn) * float64(s.Samples())
 	searches := coverFinder{d: d}.searches()
-	if !alwaysResumes(d) && searches > minSearches && float64(searches*(d.After.Arcs()+s.Samples())) > searchShare*fresh {
+	if !alwaysResumes(d) && searches > minSearches &&
+		float64(searches*(d.After.Arcs()+s.Samples())) > searchShare*fresh {
 		return nil, state.Restart("finding what %d changed edges affect would cost more than it saves", len(d.Changes))
 	}
 

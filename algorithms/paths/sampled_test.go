@@ -23,8 +23,17 @@ func checkEstimates(t *testing.T, s *SampledBetweenness, g *graph.Graph, opts Sa
 		pairs /= 2
 	}
 	for v, want := range newOracle(g).betweenness(BetweennessOptions{Endpoints: opts.Endpoints}) {
-		if want < e.Low[v]-1e-9 || want > e.High[v]+1e-9 || math.Abs(e.Scores[v]-want) > e.Error*pairs+1e-9 || e.Error > opts.Epsilon {
-			t.Fatalf("node %d has %v in [%v, %v] with error %v, but is %v", v, e.Scores[v], e.Low[v], e.High[v], e.Error, want)
+		if want < e.Low[v]-1e-9 || want > e.High[v]+1e-9 || math.Abs(e.Scores[v]-want) > e.Error*pairs+1e-9 ||
+			e.Error > opts.Epsilon {
+			t.Fatalf(
+				"node %d has %v in [%v, %v] with error %v, but is %v",
+				v,
+				e.Scores[v],
+				e.Low[v],
+				e.High[v],
+				e.Error,
+				want,
+			)
 		}
 	}
 }

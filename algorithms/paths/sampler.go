@@ -67,7 +67,8 @@ func (b *ball) restart(centre int32) {
 func (s *sampler) appendPath(path []int32, source, target int32) ([]int32, error) {
 	s.ends[0].restart(source)
 	s.ends[1].restart(target)
-	if s.paths = 0; s.ends[0].g.Weighted() {
+	s.paths = 0
+	if s.ends[0].g.Weighted() {
 		s.meetByLength(source, target)
 	} else {
 		s.meetByLevel()

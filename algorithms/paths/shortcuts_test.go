@@ -77,11 +77,16 @@ func TestLaneSearchMatchesDijkstraWhenHasteFails(t *testing.T) {
 	}
 	for _, set := range simd.Available() {
 		s, single := newLaneSearch(g, set), newSearch(g)
-		if s.from(sources); s.hasty || len(s.scans) > (hastyScans+simd.Lanes+1)*g.Nodes() {
+		s.from(sources)
+		if s.hasty || len(s.scans) > (hastyScans+simd.Lanes+1)*g.Nodes() {
 			t.Errorf("%v: hasty is %v after %d scans", set, s.hasty, len(s.scans))
 		}
 		for lane, source := range sources {
-			if !slices.EqualFunc(s.distance, single.from(source), func(row simd.Row, want float64) bool { return row[lane] == want }) {
+			if !slices.EqualFunc(
+				s.distance,
+				single.from(source),
+				func(row simd.Row, want float64) bool { return row[lane] == want },
+			) {
 				t.Errorf("%v: the distances from %d differ", set, source)
 			}
 		}
@@ -95,7 +100,12 @@ func TestALengthLostInRoundingIsNoEndlessTie(t *testing.T) {
 		edges = append(edges, graph.Edge{From: v, To: (v + 1) % n, Weight: 1})
 	}
 	edges[0].Weight = 1e-30
-	c, err := NewCloseness(t.Context(), new(task.Runner), graph.New(graph.Kind{Weighted: true}, n, edges), ClosenessOptions{})
+	c, err := NewCloseness(
+		t.Context(),
+		new(task.Runner),
+		graph.New(graph.Kind{Weighted: true}, n, edges),
+		ClosenessOptions{},
+	)
 	if want := 2.0 * (19 * 20 / 2); err != nil || c.Sums()[0] != want { // It is a ring of 39, with node 0 doubled.
 		t.Errorf("got %v, %v; want %v", c.Sums()[0], err, want)
 	}

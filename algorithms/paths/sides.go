@@ -80,7 +80,11 @@ func (f coverFinder) find(ctx context.Context, r *task.Runner) (*cover, error) {
 			c.add(c.targets, targets)
 		}
 		if !insist && float64(c.size)*f.cost.perMember > fresh {
-			return nil, state.Restart("the changes affect paths from at least %d of %d nodes, so starting again is cheaper", c.size, n)
+			return nil, state.Restart(
+				"the changes affect paths from at least %d of %d nodes, so starting again is cheaper",
+				c.size,
+				n,
+			)
 		}
 	}
 	r.AddWork(before.work + after.work)
@@ -196,5 +200,11 @@ func (s *sideSearch) keepNearer(other *sideSearch, u, v int32, sources, targets 
 	unchanged := func(here, there *search) func(int32) bool {
 		return func(x int32) bool { return here.distance[x] >= there.distance[x] }
 	}
-	return slices.DeleteFunc(sources, unchanged(s.toV, other.toV)), slices.DeleteFunc(targets, unchanged(s.fromU, other.fromU))
+	return slices.DeleteFunc(
+			sources,
+			unchanged(s.toV, other.toV),
+		), slices.DeleteFunc(
+			targets,
+			unchanged(s.fromU, other.fromU),
+		)
 }

@@ -61,7 +61,8 @@ func areJoinedTwins(g *graph.Graph, a, b int32) bool {
 func symmetric(g *graph.Graph) *graph.Graph {
 	offsets, targets := g.Rows()
 	backOffsets, backTargets := g.Reverse().Rows()
-	if !g.Directed() || !slices.Equal(offsets, backOffsets) || !slices.Equal(targets, backTargets) || !slices.Equal(g.Weights(), g.Reverse().Weights()) {
+	if !g.Directed() || !slices.Equal(offsets, backOffsets) || !slices.Equal(targets, backTargets) ||
+		!slices.Equal(g.Weights(), g.Reverse().Weights()) {
 		return g
 	}
 	edges := make([]graph.Edge, 0, g.Arcs()/2)

@@ -12,7 +12,13 @@ import (
 // HopsToCentre judges an election from outside. It returns the hops from a leader
 // to the nearest node of greatest true closeness in the largest piece that the
 // failures left of its component, or -1 if they cut it off from that piece.
-func HopsToCentre(ctx context.Context, r *task.Runner, g *graph.Graph, leader int32, opts ElectionOptions) (int, error) {
+func HopsToCentre(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	leader int32,
+	opts ElectionOptions,
+) (int, error) {
 	lost := map[[2]int32]bool{}
 	for _, f := range opts.Failures {
 		if f.Round <= opts.Rounds || (opts.Rounds == 0 && f.Round <= g.Nodes()) {

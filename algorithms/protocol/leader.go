@@ -46,7 +46,8 @@ type Election struct {
 	Scores   []float64 // 0 for a node that retired or failed.
 	Received []int64
 	Retired  []int64 // The round, or 0.
-	// Leaders has the best node, or of equals the lowest, of each component that has a survivor. The largest component's is first.
+	// Leaders has the best node, or of equals the lowest, of each component that has a
+	// survivor. The largest component's is first.
 	Leaders []int32
 	Cost    Cost
 }
@@ -83,7 +84,13 @@ func Elect(ctx context.Context, r *task.Runner, g *graph.Graph, opts ElectionOpt
 	})
 	e.failUpTo(opts.Rounds)
 	scores := e.scores()
-	return &Election{Scores: scores, Received: e.received, Retired: e.retired, Leaders: e.leaders(scores), Cost: costOf(cost)}, err
+	return &Election{
+		Scores:   scores,
+		Received: e.received,
+		Retired:  e.retired,
+		Leaders:  e.leaders(scores),
+		Cost:     costOf(cost),
+	}, err
 }
 
 func (e *election) failUpTo(round int) {
@@ -134,7 +141,8 @@ func (e *election) onlyRelays(v int32) bool {
 	sources := 0
 	for k, u := range e.g.Out(v) {
 		vu := first + int32(k)
-		if uv := e.back[vu]; e.live[vu] {
+		uv := e.back[vu]
+		if e.live[vu] {
 			sources++
 		} else if e.opts.Pruning == SafePruning && e.running[u] && e.live[uv] && !e.stale[uv] {
 			return false
@@ -165,7 +173,8 @@ func (e *election) leaders(scores []float64) []int32 {
 	component, count := e.g.WeakComponents()
 	best, sizes := slices.Repeat([]int32{-1}, count), make([]int, count)
 	for v, c := range component {
-		if sizes[c]++; !e.failed[v] && (best[c] < 0 || scores[v] > scores[best[c]]) {
+		sizes[c]++
+		if !e.failed[v] && (best[c] < 0 || scores[v] > scores[best[c]]) {
 			best[c] = int32(v)
 		}
 	}

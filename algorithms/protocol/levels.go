@@ -70,14 +70,21 @@ func (l *Levels) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) err
 			levels[v][distance-1]++
 		}
 	})
-	l.cost.Rounds, l.cost.Messages, l.redone = l.cost.Rounds+probing.Rounds, l.cost.Messages+probing.Messages, int64(len(redo))
+	l.cost.Rounds, l.cost.Messages, l.redone = l.cost.Rounds+probing.Rounds, l.cost.Messages+probing.Messages, int64(
+		len(redo),
+	)
 	l.pack(graph.Narrow(d, levels))
 	return err
 }
 
 // shifted lists the nodes whose old distances no longer hold: a new arc u>v is a
 // short cut, or a lost one was v's last arc from the level before.
-func shifted(ctx context.Context, r *task.Runner, d *graph.Delta, after *graph.Graph) (redo []int32, cost lockstep.Cost, err error) {
+func shifted(
+	ctx context.Context,
+	r *task.Runner,
+	d *graph.Delta,
+	after *graph.Graph,
+) (redo []int32, cost lockstep.Cost, err error) {
 	const mostProbes = 1024
 	var arcs []graph.Change
 	var probes []int32
@@ -85,19 +92,25 @@ func shifted(ctx context.Context, r *task.Runner, d *graph.Delta, after *graph.G
 		if c.Had == c.Has || c.From == c.To {
 			continue
 		}
-		if arcs = append(arcs, c); !after.Directed() {
+		arcs = append(arcs, c)
+		if !after.Directed() {
 			arcs = append(arcs, graph.Change{From: c.To, To: c.From, Had: c.Had, Has: c.Has})
 		}
 	}
 	in, n := after.Reverse(), after.Nodes()
 	for _, c := range arcs {
-		if probes = append(probes, c.From, c.To); c.Had {
+		probes = append(probes, c.From, c.To)
+		if c.Had {
 			probes = append(probes, in.Out(c.To)...)
 		}
 	}
 	slices.Sort(probes)
-	if probes = slices.Compact(probes); len(probes) > mostProbes && !d.Insist {
-		return nil, cost, state.Restart("the changes touch %d nodes, so the protocol is cheaper to start again", len(probes))
+	probes = slices.Compact(probes)
+	if len(probes) > mostProbes && !d.Insist {
+		return nil, cost, state.Restart(
+			"the changes touch %d nodes, so the protocol is cheaper to start again",
+			len(probes),
+		)
 	}
 
 	far := int32(n + 1)
@@ -106,7 +119,13 @@ func shifted(ctx context.Context, r *task.Runner, d *graph.Delta, after *graph.G
 		to[p] = slices.Repeat([]int32{far}, n)
 		to[p][p] = 0
 	}
-	cost, err = flood(ctx, r, lockstep.Simple(d.Before), probes, func(v int32, i, distance int) { to[probes[i]][v] = int32(distance) })
+	cost, err = flood(
+		ctx,
+		r,
+		lockstep.Simple(d.Before),
+		probes,
+		func(v int32, i, distance int) { to[probes[i]][v] = int32(distance) },
+	)
 	for i := range int32(n) {
 		if slices.ContainsFunc(arcs, func(c graph.Change) bool {
 			tail, head := to[c.From][i], to[c.To][i]
@@ -121,7 +140,8 @@ func shifted(ctx context.Context, r *task.Runner, d *graph.Delta, after *graph.G
 	return redo, cost, err
 }
 
-// Measures returns each node's out-degree, its closeness as 1/farness (0 if it reaches nobody), and its harmonic centrality.
+// Measures returns each node's out-degree, its closeness as 1/farness (0 if it
+// reaches nobody), and its harmonic centrality.
 func (l *Levels) Measures() (degree []int64, closeness, harmonic []float64) {
 	n := len(l.depths)
 	degree, closeness, harmonic = make([]int64, n), make([]float64, n), make([]float64, n)
@@ -147,5 +167,10 @@ func (l *Levels) Cost() Cost { return costOf(l.cost) }
 
 // Fields implements [state.Holder].
 func (l *Levels) Fields() []state.Field {
-	return append(l.cost.Fields(), state.Slice("depths", &l.depths), state.Slice("sizes", &l.sizes), state.Value("redone", &l.redone))
+	return append(
+		l.cost.Fields(),
+		state.Slice("depths", &l.depths),
+		state.Slice("sizes", &l.sizes),
+		state.Value("redone", &l.redone),
+	)
 }

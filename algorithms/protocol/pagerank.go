@@ -107,7 +107,8 @@ func (p *PageRank) SizeEstimates() []float64 {
 	sizes := slices.Repeat([]float64{float64(len(p.x))}, len(p.x))
 	all := totalVisits(p.visits)
 	for v, visits := range p.visits {
-		if sizes[v] = 0; visits > 0 {
+		sizes[v] = 0
+		if visits > 0 {
 			sizes[v] = float64(all) / float64(visits)
 		}
 	}

@@ -28,10 +28,19 @@ func (p *PageRank) solve(ctx context.Context, r *task.Runner, w *graph.Graph, op
 	if opts.UnknownSize && (opts.Method == Push || opts.Omega != 0) {
 		return errors.New("pushing and jumping both need the size of the network")
 	}
-	s := &stepper{PageRank: p, opts: opts, runner: r, out: w, in: w.Reverse(), m: 1 - opts.Damping, residual: make([]float64, w.Nodes())}
+	s := &stepper{
+		PageRank: p,
+		opts:     opts,
+		runner:   r,
+		out:      w,
+		in:       w.Reverse(),
+		m:        1 - opts.Damping,
+		residual: make([]float64, w.Nodes()),
+	}
 	s.opts.Tolerance = max(opts.Tolerance, 1e-14/s.m) // Rounding leaves about this much.
 	p.cost = lockstep.Cost{}
-	switch s.measure(); {
+	s.measure()
+	switch {
 	case w.Nodes() == 0:
 	case opts.Method == Push:
 		err = s.push(ctx)
@@ -123,7 +132,9 @@ func (s *stepper) push(ctx context.Context) error {
 func (s *stepper) surf(ctx context.Context) error {
 	links, n := lockstep.Links(s.out), len(s.x)
 	if _, pieces := links.WeakComponents(); pieces > 1 && s.opts.Omega == 0 {
-		return errors.New("the graph is not connected, so a surfer who never jumps (omega=0, or an unknown size) cannot visit every node")
+		return errors.New(
+			"the graph is not connected, so a surfer who never jumps (omega=0, or an unknown size) cannot visit every node",
+		)
 	}
 	if s.opts.UnknownSize && s.visits == nil {
 		s.visits = make([]int64, n)

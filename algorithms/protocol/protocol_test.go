@@ -49,7 +49,11 @@ func TestRepairedTablesEqualARestartsBitForBit(t *testing.T) {
 		r := new(task.Runner)
 		for range 60 {
 			g := testgraph.Random(rng, kind, 25, simple)
-			p, levels := must(NewDistanceVector(t.Context(), r, g, DistanceVectorOptions{})), must(NewLevels(t.Context(), r, g))
+			p, levels := must(
+				NewDistanceVector(t.Context(), r, g, DistanceVectorOptions{}),
+			), must(
+				NewLevels(t.Context(), r, g),
+			)
 			for range 6 {
 				d := testgraph.Change(rng, g, simple)
 				g = d.Current
@@ -62,7 +66,10 @@ func TestRepairedTablesEqualARestartsBitForBit(t *testing.T) {
 				if err := levels.Resume(t.Context(), r, d); err != nil {
 					t.Fatal(err)
 				}
-				if want := must(NewLevels(t.Context(), r, g)); !slices.Equal(levels.depths, want.depths) || !slices.Equal(levels.sizes, want.sizes) {
+				if want := must(
+					NewLevels(t.Context(), r, g),
+				); !slices.Equal(levels.depths, want.depths) ||
+					!slices.Equal(levels.sizes, want.sizes) {
 					t.Fatalf("levels are %v, want %v", levels.unpack(), want.unpack())
 				}
 			}
@@ -98,8 +105,17 @@ func TestPageRankMeetsItsBound(t *testing.T) {
 		r := new(task.Runner)
 		for i := range 30 {
 			g := testgraph.Random(rng, kind, 12, simple)
-			p := must(NewPageRank(t.Context(), r, g, PageRankOptions{Method: Method(i % 3), Damping: 0.85, Tolerance: 1e-6, MaxSteps: 1e7, Omega: 0.15}))
-			want, wrong := must(spectral.NewPageRank(t.Context(), r, g, spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-12})).Scores(), 0.0
+			p := must(
+				NewPageRank(
+					t.Context(),
+					r,
+					g,
+					PageRankOptions{Method: Method(i % 3), Damping: 0.85, Tolerance: 1e-6, MaxSteps: 1e7, Omega: 0.15},
+				),
+			)
+			want, wrong := must(
+				spectral.NewPageRank(t.Context(), r, g, spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-12}),
+			).Scores(), 0.0
 			for v, score := range p.Scores() {
 				wrong += math.Abs(score - want[v])
 			}

@@ -100,5 +100,9 @@ func (t *Temporal) Cost() Cost { return t.rank.Cost() }
 
 // Fields implements [state.Holder].
 func (t *Temporal) Fields() []state.Field {
-	return slices.Concat(graph.Fields("mean", &t.mean), state.Nested("rank", t.rank.Fields()), []state.Field{state.Value("mass", &t.mass)})
+	return slices.Concat(
+		graph.Fields("mean", &t.mean),
+		state.Nested("rank", t.rank.Fields()),
+		[]state.Field{state.Value("mass", &t.mass)},
+	)
 }

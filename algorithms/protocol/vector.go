@@ -41,7 +41,12 @@ type DistanceVector struct {
 }
 
 // NewDistanceVector runs the protocol from empty tables.
-func NewDistanceVector(ctx context.Context, r *task.Runner, g *graph.Graph, opts DistanceVectorOptions) (*DistanceVector, error) {
+func NewDistanceVector(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	opts DistanceVectorOptions,
+) (*DistanceVector, error) {
 	p, g := new(DistanceVector), lockstep.Simple(g)
 	job := &vectorJob{g: g, printed: opts.Printed, limit: int64(opts.MaxPhases)}
 	if !opts.Printed && !opts.Trace && !opts.NoTables {
@@ -70,7 +75,13 @@ func (p *DistanceVector) Resume(ctx context.Context, r *task.Runner, d *graph.De
 		return state.Restart("after %d changes the protocol is cheaper to start again", len(d.Changes))
 	}
 	p.tables.widen(d)
-	job := &vectorJob{g: lockstep.Simple(d.After), keep: true, tables: &p.tables, before: lockstep.Simple(d.Before), changes: d.Changes}
+	job := &vectorJob{
+		g:       lockstep.Simple(d.After),
+		keep:    true,
+		tables:  &p.tables,
+		before:  lockstep.Simple(d.Before),
+		changes: d.Changes,
+	}
 	if err := p.run(ctx, r, job); err != nil {
 		return err
 	}
@@ -88,7 +99,9 @@ func (p *DistanceVector) run(ctx context.Context, r *task.Runner, job *vectorJob
 	if weights := job.g.Weights(); len(weights) > 0 {
 		// An edge that adds nothing to a distance would be a next hop both ways, and count paths for ever.
 		if longest := float64(job.g.Nodes()) * slices.Max(weights); longest+slices.Min(weights)/2 == longest {
-			return errors.New("the weights are too far apart: the least would be lost in rounding when added to a distance")
+			return errors.New(
+				"the weights are too far apart: the least would be lost in rounding when added to a distance",
+			)
 		}
 	}
 	total, err := r.Sum(ctx, job)
@@ -119,7 +132,8 @@ func (p *DistanceVector) run(ctx context.Context, r *task.Runner, job *vectorJob
 // trace runs the job again, to its end, now that the number of phases to record is known.
 func (p *DistanceVector) trace(ctx context.Context, r *task.Runner, job *vectorJob) error {
 	whole := *p
-	if job.limit = 0; !p.cost.Converged {
+	job.limit = 0
+	if !p.cost.Converged {
 		if err := whole.run(ctx, r, job); err != nil {
 			return err
 		}
@@ -136,7 +150,8 @@ func (p *DistanceVector) trace(ctx context.Context, r *task.Runner, job *vectorJ
 		var wrong, norm float64
 		for v, final := range whole.betweenness {
 			move := moves[int(phase)*n+v]
-			if sums[v] += move; math.Abs(move) > 1e-9+roundingShare*final {
+			sums[v] += move
+			if math.Abs(move) > 1e-9+roundingShare*final {
 				p.settled[v] = phase + 1
 			}
 			wrong, norm = wrong+(sums[v]-final)*(sums[v]-final), norm+final*final

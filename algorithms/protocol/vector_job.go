@@ -64,7 +64,13 @@ func (j *vectorJob) View() *graph.Graph { return j.g }
 
 func (j *vectorJob) Fields() []state.Field {
 	return []state.Field{
-		state.Value("printed", &j.printed), state.Value("limit", &j.limit), state.Value("traced", &j.traced), state.Value("keep", &j.keep),
+		state.Value(
+			"printed",
+			&j.printed,
+		),
+		state.Value("limit", &j.limit),
+		state.Value("traced", &j.traced),
+		state.Value("keep", &j.keep),
 	}
 }
 
@@ -121,9 +127,11 @@ func (j *vectorJob) NewWorker() task.Worker {
 		return j.cut().Batches(ctx, t, func(first, end int) (int64, error) {
 			row.work = 0
 			for target := first; target < end; target++ {
-				if ran, err := j.runTarget(ctx, row, int32(target), sums); err != nil {
+				ran, err := j.runTarget(ctx, row, int32(target), sums)
+				if err != nil {
 					return 0, err
-				} else if ran && rows != nil {
+				}
+				if ran && rows != nil {
 					row.write(rows, target-firstRow)
 				}
 			}

@@ -48,8 +48,19 @@ type revision struct {
 func newRouteRow(g *graph.Graph, printed bool) *routeRow {
 	n := g.Nodes()
 	r := &routeRow{
-		g: g, in: g.Reverse(), links: lockstep.Links(g), lengths: g.Weights(), inLengths: g.Reverse().Weights(), printed: printed,
-		entries: make([]entry, n), adverts: make([]advert, n), awake: make([]int32, 0, n+1), asleep: slices.Repeat([]uint8{1}, n),
+		g:         g,
+		in:        g.Reverse(),
+		links:     lockstep.Links(g),
+		lengths:   g.Weights(),
+		inLengths: g.Reverse().Weights(),
+		printed:   printed,
+		entries: make(
+			[]entry,
+			n,
+		),
+		adverts: make([]advert, n),
+		awake:   make([]int32, 0, n+1),
+		asleep:  slices.Repeat([]uint8{1}, n),
 	}
 	if !g.Weighted() {
 		r.lengths = slices.Repeat([]float64{1}, g.Arcs())
@@ -117,7 +128,8 @@ func (r *routeRow) phase(t int) (o lockstep.Outcome, _ error) {
 			r.moves[at] += move
 		}
 		r.set(p.node, p.entry)
-		if o.Messages += r.send(p.node); r.printed {
+		o.Messages += r.send(p.node)
+		if r.printed {
 			r.wake(p.node)
 		}
 		o.Last = o.Last || math.IsInf(p.paths, 0) // The caller reports the overflow.
@@ -197,7 +209,8 @@ func (r *routeRow) supported(v int32) bool {
 	}
 	first, _ := r.g.Span(v)
 	for k, u := range r.g.Out(v) {
-		if r.work++; r.entries[u].distance+r.lengths[int(first)+k] <= distance {
+		r.work++
+		if r.entries[u].distance+r.lengths[int(first)+k] <= distance {
 			return true
 		}
 	}

@@ -31,7 +31,8 @@ func maskIfEqual(a, b uint64) uint64 { return uint64(int64((a^b)-1) >> 63) }
 
 func masked(x float64, mask uint64) float64 { return math.Float64frombits(math.Float64bits(x) & mask) }
 
-// hearInTurn is the printed rule, in which a sender that lowers the distance joins the next hops only with its next message.
+// hearInTurn is the printed rule, in which a sender that lowers the distance joins
+// the next hops only with its next message.
 func hearInTurn(adverts []advert, out []int32, lengths []float64, distance float64) entry {
 	e := entry{distance: distance}
 	for k, u := range out {

@@ -18,7 +18,12 @@ func (t *tables) allocate(n int) {
 }
 
 func (t *tables) fields() []state.Field {
-	return []state.Field{state.Slice("distances", &t[0]), state.Slice("paths", &t[1]), state.Slice("dependencies", &t[2]), state.Slice("loads", &t[3])}
+	return []state.Field{
+		state.Slice("distances", &t[0]),
+		state.Slice("paths", &t[1]),
+		state.Slice("dependencies", &t[2]),
+		state.Slice("loads", &t[3]),
+	}
 }
 
 func (t *tables) row(target, n int) (distance, paths, dependency, load []float64) {

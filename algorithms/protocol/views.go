@@ -81,7 +81,8 @@ func newGossip(g *graph.Graph) *gossip {
 		for _, u := range g.Out(v) {
 			s.learn(v, u)
 		}
-		if s.running[v] = g.Degree(v) > 0; s.running[v] {
+		s.running[v] = g.Degree(v) > 0
+		if s.running[v] {
 			s.levels[v] = []int32{int32(g.Degree(v))}
 		}
 	}
@@ -131,7 +132,13 @@ func (s *gossip) finish(t int, messages int64) lockstep.Outcome {
 
 // flood spreads the ids of some nodes only, against the arcs of g. It tells found
 // the distance from each node v to each origins[i] that v reaches, v itself aside.
-func flood(ctx context.Context, r *task.Runner, g *graph.Graph, origins []int32, found func(v int32, i, distance int)) (lockstep.Cost, error) {
+func flood(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	origins []int32,
+	found func(v int32, i, distance int),
+) (lockstep.Cost, error) {
 	w, sending := newViews(g.Nodes(), len(origins)), make([]bool, g.Nodes())
 	for i, v := range origins {
 		w.learn(v, int32(i))

@@ -28,7 +28,12 @@ type Betweenness struct {
 }
 
 // NewBetweenness computes betweenness afresh.
-func NewBetweenness(ctx context.Context, r *task.Runner, g *graph.Graph, opts BetweennessOptions) (*Betweenness, error) {
+func NewBetweenness(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	opts BetweennessOptions,
+) (*Betweenness, error) {
 	net, err := newNetwork(g, opts.Model)
 	if err != nil {
 		return nil, err
@@ -70,7 +75,11 @@ func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta
 	oldJob, newJob := newVisitsJob(before, opts, affected), newVisitsJob(after, opts, affected)
 	n := d.After.Nodes()
 	if searches := len(oldJob.sources) + len(newJob.sources); searches > n && !d.Insist {
-		return state.Restart("the change affects %d of %d sources, and each would be searched twice", len(newJob.sources), d.Current.Nodes())
+		return state.Restart(
+			"the change affects %d of %d sources, and each would be searched twice",
+			len(newJob.sources),
+			d.Current.Nodes(),
+		)
 	}
 	had, err := r.Sum(ctx, oldJob)
 	if err != nil {
@@ -102,7 +111,8 @@ func differences(before, after *network, changes []graph.Change) (goals []goal) 
 			}
 		}
 		for _, c := range changes {
-			if arcsBetween(c.From, c.To); !net.g.Directed() {
+			arcsBetween(c.From, c.To)
+			if !net.g.Directed() {
 				arcsBetween(c.To, c.From)
 			}
 		}

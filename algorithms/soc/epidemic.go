@@ -26,7 +26,8 @@ func Epidemic(ctx context.Context, r *task.Runner, g *graph.Graph, opts Epidemic
 	net, err := newNetwork(g, opts.Model)
 	if err != nil {
 		return nil, err
-	} else if !(opts.Alpha > 0 && opts.Alpha <= 1) || opts.Runs < 1 {
+	}
+	if !(opts.Alpha > 0 && opts.Alpha <= 1) || opts.Runs < 1 {
 		return nil, errors.New("an epidemic needs an alpha above 0 and at most 1, and at least one run")
 	}
 	return r.Sum(ctx, &epidemicJob{network: net, alpha: opts.Alpha, runs: int64(opts.Runs), seed: opts.Seed})
@@ -46,7 +47,12 @@ func init() {
 func (j *epidemicJob) Kind() string { return "soc.epidemic" }
 
 func (j *epidemicJob) Fields() []state.Field {
-	return append(j.fields(), state.Value("alpha", &j.alpha), state.Value("runs", &j.runs), state.Value("seed", &j.seed))
+	return append(
+		j.fields(),
+		state.Value("alpha", &j.alpha),
+		state.Value("runs", &j.runs),
+		state.Value("seed", &j.seed),
+	)
 }
 
 func (j *epidemicJob) cut() task.Cut { return task.Cut{Items: j.g.Nodes(), Batch: 1} }

@@ -91,12 +91,14 @@ func (k *Katz) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts K
 	alpha := opts.Alpha
 	if !(alpha >= 0) {
 		return fmt.Errorf("alpha must be above zero, not %v", alpha)
-	} else if alpha == 0 {
+	}
+	if alpha == 0 {
 		radius, err := hopRadius(ctx, r, g)
 		if err != nil {
 			return err
 		}
-		if alpha = 0.1; radius > 0 {
+		alpha = 0.1
+		if radius > 0 {
 			alpha = 0.85 / radius
 		}
 	}
@@ -106,8 +108,14 @@ func (k *Katz) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts K
 	}
 	scores, err := s.converge(ctx, start, cmp.Or(opts.Tolerance, 1e-9))
 	if errors.Is(err, errDiverges) || errors.Is(err, errOverflow) || errors.Is(err, errTooSlow) {
-		return fmt.Errorf("with alpha %v %w; any alpha below %s converges, or leave alpha out", alpha, err, safeAlpha(ctx, r, g))
-	} else if err == nil {
+		return fmt.Errorf(
+			"with alpha %v %w; any alpha below %s converges, or leave alpha out",
+			alpha,
+			err,
+			safeAlpha(ctx, r, g),
+		)
+	}
+	if err == nil {
 		k.scores, k.alpha = scores, alpha
 	}
 	return err

@@ -53,8 +53,13 @@ func newSweeper(net *network, r *task.Runner, alpha float64, maxMemory int64) (*
 	size, limit := 0, int(min(maxRingValues, cmp.Or(maxMemory/8, maxRingValues)))
 	for v := range s.rings {
 		s.rings[v].first = int32(size)
-		if size += int(s.rings[v].mask) + 1; size > max(limit, 2*len(s.rings)) {
-			return nil, fmt.Errorf("energies of up to %d units need more than the limit of %d partial sums; choose a larger energy_unit", s.maxEnergy, limit)
+		size += int(s.rings[v].mask) + 1
+		if size > max(limit, 2*len(s.rings)) {
+			return nil, fmt.Errorf(
+				"energies of up to %d units need more than the limit of %d partial sums; choose a larger energy_unit",
+				s.maxEnergy,
+				limit,
+			)
 		}
 	}
 	s.values = make([]float64, size)
@@ -131,7 +136,8 @@ func (s *sweeper) relax(base float64, c int32, x []float64, first, end int32) (m
 		}
 		value := base + s.alpha*sum
 		moved = moved || value != x[v]
-		if x[v] = value; !s.refill[v] {
+		x[v] = value
+		if !s.refill[v] {
 			s.values[s.rings[v].first+c&s.rings[v].mask] = value
 		}
 	}

@@ -25,7 +25,12 @@ type EnergyError struct {
 }
 
 func (e *EnergyError) Error() string {
-	return fmt.Sprintf("the edge from %d to %d has energy %v, which is not a whole number of at least 0", e.Edge.From, e.Edge.To, e.Edge.Cost)
+	return fmt.Sprintf(
+		"the edge from %d to %d has energy %v, which is not a whole number of at least 0",
+		e.Edge.From,
+		e.Edge.To,
+		e.Edge.Cost,
+	)
 }
 
 // units returns a valid cost as whole units; one more than the capacity stands for anything greater.
@@ -99,7 +104,11 @@ func (m Model) over(g *graph.Graph, refill []bool) network {
 }
 
 func (net *network) fields() []state.Field {
-	return []state.Field{state.Value("capacity", &net.capacity), state.Slice("refill", &net.refill), state.Slice("energy", &net.energy)}
+	return []state.Field{
+		state.Value("capacity", &net.capacity),
+		state.Slice("refill", &net.refill),
+		state.Slice("energy", &net.energy),
+	}
 }
 
 func (net *network) View() *graph.Graph { return net.g }

@@ -19,9 +19,17 @@ func randomTrial(rng *rand.Rand, kind graph.Kind, maxNodes int) trial {
 	kind.Costed = rng.IntN(2) == 0
 	edges := make([]graph.Edge, n-1+rng.IntN(n))
 	for i := range edges {
-		edges[i] = graph.Edge{From: rng.Int32N(int32(n)), To: rng.Int32N(int32(n)), Weight: float64(1+rng.IntN(3)) / 10, Cost: float64(rng.IntN(4))}
+		edges[i] = graph.Edge{
+			From:   rng.Int32N(int32(n)),
+			To:     rng.Int32N(int32(n)),
+			Weight: float64(1+rng.IntN(3)) / 10,
+			Cost:   float64(rng.IntN(4)),
+		}
 	}
-	return trial{graph.New(kind, n, edges), Model{Capacity: 1 + rng.IntN(4), Refill: randomNodes(rng, n), FreeEntry: rng.IntN(4) == 0}}
+	return trial{
+		graph.New(kind, n, edges),
+		Model{Capacity: 1 + rng.IntN(4), Refill: randomNodes(rng, n), FreeEntry: rng.IntN(4) == 0},
+	}
 }
 
 func randomNodes(rng *rand.Rand, n int) (nodes []int32) {
@@ -135,7 +143,8 @@ func (c trial) walkerFlow(s, t int32, netting Netting, scores []float64) {
 				if netting == NetEdges {
 					key = [2]spot{{node: at.node}, {node: to.node}}
 				}
-				if flow[key] += share; to.node != t && chance > 1e-12 {
+				flow[key] += share
+				if to.node != t && chance > 1e-12 {
 					moved[to] += share
 				}
 			}

@@ -43,8 +43,11 @@ func Place(ctx context.Context, r *task.Runner, g *graph.Graph, opts PlaceOption
 	case opts.FreeEntry:
 		return Placement{}, errors.New("placement needs arcs into refill nodes to be paid for; leave out free_entry")
 	case g.Nodes() > maxPlaceNodes:
-		return Placement{}, fmt.Errorf("placement keeps a bit for every pair, so its limit is %d nodes, and the graph has %d; narrow it with nodes= or predicate=",
-			maxPlaceNodes, g.Nodes())
+		return Placement{}, fmt.Errorf(
+			"placement keeps a bit for every pair, so its limit is %d nodes, and the graph has %d; narrow it with nodes= or predicate=",
+			maxPlaceNodes,
+			g.Nodes(),
+		)
 	}
 	if err := checkNodes(g, opts.Candidates...); err != nil {
 		return Placement{}, err
@@ -69,7 +72,8 @@ func Place(ctx context.Context, r *task.Runner, g *graph.Graph, opts PlaceOption
 		gains := make([]int64, len(candidates))
 		if !exhausted { // A round that gains nothing changes no set, so no later one gains.
 			err = r.Each(ctx, len(candidates), func(_ context.Context, thread, i int) error {
-				if gains[i] = gain(sets, candidates[i]); thread == 0 {
+				gains[i] = gain(sets, candidates[i])
+				if thread == 0 {
 					r.Report((float64(round) + float64(i)/float64(len(gains))) / float64(rounds))
 				}
 				return nil

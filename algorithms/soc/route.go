@@ -36,7 +36,8 @@ func FindRoute(ctx context.Context, r *task.Runner, g *graph.Graph, opts RouteOp
 	charge := opts.Capacity - opts.Spent
 	if charge < 0 || charge > opts.Capacity {
 		return Route{}, fmt.Errorf("the start charge must be from 0 to the capacity, %d, not %d", opts.Capacity, charge)
-	} else if net.refill[opts.Source] {
+	}
+	if net.refill[opts.Source] {
 		charge = opts.Capacity
 	}
 	s := newSearch(&net)

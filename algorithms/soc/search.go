@@ -21,8 +21,10 @@ const (
 	pollEvery = 1 << 16
 )
 
-var errTooManyWalks = errors.New("two nodes are joined by more than 1e578 shortest walks, which is too many to count; " +
-	"unequal weights would break the ties")
+var errTooManyWalks = errors.New(
+	"two nodes are joined by more than 1e578 shortest walks, which is too many to count; " +
+		"unequal weights would break the ties",
+)
 
 // A search counts the shortest feasible walks from one source, with a label for
 // each state that it keeps, so its memory does not depend on the capacity.
@@ -93,7 +95,8 @@ func (s *search) run(ctx context.Context, source, charge, target int32) error {
 		if o.distance > limit {
 			break
 		}
-		if s.settle(o); o.node == target {
+		s.settle(o)
+		if o.node == target {
 			limit = min(limit, o.distance*(1+tie))
 		}
 	}
@@ -130,7 +133,8 @@ func (s *search) settle(o offer) {
 		to = s.open(o, f)
 	}
 	// A link can point backwards only along an edge lost in rounding; leaving it out keeps the links acyclic.
-	if l := &s.labels[to]; o.from == none {
+	l := &s.labels[to]
+	if o.from == none {
 		l.walks = oneWalk
 	} else if o.from < to {
 		s.links = append(s.links, link{o.from, to, l.lastLink})
@@ -141,8 +145,19 @@ func (s *search) settle(o offer) {
 // open makes a label, and offers its successors.
 func (s *search) open(o offer, f *front) int32 {
 	x := int32(len(s.labels))
-	s.labels = append(s.labels, label{node: o.node, charge: o.charge, sibling: f.latest, lastLink: none, distance: o.distance, nearest: f.floor < 0})
-	if f.latest, f.best = x, max(f.best, o.charge); f.floor < 0 {
+	s.labels = append(
+		s.labels,
+		label{
+			node:     o.node,
+			charge:   o.charge,
+			sibling:  f.latest,
+			lastLink: none,
+			distance: o.distance,
+			nearest:  f.floor < 0,
+		},
+	)
+	f.latest, f.best = x, max(f.best, o.charge)
+	if f.floor < 0 {
 		f.nearest = x
 	}
 	offsets, targets := s.g.Rows()

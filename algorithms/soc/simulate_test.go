@@ -11,9 +11,18 @@ import (
 
 func TestEpidemicOnADiamond(t *testing.T) {
 	// Node 4 can be infected only if 3 is hit from the refill node 2, whether or not 1 hits it first.
-	g := graph.New(graph.Kind{Directed: true}, 5, []graph.Edge{{To: 1}, {To: 2}, {From: 1, To: 3}, {From: 2, To: 3}, {From: 3, To: 4}})
+	g := graph.New(
+		graph.Kind{Directed: true},
+		5,
+		[]graph.Edge{{To: 1}, {To: 2}, {From: 1, To: 3}, {From: 2, To: 3}, {From: 3, To: 4}},
+	)
 	opts := EpidemicOptions{Model: Model{Capacity: 2, Refill: []int32{2}}, Alpha: 0.5, Runs: 100_000}
-	near(t, must(Epidemic(t.Context(), new(task.Runner), g, opts)), []float64{2 + 7.0/16 + 1.0/8, 1.75, 1.75, 1.5, 1}, 0.004)
+	near(
+		t,
+		must(Epidemic(t.Context(), new(task.Runner), g, opts)),
+		[]float64{2 + 7.0/16 + 1.0/8, 1.75, 1.75, 1.5, 1},
+		0.004,
+	)
 	opts.Alpha, opts.Runs = 1, 2
 	near(t, must(Epidemic(t.Context(), new(task.Runner), g, opts)), []float64{5, 3, 3, 2, 1}, 0)
 }
@@ -36,8 +45,14 @@ func TestDrawnWalksAreUniform(t *testing.T) {
 func TestParticlesThatMeetSwap(t *testing.T) {
 	// The second starts as the first reaches node 2. The third finds its origin taken by the first.
 	occupied := make([]float64, 5)
-	ticks, dropped, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), [][]int32{{0, 1, 2, 3, 4}, {3, 2}, {4, 3}}, occupied)
-	if near(t, occupied, []float64{1, 1, 2, 2, 1}, 0); ticks != 6 || dropped != 1 || err != nil {
+	ticks, dropped, err := hop(
+		t.Context(),
+		rand.New(rand.NewPCG(1, 1)),
+		[][]int32{{0, 1, 2, 3, 4}, {3, 2}, {4, 3}},
+		occupied,
+	)
+	near(t, occupied, []float64{1, 1, 2, 2, 1}, 0)
+	if ticks != 6 || dropped != 1 || err != nil {
 		t.Errorf("%d ticks, %d dropped, %v", ticks, dropped, err)
 	}
 }

@@ -57,7 +57,8 @@ func TestAgainstEveryWalk(t *testing.T) {
 					}
 				}
 				listed := slices.ContainsFunc(walks, func(walk []spot) bool { return slices.Equal(walk, stops) })
-				if route.Walks != float64(len(walks)) || (walks != nil && (!listed || stops[len(stops)-1].charge != charge)) {
+				if route.Walks != float64(len(walks)) ||
+					(walks != nil && (!listed || stops[len(stops)-1].charge != charge)) {
 					t.Fatalf("route %v, want one of %v", route, walks)
 				}
 			}
@@ -70,7 +71,11 @@ func TestAgainstEveryWalk(t *testing.T) {
 
 func TestBatchesAgreeWithSingleSearches(t *testing.T) {
 	eachTrial(t, 20, 150, func(t *testing.T, c trial, _ *rand.Rand) {
-		job := newVisitsJob(must(newNetwork(c.g, c.Model)), BetweennessOptions{CreditTarget: true}, func(int32) bool { return true })
+		job := newVisitsJob(
+			must(newNetwork(c.g, c.Model)),
+			BetweennessOptions{CreditTarget: true},
+			func(int32) bool { return true },
+		)
 		got := must(new(task.Runner).Sum(t.Context(), job))
 		job.batched = false
 		near(t, got, must(new(task.Runner).Sum(t.Context(), job)), 1e-12)
@@ -84,7 +89,12 @@ func TestKatzAgainstCountedWalks(t *testing.T) {
 		for _, v := range everyNode(c.g) {
 			want = append(want, c.katz(v, 0.06))
 		}
-		near(t, must(NewKatz(t.Context(), new(task.Runner), c.g, KatzOptions{Model: c.Model, Alpha: 0.06})).Scores(), want, 1e-9)
+		near(
+			t,
+			must(NewKatz(t.Context(), new(task.Runner), c.g, KatzOptions{Model: c.Model, Alpha: 0.06})).Scores(),
+			want,
+			1e-9,
+		)
 	})
 }
 
@@ -99,13 +109,20 @@ func TestRandomWalkAgainstSteps(t *testing.T) {
 					}
 				}
 			}
-			near(t, must(RandomWalk(t.Context(), new(task.Runner), c.g, RandomWalkOptions{Model: c.Model, Net: netting})), want, 1e-7)
+			near(
+				t,
+				must(RandomWalk(t.Context(), new(task.Runner), c.g, RandomWalkOptions{Model: c.Model, Net: netting})),
+				want,
+				1e-7,
+			)
 		}
 	})
 }
 
 func TestIterationAgreesWithFactors(t *testing.T) {
-	net := must(newNetwork(testgraph.Grid(12), Model{Capacity: 5, Refill: randomNodes(rand.New(rand.NewPCG(1, 1)), 144)}))
+	net := must(
+		newNetwork(testgraph.Grid(12), Model{Capacity: 5, Refill: randomNodes(rand.New(rand.NewPCG(1, 1)), 144)}),
+	)
 	need, _ := net.chargeNeeded([]goal{{143, 0}})
 	c := must(newChain(t.Context(), &net, []int32{0}, 143, need, 0))
 	got, want := make([]float64, len(c.states)), make([]float64, len(c.states))
@@ -113,7 +130,8 @@ func TestIterationAgreesWithFactors(t *testing.T) {
 	k := newKrylov(c)
 	must(k.solve(t.Context(), got))
 	must(factorise(t.Context(), c, math.MaxInt).solve(t.Context(), want))
-	if near(t, got, want, 1e-10); k.direct != nil {
+	near(t, got, want, 1e-10)
+	if k.direct != nil {
 		t.Error("iteration stalled")
 	}
 }
@@ -136,11 +154,13 @@ func TestPlaceAgainstTryingEveryNode(t *testing.T) {
 			best, most := int32(-1), int64(-1)
 			for _, v := range everyNode(c.g) {
 				with := c
-				if with.Refill = append(slices.Clone(c.Refill), v); !slices.Contains(c.Refill, v) && with.pairs() > most {
+				with.Refill = append(slices.Clone(c.Refill), v)
+				if !slices.Contains(c.Refill, v) && with.pairs() > most {
 					best, most = v, with.pairs()
 				}
 			}
-			if c.Refill = append(c.Refill, best); got != best || p.Pairs[i] != most {
+			c.Refill = append(c.Refill, best)
+			if got != best || p.Pairs[i] != most {
 				t.Fatalf("choice %d of %v should be %d, with %d pairs", i, p, best, most)
 			}
 		}
@@ -154,7 +174,10 @@ func TestResumeAfterEdgesAndRefillsChange(t *testing.T) {
 		for range 4 {
 			d := testgraph.Change(rng, c.g, graph.Simplification{})
 			c.g = d.Current
-			c.Refill = append(slices.DeleteFunc(c.Refill, func(v int32) bool { return int(v) >= c.g.Nodes() || rng.IntN(9) == 0 }), rng.Int32N(int32(c.g.Nodes())))
+			c.Refill = append(
+				slices.DeleteFunc(c.Refill, func(v int32) bool { return int(v) >= c.g.Nodes() || rng.IntN(9) == 0 }),
+				rng.Int32N(int32(c.g.Nodes())),
+			)
 			opts := BetweennessOptions{Model: c.Model}
 			must(b, b.Resume(t.Context(), r, d, opts))
 			fresh := must(NewBetweenness(t.Context(), r, c.g, opts))
@@ -170,7 +193,8 @@ func TestCapacityCostsNoMemory(t *testing.T) {
 	must(NewBetweenness(t.Context(), r, g, BetweennessOptions{Model: m}))
 	must(NewKatz(t.Context(), r, g, KatzOptions{Model: m, Alpha: 0.1}))
 	must(Place(t.Context(), r, g, PlaceOptions{Model: m, Count: 1}))
-	if runtime.ReadMemStats(&after); after.TotalAlloc-before.TotalAlloc > 225*10_000 {
+	runtime.ReadMemStats(&after)
+	if after.TotalAlloc-before.TotalAlloc > 225*10_000 {
 		t.Errorf("allocated %d bytes", after.TotalAlloc-before.TotalAlloc)
 	}
 }

@@ -12,7 +12,8 @@ import (
 	"github.com/perron-graph/perron/algorithms/task"
 )
 
-// tripsPerTask is long enough that filling and emptying the roads hardly shows, and that a source's search serves several trips.
+// tripsPerTask is long enough that filling and emptying the roads hardly shows, and
+// that a source's search serves several trips.
 const tripsPerTask = 25_000
 
 // TrafficOptions set up the trips.
@@ -36,7 +37,8 @@ func SimulateTraffic(ctx context.Context, r *task.Runner, g *graph.Graph, opts T
 	net, err := newNetwork(g, opts.Model)
 	if err != nil {
 		return Traffic{}, err
-	} else if opts.Trips < 1 {
+	}
+	if opts.Trips < 1 {
 		return Traffic{}, errors.New("traffic needs at least one trip")
 	}
 	reach, err := r.Sum(ctx, &reachJob{net})
@@ -77,7 +79,12 @@ func init() {
 func (j *trafficJob) Kind() string { return "soc.traffic" }
 
 func (j *trafficJob) Fields() []state.Field {
-	return append(j.fields(), state.Slice("pairs", &j.pairsUpTo), state.Value("trips", &j.trips), state.Value("seed", &j.seed))
+	return append(
+		j.fields(),
+		state.Slice("pairs", &j.pairsUpTo),
+		state.Value("trips", &j.trips),
+		state.Value("seed", &j.seed),
+	)
 }
 
 func (j *trafficJob) Tasks() int { return int((j.trips-1)/tripsPerTask + 1) }

@@ -24,10 +24,12 @@ func hop(ctx context.Context, rng *rand.Rand, walks [][]int32, occupied []float6
 		}
 		rng.Shuffle(len(moving), func(i, j int) { moving[i], moving[j] = moving[j], moving[i] })
 		for _, p := range moving {
-			if p.chain, p.blocked = nil, len(p.ahead) > 1 && holder[p.ahead[1]] != nil; p.blocked {
+			p.chain, p.blocked = nil, len(p.ahead) > 1 && holder[p.ahead[1]] != nil
+			if p.blocked {
 				continue
 			}
-			if holder[p.ahead[0]], p.ahead = nil, p.ahead[1:]; len(p.ahead) > 0 {
+			holder[p.ahead[0]], p.ahead = nil, p.ahead[1:]
+			if len(p.ahead) > 0 {
 				holder[p.ahead[0]] = p
 			}
 		}

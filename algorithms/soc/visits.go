@@ -55,7 +55,11 @@ func (j *visitsJob) NewWorker() task.Worker {
 		add = (&singleVisits{job: j, search: newSearch(&j.network)}).add
 	}
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
-		work, err := j.cut().Batches(ctx, t, func(first, end int) (int64, error) { return add(ctx, j.sources[first:end], sum) })
+		work, err := j.cut().Batches(
+			ctx,
+			t,
+			func(first, end int) (int64, error) { return add(ctx, j.sources[first:end], sum) },
+		)
 		if err == nil && !isFinite(total(sum)) {
 			err = errTooManyWalks
 		}

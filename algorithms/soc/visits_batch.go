@@ -49,7 +49,11 @@ type spot struct {
 
 func newBatchVisits(j *visitsJob) *batchVisits {
 	n := j.g.Nodes()
-	return &batchVisits{visitsJob: j, cells: make([]cell, n*int(j.capacity+1)), asTarget: slices.Repeat([]float64{1}, n)}
+	return &batchVisits{
+		visitsJob: j,
+		cells:     make([]cell, n*int(j.capacity+1)),
+		asTarget:  slices.Repeat([]float64{1}, n),
+	}
 }
 
 func (b *batchVisits) add(_ context.Context, sources []int32, sum []float64) (int64, error) {

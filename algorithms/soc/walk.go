@@ -24,9 +24,10 @@ type Netting uint8
 
 // The nettings.
 const (
-	NetEdges   Netting = iota // Between two nodes, whatever the charges. It tends to Newman's measure as the capacity grows.
-	NetStates                 // Between two states only, as in the authors' formula.
-	NetNothing                // None, so a score is the expected number of interior visits.
+	// Between two nodes, whatever the charges. It tends to Newman's measure as the capacity grows.
+	NetEdges   Netting = iota
+	NetStates          // Between two states only, as in the authors' formula.
+	NetNothing         // None, so a score is the expected number of interior visits.
 )
 
 // RandomWalkOptions choose the pairs: each of the sources with each other node among the targets.
@@ -53,7 +54,8 @@ func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts Random
 	}
 	if err != nil {
 		return nil, err
-	} else if opts.Samples < 0 || opts.Samples > MaxSamples {
+	}
+	if opts.Samples < 0 || opts.Samples > MaxSamples {
 		return nil, fmt.Errorf("samples must be from 1 to %d", MaxSamples)
 	}
 	chosen := func(nodes []int32) []int32 {
@@ -62,7 +64,12 @@ func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts Random
 		}
 		return slices.Compact(slices.Sorted(slices.Values(nodes)))
 	}
-	job := &walkJob{network: net, netting: uint8(opts.Net), sources: chosen(opts.Sources), targets: chosen(opts.Targets)}
+	job := &walkJob{
+		network: net,
+		netting: uint8(opts.Net),
+		sources: chosen(opts.Sources),
+		targets: chosen(opts.Targets),
+	}
 	job.maxMemory = opts.MaxMemory / int64(r.Parallelism(len(job.targets)))
 	pairs, scale := len(job.sources)*len(job.targets), 1.0
 	for _, t := range job.targets {
@@ -72,7 +79,8 @@ func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts Random
 	}
 	if pairs == 0 {
 		return make([]float64, g.Nodes()), nil
-	} else if opts.Samples > 0 {
+	}
+	if opts.Samples > 0 {
 		if err := job.sample(ctx, opts.Samples, opts.Seed); err != nil {
 			return nil, err
 		}
@@ -110,7 +118,8 @@ func (j *walkJob) sample(ctx context.Context, count int, seed uint64) error {
 		if ctx.Err() != nil {
 			break
 		}
-		if slices.Sort(sources); len(sources) > 0 {
+		slices.Sort(sources)
+		if len(sources) > 0 {
 			j.sources, j.targets = append(j.sources, sources...), append(j.targets, targets[i])
 			j.starts = append(j.starts, int32(len(j.sources)))
 		}
@@ -136,8 +145,12 @@ func (j *walkJob) checkExactWork(ctx context.Context, pairs int) error {
 		arcs = len(c.heads)
 	}
 	if limit := int(maxExactWork) / max(1, arcs); systems > limit {
-		return fmt.Errorf("these %d pairs need %d linear systems, and the limit at this size is %d; estimate with samples=1000, or give source and target",
-			pairs, systems, limit)
+		return fmt.Errorf(
+			"these %d pairs need %d linear systems, and the limit at this size is %d; estimate with samples=1000, or give source and target",
+			pairs,
+			systems,
+			limit,
+		)
 	}
 	return nil
 }
@@ -171,7 +184,10 @@ func (j *walkJob) NewWorker() task.Worker {
 
 func (j *walkJob) addTarget(ctx context.Context, sources []int32, target int32, sum []float64) (int64, error) {
 	need, work := j.chargeNeeded([]goal{{target, 0}})
-	sources = slices.DeleteFunc(slices.Clone(sources), func(s int32) bool { return s == target || need[s] > j.capacity })
+	sources = slices.DeleteFunc(
+		slices.Clone(sources),
+		func(s int32) bool { return s == target || need[s] > j.capacity },
+	)
 	if len(sources) == 0 {
 		return work, nil
 	}
@@ -197,7 +213,8 @@ func (j *walkJob) addTarget(ctx context.Context, sources []int32, target int32, 
 		visits, err := solver.solve(ctx, f)
 		if err != nil {
 			return 0, err
-		} else if !isFinite(total(f)) {
+		}
+		if !isFinite(total(f)) {
 			return 0, errors.New("a walk would take more than 1e308 steps to reach its target")
 		}
 		work += visits

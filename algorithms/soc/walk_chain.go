@@ -29,7 +29,14 @@ func compareSpots(a, b spot) int {
 }
 
 // newChain leaves out the states with less charge than their node needs to reach the target.
-func newChain(ctx context.Context, net *network, sources []int32, target int32, need []int32, maxMemory int64) (*chain, error) {
+func newChain(
+	ctx context.Context,
+	net *network,
+	sources []int32,
+	target int32,
+	need []int32,
+	maxMemory int64,
+) (*chain, error) {
 	c, number := &chain{offsets: []int32{0}}, map[spot]int32{}
 	offsets, targets := net.g.Rows()
 	successors := func(at spot, use func(spot)) {
@@ -55,7 +62,8 @@ func newChain(ctx context.Context, net *network, sources []int32, target int32, 
 		if len(c.states) > maxChainStates || arcs > math.MaxInt32/2 || (maxMemory > 0 && bytes > maxMemory) {
 			return nil, fmt.Errorf("a random walk here has more than the limit of %d states (a node with a charge); "+
 				"lower the capacity, choose a larger energy_unit, or narrow the graph with nodes=", min(maxChainStates, len(c.states)-1))
-		} else if next%pollEvery == 0 && ctx.Err() != nil {
+		}
+		if next%pollEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		successors(c.states[next], discover)

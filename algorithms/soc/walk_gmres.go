@@ -88,7 +88,8 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 		}
 		if restart > 0 && size > max(1e-2*previous, 1e-9*walkers) && k.probe(ctx) {
 			return k.direct.solve(ctx, b)
-		} else if stalled && restart > 1 {
+		}
+		if stalled && restart > 1 {
 			break
 		}
 		steps := maxBasis
@@ -100,10 +101,13 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 		}
 		previous = size
 	}
-	if k.direct = factorise(ctx, k.chain, math.MaxInt); k.direct != nil || ctx.Err() != nil {
+	k.direct = factorise(ctx, k.chain, math.MaxInt)
+	if k.direct != nil || ctx.Err() != nil {
 		return k.direct.solve(ctx, b)
 	}
-	return 0, errors.New("the walks are too long for iteration to converge, and the graph too tangled to factorise; narrow it with nodes=")
+	return 0, errors.New(
+		"the walks are too long for iteration to converge, and the graph too tangled to factorise; narrow it with nodes=",
+	)
 }
 
 // probe tries, once, a factorisation of modest cost. Iteration is slow where walks
@@ -149,7 +153,8 @@ func (k *krylov) improve(ctx context.Context, y, residual []float64, size, enoug
 		cos, sin = append(cos, h[j]/length), append(sin, below/length)
 		h[j], columns = length, append(columns, h)
 		rhs = append(rhs, -sin[j]*rhs[j])
-		if rhs[j] *= cos[j]; below > 0 {
+		rhs[j] *= cos[j]
+		if below > 0 {
 			addScaled(vector(j+1), 1/below, w)
 		}
 	}

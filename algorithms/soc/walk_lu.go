@@ -56,7 +56,13 @@ type elimination struct {
 // factorise takes the pivot of least fill first (Markowitz). It returns nil if the work would pass the budget.
 func factorise(ctx context.Context, c *chain, budget int) factors {
 	n := len(c.states)
-	e := &elimination{out: make([][]entry, n), in: make([][]int32, n), inDegree: make([]int, n), absorbed: make([]float64, n), slot: make([]int32, n)}
+	e := &elimination{
+		out:      make([][]entry, n),
+		in:       make([][]int32, n),
+		inDegree: make([]int, n),
+		absorbed: make([]float64, n),
+		slot:     make([]int32, n),
+	}
 	var row []entry
 	for x := range int32(n) {
 		row = row[:0]

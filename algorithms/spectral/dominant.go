@@ -36,7 +36,13 @@ type block struct {
 // dominate finds the radius as the greatest over the strong components, in each
 // of which the Perron vector is unique and positive. The graph must have no arc
 // of zero weight. A start, if given, is a guess at the vectors.
-func dominate(ctx context.Context, r *task.Runner, g *graph.Graph, start []float64, tolerance float64) (*dominance, error) {
+func dominate(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	start []float64,
+	tolerance float64,
+) (*dominance, error) {
 	component, count := g.StrongComponents()
 	d := &dominance{component: component, vectors: make([]float64, g.Nodes())}
 	blocks, order := blocksOf(g.Reverse(), component, count)
@@ -124,7 +130,8 @@ func (s *blockSolver) solve(ctx context.Context, b block, x []float64) (radius f
 	for i := range x {
 		x[i] += stir / math.Sqrt(float64(len(x)))
 	}
-	if normalize(x); b.least == b.most {
+	normalize(x)
+	if b.least == b.most {
 		return b.most, nil
 	}
 	defer clear(s.input[b.first:b.end])
@@ -196,7 +203,8 @@ func radiusTolerance(g *graph.Graph) float64 {
 func isSymmetric(g *graph.Graph) bool {
 	offsets, targets := g.Rows()
 	backOffsets, backTargets := g.Reverse().Rows()
-	return !g.Directed() || (slices.Equal(offsets, backOffsets) && slices.Equal(targets, backTargets) && slices.Equal(g.Weights(), g.Reverse().Weights()))
+	return !g.Directed() ||
+		(slices.Equal(offsets, backOffsets) && slices.Equal(targets, backTargets) && slices.Equal(g.Weights(), g.Reverse().Weights()))
 }
 
 // Radius returns the spectral radius of the adjacency matrix, to about 12 digits. It is 0 if the graph has no cycle.

@@ -35,7 +35,12 @@ type Eigenvector struct {
 }
 
 // NewEigenvector computes the vector afresh.
-func NewEigenvector(ctx context.Context, r *task.Runner, g *graph.Graph, opts EigenvectorOptions) (*Eigenvector, error) {
+func NewEigenvector(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	opts EigenvectorOptions,
+) (*Eigenvector, error) {
 	e := new(Eigenvector)
 	return e, e.solve(ctx, r, g, opts)
 }
@@ -73,7 +78,11 @@ func (e *Eigenvector) Leaders() int { return int(e.leaders) }
 
 // Fields implements [state.Holder].
 func (e *Eigenvector) Fields() []state.Field {
-	return []state.Field{state.Slice("vector", &e.vector), state.Value("radius", &e.radius), state.Value("leaders", &e.leaders)}
+	return []state.Field{
+		state.Slice("vector", &e.vector),
+		state.Value("radius", &e.radius),
+		state.Value("leaders", &e.leaders),
+	}
 }
 
 func (e *Eigenvector) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts EigenvectorOptions) error {
@@ -81,14 +90,16 @@ func (e *Eigenvector) solve(ctx context.Context, r *task.Runner, g *graph.Graph,
 		*e = Eigenvector{}
 		return nil
 	}
-	if g = withoutZeros(g); opts.HITS {
+	g = withoutZeros(g)
+	if opts.HITS {
 		g = hubsToAuthorities(g)
 	}
 	// The margin is for what later steps add to the error: scaling halves, and spreading downstream.
 	d, err := dominate(ctx, r, g, e.vector, opts.Tolerance/16)
 	if err != nil {
 		return err
-	} else if d.radius == 0 {
+	}
+	if d.radius == 0 {
 		return ErrNoCycle
 	}
 
@@ -126,7 +137,8 @@ func reachedFrom(g *graph.Graph, component, starts []int32) []bool {
 	}
 	var stack []int32
 	for v, c := range component {
-		if _, visited[v] = slices.BinarySearch(starts, c); visited[v] {
+		_, visited[v] = slices.BinarySearch(starts, c)
+		if visited[v] {
 			stack = append(stack, int32(v))
 		}
 	}
@@ -146,7 +158,13 @@ func reachedFrom(g *graph.Graph, component, starts []int32) []bool {
 }
 
 // spread fills in the nodes downstream of the leaders, where x = (inflow + A'x) / radius has one solution.
-func (e *Eigenvector) spread(ctx context.Context, r *task.Runner, g *graph.Graph, downstream []int32, tolerance float64) error {
+func (e *Eigenvector) spread(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	downstream []int32,
+	tolerance float64,
+) error {
 	if len(downstream) == 0 {
 		return nil
 	}

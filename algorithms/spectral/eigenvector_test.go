@@ -16,7 +16,8 @@ import (
 func arriving(g *graph.Graph, x []float64) []float64 {
 	y := make([]float64, len(x))
 	for _, e := range g.All() {
-		if y[e.To] += e.Weight * x[e.From]; !g.Directed() && e.From != e.To {
+		y[e.To] += e.Weight * x[e.From]
+		if !g.Directed() && e.From != e.To {
 			y[e.From] += e.Weight * x[e.To]
 		}
 	}
@@ -77,7 +78,8 @@ func TestEigenvectorMeetsItsDefinitionAndResumes(t *testing.T) {
 				radius := slowRadius(matrix)
 				if radius == 0 && errors.Is(err, ErrNoCycle) {
 					break
-				} else if err != nil || math.Abs(e.Radius()-radius) > 1e-9*radius || slices.Min(e.Scores()) < 0 {
+				}
+				if err != nil || math.Abs(e.Radius()-radius) > 1e-9*radius || slices.Min(e.Scores()) < 0 {
 					t.Fatalf("radius %v, want %v; %v", e.Radius(), radius, err)
 				}
 				testgraph.Agree(t, arriving(matrix, e.Scores()), scaled(e.Scores(), radius), 1e-9)
@@ -99,7 +101,8 @@ func TestEigenvectorOfALongPath(t *testing.T) {
 	var edges []graph.Edge
 	want := make([]float64, n)
 	for v := range int32(n) {
-		if want[v] = math.Sqrt(2.0/(n+1)) * math.Sin(float64(v+1)*math.Pi/(n+1)); v > 0 {
+		want[v] = math.Sqrt(2.0/(n+1)) * math.Sin(float64(v+1)*math.Pi/(n+1))
+		if v > 0 {
 			edges = append(edges, graph.Edge{From: v - 1, To: v})
 		}
 	}
@@ -129,7 +132,11 @@ func TestWarmStartNoticesADistantRival(t *testing.T) {
 					case u != v && min(u, v) >= 55:
 						edges = append(edges, graph.Edge{From: u, To: v, Weight: 5})
 					case u == v+1:
-						edges = append(edges, graph.Edge{From: u, To: v, Weight: 1}, graph.Edge{From: v, To: u, Weight: 0.5})
+						edges = append(
+							edges,
+							graph.Edge{From: u, To: v, Weight: 1},
+							graph.Edge{From: v, To: u, Weight: 0.5},
+						)
 					}
 				}
 			}
@@ -149,14 +156,23 @@ func TestWarmStartNoticesADistantRival(t *testing.T) {
 func TestKatzSumsWalksAndResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for i := range testgraph.Trials(80) {
-			g, opts := testgraph.Random(rng, kind, 14, summed), KatzOptions{Alpha: []float64{0, 0.05, 0.3}[i%3], Tolerance: 1e-9}
+			g, opts := testgraph.Random(
+				rng,
+				kind,
+				14,
+				summed,
+			), KatzOptions{
+				Alpha:     []float64{0, 0.05, 0.3}[i%3],
+				Tolerance: 1e-9,
+			}
 			k, err := NewKatz(t.Context(), new(task.Runner), g, opts)
 			for range 4 {
 				alpha, radius := opts.Alpha, slowRadius(g)
 				if alpha == 0 {
 					alpha = DefaultAlpha(radius)
 				}
-				if diverges := alpha*radius > 1-1e-10; diverges != (err != nil) {
+				diverges := alpha*radius > 1-1e-10
+				if diverges != (err != nil) {
 					t.Fatalf("alpha %v and radius %v gave %v", alpha, radius, err)
 				} else if diverges {
 					break

@@ -33,7 +33,8 @@ func (e *extrapolator) after(x []float64, excess, rate float64) bool {
 		e.held++
 		return false
 	}
-	if e.stopped = e.excess > 0 && excess >= e.excess; e.stopped {
+	e.stopped = e.excess > 0 && excess >= e.excess
+	if e.stopped {
 		return false
 	}
 	e.held, e.excess = 0, excess

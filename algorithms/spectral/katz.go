@@ -69,14 +69,22 @@ func (k *Katz) chooseAlpha(ctx context.Context, r *task.Runner, g *graph.Graph, 
 	}
 	d, err := dominate(ctx, r, withoutZeros(g), k.perron, radiusTolerance(g))
 	if err != nil {
-		return 0, fmt.Errorf("finding the spectral radius: %w; an alpha below 1/(the greatest degree) does without it", err)
+		return 0, fmt.Errorf(
+			"finding the spectral radius: %w; an alpha below 1/(the greatest degree) does without it",
+			err,
+		)
 	}
-	switch k.perron = d.vectors; {
+	k.perron = d.vectors
+	switch {
 	case opts.Alpha == 0:
 		return DefaultAlpha(d.radius), nil
 	case opts.Alpha*d.radius >= 1-tiedRadius:
-		return 0, fmt.Errorf("alpha %g makes the sum diverge: it must be below 1/%.6g = %.6g, one over the spectral radius",
-			opts.Alpha, d.radius, 1/d.radius)
+		return 0, fmt.Errorf(
+			"alpha %g makes the sum diverge: it must be below 1/%.6g = %.6g, one over the spectral radius",
+			opts.Alpha,
+			d.radius,
+			1/d.radius,
+		)
 	}
 	return opts.Alpha, nil
 }

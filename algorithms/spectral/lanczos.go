@@ -36,7 +36,8 @@ func lanczos(multiply operator, x []float64, tolerance float64, report func(floa
 	})
 	if err != nil {
 		return 0, err
-	} else if coefficients == nil {
+	}
+	if coefficients == nil {
 		return 0, errSlowEigenvector
 	}
 
@@ -76,7 +77,8 @@ func krylov(multiply operator, start []float64, visit func(q []float64, alpha, b
 		for i := range next {
 			next[i] -= alpha * q[i]
 		}
-		if beta = normalize(next); !visit(q, alpha, beta) {
+		beta = normalize(next)
+		if !visit(q, alpha, beta) {
 			return nil
 		}
 	}

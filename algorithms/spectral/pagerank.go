@@ -100,7 +100,13 @@ func shares(x []float64) []float64 {
 // PowerSteps returns PageRank as it stands after exactly the given number of
 // power steps from the uniform vector, which is how LDBC Graphalytics defines
 // it. The tolerance plays no part.
-func PowerSteps(ctx context.Context, r *task.Runner, g *graph.Graph, opts PageRankOptions, steps int) (*PageRank, error) {
+func PowerSteps(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	opts PageRankOptions,
+	steps int,
+) (*PageRank, error) {
 	n := g.Nodes()
 	p := &PageRank{estimate{x: slices.Repeat([]float64{1 / float64(n)}, n), residual: make([]float64, n)}}
 	w := newSweeper(p.system(r, g, opts))

@@ -53,7 +53,10 @@ func TestPageRankKeepsItsErrorBound(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for i := range testgraph.Trials(120) {
 			g := testgraph.Random(rng, kind, 60, summed)
-			opts := PageRankOptions{Damping: []float64{0.85, 0, 0.5, 0.95}[i%4], Tolerance: []float64{1e-3, 1e-6, 1e-12}[i%3]}
+			opts := PageRankOptions{
+				Damping:   []float64{0.85, 0, 0.5, 0.95}[i%4],
+				Tolerance: []float64{1e-3, 1e-6, 1e-12}[i%3],
+			}
 			if i%5 == 0 {
 				opts.Sources = []int32{0}
 			}
@@ -92,10 +95,21 @@ func TestPowerSteps(t *testing.T) {
 
 func TestPageRankIgnoresThreads(t *testing.T) {
 	const n = 100_000
-	g := graph.New(graph.Kind{}, n, testgraph.Edges(rand.New(rand.NewPCG(1, 1)), n, waves*chunkArcs*6/10)).Simplify(summed)
+	g := graph.New(
+		graph.Kind{},
+		n,
+		testgraph.Edges(rand.New(rand.NewPCG(1, 1)), n, waves*chunkArcs*6/10),
+	).Simplify(
+		summed,
+	)
 	var scores [2][]float64
 	for i, threads := range []int{1, 3} {
-		p, err := NewPageRank(t.Context(), &task.Runner{Threads: threads}, g, PageRankOptions{Damping: 0.85, Tolerance: 1e-2})
+		p, err := NewPageRank(
+			t.Context(),
+			&task.Runner{Threads: threads},
+			g,
+			PageRankOptions{Damping: 0.85, Tolerance: 1e-2},
+		)
 		if err != nil {
 			t.Fatal(err)
 		}

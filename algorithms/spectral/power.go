@@ -6,14 +6,22 @@ import (
 	"slices"
 )
 
-var errSlowEigenvector = errors.New("the leading eigenvalue is too close to the next to be told from it in reasonable time")
+var errSlowEigenvector = errors.New(
+	"the leading eigenvalue is too close to the next to be told from it in reasonable time",
+)
 
 // powerMethod turns x into the Perron vector of an irreducible matrix A, and returns its eigenvalue.
 //
 // It repeats x = Ax + (lambda/2) x; the shift keeps a periodic graph from going
 // round for ever. If x moves by d in a window of steps, and by q times less in
 // each window than the last, it has d q/(1-q) still to go.
-func powerMethod(multiply operator, x []float64, tolerance float64, maxSteps int, report func(float64)) (float64, error) {
+func powerMethod(
+	multiply operator,
+	x []float64,
+	tolerance float64,
+	maxSteps int,
+	report func(float64),
+) (float64, error) {
 	const window = 6
 	product, earlier := make([]float64, len(x)), slices.Clone(x)
 	lastMove, lastRate := 0.0, 1.0
@@ -25,7 +33,8 @@ func powerMethod(multiply operator, x []float64, tolerance float64, maxSteps int
 		for i := range x {
 			x[i] = product[i] + value/2*x[i]
 		}
-		if normalize(x); step%window != 0 {
+		normalize(x)
+		if step%window != 0 {
 			continue
 		}
 		for i := range earlier {

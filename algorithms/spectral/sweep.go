@@ -33,7 +33,13 @@ type sweeper struct {
 
 func newSweeper(s *system) *sweeper {
 	n := s.g.Nodes()
-	w := &sweeper{system: s, in: s.g.Reverse(), gains: make([]float64, n), relax: make([]float64, n), shares: make([]float64, n)}
+	w := &sweeper{
+		system: s,
+		in:     s.g.Reverse(),
+		gains:  make([]float64, n),
+		relax:  make([]float64, n),
+		shares: make([]float64, n),
+	}
 	for v := range int32(n) {
 		w.gains[v] = s.gain(s.g, v)
 		w.relax[v] = 1 / (1 - w.gains[v]*s.loop(v))
@@ -154,7 +160,8 @@ func (w *sweeper) solve(ctx context.Context) error {
 		}
 		// Plain sweeps always converge; balancing is kept only while it is seen to.
 		rate := min(1, excess/previous)
-		if balancing = balancing && (rate < 1 || sweeps < 3); balancing {
+		balancing = balancing && (rate < 1 || sweeps < 3)
+		if balancing {
 			w.balance()
 		}
 		if sweeps == 0 {
@@ -170,7 +177,8 @@ func (w *sweeper) solve(ctx context.Context) error {
 		} else if excess < first {
 			w.runner.Report(math.Log(first/excess) / math.Log(first))
 		}
-		if previous = excess; leaps.after(w.x, excess, rate) {
+		previous = excess
+		if leaps.after(w.x, excess, rate) {
 			for v, x := range w.x {
 				w.shares[v] = w.gains[v] * x
 			}

@@ -114,7 +114,8 @@ func (s *system) resume(ctx context.Context, d *graph.Delta, arrival float64) er
 	s.x, s.residual = graph.Narrow(d, s.x), graph.Narrow(d, s.residual)
 
 	done, err := s.push(ctx)
-	if s.mends++; err != nil || (done && s.mends <= maxMends) {
+	s.mends++
+	if err != nil || (done && s.mends <= maxMends) {
 		return err
 	}
 	sweeper := newSweeper(s)

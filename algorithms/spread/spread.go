@@ -39,7 +39,12 @@ func Seeds(ctx context.Context, r *task.Runner, g *graph.Graph, opts SeedOptions
 	if !opts.PerCommunity {
 		return topNodes(ctx, r, g, opts.Measure, opts.Count)
 	}
-	group, err := community.GirvanNewman(ctx, r, g, community.GirvanNewmanOptions{Measure: opts.Measure, Communities: opts.Count, MaxHours: opts.MaxHours})
+	group, err := community.GirvanNewman(
+		ctx,
+		r,
+		g,
+		community.GirvanNewmanOptions{Measure: opts.Measure, Communities: opts.Count, MaxHours: opts.MaxHours},
+	)
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +73,13 @@ func checkCount(g *graph.Graph, count int) error {
 	return nil
 }
 
-func topNodes(ctx context.Context, r *task.Runner, g *graph.Graph, measure community.Measure, count int) ([]int32, error) {
+func topNodes(
+	ctx context.Context,
+	r *task.Runner,
+	g *graph.Graph,
+	measure community.Measure,
+	count int,
+) ([]int32, error) {
 	scores, err := measure.Nodes(ctx, r, g)
 	if err != nil {
 		return nil, err

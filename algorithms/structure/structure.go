@@ -38,7 +38,8 @@ func Cores(r *task.Runner, g *graph.Graph) ([]int32, error) {
 		for i := 0; i < len(peeled); i++ {
 			for _, u := range g.Out(peeled[i]) {
 				if count[u] > k {
-					if count[u]--; count[u] == k {
+					count[u]--
+					if count[u] == k {
 						peeled = append(peeled, u)
 					}
 				}
@@ -63,7 +64,8 @@ func Clustering(ctx context.Context, r *task.Runner, g *graph.Graph) ([]float64,
 	among, arcsTo := make([]float64, g.Nodes()), make([]int32, g.Nodes())
 	for u, ties := range upward {
 		if u%1024 == 0 {
-			if r.Report(float64(u) / float64(len(upward))); ctx.Err() != nil {
+			r.Report(float64(u) / float64(len(upward)))
+			if ctx.Err() != nil {
 				return nil, ctx.Err()
 			}
 		}
@@ -115,7 +117,8 @@ func orient(g *graph.Graph) (upward [][]tie, degree []float64) {
 				if arcs[v] == 0 {
 					continue
 				}
-				if degree[u]++; size(u) < size(v) || (size(u) == size(v) && u < v) {
+				degree[u]++
+				if size(u) < size(v) || (size(u) == size(v) && u < v) {
 					upward[u] = append(upward[u], tie{v, arcs[v]})
 				}
 				arcs[v] = 0

@@ -97,7 +97,12 @@ func (o *outcome) fields() []state.Field {
 func (r *Runner) ship(ctx context.Context, job Portable) ([]float64, error) {
 	total, parcels, merged := make([]float64, job.Width()), parcelsOf(job), 0
 	piecewise, _ := job.(Piecewise)
-	shipment := Shipment{Kind: job.Kind(), View: job.View(), Input: state.Marshal(job.Fields()), Parcels: parcels.count()}
+	shipment := Shipment{
+		Kind:    job.Kind(),
+		View:    job.View(),
+		Input:   state.Marshal(job.Fields()),
+		Parcels: parcels.count(),
+	}
 	release, err := r.Cluster.Run(ctx, shipment, func(data []byte) error {
 		var o outcome
 		first, end := parcels.span(merged)
@@ -106,7 +111,8 @@ func (r *Runner) ship(ctx context.Context, job Portable) ([]float64, error) {
 		}
 		if err := state.Unmarshal(data, o.fields()); err != nil {
 			return err
-		} else if len(o.sum) != len(total) {
+		}
+		if len(o.sum) != len(total) {
 			return fmt.Errorf("a sum of %d values came back for one of %d", len(o.sum), len(total))
 		}
 		for i, piece := range o.pieces {

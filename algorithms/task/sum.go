@@ -83,7 +83,8 @@ func (m *merger) deliver(task int, share []float64, report func()) {
 		} else {
 			m.spare = append(m.spare, pour(m.parcel, share))
 		}
-		if m.merged++; m.merged%m.parcels.size == 0 || m.merged == m.parcels.tasks {
+		m.merged++
+		if m.merged%m.parcels.size == 0 || m.merged == m.parcels.tasks {
 			m.spare, m.parcel = append(m.spare, pour(m.total, m.parcel)), nil
 		}
 	}

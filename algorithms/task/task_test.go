@@ -31,7 +31,8 @@ func (s *series) Fields() []state.Field {
 
 func (s *series) NewWorker() task.Worker {
 	return func(_ context.Context, t int, sum []float64) (int64, error) {
-		if sum[0], sum[1] = sum[0]+1, sum[1]+1/float64(t+1); int64(t) == s.faulty {
+		sum[0], sum[1] = sum[0]+1, sum[1]+1/float64(t+1)
+		if int64(t) == s.faulty {
 			sum[t]++
 		}
 		return 1, nil
@@ -56,7 +57,8 @@ func TestEveryTaskCountsOnceWhateverTheParcels(t *testing.T) {
 func TestPanicBecomesAnError(t *testing.T) {
 	for _, r := range []*task.Runner{{Threads: 1}, {Threads: 4}, {Cluster: new(testgraph.Cluster)}} {
 		_, err := r.Sum(t.Context(), &series{testgraph.Grid(2), 100, 7})
-		if err == nil || !strings.Contains(err.Error(), "panicked at task_test.go:") || !strings.Contains(err.Error(), "index out of range [7]") {
+		if err == nil || !strings.Contains(err.Error(), "panicked at task_test.go:") ||
+			!strings.Contains(err.Error(), "index out of range [7]") {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -93,7 +95,8 @@ func TestDamagedViewIsRefusedOrSafeToWalk(t *testing.T) {
 	for range 2000 {
 		data := graph.Marshal(testgraph.Grid(4).Reweigh(func(float64) float64 { return 2 }))
 		data[rng.IntN(len(data))] ^= 1 << rng.IntN(8)
-		if g, err := graph.Unmarshal(data); err != nil {
+		g, err := graph.Unmarshal(data)
+		if err != nil {
 			refused++
 		} else {
 			for _, e := range g.All() {

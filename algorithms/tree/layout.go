@@ -22,7 +22,8 @@ func breadthFirst(g *graph.Graph) (laidOut *graph.Graph, origin []int32) {
 				origin = append(origin, 0)
 			}
 			for arc, end := g.Span(order[head]); arc < end; arc++ {
-				if v := targets[arc]; seen[v] {
+				v := targets[arc]
+				if seen[v] {
 					origin[row] = arc
 				} else {
 					edges = append(edges, graph.Edge{From: int32(head), To: int32(len(order))})

@@ -20,7 +20,8 @@ type Oriented struct {
 	cost   lockstep.Cost
 }
 
-// NewOriented runs the rule from zero. Of the options only MaxRounds applies. A graph of another kind is a [*CycleError].
+// NewOriented runs the rule from zero. Of the options only MaxRounds applies. A
+// graph of another kind is a [*CycleError].
 func NewOriented(ctx context.Context, r *task.Runner, g *graph.Graph, opts Options) (o *Oriented, err error) {
 	g = lockstep.Simple(g)
 	if err := checkForest(g); err != nil {

@@ -82,7 +82,13 @@ func newNetwork(r *task.Runner, g *graph.Graph, opts Options) *network {
 // apply runs one round of a rule, and returns how many values moved.
 func (n *network) apply(ctx context.Context, r rule) (int64, error) {
 	spread := func(act func(r *rule, first, end int32) int64) (int64, error) {
-		return lockstep.Spread(ctx, n.runner, len(n.totals), nodesPerBlock, func(first, end int32) int64 { return act(&r, first, end) })
+		return lockstep.Spread(
+			ctx,
+			n.runner,
+			len(n.totals),
+			nodesPerBlock,
+			func(first, end int32) int64 { return act(&r, first, end) },
+		)
 	}
 	if _, err := spread(n.offer); err != nil {
 		return 0, err
@@ -112,7 +118,10 @@ func (n *network) offer(r *rule, first, end int32) int64 {
 func (n *network) accept(r *rule, first, end int32) (moved int64) {
 	for i := first; i < end; i++ {
 		for ij := n.offsets[i]; ij < n.offsets[i+1]; ij++ {
-			if residual := r.factor*(r.ownTerm(ij)+n.offers[n.back[ij]]) - r.values[ij]; r.exceeds(residual, n.totals[i]) {
+			if residual := r.factor*(r.ownTerm(ij)+n.offers[n.back[ij]]) - r.values[ij]; r.exceeds(
+				residual,
+				n.totals[i],
+			) {
 				r.values[ij] += n.step * residual
 				moved++
 			}
@@ -155,7 +164,8 @@ func (n *network) descend(r *rule) (moved int64) {
 			r.values[ij] += move
 			n.totals[i] += move
 			inward += c * siblings * move
-			if settled = settled && !r.exceeds(own, n.totals[i]); move != 0 {
+			settled = settled && !r.exceeds(own, n.totals[i])
+			if move != 0 {
 				moved++
 			}
 		}
@@ -177,7 +187,8 @@ func (n *network) countDown(x []float64) (moved int64) {
 		}
 		for ij := n.offsets[i]; ij < n.offsets[i+1]; ij++ {
 			count := 1 + n.offers[n.back[ij]]
-			if n.ready[ij] = open == 0 || (open == 1 && !n.flags[ij]); n.ready[ij] {
+			n.ready[ij] = open == 0 || (open == 1 && !n.flags[ij])
+			if n.ready[ij] {
 				count = n.others[i] - (total - x[ij])
 			}
 			if count != x[ij] {

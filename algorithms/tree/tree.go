@@ -127,7 +127,8 @@ func (b *Branches) needed(m Measure) []*[]float64 {
 func (b *Branches) run(ctx context.Context, r *task.Runner, g *graph.Graph, opts Options) (err error) {
 	if g.Directed() {
 		return errors.New("the tree rules need an undirected graph")
-	} else if err := checkForest(g); err != nil {
+	}
+	if err := checkForest(g); err != nil {
 		return err
 	}
 	g, origin := breadthFirst(g)

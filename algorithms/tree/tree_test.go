@@ -41,7 +41,9 @@ func TestAnyStartIsExactWithinTheBoundOnRounds(t *testing.T) {
 			diameter, closeness[v] = max(diameter, int64(slices.Max(distances))), float64(g.Nodes()-1)/sum(distances)
 		}
 		betweenness := must(paths.NewBetweenness(t.Context(), r, g, paths.BetweennessOptions{})).Scores()
-		exponential := must(paths.NewCloseness(t.Context(), r, g, paths.ClosenessOptions{Term: paths.Exponential, Base: 3})).Sums()
+		exponential := must(
+			paths.NewCloseness(t.Context(), r, g, paths.ClosenessOptions{Term: paths.Exponential, Base: 3}),
+		).Sums()
 		for _, c := range []struct {
 			opts   Options
 			rounds int64

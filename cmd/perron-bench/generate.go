@@ -60,14 +60,21 @@ func (g generated) draws(stream uint64) iter.Seq[arc] {
 func (g generated) arcs() []arc {
 	arcs := make([]arc, 0, g.edges+g.edges/8)
 	for a := range g.draws(0) {
-		if arcs = append(arcs, a); len(arcs) == cap(arcs) {
+		arcs = append(arcs, a)
+		if len(arcs) == cap(arcs) {
 			slices.Sort(arcs)
-			if arcs = slices.Compact(arcs); len(arcs) >= g.edges {
+			arcs = slices.Compact(arcs)
+			if len(arcs) >= g.edges {
 				break
 			}
 		}
 	}
-	rand.New(rand.NewPCG(g.seed, math.MaxUint64)).Shuffle(len(arcs), func(i, j int) { arcs[i], arcs[j] = arcs[j], arcs[i] })
+	rand.New(
+		rand.NewPCG(g.seed, math.MaxUint64),
+	).Shuffle(
+		len(arcs),
+		func(i, j int) { arcs[i], arcs[j] = arcs[j], arcs[i] },
+	)
 	return arcs[:g.edges]
 }
 

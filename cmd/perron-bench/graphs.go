@@ -71,7 +71,12 @@ func (b *bench) with(ctx context.Context, g graphFile, use func(loaded) error) e
 	if err != nil {
 		return err
 	}
-	if _, err = ingest.Load(ctx, s, []ingest.Input{ingest.File(path)}, ingest.LoadOptions{Undirected: g.undirected}); err == nil {
+	if _, err = ingest.Load(
+		ctx,
+		s,
+		[]ingest.Input{ingest.File(path)},
+		ingest.LoadOptions{Undirected: g.undirected},
+	); err == nil {
 		err = use(loaded{s, procedures.New(s, procedures.Options{Threads: 1})})
 	}
 	return errors.Join(err, s.Close())
@@ -87,7 +92,8 @@ func (l loaded) call(ctx context.Context, call string, top int) (*procedures.Res
 		for item := range strings.SplitSeq(text, ",") {
 			items = append(items, procedures.Text(item))
 		}
-		if request.Arguments[name] = procedures.List(items...); len(items) == 1 {
+		request.Arguments[name] = procedures.List(items...)
+		if len(items) == 1 {
 			request.Arguments[name] = items[0]
 		}
 	}

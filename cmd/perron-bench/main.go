@@ -31,7 +31,8 @@ var suites = map[string]func(context.Context, *bench) error{}
 func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
 	err := run(ctx)
-	if stop(); err != nil {
+	stop()
+	if err != nil {
 		fmt.Fprintln(os.Stderr, "perron-bench:", err)
 		os.Exit(1)
 	}
@@ -40,7 +41,12 @@ func main() {
 func run(ctx context.Context) (err error) {
 	b, all := new(bench), slices.Sorted(maps.Keys(suites))
 	flag.StringVar(&b.data, "data", os.Getenv("PERRON_DATA"), "the `folder` of public graphs")
-	flag.StringVar(&b.python, "python", cmp.Or(os.Getenv("PERRON_PYTHON"), "python3"), "a Python `interpreter` that has igraph")
+	flag.StringVar(
+		&b.python,
+		"python",
+		cmp.Or(os.Getenv("PERRON_PYTHON"), "python3"),
+		"a Python `interpreter` that has igraph",
+	)
 	flag.IntVar(&b.rounds, "rounds", 3, "time each side this often, in turn, and keep the best")
 	only := flag.String("only", "", "measure only the rows whose work and graph match this `regexp`")
 	profile := flag.String("cpuprofile", "", "write a profile of this process to a `file`")
@@ -48,7 +54,8 @@ func run(ctx context.Context) (err error) {
 		fmt.Fprintf(os.Stderr, "usage: perron-bench [flags] [SUITE...]\nsuites: %s\n", strings.Join(all, ", "))
 		flag.PrintDefaults()
 	}
-	if flag.Parse(); b.data == "" || b.rounds < 1 {
+	flag.Parse()
+	if b.data == "" || b.rounds < 1 {
 		return errors.New("-data or $PERRON_DATA must name the folder of public graphs, and -rounds be at least 1")
 	}
 	if b.only, err = regexp.Compile(*only); err != nil {
@@ -82,7 +89,14 @@ func run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	fmt.Printf("%s, %s/%s, %d cores, PERRON_SIMD=%s\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), set)
+	fmt.Printf(
+		"%s, %s/%s, %d cores, PERRON_SIMD=%s\n",
+		runtime.Version(),
+		runtime.GOOS,
+		runtime.GOARCH,
+		runtime.NumCPU(),
+		set,
+	)
 	for _, name := range chosen {
 		fmt.Printf("\n## %s\n", name)
 		if err := suites[name](ctx, b); err != nil {

@@ -92,7 +92,9 @@ func gonumPathCall(procedure string, g *graph.Graph) (call func() map[int64]floa
 	for u := range int32(g.Nodes()) {
 		first, _ := g.Span(u)
 		for i, v := range g.Out(u) {
-			reversed.SetWeightedEdge(simple.WeightedEdge{F: simple.Node(v), T: simple.Node(u), W: g.Weight(first + int32(i))})
+			reversed.SetWeightedEdge(
+				simple.WeightedEdge{F: simple.Node(v), T: simple.Node(u), W: g.Weight(first + int32(i))},
+			)
 		}
 	}
 	var all path.AllShortest
@@ -100,7 +102,8 @@ func gonumPathCall(procedure string, g *graph.Graph) (call func() map[int64]floa
 		if procedure == "betweenness" && !g.Weighted() {
 			return network.Betweenness(reversed)
 		}
-		switch all = path.DijkstraAllPaths(reversed); procedure {
+		all = path.DijkstraAllPaths(reversed)
+		switch procedure {
 		case "betweenness":
 			return network.BetweennessWeighted(reversed, all)
 		case "closeness":

@@ -24,7 +24,16 @@ func benchCluster(ctx context.Context, b *bench) error {
 			return err
 		}
 	}
-	printHeader("Work", "Graph", "Parcels", "View and input", "Sent for each", "Computing, each", "All else, each", "Edge visits a second")
+	printHeader(
+		"Work",
+		"Graph",
+		"Parcels",
+		"View and input",
+		"Sent for each",
+		"Computing, each",
+		"All else, each",
+		"Edge visits a second",
+	)
 	graphs := []graphFile{enron}
 	if b.only.String() != "" { // It takes minutes, so -only must ask for it.
 		graphs = append(graphs, slashdot)
@@ -84,8 +93,24 @@ func benchWorkers(ctx context.Context, b *bench, g graphFile) error {
 		return err
 	}
 	printHeader("Work", "Graph", "On", "Takes", "Against", "Which takes", "Ratio (target)")
-	printRow("betweenness", g.String(), "one worker", duration(seconds[1]), "one local thread", duration(seconds[0]), atMost(seconds[1]/seconds[0], 1.15))
-	printRow("betweenness", g.String(), "two workers", duration(seconds[2]), "one worker", duration(seconds[1]), atLeast(seconds[1]/seconds[2], 1.7))
+	printRow(
+		"betweenness",
+		g.String(),
+		"one worker",
+		duration(seconds[1]),
+		"one local thread",
+		duration(seconds[0]),
+		atMost(seconds[1]/seconds[0], 1.15),
+	)
+	printRow(
+		"betweenness",
+		g.String(),
+		"two workers",
+		duration(seconds[2]),
+		"one worker",
+		duration(seconds[1]),
+		atLeast(seconds[1]/seconds[2], 1.7),
+	)
 	return nil
 }
 
@@ -128,10 +153,19 @@ func benchParcels(ctx context.Context, b *bench, g graphFile, l loaded) error {
 		worker.Go(func() error {
 			return client.Work(working, 1, func(r cluster.Report) {
 				total.Parcels, total.Received, total.Sent = total.Parcels+1, total.Received+r.Received, total.Sent+r.Sent
-				total.Computing, total.Elapsed, total.Err = total.Computing+r.Computing, total.Elapsed+r.Elapsed, errors.Join(total.Err, r.Err)
+				total.Computing, total.Elapsed, total.Err = total.Computing+r.Computing, total.Elapsed+r.Elapsed, errors.Join(
+					total.Err,
+					r.Err,
+				)
 			})
 		})
-		result, err = procedures.New(l.store, procedures.Options{Cluster: client}).Call(ctx, procedures.Request{Procedure: "betweenness", Top: 1})
+		result, err = procedures.New(
+			l.store,
+			procedures.Options{Cluster: client},
+		).Call(
+			ctx,
+			procedures.Request{Procedure: "betweenness", Top: 1},
+		)
 		stop()
 		return errors.Join(err, worker.Wait())
 	})
@@ -139,9 +173,15 @@ func benchParcels(ctx context.Context, b *bench, g graphFile, l loaded) error {
 		return err
 	}
 	each := func(seconds float64) string { return duration(seconds / float64(total.Parcels)) }
-	printRow("betweenness", fmt.Sprintf("%v, %d nodes, %d edges", g, result.Meta.Nodes, result.Meta.Edges), strconv.Itoa(total.Parcels),
-		humanize.Bytes(uint64(total.Received)), humanize.Bytes(uint64(total.Sent/total.Parcels)),
-		each(total.Computing.Seconds()), each((total.Elapsed - total.Computing).Seconds()),
-		figure(float64(result.Meta.Work)/total.Computing.Seconds()/1e9)+" billion")
+	printRow(
+		"betweenness",
+		fmt.Sprintf("%v, %d nodes, %d edges", g, result.Meta.Nodes, result.Meta.Edges),
+		strconv.Itoa(total.Parcels),
+		humanize.Bytes(uint64(total.Received)),
+		humanize.Bytes(uint64(total.Sent/total.Parcels)),
+		each(total.Computing.Seconds()),
+		each((total.Elapsed - total.Computing).Seconds()),
+		figure(float64(result.Meta.Work)/total.Computing.Seconds()/1e9)+" billion",
+	)
 	return nil
 }

@@ -17,8 +17,17 @@ const leidenUpdates = 1000
 
 func benchCommunities(ctx context.Context, b *bench) error {
 	defer oneThread()()
-	printHeader("Graph", "Leiden", "igraph, call alone", "Ratio (target)", "Modularity, Perron - igraph (target)",
-		"Resumed, median", "Ratio (target)", "Updates after which 99% of nodes keep their id", "Modularity after 1,000 updates / fresh (target)")
+	printHeader(
+		"Graph",
+		"Leiden",
+		"igraph, call alone",
+		"Ratio (target)",
+		"Modularity, Perron - igraph (target)",
+		"Resumed, median",
+		"Ratio (target)",
+		"Updates after which 99% of nodes keep their id",
+		"Modularity after 1,000 updates / fresh (target)",
+	)
 	for _, g := range []graphFile{astro, condMat, enron, slashdot} {
 		if !b.wants("leiden", g.String()) {
 			continue
@@ -79,7 +88,8 @@ func leidenAgainstIgraph(ctx context.Context, b *bench, l loaded) (fresh float64
 	}, nil
 }
 
-// leidenUnderChange removes random edges and joins random pairs in turn, so the graph never comes back to where it began.
+// leidenUnderChange removes random edges and joins random pairs in turn, so the
+// graph never comes back to where it began.
 func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, error) {
 	existing, pairs, err := l.singleChanges(ctx, leidenUpdates+updates)
 	if err != nil {

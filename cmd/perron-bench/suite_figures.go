@@ -74,7 +74,8 @@ type expectation struct {
 func spellFigures(values []float64) string {
 	texts := make([]string, len(values))
 	for i, x := range values {
-		if texts[i] = strconv.FormatFloat(x, 'g', 4, 64); math.Abs(x) >= 1000 {
+		texts[i] = strconv.FormatFloat(x, 'g', 4, 64)
+		if math.Abs(x) >= 1000 {
 			texts[i] = strconv.FormatFloat(x, 'f', 0, 64)
 		}
 	}
@@ -86,7 +87,10 @@ func exactly(want ...float64) expectation {
 }
 
 func giveOrTake(margin float64, want ...float64) expectation {
-	return expectation{fmt.Sprintf("%s ± %g", spellFigures(want), margin), func(i int, ours float64) bool { return math.Abs(ours-want[i]) <= margin }}
+	return expectation{
+		fmt.Sprintf("%s ± %g", spellFigures(want), margin),
+		func(i int, ours float64) bool { return math.Abs(ours-want[i]) <= margin },
+	}
 }
 
 func withinFactor(factor float64, want ...float64) expectation {
@@ -96,7 +100,10 @@ func withinFactor(factor float64, want ...float64) expectation {
 }
 
 func inRange(low, high float64) expectation {
-	return expectation{fmt.Sprintf("%g to %g", low, high), func(_ int, ours float64) bool { return ours >= low && ours <= high }}
+	return expectation{
+		fmt.Sprintf("%g to %g", low, high),
+		func(_ int, ours float64) bool { return ours >= low && ours <= high },
+	}
 }
 
 // roughly is a figure from a random sample that no tolerance was set for.

@@ -9,7 +9,11 @@ import (
 )
 
 // byPruning measures an election in the modes ytq, paper and safe.
-func (f figures) byPruning(g *graph.Graph, opts protocol.ElectionOptions, measure func(*protocol.Election) float64) (values []float64) {
+func (f figures) byPruning(
+	g *graph.Graph,
+	opts protocol.ElectionOptions,
+	measure func(*protocol.Election) float64,
+) (values []float64) {
 	for _, opts.Pruning = range []protocol.Pruning{protocol.NoPruning, protocol.PaperPruning, protocol.SafePruning} {
 		values = append(values, measure(need(protocol.Elect(f.ctx, f.runner, g, opts))))
 	}
@@ -24,8 +28,15 @@ func (f figures) hopsByPruning(g *graph.Graph, opts protocol.ElectionOptions) []
 
 func (f figures) leaderMessages() {
 	g, opts := f.read(internet971109).g, protocol.ElectionOptions{Rounds: 10}
-	printFigure("Mean messages per node on as, D = 10, ytq / paper / safe", "down 30-50%", giveOrTake(0.005, 19.46, 9.2, 10.87),
-		f.byPruning(g, opts, func(e *protocol.Election) float64 { return float64(e.Cost.Messages) / float64(g.Nodes()) })...)
+	printFigure(
+		"Mean messages per node on as, D = 10, ytq / paper / safe",
+		"down 30-50%",
+		giveOrTake(0.005, 19.46, 9.2, 10.87),
+		f.byPruning(
+			g,
+			opts,
+			func(e *protocol.Election) float64 { return float64(e.Cost.Messages) / float64(g.Nodes()) },
+		)...)
 	printFigure("The most at one node", "down 30% or more", exactly(2945, 1114, 1114),
 		f.byPruning(g, opts, func(e *protocol.Election) float64 { return float64(slices.Max(e.Received)) })...)
 	printFigure("Hops from their leaders to the centre", "0-2", exactly(0, 0, 0), f.hopsByPruning(g, opts)...)
@@ -37,8 +48,15 @@ func (f figures) leaderMessages() {
 		{karate, "karate", exactly(538, 312, 349)}, {dolphinPod, "dolphins", exactly(1908, 1028, 1328)}, {urvEmail, "email", exactly(58464, 51970, 54083)},
 		{internet000102, "as.20000102", exactly(148618, 71482, 87808)}, {relativists, "ca-GrQc", exactly(267976, 106646, 143673)},
 	} {
-		printFigure("Total messages on "+c.name+", D = 10, ytq / paper / safe", "depends on structure", c.want,
-			f.byPruning(f.read(c.file).g, opts, func(e *protocol.Election) float64 { return float64(e.Cost.Messages) })...)
+		printFigure(
+			"Total messages on "+c.name+", D = 10, ytq / paper / safe",
+			"depends on structure",
+			c.want,
+			f.byPruning(
+				f.read(c.file).g,
+				opts,
+				func(e *protocol.Election) float64 { return float64(e.Cost.Messages) },
+			)...)
 	}
 }
 
@@ -49,15 +67,28 @@ func (f figures) leaderHops() {
 		paper  float64
 	}{{dolphinPod, 10, 3}, {relativists, 10, 6}, {rome, 60, 15}, {minnesotaRoads, 100, 39}} {
 		g := f.read(c.file).g
-		printFigure(fmt.Sprintf("Hops from leader to centre on %s, D = %d, ytq / paper / safe by ratio, then by horizon", c.file, c.rounds),
-			"0-2, pruning no worse", exactly(0, c.paper, 0, 0, 0, 0), slices.Concat(
-				f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds, Ratio: true}), f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds}))...)
+		printFigure(
+			fmt.Sprintf(
+				"Hops from leader to centre on %s, D = %d, ytq / paper / safe by ratio, then by horizon",
+				c.file,
+				c.rounds,
+			),
+			"0-2, pruning no worse",
+			exactly(0, c.paper, 0, 0, 0, 0),
+			slices.Concat(
+				f.hopsByPruning(
+					g,
+					protocol.ElectionOptions{Rounds: c.rounds, Ratio: true},
+				),
+				f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds}),
+			)...)
 	}
 
 	var graphs []*graph.Graph
 	for rng := figureRandom(); len(graphs) < 30; {
 		g := geometricGraph(rng, 800, 8.0/200)
-		if g = g.Subgraph(largestStrongPiece(g)); g.Nodes() >= 50 && g.Nodes() <= 500 {
+		g = g.Subgraph(largestStrongPiece(g))
+		if g.Nodes() >= 50 && g.Nodes() <= 500 {
 			if diameter := f.mostHops(g); diameter >= 20 && diameter <= 60 {
 				graphs = append(graphs, g)
 			}
@@ -75,8 +106,17 @@ func (f figures) leaderHops() {
 				hops[i] += x / float64(len(graphs))
 			}
 		}
-		printFigure(fmt.Sprintf("Mean hops on 30 geometric graphs, D = %d, ytq / paper / safe by ratio", c.rounds), c.paper, c.want, hops[:3]...)
-		printFigure("The same, safe by horizon", "none", expectation{"fewer than by ratio", func(_ int, x float64) bool { return x < slices.Min(hops[:3]) }}, hops[3])
+		printFigure(
+			fmt.Sprintf("Mean hops on 30 geometric graphs, D = %d, ytq / paper / safe by ratio", c.rounds),
+			c.paper,
+			c.want,
+			hops[:3]...)
+		printFigure(
+			"The same, safe by horizon",
+			"none",
+			expectation{"fewer than by ratio", func(_ int, x float64) bool { return x < slices.Min(hops[:3]) }},
+			hops[3],
+		)
 	}
 }
 
@@ -97,10 +137,15 @@ func (f figures) leaderFailures() {
 		if f.hopsByPruning(g, opts)[2] == 0 {
 			found[trial%2]++
 		}
-		if opts.Ratio = true; f.hopsByPruning(g, opts)[0] < 0 {
+		opts.Ratio = true
+		if f.hopsByPruning(g, opts)[0] < 0 {
 			cutOff[trial%2]++
 		}
 	}
-	printFigure("Of 100 trials on dolphins, safe by horizon finds the surviving centre: 8 links / 3 nodes lost", "none", roughly(84, 86), found...)
+	printFigure(
+		"Of 100 trials on dolphins, safe by horizon finds the surviving centre: 8 links / 3 nodes lost",
+		"none",
+		roughly(84, 86),
+		found...)
 	printFigure("And ytq by ratio elects a node that is cut off", "none", roughly(39, 33), cutOff...)
 }

@@ -12,10 +12,13 @@ import (
 var stepwiseDefaults = protocol.PageRankOptions{Damping: 0.85, Tolerance: 1e-6, MaxSteps: 1e8, Omega: 0.15}
 
 func (f figures) exactPageRank(g *graph.Graph) []float64 {
-	return need(spectral.NewPageRank(f.ctx, f.runner, g, spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-11})).Scores()
+	return need(
+		spectral.NewPageRank(f.ctx, f.runner, g, spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-11}),
+	).Scores()
 }
 
-// stepsToTruth resumes p until it stops by itself or, for a surfer, until the true error is 1e-6, looking after each stride.
+// stepsToTruth resumes p until it stops by itself or, for a surfer, until the true
+// error is 1e-6, looking after each stride.
 func (f figures) stepsToTruth(p *protocol.PageRank, d *graph.Delta, opts protocol.PageRankOptions) (steps float64) {
 	truth := f.exactPageRank(d.Current)
 	for {
@@ -23,14 +26,19 @@ func (f figures) stepsToTruth(p *protocol.PageRank, d *graph.Delta, opts protoco
 		steps, d = steps+float64(p.Cost().Rounds), unchanged(d.Current)
 		if totalGap(p.Scores(), truth) <= 1e-6 {
 			return steps
-		} else if p.Cost().Converged {
+		}
+		if p.Cost().Converged {
 			needNoError(fmt.Errorf("the error is %v after converging", totalGap(p.Scores(), truth)))
 		}
 	}
 }
 
 func (f figures) pageRankSteps() {
-	methods := map[string]protocol.Method{"printed": protocol.Printed, "projection": protocol.Projection, "push": protocol.Push}
+	methods := map[string]protocol.Method{
+		"printed":    protocol.Printed,
+		"projection": protocol.Projection,
+		"push":       protocol.Push,
+	}
 	for _, c := range []struct {
 		method     string
 		file       graphFile
@@ -40,7 +48,8 @@ func (f figures) pageRankSteps() {
 		{"push", karate, 1.5e3, 930}, {"push", urvEmail, 5.1e4, 1.3e4}, {"push", gnutellaPeers, 1.2e5, 1.3e4},
 	} {
 		rng, g, opts := figureRandom(), f.read(c.file).g, stepwiseDefaults
-		if opts.Method = methods[c.method]; opts.Method != protocol.Push {
+		opts.Method = methods[c.method]
+		if opts.Method != protocol.Push {
 			opts.MaxSteps, opts.Tolerance = int64(c.cold/50), 1e-12
 		}
 		var cold, warm []float64
@@ -51,8 +60,13 @@ func (f figures) pageRankSteps() {
 			cold = append(cold, f.stepsToTruth(p, unchanged(g), opts))
 			warm = append(warm, f.stepsToTruth(p, perturbed(rng, g, 0, 1), opts))
 		}
-		printFigure(fmt.Sprintf("Steps of %s to error 1e-6 on %s, median cold / after one deletion", c.method, c.file), "no counts",
-			withinFactor(2, c.cold, c.warm), median(cold), median(warm))
+		printFigure(
+			fmt.Sprintf("Steps of %s to error 1e-6 on %s, median cold / after one deletion", c.method, c.file),
+			"no counts",
+			withinFactor(2, c.cold, c.warm),
+			median(cold),
+			median(warm),
+		)
 	}
 	g, opts := f.read(urvEmail).g, stepwiseDefaults
 	opts.Method, opts.MaxSteps = protocol.Printed, 3e8
@@ -74,7 +88,13 @@ func (f figures) sizeEstimates() {
 		g    *graph.Graph
 	}{{"50 random nodes", erdosRenyiGraph(figureRandom(), 50, 0.5)}, {"karate", f.read(karate).g}, {"the six-node example", graph.New(graph.Kind{Directed: true}, 6, web)}} {
 		p, n := need(protocol.NewPageRank(f.ctx, f.runner, c.g, opts)), float64(c.g.Nodes())
-		printFigure("Least / greatest size estimate after 1e7 steps on "+c.name, "tend to n", withinFactor(1.05, n, n), slices.Min(p.SizeEstimates()), slices.Max(p.SizeEstimates()))
+		printFigure(
+			"Least / greatest size estimate after 1e7 steps on "+c.name,
+			"tend to n",
+			withinFactor(1.05, n, n),
+			slices.Min(p.SizeEstimates()),
+			slices.Max(p.SizeEstimates()),
+		)
 		printFigure("Its L1 error", "none", inRange(0, 0.01), totalGap(p.Scores(), f.exactPageRank(c.g)))
 	}
 }
@@ -94,7 +114,9 @@ func (f figures) spam() {
 	}
 	spammed := graph.New(directed, n, arcs).Simplify(graph.Simplification{})
 	rank := func(scores []float64) float64 {
-		return float64(1 + len(slices.DeleteFunc(slices.Clone(scores), func(x float64) bool { return x <= scores[spammer] })))
+		return float64(
+			1 + len(slices.DeleteFunc(slices.Clone(scores), func(x float64) bool { return x <= scores[spammer] })),
+		)
 	}
 	ranks, gaps := []float64{rank(f.exactPageRank(clean)), rank(f.exactPageRank(spammed))}, []float64{}
 	for _, rho := range []float64{1, 0.9} {
@@ -110,9 +132,21 @@ func (f figures) spam() {
 				blend = append(blend, graph.Edge{From: e.From, To: e.To, Weight: weight / float64(g.Degree(e.From))})
 			}
 		}
-		truth := f.exactPageRank(graph.New(graph.Kind{Directed: true, Weighted: true}, n, blend).Simplify(graph.Simplification{SumWeights: true}))
+		truth := f.exactPageRank(
+			graph.New(
+				graph.Kind{Directed: true, Weighted: true},
+				n,
+				blend,
+			).Simplify(
+				graph.Simplification{SumWeights: true},
+			),
+		)
 		ranks, gaps = append(ranks, rank(history.Scores())), append(gaps, totalGap(history.Scores(), truth))
 	}
-	printFigure("Rank of a spammer on email: clean / spammed snapshot / rho 1 / rho 0.9", "no experiment", exactly(1133, 2, 689, 21), ranks...)
+	printFigure(
+		"Rank of a spammer on email: clean / spammed snapshot / rho 1 / rho 0.9",
+		"no experiment",
+		exactly(1133, 2, 689, 21),
+		ranks...)
 	printFigure("L1 error against the definition, rho 1 / 0.9", "none", inRange(0, 1e-5), gaps...)
 }

@@ -55,11 +55,30 @@ func (f figures) vectorPhases() {
 		{file: rome, paper: "Diam about 120; ", paperZeros: "about 50", diam: 116, top: 1190152, messages: 7.2e8, zeros: 14.9, still: 1.53},
 	} {
 		g, on := f.withLengths(c.file), " on "+c.file.String()
-		eager, printed, diam := f.vector(g, protocol.DistanceVectorOptions{NoTables: true}), f.vector(g, printedTrace), f.mostHops(g)
-		printFigure("Diam / phases printed / eager"+on, c.paper+"at most 2 Diam + 1", exactly(c.diam, 2*c.diam, 2*c.diam-1),
-			diam, float64(printed.Cost().Rounds), float64(eager.Cost().Rounds))
+		eager, printed, diam := f.vector(
+			g,
+			protocol.DistanceVectorOptions{NoTables: true},
+		), f.vector(
+			g,
+			printedTrace,
+		), f.mostHops(
+			g,
+		)
+		printFigure(
+			"Diam / phases printed / eager"+on,
+			c.paper+"at most 2 Diam + 1",
+			exactly(c.diam, 2*c.diam, 2*c.diam-1),
+			diam,
+			float64(printed.Cost().Rounds),
+			float64(eager.Cost().Rounds),
+		)
 		printFigure("Largest betweenness"+on, "as NetworkX", giveOrTake(1e-5, c.top), slices.Max(eager.Betweenness()))
-		printFigure("Its worst relative difference from Brandes", "none", inRange(0, 1e-9), worstGap(eager.Betweenness(), bothWays(f.exactBetweenness(g, false))))
+		printFigure(
+			"Its worst relative difference from Brandes",
+			"none",
+			inRange(0, 1e-9),
+			worstGap(eager.Betweenness(), bothWays(f.exactBetweenness(g, false))),
+		)
 		printFigure("Eager messages"+on, "none", withinFactor(1.01, c.messages), float64(eager.Cost().Messages))
 		if c.zeros == 0 {
 			continue
@@ -73,20 +92,62 @@ func (f figures) vectorPhases() {
 			}
 		}
 		positive := slices.DeleteFunc(slices.Clone(eager.Betweenness()), func(b float64) bool { return b == 0 })
-		printFigure("% of nodes with zero betweenness"+on, c.paperZeros, giveOrTake(0.1, c.zeros), 100-100*float64(len(positive))/float64(g.Nodes()))
-		printFigure("Mean phase in which a node settles, over Diam,"+on, "about 1.5", giveOrTake(0.05, c.still), mean(settled))
+		printFigure(
+			"% of nodes with zero betweenness"+on,
+			c.paperZeros,
+			giveOrTake(0.1, c.zeros),
+			100-100*float64(len(positive))/float64(g.Nodes()),
+		)
+		printFigure(
+			"Mean phase in which a node settles, over Diam,"+on,
+			"about 1.5",
+			giveOrTake(0.05, c.still),
+			mean(settled),
+		)
 	}
 }
 
 func (f figures) vectorCurves() {
-	printFigure("Printed error on email, phases 1 to 10", "still for 3 phases; small by Diam",
-		giveOrTake(1e-3, 1, 1, 1, .9632, .8137, .5256, .3097, .1134, .0603, .0133), f.vector(f.read(urvEmail).g, printedTrace).Errors()[:10]...)
-	printFigure("Printed error on as at phase 9", "small", giveOrTake(1e-3, .0716), f.vector(f.read(internet971109).g, printedTrace).Errors()[8])
+	printFigure(
+		"Printed error on email, phases 1 to 10",
+		"still for 3 phases; small by Diam",
+		giveOrTake(
+			1e-3,
+			1,
+			1,
+			1,
+			.9632,
+			.8137,
+			.5256,
+			.3097,
+			.1134,
+			.0603,
+			.0133,
+		),
+		f.vector(f.read(urvEmail).g, printedTrace).Errors()[:10]...)
+	printFigure(
+		"Printed error on as at phase 9",
+		"small",
+		giveOrTake(1e-3, .0716),
+		f.vector(f.read(internet971109).g, printedTrace).Errors()[8],
+	)
 
 	const diam = 11 // Of both.
-	grid := f.vector(joining(42, func(u, v int32) bool { return u-v == 7 || (u-v == 1 && u%7 > 0) }), printedTrace).Errors()
-	cube := f.vector(joining(1<<diam, func(u, v int32) bool { return bits.OnesCount32(uint32(u^v)) == 1 }), printedTrace).Errors()
-	printFigure("% error at phase Diam + 2, 7x6 grid / 11-cube", "under 10", giveOrTake(0.1, 12.4, 12.9), 100*grid[diam+1], 100*cube[diam+1])
+	grid := f.vector(
+		joining(42, func(u, v int32) bool { return u-v == 7 || (u-v == 1 && u%7 > 0) }),
+		printedTrace,
+	).Errors()
+	cube := f.vector(
+		joining(1<<diam, func(u, v int32) bool { return bits.OnesCount32(uint32(u^v)) == 1 }),
+		printedTrace,
+	).Errors()
+	printFigure(
+		"% error at phase Diam + 2, 7x6 grid / 11-cube",
+		"under 10",
+		giveOrTake(0.1, 12.4, 12.9),
+		100*grid[diam+1],
+		100*cube[diam+1],
+	)
 	printFigure("The same, one phase later", "none", giveOrTake(0.1, 7.5, 6.8), 100*grid[diam+2], 100*cube[diam+2])
 
 	club := f.read(karate)
@@ -99,7 +160,12 @@ func (f figures) vectorCurves() {
 	}
 	printFigure("HELLO intervals on karate, nodes 1 / 34 / 12", "formula only", giveOrTake(1e-4, .8522, 1.0261, .6027),
 		intervals[club.node("1")], intervals[club.node("34")], intervals[club.node("12")])
-	printFigure("Their betweenness-weighted sum over a uniform timer's", "formula only", giveOrTake(1e-3, .978), timed/uniform)
+	printFigure(
+		"Their betweenness-weighted sum over a uniform timer's",
+		"formula only",
+		giveOrTake(1e-3, .978),
+		timed/uniform,
+	)
 }
 
 func (f figures) vectorResumes() {
@@ -120,13 +186,24 @@ func (f figures) vectorResumes() {
 			}
 			return percent
 		}
-		printFigure(fmt.Sprint("Resume messages on ", c.file, ", mean % of a restart's: one insertion / one deletion"), "none", inRange(0, 15), share(1, 0, 10), share(0, 1, 10))
+		printFigure(
+			fmt.Sprint("Resume messages on ", c.file, ", mean % of a restart's: one insertion / one deletion"),
+			"none",
+			inRange(0, 15),
+			share(1, 0, 10),
+			share(0, 1, 10),
+		)
 		batches := []float64{share(5, 5, 1)}
 		if len(c.batches) > 1 {
 			batches = append(batches, share(50, 50, 1))
 		}
 		printFigure("The same for one batch of 10 (/ 100) mixed changes", "none", roughly(c.batches...), batches...)
-		printFigure("Difference from the first scores once every change is undone", "none", exactly(0), worstGap(p.Betweenness(), scores))
+		printFigure(
+			"Difference from the first scores once every change is undone",
+			"none",
+			exactly(0),
+			worstGap(p.Betweenness(), scores),
+		)
 	}
 
 	before, after := f.read(internet971108), f.read(internet971109)
@@ -149,5 +226,9 @@ func (f figures) levelsRedone() {
 		redone[i%2] += 100 * float64(l.Redone()) / float64(g.Nodes()) / trials
 		needNoError(l.Resume(f.ctx, f.runner, undone(d)))
 	}
-	printFigure("Level sets on email, % of nodes redone: one deletion / one insertion", "none", roughly(9, 14), redone...)
+	printFigure(
+		"Level sets on email, % of nodes redone: one deletion / one insertion",
+		"none",
+		roughly(9, 14),
+		redone...)
 }

@@ -28,12 +28,26 @@ func (f figures) treeRounds() {
 		g := randomRecursiveTree(rng, 2+rng.IntN(200))
 		diameter := int64(slices.Max(slices.Concat(f.allDistances(g)...)))
 		plain = max(plain, float64(need(tree.New(f.ctx, f.runner, g, tree.Options{})).Rounds())/float64(diameter))
-		known = max(known, float64(need(tree.New(f.ctx, f.runner, g, tree.Options{Variant: tree.KnownSize})).Rounds())/float64((diameter+1)/2))
+		known = max(
+			known,
+			float64(
+				need(tree.New(f.ctx, f.runner, g, tree.Options{Variant: tree.KnownSize})).Rounds(),
+			)/float64(
+				(diameter+1)/2,
+			),
+		)
 	}
-	printFigure("Tree rounds over D / with known size over ⌈D/2⌉; worst of 60 trees", "1 / 1", inRange(0, 1), plain, known)
+	printFigure(
+		"Tree rounds over D / with known size over ⌈D/2⌉; worst of 60 trees",
+		"1 / 1",
+		inRange(0, 1),
+		plain,
+		known,
+	)
 }
 
-// pairsServed is indicator betweenness by its definition: the pairs with some shortest path through each node, and along each edge.
+// pairsServed is indicator betweenness by its definition: the pairs with some shortest
+// path through each node, and along each edge.
 func (f figures) pairsServed(g *graph.Graph) (nodes, edges []float64) {
 	d, list := f.allDistances(g), edgeList(g)
 	nodes, edges = make([]float64, g.Nodes()), make([]float64, len(list))
@@ -108,7 +122,11 @@ func (f figures) estimatesOnRandomGraphs() {
 			for k := family.first; k <= 5; k++ {
 				for range 10 {
 					g := drawConnected(func() *graph.Graph { return family.draw(n, k) })
-					all.add(need(local.New(f.ctx, f.runner, g, firstStage)).RelativeFarness(), f.farness(g), farnessMargin)
+					all.add(
+						need(local.New(f.ctx, f.runner, g, firstStage)).RelativeFarness(),
+						f.farness(g),
+						farnessMargin,
+					)
 				}
 				cells = append(cells, mean(all.accuracy[len(all.accuracy)-10:]))
 			}
@@ -116,7 +134,11 @@ func (f figures) estimatesOnRandomGraphs() {
 		accuracy, tau = append(accuracy, mean(all.accuracy)), append(tau, mean(all.tau))
 	}
 	printFigure("Estimated closeness, mean ordering accuracy", "0.91", inRange(0.93, 0.97), mean(cells))
-	printFigure("The same, geometric / Erdős-Rényi / Barabási-Albert", "plots only", giveOrTake(0.02, 0.932, 0.962, 0.954), accuracy...)
+	printFigure(
+		"The same, geometric / Erdős-Rényi / Barabási-Albert",
+		"plots only",
+		giveOrTake(0.02, 0.932, 0.962, 0.954),
+		accuracy...)
 	printFigure("Their tau-b", "none", giveOrTake(0.04, 0.84, 0.89, 0.87), tau...)
 	printFigure("The same, worst cell", "0.76", inRange(0.72, 1), slices.Min(cells))
 }
@@ -134,14 +156,29 @@ func (f figures) estimatesOnRealGraphs() {
 		for v := range degree {
 			degree[v], remoteness[v] = float64(g.Degree(int32(v))), -float64(g.Degree(int32(v)))
 		}
-		e, exact, farness := need(local.New(f.ctx, f.runner, g, local.Options{})), f.exactBetweenness(g, false), f.farness(g)
+		e, exact, farness := need(
+			local.New(f.ctx, f.runner, g, local.Options{}),
+		), f.exactBetweenness(
+			g,
+			false,
+		), f.farness(
+			g,
+		)
 		var t rankTally
 		t.add(e.Betweenness(), exact, betweennessMargin)
 		t.add(degree, exact, 0)
 		t.add(e.RelativeFarness(), farness, farnessMargin)
 		t.add(remoteness, farness, 0)
 		t.add(oncePerEdge(g, e.EdgeBetweenness(g)), oncePerEdge(g, f.exactBetweenness(g, true)), betweennessMargin)
-		printFigure(fmt.Sprint("Tau-b on ", c.file, ": betweenness by estimate / degree, closeness by estimate / degree, edges"), "none", roughly(c.want...), t.tau...)
+		printFigure(
+			fmt.Sprint(
+				"Tau-b on ",
+				c.file,
+				": betweenness by estimate / degree, closeness by estimate / degree, edges",
+			),
+			"none",
+			roughly(c.want...),
+			t.tau...)
 	}
 }
 
@@ -159,9 +196,20 @@ func (f figures) resumedEstimates() {
 			g = d.Current
 			needNoError(e.Resume(f.ctx, f.runner, d, local.Options{}))
 			cold := need(local.New(f.ctx, f.runner, g, local.Options{}))
-			gaps, shares = append(gaps, 100*worstGap(e.Betweenness(), cold.Betweenness())), append(shares, float64(e.Sweeps())/float64(cold.Sweeps()))
+			gaps, shares = append(
+				gaps,
+				100*worstGap(e.Betweenness(), cold.Betweenness()),
+			), append(
+				shares,
+				float64(e.Sweeps())/float64(cold.Sweeps()),
+			)
 		}
-		printFigure(fmt.Sprint("Resumed estimate against a cold one on ", file, ", worst % of the top score"), "none", inRange(0, 2), slices.Max(gaps))
+		printFigure(
+			fmt.Sprint("Resumed estimate against a cold one on ", file, ", worst % of the top score"),
+			"none",
+			inRange(0, 2),
+			slices.Max(gaps),
+		)
 		printFigure("Its share of the sweeps, median", "none", inRange(0, 0.99), median(shares))
 	}
 }
@@ -172,7 +220,10 @@ func (f figures) directOptimum() {
 	for range 30 {
 		graphs = append(graphs, drawConnected(func() *graph.Graph { return erdosRenyiGraph(rng, 5+rng.IntN(8), 0.35) }))
 	}
-	job := referenceTask{Path: filepath.Join(filepath.Dir(f.protocolsReference()), "wang.py"), Function: "estimated_betweenness"}
+	job := referenceTask{
+		Path:     filepath.Join(filepath.Dir(f.protocolsReference()), "wang.py"),
+		Function: "estimated_betweenness",
+	}
 	var small float64
 	for i, direct := range need(f.askReference(f.ctx, job, graphs...)) {
 		opts := tightSolver
@@ -182,7 +233,12 @@ func (f figures) directOptimum() {
 		e := need(local.New(f.ctx, f.runner, graphs[i], opts))
 		ours := bothWays(e.Betweenness())
 		if i == 0 {
-			printFigure("Solver against a direct optimum on minnesota, % of the top score", "none", inRange(0, 1), 100*worstGap(ours, direct.Scores))
+			printFigure(
+				"Solver against a direct optimum on minnesota, % of the top score",
+				"none",
+				inRange(0, 1),
+				100*worstGap(ours, direct.Scores),
+			)
 		} else if top := slices.Max(direct.Scores); e.Violation() < 0.001 && top > 0 {
 			small = max(small, top*worstGap(ours, direct.Scores))
 		}

@@ -35,7 +35,22 @@ func (c contest) String() string {
 
 func benchPeers(ctx context.Context, b *bench) error {
 	defer oneThread()()
-	plain, lengthy := []graphFile{power, facebook, wikiVote, caida, pgp, mit, routeViews, astro, enron, condMat}, []graphFile{rome, power, facebook}
+	plain, lengthy := []graphFile{
+		power,
+		facebook,
+		wikiVote,
+		caida,
+		pgp,
+		mit,
+		routeViews,
+		astro,
+		enron,
+		condMat,
+	}, []graphFile{
+		rome,
+		power,
+		facebook,
+	}
 	igraph := map[string]float64{}
 	printHeader(slices.Concat([]string{"Work", "Graph", "Perron"}, rivals, []string{"Against the fastest (target)"})...)
 	for _, c := range []contest{
@@ -46,7 +61,9 @@ func benchPeers(ctx context.Context, b *bench) error {
 		{procedure: "harmonic", graphs: plain, each: 10, overall: 40},
 		{procedure: "pagerank", settings: "tolerance=1e-9", graphs: []graphFile{slashdot, {generated: tenMillion}}, each: 2},
 	} {
-		if err := (&match{bench: b, contest: c, losses: map[string]int{}, ratios: map[string][]float64{}, igraph: igraph}).play(ctx); err != nil {
+		if err := (&match{bench: b, contest: c, losses: map[string]int{}, ratios: map[string][]float64{}, igraph: igraph}).play(
+			ctx,
+		); err != nil {
 			return fmt.Errorf("%s: %w", c, err)
 		}
 	}
@@ -169,8 +186,15 @@ func (m *match) view(ctx context.Context, l loaded) (*store.View, error) {
 	random := rand.New(rand.NewPCG(1, 1))
 	_, err = l.store.Update(ctx, func(tx *store.Tx) (err error) {
 		for _, e := range view.Graph().All() {
-			edge := store.Quad{Subject: view.Nodes()[e.From], Predicate: store.IRI(store.DefaultPredicate), Object: view.Nodes()[e.To]}
-			err = errors.Join(err, tx.Add(edge, store.Property{Name: store.WeightProperty, Value: store.Int(1 + random.Int64N(100))}))
+			edge := store.Quad{
+				Subject:   view.Nodes()[e.From],
+				Predicate: store.IRI(store.DefaultPredicate),
+				Object:    view.Nodes()[e.To],
+			}
+			err = errors.Join(
+				err,
+				tx.Add(edge, store.Property{Name: store.WeightProperty, Value: store.Int(1 + random.Int64N(100))}),
+			)
 		}
 		return err
 	})
@@ -181,20 +205,26 @@ func (m *match) view(ctx context.Context, l loaded) (*store.View, error) {
 }
 
 // ourCall takes no time if this processor lacks the instruction set.
-func (m *match) ourCall(ctx context.Context, l loaded, set string) (seconds float64, scores map[string]float64, err error) {
+func (m *match) ourCall(
+	ctx context.Context,
+	l loaded,
+	set string,
+) (seconds float64, scores map[string]float64, err error) {
 	const variable = "PERRON_SIMD"
 	was := os.Getenv(variable)
 	defer func() { err = errors.Join(err, os.Setenv(variable, was)) }()
 	if err := os.Setenv(variable, cmp.Or(set, was)); err != nil {
 		return 0, nil, err
-	} else if _, err := paths.SIMD(); err != nil {
+	}
+	if _, err := paths.SIMD(); err != nil {
 		return 0, nil, nil
 	}
 	call := m.procedure + " save=false " + m.settings
 	result, err := l.call(ctx, call, 0) // It also reads the view.
 	if err != nil {
 		return 0, nil, err
-	} else if result.Meta.Seconds >= longCall {
+	}
+	if result.Meta.Seconds >= longCall {
 		return result.Meta.Seconds, scoresOf(result), nil
 	}
 	seconds, err = m.bestOf(func() (float64, error) { // The rivals do not sort all their scores either.
@@ -214,7 +244,8 @@ func (m *match) check(ours map[string]float64, view *store.View, theirs []float6
 	}
 	if m.procedure != "pagerank" {
 		return agree(ours, byName, 1e-9)
-	} else if len(theirs) != len(ours) || !(distance < 1e-8) {
+	}
+	if len(theirs) != len(ours) || !(distance < 1e-8) {
 		return fmt.Errorf("the answers differ by %g", distance)
 	}
 	return nil

@@ -20,14 +20,32 @@ func benchThreads(ctx context.Context, b *bench) error {
 	seconds, err := b.best(withThreads(2), withThreads(1))
 	if err == nil {
 		printHeader("Work", "Graph", "Two threads", "One", "Ratio (target)")
-		printRow("betweenness", astro.String(), duration(seconds[0]), duration(seconds[1]), atLeast(seconds[1]/seconds[0], 1.7))
+		printRow(
+			"betweenness",
+			astro.String(),
+			duration(seconds[0]),
+			duration(seconds[1]),
+			atLeast(seconds[1]/seconds[0], 1.7),
+		)
 	}
 	return err
 }
 
 // runOnFile times a process from the file to the rows.
-func (b *bench) runOnFile(ctx context.Context, procedure string, g graphFile, threads int, more ...string) (map[string]float64, float64, error) {
-	out, seconds, err := b.perron(ctx, slices.Concat([]string{"run", procedure, "--format", "json", "--threads", strconv.Itoa(threads)}, b.arguments(g), more)...)
+func (b *bench) runOnFile(
+	ctx context.Context,
+	procedure string,
+	g graphFile,
+	threads int,
+	more ...string,
+) (map[string]float64, float64, error) {
+	out, seconds, err := b.perron(
+		ctx,
+		slices.Concat(
+			[]string{"run", procedure, "--format", "json", "--threads", strconv.Itoa(threads)},
+			b.arguments(g),
+			more,
+		)...)
 	if err != nil {
 		return nil, 0, err
 	}
@@ -77,12 +95,21 @@ func benchTopTen(ctx context.Context, b *bench) error {
 		if err != nil {
 			return err
 		}
-		printRow(work, c.graph.String(), duration(seconds[0]), duration(seconds[1]), "", "", atLeast(seconds[1]/seconds[0], 2))
+		printRow(
+			work,
+			c.graph.String(),
+			duration(seconds[0]),
+			duration(seconds[1]),
+			"",
+			"",
+			atLeast(seconds[1]/seconds[0], 2),
+		)
 	}
 	return nil
 }
 
-// benchWholeProcess sets our process, from the file to every row, against the times that igraph's calls alone have just taken.
+// benchWholeProcess sets our process, from the file to every row, against the times
+// that igraph's calls alone have just taken.
 func benchWholeProcess(ctx context.Context, b *bench, igraph map[string]float64) error {
 	printHeader("Work", "Graph", "Perron, whole process", "igraph, call alone", "Ratio (target)")
 	for _, c := range []struct {

@@ -16,7 +16,11 @@ import (
 
 func init() { suites["protocols"] = benchProtocols }
 
-var referenceFlag = flag.String("reference", "", "the Python reference for the protocols, a `file`; by default reference/protocols.py beside the data folder")
+var referenceFlag = flag.String(
+	"reference",
+	"",
+	"the Python reference for the protocols, a `file`; by default reference/protocols.py beside the data folder",
+)
 
 func (b *bench) protocolsReference() string {
 	return cmp.Or(*referenceFlag, filepath.Join(b.data, "..", "reference", "protocols.py"))
@@ -35,7 +39,11 @@ type referenceAnswer struct {
 }
 
 // askReference returns nothing, having said why, if the reference is not there.
-func (b *bench) askReference(ctx context.Context, job referenceTask, graphs ...*graph.Graph) ([]referenceAnswer, error) {
+func (b *bench) askReference(
+	ctx context.Context,
+	job referenceTask,
+	graphs ...*graph.Graph,
+) ([]referenceAnswer, error) {
 	if _, err := os.Stat(job.Path); err != nil {
 		fmt.Fprintf(os.Stderr, "skipping the comparison with %s: %v\n", job.Function, err)
 		return nil, nil
@@ -64,13 +72,18 @@ func benchProtocols(ctx context.Context, b *bench) error {
 	return nil
 }
 
-// timeDistanceVector times the whole command, loading included, against the reference's function alone, which is slow enough to run once.
+// timeDistanceVector times the whole command, loading included, against the reference's
+// function alone, which is slow enough to run once.
 func (b *bench) timeDistanceVector(ctx context.Context) error {
 	email, err := b.paperGraph(ctx, urvEmail, "")
 	if err != nil {
 		return err
 	}
-	theirs, err := b.askReference(ctx, referenceTask{Path: b.protocolsReference(), Function: "distance_vector", Part: "betweenness"}, email.g)
+	theirs, err := b.askReference(
+		ctx,
+		referenceTask{Path: b.protocolsReference(), Function: "distance_vector", Part: "betweenness"},
+		email.g,
+	)
 	if err != nil || theirs == nil {
 		return err
 	}
@@ -94,7 +107,14 @@ func (b *bench) timeDistanceVector(ctx context.Context) error {
 		return seconds, err
 	})
 	if err == nil {
-		printRow(call, urvEmail.String(), duration(best[0]), "the Python reference", duration(theirs[0].Seconds), atLeast(theirs[0].Seconds/best[0], 50))
+		printRow(
+			call,
+			urvEmail.String(),
+			duration(best[0]),
+			"the Python reference",
+			duration(theirs[0].Seconds),
+			atLeast(theirs[0].Seconds/best[0], 50),
+		)
 	}
 	return err
 }
@@ -120,8 +140,14 @@ func (b *bench) timeTreeGrowth(ctx context.Context) error {
 		return err
 	}
 	growth := best[1] / best[0] / (float64(sizes[1]) * rounds[1] / (float64(sizes[0]) * rounds[0]))
-	printRow("tree.betweenness, growth over that of nodes x rounds", fmt.Sprintf("random tree, %d nodes, %g rounds", sizes[1], rounds[1]), duration(best[1]),
-		fmt.Sprintf("%d nodes, %g rounds", sizes[0], rounds[0]), duration(best[0]), atMost(growth, 1))
+	printRow(
+		"tree.betweenness, growth over that of nodes x rounds",
+		fmt.Sprintf("random tree, %d nodes, %g rounds", sizes[1], rounds[1]),
+		duration(best[1]),
+		fmt.Sprintf("%d nodes, %g rounds", sizes[0], rounds[0]),
+		duration(best[0]),
+		atMost(growth, 1),
+	)
 	return nil
 }
 

@@ -22,7 +22,15 @@ const (
 
 func benchResume(ctx context.Context, b *bench) error {
 	defer oneThread()()
-	printHeader("Procedure", "Graph", "Fresh", "Resumed, median", "Median (target)", "Mean (target)", "Median for a random new pair")
+	printHeader(
+		"Procedure",
+		"Graph",
+		"Fresh",
+		"Resumed, median",
+		"Median (target)",
+		"Mean (target)",
+		"Median for a random new pair",
+	)
 	for _, c := range []struct {
 		call         string
 		graph        graphFile
@@ -114,7 +122,12 @@ func (l loaded) timeUpdate(ctx context.Context, call string, changes ...ingest.C
 }
 
 // timeUpdates times each change, and the best of some fresh runs on a view that is already in memory.
-func (b *bench) timeUpdates(ctx context.Context, l loaded, call string, changes []ingest.Change) (fresh float64, resumed []float64, err error) {
+func (b *bench) timeUpdates(
+	ctx context.Context,
+	l loaded,
+	call string,
+	changes []ingest.Change,
+) (fresh float64, resumed []float64, err error) {
 	if _, err := l.call(ctx, call, topRows); err != nil {
 		return 0, nil, err
 	}

@@ -56,17 +56,32 @@ func benchSampled(ctx context.Context, b *bench, l loaded) error {
 	}
 	found := 0
 	for _, row := range fine.Rows[:100] {
-		if slices.ContainsFunc(truth.Rows[:100], func(other []procedures.Value) bool { return other[0].String() == row[0].String() }) {
+		if slices.ContainsFunc(
+			truth.Rows[:100],
+			func(other []procedures.Value) bool { return other[0].String() == row[0].String() },
+		) {
 			found++
 		}
 	}
 
 	printHeader("Sampled betweenness on "+slashdot.String(), "Measured (target)")
-	printRow(fmt.Sprintf("epsilon 0.01 in %s, against exact in %s", duration(quick[0]), duration(truth.Meta.Seconds)), atLeast(truth.Meta.Seconds/quick[0], 100))
+	printRow(
+		fmt.Sprintf("epsilon 0.01 in %s, against exact in %s", duration(quick[0]), duration(truth.Meta.Seconds)),
+		atLeast(truth.Meta.Seconds/quick[0], 100),
+	)
 	off := worstError(kept, truth)
-	printRow(fmt.Sprintf("its worst error after %d changes, of which %d resumed", changes, resumes), verdict(figure(off), "at most 0.01", off <= 0.01))
-	printRow(fmt.Sprintf("epsilon 0.001 in %s, with its first %s ranks certain: the exact top 100 found", duration(fine.Meta.Seconds), fine.Meta.Summary["certain_ranks"]),
-		verdict(fmt.Sprint(found), "90", found >= 90))
+	printRow(
+		fmt.Sprintf("its worst error after %d changes, of which %d resumed", changes, resumes),
+		verdict(figure(off), "at most 0.01", off <= 0.01),
+	)
+	printRow(
+		fmt.Sprintf(
+			"epsilon 0.001 in %s, with its first %s ranks certain: the exact top 100 found",
+			duration(fine.Meta.Seconds),
+			fine.Meta.Summary["certain_ranks"],
+		),
+		verdict(fmt.Sprint(found), "90", found >= 90),
+	)
 	return nil
 }
 

@@ -60,7 +60,8 @@ func (b *bench) loadAtScale(ctx context.Context, path string, edges int) (dir st
 		return dir, r, err
 	}
 	var counts store.Counts
-	if err = json.Unmarshal(r.out, &counts); err == nil && counts.Edges != int64(edges) {
+	err = json.Unmarshal(r.out, &counts)
+	if err == nil && counts.Edges != int64(edges) {
 		err = fmt.Errorf("%d edges were loaded, of %d", counts.Edges, edges)
 	}
 	return dir, r, err
@@ -184,8 +185,16 @@ func benchChurn(ctx context.Context, b *bench, g generated) error {
 	if digests[0] != digests[1] {
 		return errors.New("the changed store and the fresh load hold different graphs")
 	}
-	work, size := humanize.Comma(singleChanges)+" single changes", func(i int) string { return figure(float64(sizes[i])/1e6) + " MB" }
-	printRow("size after "+work, g.String(), size(0), "a fresh load: "+size(1), atMost(float64(sizes[0])/float64(sizes[1]), 2))
+	work, size := humanize.Comma(
+		singleChanges,
+	)+" single changes", func(i int) string { return figure(float64(sizes[i])/1e6) + " MB" }
+	printRow(
+		"size after "+work,
+		g.String(),
+		size(0),
+		"a fresh load: "+size(1),
+		atMost(float64(sizes[0])/float64(sizes[1]), 2),
+	)
 	printRow("each of "+work, g.String(), duration(seconds/singleChanges), "", "")
 	return nil
 }
@@ -207,13 +216,18 @@ func churn(ctx context.Context, s *store.Store, g generated, arcs []arc) error {
 		}
 		for _, change := range []arc{arcs[done], a} {
 			source, target := change.ends()
-			if _, err := ingest.Commit(ctx, s, ingest.Change{Source: source, Target: target, Remove: present[change]}); err != nil {
+			if _, err := ingest.Commit(
+				ctx,
+				s,
+				ingest.Change{Source: source, Target: target, Remove: present[change]},
+			); err != nil {
 				return fmt.Errorf("after %d changes: %w", 2*done, err)
 			}
 			present[change] = !present[change]
 		}
 		arcs[done] = a
-		if done++; 2*done == singleChanges {
+		done++
+		if 2*done == singleChanges {
 			break
 		}
 	}

@@ -6,7 +6,8 @@ import (
 	"syscall"
 )
 
-// forgetOwnPeak shrinks this process, because Linux starts a child's peak at its parent's. A failure can only overstate the child's.
+// forgetOwnPeak shrinks this process, because Linux starts a child's peak at its
+// parent's. A failure can only overstate the child's.
 func forgetOwnPeak() {
 	debug.FreeOSMemory()
 	_ = os.WriteFile("/proc/self/clear_refs", []byte("5"), 0)

@@ -85,7 +85,14 @@ func (b *bench) withService(ctx context.Context, g graphFile, use func(*client.C
 		return err
 	}
 	defer func() { err = errors.Join(err, stop()) }()
-	if _, err := c.Call(ctx, procedures.Request{Procedure: "pagerank", Arguments: procedures.Arguments{"name": procedures.Text("rank")}, Top: 1}); err != nil {
+	if _, err := c.Call(
+		ctx,
+		procedures.Request{
+			Procedure: "pagerank",
+			Arguments: procedures.Arguments{"name": procedures.Text("rank")},
+			Top:       1,
+		},
+	); err != nil {
 		return err
 	}
 	return use(c)
@@ -108,7 +115,12 @@ func (b *bench) benchServer(ctx context.Context, c *client.Client, g graphFile) 
 		return nil, err
 	}
 	slices.Sort(delays)
-	return []string{g.String(), figure(float64(len(delays)) / seconds), duration(median(delays)), duration(delays[len(delays)*99/100])}, nil
+	return []string{
+		g.String(),
+		figure(float64(len(delays)) / seconds),
+		duration(median(delays)),
+		duration(delays[len(delays)*99/100]),
+	}, nil
 }
 
 func (b *bench) benchRequests(ctx context.Context, c *client.Client, g graphFile, changes int) error {
@@ -119,7 +131,8 @@ func (b *bench) benchRequests(ctx context.Context, c *client.Client, g graphFile
 			report, err := runWrk(ctx, c.URL+path)
 			if err != nil {
 				return err
-			} else if report.rate > best[i].rate {
+			}
+			if report.rate > best[i].rate {
 				best[i] = report
 			}
 		}
@@ -129,7 +142,14 @@ func (b *bench) benchRequests(ctx context.Context, c *client.Client, g graphFile
 		if i > 0 {
 			ratio = atLeast(best[i].rate/best[0].rate, 0.5)
 		}
-		printRow("`"+path+"`", g.String(), strconv.Itoa(changes), figure(best[i].rate), ratio, duration(best[i].p99.Seconds()))
+		printRow(
+			"`"+path+"`",
+			g.String(),
+			strconv.Itoa(changes),
+			figure(best[i].rate),
+			ratio,
+			duration(best[i].p99.Seconds()),
+		)
 	}
 	return nil
 }
@@ -146,7 +166,20 @@ var (
 
 // runWrk fails if any request does.
 func runWrk(ctx context.Context, url string) (report wrkReport, err error) {
-	out, err := output(exec.CommandContext(ctx, "wrk", "--threads", "1", "--connections", "16", "--duration", strconv.Itoa(wrkSeconds), "--latency", url))
+	out, err := output(
+		exec.CommandContext(
+			ctx,
+			"wrk",
+			"--threads",
+			"1",
+			"--connections",
+			"16",
+			"--duration",
+			strconv.Itoa(wrkSeconds),
+			"--latency",
+			url,
+		),
+	)
 	if err != nil {
 		return report, err
 	}
@@ -174,7 +207,10 @@ func changeSteadily(ctx context.Context, c *client.Client) (delays []float64, er
 	for i, start := 0, time.Now(); ctx.Err() == nil; i++ {
 		time.Sleep(time.Until(start.Add(time.Duration(i) * time.Second / changesPerSecond)))
 		// Some sources are new nodes, so that even a small graph does not fill up.
-		change := ingest.Change{Source: fmt.Sprint(random.Int64N(2 * max(1000, counts.Nodes))), Target: fmt.Sprint(1 + random.Int64N(counts.Nodes-1))}
+		change := ingest.Change{
+			Source: fmt.Sprint(random.Int64N(2 * max(1000, counts.Nodes))),
+			Target: fmt.Sprint(1 + random.Int64N(counts.Nodes-1)),
+		}
 		changes.Go(func() error {
 			seconds, err := timed(func() error {
 				summary, err := writer.Commit(context.WithoutCancel(ctx), change)

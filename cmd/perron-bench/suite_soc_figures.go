@@ -86,7 +86,8 @@ func benchSOCFigures(ctx context.Context, b *bench) error {
 		}
 		err := b.with(ctx, row.graph, func(l loaded) error {
 			f.l = loaded{l.store, procedures.New(l.store, procedures.Options{})}
-			if f.view, f.err = l.view(ctx, store.Selection{}); f.err == nil {
+			f.view, f.err = l.view(ctx, store.Selection{})
+			if f.err == nil {
 				row.run(f)
 			}
 			return f.err
@@ -107,7 +108,8 @@ func (f *socFigures) refill(keep func(id int) bool) string {
 func (f *socFigures) call(call string) *procedures.Result {
 	if f.err == nil {
 		var r *procedures.Result
-		if r, f.err = f.l.call(f.ctx, call+" save=false", 0); f.err == nil {
+		r, f.err = f.l.call(f.ctx, call+" save=false", 0)
+		if f.err == nil {
 			return r
 		}
 	}
@@ -141,7 +143,12 @@ func (f *socFigures) totals(what, call string, pairs int64, sum float64, node st
 	near := func(x, y float64) bool { return math.Abs(x-y) <= max(1e-9*y, 1e-6) } // Figures are given to six decimals.
 	f.print(what+": sum", fmt.Sprintf("%.6f", got), fmt.Sprintf("%.6f", sum), near(got, sum))
 	first, score := r.Rows[0][0].String(), r.Rows[0][1].Float()
-	f.print(what+": top", fmt.Sprintf("%s, %.6f", first, score), fmt.Sprintf("%s, %.6f", node, top), first == node && near(score, top))
+	f.print(
+		what+": top",
+		fmt.Sprintf("%s, %.6f", first, score),
+		fmt.Sprintf("%s, %.6f", node, top),
+		first == node && near(score, top),
+	)
 }
 
 // tau compares scores that are rounded to ten digits.
@@ -159,12 +166,18 @@ func (f *socFigures) tau(a, b map[string]float64) compare.RankAgreement {
 }
 
 func (f *socFigures) traffic(model string) compare.RankAgreement {
-	return f.tau(f.scores("soc.betweenness endpoints=both free_entry=true "+model), f.scores("soc.traffic trips=100000 free_entry=true "+model))
+	return f.tau(
+		f.scores("soc.betweenness endpoints=both free_entry=true "+model),
+		f.scores("soc.traffic trips=100000 free_entry=true "+model),
+	)
 }
 
 func (f *socFigures) epidemics() {
 	tau := func(refill string) float64 {
-		return f.tau(f.scores("soc.katz capacity=5 alpha=0.03"+refill), f.scores("soc.epidemic capacity=5 alpha=0.03 runs=10000"+refill)).TauA
+		return f.tau(
+			f.scores("soc.katz capacity=5 alpha=0.03"+refill),
+			f.scores("soc.epidemic capacity=5 alpha=0.03 runs=10000"+refill),
+		).TauA
 	}
 	f.within("Katz against epidemics, M5: tau-a", tau(f.every(5)), 0.95, 0.97)
 	var taus []float64
@@ -177,10 +190,17 @@ func (f *socFigures) epidemics() {
 }
 
 func (f *socFigures) routes() {
-	_, f.err = ingest.Load(f.ctx, f.l.store, []ingest.Input{ingest.File(f.path)}, ingest.LoadOptions{Repeats: store.MinRepeat})
+	_, f.err = ingest.Load(
+		f.ctx,
+		f.l.store,
+		[]ingest.Input{ingest.File(f.path)},
+		ingest.LoadOptions{Repeats: store.MinRepeat},
+	)
 	for i, want := range []string{"none", "13143", "12047", "11431"} {
 		capacity := fmt.Sprint("capacity=", []int{20, 30, 50, 10000}[i])
-		r := f.call("soc.route source=500 target=2500 weight=weight energy=weight energy_unit=100 " + capacity + f.every(20))
+		r := f.call(
+			"soc.route source=500 target=2500 weight=weight energy=weight energy_unit=100 " + capacity + f.every(20),
+		)
 		got := cmp.Or(r.Meta.Summary["length"].String(), "none")
 		f.print("route, "+capacity, got, want, got == want)
 	}
@@ -193,6 +213,11 @@ func (f *socFigures) placement() {
 	for _, row := range r.Rows {
 		nodes = append(nodes, row[0].String())
 	}
-	got := fmt.Sprintf("%s; pairs %v to %v", strings.Join(nodes, " "), r.Meta.Summary["pairs_before"], r.Meta.Summary["pairs"])
+	got := fmt.Sprintf(
+		"%s; pairs %v to %v",
+		strings.Join(nodes, " "),
+		r.Meta.Summary["pairs_before"],
+		r.Meta.Summary["pairs"],
+	)
 	f.print("placement", got, want, got == want)
 }

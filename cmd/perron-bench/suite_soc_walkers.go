@@ -54,7 +54,8 @@ func (f *socFigures) walkers() {
 		for v, count := range passes {
 			visits[names[v].String()] += count
 		}
-		if calls = append(calls, fmt.Sprintf(" target=%s source=%s", names[target], strings.Join(sources, ","))); len(calls) == 10 {
+		calls = append(calls, fmt.Sprintf(" target=%s source=%s", names[target], strings.Join(sources, ",")))
+		if len(calls) == 10 {
 			break
 		}
 	}

@@ -61,17 +61,44 @@ func (a *app) rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	flags := root.PersistentFlags()
-	flags.StringVar(&a.db, "db", cmp.Or(os.Getenv("PERRON_DB"), "perron.db"), "the store's `folder`; $PERRON_DB sets the default")
-	flags.StringVar(&a.server, "server", os.Getenv("PERRON_SERVER"), "work through the \"perron serve\" at this `URL`; $PERRON_SERVER sets the default")
+	flags.StringVar(
+		&a.db,
+		"db",
+		cmp.Or(os.Getenv("PERRON_DB"), "perron.db"),
+		"the store's `folder`; $PERRON_DB sets the default",
+	)
+	flags.StringVar(
+		&a.server,
+		"server",
+		os.Getenv("PERRON_SERVER"),
+		"work through the \"perron serve\" at this `URL`; $PERRON_SERVER sets the default",
+	)
 	flags.IntVar(&a.threads, "threads", 0, "use at most `N` threads (default all cores)")
 	flags.StringVar(&a.format, "format", "table", "print results as table, csv or json")
 	flags.Var(&a.resultBudget, "result-budget", "evict unnamed results past this total size")
 	completeFlag(root, "format", outputFormats)
 	root.SetFlagErrorFunc(suggestFlag)
 	root.AddCommand(
-		a.runCommand(), a.plotCommand(), a.queryCommand(), a.loadCommand(), a.addCommand(), a.removeCommand(), a.setCommand(), a.applyCommand(),
-		a.replayCommand(), a.proceduresCommand(), a.resultsCommand(), a.statsCommand(), a.versionCommand(),
-		a.replCommand(), a.serveCommand(), a.workerCommand(), a.exportCommand(), a.checkCommand(), a.backupCommand(), a.restoreCommand(),
+		a.runCommand(),
+		a.plotCommand(),
+		a.queryCommand(),
+		a.loadCommand(),
+		a.addCommand(),
+		a.removeCommand(),
+		a.setCommand(),
+		a.applyCommand(),
+		a.replayCommand(),
+		a.proceduresCommand(),
+		a.resultsCommand(),
+		a.statsCommand(),
+		a.versionCommand(),
+		a.replCommand(),
+		a.serveCommand(),
+		a.workerCommand(),
+		a.exportCommand(),
+		a.checkCommand(),
+		a.backupCommand(),
+		a.restoreCommand(),
 	)
 	return root
 }
@@ -122,7 +149,8 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 	name := missing.GetSpecifiedName()
 	if name == "version" && !cmd.HasParent() {
 		return errors.New(`unknown flag "--version"; "perron version" prints it`)
-	} else if p, err := procedures.Lookup(cmd.Flags().Arg(0)); err == nil {
+	}
+	if p, err := procedures.Lookup(cmd.Flags().Arg(0)); err == nil {
 		if _, err := p.Parameter(name); err == nil {
 			return usage("%s is a parameter of %s, and not a flag; write %[1]s=VALUE", name, p.Name)
 		}
@@ -133,7 +161,9 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 }
 
 func completeFlag(cmd *cobra.Command, flag string, choices []string) {
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)))
+	cobra.CheckErr(
+		cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)),
+	)
 }
 
 func (a *app) engineOptions() procedures.Options {
@@ -141,7 +171,10 @@ func (a *app) engineOptions() procedures.Options {
 }
 
 func (a *app) observer() procedures.Observer {
-	return procedures.Observer{Progress: a.status.progress, Notice: func(message string) { a.status.say("%s", message) }}
+	return procedures.Observer{
+		Progress: a.status.progress,
+		Notice:   func(message string) { a.status.say("%s", message) },
+	}
 }
 
 // A byteSize is a flag such as 500MB.

@@ -78,7 +78,12 @@ func withScratchStore(ctx context.Context, use func(*store.Store) error) error {
 // A folder closes its store before each answer is printed, since a reader may be slow.
 type folder struct{ *app }
 
-func ask[T any](ctx context.Context, f folder, create bool, question func(*store.Store) (T, error)) (answer T, err error) {
+func ask[T any](
+	ctx context.Context,
+	f folder,
+	create bool,
+	question func(*store.Store) (T, error),
+) (answer T, err error) {
 	err = f.withStore(ctx, create, func(s *store.Store) error {
 		answer, err = question(s)
 		return err
@@ -102,7 +107,12 @@ func (f folder) Call(ctx context.Context, r procedures.Request) (*procedures.Res
 }
 
 func (f folder) Query(ctx context.Context, q extension.Query) (*extension.Answer, error) {
-	return ask(ctx, f, false, func(s *store.Store) (*extension.Answer, error) { return extension.New(s, f.engine(s)).Query(ctx, q) })
+	return ask(
+		ctx,
+		f,
+		false,
+		func(s *store.Store) (*extension.Answer, error) { return extension.New(s, f.engine(s)).Query(ctx, q) },
+	)
 }
 
 func (f folder) Results(ctx context.Context) ([]procedures.Saved, error) {
@@ -142,7 +152,12 @@ func (f folder) Backup(ctx context.Context, w io.Writer) (store.Counts, error) {
 }
 
 func (f folder) Export(ctx context.Context, w io.Writer, opts export.Options) (export.Written, error) {
-	return ask(ctx, f, false, func(s *store.Store) (export.Written, error) { return export.Write(ctx, w, s, f.engine(s), opts) })
+	return ask(
+		ctx,
+		f,
+		false,
+		func(s *store.Store) (export.Written, error) { return export.Write(ctx, w, s, f.engine(s), opts) },
+	)
 }
 
 func (f folder) Commit(ctx context.Context, changes ...ingest.Change) (store.Summary, error) {

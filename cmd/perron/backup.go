@@ -75,7 +75,8 @@ func mayReplace(path string) error {
 			return err
 		}
 		start, err := io.ReadAll(io.LimitReader(file, int64(len(firstLine))))
-		if err = errors.Join(err, file.Close()); err != nil || len(start) == 0 || string(start) == firstLine {
+		err = errors.Join(err, file.Close())
+		if err != nil || len(start) == 0 || string(start) == firstLine {
 			return err
 		}
 	}
@@ -98,7 +99,12 @@ func (a *app) restoreCommand() *cobra.Command {
 				defer func() { _ = file.Close() }() // It was only read.
 				backup = file
 			}
-			counts, err := ask(ctx, folder{a}, true, func(s *store.Store) (store.Counts, error) { return store.Restore(ctx, s, backup) })
+			counts, err := ask(
+				ctx,
+				folder{a},
+				true,
+				func(s *store.Store) (store.Counts, error) { return store.Restore(ctx, s, backup) },
+			)
 			if err != nil {
 				return err
 			}

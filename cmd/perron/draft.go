@@ -87,7 +87,8 @@ func syncFolder(dir string) error {
 
 // discard does nothing to a draft that was published.
 func (d *draft) discard() {
-	if _ = d.file.Close(); !d.direct {
+	_ = d.file.Close()
+	if !d.direct {
 		_ = os.Remove(d.file.Name())
 	}
 }

@@ -28,7 +28,12 @@ CSV is two tables: the edges go in FILE, and any node columns and lone nodes in 
 	flags := cmd.Flags()
 	flags.StringSliceVar(&opts.With, "with", nil, "add these saved results or procedures as node columns")
 	flags.StringSliceVar(&opts.Predicates, "predicate", nil, "write only the edges of these predicates")
-	flags.StringVar(&opts.Format, "output-format", "", "write "+strings.Join(export.Formats(), ", ")+" (default by the extension)")
+	flags.StringVar(
+		&opts.Format,
+		"output-format",
+		"",
+		"write "+strings.Join(export.Formats(), ", ")+" (default by the extension)",
+	)
 	flags.StringVar(&opts.Table, "table", "", "write only this table of CSV: edges or nodes")
 	flags.BoolVar(&opts.Raw, "raw", false, "leave CSV text as it is, even if a spreadsheet would run it as a formula")
 	completeFlag(cmd, "output-format", export.Formats())
@@ -40,7 +45,10 @@ CSV is two tables: the edges go in FILE, and any node columns and lone nodes in 
 			opts.Format = cmp.Or(opts.Format, a.format)
 		}
 		if opts.Format == "" {
-			return usage("the name %q does not tell the format; end it with .csv, .graphml, .gexf, .json or .nq, or say --output-format", path)
+			return usage(
+				"the name %q does not tell the format; end it with .csv, .graphml, .gexf, .json or .nq, or say --output-format",
+				path,
+			)
 		}
 		if err := opts.Check(); err != nil {
 			return err
@@ -78,7 +86,8 @@ func (a *app) exportToFile(ctx context.Context, path string, opts export.Options
 		d, err := newDraft(path, 0o666)
 		if err != nil {
 			return nil, err
-		} else if strings.HasSuffix(path, ".gz") {
+		}
+		if strings.HasSuffix(path, ".gz") {
 			d.compress()
 		}
 		files = append(files, d)
@@ -99,7 +108,8 @@ func (a *app) exportToFile(ctx context.Context, path string, opts export.Options
 	written, err := a.export(ctx, w, opts)
 	var names []string
 	for _, d := range files {
-		if names = append(names, d.path); err == nil {
+		names = append(names, d.path)
+		if err == nil {
 			err = d.publish()
 		}
 	}

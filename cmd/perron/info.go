@@ -46,7 +46,12 @@ func (a *app) printStats(st stats) error {
 	var rows []row
 	for _, p := range st.Predicates {
 		rows = append(rows, row{
-			procedures.Text(p.Name), procedures.Text(directionName(p.Undirected)), procedures.Int(p.Edges), procedures.Text(strings.Join(p.Properties, ", ")),
+			procedures.Text(
+				p.Name,
+			),
+			procedures.Text(directionName(p.Undirected)),
+			procedures.Int(p.Edges),
+			procedures.Text(strings.Join(p.Properties, ", ")),
 		})
 	}
 	return a.printRows([]string{"predicate", "direction", "edges", "properties"}, rows)
@@ -71,7 +76,8 @@ func (a *app) versionCommand() *cobra.Command {
 			}
 			if v.SIMD, err = paths.SIMD(); err != nil {
 				return err
-			} else if a.format == "json" {
+			}
+			if a.format == "json" {
 				return printJSON(a, v)
 			}
 			return a.printText("perron %s, %s %s/%s, simd %s\n", v.Version, v.Go, runtime.GOOS, runtime.GOARCH, v.SIMD)

@@ -26,7 +26,18 @@ func (a *app) printReading(loaded ingest.Loaded) error {
 	files := make([]reading, len(loaded.Files))
 	for i, r := range loaded.Files {
 		direction := [...]string{ingest.Unstated: "unstated", ingest.Directed: "directed", ingest.Undirected: "undirected"}[r.Direction]
-		files[i] = reading{r.Name, r.Format, r.Compression, r.Encoding, r.Delimiter, r.Columns, direction, r.Nodes, r.Edges, r.Sample}
+		files[i] = reading{
+			r.Name,
+			r.Format,
+			r.Compression,
+			r.Encoding,
+			r.Delimiter,
+			r.Columns,
+			direction,
+			r.Nodes,
+			r.Edges,
+			r.Sample,
+		}
 	}
 	if a.format == "json" {
 		return printJSON(a, struct {
@@ -50,7 +61,13 @@ func (a *app) printReading(loaded ingest.Loaded) error {
 		line("format", f.Format)
 		line("compression", strings.Join(f.Compression, ", "))
 		line("encoding", f.Encoding)
-		line("delimiter", cmp.Or(map[string]string{" ": "spaces", "\t": "tab", ",": "comma", ";": "semicolon"}[f.Delimiter], f.Delimiter))
+		line(
+			"delimiter",
+			cmp.Or(
+				map[string]string{" ": "spaces", "\t": "tab", ",": "comma", ";": "semicolon"}[f.Delimiter],
+				f.Delimiter,
+			),
+		)
 		line("columns", strings.Join(f.Columns, ","))
 		line("direction", f.Direction)
 		line("records", plural(f.NodeRecords, "node")+", "+plural(f.EdgeRecords, "edge"))
@@ -58,7 +75,9 @@ func (a *app) printReading(loaded ingest.Loaded) error {
 			line("such as", record)
 		}
 	}
-	text.WriteString("an empty store would get " + plural(loaded.Nodes, "node") + " and " + plural(loaded.Edges, "edge"))
+	text.WriteString(
+		"an empty store would get " + plural(loaded.Nodes, "node") + " and " + plural(loaded.Edges, "edge"),
+	)
 	for _, into := range loaded.Into {
 		text.WriteString("; " + printable(into.Predicate) + " is " + directionName(into.Undirected))
 	}

@@ -50,7 +50,8 @@ func fencesOf(t *testing.T, path string) (fences []fence) {
 	for i, line := range strings.Split(readPage(t, path), "\n") {
 		switch info, isEdge := strings.CutPrefix(line, "```"); {
 		case isEdge:
-			if inside = !inside; inside {
+			inside = !inside
+			if inside {
 				fences = append(fences, fence{info: info, first: i + 2})
 			}
 		case inside:

@@ -127,7 +127,8 @@ func start(ts *testscript.TestScript, _ bool, args []string) {
 	ts.Defer(func() { _, _ = cmd.Process.Kill(), cmd.Wait() })
 	for log := bufio.NewScanner(stderr); log.Scan(); {
 		ts.Logf("%s", log.Text())
-		if said := announcement.FindStringSubmatch(log.Text()); said != nil && said[2] != "" {
+		said := announcement.FindStringSubmatch(log.Text())
+		if said != nil && said[2] != "" {
 			ts.Setenv("ADDRESS_4222", said[2])
 		} else if said != nil {
 			ts.Setenv("ADDRESS_64210", cmp.Or(said[1], ts.Getenv("ADDRESS_64210")))
@@ -146,7 +147,10 @@ func shows(ts *testscript.TestScript, _ bool, args []string) {
 		return strings.Split(strings.TrimSpace(duration.ReplaceAllString(ts.ReadFile(name), "")), "\n")
 	}
 	results, messages := lines("stdout"), lines("stderr")
-	shown := slices.DeleteFunc(lines(args[0]), func(line string) bool { return line != "" && slices.Contains(messages, line) })
+	shown := slices.DeleteFunc(
+		lines(args[0]),
+		func(line string) bool { return line != "" && slices.Contains(messages, line) },
+	)
 	if got, want := strings.Join(results, "\n"), strings.Join(shown, "\n"); got != want {
 		ts.Fatalf("beside messages, the page shows\n%s\nbut the command printed\n%s", want, got)
 	}
@@ -187,5 +191,10 @@ func TestManualMapsNetworkXAndIgraphRightly(t *testing.T) {
 	} else if exec.CommandContext(t.Context(), python, "-c", "import igraph, networkx, scipy").Run() != nil {
 		t.Skip("no Python with igraph, NetworkX and SciPy; PERRON_PYTHON names one")
 	}
-	t.Log(succeed(t, exec.CommandContext(t.Context(), python, "testdata/other_tools.py", repository+"/docs/from-other-tools.md")))
+	t.Log(
+		succeed(
+			t,
+			exec.CommandContext(t.Context(), python, "testdata/other_tools.py", repository+"/docs/from-other-tools.md"),
+		),
+	)
 }

@@ -60,7 +60,8 @@ coordinates, if they have any, and otherwise by the procedure layout.`,
 		}
 		if err := request.Check(); err != nil {
 			return err
-		} else if _, err := os.Stat(filepath.Dir(output)); err != nil { // Before a call that may be long.
+		}
+		if _, err := os.Stat(filepath.Dir(output)); err != nil { // Before a call that may be long.
 			return fmt.Errorf("cannot write %s: %w", output, err)
 		}
 		p, err := a.pictureOf(ctx, request, files, load)
@@ -96,7 +97,12 @@ func spellCall(call procedures.Request) string {
 	return strings.Join(words, " ")
 }
 
-func (a *app) pictureOf(ctx context.Context, r picture.Request, files []string, load *loadFlags) (p *picture.Picture, err error) {
+func (a *app) pictureOf(
+	ctx context.Context,
+	r picture.Request,
+	files []string,
+	load *loadFlags,
+) (p *picture.Picture, err error) {
 	if len(files) == 0 {
 		if flag := load.anyGiven(); flag != "" {
 			return nil, usage("--%s says how to read a FILE, and none is given", flag)
@@ -114,10 +120,20 @@ func (a *app) pictureOf(ctx context.Context, r picture.Request, files []string, 
 }
 
 func (f folder) Picture(ctx context.Context, r picture.Request) (*picture.Picture, error) {
-	return ask(ctx, f, false, func(s *store.Store) (*picture.Picture, error) { return f.compose(ctx, s, f.engine(s), r) })
+	return ask(
+		ctx,
+		f,
+		false,
+		func(s *store.Store) (*picture.Picture, error) { return f.compose(ctx, s, f.engine(s), r) },
+	)
 }
 
-func (a *app) compose(ctx context.Context, s *store.Store, e *procedures.Engine, r picture.Request) (*picture.Picture, error) {
+func (a *app) compose(
+	ctx context.Context,
+	s *store.Store,
+	e *procedures.Engine,
+	r picture.Request,
+) (*picture.Picture, error) {
 	snapshot, err := s.Snapshot(ctx)
 	if err != nil {
 		return nil, err

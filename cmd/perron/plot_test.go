@@ -18,7 +18,13 @@ func TestPlotIsTheSameThroughAServerAndNamesStayText(t *testing.T) {
 	var files [][]byte
 	for _, where := range [][]string{{"--db", filepath.Join(t.TempDir(), "db")}, {"--server", url}} {
 		path := filepath.Join(t.TempDir(), "plot.svg")
-		said := transcript(t, edges, append(where, "apply", "-")...) + transcript(t, "", append(where, "plot", "pagerank", "-o", path)...)
+		said := transcript(
+			t,
+			edges,
+			append(where, "apply", "-")...) + transcript(
+			t,
+			"",
+			append(where, "plot", "pagerank", "-o", path)...)
 		file, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(said)

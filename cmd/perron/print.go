@@ -151,7 +151,8 @@ func formatColumn(rows []row, c int) []string {
 
 func (a *app) printResult(r *procedures.Result) error {
 	m := r.Meta
-	if a.status.warn(m.Warnings); a.format == "json" {
+	a.status.warn(m.Warnings)
+	if a.format == "json" {
 		return printJSON(a, r)
 	}
 	if err := a.printRows(r.Columns, r.Rows); err != nil || a.format != "table" {
@@ -161,7 +162,12 @@ func (a *app) printResult(r *procedures.Result) error {
 	if m.Reason != "" {
 		how += " (" + m.Reason + ")"
 	}
-	a.status.say("%s: %s; %s", m.Procedure, how, describeCounts(store.Counts{Version: m.Version, Nodes: int64(m.Nodes), Edges: int64(m.Edges)}))
+	a.status.say(
+		"%s: %s; %s",
+		m.Procedure,
+		how,
+		describeCounts(store.Counts{Version: m.Version, Nodes: int64(m.Nodes), Edges: int64(m.Edges)}),
+	)
 	for _, name := range slices.Sorted(maps.Keys(m.Summary)) {
 		a.status.say("%s: %s", name, m.Summary[name])
 	}

@@ -22,12 +22,14 @@ func (a *app) proceduresCommand() *cobra.Command {
 			all, err := a.backend().Procedures(ctx)
 			if err != nil {
 				return err
-			} else if len(args) == 0 {
+			}
+			if len(args) == 0 {
 				return a.listProcedures(all)
 			}
 			var names []string
 			for _, d := range all {
-				if names = append(names, d.Name); d.Name == args[0] {
+				names = append(names, d.Name)
+				if d.Name == args[0] {
 					return a.describeProcedure(d)
 				}
 			}
@@ -50,10 +52,21 @@ func (a *app) listProcedures(all []procedures.Description) error {
 func (a *app) describeProcedure(d procedures.Description) error {
 	var parameters, columns []row
 	for _, p := range d.Parameters {
-		parameters = append(parameters, row{procedures.Text(p.Name), procedures.Text(p.Accepts), procedures.Text(p.DefaultText()), procedures.Text(p.Summary)})
+		parameters = append(
+			parameters,
+			row{
+				procedures.Text(p.Name),
+				procedures.Text(p.Accepts),
+				procedures.Text(p.DefaultText()),
+				procedures.Text(p.Summary),
+			},
+		)
 	}
 	for _, c := range d.Columns {
-		columns = append(columns, row{procedures.Text(c.Name), procedures.Text(c.Type.String()), procedures.Text(c.Summary)})
+		columns = append(
+			columns,
+			row{procedures.Text(c.Name), procedures.Text(c.Type.String()), procedures.Text(c.Summary)},
+		)
 	}
 	header := []string{"parameter", "takes", "default", "meaning"}
 	switch a.format {

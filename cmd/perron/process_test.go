@@ -52,7 +52,8 @@ func TestLongRunWarnsLetsOthersInAndStopsOnInterrupt(t *testing.T) {
 		t.Fatal(err)
 	}
 	messages := bufio.NewScanner(stderr)
-	if messages.Scan(); !strings.Contains(messages.Text(), "minutes") {
+	messages.Scan()
+	if !strings.Contains(messages.Text(), "minutes") {
 		t.Errorf("the first message is %q", messages.Text())
 	}
 	succeed(t, perron(t, db, "", "add", "a", "b"))
@@ -60,7 +61,8 @@ func TestLongRunWarnsLetsOthersInAndStopsOnInterrupt(t *testing.T) {
 	if err := run.Process.Signal(os.Interrupt); err != nil {
 		t.Fatal(err)
 	}
-	if messages.Scan(); messages.Text() != "perron: interrupted" || run.Wait() == nil {
+	messages.Scan()
+	if messages.Text() != "perron: interrupted" || run.Wait() == nil {
 		t.Errorf("it ended with %q", messages.Text())
 	}
 	if got := succeed(t, perron(t, db, "", "stats")); !strings.HasPrefix(got, "version 2, 300002 nodes") {
@@ -79,7 +81,15 @@ func TestLockedStoreSaysSo(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer func() { _ = holder.Close() }()
-	if out, err := perron(t, db, "", "add", "a", "b").CombinedOutput(); err == nil || !strings.Contains(string(out), "in use by another process") {
+	if out, err := perron(
+		t,
+		db,
+		"",
+		"add",
+		"a",
+		"b",
+	).CombinedOutput(); err == nil ||
+		!strings.Contains(string(out), "in use by another process") {
 		t.Errorf("got %v: %s", err, out)
 	}
 }

@@ -187,7 +187,10 @@ func (r *repl) complete(line string, cursor int) (head string, choices []string,
 	if r.language == "call" && !inBraces && !wantsName.MatchString(head) {
 		choices = append(choices, queryKeywords...)
 	}
-	choices = slices.DeleteFunc(choices, func(choice string) bool { return !strings.HasPrefix(strings.ToLower(choice), strings.ToLower(typed)) })
+	choices = slices.DeleteFunc(
+		choices,
+		func(choice string) bool { return !strings.HasPrefix(strings.ToLower(choice), strings.ToLower(typed)) },
+	)
 	slices.Sort(choices)
 	return head, slices.Compact(choices), tail
 }

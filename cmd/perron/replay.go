@@ -48,7 +48,8 @@ the others still run, and the exit status is 1.`,
 		request, files, err := parseCall(ctx, strings.Fields(call))
 		if err != nil {
 			return err
-		} else if len(files) > 0 {
+		}
+		if len(files) > 0 {
 			return usage("in --run, expected name=value but found %q", files[0])
 		}
 		request.Top, request.Observer = top, a.observer()
@@ -66,8 +67,12 @@ the others still run, and the exit status is 1.`,
 		if scratch {
 			return withScratchStore(ctx, run)
 		}
-		if err = a.withStore(ctx, true, run); errors.Is(err, ingest.ErrOccupied) {
-			return fmt.Errorf("%w; --scratch replays in memory, --predicate beside them, and --sync in their place", err)
+		err = a.withStore(ctx, true, run)
+		if errors.Is(err, ingest.ErrOccupied) {
+			return fmt.Errorf(
+				"%w; --scratch replays in memory, --predicate beside them, and --sync in their place",
+				err,
+			)
 		}
 		return err
 	})
@@ -132,15 +137,28 @@ func (p *stepPrinter) print(step replay.Step) error {
 	p.status.warn(r.Meta.Warnings)
 	switch p.format {
 	case "json":
-		return printJSON(p.app, stepJSON{step.Until, step.Changes.Added, step.Changes.Removed, step.Dropped, r.RowsJSON(), r.Meta})
+		return printJSON(
+			p.app,
+			stepJSON{step.Until, step.Changes.Added, step.Changes.Removed, step.Dropped, r.RowsJSON(), r.Meta},
+		)
 	case "csv":
 		return p.printCSV(step)
 	}
 	for _, row := range r.Rows {
 		row[len(row)-1] = describeMove(row[len(row)-1])
 	}
-	heading := fmt.Sprintf("up to %s: %s, %s (+%d -%d), %s", formatTime(step.Until),
-		plural(int64(r.Meta.Nodes), "node"), plural(int64(r.Meta.Edges), "edge"), step.Changes.Added, step.Changes.Removed, r.Meta.Mode)
+	heading := fmt.Sprintf(
+		"up to %s: %s, %s (+%d -%d), %s",
+		formatTime(step.Until),
+		plural(
+			int64(r.Meta.Nodes),
+			"node",
+		),
+		plural(int64(r.Meta.Edges), "edge"),
+		step.Changes.Added,
+		step.Changes.Removed,
+		r.Meta.Mode,
+	)
 	var footer string
 	if len(step.Dropped) > 0 {
 		footer = "fell out: " + printable(strings.Join(step.Dropped, ", ")) + "\n"

@@ -34,7 +34,8 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 		request, files, err := parseCall(ctx, args)
 		if err != nil {
 			return err
-		} else if top < 0 {
+		}
+		if top < 0 {
 			return usage("--top cannot be negative")
 		}
 		leave, err := a.joinCluster(ctx, shared)
@@ -43,7 +44,8 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 		}
 		defer leave()
 		cut := a.toTerminal && a.format == "table" && !cmd.Flags().Changed("top")
-		if request.Top, request.Observer = top, a.observer(); cut {
+		request.Top, request.Observer = top, a.observer()
+		if cut {
 			request.Top = terminalRows
 		}
 		result, err := a.answer(ctx, request, files, load)
@@ -58,10 +60,18 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 	return cmd
 }
 
-func (a *app) answer(ctx context.Context, request procedures.Request, files []string, load *loadFlags) (*procedures.Result, error) {
+func (a *app) answer(
+	ctx context.Context,
+	request procedures.Request,
+	files []string,
+	load *loadFlags,
+) (*procedures.Result, error) {
 	if len(files) == 0 {
 		if flag := load.anyGiven(); flag != "" {
-			return nil, usage("--%s says how to read a FILE, and none is given; to choose from the store, see predicate= and direction=", flag)
+			return nil, usage(
+				"--%s says how to read a FILE, and none is given; to choose from the store, see predicate= and direction=",
+				flag,
+			)
 		}
 		return a.backend().Call(ctx, request)
 	}

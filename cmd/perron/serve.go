@@ -101,7 +101,8 @@ func (f serveFlags) listener() (_ net.Listener, url string, err error) {
 	address, err := net.ResolveTCPAddr("tcp", f.listen)
 	if err != nil {
 		return nil, "", usage("--listen: %w", err)
-	} else if err := f.CheckAddress(address); err != nil {
+	}
+	if err := f.CheckAddress(address); err != nil {
 		return nil, "", usageError{err}
 	}
 	var certificate tls.Certificate
@@ -113,10 +114,14 @@ func (f serveFlags) listener() (_ net.Listener, url string, err error) {
 	l, err := net.ListenTCP("tcp", address)
 	if err != nil {
 		return nil, "", err
-	} else if f.certificate == "" {
+	}
+	if f.certificate == "" {
 		return l, "http://" + l.Addr().String(), nil
 	}
-	return tls.NewListener(l, &tls.Config{Certificates: []tls.Certificate{certificate}}), "https://" + l.Addr().String(), nil
+	return tls.NewListener(
+		l,
+		&tls.Config{Certificates: []tls.Certificate{certificate}},
+	), "https://" + l.Addr().String(), nil
 }
 
 // logger writes to standard error, as JSON under --format json.

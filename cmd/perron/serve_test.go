@@ -55,7 +55,9 @@ func startServing(t *testing.T, cmd *exec.Cmd) (url, said string) {
 		line, err := log.ReadString('\n')
 		if match := regexp.MustCompile(`msg=serving url=(\S+)`).FindStringSubmatch(line); match != nil {
 			return match[1], said
-		} else if said += line; err != nil {
+		}
+		said += line
+		if err != nil {
 			t.Fatalf("the server said %q", said)
 		}
 	}
@@ -103,7 +105,13 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 		{"stats|--format|json", "", `"predicates"`},
 	} {
 		args := strings.Split(c.line, "|")
-		local, remote := transcript(t, c.stdin, append(args, "--db", db)...), transcript(t, c.stdin, append(args, "--server", url)...)
+		local, remote := transcript(
+			t,
+			c.stdin,
+			append(args, "--db", db)...), transcript(
+			t,
+			c.stdin,
+			append(args, "--server", url)...)
 		if local != remote || !strings.Contains(local, c.want) {
 			t.Errorf("%s should say %q\nlocally:\n%s\nthrough the server:\n%s", c.line, c.want, local, remote)
 		}
@@ -112,7 +120,17 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 	transcript(t, "", "run", "betweenness", "--server", url)
 	transcript(t, "", "backup", filepath.Join(dir, "backup"), "--server", url)
 	transcript(t, "", "restore", filepath.Join(dir, "backup"), "--db", filepath.Join(dir, "db"))
-	if got := transcript(t, "", "run", "betweenness", "--db", filepath.Join(dir, "db")); !strings.Contains(got, "cached") {
+	if got := transcript(
+		t,
+		"",
+		"run",
+		"betweenness",
+		"--db",
+		filepath.Join(dir, "db"),
+	); !strings.Contains(
+		got,
+		"cached",
+	) {
 		t.Errorf("after a backup through the server: %s", got)
 	}
 	transcript(t, "", "export", filepath.Join(dir, "local.csv"), "--with", "degree", "--db", db)
@@ -146,7 +164,9 @@ func TestServeWithTLS(t *testing.T) {
 		t.Fatal(err)
 	}
 	file := filepath.Join(t.TempDir(), "both.pem")
-	both := append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})...)
+	both := append(
+		pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: lender.Certificate().Raw}),
+		pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: key})...)
 	if err := os.WriteFile(file, both, 0o600); err != nil {
 		t.Fatal(err)
 	}
@@ -191,7 +211,8 @@ func TestServeWithFewDescriptorsAndManyIdleClients(t *testing.T) {
 			t.Fatal(err)
 		}
 		answer, err := io.ReadAll(response.Body)
-		if _ = response.Body.Close(); err != nil || response.StatusCode != http.StatusOK {
+		_ = response.Body.Close()
+		if err != nil || response.StatusCode != http.StatusOK {
 			t.Fatalf("status %d, %v: %s", response.StatusCode, err, answer)
 		}
 	}

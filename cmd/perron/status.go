@@ -64,7 +64,8 @@ func (s *status) progress(task string, done float64) {
 	if task != s.task || done < s.done/2 { // A new stage.
 		s.task, s.began = task, now
 	}
-	if s.done = done; now.Sub(s.began) >= quietFor && now.Sub(s.drawn) >= redrawEvery && done > 0 {
+	s.done = done
+	if now.Sub(s.began) >= quietFor && now.Sub(s.drawn) >= redrawEvery && done > 0 {
 		s.drawn = now
 		s.draw(bar(task, done, now.Sub(s.began)))
 	}
@@ -74,7 +75,14 @@ func bar(task string, done float64, elapsed time.Duration) string {
 	done = min(done, 1)
 	filled := int(done * barWidth)
 	left := time.Duration(float64(elapsed) * (1 - done) / done).Round(time.Second)
-	return fmt.Sprintf("%s [%s%s] %2.0f%%, %v left", task, strings.Repeat("#", filled), strings.Repeat("-", barWidth-filled), 100*done, left)
+	return fmt.Sprintf(
+		"%s [%s%s] %2.0f%%, %v left",
+		task,
+		strings.Repeat("#", filled),
+		strings.Repeat("-", barWidth-filled),
+		100*done,
+		left,
+	)
 }
 
 // draw overwrites the bar with spaces rather than an escape code, which every terminal understands.

@@ -28,7 +28,10 @@ func newBudget(ctx context.Context, limit int64) *budget {
 
 func (b *budget) allow(bytes int64) error {
 	if bytes > b.limit {
-		return fmt.Errorf("the query would need over %s of memory; join on node, narrow it with WHERE, or return less", humanize.IBytes(uint64(b.limit)))
+		return fmt.Errorf(
+			"the query would need over %s of memory; join on node, narrow it with WHERE, or return less",
+			humanize.IBytes(uint64(b.limit)),
+		)
 	}
 	return b.ctx.Err()
 }
@@ -55,7 +58,8 @@ func (b *budget) keepNames(names []string, rows int) error {
 // contentBytes stops counting once it is past enough.
 func contentBytes(values []value, enough int64) (bytes int64) {
 	for _, v := range values {
-		if t := v.Type(); t == procedures.TextType || t == procedures.NodeType {
+		t := v.Type()
+		if t == procedures.TextType || t == procedures.NodeType {
 			bytes += int64(len(v.String()))
 		} else if t == procedures.ListType {
 			bytes += cellBytes * int64(len(v.List()))

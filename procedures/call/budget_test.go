@@ -14,7 +14,10 @@ import (
 func TestShortQueriesCannotGrowWithoutBound(t *testing.T) {
 	engine := starEngine(t)
 	opts := Options{MaxMemory: 1 << 20, Parameters: procedures.Arguments{
-		"text": procedures.Text(strings.Repeat("x", 300_000)), "list": procedures.List(slices.Repeat(row{procedures.Int(10)}, 5000)...),
+		"text": procedures.Text(
+			strings.Repeat("x", 300_000),
+		),
+		"list": procedures.List(slices.Repeat(row{procedures.Int(10)}, 5000)...),
 	}}
 	var product, wide string
 	for i := range 8 {
@@ -47,9 +50,16 @@ func TestChainedComparisons(t *testing.T) {
 	engine := starEngine(t)
 	for expression, want := range map[string]string{
 		"1 < 2 <= 2": "true", "1 < 3 < 2": "false", "null < 1 < 2": "", "null < 2 < 1": "false", "(1 < 2) = true": "true",
-		strings.Repeat("(true = ", 60) + "true" + strings.Repeat(" = true)", 60): "true", // 2^60 steps if the middle is worked out twice.
+		// 2^60 steps if the middle is worked out twice.
+		strings.Repeat("(true = ", 60) + "true" + strings.Repeat(" = true)", 60): "true",
 	} {
-		if r, err := Run(t.Context(), engine, "CALL degree() RETURN "+expression, Options{}); err != nil || r.Rows[0][0].String() != want {
+		if r, err := Run(
+			t.Context(),
+			engine,
+			"CALL degree() RETURN "+expression,
+			Options{},
+		); err != nil ||
+			r.Rows[0][0].String() != want {
 			t.Errorf("%.70s: got %v, %v; want %q", expression, r, err, want)
 		}
 	}

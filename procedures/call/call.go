@@ -34,7 +34,8 @@ func Run(ctx context.Context, engine *procedures.Engine, text string, opts Optio
 	s := scope{text: text, budget: newBudget(ctx, opts.MaxMemory)}
 	steps, requests := make([]joinStep, len(q.calls)), make([]procedures.Request, len(q.calls))
 	for i, c := range q.calls {
-		if steps[i], err = planJoin(&s, c); err != nil || ctx.Err() != nil {
+		steps[i], err = planJoin(&s, c)
+		if err != nil || ctx.Err() != nil {
 			return nil, cmp.Or(err, ctx.Err())
 		}
 		requests[i] = procedures.Request{Procedure: c.procedure.text, Arguments: c.arguments, Observer: opts.Observer}
@@ -57,14 +58,20 @@ func Run(ctx context.Context, engine *procedures.Engine, text string, opts Optio
 	if rows, err = projection.apply(rows); err != nil {
 		return nil, err
 	}
-	if rows = rows[min(q.skip, len(rows)):]; q.limit >= 0 {
+	rows = rows[min(q.skip, len(rows)):]
+	if q.limit >= 0 {
 		rows = rows[:min(q.limit, len(rows))]
 	}
 	if err := s.budget.keepNames(projection.names, len(rows)); err != nil {
 		return nil, err
 	}
 
-	answer := &procedures.Result{Columns: projection.names, Rows: rows, Total: len(rows), Meta: procedures.Combine(results...)}
+	answer := &procedures.Result{
+		Columns: projection.names,
+		Rows:    rows,
+		Total:   len(rows),
+		Meta:    procedures.Combine(results...),
+	}
 	if q.returns == nil {
 		dropUnproduced(answer, steps, results)
 	}

@@ -85,15 +85,21 @@ func TestSeveralCallsShareOneMeta(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if m := r.Meta; m.Procedure != "degree, harmonic" || m.Mode != procedures.Computed || m.Calls[0].Mode != procedures.Cached || m.Nodes != 4 {
+	if m := r.Meta; m.Procedure != "degree, harmonic" || m.Mode != procedures.Computed ||
+		m.Calls[0].Mode != procedures.Cached ||
+		m.Nodes != 4 {
 		t.Errorf("got %+v", m)
 	}
 }
 
 // FuzzRun wants an answer with rows as wide as its columns, or an error that can be printed.
 func FuzzRun(f *testing.F) {
-	f.Add("CALL degree({nodes: [1, '2']}) YIELD node, score AS `d` WHERE NOT d IN [1] OR node CONTAINS 'x' RETURN DISTINCT node SKIP 1 LIMIT $n")
-	f.Add("CALL degree() YIELD node CALL harmonic() RETURN score % 2, count(DISTINCT node) * 2 ORDER BY sum(-score) DESC; // é")
+	f.Add(
+		"CALL degree({nodes: [1, '2']}) YIELD node, score AS `d` WHERE NOT d IN [1] OR node CONTAINS 'x' RETURN DISTINCT node SKIP 1 LIMIT $n",
+	)
+	f.Add(
+		"CALL degree() YIELD node CALL harmonic() RETURN score % 2, count(DISTINCT node) * 2 ORDER BY sum(-score) DESC; // é",
+	)
 	engine := starEngine(f)
 	f.Fuzz(func(t *testing.T, text string) {
 		ctx, cancel := context.WithTimeout(t.Context(), time.Second)

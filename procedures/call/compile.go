@@ -76,7 +76,10 @@ func (s scope) compileFunction(e *expression) (evaluator, error) {
 	f, isScalar := functions[e.name]
 	switch _, isAggregate := aggregates[e.name]; {
 	case !isScalar && !isAggregate:
-		names := slices.AppendSeq(slices.Sorted(maps.Keys(aggregates)), slices.Values(slices.Sorted(maps.Keys(functions))))
+		names := slices.AppendSeq(
+			slices.Sorted(maps.Keys(aggregates)),
+			slices.Values(slices.Sorted(maps.Keys(functions))),
+		)
 		return nil, s.errorAt(e, store.Unknown("function", e.name, slices.Values(names)))
 	case len(e.operands) != 1 && f.operands != -1:
 		return nil, s.errorAt(e, fmt.Errorf("%s takes one argument", e.name))
@@ -85,7 +88,10 @@ func (s scope) compileFunction(e *expression) (evaluator, error) {
 	case isScalar:
 		return s.compileOperation(e, f)
 	case s.aggregate == nil:
-		return nil, s.errorAt(e, fmt.Errorf("%s is an aggregate, which belongs in RETURN and not inside another", e.name))
+		return nil, s.errorAt(
+			e,
+			fmt.Errorf("%s is an aggregate, which belongs in RETURN and not inside another", e.name),
+		)
 	}
 	slot, err := s.aggregate(e)
 	return slotEvaluator(slot), err

@@ -58,7 +58,10 @@ func planJoin(s *scope, c callClause) (step joinStep, err error) {
 		case taken && slices.Contains(joinNames, it.alias):
 			step.keys = append(step.keys, yielded{column: earlier, from: it.name})
 		case taken:
-			return step, s.errorAt(it.expression, fmt.Errorf("an earlier call yields %q too; rename one, as in YIELD %s AS other", it.alias, it.name))
+			return step, s.errorAt(
+				it.expression,
+				fmt.Errorf("an earlier call yields %q too; rename one, as in YIELD %s AS other", it.alias, it.name),
+			)
 		default:
 			s.columns = append(s.columns, column{it.alias, len(s.columns)})
 			step.added = append(step.added, yielded{s.columns[len(s.columns)-1], it.name, c.yield == nil})
@@ -79,7 +82,8 @@ func firstSlots(n int) []int {
 	return slots
 }
 
-// pick returns the result's rows with just the given columns. One that the call did not produce, such as the label, is null.
+// pick returns the result's rows with just the given columns. One that the call did
+// not produce, such as the label, is null.
 func pick(result *procedures.Result, columns []yielded) []row {
 	rows := make([]row, len(result.Rows))
 	for i := range rows {

@@ -43,7 +43,12 @@ type Error struct {
 func errorAt(query string, offset int, err error) error {
 	start := strings.LastIndexByte(query[:offset], '\n') + 1
 	line, _, _ := strings.Cut(query[start:], "\n")
-	return &Error{Line: 1 + strings.Count(query[:start], "\n"), Column: 1 + utf8.RuneCountInString(query[start:offset]), Err: err, text: line}
+	return &Error{
+		Line:   1 + strings.Count(query[:start], "\n"),
+		Column: 1 + utf8.RuneCountInString(query[start:offset]),
+		Err:    err,
+		text:   line,
+	}
 }
 
 func (e *Error) Error() string {
@@ -56,7 +61,14 @@ func (e *Error) Error() string {
 	}, e.text))
 	start := min(max(0, e.Column-1-before), len(line))
 	shown := string(line[start:min(len(line), e.Column+after)])
-	return fmt.Sprintf("line %d, column %d: %v\n  %s\n  %s^", e.Line, e.Column, e.Err, shown, strings.Repeat(" ", e.Column-1-start))
+	return fmt.Sprintf(
+		"line %d, column %d: %v\n  %s\n  %s^",
+		e.Line,
+		e.Column,
+		e.Err,
+		shown,
+		strings.Repeat(" ", e.Column-1-start),
+	)
 }
 
 func (e *Error) Unwrap() error { return e.Err }
@@ -69,7 +81,11 @@ const maxQueryBytes = 256 << 10
 // lex ends the tokens with an endToken.
 func lex(query string) (tokens []token, err error) {
 	if len(query) > maxQueryBytes {
-		return nil, errorAt(query[:0], 0, fmt.Errorf("the query is longer than the limit of %d bytes; pass long lists as parameters", maxQueryBytes))
+		return nil, errorAt(
+			query[:0],
+			0,
+			fmt.Errorf("the query is longer than the limit of %d bytes; pass long lists as parameters", maxQueryBytes),
+		)
 	}
 	for rest := query; ; {
 		rest = strings.TrimLeftFunc(rest, unicode.IsSpace)
@@ -83,7 +99,8 @@ func lex(query string) (tokens []token, err error) {
 		case rest == "":
 			return append(tokens, t), nil
 		case first == '"' || first == '\'' || first == '`':
-			if t.kind = stringToken; first == '`' {
+			t.kind = stringToken
+			if first == '`' {
 				t.kind = quotedNameToken
 			}
 			if t.text, length, err = unquote(rest); err != nil {

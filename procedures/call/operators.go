@@ -40,13 +40,22 @@ var operators = map[string]operation{
 	">":  comparison(false, func(order int) bool { return order > 0 }),
 	">=": comparison(false, func(order int) bool { return order >= 0 }),
 
-	"IS NULL":     {seesNulls: true, apply: func(v []value) (value, error) { return procedures.Bool(v[0].IsNull()), nil }},
-	"IS NOT NULL": {seesNulls: true, apply: func(v []value) (value, error) { return procedures.Bool(!v[0].IsNull()), nil }},
+	"IS NULL": {
+		seesNulls: true,
+		apply:     func(v []value) (value, error) { return procedures.Bool(v[0].IsNull()), nil },
+	},
+	"IS NOT NULL": {
+		seesNulls: true,
+		apply:     func(v []value) (value, error) { return procedures.Bool(!v[0].IsNull()), nil },
+	},
 	"IN":          {apply: in},
 	"CONTAINS":    textTest(strings.Contains),
 	"STARTS WITH": textTest(strings.HasPrefix),
 	"ENDS WITH":   textTest(strings.HasSuffix),
-	"[]":          {seesNulls: true, apply: func(v []value) (value, error) { return procedures.List(slices.Clone(v)...), nil }},
+	"[]": {
+		seesNulls: true,
+		apply:     func(v []value) (value, error) { return procedures.List(slices.Clone(v)...), nil },
+	},
 
 	"+":      {apply: add},
 	"-":      {apply: arithmetic(true, func(x, y float64) float64 { return x - y })},
@@ -134,7 +143,11 @@ func comparison(equality bool, holds func(order int) bool) operation {
 	return operation{apply: func(v []value) (value, error) {
 		order, ordered := compare(v[0], v[1])
 		if !ordered && !equality {
-			return null, fmt.Errorf("a value of type %s cannot be ordered against one of type %s", v[0].Type(), v[1].Type())
+			return null, fmt.Errorf(
+				"a value of type %s cannot be ordered against one of type %s",
+				v[0].Type(),
+				v[1].Type(),
+			)
 		}
 		return procedures.Bool(holds(order)), nil
 	}}
@@ -171,7 +184,9 @@ func in(v []value) (value, error) {
 }
 
 func textTest(holds func(text, part string) bool) operation {
-	return operation{apply: func(v []value) (value, error) { return procedures.Bool(holds(v[0].String(), v[1].String())), nil }}
+	return operation{
+		apply: func(v []value) (value, error) { return procedures.Bool(holds(v[0].String(), v[1].String())), nil },
+	}
 }
 
 var addNumbers = arithmetic(true, func(x, y float64) float64 { return x + y })

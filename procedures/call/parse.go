@@ -61,7 +61,8 @@ func parse(text string, parameters procedures.Arguments) (*query, error) {
 	p := &parser{text: text, tokens: tokens, parameters: parameters}
 	q := &query{limit: -1}
 	for p.expect("CALL"); ; {
-		if q.calls = append(q.calls, p.call()); len(q.calls) > maxCalls {
+		q.calls = append(q.calls, p.call())
+		if len(q.calls) > maxCalls {
 			p.fail(p.taken, fmt.Errorf("a query can make at most %d calls", maxCalls))
 		}
 		if !p.accept("CALL") {
@@ -82,7 +83,8 @@ func parse(text string, parameters procedures.Arguments) (*query, error) {
 	if p.accept("LIMIT") {
 		q.limit = p.count()
 	}
-	if p.accept(";"); p.tokens[0].kind != endToken {
+	p.accept(";")
+	if p.tokens[0].kind != endToken {
 		p.unexpected("CALL, YIELD, WHERE, RETURN, ORDER BY, SKIP or LIMIT, in that order")
 	}
 	return q, p.err
@@ -170,7 +172,8 @@ func (p *parser) commaList(each func()) {
 
 func (p *parser) arguments() procedures.Arguments {
 	arguments := procedures.Arguments{}
-	if p.expect("{"); p.accept("}") {
+	p.expect("{")
+	if p.accept("}") {
 		return arguments
 	}
 	p.commaList(func() {
@@ -212,7 +215,10 @@ func (p *parser) scalar() procedures.Value {
 		name := p.name("the name of a query parameter")
 		v, given := p.parameters[name.text]
 		if !given {
-			p.fail(name, store.Unknown("query parameter", name.text, slices.Values(slices.Sorted(maps.Keys(p.parameters)))))
+			p.fail(
+				name,
+				store.Unknown("query parameter", name.text, slices.Values(slices.Sorted(maps.Keys(p.parameters)))),
+			)
 		}
 		return v
 	case p.tokens[0].kind == stringToken:
@@ -256,7 +262,8 @@ func (p *parser) items(element func() *expression) (items []item) {
 	}
 	p.commaList(func() {
 		it := item{expression: element()}
-		if it.alias = it.title(); p.accept("AS") {
+		it.alias = it.title()
+		if p.accept("AS") {
 			it.alias = p.name("a name for the column").text
 		}
 		if slices.ContainsFunc(items, func(other item) bool { return other.alias == it.alias }) {
@@ -271,7 +278,8 @@ func (p *parser) items(element func() *expression) (items []item) {
 func (p *parser) sortKeys() (keys []sortKey) {
 	p.commaList(func() {
 		key := sortKey{expression: p.expression()}
-		if key.descending = p.accept("DESC") || p.accept("DESCENDING"); !key.descending && !p.accept("ASC") {
+		key.descending = p.accept("DESC") || p.accept("DESCENDING")
+		if !key.descending && !p.accept("ASC") {
 			p.accept("ASCENDING")
 		}
 		keys = append(keys, key)

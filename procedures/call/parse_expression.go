@@ -53,7 +53,8 @@ const (
 func (p *parser) expression() *expression { return p.nested(func() *expression { return p.binary(0) }) }
 
 func (p *parser) nested(parse func() *expression) *expression {
-	if p.depth++; p.depth > maxDepth {
+	p.depth++
+	if p.depth > maxDepth {
 		p.fail(p.tokens[0], fmt.Errorf("expressions are nested more than %d deep", maxDepth))
 		return new(expression)
 	}

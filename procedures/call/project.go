@@ -85,7 +85,10 @@ func planProjection(input scope, q *query) (*projection, error) {
 func (p *projection) groupedScope(input, whole scope, items []item, inputAt int) scope {
 	s := scope{text: input.text, budget: input.budget, unseen: func(name string) error {
 		if _, found := input.find(name); found {
-			return fmt.Errorf("%q can differ among rows that RETURN merges; return it too, or put it in an aggregate", name)
+			return fmt.Errorf(
+				"%q can differ among rows that RETURN merges; return it too, or put it in an aggregate",
+				name,
+			)
 		}
 		return nil
 	}}
@@ -97,7 +100,10 @@ func (p *projection) groupedScope(input, whole scope, items []item, inputAt int)
 	if p.groups {
 		s.aggregate = func(e *expression) (int, error) {
 			operand, err := input.compile(e.operands[0])
-			p.aggregates = append(p.aggregates, aggregation{e, operand, func(err error) error { return input.errorAt(e, err) }})
+			p.aggregates = append(
+				p.aggregates,
+				aggregation{e, operand, func(err error) error { return input.errorAt(e, err) }},
+			)
 			return inputAt + p.inputWidth + len(p.aggregates) - 1, err
 		}
 	}
@@ -108,7 +114,11 @@ func (p *projection) apply(input []row) ([]row, error) {
 	groups, err := p.group(input)
 	if err != nil {
 		return nil, err
-	} else if err := cmp.Or(p.budget.allowTable(len(groups), len(p.cells)), p.budget.allowTable(len(input), len(p.aggregates))); err != nil {
+	}
+	if err := cmp.Or(
+		p.budget.allowTable(len(groups), len(p.cells)),
+		p.budget.allowTable(len(input), len(p.aggregates)),
+	); err != nil {
 		return nil, err
 	}
 	items, seen := firstSlots(len(p.names)), map[string]bool{}
@@ -147,9 +157,11 @@ func (p *projection) compare(a, b row) int {
 		return 0 // Rows that all tie are soon sorted.
 	}
 	for i, descending := range p.descending {
-		if order := procedures.Compare(a[len(p.names)+i], b[len(p.names)+i]); order != 0 && descending {
+		order := procedures.Compare(a[len(p.names)+i], b[len(p.names)+i])
+		if order != 0 && descending {
 			return -order
-		} else if order != 0 {
+		}
+		if order != 0 {
 			return order
 		}
 	}

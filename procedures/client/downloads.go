@@ -29,7 +29,13 @@ func (c *Client) Backup(ctx context.Context, w io.Writer) (store.Counts, error) 
 
 // Export is [export.Write].
 func (c *Client) Export(ctx context.Context, w io.Writer, opts export.Options) (export.Written, error) {
-	query := url.Values{"format": {opts.Format}, "with": opts.With, "predicate": opts.Predicates, "table": {opts.Table}, "raw": {strconv.FormatBool(opts.Raw)}}
+	query := url.Values{
+		"format":    {opts.Format},
+		"with":      opts.With,
+		"predicate": opts.Predicates,
+		"table":     {opts.Table},
+		"raw":       {strconv.FormatBool(opts.Raw)},
+	}
 	if opts.NodeTable != nil && opts.Table == "" {
 		query.Set("table", wire.BothTables)
 	}
@@ -37,9 +43,17 @@ func (c *Client) Export(ctx context.Context, w io.Writer, opts export.Options) (
 }
 
 // download copies a file to w, and any second part to where next says.
-func (c *Client) download(ctx context.Context, r request, w io.Writer, next func() (io.Writer, error)) (written export.Written, err error) {
+func (c *Client) download(
+	ctx context.Context,
+	r request,
+	w io.Writer,
+	next func() (io.Writer, error),
+) (written export.Written, err error) {
 	err = c.do(ctx, r, func(response *http.Response) error {
-		if _, parameters, _ := mime.ParseMediaType(response.Header.Get("Content-Type")); parameters["boundary"] != "" && next != nil {
+		if _, parameters, _ := mime.ParseMediaType(
+			response.Header.Get("Content-Type"),
+		); parameters["boundary"] != "" &&
+			next != nil {
 			if err := copyParts(multipart.NewReader(response.Body, parameters["boundary"]), w, next); err != nil {
 				return err
 			}
@@ -62,7 +76,8 @@ func copyParts(parts *multipart.Reader, w io.Writer, next func() (io.Writer, err
 		part, err := parts.NextPart()
 		if err == io.EOF { //nolint:errorlint // A wrapped EOF means that the body was cut short.
 			return nil
-		} else if err == nil && !first {
+		}
+		if err == nil && !first {
 			w, err = next()
 		}
 		if err == nil {

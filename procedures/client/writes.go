@@ -33,7 +33,12 @@ func (c *Client) Apply(ctx context.Context, in ingest.Input, opts ingest.LoadOpt
 	return c.upload(ctx, "/v1/apply", []ingest.Input{in}, opts)
 }
 
-func (c *Client) upload(ctx context.Context, path string, inputs []ingest.Input, opts ingest.LoadOptions) (ingest.Loaded, error) {
+func (c *Client) upload(
+	ctx context.Context,
+	path string,
+	inputs []ingest.Input,
+	opts ingest.LoadOptions,
+) (ingest.Loaded, error) {
 	query := url.Values{}
 	wire.LoadParameters(&opts).VisitAll(func(f *flag.Flag) {
 		if text := f.Value.String(); text != "" && text != "false" {

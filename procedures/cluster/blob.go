@@ -39,7 +39,10 @@ func (s *streams) put(ctx context.Context, id jobID, subject string, data []byte
 	for i := chunks - 1; i >= 0 && err == nil; i-- {
 		message := &nats.Msg{Subject: id.chunk(sum, i), Data: s2.Encode(nil, data[i*size:min((i+1)*size, len(data))])}
 		if i == 0 {
-			message.Subject, message.Header = subject, nats.Header{checksumHeader: {sum}, chunksHeader: {strconv.Itoa(chunks)}}
+			message.Subject, message.Header = subject, nats.Header{
+				checksumHeader: {sum},
+				chunksHeader:   {strconv.Itoa(chunks)},
+			}
 		}
 		sent, err = sent+len(message.Data), s.publish(ctx, message)
 	}
@@ -78,7 +81,8 @@ func (s *streams) getChunk(ctx context.Context, subject string) (header nats.Hea
 		message, err := s.jobs.GetLastMsgForSubject(ctx, subject)
 		if errors.Is(err, jetstream.ErrMsgNotFound) {
 			return errMissing
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		if size, err := s2.DecodedLen(message.Data); err != nil || size > largestChunk {

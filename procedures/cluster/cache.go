@@ -50,7 +50,8 @@ func (c *cache) job(ctx context.Context, s *streams, o order, received *int) (fu
 		input, err := s.get(ctx, o.Job, o.Job.data("input"))
 		if err != nil {
 			return nil, fmt.Errorf("fetching its input: %w", err)
-		} else if newJobID(s.version, o.Kind, o.View, input) != o.Job {
+		}
+		if newJobID(s.version, o.Kind, o.View, input) != o.Job {
 			return nil, errors.New("the order does not match its job's input")
 		}
 		*received += len(input)

@@ -44,12 +44,21 @@ type caller struct {
 
 // Run implements [task.Cluster]. If it fails or is cancelled, the workers stop,
 // and the finished parcels stay for the next call with the same input.
-func (c *Client) Run(ctx context.Context, shipment task.Shipment, take func(outcome []byte) error) (release func(), err error) {
+func (c *Client) Run(
+	ctx context.Context,
+	shipment task.Shipment,
+	take func(outcome []byte) error,
+) (release func(), err error) {
 	s, err := c.open(ctx)
 	if err != nil {
 		return nil, err
 	}
-	j := &caller{streams: s, Shipment: shipment, events: make(chan *nats.Msg, eventBuffer), done: make([]bool, shipment.Parcels)}
+	j := &caller{
+		streams:  s,
+		Shipment: shipment,
+		events:   make(chan *nats.Msg, eventBuffer),
+		done:     make([]bool, shipment.Parcels),
+	}
 	j.view, j.viewData = c.sent.name(shipment.View)
 	j.id = newJobID(c.version, shipment.Kind, j.view, shipment.Input)
 	subscription, err := c.conn.ChanSubscribe(j.id.events(), j.events)
@@ -109,7 +118,8 @@ func (j *caller) merge(ctx context.Context, take func([]byte) error) error {
 		if errors.Is(err, errMissing) {
 			sleep(ctx, missPause)
 			continue
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		if err := take(outcome); err != nil {
@@ -159,9 +169,17 @@ func (j *caller) check(ctx context.Context) error {
 	}
 	if j.unanswered >= j.limits.absence && len(j.others) > 0 {
 		slices.Sort(j.others)
-		return fmt.Errorf("this is version %s, and the cluster's workers are of another: %s", j.version, strings.Join(j.others, ", "))
-	} else if j.unanswered >= j.limits.absence {
-		return fmt.Errorf(`no worker has answered for %v; start one with "perron worker --cluster URL"`, j.limits.absence)
+		return fmt.Errorf(
+			"this is version %s, and the cluster's workers are of another: %s",
+			j.version,
+			strings.Join(j.others, ", "),
+		)
+	}
+	if j.unanswered >= j.limits.absence {
+		return fmt.Errorf(
+			`no worker has answered for %v; start one with "perron worker --cluster URL"`,
+			j.limits.absence,
+		)
 	}
 	if err := j.refill(ctx); err != nil {
 		return err
@@ -183,15 +201,21 @@ func (j *caller) refill(ctx context.Context) error {
 	}
 	var lost []int
 	for parcel := j.merged; parcel < j.Parcels; parcel++ {
-		if j.done[parcel] = j.done[parcel] || stored[parcel]; !j.done[parcel] && !queued[parcel] {
+		j.done[parcel] = j.done[parcel] || stored[parcel]
+		if !j.done[parcel] && !queued[parcel] {
 			lost = append(lost, parcel)
 		}
 	}
 	if len(lost) == 0 {
 		return nil
 	}
-	if j.refills++; j.refills > mostRefills {
-		return fmt.Errorf("%s was queued %d times and left no outcome; JetStream may be short of storage", j.describe(lost[0]), mostRefills)
+	j.refills++
+	if j.refills > mostRefills {
+		return fmt.Errorf(
+			"%s was queued %d times and left no outcome; JetStream may be short of storage",
+			j.describe(lost[0]),
+			mostRefills,
+		)
 	}
 	// Workers drop an order whose view they cannot read, so a view that keeps losing orders is replaced.
 	if err := j.putView(ctx, j.view, j.viewData, j.refills == mostRefills/2); err != nil {

@@ -47,7 +47,13 @@ type limits struct {
 	beat    time.Duration // Between signs of life, and between checks on the queue.
 }
 
-var defaultLimits = limits{request: 5 * time.Second, outage: 45 * time.Second, absence: 10 * time.Second, silence: 10 * time.Second, beat: time.Second}
+var defaultLimits = limits{
+	request: 5 * time.Second,
+	outage:  45 * time.Second,
+	absence: 10 * time.Second,
+	silence: 10 * time.Second,
+	beat:    time.Second,
+}
 
 // Connect joins the cluster at a NATS URL, or at several with commas between them,
 // and creates its streams if they are missing. A URL may hold user:password@ or token@.
@@ -64,7 +70,8 @@ func connect(ctx context.Context, urls string, options ...nats.Option) (*Client,
 	options = append(options,
 		nats.Name("perron"), nats.Timeout(c.limits.request), nats.PingInterval(c.limits.request),
 		nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond),
-		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {})) // The default prints; persist reports LastError.
+		// The default prints; persist reports LastError.
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
 	var err error
 	// A server that was started a moment ago may not be listening yet.
 	for deadline := time.Now().Add(c.limits.request); ; {
@@ -181,7 +188,10 @@ func sleep(ctx context.Context, d time.Duration) bool {
 func buildVersion() string {
 	if info, ok := debug.ReadBuildInfo(); ok {
 		modules := append([]*debug.Module{&info.Main}, info.Deps...)
-		if i := slices.IndexFunc(modules, func(m *debug.Module) bool { return m.Path == "github.com/perron-graph/perron" }); i >= 0 {
+		if i := slices.IndexFunc(
+			modules,
+			func(m *debug.Module) bool { return m.Path == "github.com/perron-graph/perron" },
+		); i >= 0 {
 			return cmp.Or(modules[i].Version, "(devel)")
 		}
 	}

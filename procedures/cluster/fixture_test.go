@@ -100,7 +100,14 @@ func tangle(ctx context.Context, n int, undirected bool) *store.Store {
 }
 
 func load(ctx context.Context, s *store.Store, edges string, undirected bool) {
-	must(ingest.Load(ctx, s, []ingest.Input{ingest.Stream("edges.txt", strings.NewReader(edges))}, ingest.LoadOptions{Undirected: undirected}))
+	must(
+		ingest.Load(
+			ctx,
+			s,
+			[]ingest.Input{ingest.Stream("edges.txt", strings.NewReader(edges))},
+			ingest.LoadOptions{Undirected: undirected},
+		),
+	)
 }
 
 // betweennessParcels is how many the call below makes: 640 sources, in tasks of 32.
@@ -109,5 +116,11 @@ const betweennessParcels = 20
 func betweenness(ctx context.Context, cluster task.Cluster) (*procedures.Result, error) {
 	s := tangle(context.WithoutCancel(ctx), 32*betweennessParcels, true)
 	defer func() { _ = s.Close() }()
-	return procedures.New(s, procedures.Options{Cluster: cluster}).Call(ctx, procedures.Request{Procedure: "betweenness"})
+	return procedures.New(
+		s,
+		procedures.Options{Cluster: cluster},
+	).Call(
+		ctx,
+		procedures.Request{Procedure: "betweenness"},
+	)
 }

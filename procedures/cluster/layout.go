@@ -33,7 +33,9 @@ const (
 	codeNotClustered jetstream.ErrorCode = 10074
 )
 
-var errNoJetStream = errors.New("the server does not offer JetStream; start it with -js, and enable it for this account")
+var errNoJetStream = errors.New(
+	"the server does not offer JetStream; start it with -js, and enable it for this account",
+)
 
 // An order asks for one parcel of a job.
 type order struct {
@@ -98,18 +100,26 @@ func (c *Client) open(ctx context.Context) (*streams, error) {
 	s := &streams{Client: c}
 	return s, c.persist(ctx, c.limits.request, func(ctx context.Context) (err error) {
 		s.tasks, err = c.stream(ctx, jetstream.StreamConfig{
-			Name: taskStream, Subjects: []string{"perron.task.>"}, Retention: jetstream.WorkQueuePolicy, MaxAge: orderExpiry,
+			Name:      taskStream,
+			Subjects:  []string{"perron.task.>"},
+			Retention: jetstream.WorkQueuePolicy,
+			MaxAge:    orderExpiry,
 		})
 		if err != nil {
 			return err
 		}
 		s.jobs, err = c.stream(ctx, jetstream.StreamConfig{
-			Name: jobStream, Subjects: []string{"perron.job.>"}, MaxMsgsPerSubject: 1, MaxAge: dataExpiry, AllowDirect: true,
+			Name:              jobStream,
+			Subjects:          []string{"perron.job.>"},
+			MaxMsgsPerSubject: 1,
+			MaxAge:            dataExpiry,
+			AllowDirect:       true,
 		})
 		if err != nil {
 			return err
 		}
-		if s.views, err = c.js.ObjectStore(ctx, viewBucket); errors.Is(err, jetstream.ErrBucketNotFound) {
+		s.views, err = c.js.ObjectStore(ctx, viewBucket)
+		if errors.Is(err, jetstream.ErrBucketNotFound) {
 			s.views, err = c.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
 				Bucket: viewBucket, TTL: dataExpiry, Replicas: s.jobs.CachedInfo().Config.Replicas,
 			})
@@ -124,7 +134,8 @@ func (c *Client) stream(ctx context.Context, config jetstream.StreamConfig) (jet
 	alone := c.conn.ConnectedClusterName() == "" // In a cluster, silence may only mean an election.
 	if (alone && errors.Is(err, nats.ErrNoResponders)) || errors.Is(err, jetstream.ErrJetStreamNotEnabledForAccount) {
 		return nil, errNoJetStream
-	} else if !errors.Is(err, jetstream.ErrStreamNotFound) {
+	}
+	if !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return stream, err
 	}
 	config.Replicas = 3

@@ -32,8 +32,13 @@ func newTwins(t *testing.T, nodes int, undirected bool) *twins {
 	a, b := tangle(t.Context(), nodes, undirected), tangle(t.Context(), nodes, undirected)
 	t.Cleanup(func() { _, _ = a.Close(), b.Close() })
 	return &twins{
-		site: s, worker: startWorker(t, workerRole{URL: s.url, Threads: 3}),
-		local: procedures.New(a, procedures.Options{}), shared: procedures.New(b, procedures.Options{Cluster: s.Client}),
+		site:   s,
+		worker: startWorker(t, workerRole{URL: s.url, Threads: 3}),
+		local: procedures.New(
+			a,
+			procedures.Options{},
+		),
+		shared: procedures.New(b, procedures.Options{Cluster: s.Client}),
 		add: func(edges string) {
 			load(t.Context(), a, edges, undirected)
 			load(t.Context(), b, edges, undirected)
@@ -51,7 +56,8 @@ func (w *twins) check(call, kind string, mode procedures.Mode) {
 	}
 	same(w.t, got, must(w.local.Call(w.t.Context(), request(call))))
 	if kind != "" {
-		// The worker reports a moment after the caller hears; more than its 3 threads cannot be left from the call before.
+		// The worker reports a moment after the caller hears; more than its 3 threads
+		// cannot be left from the call before.
 		w.worker.await("ran "+kind, before+4)
 	}
 	if w.queued()+w.stored() > 0 {

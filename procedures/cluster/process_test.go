@@ -99,7 +99,8 @@ func (w *workerRole) play(ctx context.Context, proceed chan struct{}) error {
 				case parcel == 3 && w.Fault == "exit":
 					os.Exit(1)
 				case w.StallAt > 0:
-					if taken++; taken == w.StallAt+1 {
+					taken++
+					if taken == w.StallAt+1 {
 						fmt.Println("stalled", parcel)
 						select {
 						case <-proceed:
@@ -126,8 +127,18 @@ func (w *workerRole) play(ctx context.Context, proceed chan struct{}) error {
 
 func (r *serverRole) play() error {
 	s, err := server.NewServer(&server.Options{
-		ServerName: r.Name, Host: "127.0.0.1", Port: r.Port, JetStream: true, StoreDir: r.Folder, NoSigs: true,
-		Cluster: server.ClusterOpts{Name: "test", Host: "127.0.0.1", Port: r.RoutePort}, Routes: server.RoutesFromStr(r.Routes),
+		ServerName: r.Name,
+		Host:       "127.0.0.1",
+		Port:       r.Port,
+		JetStream:  true,
+		StoreDir:   r.Folder,
+		NoSigs:     true,
+		Cluster: server.ClusterOpts{
+			Name: "test",
+			Host: "127.0.0.1",
+			Port: r.RoutePort,
+		},
+		Routes: server.RoutesFromStr(r.Routes),
 	})
 	if err != nil {
 		return err
@@ -170,8 +181,12 @@ func start(t *testing.T, r role) *process {
 		_ = p.cmd.Wait()
 	}()
 	t.Cleanup(func() {
-		if p.kill(); t.Failed() {
-			t.Logf("a process said %q", slices.DeleteFunc(p.lines(""), func(line string) bool { return strings.HasPrefix(line, "ran") }))
+		p.kill()
+		if t.Failed() {
+			t.Logf(
+				"a process said %q",
+				slices.DeleteFunc(p.lines(""), func(line string) bool { return strings.HasPrefix(line, "ran") }),
+			)
 		}
 	})
 	return p
@@ -203,7 +218,11 @@ func (p *process) lines(prefix string) (rests []string) {
 
 func (p *process) await(prefix string, count int) []string {
 	p.t.Helper()
-	eventually(p.t, fmt.Sprintf("%d lines that start with %q", count, prefix), func() bool { return len(p.lines(prefix)) >= count })
+	eventually(
+		p.t,
+		fmt.Sprintf("%d lines that start with %q", count, prefix),
+		func() bool { return len(p.lines(prefix)) >= count },
+	)
 	return p.lines(prefix)
 }
 

@@ -21,7 +21,11 @@ func TestWorkerKilledMidTask(t *testing.T) {
 	survivor := startWorker(t, workerRole{URL: s.url})
 	doomed.kill()
 	succeeds(t, wait())
-	eventually(t, "the survivor to report the lost parcel", func() bool { return slices.Contains(survivor.lines(ranBrandes), held) })
+	eventually(
+		t,
+		"the survivor to report the lost parcel",
+		func() bool { return slices.Contains(survivor.lines(ranBrandes), held) },
+	)
 }
 
 func TestWorkersJoinLate(t *testing.T) {
@@ -80,7 +84,18 @@ func TestServerOfThreeKilled(t *testing.T) {
 		return fmt.Sprintf("nats://127.0.0.1:%d,nats://127.0.0.1:%d,nats://127.0.0.1:%d", ports[0], ports[1], ports[2])
 	}
 	for i, name := range []string{"a", "b", "c"} {
-		servers[name] = start(t, role{Server: &serverRole{Name: name, Folder: t.TempDir(), Port: ports[i], RoutePort: ports[3+i], Routes: urls(ports[3:])}})
+		servers[name] = start(
+			t,
+			role{
+				Server: &serverRole{
+					Name:      name,
+					Folder:    t.TempDir(),
+					Port:      ports[i],
+					RoutePort: ports[3+i],
+					Routes:    urls(ports[3:]),
+				},
+			},
+		)
 	}
 	for _, server := range servers {
 		server.await("ready", 1)
@@ -122,7 +137,8 @@ func TestExpiredDataIsSentAgain(t *testing.T) {
 	succeeds(t, wait())
 
 	views := must(s.js.Stream(t.Context(), "OBJ_"+viewBucket))
-	if s.tasks.CachedInfo().Config.MaxAge == 0 || s.jobs.CachedInfo().Config.MaxAge == 0 || views.CachedInfo().Config.MaxAge == 0 {
+	if s.tasks.CachedInfo().Config.MaxAge == 0 || s.jobs.CachedInfo().Config.MaxAge == 0 ||
+		views.CachedInfo().Config.MaxAge == 0 {
 		t.Error("a stream keeps its messages for ever")
 	}
 }
@@ -137,7 +153,11 @@ func TestCancellingStopsTheWorkers(t *testing.T) {
 	if err := wait(); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
-	if why := worker.await("failed", 1); !strings.Contains(why[0], "no longer wanted") || s.queued() != 0 || len(worker.lines("ran")) != 2 {
+	if why := worker.await(
+		"failed",
+		1,
+	); !strings.Contains(why[0], "no longer wanted") || s.queued() != 0 ||
+		len(worker.lines("ran")) != 2 {
 		t.Errorf("the worker said %q, and %d orders are left", worker.lines(""), s.queued())
 	}
 	succeeds(t, s.ask(t.Context())())

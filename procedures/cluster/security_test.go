@@ -37,7 +37,12 @@ func TestToken(t *testing.T) {
 	failsWith(t, tryConnect(t.Context(), s.URL(), Credentials{}), "refused the credentials")
 	failsWith(t, tryConnect(t.Context(), s.URL(), Credentials{Token: "wrong"}), "refused the credentials")
 	for _, token := range []string{"secret", "user:secret", "user:secret%"} {
-		if err := tryConnect(t.Context(), withToken(token), Credentials{}); err == nil || strings.Contains(err.Error(), "secret") {
+		if err := tryConnect(
+			t.Context(),
+			withToken(token),
+			Credentials{},
+		); err == nil ||
+			strings.Contains(err.Error(), "secret") {
 			t.Errorf("%s gave %v", token, err)
 		}
 	}
@@ -47,7 +52,12 @@ func TestToken(t *testing.T) {
 func selfSigned(t *testing.T) Credentials {
 	public, private, err := ed25519.GenerateKey(nil)
 	succeeds(t, err)
-	template := &x509.Certificate{NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{net.IPv4(127, 0, 0, 1)}, IsCA: true, BasicConstraintsValid: true}
+	template := &x509.Certificate{
+		NotAfter:              time.Now().Add(time.Hour),
+		IPAddresses:           []net.IP{net.IPv4(127, 0, 0, 1)},
+		IsCA:                  true,
+		BasicConstraintsValid: true,
+	}
 	write := func(kind string, data []byte) string {
 		path := filepath.Join(t.TempDir(), "pem")
 		succeeds(t, os.WriteFile(path, pem.EncodeToMemory(&pem.Block{Type: kind, Bytes: data}), 0o600))
@@ -66,7 +76,11 @@ func TestCertificates(t *testing.T) {
 	succeeds(t, tryConnect(t.Context(), s.URL(), ours))
 	failsWith(t, tryConnect(t.Context(), s.URL(), theirs), "certificate")
 	failsWith(t, tryConnect(t.Context(), s.URL(), Credentials{CA: ours.CA}), "cannot connect")
-	failsWith(t, tryConnect(t.Context(), s.URL(), Credentials{CA: ours.CA, Cert: theirs.Cert, Key: theirs.Key}), "cannot connect")
+	failsWith(
+		t,
+		tryConnect(t.Context(), s.URL(), Credentials{CA: ours.CA, Cert: theirs.Cert, Key: theirs.Key}),
+		"cannot connect",
+	)
 }
 
 func TestUsersOfAServerOfOnesOwn(t *testing.T) {
@@ -81,7 +95,11 @@ func TestUsersOfAServerOfOnesOwn(t *testing.T) {
 		JetStream: true, StoreDir: t.TempDir(), Nkeys: []*server.NkeyUser{{Nkey: must(key.PublicKey())}},
 		Users: []*server.User{
 			{Username: "enough", Password: "p", Permissions: documented},
-			{Username: "barred", Password: "p", Permissions: &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{">"}}}},
+			{
+				Username:    "barred",
+				Password:    "p",
+				Permissions: &server.Permissions{Publish: &server.SubjectPermission{Deny: []string{">"}}},
+			},
 		},
 	})
 	as := func(user string) string { return fmt.Sprintf("nats://%s:p@%v", user, own.Addr()) }
@@ -102,7 +120,8 @@ func startServer(t *testing.T, options *server.Options) *server.Server {
 
 func TestServerNeedsCredentialsBeyondLoopback(t *testing.T) {
 	identity := selfSigned(t)
-	for _, address := range []string{":4222", "0.0.0.0:4222", "[::]:4222", "192.0.2.1:4222"} { // Only the options are made; nothing listens.
+	// Only the options are made; nothing listens.
+	for _, address := range []string{":4222", "0.0.0.0:4222", "[::]:4222", "192.0.2.1:4222"} {
 		for _, weak := range []Credentials{{}, {Cert: identity.Cert, Key: identity.Key}} {
 			_, err := serverOptions(address, weak)
 			failsWith(t, err, "not a loopback address")

@@ -36,7 +36,8 @@ func Listen(address, folder string, credentials Credentials) (*Server, error) {
 	for deadline := time.Now().Add(defaultLimits.outage); len(fatal) == 0; {
 		if s.ReadyForConnections(50 * time.Millisecond) {
 			return &Server{s, credentials.Token}, nil
-		} else if time.Now().After(deadline) {
+		}
+		if time.Now().After(deadline) {
 			fatal.Fatalf("it was not ready after %v", defaultLimits.outage)
 		}
 	}
@@ -50,21 +51,33 @@ func serverOptions(address string, c Credentials) (*server.Options, error) {
 	case err != nil || address == "":
 		return nil, fmt.Errorf("%q is not an address such as 127.0.0.1:4222", address)
 	case c.Creds != "" || c.NKey != "":
-		return nil, errors.New("the embedded server takes a token or client certificates; for NATS users and keys, run a NATS server of your own")
+		return nil, errors.New(
+			"the embedded server takes a token or client certificates; for NATS users and keys, run a NATS server of your own",
+		)
 	case (c.Cert == "") != (c.Key == ""):
 		return nil, errHalfIdentity
 	case c.CA != "" && c.Cert == "":
 		return nil, errors.New("to check client certificates, the server needs a certificate and key of its own")
 	case !at.IP.IsLoopback() && c.Token == "" && c.CA == "":
-		return nil, fmt.Errorf("%s is not a loopback address, so the cluster needs a token or client certificates", address)
+		return nil, fmt.Errorf(
+			"%s is not a loopback address, so the cluster needs a token or client certificates",
+			address,
+		)
 	}
-	options := &server.Options{Port: cmp.Or(at.Port, server.RANDOM_PORT), JetStream: true, NoSigs: true, Authorization: c.Token}
+	options := &server.Options{
+		Port:          cmp.Or(at.Port, server.RANDOM_PORT),
+		JetStream:     true,
+		NoSigs:        true,
+		Authorization: c.Token,
+	}
 	if at.IP != nil {
 		options.Host = at.IP.String()
 	}
 	if c.Cert != "" {
 		options.TLSVerify = c.CA != ""
-		options.TLSConfig, err = server.GenTLSConfig(&server.TLSConfigOpts{CertFile: c.Cert, KeyFile: c.Key, CaFile: c.CA, Verify: options.TLSVerify})
+		options.TLSConfig, err = server.GenTLSConfig(
+			&server.TLSConfigOpts{CertFile: c.Cert, KeyFile: c.Key, CaFile: c.CA, Verify: options.TLSVerify},
+		)
 	}
 	return options, err
 }

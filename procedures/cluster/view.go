@@ -44,7 +44,8 @@ func (v *sentViews) name(g *graph.Graph) (name string, data func() []byte) {
 		v.last, v.lastHash = weak.Make(g), hash(once)
 	}
 	return v.lastHash, func() (data []byte) {
-		if data, once = once, nil; data == nil {
+		data, once = once, nil
+		if data == nil {
 			return graph.Marshal(g)
 		}
 		return data
@@ -55,7 +56,10 @@ func (v *sentViews) name(g *graph.Graph) (name string, data func() []byte) {
 func (v *sentViews) add(objects []string) (evicted []string) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.uploaded = append(slices.DeleteFunc(v.uploaded, func(other []string) bool { return other[0] == objects[0] }), objects)
+	v.uploaded = append(
+		slices.DeleteFunc(v.uploaded, func(other []string) bool { return other[0] == objects[0] }),
+		objects,
+	)
 	if len(v.uploaded) > viewsKept {
 		evicted, v.uploaded = v.uploaded[0], v.uploaded[1:]
 	}
@@ -81,10 +85,12 @@ func (s *streams) viewSize(ctx context.Context, name string) (size int, err erro
 		info, err := s.views.GetInfo(ctx, name)
 		if errors.Is(err, jetstream.ErrObjectNotFound) {
 			return errMissing
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
-		if size, err = strconv.Atoi(info.Metadata["size"]); err != nil || size < 0 || int64(size) > largestView {
+		size, err = strconv.Atoi(info.Metadata["size"])
+		if err != nil || size < 0 || int64(size) > largestView {
 			return errMissing
 		}
 		return nil
@@ -129,7 +135,8 @@ func (s *streams) getView(ctx context.Context, name string) ([]byte, error) {
 			part, err := s.download(ctx, object)
 			if errors.Is(err, jetstream.ErrObjectNotFound) || errors.Is(err, jetstream.ErrDigestMismatch) {
 				return errMissing
-			} else if err == nil {
+			}
+			if err == nil {
 				parts = append(parts, part)
 			}
 			return err

@@ -139,7 +139,8 @@ func (t *thread) next(ctx context.Context, c *Client) (_ jetstream.Msg, err erro
 // join returns the consumer that all workers of this version share.
 func (s *streams) join(ctx context.Context) (queue jetstream.Consumer, err error) {
 	err = s.persist(ctx, s.limits.request, func(ctx context.Context) (err error) {
-		if queue, err = s.tasks.Consumer(ctx, s.queueName()); errors.Is(err, jetstream.ErrConsumerNotFound) {
+		queue, err = s.tasks.Consumer(ctx, s.queueName())
+		if errors.Is(err, jetstream.ErrConsumerNotFound) {
 			queue, err = s.tasks.CreateOrUpdateConsumer(ctx, jetstream.ConsumerConfig{
 				Durable: s.queueName(), Description: s.version, FilterSubject: s.orders("*", "*"),
 				AckWait: s.limits.silence, MaxAckPending: -1, MaxWaiting: mostThreads, InactiveThreshold: orderExpiry,
@@ -154,9 +155,12 @@ func (s *streams) join(ctx context.Context) (queue jetstream.Consumer, err error
 func (t *thread) handle(ctx context.Context, message jetstream.Msg) {
 	var o order
 	meta, err := message.Metadata()
-	if err = cmp.Or(err, json.Unmarshal(message.Data(), &o)); err != nil || !isHash(string(o.Job)) || !isHash(o.View) {
+	err = cmp.Or(err, json.Unmarshal(message.Data(), &o))
+	if err != nil || !isHash(string(o.Job)) || !isHash(o.View) {
 		_ = message.Ack()
-		t.report(Report{Err: fmt.Errorf("a malformed order was dropped: %w", cmp.Or(err, errors.New("it names no job")))})
+		t.report(
+			Report{Err: fmt.Errorf("a malformed order was dropped: %w", cmp.Or(err, errors.New("it names no job")))},
+		)
 		return
 	}
 
@@ -174,7 +178,8 @@ func (t *thread) handle(ctx context.Context, message jetstream.Msg) {
 	case r.Err == nil:
 		t.tell(o.Job.events(), event{Parcel: &o.Parcel})
 		_ = message.Ack()
-	case errors.Is(r.Err, errWithdrawn) || errors.Is(r.Err, errMissing): // A caller that still wants it will queue it again.
+	// A caller that still wants it will queue it again.
+	case errors.Is(r.Err, errWithdrawn) || errors.Is(r.Err, errMissing):
 		_ = message.Ack()
 	case ctx.Err() != nil:
 		o.Attempts = attempt - 1
@@ -185,7 +190,8 @@ func (t *thread) handle(ctx context.Context, message jetstream.Msg) {
 		t.tell(o.Job.events(), event{Parcel: &o.Parcel, Failure: r.Err.Error()})
 		_ = message.Ack()
 	}
-	if r.Elapsed = time.Since(began); ctx.Err() == nil || r.Err == nil {
+	r.Elapsed = time.Since(began)
+	if ctx.Err() == nil || r.Err == nil {
 		t.report(r)
 	}
 }
@@ -193,7 +199,11 @@ func (t *thread) handle(ctx context.Context, message jetstream.Msg) {
 var errWithdrawn = errors.New("it is no longer wanted")
 
 // keepAlive tells the server that an order is being worked on, and ends the context if the order goes from the queue.
-func (t *thread) keepAlive(ctx context.Context, message jetstream.Msg, sequence uint64) (_ context.Context, stop func()) {
+func (t *thread) keepAlive(
+	ctx context.Context,
+	message jetstream.Msg,
+	sequence uint64,
+) (_ context.Context, stop func()) {
 	ctx, cancel := context.WithCancelCause(ctx)
 	var beating sync.WaitGroup
 	beating.Go(func() {
@@ -223,7 +233,8 @@ func (t *thread) fulfil(ctx context.Context, o order, r *Report) error {
 	}
 	began := time.Now()
 	outcome, err := t.run(ctx, o.Parcel)
-	if r.Computing = time.Since(began); err != nil {
+	r.Computing = time.Since(began)
+	if err != nil {
 		return err
 	}
 	if r.Sent, err = t.put(ctx, o.Job, o.Job.outcome(o.Parcel), outcome); err != nil {

@@ -40,7 +40,8 @@ type column struct {
 	place    int
 	kind     valueKind
 	isResult bool
-	// disguised is set if some text would be read back from CSV as a number or truth value, and typed if some value is one.
+	// disguised is set if some text would be read back from CSV as a number or truth
+	// value, and typed if some value is one.
 	disguised, typed bool
 }
 

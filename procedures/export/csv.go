@@ -85,7 +85,12 @@ func writeNodeTable(x *exporter) error {
 
 // readsAsEdges asks the reader whether it would take two of the properties for an edge's ends.
 func readsAsEdges(x *exporter, header []string) bool {
-	report, _ := ingest.Read(x.ctx, ingest.Stream("", strings.NewReader("")), ingest.ReadOptions{Format: "csv", Columns: header}, nil)
+	report, _ := ingest.Read(
+		x.ctx,
+		ingest.Stream("", strings.NewReader("")),
+		ingest.ReadOptions{Format: "csv", Columns: header},
+		nil,
+	)
 	return slices.Contains(report.Columns, "source") && slices.Contains(report.Columns, "target")
 }
 
@@ -93,7 +98,8 @@ func readsAsEdges(x *exporter, header []string) bool {
 func headings(columns []*column) []string {
 	names := make([]string, len(columns))
 	for i, c := range columns {
-		if names[i] = c.name; c.disguised && !c.typed && c.name != store.LabelProperty {
+		names[i] = c.name
+		if c.disguised && !c.typed && c.name != store.LabelProperty {
 			names[i] += ":string"
 		}
 	}

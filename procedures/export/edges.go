@@ -13,14 +13,20 @@ type edge struct {
 func (x *exporter) flatten() {
 	x.reserve(&x.edgeColumns, "source", "target", "predicate", "quadlabel", "labele")
 	if x.extraValues > 0 {
-		x.warn("further values of a property that a node has several of are left out: %d; N-Quads keeps them", x.extraValues)
+		x.warn(
+			"further values of a property that a node has several of are left out: %d; N-Quads keeps them",
+			x.extraValues,
+		)
 	}
 	if outside := len(x.byTerm) - len(x.nodes); outside > 0 && len(x.opts.Predicates) == 0 {
 		x.warn("subjects that have properties but are no nodes are left out: %d; N-Quads keeps them", outside)
 	}
 	for i := 1; i < len(x.nodes); i++ {
 		if id := x.nodes[i].id.String(); id == x.nodes[i-1].id.String() {
-			x.warn("different nodes, such as an IRI and a string, share the id %q and become one; N-Quads keeps them apart", id)
+			x.warn(
+				"different nodes, such as an IRI and a string, share the id %q and become one; N-Quads keeps them apart",
+				id,
+			)
 			break
 		}
 	}
@@ -36,7 +42,8 @@ func (x *exporter) flatten() {
 func (x *exporter) eachQuad(visit func(store.Quad, []store.Property)) error {
 	var done int64
 	return x.snapshot.EachQuad(x.ctx, func(q store.Quad, properties []store.Property) error {
-		if done++; done%4096 == 0 && x.opts.Progress != nil {
+		done++
+		if done%4096 == 0 && x.opts.Progress != nil {
 			x.opts.Progress("writing", float64(done)/float64(x.quads))
 		}
 		visit(q, properties)
@@ -71,7 +78,9 @@ func (s *survey) isDirected() bool { return s.directed || !s.undirected }
 
 func (x *exporter) warnIfMixed() {
 	if x.directed && x.undirected {
-		x.warn("the graph has both directed and undirected edges, which NetworkX and igraph cannot hold; --predicate chooses some")
+		x.warn(
+			"the graph has both directed and undirected edges, which NetworkX and igraph cannot hold; --predicate chooses some",
+		)
 	}
 }
 

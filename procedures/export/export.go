@@ -92,7 +92,9 @@ func (o Options) Check() error {
 	case f.write == nil:
 		return &procedures.ArgumentError{Err: store.Unknown("output format", o.Format, slices.Values(Formats()))}
 	case o.Table != "" && o.Table != edgeTable && o.Table != nodeTable:
-		return &procedures.ArgumentError{Err: store.Unknown("table", o.Table, slices.Values([]string{edgeTable, nodeTable}))}
+		return &procedures.ArgumentError{
+			Err: store.Unknown("table", o.Table, slices.Values([]string{edgeTable, nodeTable})),
+		}
 	case o.Table != "" && f.name != "csv":
 		return procedures.BadArguments("only CSV has a table to choose; %s holds both nodes and edges", f.name)
 	case o.Table == edgeTable && len(o.With) > 0:

@@ -45,7 +45,10 @@ func exported(t *testing.T, s *store.Store, opts Options) ([]string, Written, er
 	var first, second bytes.Buffer
 	opts.NodeTable = func() (io.Writer, error) { return &second, nil }
 	written, err := Write(t.Context(), &first, s, procedures.New(s, procedures.Options{}), opts)
-	return slices.DeleteFunc([]string{first.String(), second.String()}, func(text string) bool { return text == "" }), written, err
+	return slices.DeleteFunc(
+		[]string{first.String(), second.String()},
+		func(text string) bool { return text == "" },
+	), written, err
 }
 
 // contents lists a store's nodes, edges and properties. If exact, it tells kinds of term apart, and lists markers.
@@ -85,8 +88,35 @@ func contents(t *testing.T, s *store.Store, exact bool) []string {
 }
 
 var awkward = []string{
-	"a", "007", "7", "1.50", "1,5", "New York", " padded ", `"quoted"`, "a,b;c|d", "two\nlines", "tab\there", "<x>&amp;", `back\u0041`, "=1+1", "'=1", "-x",
-	"# note", "%", "é😀", "source", "target", "id", "Total", "true", "_:b", "Undirected", "NaN", "TRUE", "1,250.75",
+	"a",
+	"007",
+	"7",
+	"1.50",
+	"1,5",
+	"New York",
+	" padded ",
+	`"quoted"`,
+	"a,b;c|d",
+	"two\nlines",
+	"tab\there",
+	"<x>&amp;",
+	`back\u0041`,
+	"=1+1",
+	"'=1",
+	"-x",
+	"# note",
+	"%",
+	"é😀",
+	"source",
+	"target",
+	"id",
+	"Total",
+	"true",
+	"_:b",
+	"Undirected",
+	"NaN",
+	"TRUE",
+	"1,250.75",
 }
 
 func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
@@ -94,23 +124,66 @@ func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		s := must(store.OpenInMemory(t.Context()))
 		defer func() { _ = s.Close() }()
-		undirected := map[string]bool{"edge": rapid.Bool().Draw(rt, "edge"), "knows well": rapid.Bool().Draw(rt, "knows")}
-		predicates := rapid.SampledFrom([][]string{{"edge"}, {"knows well"}, {"edge", "knows well"}}).Draw(rt, "predicates")
+		undirected := map[string]bool{
+			"edge":       rapid.Bool().Draw(rt, "edge"),
+			"knows well": rapid.Bool().Draw(rt, "knows"),
+		}
+		predicates := rapid.SampledFrom(
+			[][]string{{"edge"}, {"knows well"}, {"edge", "knows well"}},
+		).Draw(
+			rt,
+			"predicates",
+		)
 		var changes []ingest.Change
 		for range rapid.IntRange(1, 8).Draw(rt, "edges") {
-			c := ingest.Change{Source: text.Draw(rt, "source"), Target: text.Draw(rt, "target"), Predicate: rapid.SampledFrom(predicates).Draw(rt, "predicate")}
-			c.Undirected, c.Label = undirected[c.Predicate], rapid.SampledFrom([]string{"", "", "g 1"}).Draw(rt, "label")
-			c.Properties = []store.Property{{Name: "weight", Value: must(ingest.ParseWeight(fmt.Sprint(rapid.Float64Range(-1e9, 1e9).Draw(rt, "weight"))))}}
+			c := ingest.Change{
+				Source:    text.Draw(rt, "source"),
+				Target:    text.Draw(rt, "target"),
+				Predicate: rapid.SampledFrom(predicates).Draw(rt, "predicate"),
+			}
+			c.Undirected, c.Label = undirected[c.Predicate], rapid.SampledFrom(
+				[]string{"", "", "g 1"},
+			).Draw(
+				rt,
+				"label",
+			)
+			c.Properties = []store.Property{
+				{
+					Name:  "weight",
+					Value: must(ingest.ParseWeight(fmt.Sprint(rapid.Float64Range(-1e9, 1e9).Draw(rt, "weight")))),
+				},
+			}
 			if name := rapid.SampledFrom([]string{"", "note", "type", "from"}).Draw(rt, "name"); name != "" {
-				c.Properties = append(c.Properties, store.Property{Name: name, Value: store.Text("x" + text.Draw(rt, "note"))})
+				c.Properties = append(
+					c.Properties,
+					store.Property{Name: name, Value: store.Text("x" + text.Draw(rt, "note"))},
+				)
 			}
 			changes = append(changes, c)
 		}
 		for range rapid.IntRange(0, 3).Draw(rt, "nodes") {
-			changes = append(changes, ingest.Change{Source: text.Draw(rt, "node"), Predicate: changes[0].Predicate, Properties: []store.Property{
-				{Name: rapid.SampledFrom([]string{"label", "zip", "from", "to"}).Draw(rt, "name"), Value: store.Text(text.Draw(rt, "value"))},
-				{Name: "size", Value: rapid.SampledFrom([]store.Term{store.Int(1<<62 + 1), store.Float(0.1), store.Bool(true)}).Draw(rt, "size")},
-			}})
+			changes = append(
+				changes,
+				ingest.Change{
+					Source:    text.Draw(rt, "node"),
+					Predicate: changes[0].Predicate,
+					Properties: []store.Property{
+						{
+							Name:  rapid.SampledFrom([]string{"label", "zip", "from", "to"}).Draw(rt, "name"),
+							Value: store.Text(text.Draw(rt, "value")),
+						},
+						{
+							Name: "size",
+							Value: rapid.SampledFrom(
+								[]store.Term{store.Int(1<<62 + 1), store.Float(0.1), store.Bool(true)},
+							).Draw(
+								rt,
+								"size",
+							),
+						},
+					},
+				},
+			)
 		}
 		must(ingest.Commit(t.Context(), s, changes...))
 
@@ -121,12 +194,16 @@ func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
 			}
 			var inputs []ingest.Input
 			for _, file := range files {
-				inputs = append(inputs, ingest.Stream("g"+Options{Format: format}.format().extensions[0], strings.NewReader(file)))
+				inputs = append(
+					inputs,
+					ingest.Stream("g"+Options{Format: format}.format().extensions[0], strings.NewReader(file)),
+				)
 			}
 			back := must(store.OpenInMemory(t.Context()))
 			_, err = ingest.Load(t.Context(), back, inputs, ingest.LoadOptions{})
 			got, want := contents(t, back, format == "nquads"), contents(t, s, format == "nquads")
-			if _ = back.Close(); err != nil || !slices.Equal(got, want) {
+			_ = back.Close()
+			if err != nil || !slices.Equal(got, want) {
 				rt.Fatalf("%s: %v\n%s\ngot  %s\nwant %s", format, err, strings.Join(files, "\n"), got, want)
 			}
 		}
@@ -142,30 +219,57 @@ func TestQuadsKeepEveryKindOfTerm(t *testing.T) {
 		<alone> <born> "2024-01-31T00:00:00.5Z"^^<xsd:dateTime> .
 	`)
 	files, _, err := exported(t, s, Options{Format: "nquads"})
-	if got, want := contents(t, loaded(t, ingest.LoadOptions{}, files...), true), contents(t, s, true); err != nil || !slices.Equal(got, want) {
+	if got, want := contents(
+		t,
+		loaded(t, ingest.LoadOptions{}, files...),
+		true,
+	), contents(
+		t,
+		s,
+		true,
+	); err != nil ||
+		!slices.Equal(got, want) {
 		t.Errorf("%v\ngot  %s\nwant %s", err, got, want)
 	}
 	if _, written, err := exported(t, s, Options{Format: "json"}); err != nil || len(written.Warnings) != 3 {
 		t.Errorf("JSON loses three things, and says %q, %v", written.Warnings, err)
 	}
-	if files, _, err := exported(t, s, Options{Format: "graphml"}); err == nil || !strings.Contains(err.Error(), "control characters") || len(files) > 0 {
+	if files, _, err := exported(
+		t,
+		s,
+		Options{Format: "graphml"},
+	); err == nil || !strings.Contains(err.Error(), "control characters") ||
+		len(files) > 0 {
 		t.Errorf("GraphML gave %q, %v", files, err)
 	}
 }
 
 func TestResultsBecomeColumns(t *testing.T) {
 	s := loaded(t, ingest.LoadOptions{Undirected: true}, "=a b\nb c\n", "id,rank\nb,stale\n")
-	request := procedures.Request{Procedure: "betweenness", Arguments: procedures.Arguments{"name": procedures.Text("rank")}}
+	request := procedures.Request{
+		Procedure: "betweenness",
+		Arguments: procedures.Arguments{"name": procedures.Text("rank")},
+	}
 	must(procedures.New(s, procedures.Options{}).Call(t.Context(), request))
 	must(ingest.Commit(t.Context(), s, ingest.Change{Source: "c", Target: "d"}))
 	for raw, first := range map[bool]string{false: "'=a", true: "=a"} {
-		files, written, err := exported(t, s, Options{Format: "csv", Table: "nodes", With: []string{"rank", "degree"}, Raw: raw})
-		if want := "id,rank,degree\n" + first + ",0,1\nb,2,2\nc,2,2\nd,0,1\n"; err != nil || files[0] != want || written.Version != 2 {
+		files, written, err := exported(
+			t,
+			s,
+			Options{Format: "csv", Table: "nodes", With: []string{"rank", "degree"}, Raw: raw},
+		)
+		if want := "id,rank,degree\n" + first + ",0,1\nb,2,2\nc,2,2\nd,0,1\n"; err != nil || files[0] != want ||
+			written.Version != 2 {
 			t.Errorf("got %q at version %d, %v", files, written.Version, err)
 		}
 	}
 	for with, want := range map[string]string{"rnak": `did you mean "rank"`, "edge_betweenness": "no row for each node"} {
-		if files, _, err := exported(t, s, Options{Format: "json", With: []string{with}}); err == nil || !strings.Contains(err.Error(), want) || len(files) > 0 {
+		if files, _, err := exported(
+			t,
+			s,
+			Options{Format: "json", With: []string{with}},
+		); err == nil || !strings.Contains(err.Error(), want) ||
+			len(files) > 0 {
 			t.Errorf("%s gave %q, %v", with, files, err)
 		}
 	}
@@ -178,7 +282,16 @@ func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
 func TestAFailedWriteIsAnError(t *testing.T) {
 	s := loaded(t, ingest.LoadOptions{}, "a b\n")
 	for _, format := range Formats() {
-		if _, err := Write(t.Context(), fullDisk{}, s, nil, Options{Format: format}); !errors.Is(err, io.ErrShortWrite) {
+		if _, err := Write(
+			t.Context(),
+			fullDisk{},
+			s,
+			nil,
+			Options{Format: format},
+		); !errors.Is(
+			err,
+			io.ErrShortWrite,
+		) {
 			t.Errorf("%s: got %v", format, err)
 		}
 	}
@@ -190,9 +303,16 @@ func TestNetworkXAndIgraphReadIt(t *testing.T) {
 		t.Skip("no Python with igraph and NetworkX; PERRON_PYTHON names one")
 	}
 	for _, undirected := range []bool{false, true} {
-		s := loaded(t, ingest.LoadOptions{Undirected: undirected},
-			"source,target,weight\n007,7,2\n7,\"New \"\"York\"\", <é>\",0.5\n", "id,label,refill\n7,A & B,true\nlone,,false\n")
-		request := procedures.Request{Procedure: "betweenness", Arguments: procedures.Arguments{"name": procedures.Text("rank")}}
+		s := loaded(
+			t,
+			ingest.LoadOptions{Undirected: undirected},
+			"source,target,weight\n007,7,2\n7,\"New \"\"York\"\", <é>\",0.5\n",
+			"id,label,refill\n7,A & B,true\nlone,,false\n",
+		)
+		request := procedures.Request{
+			Procedure: "betweenness",
+			Arguments: procedures.Arguments{"name": procedures.Text("rank")},
+		}
 		must(procedures.New(s, procedures.Options{}).Call(t.Context(), request))
 		folder := t.TempDir()
 		for _, format := range []string{"csv", "gexf", "graphml", "json"} {
@@ -207,12 +327,14 @@ func TestNetworkXAndIgraphReadIt(t *testing.T) {
 			Directed       bool
 			Weights, Ranks map[string]float64
 		}
-		if must(0, json.Unmarshal(must(cmd.Output()), &found)); len(found) != 5 {
+		must(0, json.Unmarshal(must(cmd.Output()), &found))
+		if len(found) != 5 {
 			t.Fatalf("the readers are %v", found)
 		}
 		const city = `New "York", <é>`
 		for reader, g := range found {
-			if g.Directed == undirected || !maps.Equal(g.Weights, map[string]float64{"007 > 7": 2, "7 > " + city: 0.5}) ||
+			if g.Directed == undirected ||
+				!maps.Equal(g.Weights, map[string]float64{"007 > 7": 2, "7 > " + city: 0.5}) ||
 				!maps.Equal(g.Ranks, map[string]float64{"007": 0, "7": 1, city: 0, "lone": 0}) {
 				t.Errorf("%s found %+v", reader, g)
 			}

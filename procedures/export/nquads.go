@@ -7,7 +7,8 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// writeNQuads writes every quad as it is stored. Direction and edge properties go in comments, which only our reader heeds.
+// writeNQuads writes every quad as it is stored. Direction and edge properties go in
+// comments, which only our reader heeds.
 func writeNQuads(x *exporter) error {
 	out := ingest.NewNQuadsWriter(x.out) // x.out keeps the first error for Flush.
 	for _, p := range x.predicates {

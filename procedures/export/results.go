@@ -14,7 +14,12 @@ import (
 const maxAttempts = 20
 
 // resultsWithGraph computes first and takes the snapshot after, so that other processes can use the store meanwhile.
-func resultsWithGraph(ctx context.Context, s *store.Store, engine *procedures.Engine, opts Options) (*store.Snapshot, []*procedures.Result, error) {
+func resultsWithGraph(
+	ctx context.Context,
+	s *store.Store,
+	engine *procedures.Engine,
+	opts Options,
+) (*store.Snapshot, []*procedures.Result, error) {
 	requests, err := requestsFor(ctx, engine, opts)
 	if err != nil {
 		return nil, nil, err
@@ -28,7 +33,10 @@ func resultsWithGraph(ctx context.Context, s *store.Store, engine *procedures.En
 		}
 		for i, r := range results {
 			if !slices.Contains(r.Columns, "node") {
-				return nil, nil, procedures.BadArguments("%s has no row for each node, so it cannot be a node column", opts.With[i])
+				return nil, nil, procedures.BadArguments(
+					"%s has no row for each node, so it cannot be a node column",
+					opts.With[i],
+				)
 			}
 		}
 		snapshot, err := s.Snapshot(ctx)
@@ -75,7 +83,8 @@ func requestsFor(ctx context.Context, engine *procedures.Engine, opts Options) (
 	return requests, nil
 }
 
-// addResult gives a result's one column its name, and each of several NAME_COLUMN. They replace stored properties of those names.
+// addResult gives a result's one column its name, and each of several NAME_COLUMN. They
+// replace stored properties of those names.
 func (x *exporter) addResult(name string, r *procedures.Result) {
 	for _, warning := range r.Meta.Warnings {
 		x.warn("%s: %s", name, warning)
@@ -85,7 +94,10 @@ func (x *exporter) addResult(name string, r *procedures.Result) {
 		byID[n.id.String()] = n
 	}
 	id := slices.Index(r.Columns, "node")
-	values := slices.DeleteFunc(slices.Clone(r.Columns), func(c string) bool { return c == "node" || c == store.LabelProperty })
+	values := slices.DeleteFunc(
+		slices.Clone(r.Columns),
+		func(c string) bool { return c == "node" || c == store.LabelProperty },
+	)
 	for _, value := range values {
 		heading := name
 		if len(values) > 1 {

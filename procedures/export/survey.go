@@ -63,7 +63,8 @@ func takeSurvey(ctx context.Context, snapshot *store.Snapshot, opts Options) (*s
 	}
 	undirected := map[string]bool{}
 	for _, p := range stored {
-		if len(opts.Predicates) == 0 || slices.Contains(opts.Predicates, p.Name) || slices.Contains(opts.Predicates, "<"+p.Name+">") {
+		if len(opts.Predicates) == 0 || slices.Contains(opts.Predicates, p.Name) ||
+			slices.Contains(opts.Predicates, "<"+p.Name+">") {
 			undirected[p.Name] = p.Undirected
 		}
 	}
@@ -77,7 +78,8 @@ func takeSurvey(ctx context.Context, snapshot *store.Snapshot, opts Options) (*s
 	}
 	var last store.Quad
 	err = snapshot.EachQuad(ctx, func(q store.Quad, properties []store.Property) error {
-		switch s.quads++; {
+		s.quads++
+		switch {
 		case isMarker(q):
 			if choose(q.Label) != nil {
 				s.node(q.Subject).inGraph = true
@@ -85,7 +87,8 @@ func takeSurvey(ctx context.Context, snapshot *store.Snapshot, opts Options) (*s
 		case !q.IsEdge():
 			s.seeProperty(q)
 		case choose(q.Predicate) != nil:
-			s.parallel = s.parallel || (s.edges > 0 && (q.Predicate != last.Predicate || (q.Subject == last.Subject && q.Object == last.Object)))
+			s.parallel = s.parallel ||
+				(s.edges > 0 && (q.Predicate != last.Predicate || (q.Subject == last.Subject && q.Object == last.Object)))
 			s.seeEdge(q, properties)
 			last = q
 		}
@@ -141,9 +144,11 @@ func (s *survey) seeEdge(q store.Quad, properties []store.Property) {
 
 // withLabelWeight spells out the weight of an edge that has it in its label, where no other tool would look.
 func withLabelWeight(q store.Quad, properties []store.Property) []store.Property {
-	if q.Label.IsZero() || slices.ContainsFunc(properties, func(p store.Property) bool { return p.Name == store.WeightProperty }) {
+	if q.Label.IsZero() ||
+		slices.ContainsFunc(properties, func(p store.Property) bool { return p.Name == store.WeightProperty }) {
 		return properties
-	} else if x, ok := q.Label.Number(); ok {
+	}
+	if x, ok := q.Label.Number(); ok {
 		return append(properties, store.Property{Name: store.WeightProperty, Value: store.Float(x)})
 	}
 	return properties

@@ -27,8 +27,13 @@ func Example() {
 	check(err)
 	check(db.AddQuadSet([]quad.Quad{quad.MakeIRI("ann", "follows", "bo", ""), quad.MakeIRI("bo", "follows", "cy", "")}))
 
-	rows, err := query.Execute(ctx, db, "gizmo", `g.V("<ann>").out("<follows>").save("<perron:betweenness>", "rank").all()`,
-		query.Options{Collation: query.JSON})
+	rows, err := query.Execute(
+		ctx,
+		db,
+		"gizmo",
+		`g.V("<ann>").out("<follows>").save("<perron:betweenness>", "rank").all()`,
+		query.Options{Collation: query.JSON},
+	)
 	check(err)
 	for rows.Next(ctx) {
 		fmt.Println(rows.Result())
@@ -64,7 +69,10 @@ func Example_ownProcedure() {
 	procedures.RegisterTable(procedures.Procedure{
 		Name:    "name_length",
 		Summary: "Counts the bytes of each node's id",
-		Columns: []procedures.Column{{Name: "node", Type: procedures.NodeType}, {Name: "score", Type: procedures.FloatType}},
+		Columns: []procedures.Column{
+			{Name: "node", Type: procedures.NodeType},
+			{Name: "score", Type: procedures.FloatType},
+		},
 	}, func(_ context.Context, c *procedures.Call) (*procedures.Table, error) {
 		lengths := make([]float64, c.Graph.Nodes())
 		for v := range lengths {
@@ -84,7 +92,16 @@ func Example_ownProcedure() {
 
 	scored, err := g.Snapshot(ctx)
 	check(err)
-	length, err := cayley.StartPath(scored, quad.IRI("annabel")).Out(quad.IRI("perron:name_length")).Iterate(ctx).FirstValue(scored)
+	length, err := cayley.StartPath(
+		scored,
+		quad.IRI("annabel"),
+	).Out(
+		quad.IRI("perron:name_length"),
+	).Iterate(
+		ctx,
+	).FirstValue(
+		scored,
+	)
 	check(err)
 	fmt.Println(length.Native())
 

@@ -44,7 +44,12 @@ func Attach(ctx context.Context, qs graph.QuadStore, dir string, opts procedures
 }
 
 func attach(qs graph.QuadStore, side *store.Store, opts procedures.Options) *Graph {
-	return &Graph{QuadStore: qs, engine: procedures.NewOver(&mirror{from: qs, to: side}, side, opts), store: side, copied: true}
+	return &Graph{
+		QuadStore: qs,
+		engine:    procedures.NewOver(&mirror{from: qs, to: side}, side, opts),
+		store:     side,
+		copied:    true,
+	}
 }
 
 // Engine returns the engine, for calls made from Go.

@@ -79,7 +79,9 @@ func backends(t *testing.T) map[string]graph.QuadStore {
 		"bare perron":   must(store.OpenInMemory(t.Context())),
 		"bare memstore": memstore.New(),
 		"memstore":      must(extension.Attach(t.Context(), memstore.New(), t.TempDir(), procedures.Options{})),
-		"bolt":          must(extension.Attach(t.Context(), openBolt(t, t.TempDir()), t.TempDir(), procedures.Options{})),
+		"bolt": must(
+			extension.Attach(t.Context(), openBolt(t, t.TempDir()), t.TempDir(), procedures.Options{}),
+		),
 	}
 	for _, qs := range all {
 		write(t, qs, graph.Add, people...)
@@ -116,7 +118,14 @@ func execute(t *testing.T, session query.Session, text string) (string, error) {
 	}
 	var decoded any
 	_ = json.Unmarshal(must(json.Marshal(rows)), &decoded)
-	return strings.NewReplacer(`\u003c`, "<", `\u003e`, ">").Replace(string(must(json.Marshal(canonical(decoded))))), results.Err()
+	return strings.NewReplacer(
+		`\u003c`,
+		"<",
+		`\u003e`,
+		">",
+	).Replace(
+		string(must(json.Marshal(canonical(decoded)))),
+	), results.Err()
 }
 
 func TestScoresActAsStoredQuadsWould(t *testing.T) {
@@ -223,10 +232,26 @@ func TestAnotherBackendResumesInANewProcess(t *testing.T) {
 	} {
 		g := must(extension.Attach(t.Context(), openBolt(t, dir), side, procedures.Options{}))
 		write(t, g, step.action, step.quads...)
-		answer := must(g.Query(t.Context(), extension.Query{Language: "gizmo", Text: `g.V("<1>").out("<perron:betweenness>").toValue()`}))
+		answer := must(
+			g.Query(
+				t.Context(),
+				extension.Query{Language: "gizmo", Text: `g.V("<1>").out("<perron:betweenness>").toValue()`},
+			),
+		)
 		var got []float64
-		if err := json.Unmarshal(answer.Rows, &got); err != nil || math.Abs(got[0]-step.second) > 1e-9 || answer.Meta.Mode != step.mode {
-			t.Errorf("got %s, %s (%s); want %v, %s", answer.Rows, answer.Meta.Mode, answer.Meta.Reason, step.second, step.mode)
+		if err := json.Unmarshal(
+			answer.Rows,
+			&got,
+		); err != nil || math.Abs(got[0]-step.second) > 1e-9 ||
+			answer.Meta.Mode != step.mode {
+			t.Errorf(
+				"got %s, %s (%s); want %v, %s",
+				answer.Rows,
+				answer.Meta.Mode,
+				answer.Meta.Reason,
+				step.second,
+				step.mode,
+			)
 		}
 		if err := g.Close(); err != nil {
 			t.Fatal(err)
@@ -237,7 +262,15 @@ func TestAnotherBackendResumesInANewProcess(t *testing.T) {
 func TestASnapshotKeepsItsScoresWhenANamedResultMovesOn(t *testing.T) {
 	g := native(t)
 	name := func() {
-		must(g.Engine().Call(t.Context(), procedures.Request{Procedure: "betweenness", Arguments: procedures.Arguments{"name": procedures.Text("rank")}}))
+		must(
+			g.Engine().Call(
+				t.Context(),
+				procedures.Request{
+					Procedure: "betweenness",
+					Arguments: procedures.Arguments{"name": procedures.Text("rank")},
+				},
+			),
+		)
 	}
 	name()
 	before := must(g.Snapshot(t.Context()))

@@ -54,16 +54,19 @@ func runGizmo(s *scope, q Query) ([]row, error) {
 	var size int64
 	for results.Next(s.ctx) {
 		r := results.Result()
-		if rows = append(rows, r); q.MaxMemory > 0 {
+		rows = append(rows, r)
+		if q.MaxMemory > 0 {
 			encoded, _ := json.Marshal(r) // Encoding the answer reports any fault.
-			if size += 256 + int64(len(encoded)); size > q.MaxMemory {
+			size += 256 + int64(len(encoded))
+			if size > q.MaxMemory {
 				s.fail(tooLarge(q.MaxMemory))
 			}
 		}
 	}
 	if err := errors.Join(results.Err(), results.Close()); err != nil {
 		return nil, err // The script may still be running, in the session's goroutine.
-	} else if failure != nil || len(rows) > 0 {
+	}
+	if failure != nil || len(rows) > 0 {
 		return rows, failure
 	}
 	return collate(last, q.options.Collation), nil
@@ -149,11 +152,14 @@ func (sc *script) run(program *goja.Program) (last []row, err error) {
 	value, err := sc.vm.RunProgram(program)
 	if thrown, ok := errors.AsType[*goja.Exception](err); ok {
 		return nil, sc.explain(thrown)
-	} else if _, ok := errors.AsType[*goja.StackOverflowError](err); ok {
+	}
+	if _, ok := errors.AsType[*goja.StackOverflowError](err); ok {
 		return nil, fmt.Errorf("functions call each other more than %d deep", maxCallDepth)
-	} else if err != nil || goja.IsUndefined(value) || goja.IsNull(value) {
+	}
+	if err != nil || goja.IsUndefined(value) || goja.IsNull(value) {
 		return nil, err
-	} else if sc.guard.isFacade(value) {
+	}
+	if sc.guard.isFacade(value) {
 		return nil, procedures.BadArguments("the query ends in a path; add .all() for its nodes")
 	}
 	if _, isFunction := goja.AssertFunction(value); isFunction {
@@ -191,10 +197,16 @@ func (sc *script) call(call goja.FunctionCall) goja.Value {
 			err = json.Unmarshal(encoded, &request.Arguments)
 		}
 		if err != nil {
-			panic(sc.vm.NewGoError(procedures.BadArguments("g.call takes an object of parameters, each a plain value or a list")))
+			panic(
+				sc.vm.NewGoError(
+					procedures.BadArguments("g.call takes an object of parameters, each a plain value or a list"),
+				),
+			)
 		}
 	}
-	result, err := sc.scope.call(func(e *procedures.Engine) (*procedures.Result, error) { return e.Call(sc.scope.ctx, request) })
+	result, err := sc.scope.call(
+		func(e *procedures.Engine) (*procedures.Result, error) { return e.Call(sc.scope.ctx, request) },
+	)
 	if err != nil {
 		panic(sc.vm.NewGoError(err)) // How goja throws.
 	}

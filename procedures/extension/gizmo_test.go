@@ -49,7 +49,12 @@ func TestGizmoAnswersAsItDoesUnguarded(t *testing.T) {
 		`g.V("<a>").all(); g.emit(1)`,
 	} {
 		want, wantErr := execute(t, gizmo.NewSession(plain), text)
-		if got, err := execute(t, query.NewSession(plain, "gizmo"), text); err != nil || wantErr != nil || got != want || want == "[]" {
+		if got, err := execute(
+			t,
+			query.NewSession(plain, "gizmo"),
+			text,
+		); err != nil || wantErr != nil || got != want ||
+			want == "[]" {
 			t.Errorf("%s\n got %s, %v\nwant %s, %v", text, got, err, want, wantErr)
 		}
 	}

@@ -17,7 +17,10 @@ import (
 // Cayley's own languages have registered by now, and the last registration wins.
 func init() {
 	for _, name := range Languages() {
-		language := query.Language{Name: name, Session: func(qs graph.QuadStore) query.Session { return session{name, qs} }}
+		language := query.Language{
+			Name:    name,
+			Session: func(qs graph.QuadStore) query.Session { return session{name, qs} },
+		}
 		language.HTTPError = httpError(sendBadRequest)
 		if name == graphql.Name {
 			language.HTTPError = httpError(query.GetLanguage(name).HTTPError)

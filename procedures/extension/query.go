@@ -71,7 +71,12 @@ func Languages() []string {
 // Query answers a query from one version of the graph.
 func (g *Graph) Query(ctx context.Context, q Query) (*Answer, error) {
 	if q.Language == "" || q.Language == "call" {
-		result, err := call.Run(ctx, g.engine, q.Text, call.Options{Parameters: q.Parameters, MaxMemory: q.MaxMemory, Observer: q.Observer})
+		result, err := call.Run(
+			ctx,
+			g.engine,
+			q.Text,
+			call.Options{Parameters: q.Parameters, MaxMemory: q.MaxMemory, Observer: q.Observer},
+		)
 		if err != nil {
 			return nil, err
 		}
@@ -107,7 +112,9 @@ func escapeControls(encoded []byte) []byte {
 func (g *Graph) run(ctx context.Context, q Query) (rows []row, meta procedures.Meta, err error) {
 	language := cayleyLanguages[q.Language]
 	if language == nil {
-		return nil, meta, &procedures.ArgumentError{Err: store.Unknown("language", q.Language, slices.Values(Languages()))}
+		return nil, meta, &procedures.ArgumentError{
+			Err: store.Unknown("language", q.Language, slices.Values(Languages())),
+		}
 	}
 	began := time.Now()
 	s, err := g.open(ctx, q.Observer)
@@ -123,7 +130,8 @@ func (g *Graph) run(ctx context.Context, q Query) (rows []row, meta procedures.M
 	if err != nil {
 		return nil, meta, err
 	}
-	if meta = procedures.Combine(s.calls...); len(s.calls) == 0 {
+	meta = procedures.Combine(s.calls...)
+	if len(s.calls) == 0 {
 		meta.Procedure, meta.Mode = q.Language, procedures.Computed
 		meta.Version, meta.Nodes, meta.Edges = s.counts.Version, int(s.counts.Nodes), int(s.counts.Edges)
 	}
@@ -145,7 +153,12 @@ func recoverAs(err *error) {
 
 func checkLength(q Query, limit int) error {
 	if len(q.Text) > limit {
-		return procedures.BadArguments("the query has %d bytes, and the limit for %s is %d", len(q.Text), q.Language, limit)
+		return procedures.BadArguments(
+			"the query has %d bytes, and the limit for %s is %d",
+			len(q.Text),
+			q.Language,
+			limit,
+		)
 	}
 	return nil
 }
@@ -154,9 +167,11 @@ func checkLength(q Query, limit int) error {
 func runTree(s *scope, q Query, session query.Session, checkDepth func(string) error) ([]row, error) {
 	if err := checkLength(q, maxTreeBytes); err != nil {
 		return nil, err
-	} else if err := checkDepth(q.Text); err != nil {
+	}
+	if err := checkDepth(q.Text); err != nil {
 		return nil, &procedures.ArgumentError{Err: err}
-	} else if len(q.Parameters) > 0 {
+	}
+	if len(q.Parameters) > 0 {
 		return nil, procedures.BadArguments("%s takes no parameters", q.Language)
 	}
 	// Each value may be filed under a key as long as the query, and each hop may make an object.

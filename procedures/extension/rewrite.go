@@ -21,7 +21,8 @@ func (s *scope) OptimizeShape(ctx context.Context, part shape.Shape) (shape.Shap
 	case shape.Fixed:
 		if slices.ContainsFunc(part, isScoreRef) {
 			return s.resolve(part), true
-		} else if slices.ContainsFunc(part, s.refersToNumber) {
+		}
+		if slices.ContainsFunc(part, s.refersToNumber) {
 			return numbers{scope: s, refs: part}, true
 		}
 	case shape.Save:
@@ -107,7 +108,8 @@ func (p predicates) BuildIterator(qs graph.QuadStore) iterator.Shape {
 func (s *scope) resolve(values shape.Fixed) predicates {
 	var p predicates
 	for _, ref := range values {
-		if score, ok := ref.(scoreRef); !ok {
+		score, ok := ref.(scoreRef)
+		if !ok {
 			p.stored = append(p.stored, ref)
 		} else if t, err := s.table(score.predicate); err != nil {
 			s.fail(err)

@@ -47,7 +47,11 @@ func TestBadQueriesAreErrors(t *testing.T) {
 		{"mql", strings.Repeat(`{"a":`, 100), "nest"},
 		{"sparql", `x`, "unknown language"},
 	} {
-		if _, err := g.Query(t.Context(), extension.Query{Language: c[0], Text: c[1]}); err == nil || !strings.Contains(err.Error(), c[2]) {
+		if _, err := g.Query(
+			t.Context(),
+			extension.Query{Language: c[0], Text: c[1]},
+		); err == nil ||
+			!strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%.70s: got %v, want an error with %q", c[1], err, c[2])
 		}
 	}
@@ -60,7 +64,13 @@ func TestSourceMapsAreNotRead(t *testing.T) {
 	}
 	script := "g.emit(1)\n//# sourceMappingURL=file://" + filepath.ToSlash(path)
 	for _, text := range []string{script, fmt.Sprintf("eval(%q)", script)} {
-		if answer, err := native(t).Query(t.Context(), extension.Query{Language: "gizmo", Text: text}); err != nil || string(answer.Rows) != "[1]" {
+		if answer, err := native(
+			t,
+		).Query(
+			t.Context(),
+			extension.Query{Language: "gizmo", Text: text},
+		); err != nil ||
+			string(answer.Rows) != "[1]" {
 			t.Errorf("%s: %v, %v", text, answer, err)
 		}
 	}

@@ -49,7 +49,8 @@ func (g *Graph) open(ctx context.Context, observer procedures.Observer) (*scope,
 		s.QuadStore, s.snapshot, s.counts = snapshot.QuadStore(), snapshot, snapshot.Counts()
 		s.quads = snapshot
 	}
-	if s.ctx, s.fail = context.WithCancelCause(ctx); s.snapshot != nil {
+	s.ctx, s.fail = context.WithCancelCause(ctx)
+	if s.snapshot != nil {
 		context.AfterFunc(s.ctx, s.snapshot.Close)
 	}
 	return s, nil
@@ -98,7 +99,8 @@ func (s *scope) call(ask func(*procedures.Engine) (*procedures.Result, error)) (
 
 func (s *scope) spend(bytes int64) error {
 	if s.budget.limit > 0 {
-		if s.budget.spent += bytes; s.budget.spent > s.budget.limit {
+		s.budget.spent += bytes
+		if s.budget.spent > s.budget.limit {
 			s.fail(tooLarge(s.budget.limit))
 		}
 	}
@@ -133,7 +135,12 @@ type scoreRef struct {
 }
 
 func (r scoreRef) Key() any {
-	r.scope.fail(fmt.Errorf("%s cannot be used in or before followRecursive; collect the nodes with toArray() first", r.predicate))
+	r.scope.fail(
+		fmt.Errorf(
+			"%s cannot be used in or before followRecursive; collect the nodes with toArray() first",
+			r.predicate,
+		),
+	)
 	return r
 }
 
@@ -178,7 +185,8 @@ func (s *scope) QuadIterator(d quad.Direction, ref graph.Ref) iterator.Shape {
 		var err error
 		if ref, err = s.QuadStore.ValueOf(fetched.NameOf()); err != nil {
 			return iterator.NewError(err)
-		} else if ref == nil {
+		}
+		if ref == nil {
 			return iterator.NewNull()
 		}
 	}

@@ -53,7 +53,9 @@ func (s *scope) table(predicate quad.IRI) (*scoreTable, error) {
 		return t, nil
 	}
 	name, columnName, _ := strings.Cut(strings.TrimPrefix(string(predicate), scorePrefix), "/")
-	result, err := s.call(func(e *procedures.Engine) (*procedures.Result, error) { return e.Result(s.ctx, name, s.observer) })
+	result, err := s.call(
+		func(e *procedures.Engine) (*procedures.Result, error) { return e.Result(s.ctx, name, s.observer) },
+	)
 	var column int
 	if err == nil {
 		column, err = scoreColumn(result, columnName)
@@ -61,7 +63,12 @@ func (s *scope) table(predicate quad.IRI) (*scoreTable, error) {
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", predicate, err)
 	}
-	t := &scoreTable{scope: s, predicate: predicate, nodes: result.Nodes, byNode: make(map[store.Term][]int, len(result.Rows))}
+	t := &scoreTable{
+		scope:     s,
+		predicate: predicate,
+		nodes:     result.Nodes,
+		byNode:    make(map[store.Term][]int, len(result.Rows)),
+	}
 	for i, row := range result.Rows {
 		var score quad.Value = quad.Float(row[column].Float())
 		if row[column].Type() == procedures.IntType {
@@ -87,7 +94,9 @@ func scoreColumn(result *procedures.Result, name string) (int, error) {
 	}
 	if result.Nodes == nil || numeric == nil {
 		return 0, fmt.Errorf("%s gives no number for each node, so it cannot be a predicate", p.Name)
-	} else if name = cmp.Or(name, numeric[0]); !slices.Contains(numeric, name) {
+	}
+	name = cmp.Or(name, numeric[0])
+	if !slices.Contains(numeric, name) {
 		return 0, store.Unknown("column", name, slices.Values(numeric))
 	}
 	return slices.Index(result.Columns, name), nil
@@ -112,7 +121,8 @@ func (t *scoreTable) rowsWith(d quad.Direction, v quad.Value) []int {
 	return t.byScore[wanted]
 }
 
-// ref returns one part of a row's quad. A score that is also a stored value has that value's reference, so that the two join.
+// ref returns one part of a row's quad. A score that is also a stored value has that
+// value's reference, so that the two join.
 func (t *scoreTable) ref(row int, d quad.Direction) (graph.Ref, error) {
 	var v quad.Value
 	switch d {

@@ -120,7 +120,8 @@ func (r *scoreRun) nextRow(ctx context.Context) bool {
 	for len(r.rows) > 0 && r.err == nil {
 		row := r.rows[0]
 		r.rows = r.rows[1:]
-		if r.err = r.table.scope.spend(r.table.scope.budget.perHop); r.err == nil && r.passes(ctx, row) {
+		r.err = r.table.scope.spend(r.table.scope.budget.perHop)
+		if r.err == nil && r.passes(ctx, row) {
 			r.result, r.err = r.table.ref(row, r.yields)
 			return r.err == nil
 		}
@@ -131,7 +132,8 @@ func (r *scoreRun) nextRow(ctx context.Context) bool {
 func (r *scoreRun) passes(ctx context.Context, row int) bool {
 	for _, c := range r.checks {
 		var ref graph.Ref
-		if ref, r.err = r.table.ref(row, c.end); r.err != nil || !c.Contains(ctx, ref) {
+		ref, r.err = r.table.ref(row, c.end)
+		if r.err != nil || !c.Contains(ctx, ref) {
 			return false
 		}
 	}

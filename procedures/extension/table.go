@@ -9,7 +9,8 @@ import (
 	"github.com/perron-graph/perron/procedures"
 )
 
-// Table lays the rows out in columns. A row that is no object goes in the column "value", and a nested object stays JSON text.
+// Table lays the rows out in columns. A row that is no object goes in the column
+// "value", and a nested object stays JSON text.
 func (a *Answer) Table() (*procedures.Result, error) {
 	var encoded []json.RawMessage
 	if err := json.Unmarshal(a.Rows, &encoded); err != nil {
@@ -24,12 +25,20 @@ func (a *Answer) Table() (*procedures.Result, error) {
 			names[name] = true
 		}
 	}
-	table := &procedures.Result{Columns: a.Columns, Rows: make([][]procedures.Value, len(objects)), Total: len(objects), Meta: a.Meta}
+	table := &procedures.Result{
+		Columns: a.Columns,
+		Rows:    make([][]procedures.Value, len(objects)),
+		Total:   len(objects),
+		Meta:    a.Meta,
+	}
 	if table.Columns == nil && len(names) == 0 {
 		table.Columns = []string{"id"}
 	} else if table.Columns == nil {
 		table.Columns = slices.SortedFunc(maps.Keys(names), func(a, b string) int {
-			return cmp.Or(cmp.Compare(slices.Index(leadingColumns, b), slices.Index(leadingColumns, a)), cmp.Compare(a, b))
+			return cmp.Or(
+				cmp.Compare(slices.Index(leadingColumns, b), slices.Index(leadingColumns, a)),
+				cmp.Compare(a, b),
+			)
 		})
 	}
 	for _, name := range table.Columns {

@@ -76,13 +76,25 @@ type Line struct {
 }
 
 // Compose makes a call, and those of layout and leiden that its picture needs, at one snapshot of the engine's source.
-func Compose(ctx context.Context, e *procedures.Engine, at procedures.Snapshot, r Request, observer procedures.Observer) (*Picture, error) {
+func Compose(
+	ctx context.Context,
+	e *procedures.Engine,
+	at procedures.Snapshot,
+	r Request,
+	observer procedures.Observer,
+) (*Picture, error) {
 	if err := r.Check(); err != nil {
 		return nil, err
 	}
 	p, _ := procedures.Lookup(r.Procedure)
 	arguments, _ := p.Check(r.Parameters)
-	c := composer{engine: e.At(at), observer: observer, procedure: p, arguments: arguments, limit: cmp.Or(r.Limit, defaultLimit)}
+	c := composer{
+		engine:    e.At(at),
+		observer:  observer,
+		procedure: p,
+		arguments: arguments,
+		limit:     cmp.Or(r.Limit, defaultLimit),
+	}
 	result, err := c.call(ctx, p.Name, arguments)
 	if err != nil {
 		return nil, err
@@ -174,7 +186,8 @@ func (c *composer) nodesOf(r *procedures.Result) []int32 {
 		if !found {
 			v, found = c.view.Find(node.String())
 		}
-		if numbers[row] = v; !found {
+		numbers[row] = v
+		if !found {
 			numbers[row] = -1
 		}
 	}

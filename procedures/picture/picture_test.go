@@ -99,7 +99,10 @@ func TestColoursAreTheResultsOwnOrLeidens(t *testing.T) {
 func TestLongitudeShrinksWithLatitude(t *testing.T) {
 	s := barbell(t)
 	for i, node := range strings.Fields("a b c d e f") {
-		place := []store.Property{{Name: "lon", Value: store.ParseValue(fmt.Sprint(2 * i))}, {Name: "lat", Value: store.ParseValue("60")}}
+		place := []store.Property{
+			{Name: "lon", Value: store.ParseValue(fmt.Sprint(2 * i))},
+			{Name: "lat", Value: store.ParseValue("60")},
+		}
 		must(ingest.Commit(t.Context(), s, ingest.Change{Source: node, Properties: place}))
 	}
 	for _, n := range must(compose(t, s, 0, "degree")).Nodes {
@@ -114,7 +117,15 @@ func TestAPictureIsOfOneVersion(t *testing.T) {
 	at := must(s.Snapshot(t.Context()))
 	defer at.Close()
 	must(ingest.Commit(t.Context(), s, ingest.Change{Source: "c", Remove: true}))
-	p := must(Compose(t.Context(), procedures.New(s, procedures.Options{}), at, Request{Procedure: "betweenness"}, procedures.Observer{}))
+	p := must(
+		Compose(
+			t.Context(),
+			procedures.New(s, procedures.Options{}),
+			at,
+			Request{Procedure: "betweenness"},
+			procedures.Observer{},
+		),
+	)
 	if got := spell(p); got != "[c6 d6 a0 b0 e0 f0] 7 []" || p.Meta.Version != at.Version() || p.Nodes[0].X == 0 {
 		t.Errorf("got %s at version %d, with %+v", got, p.Meta.Version, p.Nodes[0])
 	}
@@ -123,7 +134,8 @@ func TestAPictureIsOfOneVersion(t *testing.T) {
 func TestEdgesBetweenHubsAreDroppedFirst(t *testing.T) {
 	g := graph.New(graph.Kind{}, 4, []graph.Edge{{From: 0, To: 1}, {From: 0, To: 2}, {From: 1, To: 3}})
 	lines, omitted := new(subject).lines(g, []int32{0, 1, 2, 3}, 2)
-	if !slices.Equal(lines, []Line{{Source: 0, Target: 2}, {Source: 1, Target: 3}}) || omitted != "Showing 2 of 3 edges" {
+	if !slices.Equal(lines, []Line{{Source: 0, Target: 2}, {Source: 1, Target: 3}}) ||
+		omitted != "Showing 2 of 3 edges" {
 		t.Errorf("got %v, %q", lines, omitted)
 	}
 }

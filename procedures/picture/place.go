@@ -27,7 +27,16 @@ func (c *composer) place(ctx context.Context, p *Picture, drawn []int32, result 
 	cell, south, north := c.cells(result), 90.0, -90.0
 	for i, v := range drawn {
 		point := &p.Nodes[i]
-		point.X, point.Y, point.Label = cell(v, "x").Float(), cell(v, "y").Float(), cell(v, store.LabelProperty).String()
+		point.X, point.Y, point.Label = cell(
+			v,
+			"x",
+		).Float(), cell(
+			v,
+			"y",
+		).Float(), cell(
+			v,
+			store.LabelProperty,
+		).String()
 		south, north = min(south, point.Y), max(north, point.Y)
 	}
 	if source := result.Meta.Summary["coordinates"].String(); source != "computed" {

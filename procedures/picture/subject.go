@@ -80,7 +80,16 @@ func (c *composer) read(r *procedures.Result) *subject {
 
 // readEdges returns the ends of the edges, from the best down.
 func (s *subject) readEdges(view *store.View, r *procedures.Result) (ends []int32) {
-	source, target, score := slices.Index(r.Columns, "source"), slices.Index(r.Columns, "target"), slices.Index(r.Columns, "score")
+	source, target, score := slices.Index(
+		r.Columns,
+		"source",
+	), slices.Index(
+		r.Columns,
+		"target",
+	), slices.Index(
+		r.Columns,
+		"score",
+	)
 	s.edgeScores = map[pair]float64{}
 	for _, row := range r.Rows {
 		u, hasSource := view.Find(row[source].String())
@@ -159,7 +168,10 @@ func (s *subject) lines(g *graph.Graph, drawn []int32, limit int) (lines []Line,
 			}
 			return min(degree[l.Source], degree[l.Target])
 		}
-		slices.SortStableFunc(lines, func(a, b Line) int { return cmp.Or(cmp.Compare(b.Size, a.Size), cmp.Compare(spare(a), spare(b))) })
+		slices.SortStableFunc(
+			lines,
+			func(a, b Line) int { return cmp.Or(cmp.Compare(b.Size, a.Size), cmp.Compare(spare(a), spare(b))) },
+		)
 		parts, lines = append(parts, fmt.Sprintf("%s edges", count(limit, len(lines)))), lines[:limit]
 	}
 	if parts != nil {

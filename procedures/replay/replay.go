@@ -31,7 +31,8 @@ type Step struct {
 	// Until is the end of the step. Edges at that very time belong to the next.
 	Until   float64
 	Changes store.Summary
-	// Result has two more columns: "rank" first, and last "change", the places gained since the step before or null for a newcomer.
+	// Result has two more columns: "rank" first, and last "change", the places gained
+	// since the step before or null for a newcomer.
 	Result *procedures.Result
 	// Dropped are those that were among the rows of the step before, and are not now.
 	Dropped []string
@@ -41,14 +42,28 @@ type Step struct {
 
 // Run passes each step to visit. If the procedure fails at some, it runs the rest, and then returns
 // an error that counts them. Having no result for an empty graph is no failure.
-func Run(ctx context.Context, s *store.Store, engine *procedures.Engine, timeline *ingest.Timeline, opts Options, visit func(Step) error) error {
+func Run(
+	ctx context.Context,
+	s *store.Store,
+	engine *procedures.Engine,
+	timeline *ingest.Timeline,
+	opts Options,
+	visit func(Step) error,
+) error {
 	first, last := timeline.Span()
 	start := math.Floor(first / opts.Every)
 	steps := math.Floor(last/opts.Every) - start + 1
 	if !(opts.Every > 0 && opts.Window >= 0) {
 		return procedures.BadArguments("a step must be longer than zero, and a window cannot be negative")
-	} else if !(steps <= maxSteps) {
-		return procedures.BadArguments("steps of %g over times from %g to %g would number more than %d; make them longer", opts.Every, first, last, maxSteps)
+	}
+	if !(steps <= maxSteps) {
+		return procedures.BadArguments(
+			"steps of %g over times from %g to %g would number more than %d; make them longer",
+			opts.Every,
+			first,
+			last,
+			maxSteps,
+		)
 	}
 	predicates := timeline.Predicates()
 	request := withPredicates(opts.Request, predicates)
@@ -59,7 +74,8 @@ func Run(ctx context.Context, s *store.Store, engine *procedures.Engine, timelin
 	for i := range int(steps) {
 		step, since := Step{Until: (start + float64(i) + 1) * opts.Every}, math.Inf(-1)
 		if i == int(steps)-1 {
-			step.Until = max(step.Until, math.Nextafter(last, math.Inf(1))) // Rounding must not leave the last edge out.
+			// Rounding must not leave the last edge out.
+			step.Until = max(step.Until, math.Nextafter(last, math.Inf(1)))
 		}
 		if opts.Window > 0 {
 			since = step.Until - opts.Window
@@ -68,7 +84,8 @@ func Run(ctx context.Context, s *store.Store, engine *procedures.Engine, timelin
 		if step.Changes, err = timeline.Advance(ctx, s, since, step.Until); err != nil {
 			return err
 		}
-		if step.Result, step.Err = engine.Call(ctx, request); step.Err == nil {
+		step.Result, step.Err = engine.Call(ctx, request)
+		if step.Err == nil {
 			step.Dropped = board.update(step.Result, opts.Top)
 		} else if ctx.Err() != nil {
 			return step.Err
@@ -84,7 +101,8 @@ func Run(ctx context.Context, s *store.Store, engine *procedures.Engine, timelin
 
 func withPredicates(r procedures.Request, names []string) procedures.Request {
 	arguments := procedures.Arguments{}
-	if maps.Copy(arguments, r.Arguments); arguments["predicate"].IsNull() {
+	maps.Copy(arguments, r.Arguments)
+	if arguments["predicate"].IsNull() {
 		var list []procedures.Value
 		for _, name := range names {
 			list = append(list, procedures.Text(name))
@@ -119,7 +137,8 @@ func (b *leaderboard) update(r *procedures.Result, top int) (dropped []string) {
 	next := leaderboard{places: make(map[subject]int, len(r.Rows))}
 	for i, row := range r.Rows {
 		s := subjectOf(row)
-		if next.places[s] = i + 1; i >= top {
+		next.places[s] = i + 1
+		if i >= top {
 			continue
 		}
 		var change procedures.Value
@@ -132,7 +151,8 @@ func (b *leaderboard) update(r *procedures.Result, top int) (dropped []string) {
 	r.Rows, r.Columns = r.Rows[:top], slices.Concat([]string{"rank"}, r.Columns, []string{"change"})
 	dropped = []string{}
 	for _, s := range b.shown {
-		if place := next.places[s]; (place == 0 || place > top) && s[1] == "" {
+		place := next.places[s]
+		if (place == 0 || place > top) && s[1] == "" {
 			dropped = append(dropped, s[0])
 		} else if place == 0 || place > top {
 			dropped = append(dropped, s[0]+" "+s[1])

@@ -34,13 +34,28 @@ func TestWindowOverAFileOutOfOrder(t *testing.T) {
 	const file = "c d 35\nb a 1\na c 12\na b 11\nc b 25\nc e 30\n"
 	s, engine := newEngine(t)
 	replay := func() (steps []string, err error) {
-		timeline, err := ingest.ReadTimeline(t.Context(), ingest.Stream("f", strings.NewReader(file)), ingest.LoadOptions{Undirected: true, Repeats: store.SumRepeats})
+		timeline, err := ingest.ReadTimeline(
+			t.Context(),
+			ingest.Stream("f", strings.NewReader(file)),
+			ingest.LoadOptions{Undirected: true, Repeats: store.SumRepeats},
+		)
 		must(t, err)
-		request := procedures.Request{Procedure: "degree", Arguments: procedures.Arguments{"weight": procedures.Text("weight")}, Top: 2}
-		return steps, Run(t.Context(), s, engine, timeline, Options{Every: 10, Window: 20, Request: request}, func(step Step) error {
-			steps = append(steps, fmt.Sprint(step.Until, step.Result.Rows, step.Dropped))
-			return step.Err
-		})
+		request := procedures.Request{
+			Procedure: "degree",
+			Arguments: procedures.Arguments{"weight": procedures.Text("weight")},
+			Top:       2,
+		}
+		return steps, Run(
+			t.Context(),
+			s,
+			engine,
+			timeline,
+			Options{Every: 10, Window: 20, Request: request},
+			func(step Step) error {
+				steps = append(steps, fmt.Sprint(step.Until, step.Result.Rows, step.Dropped))
+				return step.Err
+			},
+		)
 	}
 	steps, err := replay()
 	must(t, err)
@@ -87,23 +102,44 @@ func TestCollegeMessages(t *testing.T) {
 					fmt.Fprintln(&window, m[0], m[1])
 				}
 			}
-			_, err := ingest.Load(t.Context(), plain, []ingest.Input{ingest.Stream("window", strings.NewReader(window.String()))}, ingest.LoadOptions{Sync: true})
+			_, err := ingest.Load(
+				t.Context(),
+				plain,
+				[]ingest.Input{ingest.Stream("window", strings.NewReader(window.String()))},
+				ingest.LoadOptions{Sync: true},
+			)
 			must(t, errors.Join(err, step.Err))
-			fresh, err := plainEngine.Call(t.Context(), procedures.Request{Procedure: procedure, Arguments: procedures.Arguments{"fresh": procedures.Bool(true)}})
+			fresh, err := plainEngine.Call(
+				t.Context(),
+				procedures.Request{
+					Procedure: procedure,
+					Arguments: procedures.Arguments{"fresh": procedures.Bool(true)},
+				},
+			)
 			must(t, err)
 			got := map[string]float64{}
 			for _, row := range step.Result.Rows {
 				got[row[1].String()] = row[2].Float()
 			}
 			for _, row := range fresh.Rows {
-				if len(got) != len(fresh.Rows) || math.Abs(got[row[0].String()]-row[1].Float()) > tolerance*fresh.Rows[0][1].Float() {
-					return fmt.Errorf("at %v, %s has %v among %d nodes; want %v among %d", step.Until, row[0], got[row[0].String()], len(got), row[1], len(fresh.Rows))
+				if len(got) != len(fresh.Rows) ||
+					math.Abs(got[row[0].String()]-row[1].Float()) > tolerance*fresh.Rows[0][1].Float() {
+					return fmt.Errorf(
+						"at %v, %s has %v among %d nodes; want %v among %d",
+						step.Until,
+						row[0],
+						got[row[0].String()],
+						len(got),
+						row[1],
+						len(fresh.Rows),
+					)
 				}
 			}
 			modes[step.Result.Meta.Mode]++
 			return nil
 		}))
-		if t.Log(procedure, modes); procedure == "pagerank" && modes[procedures.Resumed] < 150 {
+		t.Log(procedure, modes)
+		if procedure == "pagerank" && modes[procedures.Resumed] < 150 {
 			t.Errorf("modes were %v", modes)
 		}
 	}

@@ -24,7 +24,10 @@ func (o Options) hasTokens() bool { return o.Token != "" || o.ReadToken != "" }
 // CheckAddress refuses to serve other machines without a token.
 func (o Options) CheckAddress(address net.Addr) error {
 	if tcp, ok := address.(*net.TCPAddr); ok && !tcp.IP.IsLoopback() && !o.hasTokens() {
-		return fmt.Errorf("other machines can reach %s, so it needs a token; set PERRON_TOKEN or PERRON_READ_TOKEN", address)
+		return fmt.Errorf(
+			"other machines can reach %s, so it needs a token; set PERRON_TOKEN or PERRON_READ_TOKEN",
+			address,
+		)
 	}
 	return nil
 }
@@ -46,7 +49,10 @@ func (s *Server) admit(r *http.Request, needed access) (access, error) {
 	case granted >= needed:
 		return granted, nil
 	case granted == public:
-		return granted, problem(http.StatusUnauthorized, `the token is missing or wrong; send it as "Authorization: Bearer TOKEN"`)
+		return granted, problem(
+			http.StatusUnauthorized,
+			`the token is missing or wrong; send it as "Authorization: Bearer TOKEN"`,
+		)
 	}
 	return granted, problem(http.StatusForbidden, "this needs the write token")
 }
@@ -59,8 +65,15 @@ func matches(given, token string) bool {
 // points its own name at this machine shows in Host; any other in Origin or Sec-Fetch-Site.
 func checkLocal(r *http.Request, needed access) error {
 	host := (&url.URL{Host: r.Host}).Hostname()
-	if address, err := netip.ParseAddr(host); !strings.EqualFold(host, "localhost") && (err != nil || !address.IsLoopback()) {
-		return problem(http.StatusForbidden, "without a token this server answers only to localhost, not to the host %q", host)
+	if address, err := netip.ParseAddr(
+		host,
+	); !strings.EqualFold(host, "localhost") &&
+		(err != nil || !address.IsLoopback()) {
+		return problem(
+			http.StatusForbidden,
+			"without a token this server answers only to localhost, not to the host %q",
+			host,
+		)
 	}
 	origin, site := r.Header.Get("Origin"), r.Header.Get("Sec-Fetch-Site")
 	foreign := origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host

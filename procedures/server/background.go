@@ -13,7 +13,8 @@ type background struct {
 func (b *background) Go(f func()) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.running++; b.running == 1 {
+	b.running++
+	if b.running == 1 {
 		b.idle = make(chan struct{})
 	}
 	go func() {
@@ -25,7 +26,8 @@ func (b *background) Go(f func()) {
 func (b *background) done() {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if b.running--; b.running == 0 {
+	b.running--
+	if b.running == 0 {
 		close(b.idle)
 	}
 }

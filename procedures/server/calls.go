@@ -31,11 +31,18 @@ func (x *exchange) callWork(name string, given procedures.Arguments, top int) (w
 	}
 	engine := x.callersEngine()
 	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
-		result, err := engine.Call(ctx, procedures.Request{Procedure: name, Arguments: arguments, Top: top, Observer: observer})
+		result, err := engine.Call(
+			ctx,
+			procedures.Request{Procedure: name, Arguments: arguments, Top: top, Observer: observer},
+		)
 		if err != nil {
 			return nil, err
 		}
-		return &outcome{Answer: wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta}, columns: result.Columns, total: result.Total}, nil
+		return &outcome{
+			Answer:  wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta},
+			columns: result.Columns,
+			total:   result.Total,
+		}, nil
 	}
 	return run, nil
 }
@@ -50,12 +57,27 @@ func (x *exchange) queryWork(q wire.Query) (work, error) {
 	case q.Lang == "gizmo" && x.granted < writing:
 		return nil, problem(http.StatusForbidden, "Gizmo needs the write token")
 	}
-	graph, limit := extension.New(x.store, x.callersEngine()), min(maxAnswer, cmp.Or(x.opts.Engine.MaxMemory, maxAnswer))
+	graph, limit := extension.New(
+		x.store,
+		x.callersEngine(),
+	), min(
+		maxAnswer,
+		cmp.Or(x.opts.Engine.MaxMemory, maxAnswer),
+	)
 	if q.Lang == "" || q.Lang == "call" {
 		limit = x.opts.Engine.MaxMemory // It has a bound of its own.
 	}
 	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
-		answer, err := graph.Query(ctx, extension.Query{Language: q.Lang, Text: q.Query, Parameters: q.Parameters, MaxMemory: limit, Observer: observer})
+		answer, err := graph.Query(
+			ctx,
+			extension.Query{
+				Language:   q.Lang,
+				Text:       q.Query,
+				Parameters: q.Parameters,
+				MaxMemory:  limit,
+				Observer:   observer,
+			},
+		)
 		if err != nil {
 			return nil, err
 		}
@@ -85,7 +107,9 @@ func callProcedure(x *exchange) error {
 		return err
 	}
 	name := x.request.PathValue("name")
-	return x.answer(awaitBody(x, func(given procedures.Arguments) (work, error) { return x.callWork(name, given, top) }))
+	return x.answer(
+		awaitBody(x, func(given procedures.Arguments) (work, error) { return x.callWork(name, given, top) }),
+	)
 }
 
 func runQuery(x *exchange) error { return x.answer(awaitBody(x, x.queryWork)) }

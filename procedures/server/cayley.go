@@ -89,7 +89,8 @@ func cayleyQuery(x *exchange) error {
 	o, err := x.await(body, func() (work, error) { return w, nil })
 	if q.Lang == "graphql" {
 		return sendGraphQL(x, o, err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
 	return x.sendJSON(http.StatusOK, slices.Concat([]byte(`{"result":`), o.Rows, []byte("}\n")))

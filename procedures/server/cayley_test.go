@@ -32,11 +32,18 @@ func TestCayleysOwnClient(t *testing.T) {
 	for language, text := range map[string]string{
 		"call": "CALL degree({predicate: 'next'})", "gizmo": `g.V().has("<perron:degree>").has("<next>").or(g.V("<0>")).all()`,
 	} {
-		if rows := decode[struct{ Result []any }](f.expect(200, "POST /api/v2/query?lang="+language, text)).Result; len(rows) != n+1 {
+		if rows := decode[struct{ Result []any }](
+			f.expect(200, "POST /api/v2/query?lang="+language, text),
+		).Result; len(
+			rows,
+		) != n+1 {
 			t.Errorf("%s gave %d rows", language, len(rows))
 		}
 	}
-	f.has(f.expect(200, "POST /api/v2/query?lang=graphql", "{ n(id: <7>) { <perron:degree> } }"), `{"data":{"n":{"\u003cperron:degree\u003e":1}}}`)
+	f.has(
+		f.expect(200, "POST /api/v2/query?lang=graphql", "{ n(id: <7>) { <perron:degree> } }"),
+		`{"data":{"n":{"\u003cperron:degree\u003e":1}}}`,
+	)
 	f.has(f.expect(200, "POST /api/v2/query?lang=graphql", "{"), `"errors":[{"message"`)
 	f.has(f.expect(400, "POST /api/v2/query?lang=gizmo", "g.V().out({}).all()"), `"error":"the query cannot be run`)
 }
@@ -63,7 +70,9 @@ func TestCayleyWritesAreAtomic(t *testing.T) {
 }
 
 func TestJSONLDContextsAreNotFetched(t *testing.T) {
-	bait := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("the context was fetched") }))
+	bait := httptest.NewServer(
+		http.HandlerFunc(func(http.ResponseWriter, *http.Request) { t.Error("the context was fetched") }),
+	)
 	defer bait.Close()
 	f, document := newFixture(t, Options{}), fmt.Sprintf(`{"@context": %q, "@id": "x", "p": "y"}`, bait.URL)
 	f.expect(415, "POST /api/v2/write", document, "Content-Type: application/ld+json")

@@ -105,7 +105,8 @@ func cayleyDeleteNode(x *exchange) error {
 	format, err := x.bodyFormat()
 	if err != nil {
 		return err
-	} else if format.UnmarshalValue == nil {
+	}
+	if format.UnmarshalValue == nil {
 		return problem(http.StatusUnsupportedMediaType, "%s cannot spell a single node", format.Name)
 	}
 	data, err := x.bytes()

@@ -39,7 +39,8 @@ func TestIdenticalCallsRunOnceAndOthersAreLimited(t *testing.T) {
 	f.has(f.expect(429, "POST /v1/procedures/degree", ""), "limit of 1 calls")
 	f.expect(200, "POST /v1/changes", `{"add": [{"node": "z"}]}`)
 	g.open()
-	if callers.Wait(); g.runs.Load() != 1 {
+	callers.Wait()
+	if g.runs.Load() != 1 {
 		t.Errorf("it ran %d times", g.runs.Load())
 	}
 	f.expect(200, "POST /v1/procedures/degree", "")
@@ -91,7 +92,11 @@ func TestShutdownFinishesRequestsAndEndsWatches(t *testing.T) {
 	f, g := newFixture(t, Options{}), newGate(t)
 	f.expect(200, "POST /v1/procedures/degree", `{"name": "d"}`)
 	listener := must(net.Listen("tcp", "127.0.0.1:0"))
-	f = &fixture{must(New(f.store, Options{Logger: slog.New(slog.DiscardHandler)})), t, "http://" + listener.Addr().String()}
+	f = &fixture{
+		must(New(f.store, Options{Logger: slog.New(slog.DiscardHandler)})),
+		t,
+		"http://" + listener.Addr().String(),
+	}
 	defer f.Close()
 	ctx, stop := context.WithCancel(t.Context())
 	var running sync.WaitGroup
@@ -128,7 +133,12 @@ func TestEveryAnswerIsThatOfTheVersionItReports(t *testing.T) {
 				edge := [2]int{from, from + 1 + random.IntN(2)}
 				c := ingest.Change{Remove: present[edge], Source: fmt.Sprint(edge[0]), Target: fmt.Sprint(edge[1])}
 				present[edge] = !c.Remove
-				body := fmt.Sprintf(`{%q: [{"source": %s, "target": %s}]}`, map[bool]string{true: "remove", false: "add"}[c.Remove], c.Source, c.Target)
+				body := fmt.Sprintf(
+					`{%q: [{"source": %s, "target": %s}]}`,
+					map[bool]string{true: "remove", false: "add"}[c.Remove],
+					c.Source,
+					c.Target,
+				)
 				version := decode[store.Summary](f.expect(200, "POST /v1/changes", body)).Version
 				seen := decode[ranking](f.expect(200, "POST /v1/procedures/harmonic", ""))
 				if seen.Meta.Version < version {
@@ -179,11 +189,24 @@ func compare(t *testing.T, seen ranking, fresh *procedures.Result) {
 		want[row[0].String()] = row[1].Float()
 	}
 	if len(seen.Rows) != len(want) {
-		t.Fatalf("%s at version %d has %d rows, want %d", seen.Meta.Procedure, seen.Meta.Version, len(seen.Rows), len(want))
+		t.Fatalf(
+			"%s at version %d has %d rows, want %d",
+			seen.Meta.Procedure,
+			seen.Meta.Version,
+			len(seen.Rows),
+			len(want),
+		)
 	}
 	for _, row := range seen.Rows {
 		if score := want[strings.Trim(row.Node, "<>")]; math.Abs(row.Score-score) > 1e-9 {
-			t.Fatalf("%s at version %d: %s has %v, want %v", seen.Meta.Procedure, seen.Meta.Version, row.Node, row.Score, score)
+			t.Fatalf(
+				"%s at version %d: %s has %v, want %v",
+				seen.Meta.Procedure,
+				seen.Meta.Version,
+				row.Node,
+				row.Score,
+				score,
+			)
 		}
 	}
 }

@@ -31,7 +31,10 @@ func openPage(f *fixture) *page {
 	if err != nil {
 		t.Skip("chromium is not on PATH")
 	}
-	options := []chromedp.ExecAllocatorOption{chromedp.ExecPath(browser), chromedp.Flag("no-sandbox", os.Geteuid() == 0)}
+	options := []chromedp.ExecAllocatorOption{
+		chromedp.ExecPath(browser),
+		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+	}
 	for name := range strings.FieldsSeq("headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync") {
 		options = append(options, chromedp.Flag(name, true))
 	}
@@ -51,17 +54,24 @@ func openPage(f *fixture) *page {
 		for m, err := range messages {
 			if err != nil {
 				return
-			} else if !strings.Contains(m.Text, "responded with a status of 4") && (m.Type == chromedp.ConsoleException || m.Type == "error") {
+			}
+			if !strings.Contains(m.Text, "responded with a status of 4") &&
+				(m.Type == chromedp.ConsoleException || m.Type == "error") {
 				t.Errorf("the console says: %s", m.Text)
 			}
 		}
 	}()
 	t.Cleanup(func() {
 		if *screenshots != "" {
-			err = os.WriteFile(filepath.Join(*screenshots, t.Name()+".png"), must(chromedp.Run(ctx, chromedp.CaptureScreenshot())), 0o600)
+			err = os.WriteFile(
+				filepath.Join(*screenshots, t.Name()+".png"),
+				must(chromedp.Run(ctx, chromedp.CaptureScreenshot())),
+				0o600,
+			)
 		}
 		closeTab()
-		if <-heard; err != nil {
+		<-heard
+		if err != nil {
 			t.Error(err)
 		}
 	})
@@ -83,7 +93,8 @@ func (p *page) await(expression, want string) {
 		got, err := chromedp.Run(p.ctx, chromedp.Evaluate[string]("String("+expression+")"))
 		if err == nil && got == want {
 			return
-		} else if time.Now().After(deadline) {
+		}
+		if time.Now().After(deadline) {
 			p.t.Fatalf("%s is %q, want %q (%v)", expression, got, want, err)
 		}
 	}
@@ -92,7 +103,13 @@ func (p *page) await(expression, want string) {
 // shows waits until the visible elements that a selector finds have these texts, joined by "|".
 func (p *page) shows(selector, want string) {
 	p.t.Helper()
-	p.await(fmt.Sprintf(`[...document.querySelectorAll(%q)].filter(e => e.checkVisibility()).map(e => e.textContent).join("|")`, selector), want)
+	p.await(
+		fmt.Sprintf(
+			`[...document.querySelectorAll(%q)].filter(e => e.checkVisibility()).map(e => e.textContent).join("|")`,
+			selector,
+		),
+		want,
+	)
 }
 
 func (p *page) click(selector string) {
@@ -102,7 +119,14 @@ func (p *page) click(selector string) {
 
 func (p *page) fill(id, value string) {
 	p.t.Helper()
-	p.await(fmt.Sprintf(`(e => (e.value = %s, e.dispatchEvent(new Event("change")), e.value))(document.getElementById(%q))`, must(json.Marshal(value)), id), value)
+	p.await(
+		fmt.Sprintf(
+			`(e => (e.value = %s, e.dispatchEvent(new Event("change")), e.value))(document.getElementById(%q))`,
+			must(json.Marshal(value)),
+			id,
+		),
+		value,
+	)
 }
 
 // middleIs waits until the graph is painted, with or without a node in the middle of the canvas.
@@ -114,7 +138,14 @@ func (p *page) middleIs(node bool) {
 }
 
 func (p *page) middle() (x, y float64) {
-	at := must(chromedp.Run(p.ctx, chromedp.Evaluate[[2]float64](`(r => [r.x + r.width / 2, r.y + r.height / 2])(document.getElementById("graph").getBoundingClientRect())`)))
+	at := must(
+		chromedp.Run(
+			p.ctx,
+			chromedp.Evaluate[[2]float64](
+				`(r => [r.x + r.width / 2, r.y + r.height / 2])(document.getElementById("graph").getBoundingClientRect())`,
+			),
+		),
+	)
 	return at[0], at[1]
 }
 
@@ -176,7 +207,14 @@ func TestExplorerSearchesPansAndZooms(t *testing.T) {
 		chromedp.MouseEvent(chromedp.MouseReleased, x+30, y+80, chromedp.ButtonLeft, chromedp.ClickCount(1)),
 	)
 	p.middleIs(false)
-	p.await(fmt.Sprintf(`document.getElementById("graph").dispatchEvent(new WheelEvent("wheel", {clientX: %v, clientY: %v, deltaY: -400 * Math.LN2}))`, x+60, y+160), "true")
+	p.await(
+		fmt.Sprintf(
+			`document.getElementById("graph").dispatchEvent(new WheelEvent("wheel", {clientX: %v, clientY: %v, deltaY: -400 * Math.LN2}))`,
+			x+60,
+			y+160,
+		),
+		"true",
+	)
 	p.middleIs(true) // Doubling the scale about a point twice as far brings the node back.
 	p.do(chromedp.MouseClickXY(x, y))
 	p.await(`document.getElementById("source").value`, "d")
@@ -187,7 +225,16 @@ func TestExplorerSearchesPansAndZooms(t *testing.T) {
 func TestExplorerKeepsNamesAsText(t *testing.T) {
 	const name, label, predicate = `<img src=x onerror="document.title='run'">`, `</td><script>document.title='run'</script>`, `"><b>&amp;`
 	f := newFixture(t, Options{})
-	f.expect(200, "POST /v1/changes", fmt.Sprintf(`{"add": [{"source": %q, "target": "__proto__", "predicate": %q}, {"node": %[1]q, "properties": {"label": %[3]q}}]}`, name, predicate, label))
+	f.expect(
+		200,
+		"POST /v1/changes",
+		fmt.Sprintf(
+			`{"add": [{"source": %q, "target": "__proto__", "predicate": %q}, {"node": %[1]q, "properties": {"label": %[3]q}}]}`,
+			name,
+			predicate,
+			label,
+		),
+	)
 	p := openPage(f)
 	p.shows("#shown", "6 rows")
 	p.fill("search", "<script>")

@@ -16,7 +16,8 @@ func TestExplorerFilesArePublicAndLockedDown(t *testing.T) {
 		_ = response.Body.Close()
 		policy := response.Header.Get("Content-Security-Policy")
 		strict := strings.HasPrefix(policy, "default-src 'none'") && !strings.Contains(policy, "unsafe")
-		if response.StatusCode != http.StatusOK || !strings.HasPrefix(response.Header.Get("Content-Type"), kind) || !strict {
+		if response.StatusCode != http.StatusOK || !strings.HasPrefix(response.Header.Get("Content-Type"), kind) ||
+			!strict {
 			t.Errorf("%s: %s, %v", path, response.Status, response.Header)
 		}
 	}
@@ -29,7 +30,8 @@ func TestPictureRoute(t *testing.T) {
 	f := newFixture(t, Options{Token: "w", ReadToken: "r"})
 	const route, read = "POST /v1/picture", "Authorization: Bearer r"
 	p := decode[picture.Picture](f.expect(200, route, `{"procedure": "betweenness", "limit": 2}`, read))
-	if len(p.Nodes) != 2 || len(p.Edges) != 1 || p.Total != 4 || string(p.Rows) != `[{"node":"b","score":2},{"node":"c","score":2}]` {
+	if len(p.Nodes) != 2 || len(p.Edges) != 1 || p.Total != 4 ||
+		string(p.Rows) != `[{"node":"b","score":2},{"node":"c","score":2}]` {
 		t.Errorf("got %+v", p)
 	}
 	f.has(f.expect(403, route, `{"procedure": "degree", "parameters": {"name": "d"}}`, read), "write token")

@@ -57,7 +57,8 @@ func (f *fixture) open(ctx context.Context, line, body string, headers ...string
 	request := must(http.NewRequestWithContext(ctx, method, f.url+path, strings.NewReader(body)))
 	for _, header := range headers {
 		name, value, _ := strings.Cut(header, ": ")
-		if request.Header.Set(name, value); name == "Host" {
+		request.Header.Set(name, value)
+		if name == "Host" {
 			request.Host = value
 		}
 	}

@@ -126,7 +126,8 @@ func (f *flight) refusal() error {
 
 // end needs mu.
 func (fs *flights) end(f *flight) {
-	if f.cancel(); fs.byKey[f.key] == f {
+	f.cancel()
+	if fs.byKey[f.key] == f {
 		delete(fs.byKey, f.key)
 	}
 }
@@ -134,7 +135,8 @@ func (fs *flights) end(f *flight) {
 func (fs *flights) leave(f *flight) {
 	fs.mu.Lock()
 	defer fs.mu.Unlock()
-	if f.waiters--; f.waiters == 0 {
+	f.waiters--
+	if f.waiters == 0 {
 		fs.end(f)
 	}
 }

@@ -74,7 +74,8 @@ func (x *exchange) startJob(key flightKey, prepare plan) (*job, *flight, error) 
 	s := x.Server
 	s.jobs.mu.Lock()
 	defer s.jobs.mu.Unlock()
-	if s.jobs.forget(maxJobs - 1); len(s.jobs.all) >= maxJobs {
+	s.jobs.forget(maxJobs - 1)
+	if len(s.jobs.all) >= maxJobs {
 		return nil, nil, problem(http.StatusTooManyRequests,
 			"the server is at its limit of %d jobs at once; try again shortly", maxJobs)
 	}
@@ -83,7 +84,13 @@ func (x *exchange) startJob(key flightKey, prepare plan) (*job, *flight, error) 
 		return nil, nil, err
 	}
 	cancelled := make(chan struct{})
-	j := &job{id: rand.Text(), flight: f, granted: x.granted, cancel: sync.OnceFunc(func() { close(cancelled) }), ended: make(chan struct{})}
+	j := &job{
+		id:      rand.Text(),
+		flight:  f,
+		granted: x.granted,
+		cancel:  sync.OnceFunc(func() { close(cancelled) }),
+		ended:   make(chan struct{}),
+	}
 	s.jobs.all = append(s.jobs.all, j)
 	s.background.Go(func() {
 		defer close(j.ended)
@@ -91,7 +98,8 @@ func (x *exchange) startJob(key flightKey, prepare plan) (*job, *flight, error) 
 		select {
 		case <-cancelled:
 		case <-f.landed:
-			if final.State = wire.Done; f.err != nil {
+			final.State = wire.Done
+			if f.err != nil {
 				final.State, final.Error = wire.Failed, problemOf(f.err)
 			} else {
 				final.Progress, final.Result, final.Columns, final.Total = 1, &f.outcome.Answer, f.outcome.columns, f.outcome.total
@@ -135,7 +143,13 @@ func (js *jobs) describe(j *job) wire.Job {
 	}
 	j.flight.mu.Lock()
 	defer j.flight.mu.Unlock()
-	return wire.Job{ID: j.id, State: wire.Running, Stage: j.flight.stage, Progress: j.flight.progress, Notice: j.flight.notice}
+	return wire.Job{
+		ID:       j.id,
+		State:    wire.Running,
+		Stage:    j.flight.stage,
+		Progress: j.flight.progress,
+		Notice:   j.flight.notice,
+	}
 }
 
 func (x *exchange) findJob() (*job, error) {
@@ -143,7 +157,11 @@ func (x *exchange) findJob() (*job, error) {
 	defer x.jobs.mu.Unlock()
 	i := slices.IndexFunc(x.jobs.all, func(j *job) bool { return j.id == x.request.PathValue("id") })
 	if i < 0 {
-		return nil, problem(http.StatusNotFound, "there is no such job; one that has ended is kept for up to %v", jobLifetime)
+		return nil, problem(
+			http.StatusNotFound,
+			"there is no such job; one that has ended is kept for up to %v",
+			jobLifetime,
+		)
 	}
 	return x.jobs.all[i], nil
 }
@@ -172,7 +190,8 @@ func cancelJob(x *exchange) error {
 	j, err := x.findJob()
 	if err != nil {
 		return err
-	} else if x.granted < j.granted {
+	}
+	if x.granted < j.granted {
 		return problem(http.StatusForbidden, "cancelling this job needs the write token")
 	}
 	j.cancel()

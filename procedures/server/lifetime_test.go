@@ -20,7 +20,14 @@ func TestCloseAmidRequests(t *testing.T) {
 		callers.Go(func() {
 			for round, refusals := 0, 0; refusals < 20; round++ {
 				w := httptest.NewRecorder()
-				f.ServeHTTP(w, httptest.NewRequest(http.MethodPost, "http://localhost/v1/procedures/degree", strings.NewReader(fmt.Sprintf(`{"seed": %d}`, i))))
+				f.ServeHTTP(
+					w,
+					httptest.NewRequest(
+						http.MethodPost,
+						"http://localhost/v1/procedures/degree",
+						strings.NewReader(fmt.Sprintf(`{"seed": %d}`, i)),
+					),
+				)
 				if w.Code == http.StatusServiceUnavailable {
 					refusals++
 				} else if w.Code != http.StatusOK || refusals > 0 || round > 10_000 {

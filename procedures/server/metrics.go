@@ -23,7 +23,10 @@ type metrics struct {
 
 func newMetrics(s *Server) *metrics {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+	)
 	add := promauto.With(registry)
 	gauge := func(name, help string, value func(store.Counts) int64) {
 		add.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {
@@ -31,11 +34,23 @@ func newMetrics(s *Server) *metrics {
 			return float64(value(counts))
 		})
 	}
-	gauge("perron_graph_version", "Commits that have changed the graph.", func(c store.Counts) int64 { return int64(c.Version) })
+	gauge(
+		"perron_graph_version",
+		"Commits that have changed the graph.",
+		func(c store.Counts) int64 { return int64(c.Version) },
+	)
 	gauge("perron_graph_nodes", "Nodes in the store.", func(c store.Counts) int64 { return c.Nodes })
 	gauge("perron_graph_edges", "Edges in the store.", func(c store.Counts) int64 { return c.Edges })
-	gauge("perron_calls_running", "Calls, queries and jobs under way.", func(store.Counts) int64 { return int64(len(s.calls.taken)) })
-	gauge("perron_named_results_behind", "The most commits by which a named result is behind.", func(store.Counts) int64 { return s.named.furthestBehind() })
+	gauge(
+		"perron_calls_running",
+		"Calls, queries and jobs under way.",
+		func(store.Counts) int64 { return int64(len(s.calls.taken)) },
+	)
+	gauge(
+		"perron_named_results_behind",
+		"The most commits by which a named result is behind.",
+		func(store.Counts) int64 { return s.named.furthestBehind() },
+	)
 
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return add.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
@@ -46,7 +61,9 @@ func newMetrics(s *Server) *metrics {
 		calls:       counter("perron_calls_total", "Calls answered, refreshes included.", "procedure", "mode"),
 		callSeconds: counter("perron_call_seconds_total", "Time spent on those calls.", "procedure", "mode"),
 		requestSeconds: add.NewHistogramVec(prometheus.HistogramOpts{
-			Name: "perron_http_request_seconds", Help: "Time to answer a request.", Buckets: prometheus.ExponentialBuckets(1e-4, 4, 11),
+			Name:    "perron_http_request_seconds",
+			Help:    "Time to answer a request.",
+			Buckets: prometheus.ExponentialBuckets(1e-4, 4, 11),
 		}, []string{"method", "route"}),
 	}
 }

@@ -128,7 +128,8 @@ func (n *namedResults) replace(name string, r *namedResult) {
 	defer n.mu.Unlock()
 	n.namings.Add(1)
 	old := n.byName[name]
-	if n.byName[name] = r; r == nil {
+	n.byName[name] = r
+	if r == nil {
 		delete(n.byName, name)
 	}
 	if old != nil {
@@ -185,5 +186,9 @@ func (n *namedResults) latest(name string) (*edition, error) {
 	if r := n.byName[name]; r != nil {
 		return r.current.Load(), nil
 	}
-	return nil, problem(http.StatusNotFound, "%v", store.Unknown("named result", name, slices.Values(slices.Sorted(maps.Keys(n.byName)))))
+	return nil, problem(
+		http.StatusNotFound,
+		"%v",
+		store.Unknown("named result", name, slices.Values(slices.Sorted(maps.Keys(n.byName)))),
+	)
 }

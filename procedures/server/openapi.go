@@ -27,9 +27,14 @@ func openAPI() *huma.OpenAPI {
 	schemas.RegisterTypeAlias(reflect.TypeFor[procedures.Type](), reflect.TypeFor[string]())
 	document := &huma.OpenAPI{
 		OpenAPI: "3.1.0",
-		Info:    &huma.Info{Title: "Perron", Version: "1", Description: "Graph analytics that resume instead of restarting."},
+		Info: &huma.Info{
+			Title:       "Perron",
+			Version:     "1",
+			Description: "Graph analytics that resume instead of restarting.",
+		},
 		Components: &huma.Components{
-			Schemas: schemas, SecuritySchemes: map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}},
+			Schemas:         schemas,
+			SecuritySchemes: map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}},
 		},
 	}
 	for _, r := range routes() {
@@ -66,11 +71,17 @@ func (r route) operation(schemas huma.Registry) *huma.Operation {
 		op.RequestBody = &huma.RequestBody{Content: r.request.content(schemas)}
 	}
 	for _, match := range pathParameter.FindAllStringSubmatch(r.path, -1) {
-		op.Parameters = append(op.Parameters, &huma.Param{Name: match[1], In: "path", Required: true, Schema: &huma.Schema{Type: huma.TypeString}})
+		op.Parameters = append(
+			op.Parameters,
+			&huma.Param{Name: match[1], In: "path", Required: true, Schema: &huma.Schema{Type: huma.TypeString}},
+		)
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.query)) {
 		p := r.query[name]
-		op.Parameters = append(op.Parameters, &huma.Param{Name: name, In: "query", Description: p.summary, Schema: &huma.Schema{Type: p.kind}})
+		op.Parameters = append(
+			op.Parameters,
+			&huma.Param{Name: name, In: "query", Description: p.summary, Schema: &huma.Schema{Type: p.kind}},
+		)
 	}
 	return op
 }
@@ -89,19 +100,30 @@ func (b *body) content(schemas huma.Registry) map[string]*huma.MediaType {
 
 // procedureOperation is the route for calls, with one procedure's parameters and columns.
 func procedureOperation(r route, p *procedures.Procedure, schemas huma.Registry) *huma.Operation {
-	r.path, r.id, r.summary = strings.Replace(r.path, "{name}", p.Name, 1), "call_"+strings.ReplaceAll(p.Name, ".", "_"), p.Summary
+	r.path, r.id, r.summary = strings.Replace(
+		r.path,
+		"{name}",
+		p.Name,
+		1,
+	), "call_"+strings.ReplaceAll(
+		p.Name,
+		".",
+		"_",
+	), p.Summary
 	op := r.operation(schemas)
 	op.Description, op.Tags = p.Details, []string{"procedures"}
 
 	arguments := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{}, AdditionalProperties: false}
 	for _, parameter := range p.AllParameters() {
-		if arguments.Properties[parameter.Name] = parameterSchema(parameter); parameter.Required {
+		arguments.Properties[parameter.Name] = parameterSchema(parameter)
+		if parameter.Required {
 			arguments.Required = append(arguments.Required, parameter.Name)
 		}
 	}
 	row := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{}}
 	for _, c := range p.Columns {
-		if row.Properties[c.Name] = typeSchema(c.Type, c.Summary); !c.Optional {
+		row.Properties[c.Name] = typeSchema(c.Type, c.Summary)
+		if !c.Optional {
 			row.Required = append(row.Required, c.Name)
 		}
 	}

@@ -100,7 +100,12 @@ func getBackup(x *exchange) error {
 }
 
 func getExport(x *exchange) error {
-	opts := export.Options{Format: x.query.text("format"), With: x.query["with"], Predicates: x.query["predicate"], Table: x.query.text("table")}
+	opts := export.Options{
+		Format:     x.query.text("format"),
+		With:       x.query["with"],
+		Predicates: x.query["predicate"],
+		Table:      x.query.text("table"),
+	}
 	var err error
 	if opts.Raw, err = strconv.ParseBool(cmp.Or(x.query.text("raw"), "false")); err != nil {
 		return problem(http.StatusBadRequest, "raw must be true or false")

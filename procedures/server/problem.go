@@ -36,8 +36,13 @@ func problemOf(err error) *wire.Problem {
 	}
 	if p, ok := errors.AsType[*wire.Problem](err); ok {
 		return p
-	} else if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return problem(http.StatusRequestEntityTooLarge, "the body is over the limit of %s", humanize.IBytes(uint64(tooLarge.Limit)))
+	}
+	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return problem(
+			http.StatusRequestEntityTooLarge,
+			"the body is over the limit of %s",
+			humanize.IBytes(uint64(tooLarge.Limit)),
+		)
 	}
 	status := http.StatusUnprocessableEntity
 	switch {

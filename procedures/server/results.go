@@ -28,7 +28,8 @@ func dropResult(x *exchange) error {
 	err := x.timedWrite(func(ctx context.Context) error { return x.engine.Drop(ctx, x.request.PathValue("name")) })
 	if is[*store.UnknownError](err) {
 		return problem(http.StatusNotFound, "%v", err)
-	} else if err == nil {
+	}
+	if err == nil {
 		x.WriteHeader(http.StatusNoContent)
 	}
 	return err

@@ -46,56 +46,105 @@ var (
 const callPath = "/v1/procedures/{name}"
 
 func routes() []route {
-	return slices.Concat(callRoutes(), resultRoutes(), writeRoutes(), operationRoutes(), cayleyRoutes(), explorerRoutes(), []route{
-		{method: http.MethodGet, path: "/openapi.json", static: true, handle: getOpenAPI},
-	})
+	return slices.Concat(
+		callRoutes(),
+		resultRoutes(),
+		writeRoutes(),
+		operationRoutes(),
+		cayleyRoutes(),
+		explorerRoutes(),
+		[]route{
+			{method: http.MethodGet, path: "/openapi.json", static: true, handle: getOpenAPI},
+		},
+	)
 }
 
 func callRoutes() []route {
-	return []route{{
-		method: http.MethodGet, path: "/v1/procedures", needs: reading, handle: listProcedures,
-		id: "listProcedures", summary: "List what can be called", response: jsonOf[wire.Listing[procedures.Description]](),
-	}, {
-		method: http.MethodPost, path: callPath, needs: reading, handle: callProcedure,
-		id: "call", summary: "Call a procedure", query: map[string]queryParameter{"top": topParameter},
-		request: jsonOf[procedures.Arguments](), response: jsonOf[wire.Answer](),
-	}, {
-		method: http.MethodPost, path: "/v1/query", needs: reading, handle: runQuery,
-		id: "query", summary: "Run a query", request: jsonOf[wire.Query](), response: jsonOf[wire.Answer](),
-	}, {
-		method: http.MethodPost, path: "/v1/jobs", needs: reading, handle: startJob, status: http.StatusAccepted,
-		id: "startJob", summary: "Start a call or a query, with no time limit", request: jsonOf[wire.JobRequest](), response: jsonOf[wire.Job](),
-	}, {
-		method: http.MethodGet, path: "/v1/jobs/{id}", needs: reading, handle: getJob,
-		id: "getJob", summary: "Get a job's progress, or its result", response: jsonOf[wire.Job](),
-		query: map[string]queryParameter{"wait": parameter("string", "Wait this long for the job to end, such as 10s")},
-	}, {
-		method: http.MethodDelete, path: "/v1/jobs/{id}", needs: reading, handle: cancelJob,
-		id: "cancelJob", summary: "Cancel a job", response: jsonOf[wire.Job](),
-	}}
+	return []route{
+		{
+			method:   http.MethodGet,
+			path:     "/v1/procedures",
+			needs:    reading,
+			handle:   listProcedures,
+			id:       "listProcedures",
+			summary:  "List what can be called",
+			response: jsonOf[wire.Listing[procedures.Description]](),
+		},
+		{
+			method: http.MethodPost, path: callPath, needs: reading, handle: callProcedure,
+			id: "call", summary: "Call a procedure", query: map[string]queryParameter{"top": topParameter},
+			request: jsonOf[procedures.Arguments](), response: jsonOf[wire.Answer](),
+		},
+		{
+			method: http.MethodPost, path: "/v1/query", needs: reading, handle: runQuery,
+			id: "query", summary: "Run a query", request: jsonOf[wire.Query](), response: jsonOf[wire.Answer](),
+		},
+		{
+			method:   http.MethodPost,
+			path:     "/v1/jobs",
+			needs:    reading,
+			handle:   startJob,
+			status:   http.StatusAccepted,
+			id:       "startJob",
+			summary:  "Start a call or a query, with no time limit",
+			request:  jsonOf[wire.JobRequest](),
+			response: jsonOf[wire.Job](),
+		},
+		{
+			method:   http.MethodGet,
+			path:     "/v1/jobs/{id}",
+			needs:    reading,
+			handle:   getJob,
+			id:       "getJob",
+			summary:  "Get a job's progress, or its result",
+			response: jsonOf[wire.Job](),
+			query: map[string]queryParameter{
+				"wait": parameter("string", "Wait this long for the job to end, such as 10s"),
+			},
+		},
+		{
+			method: http.MethodDelete, path: "/v1/jobs/{id}", needs: reading, handle: cancelJob,
+			id: "cancelJob", summary: "Cancel a job", response: jsonOf[wire.Job](),
+		},
+	}
 }
 
 func resultRoutes() []route {
-	return []route{{
-		method: http.MethodGet, path: "/v1/results", needs: reading, handle: listResults,
-		id: "listResults", summary: "List saved results", response: jsonOf[wire.Listing[procedures.Saved]](),
-	}, {
-		method: http.MethodGet, path: "/v1/results/{name}", needs: reading, handle: getResult,
-		id: "getResult", summary: "Read a named result as last refreshed; the header Perron-Behind counts the commits since",
-		query: map[string]queryParameter{
-			"top": topParameter, "node": nodeParameter,
-			"version": parameter("integer", "Wait until the result has reached this version of the graph"),
+	return []route{
+		{
+			method: http.MethodGet, path: "/v1/results", needs: reading, handle: listResults,
+			id: "listResults", summary: "List saved results", response: jsonOf[wire.Listing[procedures.Saved]](),
 		},
-		response: jsonOf[wire.Answer](),
-	}, {
-		method: http.MethodGet, path: "/v1/results/{name}/watch", needs: reading, handle: watchResult,
-		id: "watchResult", summary: "Get an event whenever the chosen rows change; the default is the top 10",
-		query:    map[string]queryParameter{"top": topParameter, "node": nodeParameter},
-		response: bytesOf("text/event-stream"),
-	}, {
-		method: http.MethodDelete, path: "/v1/results/{name}", needs: writing, handle: dropResult, status: http.StatusNoContent,
-		id: "dropResult", summary: "Drop a saved result", response: &body{},
-	}}
+		{
+			method:  http.MethodGet,
+			path:    "/v1/results/{name}",
+			needs:   reading,
+			handle:  getResult,
+			id:      "getResult",
+			summary: "Read a named result as last refreshed; the header Perron-Behind counts the commits since",
+			query: map[string]queryParameter{
+				"top": topParameter, "node": nodeParameter,
+				"version": parameter("integer", "Wait until the result has reached this version of the graph"),
+			},
+			response: jsonOf[wire.Answer](),
+		},
+		{
+			method: http.MethodGet, path: "/v1/results/{name}/watch", needs: reading, handle: watchResult,
+			id: "watchResult", summary: "Get an event whenever the chosen rows change; the default is the top 10",
+			query:    map[string]queryParameter{"top": topParameter, "node": nodeParameter},
+			response: bytesOf("text/event-stream"),
+		},
+		{
+			method:   http.MethodDelete,
+			path:     "/v1/results/{name}",
+			needs:    writing,
+			handle:   dropResult,
+			status:   http.StatusNoContent,
+			id:       "dropResult",
+			summary:  "Drop a saved result",
+			response: &body{},
+		},
+	}
 }
 
 func writeRoutes() []route {
@@ -106,18 +155,28 @@ func writeRoutes() []route {
 			upload[f.Name] = parameter("boolean", f.Usage)
 		}
 	})
-	return []route{{
-		method: http.MethodPost, path: "/v1/changes", needs: writing, handle: writer(makeChanges),
-		id: "change", summary: "Remove and add edges and nodes, as one commit", request: jsonOf[wire.Changes](), response: jsonOf[store.Summary](),
-	}, {
-		method: http.MethodPost, path: "/v1/load", needs: writing, handle: writer(loadFiles),
-		id: "load", summary: "Load a graph file, or several as multipart/form-data, as one commit",
-		query: upload, request: bytesOf(anyFile, multipartForm), response: jsonOf[ingest.Loaded](),
-	}, {
-		method: http.MethodPost, path: "/v1/apply", needs: writing, handle: writer(applyFile),
-		id: "apply", summary: `Apply a file of lines such as "+ A B" and "- A B", as one commit`,
-		query: upload, request: bytesOf(anyFile, multipartForm), response: jsonOf[ingest.Loaded](),
-	}}
+	return []route{
+		{
+			method:   http.MethodPost,
+			path:     "/v1/changes",
+			needs:    writing,
+			handle:   writer(makeChanges),
+			id:       "change",
+			summary:  "Remove and add edges and nodes, as one commit",
+			request:  jsonOf[wire.Changes](),
+			response: jsonOf[store.Summary](),
+		},
+		{
+			method: http.MethodPost, path: "/v1/load", needs: writing, handle: writer(loadFiles),
+			id: "load", summary: "Load a graph file, or several as multipart/form-data, as one commit",
+			query: upload, request: bytesOf(anyFile, multipartForm), response: jsonOf[ingest.Loaded](),
+		},
+		{
+			method: http.MethodPost, path: "/v1/apply", needs: writing, handle: writer(applyFile),
+			id: "apply", summary: `Apply a file of lines such as "+ A B" and "- A B", as one commit`,
+			query: upload, request: bytesOf(anyFile, multipartForm), response: jsonOf[ingest.Loaded](),
+		},
+	}
 }
 
 func operationRoutes() []route {

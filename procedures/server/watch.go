@@ -20,13 +20,15 @@ func watchResult(x *exchange) error {
 	wanted, err := x.selection()
 	if err != nil {
 		return err
-	} else if x.query["top"] == nil {
+	}
+	if x.query["top"] == nil {
 		wanted.top = watchedTop
 	}
 	name := x.request.PathValue("name")
 	if _, err := x.named.latest(name); err != nil {
 		return err
-	} else if err := x.watches.take(); err != nil {
+	}
+	if err := x.watches.take(); err != nil {
 		return err
 	}
 	defer x.watches.release()

@@ -108,22 +108,27 @@ func decodeChanges(data []byte) ([]ingest.Change, error) {
 func loadFiles(x *exchange) error { return x.upload(ingest.Load) }
 
 func applyFile(x *exchange) error {
-	return x.upload(func(ctx context.Context, s *store.Store, inputs []ingest.Input, opts ingest.LoadOptions) (ingest.Loaded, error) {
-		if len(inputs) != 1 {
-			return ingest.Loaded{}, problem(http.StatusBadRequest, "send one file of changes, not %d", len(inputs))
-		}
-		return ingest.Apply(ctx, s, inputs[0], opts)
-	})
+	return x.upload(
+		func(ctx context.Context, s *store.Store, inputs []ingest.Input, opts ingest.LoadOptions) (ingest.Loaded, error) {
+			if len(inputs) != 1 {
+				return ingest.Loaded{}, problem(http.StatusBadRequest, "send one file of changes, not %d", len(inputs))
+			}
+			return ingest.Apply(ctx, s, inputs[0], opts)
+		},
+	)
 }
 
-func (x *exchange) upload(load func(context.Context, *store.Store, []ingest.Input, ingest.LoadOptions) (ingest.Loaded, error)) error {
+func (x *exchange) upload(
+	load func(context.Context, *store.Store, []ingest.Input, ingest.LoadOptions) (ingest.Loaded, error),
+) error {
 	var opts ingest.LoadOptions
 	opts.MaxBytes = maxUnpacking * x.opts.MaxUpload
 	parameters := wire.LoadParameters(&opts)
 	for name := range x.query {
 		if name == "name" {
 			continue
-		} else if err := parameters.Set(name, x.query.text(name)); err != nil {
+		}
+		if err := parameters.Set(name, x.query.text(name)); err != nil {
 			return problem(http.StatusBadRequest, "%s=%q: %v", name, x.query.text(name), err)
 		}
 	}
@@ -131,7 +136,10 @@ func (x *exchange) upload(load func(context.Context, *store.Store, []ingest.Inpu
 		return badRequest(err)
 	}
 	return withSpool(func(sp *spool) error {
-		if err := x.readBody(x.opts.MaxUpload, func(body io.Reader) error { return x.spoolFiles(sp, body) }); err != nil {
+		if err := x.readBody(
+			x.opts.MaxUpload,
+			func(body io.Reader) error { return x.spoolFiles(sp, body) },
+		); err != nil {
 			return err
 		}
 		var loaded ingest.Loaded
@@ -160,7 +168,11 @@ func (x *exchange) spoolFiles(sp *spool, body io.Reader) error {
 		case failed != nil:
 			return failed
 		case part.FileName() == "":
-			return problem(http.StatusBadRequest, "the form's field %q is no file; options go in the URL's query", part.FormName())
+			return problem(
+				http.StatusBadRequest,
+				"the form's field %q is no file; options go in the URL's query",
+				part.FormName(),
+			)
 		case len(sp.inputs) == maxFiles:
 			return problem(http.StatusRequestEntityTooLarge, "an upload may have up to %d files", maxFiles)
 		}

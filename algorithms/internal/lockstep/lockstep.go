@@ -26,7 +26,11 @@ type Cost struct {
 
 // Fields implements [state.Holder].
 func (c *Cost) Fields() []state.Field {
-	return []state.Field{state.Value("rounds", &c.Rounds), state.Value("messages", &c.Messages), state.Value("converged", &c.Converged)}
+	return []state.Field{
+		state.Value("rounds", &c.Rounds),
+		state.Value("messages", &c.Messages),
+		state.Value("converged", &c.Converged),
+	}
 }
 
 // Run calls round with 1, 2, ... until one is the last, or up to the limit.
@@ -39,7 +43,8 @@ func Run(ctx context.Context, limit int, round func(t int) (Outcome, error)) (co
 		if err != nil {
 			return cost, err
 		}
-		if cost.Messages, cost.Converged = cost.Messages+o.Messages, o.Last; o.Changed {
+		cost.Messages, cost.Converged = cost.Messages+o.Messages, o.Last
+		if o.Changed {
 			cost.Rounds = int64(t)
 		}
 	}
@@ -47,7 +52,12 @@ func Run(ctx context.Context, limit int, round func(t int) (Outcome, error)) (co
 }
 
 // Spread shares one round's nodes among threads, in blocks, and adds up what act counts.
-func Spread(ctx context.Context, r *task.Runner, nodes, block int, act func(first, end int32) int64) (total int64, err error) {
+func Spread(
+	ctx context.Context,
+	r *task.Runner,
+	nodes, block int,
+	act func(first, end int32) int64,
+) (total int64, err error) {
 	if nodes <= block {
 		return act(0, int32(nodes)), nil
 	}

@@ -77,8 +77,17 @@ func (s Set) credit(t *Trace, visits []Visit, rows []Row, w Weights, out []float
 	case perLink:
 		routine = creditLinksAVX2
 	}
-	routine(&rows[0], &visits[len(visits)-1].Node, len(visits), unsafe.SliceData(t.Heads), unsafe.SliceData(t.Lanes), len(t.Heads),
-		w.AsSource, &w.AsTarget[0], unsafe.SliceData(out))
+	routine(
+		&rows[0],
+		&visits[len(visits)-1].Node,
+		len(visits),
+		unsafe.SliceData(t.Heads),
+		unsafe.SliceData(t.Lanes),
+		len(t.Heads),
+		w.AsSource,
+		&w.AsTarget[0],
+		unsafe.SliceData(out),
+	)
 }
 
 // pull is bound by memory, so AVX2 serves for AVX-512 too.
@@ -93,7 +102,15 @@ func (s Set) pull(nodes, offsets, targets []int32, frontier, seen, next []uint64
 const fewLanes = 3
 
 // relax has no AVX-512 routine.
-func (s Set) relax(from *Row, lanes uint32, heads []int32, lengths []float64, slack float64, rows []Row, out []Offer) int {
+func (s Set) relax(
+	from *Row,
+	lanes uint32,
+	heads []int32,
+	lengths []float64,
+	slack float64,
+	rows []Row,
+	out []Offer,
+) int {
 	if s == Portable || bits.OnesCount32(lanes) <= fewLanes {
 		return relax(from, lanes, heads, lengths, slack, rows, out)
 	}

@@ -19,6 +19,14 @@ func (Set) pull(nodes, offsets, targets []int32, frontier, seen, next []uint64) 
 	return pull(nodes, offsets, targets, frontier, seen, next)
 }
 
-func (Set) relax(from *Row, lanes uint32, heads []int32, lengths []float64, slack float64, rows []Row, out []Offer) int {
+func (Set) relax(
+	from *Row,
+	lanes uint32,
+	heads []int32,
+	lengths []float64,
+	slack float64,
+	rows []Row,
+	out []Offer,
+) int {
 	return relax(from, lanes, heads, lengths, slack, rows, out)
 }

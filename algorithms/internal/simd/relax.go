@@ -12,14 +12,30 @@ type Offer struct {
 // Relax offers each head the distances in some lanes of from, plus its arc's
 // length, and keeps the shorter. An offer ties if it is at most slack times the
 // distance held. It lists the offers that beat or tie in out, which needs room for every arc, and counts them.
-func (s Set) Relax(from *Row, lanes uint32, heads []int32, lengths []float64, slack float64, rows []Row, out []Offer) int {
+func (s Set) Relax(
+	from *Row,
+	lanes uint32,
+	heads []int32,
+	lengths []float64,
+	slack float64,
+	rows []Row,
+	out []Offer,
+) int {
 	if len(heads) == 0 {
 		return 0
 	}
 	return s.relax(from, lanes, heads, lengths[:len(heads)], slack, rows, out[:len(heads)])
 }
 
-func relax(from *Row, lanes uint32, heads []int32, lengths []float64, slack float64, rows []Row, out []Offer) (offers int) {
+func relax(
+	from *Row,
+	lanes uint32,
+	heads []int32,
+	lengths []float64,
+	slack float64,
+	rows []Row,
+	out []Offer,
+) (offers int) {
 	for i, head := range heads {
 		to, offer := &rows[head], Offer{Head: head, Least: math.Inf(1)}
 		for mask := lanes; mask != 0; mask &= mask - 1 {

@@ -61,7 +61,11 @@ func Chosen() (Set, error) {
 			continue
 		}
 		if int(set) >= len(sets) {
-			return Portable, fmt.Errorf("PERRON_SIMD=%s, but the best that this processor and build can do is %s", name, sets[len(sets)-1])
+			return Portable, fmt.Errorf(
+				"PERRON_SIMD=%s, but the best that this processor and build can do is %s",
+				name,
+				sets[len(sets)-1],
+			)
 		}
 		return set, nil
 	}

@@ -55,7 +55,8 @@ func Change(rng *rand.Rand, g *graph.Graph, how graph.Simplification) *graph.Del
 			arrived = append(arrived, wide)
 			wide, n = wide+1, n+1
 		}
-		if number[v] = n; v > 0 && rng.IntN(3*g.Nodes()) == 0 {
+		number[v] = n
+		if v > 0 && rng.IntN(3*g.Nodes()) == 0 {
 			departed, number[v] = append(departed, wide), -1
 		} else {
 			n++

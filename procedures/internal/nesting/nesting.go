@@ -17,7 +17,8 @@ func Check[T string | []byte](text T, limit int) error {
 			i++
 		case quoted:
 		case c == '[' || c == '{':
-			if depth++; depth > limit {
+			depth++
+			if depth > limit {
 				return TooDeep(limit)
 			}
 		case c == ']' || c == '}':

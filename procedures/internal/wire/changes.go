@@ -64,7 +64,9 @@ func (c Change) decode(d ingest.Change) (ingest.Change, error) {
 	case isID(c.Source) && isID(c.Target) && c.Node.IsNull():
 		d.Source, d.Target = c.Source.String(), c.Target.String()
 	default:
-		return d, errors.New(`expected a "node", or a "source" and a "target", each an integer or text that is not empty`)
+		return d, errors.New(
+			`expected a "node", or a "source" and a "target", each an integer or text that is not empty`,
+		)
 	}
 	if d.Remove && d.Target == "" && c.Predicate != "" {
 		return d, errors.New(`a node is removed from every predicate, so "predicate" has no meaning here`)
@@ -103,7 +105,12 @@ func termOf(v procedures.Value) (store.Term, error) {
 
 // Encode adds one change to the list that it belongs in.
 func (c *Changes) Encode(d ingest.Change) {
-	change := Change{Predicate: d.Predicate, Label: d.Label, Undirected: d.Undirected, Properties: map[string]procedures.Value{}}
+	change := Change{
+		Predicate:  d.Predicate,
+		Label:      d.Label,
+		Undirected: d.Undirected,
+		Properties: map[string]procedures.Value{},
+	}
 	if d.Target != "" {
 		change.Source, change.Target = procedures.Text(d.Source), procedures.Text(d.Target)
 	} else if change.Node = procedures.Text(d.Source); d.Remove {

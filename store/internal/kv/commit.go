@@ -89,7 +89,13 @@ func (db *DB) commitToTables(ctx context.Context, entries []Entry) error {
 
 // Replace makes the database hold only the entries that fill adds, in the order of their keys, as
 // one atomic commit with a later timestamp. It shows them to verify first. Size is about their size.
-func (db *DB) Replace(ctx context.Context, timestamp uint64, size int64, fill Filler, verify func(*Snapshot) error) error {
+func (db *DB) Replace(
+	ctx context.Context,
+	timestamp uint64,
+	size int64,
+	fill Filler,
+	verify func(*Snapshot) error,
+) error {
 	db.writing.Lock()
 	defer db.writing.Unlock()
 	if db.closed {

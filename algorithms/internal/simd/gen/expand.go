@@ -8,7 +8,10 @@ import (
 // expandAVX512 filters 16 arcs at a time. It stores whole vectors, so it may
 // write up to 16 items past the last link.
 func expandAVX512() {
-	text("expandAVX512", "func(visits *uint32, n int, offsets, targets *int32, seen *uint32, heads *int32, lanes *uint32) int")
+	text(
+		"expandAVX512",
+		"func(visits *uint32, n int, offsets, targets *int32, seen *uint32, heads *int32, lanes *uint32) int",
+	)
 	visit, n := param("visits"), param("n")
 	offsets, targets, seen := param("offsets"), param("targets"), param("seen")
 	heads, lanes := param("heads"), param("lanes")
@@ -62,7 +65,10 @@ func expandAVX512() {
 
 // expandAVX2 filters 8 arcs at a time, and packs those that it keeps by a permutation from the table keptFirst.
 func expandAVX2() {
-	text("expandAVX2", "func(visits *uint32, n int, offsets, targets *int32, seen *uint32, heads *int32, lanes *uint32) int")
+	text(
+		"expandAVX2",
+		"func(visits *uint32, n int, offsets, targets *int32, seen *uint32, heads *int32, lanes *uint32) int",
+	)
 	visit, n := param("visits"), param("n")
 	offsets, targets, seen := param("offsets"), param("targets"), param("seen")
 	heads, lanes := param("heads"), param("lanes")

@@ -22,9 +22,24 @@ const (
 // relaxAVX2 puts NaN in the lanes that take no part. That fails every
 // comparison, and VMINPD passes over it if it is the middle operand.
 func relaxAVX2() {
-	text("relaxAVX2", "func(from *[32]float64, lanes uint32, heads *int32, lengths *float64, n int, slack float64, rows *[32]float64, out *int32) int")
+	text(
+		"relaxAVX2",
+		"func(from *[32]float64, lanes uint32, heads *int32, lengths *float64, n int, slack float64, rows *[32]float64, out *int32) int",
+	)
 	set := &avx2{}
-	from, heads, lengths, n, rows, out := param("from"), param("heads"), param("lengths"), param("n"), param("rows"), param("out")
+	from, heads, lengths, n, rows, out := param(
+		"from",
+	), param(
+		"heads",
+	), param(
+		"lengths",
+	), param(
+		"n",
+	), param(
+		"rows",
+	), param(
+		"out",
+	)
 	slack := build.YMM()
 	build.VBROADCASTSD(build.Load(build.Param("slack"), build.XMM()), slack)
 	idle, idleMask := build.GP32(), build.AllocLocal(8)

@@ -86,7 +86,12 @@ type sheet struct {
 func newSheet(p *picture.Picture, opts Options) (*sheet, error) {
 	for _, e := range p.Edges { // A picture may come from a server.
 		if min(e.Source, e.Target) < 0 || max(e.Source, e.Target) >= len(p.Nodes) {
-			return nil, fmt.Errorf("the picture has an edge from node %d to %d, but only %d nodes", e.Source, e.Target, len(p.Nodes))
+			return nil, fmt.Errorf(
+				"the picture has an edge from node %d to %d, but only %d nodes",
+				e.Source,
+				e.Target,
+				len(p.Nodes),
+			)
 		}
 	}
 	left, right, bottom, top := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
@@ -98,7 +103,12 @@ func newSheet(p *picture.Picture, opts Options) (*sheet, error) {
 	height := math.Ceil(max(up*scale, room/5))
 
 	typeface, err := opentype.Parse(liberationsansregular.TTF)
-	s := &sheet{Picture: p, opts: opts, typeface: typeface, size: vg.Point{X: vg.Length(opts.Width), Y: vg.Length(height + 2*margin + header + footer)}}
+	s := &sheet{
+		Picture:  p,
+		opts:     opts,
+		typeface: typeface,
+		size:     vg.Point{X: vg.Length(opts.Width), Y: vg.Length(height + 2*margin + header + footer)},
+	}
 	spacing := math.Sqrt(room * height / float64(len(p.Nodes)))
 	crowding := 0.0
 	for _, n := range p.Nodes {
@@ -149,14 +159,18 @@ func (s *sheet) paintEdges() {
 	opacity := min(0.55, max(0.14, 1.2/density))
 	for _, e := range edges {
 		shade := faint
-		if shade.A = uint8(255 * (opacity + (1-opacity)*e.Size)); e.Marked {
+		shade.A = uint8(255 * (opacity + (1-opacity)*e.Size))
+		if e.Marked {
 			shade = accent
 		}
 		from, to, width := s.centres[e.Source], s.centres[e.Target], vg.Length(thin+5*weight(e))
 		s.SetColor(shade)
 		s.SetLineWidth(width)
 		s.Stroke(polyline(from, to))
-		if length := vg.Length(math.Hypot(float64(to.X-from.X), float64(to.Y-from.Y))); s.Directed && len(edges) <= arrowsUpTo && length > 0 {
+		if length := vg.Length(
+			math.Hypot(float64(to.X-from.X), float64(to.Y-from.Y)),
+		); s.Directed && len(edges) <= arrowsUpTo &&
+			length > 0 {
 			back := from.Sub(to).Scale(1 / length)
 			tip := to.Add(back.Scale(s.radii[e.Target]))
 			base, side := tip.Add(back.Scale(6+2*width)), vg.Point{X: -back.Y, Y: back.X}.Scale(2+width)

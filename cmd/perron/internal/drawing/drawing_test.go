@@ -32,7 +32,8 @@ func TestShapeSizeAndColour(t *testing.T) {
 	}
 	red, green, blue := boxes[color.RGBA{R: 255, A: 255}], boxes[color.RGBA{G: 255, A: 255}], boxes[color.RGBA{B: 255, A: 255}]
 	centre := func(r image.Rectangle) image.Point { return r.Min.Add(r.Max).Div(2) }
-	if centre(green).Sub(centre(red)) != image.Pt(400, 0) || centre(blue).Sub(centre(red)) != image.Pt(0, -300) || red.Dx() < 3*green.Dx() {
+	if centre(green).Sub(centre(red)) != image.Pt(400, 0) || centre(blue).Sub(centre(red)) != image.Pt(0, -300) ||
+		red.Dx() < 3*green.Dx() {
 		t.Errorf("red is at %v, green at %v, blue at %v", red, green, blue)
 	}
 }
@@ -43,7 +44,11 @@ func TestPicturesWithNoExtent(t *testing.T) {
 		if len(nodes) > 1 {
 			p.Edges = []picture.Line{{Target: 1}}
 		}
-		if file, err := SVG(p, options); err != nil || bytes.Contains(file, []byte("NaN")) || bytes.Contains(file, []byte("Inf")) {
+		if file, err := SVG(
+			p,
+			options,
+		); err != nil || bytes.Contains(file, []byte("NaN")) ||
+			bytes.Contains(file, []byte("Inf")) {
 			t.Errorf("%v gave %v and %s", nodes, err, file)
 		}
 	}
