@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // DraftSuffix ends the name of a file that [Replace] has not finished. A crash may leave one behind.
@@ -48,31 +49,19 @@ func Replace(path string, write func(io.Writer) error) error {
 	return err
 }
 
-// MakeFolder makes a folder and any parents that it lacks, and syncs the name of each parent that it made.
-// The caller syncs the name of the folder itself, which an earlier process may have made.
-func MakeFolder(dir string) error {
-	err := os.Mkdir(dir, 0o700)
-	parent := filepath.Dir(filepath.Clean(dir))
-	if errors.Is(err, fs.ErrNotExist) && parent != filepath.Clean(dir) {
-		if err := MakeFolder(parent); err != nil {
-			return err
-		}
-		if err := SyncName(parent); err != nil {
-			return err
-		}
-		err = os.Mkdir(dir, 0o700)
+// SyncPath syncs every folder above one. A process that made some of them may have been killed before it could.
+// A folder that cannot be read or written holds no name of our making, and is passed over.
+func SyncPath(dir string) error {
+	dir, err := filepath.Abs(dir)
+	if err == nil {
+		dir, err = filepath.EvalSymlinks(dir)
 	}
-	if errors.Is(err, fs.ErrExist) {
-		return nil
-	}
-	return err
-}
-
-// SyncName syncs the parent of a folder. A parent that may be entered but not read cannot be synced, and is no error.
-func SyncName(dir string) error {
-	err := SyncFolder(dir + string(filepath.Separator) + "..")
-	if errors.Is(err, fs.ErrPermission) {
-		return nil
+	for err == nil && dir != filepath.Dir(dir) {
+		dir = filepath.Dir(dir)
+		err = SyncFolder(dir)
+		if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
+			err = nil
+		}
 	}
 	return err
 }

@@ -11,8 +11,6 @@ import (
 	"slices"
 	"sync"
 	"time"
-
-	"github.com/perron-graph/perron/store/internal/durable"
 )
 
 // A Schema is the little that this package must know of the data.
@@ -93,7 +91,7 @@ func findFolder(dir string, create bool) error {
 	info, err := os.Stat(dir)
 	switch {
 	case errors.Is(err, fs.ErrNotExist) && create:
-		err = Refused(durable.MakeFolder(dir))
+		err = Refused(os.MkdirAll(dir, 0o700))
 	case errors.Is(err, fs.ErrNotExist):
 		return fmt.Errorf("%w at %s", ErrNotFound, dir)
 	case err != nil:

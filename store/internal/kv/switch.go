@@ -24,18 +24,17 @@ func (db *DB) prepare(ctx context.Context) error {
 	}
 	db.tidy()
 
-	g := db.current.generation
-	if g.journal != nil {
-		if err := g.journal.settle(); err != nil {
-			return err
-		}
-	} else if err := durable.SyncName(db.dir); err != nil { // Once there is a CURRENT, that has been done.
-		return Refused(err)
+	var err error
+	switch g := db.current.generation; {
+	case g.isNone():
+		err = db.create(ctx)
+	case !g.format1:
+		err = g.journal.settle()
+	default:
+		err = Refused(durable.SyncPath(db.dir)) // The first release did not.
 	}
-	if g.isNone() {
-		if err := db.create(ctx); err != nil {
-			return err
-		}
+	if err != nil {
+		return err
 	}
 	db.prepared = true
 	return nil
@@ -43,6 +42,9 @@ func (db *DB) prepare(ctx context.Context) error {
 
 // create starts with an empty generation, so that one which has data and no CURRENT is known to be damaged.
 func (db *DB) create(ctx context.Context) error {
+	if err := durable.SyncPath(db.dir); err != nil {
+		return Refused(err)
+	}
 	nothing := func(func(Entry) error) error { return nil }
 	first, err := db.build(ctx, blueprint{replaces: db.current.generation}, nothing)
 	if err != nil {
