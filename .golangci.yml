@@ -50,6 +50,26 @@ linters:
           allow: [github.com/perron-graph/perron/store, github.com/perron-graph/perron/ingest]
           deny:
             - { pkg: github.com/perron-graph/perron/, desc: ingest imports only the store }
+        engine:
+          files: ["**/procedures/engine/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/perron-graph/perron/algorithms/graph
+            - github.com/perron-graph/perron/algorithms/state
+            - github.com/perron-graph/perron/algorithms/task
+            - github.com/perron-graph/perron/store
+            - github.com/perron-graph/perron/procedures/internal/fault
+          deny:
+            - { pkg: github.com/perron-graph/perron/, desc: the engine knows no procedure or door }
+        builtin:
+          files: ["**/procedures/builtin/**", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/perron-graph/perron/algorithms
+            - github.com/perron-graph/perron/store$
+            - github.com/perron-graph/perron/procedures/engine
+          deny:
+            - { pkg: github.com/perron-graph/perron/, desc: a built-in uses only what a user's procedure can }
 
 formatters:
   enable: [gofmt, golines]
@@ -58,7 +78,6 @@ formatters:
       max-len: 120
       tab-len: 4
       reformat-tags: false
-      chain-split-dots: false
 
 issues:
   max-issues-per-linter: 0

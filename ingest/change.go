@@ -76,10 +76,8 @@ func (c Change) apply(ctx context.Context, tx *store.Tx) error {
 	if !errors.Is(err, graph.ErrQuadNotExist) {
 		return err
 	}
-	_, badPredicate := tx.Before().Outline(
-		ctx,
-		store.Selection{Predicates: []string{cmp.Or(c.Predicate, store.DefaultPredicate)}},
-	)
+	_, badPredicate := tx.Before().
+		Outline(ctx, store.Selection{Predicates: []string{cmp.Or(c.Predicate, store.DefaultPredicate)}})
 	_, badSource := tx.Before().Node(ctx, c.Source)
 	_, badTarget := tx.Before().Node(ctx, c.Target)
 	return cmp.Or(badSource, badTarget, badPredicate, err)

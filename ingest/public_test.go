@@ -350,9 +350,8 @@ func TestPublicGraphs(t *testing.T) {
 			defer snapshot.Close()
 			g := must(
 				snapshot.View(t.Context(), store.Selection{}),
-			).Graph().Simplify(
-				graph.Simplification{DropLoops: true},
-			)
+			).Graph().
+				Simplify(graph.Simplification{DropLoops: true})
 			if g.Nodes() != c.nodes || g.Edges() != c.edges || loaded.Into[0].Undirected != (c.kind != directed) {
 				t.Errorf(
 					"%d nodes and %d edges into %v, want %d and %d",

@@ -116,10 +116,9 @@ func (p *plainGraph) View(ctx context.Context, s store.Selection) (*store.View, 
 	if err != nil || (g.Edges() == g.DistinctEdges() && (p.undirected || s.Direction == store.Out)) {
 		return stored, err
 	}
-	followed := store.Subgraph{
-		Nodes:    stored.Nodes(),
-		Declared: sequence(g.Nodes()),
-		Edges:    make([]graph.Edge, 0, g.DistinctEdges()),
+	followed := store.Subgraph{Nodes: stored.Nodes(), Edges: make([]graph.Edge, 0, g.DistinctEdges())}
+	for v := range int32(g.Nodes()) {
+		followed.Declared = append(followed.Declared, v)
 	}
 	for _, e := range g.Simplify(graph.Simplification{}).All() { // A store holds a repeated edge once.
 		if s.Direction == store.In {

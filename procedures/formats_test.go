@@ -71,13 +71,8 @@ func (s oldStore) call(text string) *procedures.Result {
 		name, value, _ := strings.Cut(word, "=")
 		args[name] = procedures.Text(value)
 	}
-	result, err := procedures.New(
-		s.Store,
-		procedures.Options{},
-	).Call(
-		s.t.Context(),
-		procedures.Request{Procedure: words[0], Arguments: args},
-	)
+	result, err := procedures.New(s.Store, procedures.Options{}).
+		Call(s.t.Context(), procedures.Request{Procedure: words[0], Arguments: args})
 	s.must(err)
 	return result
 }

@@ -29,15 +29,8 @@ func TestMain(m *testing.M) {
 
 func TestCayleyConformance(t *testing.T) {
 	// The suite opens its data relative to the working directory.
-	out, err := exec.CommandContext(
-		t.Context(),
-		"go",
-		"list",
-		"-m",
-		"-f",
-		"{{.Dir}}",
-		"github.com/cayleygraph/cayley",
-	).Output()
+	out, err := exec.CommandContext(t.Context(), "go", "list", "-m", "-f", "{{.Dir}}", "github.com/cayleygraph/cayley").
+		Output()
 	if err != nil {
 		t.Fatal(err)
 	}

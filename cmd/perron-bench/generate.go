@@ -69,12 +69,8 @@ func (g generated) arcs() []arc {
 			}
 		}
 	}
-	rand.New(
-		rand.NewPCG(g.seed, math.MaxUint64),
-	).Shuffle(
-		len(arcs),
-		func(i, j int) { arcs[i], arcs[j] = arcs[j], arcs[i] },
-	)
+	rand.New(rand.NewPCG(g.seed, math.MaxUint64)).
+		Shuffle(len(arcs), func(i, j int) { arcs[i], arcs[j] = arcs[j], arcs[i] })
 	return arcs[:g.edges]
 }
 

@@ -159,13 +159,8 @@ func benchParcels(ctx context.Context, b *bench, g graphFile, l loaded) error {
 				)
 			})
 		})
-		result, err = procedures.New(
-			l.store,
-			procedures.Options{Cluster: client},
-		).Call(
-			ctx,
-			procedures.Request{Procedure: "betweenness", Top: 1},
-		)
+		result, err = procedures.New(l.store, procedures.Options{Cluster: client}).
+			Call(ctx, procedures.Request{Procedure: "betweenness", Top: 1})
 		stop()
 		return errors.Join(err, worker.Wait())
 	})

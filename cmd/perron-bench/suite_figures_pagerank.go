@@ -133,13 +133,8 @@ func (f figures) spam() {
 			}
 		}
 		truth := f.exactPageRank(
-			graph.New(
-				graph.Kind{Directed: true, Weighted: true},
-				n,
-				blend,
-			).Simplify(
-				graph.Simplification{SumWeights: true},
-			),
+			graph.New(graph.Kind{Directed: true, Weighted: true}, n, blend).
+				Simplify(graph.Simplification{SumWeights: true}),
 		)
 		ranks, gaps = append(ranks, rank(history.Scores())), append(gaps, totalGap(history.Scores(), truth))
 	}

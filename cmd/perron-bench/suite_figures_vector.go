@@ -133,14 +133,10 @@ func (f figures) vectorCurves() {
 	)
 
 	const diam = 11 // Of both.
-	grid := f.vector(
-		joining(42, func(u, v int32) bool { return u-v == 7 || (u-v == 1 && u%7 > 0) }),
-		printedTrace,
-	).Errors()
-	cube := f.vector(
-		joining(1<<diam, func(u, v int32) bool { return bits.OnesCount32(uint32(u^v)) == 1 }),
-		printedTrace,
-	).Errors()
+	grid := f.vector(joining(42, func(u, v int32) bool { return u-v == 7 || (u-v == 1 && u%7 > 0) }), printedTrace).
+		Errors()
+	cube := f.vector(joining(1<<diam, func(u, v int32) bool { return bits.OnesCount32(uint32(u^v)) == 1 }), printedTrace).
+		Errors()
 	printFigure(
 		"% error at phase Diam + 2, 7x6 grid / 11-cube",
 		"under 10",

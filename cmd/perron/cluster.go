@@ -42,12 +42,8 @@ func addClusterFlags(cmd *cobra.Command) *clusterFlags {
 func (f *clusterFlags) allowListen(cmd *cobra.Command) *clusterFlags {
 	cmd.Flags().StringVar(&f.listen, "cluster-listen", "",
 		"run a NATS server for workers at `HOST:PORT`; beyond loopback it needs $PERRON_CLUSTER_TOKEN or --cluster-ca")
-	cmd.Flags().StringVar(
-		&f.folder,
-		"cluster-dir",
-		"",
-		"the `folder` for that server's streams (default the store's, with .cluster added)",
-	)
+	cmd.Flags().
+		StringVar(&f.folder, "cluster-dir", "", "the `folder` for that server's streams (default the store's, with .cluster added)")
 	return f
 }
 

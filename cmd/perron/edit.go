@@ -34,9 +34,9 @@ func (a *app) printWritten(done ingest.Loaded, err error) error {
 	) + "; " + plural(
 		done.Added,
 		"edge",
-	) + " added, " + procedures.Int(
-		done.Removed,
-	).String() + " removed"
+	) + " added, " + procedures.Int(done.Removed).
+		String() +
+		" removed"
 	if done.Updated > 0 {
 		line += ", " + procedures.Int(done.Updated).String() + " updated"
 	}
@@ -77,12 +77,8 @@ func (a *app) changeCommand(change ingest.Change, cmd *cobra.Command) *cobra.Com
 	cmd.Flags().StringVar(&change.Predicate, "predicate", store.DefaultPredicate, "the edge's predicate")
 	cmd.Flags().StringVar(&change.Label, "quad-label", "", "the edge's label")
 	if !change.Remove {
-		cmd.Flags().BoolVar(
-			&change.Undirected,
-			"undirected",
-			false,
-			"make the predicate undirected, if it has no edges yet",
-		)
+		cmd.Flags().
+			BoolVar(&change.Undirected, "undirected", false, "make the predicate undirected, if it has no edges yet")
 	}
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
 		if slices.Contains(args, "") {
@@ -144,12 +140,8 @@ An id with spaces goes in double quotes.`,
 	}
 	cmd.Flags().StringVar(&opts.Predicate, "predicate", store.DefaultPredicate, "the edges' predicate")
 	cmd.Flags().BoolVar(&opts.Undirected, "undirected", false, "make the predicate undirected, if it has no edges yet")
-	cmd.Flags().StringVar(
-		&opts.Encoding,
-		"encoding",
-		"",
-		"the file's encoding, such as windows-1252, if it is not Unicode",
-	)
+	cmd.Flags().
+		StringVar(&opts.Encoding, "encoding", "", "the file's encoding, such as windows-1252, if it is not Unicode")
 	cmd.Flags().BoolVar(&opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
 	return cmd
 }

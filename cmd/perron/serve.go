@@ -119,9 +119,11 @@ func (f serveFlags) listener() (_ net.Listener, url string, err error) {
 		return l, "http://" + l.Addr().String(), nil
 	}
 	return tls.NewListener(
-		l,
-		&tls.Config{Certificates: []tls.Certificate{certificate}},
-	), "https://" + l.Addr().String(), nil
+			l,
+			&tls.Config{Certificates: []tls.Certificate{certificate}},
+		), "https://" + l.Addr().
+			String(),
+		nil
 }
 
 // logger writes to standard error, as JSON under --format json.

@@ -116,11 +116,6 @@ const betweennessParcels = 20
 func betweenness(ctx context.Context, cluster task.Cluster) (*procedures.Result, error) {
 	s := tangle(context.WithoutCancel(ctx), 32*betweennessParcels, true)
 	defer func() { _ = s.Close() }()
-	return procedures.New(
-		s,
-		procedures.Options{Cluster: cluster},
-	).Call(
-		ctx,
-		procedures.Request{Procedure: "betweenness"},
-	)
+	return procedures.New(s, procedures.Options{Cluster: cluster}).
+		Call(ctx, procedures.Request{Procedure: "betweenness"})
 }

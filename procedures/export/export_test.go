@@ -128,12 +128,8 @@ func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
 			"edge":       rapid.Bool().Draw(rt, "edge"),
 			"knows well": rapid.Bool().Draw(rt, "knows"),
 		}
-		predicates := rapid.SampledFrom(
-			[][]string{{"edge"}, {"knows well"}, {"edge", "knows well"}},
-		).Draw(
-			rt,
-			"predicates",
-		)
+		predicates := rapid.SampledFrom([][]string{{"edge"}, {"knows well"}, {"edge", "knows well"}}).
+			Draw(rt, "predicates")
 		var changes []ingest.Change
 		for range rapid.IntRange(1, 8).Draw(rt, "edges") {
 			c := ingest.Change{
@@ -141,12 +137,8 @@ func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
 				Target:    text.Draw(rt, "target"),
 				Predicate: rapid.SampledFrom(predicates).Draw(rt, "predicate"),
 			}
-			c.Undirected, c.Label = undirected[c.Predicate], rapid.SampledFrom(
-				[]string{"", "", "g 1"},
-			).Draw(
-				rt,
-				"label",
-			)
+			c.Undirected, c.Label = undirected[c.Predicate], rapid.SampledFrom([]string{"", "", "g 1"}).
+				Draw(rt, "label")
 			c.Properties = []store.Property{
 				{
 					Name:  "weight",
@@ -174,12 +166,8 @@ func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
 						},
 						{
 							Name: "size",
-							Value: rapid.SampledFrom(
-								[]store.Term{store.Int(1<<62 + 1), store.Float(0.1), store.Bool(true)},
-							).Draw(
-								rt,
-								"size",
-							),
+							Value: rapid.SampledFrom([]store.Term{store.Int(1<<62 + 1), store.Float(0.1), store.Bool(true)}).
+								Draw(rt, "size"),
 						},
 					},
 				},

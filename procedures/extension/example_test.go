@@ -92,16 +92,10 @@ func Example_ownProcedure() {
 
 	scored, err := g.Snapshot(ctx)
 	check(err)
-	length, err := cayley.StartPath(
-		scored,
-		quad.IRI("annabel"),
-	).Out(
-		quad.IRI("perron:name_length"),
-	).Iterate(
-		ctx,
-	).FirstValue(
-		scored,
-	)
+	length, err := cayley.StartPath(scored, quad.IRI("annabel")).
+		Out(quad.IRI("perron:name_length")).
+		Iterate(ctx).
+		FirstValue(scored)
 	check(err)
 	fmt.Println(length.Native())
 

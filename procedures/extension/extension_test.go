@@ -118,14 +118,9 @@ func execute(t *testing.T, session query.Session, text string) (string, error) {
 	}
 	var decoded any
 	_ = json.Unmarshal(must(json.Marshal(rows)), &decoded)
-	return strings.NewReplacer(
-		`\u003c`,
-		"<",
-		`\u003e`,
-		">",
-	).Replace(
-		string(must(json.Marshal(canonical(decoded)))),
-	), results.Err()
+	return strings.NewReplacer(`\u003c`, "<", `\u003e`, ">").
+			Replace(string(must(json.Marshal(canonical(decoded))))),
+		results.Err()
 }
 
 func TestScoresActAsStoredQuadsWould(t *testing.T) {
@@ -263,13 +258,8 @@ func TestASnapshotKeepsItsScoresWhenANamedResultMovesOn(t *testing.T) {
 	g := native(t)
 	name := func() {
 		must(
-			g.Engine().Call(
-				t.Context(),
-				procedures.Request{
-					Procedure: "betweenness",
-					Arguments: procedures.Arguments{"name": procedures.Text("rank")},
-				},
-			),
+			g.Engine().
+				Call(t.Context(), procedures.Request{Procedure: "betweenness", Arguments: procedures.Arguments{"name": procedures.Text("rank")}}),
 		)
 	}
 	name()

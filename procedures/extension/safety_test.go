@@ -66,10 +66,7 @@ func TestSourceMapsAreNotRead(t *testing.T) {
 	for _, text := range []string{script, fmt.Sprintf("eval(%q)", script)} {
 		if answer, err := native(
 			t,
-		).Query(
-			t.Context(),
-			extension.Query{Language: "gizmo", Text: text},
-		); err != nil ||
+		).Query(t.Context(), extension.Query{Language: "gizmo", Text: text}); err != nil ||
 			string(answer.Rows) != "[1]" {
 			t.Errorf("%s: %v, %v", text, answer, err)
 		}

@@ -30,13 +30,15 @@ func (c *composer) place(ctx context.Context, p *Picture, drawn []int32, result 
 		point.X, point.Y, point.Label = cell(
 			v,
 			"x",
-		).Float(), cell(
-			v,
-			"y",
-		).Float(), cell(
-			v,
-			store.LabelProperty,
-		).String()
+		).Float(),
+			cell(
+				v,
+				"y",
+			).Float(),
+			cell(
+				v,
+				store.LabelProperty,
+			).String()
 		south, north = min(south, point.Y), max(north, point.Y)
 	}
 	if source := result.Meta.Summary["coordinates"].String(); source != "computed" {

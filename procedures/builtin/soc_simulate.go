@@ -1,0 +1,82 @@
+package builtin
+
+import (
+	"context"
+
+	"github.com/perron-graph/perron/algorithms/soc"
+	"github.com/perron-graph/perron/procedures/engine"
+)
+
+func init() {
+	engine.RegisterTable(socProcedure(engine.Procedure{
+		Name:    "soc.epidemic",
+		Summary: "Simulated outbreaks that a limited charge carries from each node",
+		Details: "In each round, every newly infected node tries each edge that its charge allows, and recovers. " +
+			"A node hit twice in a round keeps the higher charge. soc.katz predicts the ranking.",
+		Parameters: []engine.Parameter{
+			{
+				Name:    "alpha",
+				Type:    engine.FloatType,
+				Default: engine.Float(0.03),
+				Range:   &engine.Range{Min: 0, Max: 1, ExcludeMin: true},
+				Summary: "the chance that an edge passes the infection on",
+			},
+			{
+				Name:    "runs",
+				Type:    engine.IntType,
+				Default: engine.Int(1000),
+				Range:   engine.AtLeast(1),
+				Summary: "outbreaks from each node",
+			},
+		},
+		Columns:    nodeScoreColumns("the mean size of its outbreaks, itself included"),
+		SlowAdvice: "fewer runs would be sooner",
+	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
+		sizes, err := socWithModel(c, func(m soc.Model) ([]float64, error) {
+			return soc.Epidemic(
+				ctx,
+				c.Runner,
+				c.Graph,
+				soc.EpidemicOptions{Model: m, Alpha: c.Float("alpha"), Runs: c.Int("runs"), Seed: c.Seed()},
+			)
+		})
+		return c.PerNode().Floats("score", sizes), err
+	})
+
+	engine.RegisterTable(socProcedure(engine.Procedure{
+		Name:    "soc.traffic",
+		Summary: "Simulated traffic on the shortest trips that a limited charge allows",
+		Details: "Every second tick a particle sets out between a random feasible pair, unless its origin is occupied. " +
+			"A node holds one particle, and others wait. soc.betweenness with endpoints=both predicts the ranking. " +
+			"The summary gives the ticks and the dropped trips.",
+		Parameters: []engine.Parameter{
+			{
+				Name:    "trips",
+				Type:    engine.IntType,
+				Default: engine.Int(10000),
+				Range:   engine.AtLeast(1),
+				Summary: "how many trips to start",
+			},
+		},
+		Columns:    nodeScoreColumns("the share of ticks for which it was occupied"),
+		Memory:     socSearchMemory,
+		SlowAdvice: "fewer trips would be sooner",
+	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
+		traffic, err := socWithModel(c, func(m soc.Model) (soc.Traffic, error) {
+			return soc.SimulateTraffic(
+				ctx,
+				c.Runner,
+				c.Graph,
+				soc.TrafficOptions{Model: m, Trips: c.Int("trips"), Seed: c.Seed()},
+			)
+		})
+		t := c.PerNode().
+			Floats("score", traffic.Occupied).
+			Summarize("ticks", engine.Int(traffic.Ticks)).
+			Summarize("dropped", engine.Int(traffic.Dropped))
+		if traffic.Ticks == 0 {
+			t.Warn("no pair is feasible, so there was no traffic")
+		}
+		return t, err
+	})
+}

@@ -1,0 +1,141 @@
+package engine
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/perron-graph/perron/algorithms/state"
+)
+
+// A Table is what a procedure answers with, column by column. Its methods add a
+// column of the given name, and keep the slice. Rows that tie stay in the table's order.
+type Table struct {
+	columns  []series
+	summary  map[string]Value
+	warnings []string
+}
+
+// A series is one column. Its type says which slice is used.
+type series struct {
+	Name   string
+	Type   Type
+	Nodes  []int32
+	Floats []float64
+	Ints   []int64 // Truth values too.
+	Texts  []string
+}
+
+func (s *series) len() int { return len(s.Nodes) + len(s.Floats) + len(s.Ints) + len(s.Texts) }
+
+func (t *Table) with(s series) *Table {
+	t.columns = append(t.columns, s)
+	return t
+}
+
+// Nodes adds a column of the view's nodes.
+func (t *Table) Nodes(name string, nodes []int32) *Table {
+	return t.with(series{Name: name, Type: NodeType, Nodes: nodes})
+}
+
+// NodeNames adds a column of nodes that need not be in the view.
+func (t *Table) NodeNames(name string, ids []string) *Table {
+	return t.with(series{Name: name, Type: NodeType, Texts: ids})
+}
+
+// Floats adds a column of finite numbers.
+func (t *Table) Floats(name string, values []float64) *Table {
+	return t.with(series{Name: name, Type: FloatType, Floats: values})
+}
+
+// Ints adds a column of whole numbers.
+func (t *Table) Ints(name string, values []int64) *Table {
+	return t.with(series{Name: name, Type: IntType, Ints: values})
+}
+
+// Bools adds a column of truth values.
+func (t *Table) Bools(name string, values []bool) *Table {
+	s := series{Name: name, Type: BoolType, Ints: make([]int64, len(values))}
+	for i, b := range values {
+		s.Ints[i] = Bool(b).whole
+	}
+	return t.with(s)
+}
+
+// Texts adds a column of text.
+func (t *Table) Texts(name string, values []string) *Table {
+	return t.with(series{Name: name, Type: TextType, Texts: values})
+}
+
+// Summarize adds an entry to meta.summary.
+func (t *Table) Summarize(name string, v Value) *Table {
+	if t.summary == nil {
+		t.summary = map[string]Value{}
+	}
+	t.summary[name] = v
+	return t
+}
+
+// Warn adds a warning about the result, which stays with it when it is cached.
+func (t *Table) Warn(format string, args ...any) *Table {
+	t.warnings = append(t.warnings, fmt.Sprintf(format, args...))
+	return t
+}
+
+// Fields implements [state.Holder].
+func (t *Table) Fields() []state.Field {
+	return []state.Field{
+		encoded("columns", &t.columns, msgpack.Marshal, msgpack.Unmarshal),
+		encoded("warnings", &t.warnings, msgpack.Marshal, msgpack.Unmarshal),
+		encoded("summary", &t.summary, json.Marshal, json.Unmarshal),
+	}
+}
+
+// encoded describes a field of plain data, which always encodes.
+func encoded[T any](
+	name string,
+	p *T,
+	marshal func(any) ([]byte, error),
+	unmarshal func([]byte, any) error,
+) state.Field {
+	return state.Field{
+		Name: name,
+		Encode: func() []byte {
+			data, _ := marshal(*p)
+			return data
+		},
+		Decode: func(data []byte) error { return unmarshal(data, p) },
+	}
+}
+
+func (t *Table) column(name string) *series {
+	if i := slices.IndexFunc(t.columns, func(s series) bool { return s.Name == name }); i >= 0 {
+		return &t.columns[i]
+	}
+	return nil
+}
+
+func (t *Table) len() int {
+	if len(t.columns) == 0 {
+		return 0
+	}
+	return t.columns[0].len()
+}
+
+// check holds a table to its procedure's declaration, and keeps NaN from users.
+func (t *Table) check(p *Procedure) error {
+	for _, s := range t.columns {
+		declared := slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Name == s.Name && c.Type == s.Type })
+		if !declared || s.len() != t.len() {
+			return fmt.Errorf("the column %q is not as the procedure declares it, or not as long as the others", s.Name)
+		}
+		for _, x := range s.Floats {
+			if !isFinite(x) {
+				return fmt.Errorf("a %s came out as %v; the weights may be too extreme", s.Name, x)
+			}
+		}
+	}
+	return nil
+}
