@@ -149,12 +149,8 @@ func (e endless) Read(p []byte) (int, error) {
 
 func TestEndlessValuesAreRefused(t *testing.T) {
 	for name, start := range map[string]string{"f.txt": "a ", "f.json": `{"nodes": [{"id": "`, "f.graphml": `<graphml><graph><node id="`} {
-		_, err := Read(
-			t.Context(),
-			Stream(name, io.MultiReader(strings.NewReader(start), endless('x'))),
-			ReadOptions{},
-			new(transcript),
-		)
+		_, err := Read(t.Context(), Stream(name, io.MultiReader(strings.NewReader(start), endless('x'))),
+			ReadOptions{}, new(transcript))
 		if err == nil || !strings.Contains(err.Error(), "limit of 64 MiB") {
 			t.Errorf("%s: got %v", name, err)
 		}

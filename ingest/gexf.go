@@ -32,7 +32,8 @@ func readGEXF(p *parser) error {
 		p.report.Direction = g.usual
 		if e.attribute("mode") == "dynamic" {
 			p.warn(
-				"the graph is dynamic: all that it ever holds is read, each attribute with its last value, and an edge's start as its time",
+				"the graph is dynamic: all that it ever holds is read, each attribute with its last value, " +
+					"and an edge's start as its time",
 			)
 		}
 		if err := x.children(g.readPart); err != nil {

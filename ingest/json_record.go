@@ -121,7 +121,8 @@ func (j *jsonReader) readMembers(members []member, kind itemKind) error {
 		return errors.New("this looks like a list of several graphs; put each in a file of its own")
 	case !j.known:
 		return badInput(
-			"this looks like JSON that is no graph: expected nodes and links, or source and target, but the keys are %s",
+			"this looks like JSON that is no graph: "+
+				"expected nodes and links, or source and target, but the keys are %s",
 			excerpt(strings.Join(j.names, ", ")),
 		)
 	}

@@ -94,7 +94,8 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 	loaded.Summary = summary
 	if summary.Overridden > 0 {
 		loaded.Warnings = append(loaded.Warnings, fmt.Sprintf(
-			"edges repeated with different weights: %d, such as the %s; the last weight stands, unless --repeats says sum, min or max",
+			"edges repeated with different weights: %d, such as the %s; "+
+				"the last weight stands, unless --repeats says sum, min or max",
 			summary.Overridden,
 			summary.FirstOverridden,
 		))
@@ -199,7 +200,8 @@ func (l *loader) endFile(report Report) error {
 		}
 		if t.direction != Unstated && t.direction != d {
 			return fmt.Errorf(
-				"%s disagrees with itself or an earlier file on whether the edges of %q are directed; load them into two predicates, or say --undirected",
+				"%s disagrees with itself or an earlier file on whether the edges of %q are directed; "+
+					"load them into two predicates, or say --undirected",
 				report.Name,
 				t.term.String(),
 			)
@@ -244,7 +246,8 @@ func (l *loader) finish(files []Report) (into []Destination, err error) {
 		if l.opts.Sync &&
 			slices.ContainsFunc(files, func(r Report) bool { return r.Nodes > 0 && r.Direction == Unstated }) {
 			return nil, errors.New(
-				"--sync with only a table of nodes would remove every edge; give the file of edges too, or leave --sync out",
+				"--sync with only a table of nodes would remove every edge; " +
+					"give the file of edges too, or leave --sync out",
 			)
 		}
 		if err := l.declare(l.fallback); err != nil {
@@ -286,7 +289,8 @@ func (l *loader) direct(t *target) (undirected bool, err error) {
 		undirected = stored.Undirected
 	case stored.Undirected && stored.Edges > 0:
 		return false, fmt.Errorf(
-			"predicate %q is undirected, and the file says that its edges are directed; say --undirected, or choose another --predicate",
+			"predicate %q is undirected, and the file says that its edges are directed; "+
+				"say --undirected, or choose another --predicate",
 			stored.Name,
 		)
 	}

@@ -42,14 +42,8 @@ func TestLoadsInTurn(t *testing.T) {
 		{"a.txt", "", LoadOptions{Sync: true}, "v7 2 1 +0 -1"},
 	} {
 		loaded, err := Load(t.Context(), s, []Input{text(step.name, step.content)}, step.opts)
-		got := fmt.Sprintf(
-			"v%d %d %d +%d -%d",
-			loaded.Version,
-			loaded.Nodes,
-			loaded.Edges,
-			loaded.Added,
-			loaded.Removed,
-		)
+		got := fmt.Sprintf("v%d %d %d +%d -%d",
+			loaded.Version, loaded.Nodes, loaded.Edges, loaded.Added, loaded.Removed)
 		if err != nil {
 			got = err.Error()
 		}
@@ -86,12 +80,8 @@ func TestNodesJoinThePredicateOfTheirEdges(t *testing.T) {
 		"source,target,predicate,type\na,b,knows,Undirected\na,b,met,Undirected\n": "[{edge true} {knows true} {met true}]",
 		"source,target,predicate,type\na,b,knows,Undirected\na,b,owes,Directed\n":  "[{edge false} {knows true} {owes false}]",
 	} {
-		loaded, err := Load(
-			t.Context(),
-			newStore(t),
-			[]Input{text("n.csv", "id\nlone\n"), text("e.csv", edges)},
-			LoadOptions{},
-		)
+		loaded, err := Load(t.Context(), newStore(t),
+			[]Input{text("n.csv", "id\nlone\n"), text("e.csv", edges)}, LoadOptions{})
 		if got := fmt.Sprint(loaded.Into); err != nil || got != want || loaded.Nodes != 3 {
 			t.Errorf("%q: %d nodes into %s, %v; want %s", edges, loaded.Nodes, got, err, want)
 		}

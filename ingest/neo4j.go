@@ -51,7 +51,8 @@ func (h *sharedHeader) read(p *parser) error {
 	if _, understood := columnsFrom(h.columns); !understood {
 		return p.in(
 			badInput(
-				"its name makes this the header of other files, so it must be one line that names ids; if it is not, load it by itself",
+				"its name makes this the header of other files, so it must be one line that names ids; " +
+					"if it is not, load it by itself",
 			),
 		)
 	}

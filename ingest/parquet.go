@@ -35,12 +35,8 @@ func readParquet(p *parser) error {
 		var file *parquet.File
 		err := checkFooter(whole)
 		if err == nil {
-			file, err = parquet.OpenFile(
-				whole,
-				whole.Size(),
-				parquet.SkipPageIndex(true),
-				parquet.SkipBloomFilters(true),
-			)
+			file, err = parquet.OpenFile(whole, whole.Size(),
+				parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 		}
 		if err != nil {
 			return fmt.Errorf("this is not Parquet, or is damaged or cut short: %w", err)
@@ -95,12 +91,8 @@ func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) 
 	}
 	if len(r.opts.Columns) > 0 {
 		if len(r.opts.Columns) != len(header) {
-			return fmt.Errorf(
-				"--columns names %d columns, but the file has %d: %s",
-				len(r.opts.Columns),
-				len(header),
-				excerpt(strings.Join(header, ",")),
-			)
+			return fmt.Errorf("--columns names %d columns, but the file has %d: %s",
+				len(r.opts.Columns), len(header), excerpt(strings.Join(header, ",")))
 		}
 		header = r.opts.Columns
 	}

@@ -56,12 +56,8 @@ func TestDamagedLZ4IsAnError(t *testing.T) {
 	var file bytes.Buffer
 	must(
 		0,
-		parquet.Write(
-			&file,
-			[]edge{{"abcdefgh", "b"}},
-			parquet.Compression(&parquet.Lz4Raw),
-			parquet.DataPageVersion(1),
-		),
+		parquet.Write(&file, []edge{{"abcdefgh", "b"}},
+			parquet.Compression(&parquet.Lz4Raw), parquet.DataPageVersion(1)),
 	)
 	body := string(must(parquet.Lz4Raw.Encode(nil, []byte("\x08\x00\x00\x00abcdefgh"))))
 	damaged := strings.Replace(file.String(), body, strings.Repeat("\xff", len(body)), 1)

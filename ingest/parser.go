@@ -200,12 +200,8 @@ func (p *parser) edge(e Edge) error {
 	if p.report.Edges <= sampleRecords {
 		predicate := excerpt(cmp.Or(e.Predicate.String(), store.DefaultPredicate))
 		p.sample(
-			fmt.Sprintf(
-				"%s from %s to %s",
-				strings.Trim(predicate, `"`),
-				excerpt(e.Subject.String()),
-				excerpt(e.Object.String()),
-			),
+			fmt.Sprintf("%s from %s to %s",
+				strings.Trim(predicate, `"`), excerpt(e.Subject.String()), excerpt(e.Object.String())),
 			e.Properties,
 		)
 	}

@@ -353,23 +353,13 @@ func TestPublicGraphs(t *testing.T) {
 			).Graph().
 				Simplify(graph.Simplification{DropLoops: true})
 			if g.Nodes() != c.nodes || g.Edges() != c.edges || loaded.Into[0].Undirected != (c.kind != directed) {
-				t.Errorf(
-					"%d nodes and %d edges into %v, want %d and %d",
-					g.Nodes(),
-					g.Edges(),
-					loaded.Into,
-					c.nodes,
-					c.edges,
-				)
+				t.Errorf("%d nodes and %d edges into %v, want %d and %d",
+					g.Nodes(), g.Edges(), loaded.Into, c.nodes, c.edges)
 			}
 
 			if len(inputs) == 1 && inputs[0].Size < 300<<10 {
-				report, err := Read(
-					t.Context(),
-					text("upload", string(must(os.ReadFile(inputs[0].Name)))),
-					ReadOptions{},
-					new(quadList),
-				)
+				report, err := Read(t.Context(), text("upload", string(must(os.ReadFile(inputs[0].Name)))),
+					ReadOptions{}, new(quadList))
 				if err != nil || report.Edges != loaded.Files[0].Edges ||
 					report.Direction != loaded.Files[0].Direction {
 					t.Errorf("without its name it is %s with %d edges, %v", report.Format, report.Edges, err)

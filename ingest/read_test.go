@@ -140,7 +140,8 @@ var tableCases = []readCase{
 		name:      "lone.gml",
 		direction: Undirected,
 		want:      "(1){label=A & B x=1.5} (2) (3) 1>2{weight=0.0025}",
-		text:      "Creator \"me\"\ngraph[node[id 1 name \"A &amp; B\" graphics [x 1.5 w 2]] node [id 2]\n# c\nnode [id 3] edge [source 1 target 2 weight 2.5E-3]]",
+		text: "Creator \"me\"\ngraph[node[id 1 name \"A &amp; " +
+			"B\" graphics [x 1.5 w 2]] node [id 2]\n# c\nnode [id 3] edge [source 1 target 2 weight 2.5E-3]]",
 	},
 	{
 		name:      "gml",
@@ -174,14 +175,8 @@ func TestRead(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			got, report, err := readText(t.Context(), c.name, c.text, c.opts)
 			if err != nil || got != c.want || report.Direction != c.direction {
-				t.Errorf(
-					"got %q, direction %d, %v\nwant %q, direction %d",
-					got,
-					report.Direction,
-					err,
-					c.want,
-					c.direction,
-				)
+				t.Errorf("got %q, direction %d, %v\nwant %q, direction %d",
+					got, report.Direction, err, c.want, c.direction)
 			}
 			if warnings := strings.Join(
 				report.Warnings,

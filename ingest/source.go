@@ -216,11 +216,8 @@ func (s *source) unzip() (io.Reader, error) {
 	case slices.Contains(names, "content.xml"):
 		return nil, errors.New("this looks like an OpenDocument file; save it as xlsx or CSV")
 	case len(names) != 1:
-		return nil, fmt.Errorf(
-			"a zip archive must hold one file, and this holds %d: %s; unpack it first",
-			len(names),
-			excerpt(strings.Join(names, ", ")),
-		)
+		return nil, fmt.Errorf("a zip archive must hold one file, and this holds %d: %s; unpack it first",
+			len(names), excerpt(strings.Join(names, ", ")))
 	case only.Flags&1 != 0:
 		return nil, errors.New("the zip archive has a password; unpack it first")
 	}

@@ -60,7 +60,8 @@ func readTable(p *parser) error {
 	}
 	if t.daySerials > 0 && t.daySerials == t.rows {
 		p.warn(
-			"the times are read as plain numbers, but look like a spreadsheet's count of days; if they are, save them as dates",
+			"the times are read as plain numbers, but look like a spreadsheet's count of days; " +
+				"if they are, save them as dates",
 		)
 	}
 	return t.settleSizeLine()

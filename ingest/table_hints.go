@@ -33,7 +33,8 @@ func (l *layout) refuseNumbers() error {
 		return nil
 	case fractions[0] > 0:
 		return badInput(
-			"this looks like a list of coordinates, not edges; to load it, add a column of ids and say --columns id,x,y" + advice,
+			"this looks like a list of coordinates, not edges; " +
+				"to load it, add a column of ids and say --columns id,x,y" + advice,
 		)
 	}
 	return badInput(

@@ -99,11 +99,8 @@ func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
 			excerpt(strings.Join(filled, ", ")),
 		)
 	case len(chosen) < len(filled):
-		p.warn(
-			"of %d sheets, only these name edges or nodes and are read: %s",
-			len(filled),
-			excerpt(strings.Join(chosen, ", ")),
-		)
+		p.warn("of %d sheets, only these name edges or nodes and are read: %s",
+			len(filled), excerpt(strings.Join(chosen, ", ")))
 	}
 	return chosen, nil
 }

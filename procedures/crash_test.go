@@ -247,12 +247,8 @@ func (r *crashReport) verify(ctx context.Context, dir string) (err error) {
 		lines = append(lines, fmt.Sprint([2]store.Term{view.Nodes()[e.From], view.Nodes()[e.To]}, e.Weight))
 	}
 	if want := crashHistory(version).graph(); !slices.Equal(slices.Sorted(slices.Values(lines)), want) {
-		return fmt.Errorf(
-			"the %d edges of version %d are not the %d that it should have",
-			len(lines),
-			version,
-			len(want),
-		)
+		return fmt.Errorf("the %d edges of version %d are not the %d that it should have",
+			len(lines), version, len(want))
 	}
 	results, err := s.Results(ctx)
 	if err != nil {
@@ -269,11 +265,8 @@ func nextCallEqualsFresh(ctx context.Context, e *procedures.Engine) error {
 	if err != nil {
 		return err
 	}
-	fresh, err := crashRanks(
-		ctx,
-		e,
-		procedures.Arguments{"fresh": procedures.Text("true"), "save": procedures.Text("false")},
-	)
+	fresh, err := crashRanks(ctx, e,
+		procedures.Arguments{"fresh": procedures.Text("true"), "save": procedures.Text("false")})
 	if err != nil {
 		return err
 	}

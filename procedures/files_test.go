@@ -48,11 +48,8 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 					result, err := Files{
 						[]ingest.Input{in},
 						ingest.LoadOptions{Undirected: undirected},
-					}.Call(
-						t.Context(),
-						request,
-						Options{},
-					)
+					}.Call(t.Context(), request,
+						Options{})
 					if err != nil {
 						return said + err.Error()
 					}

@@ -36,28 +36,16 @@ func TestReferenceIsCurrent(t *testing.T) {
 	page := new(strings.Builder)
 	page.WriteString(referenceHead + "| Procedure | Resumes | Gives |\n|---|---|---|\n")
 	for _, p := range All() {
-		fmt.Fprintf(
-			page,
-			"| [`%s`](#%s) | %s | %s |\n",
-			p.Name,
-			strings.ReplaceAll(p.Name, ".", ""),
-			map[bool]string{true: "yes"}[p.Resumes()],
-			p.Summary,
-		)
+		fmt.Fprintf(page, "| [`%s`](#%s) | %s | %s |\n",
+			p.Name, strings.ReplaceAll(p.Name, ".", ""), map[bool]string{true: "yes"}[p.Resumes()], p.Summary)
 	}
 	page.WriteString("\n## Parameters that all share\n")
 	degree, _ := Lookup("degree")
 	parameterTable(page, degree.Describe().Parameters, true)
 	for _, p := range All() {
 		d := p.Describe()
-		fmt.Fprintf(
-			page,
-			"\n## %s\n\n%s. %s %s\n\n| Column | Meaning |\n|---|---|\n",
-			d.Name,
-			d.Summary,
-			d.Details,
-			d.Saving,
-		)
+		fmt.Fprintf(page, "\n## %s\n\n%s. %s %s\n\n| Column | Meaning |\n|---|---|\n",
+			d.Name, d.Summary, d.Details, d.Saving)
 		for _, c := range d.Columns {
 			fmt.Fprintf(page, "| `%s` | %s |\n", c.Name, c.Summary)
 		}

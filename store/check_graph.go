@@ -156,12 +156,8 @@ func (c *checker) checkQuads() error {
 			return err
 		}
 		if got != want {
-			c.fault(
-				"%s, of %d entries, does not match the %d quads that belong in it",
-				tableNames[x.table],
-				got.count,
-				want.count,
-			)
+			c.fault("%s, of %d entries, does not match the %d quads that belong in it",
+				tableNames[x.table], got.count, want.count)
 		}
 	}
 	return nil

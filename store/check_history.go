@@ -20,12 +20,8 @@ func (c *checker) checkLog() error {
 			return fmt.Errorf("%w, in the log of version %d", err, version)
 		}
 		if version <= c.head.LogAfter || version > c.head.Version {
-			c.fault(
-				"the log holds version %d, but should run from %d to %d",
-				version,
-				c.head.LogAfter+1,
-				c.head.Version,
-			)
+			c.fault("the log holds version %d, but should run from %d to %d",
+				version, c.head.LogAfter+1, c.head.Version)
 		}
 		for _, r := range records {
 			change := changeOf(r)
@@ -36,11 +32,8 @@ func (c *checker) checkLog() error {
 				c.fault("the log of version %d uses a term that the dictionary lacks", version)
 			}
 			if p := c.predicates[r.key[atPredicate]]; p == nil || p.Changed < version {
-				c.fault(
-					"the log of version %d changes predicate %s, whose record does not say so",
-					version,
-					c.name(r.key[atPredicate]),
-				)
+				c.fault("the log of version %d changes predicate %s, whose record does not say so",
+					version, c.name(r.key[atPredicate]))
 			}
 			last[r.key] = change
 			count++

@@ -31,11 +31,8 @@ func furnishTables(t *testing.T) *Store {
 		}
 		must(
 			t,
-			s.SaveResult(
-				t.Context(),
-				Result{Key: "k", Version: 3},
-				[]Section{{"note", bytes.Repeat([]byte{byte(i)}, 9000)}},
-			),
+			s.SaveResult(t.Context(), Result{Key: "k", Version: 3},
+				[]Section{{"note", bytes.Repeat([]byte{byte(i)}, 9000)}}),
 		)
 	}
 	update(t, s, addPath(12_000, 12_010))

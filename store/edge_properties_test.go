@@ -62,14 +62,8 @@ func TestAddStoresPlainValues(t *testing.T) {
 			tx.Add(edge(1, 2), Property{"weight", Float(0.5)}, everyKind[1], everyKind[8]),
 			tx.Add(edge(1, 2), Property{"weight", Float(1.5)}))
 	})
-	wantProperties(
-		t,
-		s,
-		edge(1, 2),
-		Property{"weight", Int(2)},
-		Property{"float", Int(1)},
-		Property{"french", Text("été")},
-	)
+	wantProperties(t, s, edge(1, 2),
+		Property{"weight", Int(2)}, Property{"float", Int(1)}, Property{"french", Text("été")})
 }
 
 func TestEdgesThatCannotBePutOrRead(t *testing.T) {

@@ -120,12 +120,8 @@ func TestStoreFollowsAModel(t *testing.T) {
 				views[predicate] = checkView(t, snapshot, m, predicate, views[predicate], version)
 			}
 			if summary.Edges != int64(len(m.weights)) || summary.Nodes != int64(len(views[""].Nodes())) {
-				t.Fatalf(
-					"%+v, but the model has %d edges and %d nodes",
-					summary,
-					len(m.weights),
-					len(views[""].Nodes()),
-				)
+				t.Fatalf("%+v, but the model has %d edges and %d nodes",
+					summary, len(m.weights), len(views[""].Nodes()))
 			}
 			checkIndexes(t, s, len(m.weights)+len(m.declared))
 			must(t, s.Check(t.Context()))

@@ -131,11 +131,8 @@ func (r *backupReader) readHead() (next revision, err error) {
 		return next, errors.New("this is not a Perron backup")
 	}
 	if format := r.uvarint(); format > backupFormat {
-		return next, fmt.Errorf(
-			"the backup has format %d, and this Perron reads up to %d; upgrade Perron",
-			format,
-			backupFormat,
-		)
+		return next, fmt.Errorf("the backup has format %d, and this Perron reads up to %d; upgrade Perron",
+			format, backupFormat)
 	}
 	next.timestamp, next.cache = r.uvarint(), new(blockCache)
 	encoded := r.sized()

@@ -206,7 +206,8 @@ func (e *resultEditor) moveName(name Name, to *resultHeader) error {
 		}
 		if h.History {
 			return fmt.Errorf(
-				"the name %q belongs to a history of %s with other parameters, %s; drop it first, or choose another name",
+				"the name %q belongs to a history of %s with other parameters, %s; "+
+					"drop it first, or choose another name",
 				name.Name,
 				h.Procedure,
 				h.Call,

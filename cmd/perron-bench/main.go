@@ -41,12 +41,8 @@ func main() {
 func run(ctx context.Context) (err error) {
 	b, all := new(bench), slices.Sorted(maps.Keys(suites))
 	flag.StringVar(&b.data, "data", os.Getenv("PERRON_DATA"), "the `folder` of public graphs")
-	flag.StringVar(
-		&b.python,
-		"python",
-		cmp.Or(os.Getenv("PERRON_PYTHON"), "python3"),
-		"a Python `interpreter` that has igraph",
-	)
+	flag.StringVar(&b.python, "python",
+		cmp.Or(os.Getenv("PERRON_PYTHON"), "python3"), "a Python `interpreter` that has igraph")
 	flag.IntVar(&b.rounds, "rounds", 3, "time each side this often, in turn, and keep the best")
 	only := flag.String("only", "", "measure only the rows whose work and graph match this `regexp`")
 	profile := flag.String("cpuprofile", "", "write a profile of this process to a `file`")
@@ -89,14 +85,8 @@ func run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	fmt.Printf(
-		"%s, %s/%s, %d cores, PERRON_SIMD=%s\n",
-		runtime.Version(),
-		runtime.GOOS,
-		runtime.GOARCH,
-		runtime.NumCPU(),
-		set,
-	)
+	fmt.Printf("%s, %s/%s, %d cores, PERRON_SIMD=%s\n",
+		runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), set)
 	for _, name := range chosen {
 		fmt.Printf("\n## %s\n", name)
 		if err := suites[name](ctx, b); err != nil {

@@ -24,16 +24,8 @@ func benchCluster(ctx context.Context, b *bench) error {
 			return err
 		}
 	}
-	printHeader(
-		"Work",
-		"Graph",
-		"Parcels",
-		"View and input",
-		"Sent for each",
-		"Computing, each",
-		"All else, each",
-		"Edge visits a second",
-	)
+	printHeader("Work", "Graph", "Parcels", "View and input",
+		"Sent for each", "Computing, each", "All else, each", "Edge visits a second")
 	graphs := []graphFile{enron}
 	if b.only.String() != "" { // It takes minutes, so -only must ask for it.
 		graphs = append(graphs, slashdot)
@@ -93,24 +85,10 @@ func benchWorkers(ctx context.Context, b *bench, g graphFile) error {
 		return err
 	}
 	printHeader("Work", "Graph", "On", "Takes", "Against", "Which takes", "Ratio (target)")
-	printRow(
-		"betweenness",
-		g.String(),
-		"one worker",
-		duration(seconds[1]),
-		"one local thread",
-		duration(seconds[0]),
-		atMost(seconds[1]/seconds[0], 1.15),
-	)
-	printRow(
-		"betweenness",
-		g.String(),
-		"two workers",
-		duration(seconds[2]),
-		"one worker",
-		duration(seconds[1]),
-		atLeast(seconds[1]/seconds[2], 1.7),
-	)
+	printRow("betweenness", g.String(), "one worker", duration(seconds[1]),
+		"one local thread", duration(seconds[0]), atMost(seconds[1]/seconds[0], 1.15))
+	printRow("betweenness", g.String(), "two workers", duration(seconds[2]),
+		"one worker", duration(seconds[1]), atLeast(seconds[1]/seconds[2], 1.7))
 	return nil
 }
 

@@ -68,11 +68,8 @@ func (f figures) leaderHops() {
 	}{{dolphinPod, 10, 3}, {relativists, 10, 6}, {rome, 60, 15}, {minnesotaRoads, 100, 39}} {
 		g := f.read(c.file).g
 		printFigure(
-			fmt.Sprintf(
-				"Hops from leader to centre on %s, D = %d, ytq / paper / safe by ratio, then by horizon",
-				c.file,
-				c.rounds,
-			),
+			fmt.Sprintf("Hops from leader to centre on %s, D = %d, ytq / paper / safe by ratio, then by horizon",
+				c.file, c.rounds),
 			"0-2, pruning no worse",
 			exactly(0, c.paper, 0, 0, 0, 0),
 			slices.Concat(

@@ -60,13 +60,8 @@ func (f figures) pageRankSteps() {
 			cold = append(cold, f.stepsToTruth(p, unchanged(g), opts))
 			warm = append(warm, f.stepsToTruth(p, perturbed(rng, g, 0, 1), opts))
 		}
-		printFigure(
-			fmt.Sprintf("Steps of %s to error 1e-6 on %s, median cold / after one deletion", c.method, c.file),
-			"no counts",
-			withinFactor(2, c.cold, c.warm),
-			median(cold),
-			median(warm),
-		)
+		printFigure(fmt.Sprintf("Steps of %s to error 1e-6 on %s, median cold / after one deletion", c.method, c.file),
+			"no counts", withinFactor(2, c.cold, c.warm), median(cold), median(warm))
 	}
 	g, opts := f.read(urvEmail).g, stepwiseDefaults
 	opts.Method, opts.MaxSteps = protocol.Printed, 3e8
@@ -88,13 +83,8 @@ func (f figures) sizeEstimates() {
 		g    *graph.Graph
 	}{{"50 random nodes", erdosRenyiGraph(figureRandom(), 50, 0.5)}, {"karate", f.read(karate).g}, {"the six-node example", graph.New(graph.Kind{Directed: true}, 6, web)}} {
 		p, n := need(protocol.NewPageRank(f.ctx, f.runner, c.g, opts)), float64(c.g.Nodes())
-		printFigure(
-			"Least / greatest size estimate after 1e7 steps on "+c.name,
-			"tend to n",
-			withinFactor(1.05, n, n),
-			slices.Min(p.SizeEstimates()),
-			slices.Max(p.SizeEstimates()),
-		)
+		printFigure("Least / greatest size estimate after 1e7 steps on "+c.name, "tend to n", withinFactor(1.05, n, n),
+			slices.Min(p.SizeEstimates()), slices.Max(p.SizeEstimates()))
 		printFigure("Its L1 error", "none", inRange(0, 0.01), totalGap(p.Scores(), f.exactPageRank(c.g)))
 	}
 }

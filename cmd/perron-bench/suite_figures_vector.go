@@ -64,21 +64,11 @@ func (f figures) vectorPhases() {
 		), f.mostHops(
 			g,
 		)
-		printFigure(
-			"Diam / phases printed / eager"+on,
-			c.paper+"at most 2 Diam + 1",
-			exactly(c.diam, 2*c.diam, 2*c.diam-1),
-			diam,
-			float64(printed.Cost().Rounds),
-			float64(eager.Cost().Rounds),
-		)
+		printFigure("Diam / phases printed / eager"+on, c.paper+"at most 2 Diam + 1",
+			exactly(c.diam, 2*c.diam, 2*c.diam-1), diam, float64(printed.Cost().Rounds), float64(eager.Cost().Rounds))
 		printFigure("Largest betweenness"+on, "as NetworkX", giveOrTake(1e-5, c.top), slices.Max(eager.Betweenness()))
-		printFigure(
-			"Its worst relative difference from Brandes",
-			"none",
-			inRange(0, 1e-9),
-			worstGap(eager.Betweenness(), bothWays(f.exactBetweenness(g, false))),
-		)
+		printFigure("Its worst relative difference from Brandes", "none",
+			inRange(0, 1e-9), worstGap(eager.Betweenness(), bothWays(f.exactBetweenness(g, false))))
 		printFigure("Eager messages"+on, "none", withinFactor(1.01, c.messages), float64(eager.Cost().Messages))
 		if c.zeros == 0 {
 			continue
@@ -92,18 +82,10 @@ func (f figures) vectorPhases() {
 			}
 		}
 		positive := slices.DeleteFunc(slices.Clone(eager.Betweenness()), func(b float64) bool { return b == 0 })
-		printFigure(
-			"% of nodes with zero betweenness"+on,
-			c.paperZeros,
-			giveOrTake(0.1, c.zeros),
-			100-100*float64(len(positive))/float64(g.Nodes()),
-		)
-		printFigure(
-			"Mean phase in which a node settles, over Diam,"+on,
-			"about 1.5",
-			giveOrTake(0.05, c.still),
-			mean(settled),
-		)
+		printFigure("% of nodes with zero betweenness"+on,
+			c.paperZeros, giveOrTake(0.1, c.zeros), 100-100*float64(len(positive))/float64(g.Nodes()))
+		printFigure("Mean phase in which a node settles, over Diam,"+on, "about 1.5",
+			giveOrTake(0.05, c.still), mean(settled))
 	}
 }
 
@@ -111,39 +93,19 @@ func (f figures) vectorCurves() {
 	printFigure(
 		"Printed error on email, phases 1 to 10",
 		"still for 3 phases; small by Diam",
-		giveOrTake(
-			1e-3,
-			1,
-			1,
-			1,
-			.9632,
-			.8137,
-			.5256,
-			.3097,
-			.1134,
-			.0603,
-			.0133,
-		),
+		giveOrTake(1e-3, 1, 1, 1, .9632, .8137,
+			.5256, .3097, .1134, .0603, .0133),
 		f.vector(f.read(urvEmail).g, printedTrace).Errors()[:10]...)
-	printFigure(
-		"Printed error on as at phase 9",
-		"small",
-		giveOrTake(1e-3, .0716),
-		f.vector(f.read(internet971109).g, printedTrace).Errors()[8],
-	)
+	printFigure("Printed error on as at phase 9", "small",
+		giveOrTake(1e-3, .0716), f.vector(f.read(internet971109).g, printedTrace).Errors()[8])
 
 	const diam = 11 // Of both.
 	grid := f.vector(joining(42, func(u, v int32) bool { return u-v == 7 || (u-v == 1 && u%7 > 0) }), printedTrace).
 		Errors()
 	cube := f.vector(joining(1<<diam, func(u, v int32) bool { return bits.OnesCount32(uint32(u^v)) == 1 }), printedTrace).
 		Errors()
-	printFigure(
-		"% error at phase Diam + 2, 7x6 grid / 11-cube",
-		"under 10",
-		giveOrTake(0.1, 12.4, 12.9),
-		100*grid[diam+1],
-		100*cube[diam+1],
-	)
+	printFigure("% error at phase Diam + 2, 7x6 grid / 11-cube",
+		"under 10", giveOrTake(0.1, 12.4, 12.9), 100*grid[diam+1], 100*cube[diam+1])
 	printFigure("The same, one phase later", "none", giveOrTake(0.1, 7.5, 6.8), 100*grid[diam+2], 100*cube[diam+2])
 
 	club := f.read(karate)
@@ -156,12 +118,8 @@ func (f figures) vectorCurves() {
 	}
 	printFigure("HELLO intervals on karate, nodes 1 / 34 / 12", "formula only", giveOrTake(1e-4, .8522, 1.0261, .6027),
 		intervals[club.node("1")], intervals[club.node("34")], intervals[club.node("12")])
-	printFigure(
-		"Their betweenness-weighted sum over a uniform timer's",
-		"formula only",
-		giveOrTake(1e-3, .978),
-		timed/uniform,
-	)
+	printFigure("Their betweenness-weighted sum over a uniform timer's", "formula only",
+		giveOrTake(1e-3, .978), timed/uniform)
 }
 
 func (f figures) vectorResumes() {
@@ -182,24 +140,15 @@ func (f figures) vectorResumes() {
 			}
 			return percent
 		}
-		printFigure(
-			fmt.Sprint("Resume messages on ", c.file, ", mean % of a restart's: one insertion / one deletion"),
-			"none",
-			inRange(0, 15),
-			share(1, 0, 10),
-			share(0, 1, 10),
-		)
+		printFigure(fmt.Sprint("Resume messages on ", c.file, ", mean % of a restart's: one insertion / one deletion"),
+			"none", inRange(0, 15), share(1, 0, 10), share(0, 1, 10))
 		batches := []float64{share(5, 5, 1)}
 		if len(c.batches) > 1 {
 			batches = append(batches, share(50, 50, 1))
 		}
 		printFigure("The same for one batch of 10 (/ 100) mixed changes", "none", roughly(c.batches...), batches...)
-		printFigure(
-			"Difference from the first scores once every change is undone",
-			"none",
-			exactly(0),
-			worstGap(p.Betweenness(), scores),
-		)
+		printFigure("Difference from the first scores once every change is undone", "none",
+			exactly(0), worstGap(p.Betweenness(), scores))
 	}
 
 	before, after := f.read(internet971108), f.read(internet971109)

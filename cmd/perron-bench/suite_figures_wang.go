@@ -37,13 +37,8 @@ func (f figures) treeRounds() {
 			),
 		)
 	}
-	printFigure(
-		"Tree rounds over D / with known size over ⌈D/2⌉; worst of 60 trees",
-		"1 / 1",
-		inRange(0, 1),
-		plain,
-		known,
-	)
+	printFigure("Tree rounds over D / with known size over ⌈D/2⌉; worst of 60 trees", "1 / 1", inRange(0, 1),
+		plain, known)
 }
 
 // pairsServed is indicator betweenness by its definition: the pairs with some shortest
@@ -122,11 +117,8 @@ func (f figures) estimatesOnRandomGraphs() {
 			for k := family.first; k <= 5; k++ {
 				for range 10 {
 					g := drawConnected(func() *graph.Graph { return family.draw(n, k) })
-					all.add(
-						need(local.New(f.ctx, f.runner, g, firstStage)).RelativeFarness(),
-						f.farness(g),
-						farnessMargin,
-					)
+					all.add(need(local.New(f.ctx, f.runner, g, firstStage)).RelativeFarness(), f.farness(g),
+						farnessMargin)
 				}
 				cells = append(cells, mean(all.accuracy[len(all.accuracy)-10:]))
 			}
@@ -171,11 +163,8 @@ func (f figures) estimatesOnRealGraphs() {
 		t.add(remoteness, farness, 0)
 		t.add(oncePerEdge(g, e.EdgeBetweenness(g)), oncePerEdge(g, f.exactBetweenness(g, true)), betweennessMargin)
 		printFigure(
-			fmt.Sprint(
-				"Tau-b on ",
-				c.file,
-				": betweenness by estimate / degree, closeness by estimate / degree, edges",
-			),
+			fmt.Sprint("Tau-b on ", c.file,
+				": betweenness by estimate / degree, closeness by estimate / degree, edges"),
 			"none",
 			roughly(c.want...),
 			t.tau...)
@@ -204,12 +193,8 @@ func (f figures) resumedEstimates() {
 				float64(e.Sweeps())/float64(cold.Sweeps()),
 			)
 		}
-		printFigure(
-			fmt.Sprint("Resumed estimate against a cold one on ", file, ", worst % of the top score"),
-			"none",
-			inRange(0, 2),
-			slices.Max(gaps),
-		)
+		printFigure(fmt.Sprint("Resumed estimate against a cold one on ", file, ", worst % of the top score"),
+			"none", inRange(0, 2), slices.Max(gaps))
 		printFigure("Its share of the sweeps, median", "none", inRange(0, 0.99), median(shares))
 	}
 }
@@ -233,12 +218,8 @@ func (f figures) directOptimum() {
 		e := need(local.New(f.ctx, f.runner, graphs[i], opts))
 		ours := bothWays(e.Betweenness())
 		if i == 0 {
-			printFigure(
-				"Solver against a direct optimum on minnesota, % of the top score",
-				"none",
-				inRange(0, 1),
-				100*worstGap(ours, direct.Scores),
-			)
+			printFigure("Solver against a direct optimum on minnesota, % of the top score",
+				"none", inRange(0, 1), 100*worstGap(ours, direct.Scores))
 		} else if top := slices.Max(direct.Scores); e.Violation() < 0.001 && top > 0 {
 			small = max(small, top*worstGap(ours, direct.Scores))
 		}

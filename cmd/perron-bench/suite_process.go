@@ -20,13 +20,8 @@ func benchThreads(ctx context.Context, b *bench) error {
 	seconds, err := b.best(withThreads(2), withThreads(1))
 	if err == nil {
 		printHeader("Work", "Graph", "Two threads", "One", "Ratio (target)")
-		printRow(
-			"betweenness",
-			astro.String(),
-			duration(seconds[0]),
-			duration(seconds[1]),
-			atLeast(seconds[1]/seconds[0], 1.7),
-		)
+		printRow("betweenness", astro.String(), duration(seconds[0]),
+			duration(seconds[1]), atLeast(seconds[1]/seconds[0], 1.7))
 	}
 	return err
 }
@@ -95,15 +90,8 @@ func benchTopTen(ctx context.Context, b *bench) error {
 		if err != nil {
 			return err
 		}
-		printRow(
-			work,
-			c.graph.String(),
-			duration(seconds[0]),
-			duration(seconds[1]),
-			"",
-			"",
-			atLeast(seconds[1]/seconds[0], 2),
-		)
+		printRow(work, c.graph.String(), duration(seconds[0]), duration(seconds[1]),
+			"", "", atLeast(seconds[1]/seconds[0], 2))
 	}
 	return nil
 }

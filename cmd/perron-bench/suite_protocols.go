@@ -16,11 +16,8 @@ import (
 
 func init() { suites["protocols"] = benchProtocols }
 
-var referenceFlag = flag.String(
-	"reference",
-	"",
-	"the Python reference for the protocols, a `file`; by default reference/protocols.py beside the data folder",
-)
+var referenceFlag = flag.String("reference", "",
+	"the Python reference for the protocols, a `file`; by default reference/protocols.py beside the data folder")
 
 func (b *bench) protocolsReference() string {
 	return cmp.Or(*referenceFlag, filepath.Join(b.data, "..", "reference", "protocols.py"))
@@ -79,11 +76,8 @@ func (b *bench) timeDistanceVector(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	theirs, err := b.askReference(
-		ctx,
-		referenceTask{Path: b.protocolsReference(), Function: "distance_vector", Part: "betweenness"},
-		email.g,
-	)
+	theirs, err := b.askReference(ctx,
+		referenceTask{Path: b.protocolsReference(), Function: "distance_vector", Part: "betweenness"}, email.g)
 	if err != nil || theirs == nil {
 		return err
 	}
@@ -107,14 +101,8 @@ func (b *bench) timeDistanceVector(ctx context.Context) error {
 		return seconds, err
 	})
 	if err == nil {
-		printRow(
-			call,
-			urvEmail.String(),
-			duration(best[0]),
-			"the Python reference",
-			duration(theirs[0].Seconds),
-			atLeast(theirs[0].Seconds/best[0], 50),
-		)
+		printRow(call, urvEmail.String(), duration(best[0]),
+			"the Python reference", duration(theirs[0].Seconds), atLeast(theirs[0].Seconds/best[0], 50))
 	}
 	return err
 }

@@ -22,15 +22,8 @@ const (
 
 func benchResume(ctx context.Context, b *bench) error {
 	defer oneThread()()
-	printHeader(
-		"Procedure",
-		"Graph",
-		"Fresh",
-		"Resumed, median",
-		"Median (target)",
-		"Mean (target)",
-		"Median for a random new pair",
-	)
+	printHeader("Procedure", "Graph", "Fresh", "Resumed, median",
+		"Median (target)", "Mean (target)", "Median for a random new pair")
 	for _, c := range []struct {
 		call         string
 		graph        graphFile

@@ -75,11 +75,8 @@ func benchSampled(ctx context.Context, b *bench, l loaded) error {
 		verdict(figure(off), "at most 0.01", off <= 0.01),
 	)
 	printRow(
-		fmt.Sprintf(
-			"epsilon 0.001 in %s, with its first %s ranks certain: the exact top 100 found",
-			duration(fine.Meta.Seconds),
-			fine.Meta.Summary["certain_ranks"],
-		),
+		fmt.Sprintf("epsilon 0.001 in %s, with its first %s ranks certain: the exact top 100 found",
+			duration(fine.Meta.Seconds), fine.Meta.Summary["certain_ranks"]),
 		verdict(fmt.Sprint(found), "90", found >= 90),
 	)
 	return nil

@@ -188,13 +188,8 @@ func benchChurn(ctx context.Context, b *bench, g generated) error {
 	work, size := humanize.Comma(
 		singleChanges,
 	)+" single changes", func(i int) string { return figure(float64(sizes[i])/1e6) + " MB" }
-	printRow(
-		"size after "+work,
-		g.String(),
-		size(0),
-		"a fresh load: "+size(1),
-		atMost(float64(sizes[0])/float64(sizes[1]), 2),
-	)
+	printRow("size after "+work, g.String(), size(0),
+		"a fresh load: "+size(1), atMost(float64(sizes[0])/float64(sizes[1]), 2))
 	printRow("each of "+work, g.String(), duration(seconds/singleChanges), "", "")
 	return nil
 }

@@ -142,14 +142,8 @@ func (b *bench) benchRequests(ctx context.Context, c *client.Client, g graphFile
 		if i > 0 {
 			ratio = atLeast(best[i].rate/best[0].rate, 0.5)
 		}
-		printRow(
-			"`"+path+"`",
-			g.String(),
-			strconv.Itoa(changes),
-			figure(best[i].rate),
-			ratio,
-			duration(best[i].p99.Seconds()),
-		)
+		printRow("`"+path+"`", g.String(), strconv.Itoa(changes),
+			figure(best[i].rate), ratio, duration(best[i].p99.Seconds()))
 	}
 	return nil
 }
@@ -167,18 +161,8 @@ var (
 // runWrk fails if any request does.
 func runWrk(ctx context.Context, url string) (report wrkReport, err error) {
 	out, err := output(
-		exec.CommandContext(
-			ctx,
-			"wrk",
-			"--threads",
-			"1",
-			"--connections",
-			"16",
-			"--duration",
-			strconv.Itoa(wrkSeconds),
-			"--latency",
-			url,
-		),
+		exec.CommandContext(ctx, "wrk", "--threads", "1", "--connections",
+			"16", "--duration", strconv.Itoa(wrkSeconds), "--latency", url),
 	)
 	if err != nil {
 		return report, err

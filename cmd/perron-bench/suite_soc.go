@@ -55,12 +55,8 @@ func benchSOC(ctx context.Context, b *bench) error {
 		if err != nil {
 			return err
 		}
-		printRow(
-			"soc.betweenness resumed after one edge, median",
-			duration(median(resumed)),
-			"fresh, "+duration(fresh),
-			atMost(median(resumed)/fresh, 0.5),
-		)
+		printRow("soc.betweenness resumed after one edge, median", duration(median(resumed)),
+			"fresh, "+duration(fresh), atMost(median(resumed)/fresh, 0.5))
 		return l.checkAgainstFresh(ctx, call, 1e-9)
 	})
 }

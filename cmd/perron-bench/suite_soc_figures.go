@@ -143,12 +143,8 @@ func (f *socFigures) totals(what, call string, pairs int64, sum float64, node st
 	near := func(x, y float64) bool { return math.Abs(x-y) <= max(1e-9*y, 1e-6) } // Figures are given to six decimals.
 	f.print(what+": sum", fmt.Sprintf("%.6f", got), fmt.Sprintf("%.6f", sum), near(got, sum))
 	first, score := r.Rows[0][0].String(), r.Rows[0][1].Float()
-	f.print(
-		what+": top",
-		fmt.Sprintf("%s, %.6f", first, score),
-		fmt.Sprintf("%s, %.6f", node, top),
-		first == node && near(score, top),
-	)
+	f.print(what+": top", fmt.Sprintf("%s, %.6f", first, score),
+		fmt.Sprintf("%s, %.6f", node, top), first == node && near(score, top))
 }
 
 // tau compares scores that are rounded to ten digits.
@@ -190,12 +186,8 @@ func (f *socFigures) epidemics() {
 }
 
 func (f *socFigures) routes() {
-	_, f.err = ingest.Load(
-		f.ctx,
-		f.l.store,
-		[]ingest.Input{ingest.File(f.path)},
-		ingest.LoadOptions{Repeats: store.MinRepeat},
-	)
+	_, f.err = ingest.Load(f.ctx, f.l.store,
+		[]ingest.Input{ingest.File(f.path)}, ingest.LoadOptions{Repeats: store.MinRepeat})
 	for i, want := range []string{"none", "13143", "12047", "11431"} {
 		capacity := fmt.Sprint("capacity=", []int{20, 30, 50, 10000}[i])
 		r := f.call(
@@ -213,11 +205,7 @@ func (f *socFigures) placement() {
 	for _, row := range r.Rows {
 		nodes = append(nodes, row[0].String())
 	}
-	got := fmt.Sprintf(
-		"%s; pairs %v to %v",
-		strings.Join(nodes, " "),
-		r.Meta.Summary["pairs_before"],
-		r.Meta.Summary["pairs"],
-	)
+	got := fmt.Sprintf("%s; pairs %v to %v",
+		strings.Join(nodes, " "), r.Meta.Summary["pairs_before"], r.Meta.Summary["pairs"])
 	f.print("placement", got, want, got == want)
 }

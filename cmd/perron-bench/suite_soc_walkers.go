@@ -62,7 +62,8 @@ func (f *socFigures) walkers() {
 	for _, net := range []string{"edge", "state", "none"} {
 		sum := map[string]float64{}
 		for _, pairs := range calls {
-			for node, score := range f.scores("soc.random_walk capacity=4 free_entry=true net=" + net + pairs + f.every(5)) {
+			for node, score := range f.scores("soc.random_walk " +
+				"capacity=4 free_entry=true net=" + net + pairs + f.every(5)) {
 				sum[node] += score
 			}
 		}

@@ -78,22 +78,12 @@ func benchLoad(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	printRow(
-		"load",
-		slashdot.String(),
-		duration(seconds[0]),
-		"Cayley on bolt: "+duration(seconds[1]),
-		atLeast(seconds[1]/seconds[0], 20),
-	)
+	printRow("load", slashdot.String(), duration(seconds[0]),
+		"Cayley on bolt: "+duration(seconds[1]), atLeast(seconds[1]/seconds[0], 20))
 	size, err := folderSize(dir)
 	perEdge := float64(size) / float64(ours.Edges)
-	printRow(
-		"size on disk",
-		slashdot.String(),
-		verdict(figure(perEdge)+" bytes an edge", "at most 30", perEdge <= 30),
-		"",
-		"",
-	)
+	printRow("size on disk", slashdot.String(), verdict(figure(perEdge)+" bytes an edge", "at most 30", perEdge <= 30),
+		"", "")
 	return err
 }
 
@@ -133,16 +123,8 @@ func benchAdd(ctx context.Context, b *bench) error {
 	}
 	for command := range commands {
 		for i, dir := range dirs {
-			_, took, err := b.perron(
-				ctx,
-				"add",
-				strconv.Itoa(1+command*1601),
-				strconv.Itoa(2+command*1499),
-				"--db",
-				dir,
-				"--threads",
-				"1",
-			)
+			_, took, err := b.perron(ctx, "add", strconv.Itoa(1+command*1601), strconv.Itoa(2+command*1499),
+				"--db", dir, "--threads", "1")
 			if err != nil {
 				return err
 			}

@@ -61,18 +61,10 @@ func (a *app) rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	flags := root.PersistentFlags()
-	flags.StringVar(
-		&a.db,
-		"db",
-		cmp.Or(os.Getenv("PERRON_DB"), "perron.db"),
-		"the store's `folder`; $PERRON_DB sets the default",
-	)
-	flags.StringVar(
-		&a.server,
-		"server",
-		os.Getenv("PERRON_SERVER"),
-		"work through the \"perron serve\" at this `URL`; $PERRON_SERVER sets the default",
-	)
+	flags.StringVar(&a.db, "db",
+		cmp.Or(os.Getenv("PERRON_DB"), "perron.db"), "the store's `folder`; $PERRON_DB sets the default")
+	flags.StringVar(&a.server, "server",
+		os.Getenv("PERRON_SERVER"), "work through the \"perron serve\" at this `URL`; $PERRON_SERVER sets the default")
 	flags.IntVar(&a.threads, "threads", 0, "use at most `N` threads (default all cores)")
 	flags.StringVar(&a.format, "format", "table", "print results as table, csv or json")
 	flags.Var(&a.resultBudget, "result-budget", "evict unnamed results past this total size")

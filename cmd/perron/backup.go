@@ -87,8 +87,9 @@ func (a *app) restoreCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "restore FILE",
 		Short: "Fill a new or empty store from a backup",
-		Long:  "Fill a new or empty store from a backup; - is standard input. If the backup is cut short or damaged, the store stays empty.",
-		Args:  argumentCount(1, 1),
+		Long: "Fill a new or empty store from a backup; - is standard input. " +
+			"If the backup is cut short or damaged, the store stays empty.",
+		Args: argumentCount(1, 1),
 		RunE: a.action(func(ctx context.Context, args []string) error {
 			backup := a.stdin
 			if args[0] != "-" {

@@ -12,8 +12,9 @@ func (a *app) checkCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "check",
 		Short: "Verify the store's indexes, counts, log and saved results",
-		Long:  "Read the whole store, and compare its indexes, counts, log and saved results with each other. Faults are listed, and the exit status is 1.",
-		Args:  argumentCount(0, 0),
+		Long: "Read the whole store, and compare its indexes, counts, log and saved results with each other. " +
+			"Faults are listed, and the exit status is 1.",
+		Args: argumentCount(0, 0),
 		RunE: a.action(func(ctx context.Context, _ []string) error {
 			counts, err := a.backend().Check(ctx)
 			if err != nil {

@@ -22,18 +22,15 @@ func (a *app) exportCommand() *cobra.Command {
 
 The extension gives the format: .csv, .graphml, .gexf, .json or .nq, with .gz if you like; - is standard output.
 CSV is two tables: the edges go in FILE, and any node columns and lone nodes in one beside it, such as graph.nodes.csv.`,
-		Example: "  perron export graph.graphml --with pagerank,leiden\n  perron export ranks.csv --table nodes --with rank",
-		Args:    argumentCount(1, 1),
+		Example: "  perron export graph.graphml --with pagerank,leiden\n  perron export ranks.csv " +
+			"--table nodes --with rank",
+		Args: argumentCount(1, 1),
 	}
 	flags := cmd.Flags()
 	flags.StringSliceVar(&opts.With, "with", nil, "add these saved results or procedures as node columns")
 	flags.StringSliceVar(&opts.Predicates, "predicate", nil, "write only the edges of these predicates")
-	flags.StringVar(
-		&opts.Format,
-		"output-format",
-		"",
-		"write "+strings.Join(export.Formats(), ", ")+" (default by the extension)",
-	)
+	flags.StringVar(&opts.Format, "output-format",
+		"", "write "+strings.Join(export.Formats(), ", ")+" (default by the extension)")
 	flags.StringVar(&opts.Table, "table", "", "write only this table of CSV: edges or nodes")
 	flags.BoolVar(&opts.Raw, "raw", false, "leave CSV text as it is, even if a spreadsheet would run it as a formula")
 	completeFlag(cmd, "output-format", export.Formats())
@@ -46,7 +43,8 @@ CSV is two tables: the edges go in FILE, and any node columns and lone nodes in 
 		}
 		if opts.Format == "" {
 			return usage(
-				"the name %q does not tell the format; end it with .csv, .graphml, .gexf, .json or .nq, or say --output-format",
+				"the name %q does not tell the format; "+
+					"end it with .csv, .graphml, .gexf, .json or .nq, or say --output-format",
 				path,
 			)
 		}

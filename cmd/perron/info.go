@@ -67,8 +67,9 @@ func (a *app) versionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "version",
 		Short: "Print the version, and the vector instructions in use",
-		Long:  "Print the version, and the vector instructions in use. PERRON_SIMD=avx512, avx2 or off forces a choice.",
-		Args:  argumentCount(0, 0),
+		Long: "Print the version, and the vector instructions in use. " +
+			"PERRON_SIMD=avx512, avx2 or off forces a choice.",
+		Args: argumentCount(0, 0),
 		RunE: a.action(func(context.Context, []string) (err error) {
 			v := version{Version: "(devel)", Go: runtime.Version()}
 			if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {

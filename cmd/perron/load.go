@@ -21,45 +21,21 @@ type loadFlags struct {
 
 func addLoadFlags(cmd *cobra.Command) *loadFlags {
 	f := &loadFlags{set: pflag.NewFlagSet("load", pflag.ContinueOnError)}
-	f.set.StringVar(
-		&f.opts.Predicate,
-		"predicate",
-		"",
-		"put the edges in this predicate (default the file's, or \"edge\")",
-	)
+	f.set.StringVar(&f.opts.Predicate, "predicate",
+		"", "put the edges in this predicate (default the file's, or \"edge\")")
 	f.set.BoolVar(&f.opts.Undirected, "undirected", false, "take the edges as undirected, whatever the file says")
-	f.set.StringVar(
-		&f.opts.Format,
-		"input-format",
-		"",
-		"read the file as "+strings.Join(ingest.Formats(), ", ")+" (default detected)",
-	)
+	f.set.StringVar(&f.opts.Format, "input-format",
+		"", "read the file as "+strings.Join(ingest.Formats(), ", ")+" (default detected)")
 	f.set.StringVar(&f.opts.Encoding, "encoding", "", "the file's encoding, such as windows-1252, if it is not Unicode")
-	f.set.StringSliceVar(
-		&f.opts.Columns,
-		"columns",
-		nil,
-		"what a table's columns hold, such as source,target,time; - skips one",
-	)
-	f.set.TextVar(
-		&f.opts.Repeats,
-		"repeats",
-		store.LastRepeat,
-		"the `rule` for the weight of an edge that a file repeats: last, sum, min or max",
-	)
+	f.set.StringSliceVar(&f.opts.Columns, "columns",
+		nil, "what a table's columns hold, such as source,target,time; - skips one")
+	f.set.TextVar(&f.opts.Repeats, "repeats",
+		store.LastRepeat, "the `rule` for the weight of an edge that a file repeats: last, sum, min or max")
 	f.set.BoolVar(&f.opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
-	f.set.StringVar(
-		&f.opts.Dates,
-		"dates",
-		"",
-		"read a date such as 01/02/2024 as day-first or month-first (default as the file shows)",
-	)
-	f.set.StringVar(
-		&f.opts.Decimal,
-		"decimal",
-		"",
-		"the decimal mark in a table, point or comma, for a number such as 1,200",
-	)
+	f.set.StringVar(&f.opts.Dates, "dates",
+		"", "read a date such as 01/02/2024 as day-first or month-first (default as the file shows)")
+	f.set.StringVar(&f.opts.Decimal, "decimal",
+		"", "the decimal mark in a table, point or comma, for a number such as 1,200")
 	f.set.StringVar(&f.opts.Sheet, "sheet", "", "the sheet to read of a workbook")
 	f.set.BoolVar(&f.opts.Strict, "strict", false, "hold N-Quads and N-Triples to the W3C grammar")
 	cmd.Flags().AddFlagSet(f.set)
@@ -121,9 +97,10 @@ func (a *app) load(ctx context.Context, s *store.Store, paths []string, flags *l
 
 func (a *app) loadCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:     "load FILE...",
-		Short:   "Load graph files into the store, as one commit",
-		Long:    "Load graph files into the store, as one atomic commit. A FILE may be compressed; - is standard input.",
+		Use:   "load FILE...",
+		Short: "Load graph files into the store, as one commit",
+		Long: "Load graph files into the store, as one atomic commit. " +
+			"A FILE may be compressed; - is standard input.",
 		Example: "  perron load edges.csv nodes.csv\n  perron load today.txt.gz --sync --max-removed 10%",
 		Args:    argumentCount(1, -1),
 	}

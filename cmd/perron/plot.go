@@ -32,7 +32,8 @@ func (a *app) plotCommand() *cobra.Command {
 		Long: `Call a procedure as "perron run" does, and draw the graph with its result.
 Nodes are sized by score and coloured by community. They are placed by their stored
 coordinates, if they have any, and otherwise by the procedure layout.`,
-		Example:           "  perron plot pagerank -o rank.svg\n  perron plot shortest_path roads.csv towns.csv source=Harbour target=Lake -o route.png",
+		Example: "  perron plot pagerank -o rank.svg\n  perron plot shortest_path roads.csv towns.csv " +
+			"source=Harbour target=Lake -o route.png",
 		Args:              argumentCount(1, -1),
 		ValidArgsFunction: completeCall,
 	}

@@ -162,12 +162,8 @@ func (a *app) printResult(r *procedures.Result) error {
 	if m.Reason != "" {
 		how += " (" + m.Reason + ")"
 	}
-	a.status.say(
-		"%s: %s; %s",
-		m.Procedure,
-		how,
-		describeCounts(store.Counts{Version: m.Version, Nodes: int64(m.Nodes), Edges: int64(m.Edges)}),
-	)
+	a.status.say("%s: %s; %s", m.Procedure,
+		how, describeCounts(store.Counts{Version: m.Version, Nodes: int64(m.Nodes), Edges: int64(m.Edges)}))
 	for _, name := range slices.Sorted(maps.Keys(m.Summary)) {
 		a.status.say("%s: %s", name, m.Summary[name])
 	}

@@ -26,7 +26,8 @@ func (a *app) queryCommand() *cobra.Command {
 	}
 	addLanguageFlag(cmd, &language)
 	cmd.Flags().
-		StringArrayVar(&parameters, "param", nil, "give $name a value, as `name=value`; the value is JSON, or else text")
+		StringArrayVar(&parameters, "param", nil, "give $name a value, as `name=value`; "+
+			"the value is JSON, or else text")
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
 		values, err := parseQueryParameters(parameters)
 		if err = cmp.Or(err, checkLanguage(language)); err != nil {

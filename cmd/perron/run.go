@@ -24,7 +24,8 @@ Given a FILE, call it on that alone and save nothing.
 
 "perron procedures" lists procedures, and "perron procedures NAME" their parameters.
 A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @.`,
-		Example:           "  perron run pagerank damping=0.9 --top 10\n  perron run betweenness roads.gr weight=weight",
+		Example: "  perron run pagerank damping=0.9 --top 10\n  perron run " +
+			"betweenness roads.gr weight=weight",
 		Args:              argumentCount(1, -1),
 		ValidArgsFunction: completeCall,
 	}
@@ -69,7 +70,8 @@ func (a *app) answer(
 	if len(files) == 0 {
 		if flag := load.anyGiven(); flag != "" {
 			return nil, usage(
-				"--%s says how to read a FILE, and none is given; to choose from the store, see predicate= and direction=",
+				"--%s says how to read a FILE, and none is given; "+
+					"to choose from the store, see predicate= and direction=",
 				flag,
 			)
 		}

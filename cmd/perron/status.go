@@ -75,14 +75,8 @@ func bar(task string, done float64, elapsed time.Duration) string {
 	done = min(done, 1)
 	filled := int(done * barWidth)
 	left := time.Duration(float64(elapsed) * (1 - done) / done).Round(time.Second)
-	return fmt.Sprintf(
-		"%s [%s%s] %2.0f%%, %v left",
-		task,
-		strings.Repeat("#", filled),
-		strings.Repeat("-", barWidth-filled),
-		100*done,
-		left,
-	)
+	return fmt.Sprintf("%s [%s%s] %2.0f%%, %v left",
+		task, strings.Repeat("#", filled), strings.Repeat("-", barWidth-filled), 100*done, left)
 }
 
 // draw overwrites the bar with spaces rather than an escape code, which every terminal understands.

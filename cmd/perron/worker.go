@@ -42,13 +42,7 @@ func (a *app) logParcel(r cluster.Report) {
 	case r.Err != nil:
 		a.status.say("%s, parcel %d of %d: %v", r.Kind, r.Parcel+1, r.Parcels, r.Err)
 	default:
-		a.status.say(
-			"%s, parcel %d of %d: done in %v, %s sent",
-			r.Kind,
-			r.Parcel+1,
-			r.Parcels,
-			r.Elapsed.Round(time.Millisecond),
-			humanize.Bytes(uint64(r.Sent)),
-		)
+		a.status.say("%s, parcel %d of %d: done in %v, %s sent",
+			r.Kind, r.Parcel+1, r.Parcels, r.Elapsed.Round(time.Millisecond), humanize.Bytes(uint64(r.Sent)))
 	}
 }

@@ -13,9 +13,10 @@ func init() {
 	engine.Register(engine.Procedure{
 		Name:    "betweenness",
 		Summary: "How many shortest paths pass through each node",
-		Details: "The sum, over pairs of other nodes, of the share of their shortest paths that pass through the node. " +
-			"An undirected pair counts once. It is exact, at a cost of nodes times edges, unless epsilon is given. " +
-			"It is then sampled, and the summary gives the samples, the error reached, and how many of the first ranks are certain.",
+		Details: "The sum, over pairs of other nodes, of the share of their shortest paths that pass through the " +
+			"node. An undirected pair counts once. It is exact, at a cost of nodes times edges, unless epsilon is " +
+			"given. It is then sampled, and the summary gives the samples, the error reached, and how many of the " +
+			"first ranks are certain.",
 		Parameters: []engine.Parameter{
 			normalizedParameter,
 			orderedParameter,

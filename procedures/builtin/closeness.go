@@ -12,8 +12,8 @@ func init() {
 	registerCloseness(engine.Procedure{
 		Name:    "closeness",
 		Summary: "How near each node is to the nodes that it reaches",
-		Details: "(r-1)/farness, where farness sums the distances from the node, and r counts the nodes that it reaches, itself included. " +
-			"NetworkX measures distances towards a node: direction=in does the same.",
+		Details: "(r-1)/farness, where farness sums the distances from the node, and r counts the nodes that it " +
+			"reaches, itself included. NetworkX measures distances towards a node: direction=in does the same.",
 		Parameters: []engine.Parameter{{
 			Name: "scaled", Type: engine.BoolType, Role: engine.Display, Default: engine.Bool(true),
 			Summary: "multiply by (r-1)/(n-1), so that a small component does not win",
@@ -23,7 +23,8 @@ func init() {
 	registerCloseness(engine.Procedure{
 		Name:    "harmonic",
 		Summary: "The sum of 1/distance to every other node",
-		Details: "Distances are from the node. One that cannot be reached adds nothing, so the graph need not be connected.",
+		Details: "Distances are from the node. " +
+			"One that cannot be reached adds nothing, so the graph need not be connected.",
 	}, paths.Reciprocal)
 
 	registerCloseness(engine.Procedure{

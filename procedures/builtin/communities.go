@@ -28,11 +28,8 @@ const lastingIDsDetails = "Every community is connected, and one that survives a
 
 func init() {
 	registerModularityMethod("leiden", community.Leiden, "Communities of high modularity, by the Leiden method")
-	registerModularityMethod(
-		"louvain",
-		community.Louvain,
-		"Communities by the Louvain method, which is quicker than Leiden and finds less modularity",
-	)
+	registerModularityMethod("louvain", community.Louvain,
+		"Communities by the Louvain method, which is quicker than Leiden and finds less modularity")
 
 	engine.Register(engine.Procedure{
 		Name:    "label_propagation",
@@ -126,8 +123,9 @@ func registerModularityMethod(name string, method community.Method, summary stri
 	engine.Register(engine.Procedure{
 		Name:    name,
 		Summary: summary,
-		Details: lastingIDsDetails + "When many changes have let quality slip, it computes again and matches the new ids to the old; " +
-			"fresh=true numbers them anew. Direction is ignored. The summary has modularity and communities.",
+		Details: lastingIDsDetails + "When many changes have let quality slip, it computes again and matches the " +
+			"new ids to the old; fresh=true numbers them anew. Direction is ignored. The summary has modularity and " +
+			"communities.",
 		Parameters:       []engine.Parameter{resolutionParameter},
 		Columns:          nodeCommunityColumns("the id of its community"),
 		Edges:            engine.Strengths,
@@ -225,11 +223,8 @@ func givenPartition(c *engine.Call) (group []int32, count int, err error) {
 	group, number := make([]int32, len(names)), map[string]int32{}
 	for v, name := range names {
 		if name == "" {
-			return nil, 0, fmt.Errorf(
-				"%s gives node %s no community; nodes= would leave it out",
-				source,
-				c.NodeName(int32(v)),
-			)
+			return nil, 0, fmt.Errorf("%s gives node %s no community; nodes= would leave it out",
+				source, c.NodeName(int32(v)))
 		}
 		if _, known := number[name]; !known {
 			number[name] = int32(len(number))

@@ -18,8 +18,9 @@ func init() {
 	engine.RegisterTable(engine.Procedure{
 		Name:    "compare",
 		Summary: "How far two rankings, or two partitions, agree",
-		Details: "Both are first brought up to date, at one version of the graph, and compared on the nodes or edges that they share. " +
-			"Scores that agree to 12 digits are tied. There is one row, which the summary repeats.",
+		Details: "Both are first brought up to date, at one version of the graph, and compared on the nodes or " +
+			"edges that they share. Scores that agree to 12 digits are tied. There is one row, which the summary " +
+			"repeats.",
 		Parameters: []engine.Parameter{
 			{
 				Name:     "a",
@@ -141,14 +142,8 @@ func compareResults(_ context.Context, c *engine.Call) (*engine.Table, error) {
 	}
 	t := new(engine.Table).Ints("compared", []int64{int64(len(x))}).Summarize("compared", engine.Int(len(x)))
 	if len(x) < max(len(a.entries), len(b.entries)) {
-		t.Warn(
-			"%s has %d rows and %s has %d; only the %d in both were compared",
-			c.Text("a"),
-			len(a.entries),
-			c.Text("b"),
-			len(b.entries),
-			len(x),
-		)
+		t.Warn("%s has %d rows and %s has %d; only the %d in both were compared",
+			c.Text("a"), len(a.entries), c.Text("b"), len(b.entries), len(x))
 	}
 	report := func(name string, value float64) {
 		t.Floats(name, []float64{value}).Summarize(name, engine.Float(value))

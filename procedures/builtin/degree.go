@@ -10,8 +10,9 @@ func init() {
 	engine.RegisterTable(engine.Procedure{
 		Name:    "degree",
 		Summary: "How many edges each node has, or their total weight",
-		Details: "Counts the edges that leave a node, or with direction=in those that arrive. With direction=both, edges each way " +
-			"between two nodes merge into one. An undirected self-loop counts twice, as in NetworkX and igraph.",
+		Details: "Counts the edges that leave a node, or with direction=in those that arrive. With " +
+			"direction=both, edges each way between two nodes merge into one. An undirected self-loop counts twice, " +
+			"as in NetworkX and igraph.",
 		Columns: nodeScoreColumns("its degree"),
 		Edges:   engine.SignedStrengths,
 	}, func(_ context.Context, c *engine.Call) (*engine.Table, error) {

@@ -33,12 +33,8 @@ func TestThirtyDaysOfTheInternet(t *testing.T) {
 	t.Parallel()
 	f := enginetest.Open(t, t.TempDir())
 	for i, day := range days {
-		loaded, err := ingest.Load(
-			t.Context(),
-			f.Restart().Store,
-			[]ingest.Input{ingest.File(day)},
-			ingest.LoadOptions{Sync: true},
-		)
+		loaded, err := ingest.Load(t.Context(), f.Restart().Store,
+			[]ingest.Input{ingest.File(day)}, ingest.LoadOptions{Sync: true})
 		f.Must(err)
 		if changed := loaded.Added + loaded.Removed; i > 0 && (changed == 0 || changed > 500) {
 			t.Fatalf("%s changed %d edges", day, changed)

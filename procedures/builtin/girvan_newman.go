@@ -30,8 +30,8 @@ func init() {
 	engine.RegisterTable(engine.Procedure{
 		Name:    "girvan_newman",
 		Summary: "Communities left by cutting the edges of highest betweenness",
-		Details: "It cuts the top edge, scores the rest again, and repeats, so it suits graphs of some thousands of edges. " +
-			"Direction, weights and self-loops are ignored. The summary has modularity and communities.",
+		Details: "It cuts the top edge, scores the rest again, and repeats, so it suits graphs of some thousands " +
+			"of edges. Direction, weights and self-loops are ignored. The summary has modularity and communities.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "communities",
@@ -82,7 +82,8 @@ func adviseIfTooSlow(err error, instead string) error {
 func warnIfEstimated(t *engine.Table, measure string) *engine.Table {
 	if measure == "estimated" {
 		t.Warn(
-			"the estimator ranks the edges of leaves highest, so cuts tend to peel off single nodes; measure=indicator is what it estimates",
+			"the estimator ranks the edges of leaves highest, so cuts tend to peel off single nodes; " +
+				"measure=indicator is what it estimates",
 		)
 	}
 	return t

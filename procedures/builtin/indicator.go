@@ -12,8 +12,9 @@ func init() {
 		return engine.Procedure{
 			Name:    name,
 			Summary: summary,
-			Details: "Betweenness shares a pair among its shortest paths; this gives it whole to each. A pair counts once. " +
-				"Direction, weights and self-loops are ignored. The cost grows with edges times the square of nodes.",
+			Details: "Betweenness shares a pair among its shortest paths; this gives it whole to each. A pair " +
+				"counts once. Direction, weights and self-loops are ignored. The cost grows with edges times the " +
+				"square of nodes.",
 			Parameters:       []engine.Parameter{normalizedParameter, orderedParameter},
 			Columns:          columns,
 			IgnoresDirection: true,

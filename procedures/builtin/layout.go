@@ -37,9 +37,11 @@ func init() {
 	engine.Register(engine.Procedure{
 		Name:    "layout",
 		Summary: "A place in the plane for each node",
-		Details: "Stored coordinates are used if at least half of the nodes have them, as x and y; lon, lng or long and lat; longitude and latitude; " +
-			"or easting and northing. Other nodes go beside their neighbours. Without coordinates the layout is force-directed, components are kept apart, " +
-			"and a change moves only the nodes near it. Direction is ignored. The summary has coordinates, which names the properties or is computed, and geographic.",
+		Details: "Stored coordinates are used if at least half of the nodes have them, as x and y; lon, lng or " +
+			"long and lat; longitude and latitude; or easting and northing. Other nodes go beside their neighbours. " +
+			"Without coordinates the layout is force-directed, components are kept apart, and a change moves only " +
+			"the nodes near it. Direction is ignored. The summary has coordinates, which names the properties or is " +
+			"computed, and geographic.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "x",
@@ -110,13 +112,8 @@ func layoutRows(c *engine.Call, p *placement) (*engine.Table, error) {
 		return t.Summarize("coordinates", engine.Text("computed")).Summarize("geographic", engine.Bool(false)), err
 	}
 	if missing := len(x) - stored.count; missing > 0 {
-		t.Warn(
-			"%d of %d nodes lack a number for %s or %s, so their places are made up",
-			missing,
-			len(x),
-			stored.names[0],
-			stored.names[1],
-		)
+		t.Warn("%d of %d nodes lack a number for %s or %s, so their places are made up",
+			missing, len(x), stored.names[0], stored.names[1])
 	}
 	return t.Summarize("coordinates", engine.Text(stored.names[0]+", "+stored.names[1])).
 			Summarize("geographic", engine.Bool(stored.geographic)),

@@ -43,11 +43,8 @@ func locate(f *enginetest.Fixture, x, y, places string) *enginetest.Fixture {
 			{Name: x, Value: store.ParseValue(first)},
 			{Name: y, Value: store.ParseValue(second)},
 		}
-		_, err := ingest.Commit(
-			f.T.Context(),
-			f.Store,
-			ingest.Change{Source: node, Existing: true, Properties: properties},
-		)
+		_, err := ingest.Commit(f.T.Context(), f.Store,
+			ingest.Change{Source: node, Existing: true, Properties: properties})
 		f.Must(err)
 	}
 	return f

@@ -12,8 +12,9 @@ func init() {
 	registerEstimator(engine.Procedure{
 		Name:    "local.betweenness",
 		Summary: "An estimate of betweenness from constraints among neighbours",
-		Details: "An estimate, whose size is unreliable. Its ranking beats degree on small geometric graphs and on graphs made of overlapping cliques, " +
-			"such as collaborations; on other real graphs it does not, and it costs more than betweenness itself.",
+		Details: "An estimate, whose size is unreliable. Its ranking beats degree on small geometric graphs and " +
+			"on graphs made of overlapping cliques, such as collaborations; on other real graphs it does not, and it " +
+			"costs more than betweenness itself.",
 		Parameters: []engine.Parameter{normalizedParameter, orderedParameter},
 		Columns:    nodeScoreColumns("its estimated betweenness"),
 	}, false, func(c *engine.Call, e *local.Estimate) *engine.Table {
@@ -23,8 +24,9 @@ func init() {
 	registerEstimator(engine.Procedure{
 		Name:    "local.edge_betweenness",
 		Summary: "An estimate of edge betweenness from constraints among neighbours",
-		Details: "An estimate, which ranks pendant edges too high. It beats the product of the ends' degrees on small or clique-rich graphs, " +
-			"but not on large sparse ones, and it costs more than edge_betweenness itself.",
+		Details: "An estimate, which ranks pendant edges too high. It beats the product of the ends' degrees on " +
+			"small or clique-rich graphs, but not on large sparse ones, and it costs more than edge_betweenness " +
+			"itself.",
 		Parameters: []engine.Parameter{normalizedParameter, orderedParameter},
 		Columns:    edgeScoreColumns("its estimated betweenness"),
 	}, false, func(c *engine.Call, e *local.Estimate) *engine.Table {
@@ -34,8 +36,9 @@ func init() {
 	registerEstimator(engine.Procedure{
 		Name:    "local.closeness",
 		Summary: "An estimate of closeness from constraints among neighbours",
-		Details: "An estimate of closeness within each component, whose level is set by one search from the most central node. " +
-			"Its ranking beats degree on small geometric and preferential-attachment graphs, but has not on any real graph tried.",
+		Details: "An estimate of closeness within each component, whose level is set by one search from the most " +
+			"central node. Its ranking beats degree on small geometric and preferential-attachment graphs, but has " +
+			"not on any real graph tried.",
 		Columns: nodeScoreColumns("its estimated closeness"),
 	}, true, func(c *engine.Call, e *local.Estimate) *engine.Table {
 		return c.PerNode().Floats("score", e.Closeness())
@@ -44,7 +47,8 @@ func init() {
 
 func registerEstimator(p engine.Procedure, closenessOnly bool, rows func(*engine.Call, *local.Estimate) *engine.Table) {
 	exact := p.Name[len("local."):]
-	p.Details += " On a forest, tree." + exact + " is exact. The summary has sweeps, converged and violation, the most by which a constraint is broken."
+	p.Details += " On a forest, tree." + exact + " is exact. The summary has sweeps, converged and violation, " +
+		"the most by which a constraint is broken."
 	p.IgnoresDirection, p.SlowAdvice = true, exact+" is exact, and usually sooner"
 	p.Memory = func(c *engine.Call) int64 { return 400 * int64(c.Graph.Nodes()+2*c.Graph.Arcs()) }
 	p.Parameters = append(

@@ -53,11 +53,8 @@ func TestPageRankCases(t *testing.T) {
 	)
 
 	f = enginetest.New(t, "a>b:3 a>c:1 b>a:1 c>a:1")
-	f.Has(
-		f.Call(exact+" weight=weight"),
-		enginetest.Scores{"a": 18.0 / 37, "b": 533.0 / 1480, "c": 227.0 / 1480},
-		1e-12,
-	)
+	f.Has(f.Call(exact+" weight=weight"), enginetest.Scores{"a": 18.0 / 37, "b": 533.0 / 1480, "c": 227.0 / 1480},
+		1e-12)
 	f.Has(
 		f.Change("a>b:1 a>c:3").Expect(engine.Resumed, exact+" weight=weight"),
 		enginetest.Scores{"a": 18.0 / 37, "c": 533.0 / 1480, "b": 227.0 / 1480},

@@ -40,12 +40,8 @@ func withCost(t *engine.Table, unit string, cost protocol.Cost, limit string) *e
 		Summarize("messages", engine.Int(cost.Messages)).
 		Summarize("converged", engine.Bool(cost.Converged))
 	if !cost.Converged {
-		t.Warn(
-			"the run stopped after %d %s without converging, so the scores are not final; raise %s",
-			cost.Rounds,
-			unit,
-			limit,
-		)
+		t.Warn("the run stopped after %d %s without converging, so the scores are not final; raise %s",
+			cost.Rounds, unit, limit)
 	}
 	return t
 }

@@ -14,9 +14,10 @@ func init() {
 	engine.RegisterTable(engine.Procedure{
 		Name:    "protocol.leader",
 		Summary: "Elect a central node from the views that neighbours build, with or without pruning",
-		Details: "The summary has the leader, the rounds and messages, and leader_distance: the hops from the leader to the nearest node of greatest true closeness " +
-			"among the survivors, or null if failures cut it off. Pruning saves messages but can retire the true centre; only ytq is exact. " +
-			"Each component elects its own; leader is the largest one's, and leaders then lists all.",
+		Details: "The summary has the leader, the rounds and messages, and leader_distance: the hops from the " +
+			"leader to the nearest node of greatest true closeness among the survivors, or null if failures cut it " +
+			"off. Pruning saves messages but can retire the true centre; only ytq is exact. Each component elects " +
+			"its own; leader is the largest one's, and leaders then lists all.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "rounds",
@@ -36,7 +37,8 @@ func init() {
 				Type:    engine.TextType,
 				Default: engine.Text("horizon"),
 				Choices: []string{"horizon", "ratio"},
-				Summary: "horizon sums rounds + 2 - distance over the nodes seen; ratio is their number over the sum of their distances",
+				Summary: "horizon sums rounds + 2 - distance over the nodes seen; " +
+					"ratio is their number over the sum of their distances",
 			},
 			{
 				Name:    "failures",

@@ -16,7 +16,8 @@ var stepwiseParameters = []engine.Parameter{
 		Role:    engine.Input,
 		Default: engine.Text("push"),
 		Choices: []string{"push", "projection", "printed"},
-		Summary: "push passes residuals on; projection and printed are Kaczmarz steps under a random surfer, the latter too slow beyond a few hundred nodes",
+		Summary: "push passes residuals on; projection and printed are Kaczmarz steps under a random surfer, " +
+			"the latter too slow beyond a few hundred nodes",
 	},
 	{
 		Name:    "omega",
@@ -41,9 +42,10 @@ func init() {
 	engine.Register(engine.Procedure{
 		Name:    "protocol.pagerank",
 		Summary: "PageRank by steps at one node at a time, even when no node knows the size of the network",
-		Details: "Scores sum to 1, and self-loops are ignored. The summary has steps, messages, converged and error_bound. " +
-			"With known_size=false the method is projection unless printed is asked for, the surfer never jumps, the graph must be connected, " +
-			"and the run takes all of max_steps, since the error falls only with their square root.",
+		Details: "Scores sum to 1, and self-loops are ignored. The summary has steps, messages, converged and " +
+			"error_bound. With known_size=false the method is projection unless printed is asked for, the surfer " +
+			"never jumps, the graph must be connected, and the run takes all of max_steps, since the error falls " +
+			"only with their square root.",
 		Parameters: append([]engine.Parameter{
 			dampingParameter,
 			{

@@ -111,12 +111,8 @@ func TestLeaderWorkedCases(t *testing.T) {
 	hasColumn(f, f.Call("protocol.leader rounds=4 mode=ytq"), "received", 1, 0, 7, 11, 9, 12, 4, 4, 7, 12, 4, 4)
 	for mode, leaders := range map[string]string{"ytq": "8443", "paper": "8233", "safe": "8233"} {
 		for i, leader := range leaders {
-			summaryIs(
-				f,
-				f.Call(fmt.Sprint("protocol.leader score=ratio mode=", mode, " rounds=", i+1)),
-				"leader",
-				string(leader),
-			)
+			summaryIs(f, f.Call(fmt.Sprint("protocol.leader score=ratio mode=", mode, " rounds=", i+1)),
+				"leader", string(leader))
 		}
 		if mode != "ytq" {
 			r := f.Call("protocol.leader rounds=4 score=ratio mode=" + mode)
@@ -135,14 +131,8 @@ func TestLeaderWorkedCases(t *testing.T) {
 	f = enginetest.New(t, "0-1 0-2 0-5 1-4 2-3 3-5 3-6")
 	summaryIs(f, f.Call("protocol.leader mode=paper score=ratio"), "leader", "3", "leader_distance", "2")
 	summaryIs(f, f.Call("protocol.leader score=ratio"), "leader", "0", "leader_distance", "0")
-	summaryIs(
-		f,
-		enginetest.New(t, "0-1 1-2 1-3 1-4 2-5 5-6").Call("protocol.leader"),
-		"leader",
-		"2",
-		"leader_distance",
-		"1",
-	)
+	summaryIs(f, enginetest.New(t, "0-1 1-2 1-3 1-4 2-5 5-6").Call("protocol.leader"), "leader",
+		"2", "leader_distance", "1")
 }
 
 func TestLeaderUnderFailuresAgreesWithReference(t *testing.T) {
@@ -182,12 +172,8 @@ func TestLeaderUnderFailuresAgreesWithReference(t *testing.T) {
 		trials = append(trials, map[string]any{"mode": mode, "score": score, "failures": failures})
 		calls = append(
 			calls,
-			fmt.Sprintf(
-				"protocol.leader save=false rounds=10 mode=%s score=%s failures=%s",
-				mode,
-				score,
-				strings.Join(spelt, ","),
-			),
+			fmt.Sprintf("protocol.leader save=false rounds=10 mode=%s score=%s failures=%s",
+				mode, score, strings.Join(spelt, ",")),
 		)
 	}
 	var answers []struct {

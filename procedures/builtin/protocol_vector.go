@@ -12,15 +12,17 @@ func init() {
 	engine.Register(engine.Procedure{
 		Name:    "protocol.distance_vector",
 		Summary: "Betweenness, load and HELLO intervals, as a distance-vector routing protocol finds them",
-		Details: "Exact, and far dearer than betweenness: use it for the phases and messages in its summary. A message is one table entry sent to one neighbour. " +
-			"Routes tie only if their lengths add up to the very same number, so use whole weights. Only the eager variant resumes, and not with trace or max_phases.",
+		Details: "Exact, and far dearer than betweenness: use it for the phases and messages in its summary. A " +
+			"message is one table entry sent to one neighbour. Routes tie only if their lengths add up to the very " +
+			"same number, so use whole weights. Only the eager variant resumes, and not with trace or max_phases.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "variant",
 				Type:    engine.TextType,
 				Default: engine.Text("eager"),
 				Choices: []string{"eager", "printed"},
-				Summary: "eager sends an entry when it changes; printed is the paper's rule, which resends all in every phase",
+				Summary: "eager sends an entry when it changes; " +
+					"printed is the paper's rule, which resends all in every phase",
 			},
 			{
 				Name:    "max_phases",

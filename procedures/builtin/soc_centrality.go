@@ -46,8 +46,8 @@ func init() {
 	engine.Register(socProcedure(engine.Procedure{
 		Name:    "soc.betweenness",
 		Summary: "How often the shortest trips that a limited charge allows visit each node",
-		Details: "The sum, over feasible ordered pairs, of the mean number of visits by their shortest feasible walks. " +
-			"A detour to refill can visit a node twice. The summary gives the feasible pairs and their share.",
+		Details: "The sum, over feasible ordered pairs, of the mean number of visits by their shortest feasible " +
+			"walks. A detour to refill can visit a node twice. The summary gives the feasible pairs and their share.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "endpoints",

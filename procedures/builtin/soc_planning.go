@@ -12,8 +12,9 @@ func init() {
 	engine.RegisterTable(socProcedure(engine.Procedure{
 		Name:    "soc.route",
 		Summary: "A shortest route that a limited charge allows",
-		Details: "Rows follow the route, which may pass a node twice; if there is none, there are no rows. Of equally short routes " +
-			"it is one that arrives with most charge. The summary gives the length, and how many walks are as short.",
+		Details: "Rows follow the route, which may pass a node twice; if there is none, there are no rows. Of " +
+			"equally short routes it is one that arrives with most charge. The summary gives the length, and how " +
+			"many walks are as short.",
 		Parameters: []engine.Parameter{
 			{Name: "source", Type: engine.NodeType, Required: true, Summary: "where the trip starts"},
 			{Name: "target", Type: engine.NodeType, Required: true, Summary: "where it ends"},
@@ -53,8 +54,8 @@ func init() {
 	engine.RegisterTable(socProcedure(engine.Procedure{
 		Name:    "soc.place",
 		Summary: "Where to add refill nodes so that most trips become feasible",
-		Details: "Greedy: each row is the node that adds most feasible pairs to the rows before it, the lowest id on a tie. " +
-			"That need not be the best set. It takes up to 50,000 nodes, and not free_entry.",
+		Details: "Greedy: each row is the node that adds most feasible pairs to the rows before it, " +
+			"the lowest id on a tie. That need not be the best set. It takes up to 50,000 nodes, and not free_entry.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "count",
@@ -82,11 +83,8 @@ func socRoute(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 	if c.Has("start_charge") {
 		opts.Spent = c.Int("capacity") - c.Int("start_charge")
 		if opts.Spent < 0 {
-			return nil, engine.BadArguments(
-				"start_charge must be at most the capacity, %d, not %d",
-				c.Int("capacity"),
-				c.Int("start_charge"),
-			)
+			return nil, engine.BadArguments("start_charge must be at most the capacity, %d, not %d",
+				c.Int("capacity"), c.Int("start_charge"))
 		}
 	}
 	route, err := socWithModel(c, func(m soc.Model) (soc.Route, error) {
@@ -108,12 +106,8 @@ func socPlace(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 		return nil, err
 	}
 	p, err := socWithModel(c, func(m soc.Model) (soc.Placement, error) {
-		return soc.Place(
-			ctx,
-			c.Runner,
-			c.Graph,
-			soc.PlaceOptions{Model: m, Count: c.Int("count"), Candidates: c.Nodes("candidates")},
-		)
+		return soc.Place(ctx, c.Runner,
+			c.Graph, soc.PlaceOptions{Model: m, Count: c.Int("count"), Candidates: c.Nodes("candidates")})
 	})
 	if err != nil {
 		return nil, err

@@ -33,12 +33,8 @@ func init() {
 		SlowAdvice: "fewer runs would be sooner",
 	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 		sizes, err := socWithModel(c, func(m soc.Model) ([]float64, error) {
-			return soc.Epidemic(
-				ctx,
-				c.Runner,
-				c.Graph,
-				soc.EpidemicOptions{Model: m, Alpha: c.Float("alpha"), Runs: c.Int("runs"), Seed: c.Seed()},
-			)
+			return soc.Epidemic(ctx, c.Runner,
+				c.Graph, soc.EpidemicOptions{Model: m, Alpha: c.Float("alpha"), Runs: c.Int("runs"), Seed: c.Seed()})
 		})
 		return c.PerNode().Floats("score", sizes), err
 	})
@@ -46,9 +42,9 @@ func init() {
 	engine.RegisterTable(socProcedure(engine.Procedure{
 		Name:    "soc.traffic",
 		Summary: "Simulated traffic on the shortest trips that a limited charge allows",
-		Details: "Every second tick a particle sets out between a random feasible pair, unless its origin is occupied. " +
-			"A node holds one particle, and others wait. soc.betweenness with endpoints=both predicts the ranking. " +
-			"The summary gives the ticks and the dropped trips.",
+		Details: "Every second tick a particle sets out between a random feasible pair, unless its origin is " +
+			"occupied. A node holds one particle, and others wait. soc.betweenness with endpoints=both predicts the " +
+			"ranking. The summary gives the ticks and the dropped trips.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "trips",
@@ -63,12 +59,8 @@ func init() {
 		SlowAdvice: "fewer trips would be sooner",
 	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 		traffic, err := socWithModel(c, func(m soc.Model) (soc.Traffic, error) {
-			return soc.SimulateTraffic(
-				ctx,
-				c.Runner,
-				c.Graph,
-				soc.TrafficOptions{Model: m, Trips: c.Int("trips"), Seed: c.Seed()},
-			)
+			return soc.SimulateTraffic(ctx, c.Runner,
+				c.Graph, soc.TrafficOptions{Model: m, Trips: c.Int("trips"), Seed: c.Seed()})
 		})
 		t := c.PerNode().
 			Floats("score", traffic.Occupied).

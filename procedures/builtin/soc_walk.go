@@ -27,8 +27,9 @@ func init() {
 		},
 	}
 	const (
-		details = "The walker picks uniformly among the edges that keep its target within reach. A node scores the net flow " +
-			"through it, summed over pairs. All pairs are for graphs of a few hundred nodes; beyond that, give samples, or source and target. "
+		details = "The walker picks uniformly among the edges that keep its target within reach. A node scores " +
+			"the net flow through it, summed over pairs. All pairs are for graphs of a few hundred nodes; beyond " +
+			"that, give samples, or source and target. "
 		advice = "samples=100 estimates it sooner"
 	)
 
@@ -46,9 +47,10 @@ func init() {
 	})
 
 	engine.Register(engine.Procedure{
-		Name:       "random_walk_betweenness",
-		Summary:    "The flow of random walkers through each node, on directed graphs too",
-		Details:    details + "On an undirected graph this is Newman's measure, and without source or target a pair counts once.",
+		Name:    "random_walk_betweenness",
+		Summary: "The flow of random walkers through each node, on directed graphs too",
+		Details: details + "On an undirected graph this is Newman's measure, " +
+			"and without source or target a pair counts once.",
 		Parameters: append(slices.Clone(parameters), normalizedParameter, orderedParameter),
 		Columns:    nodeScoreColumns("its flow"),
 		Memory:     socWalkMemory,

@@ -18,10 +18,11 @@ func init() {
 			"The sum converges only if alpha is below one over the spectral radius. The summary gives the alpha used.",
 		Parameters: []engine.Parameter{
 			{
-				Name:    "alpha",
-				Type:    engine.FloatType,
-				Range:   engine.Above(0),
-				Summary: "what each step multiplies by; without it 0.85 / the present spectral radius, or 0.1 if that is 0",
+				Name:  "alpha",
+				Type:  engine.FloatType,
+				Range: engine.Above(0),
+				Summary: "what each step multiplies by; " +
+					"without it 0.85 / the present spectral radius, or 0.1 if that is 0",
 			},
 			{
 				Name:    "beta",
@@ -54,15 +55,16 @@ func init() {
 	registerEigenvector(engine.Procedure{
 		Name:    "eigenvector",
 		Summary: "How central the nodes are that point to each node",
-		Details: "The leading eigenvector of the adjacency matrix, of unit length. It is zero outside the dominant component and what that reaches. " +
-			"The summary gives the eigenvalue.",
+		Details: "The leading eigenvector of the adjacency matrix, of unit length. " +
+			"It is zero outside the dominant component and what that reaches. The summary gives the eigenvalue.",
 		Columns: nodeScoreColumns("its entry in the eigenvector"),
 	}, false)
 
 	registerEigenvector(engine.Procedure{
 		Name:    "hits",
 		Summary: "Hubs, which point to good authorities, and authorities, which good hubs point to",
-		Details: "The leading singular vectors of the adjacency matrix, each of unit length. Rows come best authority first.",
+		Details: "The leading singular vectors of the adjacency matrix, each of unit length. " +
+			"Rows come best authority first.",
 		Columns: []engine.Column{
 			nodeColumn,
 			{Name: "hub", Type: engine.FloatType, Summary: "how good the nodes are that it points to"},
@@ -104,7 +106,8 @@ func registerEigenvector(p engine.Procedure, hits bool) {
 			t := c.PerNode()
 			if e.Leaders() > 1 {
 				t.Warn(
-					"%d components tie for the leading eigenvalue, so the scores compare nodes only within each; katz or pagerank compare them all",
+					"%d components tie for the leading eigenvalue, so the scores compare nodes only within each; "+
+						"katz or pagerank compare them all",
 					e.Leaders(),
 				)
 			}

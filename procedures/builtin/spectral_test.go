@@ -29,11 +29,8 @@ func TestKatzCases(t *testing.T) {
 
 func TestEigenvectorCases(t *testing.T) {
 	f := enginetest.New(t, "h-a h-b h-c h-d")
-	f.Has(
-		f.Call("eigenvector"),
-		enginetest.Scores{"h": math.Sqrt(0.5), "a": math.Sqrt(0.125), "d": math.Sqrt(0.125)},
-		1e-9,
-	)
+	f.Has(f.Call("eigenvector"), enginetest.Scores{"h": math.Sqrt(0.5), "a": math.Sqrt(0.125), "d": math.Sqrt(0.125)},
+		1e-9)
 	if r := f.Change("x-y y-z z-x").
 		Expect(engine.Resumed, "eigenvector"); !strings.Contains(
 		strings.Join(r.Meta.Warnings, ""),
@@ -51,11 +48,8 @@ func TestEigenvectorCases(t *testing.T) {
 
 	// Only the later of two equal cycles can carry the vector.
 	f = enginetest.New(t, "a>b b>a b>c c>d d>c d>e")
-	f.Has(
-		f.Call("eigenvector"),
-		enginetest.Scores{"a": 0, "b": 0, "c": 1 / math.Sqrt(3), "d": 1 / math.Sqrt(3), "e": 1 / math.Sqrt(3)},
-		1e-9,
-	)
+	f.Has(f.Call("eigenvector"),
+		enginetest.Scores{"a": 0, "b": 0, "c": 1 / math.Sqrt(3), "d": 1 / math.Sqrt(3), "e": 1 / math.Sqrt(3)}, 1e-9)
 }
 
 func TestHITSCase(t *testing.T) {

@@ -14,9 +14,9 @@ func init() {
 	engine.RegisterTable(engine.Procedure{
 		Name:    "spread.seeds",
 		Summary: "The nodes from which to spread the word",
-		Details: "Method 1 takes the nodes of highest betweenness. Method 2 cuts the graph into count Girvan-Newman communities, " +
-			"and takes the top node of each, scored within it. Method 3 does the same with indicator betweenness. " +
-			"Direction, weights and self-loops are ignored.",
+		Details: "Method 1 takes the nodes of highest betweenness. Method 2 cuts the graph into count " +
+			"Girvan-Newman communities, and takes the top node of each, scored within it. Method 3 does the same " +
+			"with indicator betweenness. Direction, weights and self-loops are ignored.",
 		Parameters: []engine.Parameter{
 			{
 				Name:     "count",
@@ -48,7 +48,8 @@ func init() {
 	engine.RegisterTable(engine.Procedure{
 		Name:    "spread.simulate",
 		Summary: "How many nodes have heard the word after each step",
-		Details: "The seeds know at step 0, and in each step all who know tell their neighbours. Rows end when nobody new is told. Direction is ignored.",
+		Details: "The seeds know at step 0, and in each step all who know tell their neighbours. " +
+			"Rows end when nobody new is told. Direction is ignored.",
 		Parameters: []engine.Parameter{
 			{Name: "sources", Type: engine.NodeListType, Summary: "the seeds"},
 			{
@@ -126,10 +127,6 @@ func simulateSpread(ctx context.Context, c *engine.Call) ([]float64, error) {
 			}
 		}
 	}
-	return nil, fmt.Errorf(
-		"cannot choose %d seeds among the %d nodes that %s has in this view",
-		count,
-		len(seeds),
-		c.Text("by"),
-	)
+	return nil, fmt.Errorf("cannot choose %d seeds among the %d nodes that %s has in this view",
+		count, len(seeds), c.Text("by"))
 }

@@ -101,9 +101,6 @@ func TestIndicatorWorkedCase(t *testing.T) {
 		enginetest.Scores{"1": 2, "2": 2, "3": 6, "4": 6, "5": 8, "6": 0},
 		0,
 	)
-	f.Has(
-		f.Call("indicator_edge_betweenness"),
-		enginetest.Scores{"1 2": 3, "1 4": 5, "2 3": 5, "3 4": 3, "3 5": 4, "4 5": 4, "5 6": 5},
-		0,
-	)
+	f.Has(f.Call("indicator_edge_betweenness"),
+		enginetest.Scores{"1 2": 3, "1 4": 5, "2 3": 5, "3 4": 3, "3 5": 4, "4 5": 4, "5 6": 5}, 0)
 }

@@ -13,9 +13,10 @@ import (
 func init() {
 	componentColumns := nodeCommunityColumns("its component, numbered from 0 in the order of their lowest ids")
 	engine.Register(engine.Procedure{
-		Name:             "wcc",
-		Summary:          "The connected components, with direction ignored",
-		Details:          "A resumed answer equals a fresh one, numbers included, so a change can renumber components. The summary has communities.",
+		Name:    "wcc",
+		Summary: "The connected components, with direction ignored",
+		Details: "A resumed answer equals a fresh one, numbers included, " +
+			"so a change can renumber components. The summary has communities.",
 		Columns:          componentColumns,
 		IgnoresDirection: true,
 	}, engine.Algorithm[*community.Components]{
@@ -46,7 +47,8 @@ func init() {
 	engine.RegisterTable(engine.Procedure{
 		Name:    "kcore",
 		Summary: "How deep in the graph's dense core each node lies",
-		Details: "The greatest k for which the node is in a subgraph where all have k neighbours or more. Direction and self-loops are ignored.",
+		Details: "The greatest k for which the node is in a subgraph where all have k neighbours or more. " +
+			"Direction and self-loops are ignored.",
 		Columns: []engine.Column{
 			nodeColumn,
 			{Name: "score", Type: engine.IntType, Summary: "its core number"},

@@ -17,9 +17,11 @@ func init() {
 	engine.Register(engine.Procedure{
 		Name:    "temporal_pagerank",
 		Summary: "PageRank over a graph's history, in which a link counts for as long as it has stood",
-		Details: "tick=N is a write: it records that the present graph stood from the last tick (0 at first) up to N. The same N again, or none, only reads; " +
-			"a first call without one is tick 1. The history is data: it is never evicted, fresh=true keeps it and only solves again, and save=false tries a tick without recording it. " +
-			"A removed node stays until its arcs fade. Scores sum to 1, and self-loops are ignored. The summary has tick, rho, steps, messages, converged and error_bound.",
+		Details: "tick=N is a write: it records that the present graph stood from the last tick (0 at first) up " +
+			"to N. The same N again, or none, only reads; a first call without one is tick 1. The history is data: " +
+			"it is never evicted, fresh=true keeps it and only solves again, and save=false tries a tick without " +
+			"recording it. A removed node stays until its arcs fade. Scores sum to 1, and self-loops are ignored. " +
+			"The summary has tick, rho, steps, messages, converged and error_bound.",
 		Parameters: append([]engine.Parameter{
 			{Name: "name", Type: engine.TextType, Required: true, Summary: "the history to read or add to"},
 			{
@@ -30,7 +32,8 @@ func init() {
 				Role:    engine.Input,
 				Default: engine.Float(0.9),
 				Range:   &engine.Range{Min: 0, Max: 1, ExcludeMin: true},
-				Summary: "what each tick leaves of the weight of those before; 1 forgets nothing. The first call fixes it",
+				Summary: "what each tick leaves of the weight of those before; 1 forgets nothing. " +
+					"The first call fixes it",
 			},
 			{
 				Name:    "tick",
@@ -80,24 +83,16 @@ func (h *rankHistory) Fields() []state.Field {
 		},
 		Decode: func(data []byte) error { return msgpack.Unmarshal(data, &h.nodes) },
 	}
-	return append(
-		h.ranks.Fields(),
-		nodes,
-		state.Value("tick", &h.tick),
-		state.Value("rho", &h.rho),
-		state.Value("digest", &h.digest),
-	)
+	return append(h.ranks.Fields(), nodes, state.Value("tick", &h.tick),
+		state.Value("rho", &h.rho), state.Value("digest", &h.digest))
 }
 
 func (h *rankHistory) advance(ctx context.Context, c *engine.Call) error {
 	tick := c.Value("tick").Int()
 	switch {
 	case c.Given("rho") && c.Float("rho") != h.rho:
-		return fmt.Errorf(
-			"the history %q was begun with rho=%v, which cannot change; use another name",
-			c.Text("name"),
-			h.rho,
-		)
+		return fmt.Errorf("the history %q was begun with rho=%v, which cannot change; use another name",
+			c.Text("name"), h.rho)
 	case c.Has("tick") && tick < h.tick:
 		return fmt.Errorf("the history %q is at tick %d, and cannot go back to tick %d", c.Text("name"), h.tick, tick)
 	case tick > h.tick:

@@ -24,23 +24,11 @@ func TestTemporalPageRankUnderSpam(t *testing.T) {
 				sixNodeWeb,
 			), "temporal_pagerank name=h tolerance=1e-8 method="+method+" rho="+rho
 			hasColumn(f, f.Expect(engine.Computed, call+" tick=95"), "score", 1, 1e-6, sixNodeRanks...)
-			hasColumn(
-				f,
-				f.Change(spamArcs).Restart().Expect(engine.Resumed, call+" tick=100"),
-				"score",
-				1,
-				1e-6,
-				want[0],
-			)
+			hasColumn(f, f.Change(spamArcs).Restart().Expect(engine.Resumed, call+" tick=100"), "score",
+				1, 1e-6, want[0])
 			hasColumn(f, f.Expect(engine.Computed, "temporal_pagerank name=alone"), "score", 1, 1e-6, .256578)
-			hasColumn(
-				f,
-				f.Change(unspamArcs).Restart().Expect(engine.Resumed, call+" tick=150"),
-				"score",
-				1,
-				1e-6,
-				want[1],
-			)
+			hasColumn(f, f.Change(unspamArcs).Restart().Expect(engine.Resumed, call+" tick=150"), "score",
+				1, 1e-6, want[1])
 		}
 	}
 }
@@ -170,10 +158,7 @@ func TestTemporalPageRankAgainstItsDefinition(t *testing.T) {
 		for node := range x {
 			x[node] /= total
 		}
-		f.Has(
-			f.Restart().Call(fmt.Sprint("temporal_pagerank name=h tolerance=1e-10 rho=", rho, " tick=", len(ticks))),
-			x,
-			1e-9,
-		)
+		f.Has(f.Restart().Call(fmt.Sprint("temporal_pagerank name=h tolerance=1e-10 rho=", rho, " tick=", len(ticks))),
+			x, 1e-9)
 	}
 }

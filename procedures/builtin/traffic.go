@@ -36,7 +36,8 @@ func init() {
 		Name:    "load",
 		Summary: "The traffic through each node when flow splits evenly over next hops",
 		Details: "Every node sends one unit to every other along shortest paths, as a routing protocol would. " +
-			"Where shortest paths are unique this is betweenness. An undirected pair counts once, as the mean of its two directions.",
+			"Where shortest paths are unique this is betweenness. An undirected pair counts once, as the mean of its " +
+			"two directions.",
 		Parameters: []engine.Parameter{normalizedParameter, orderedParameter},
 		Columns:    nodeScoreColumns("its load"),
 		Edges:      engine.Lengths,

@@ -22,8 +22,8 @@ func init() {
 	registerTree(engine.Procedure{
 		Name:    "tree.betweenness",
 		Summary: "Betweenness of a forest, by counts that neighbours exchange",
-		Details: "An undirected pair counts once. A directed graph must be an oriented tree, which has no cycle even with direction ignored; " +
-			"it has only the discrete variant, and is computed again after a change.",
+		Details: "An undirected pair counts once. A directed graph must be an oriented tree, which has no cycle " +
+			"even with direction ignored; it has only the discrete variant, and is computed again after a change.",
 		Parameters: []engine.Parameter{normalizedParameter, orderedParameter},
 		Columns:    nodeScoreColumns("its betweenness"),
 	}, tree.Betweenness, func(c *engine.Call, s *treeState) *engine.Table {
@@ -49,9 +49,10 @@ func init() {
 		return c.PerNode().Floats("score", s.branches.Scores(c.Graph))
 	}
 	registerTree(engine.Procedure{
-		Name:             "tree.closeness",
-		Summary:          "Closeness of a forest, by sums that neighbours exchange",
-		Details:          "The other nodes of the node's own tree, over the sum of their distances: closeness with scaled=false.",
+		Name:    "tree.closeness",
+		Summary: "Closeness of a forest, by sums that neighbours exchange",
+		Details: "The other nodes of the node's own tree, over the sum of their distances: " +
+			"closeness with scaled=false.",
 		Columns:          nodeScoreColumns("its closeness"),
 		IgnoresDirection: true,
 	}, tree.Closeness, perNode)
@@ -59,7 +60,8 @@ func init() {
 	registerTree(engine.Procedure{
 		Name:    "tree.exponential_closeness",
 		Summary: "Exponential closeness of a forest, by sums that neighbours exchange",
-		Details: "The sum of alpha^-distance over the other nodes. Knowing the size does not help it, so known_size runs as discrete.",
+		Details: "The sum of alpha^-distance over the other nodes. " +
+			"Knowing the size does not help it, so known_size runs as discrete.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "alpha",

@@ -83,36 +83,14 @@ func TestTreeWorkedCase(t *testing.T) {
 			enginetest.Scores{"1 2": 10, "2 3": 16, "3 4": 10, "3 5": 16, "5 6": 10},
 			within,
 		)
-		hasColumn(
-			f,
-			f.Call("tree.exponential_closeness"+with),
-			"score",
-			1,
-			within,
-			1.0625,
-			1.625,
-			2,
-			1.25,
-			1.625,
-			1.0625,
-		)
+		hasColumn(f, f.Call("tree.exponential_closeness"+with), "score", 1, within, 1.0625,
+			1.625, 2, 1.25, 1.625, 1.0625)
 		before := f.Call("tree.closeness" + with)
 		hasColumn(f, before, "score", 1, within, 5./13, 5./9, 5./7, 5./11, 5./9, 5./13)
 
 		f.Change("!2-3 2-5").Restart()
-		hasColumn(
-			f,
-			f.Expect(engine.Resumed, "tree.betweenness ordered=true"+with),
-			"score",
-			1,
-			within,
-			0,
-			8,
-			8,
-			0,
-			16,
-			0,
-		)
+		hasColumn(f, f.Expect(engine.Resumed, "tree.betweenness ordered=true"+with), "score", 1, within, 0,
+			8, 8, 0, 16, 0)
 		after := f.Expect(engine.Resumed, "tree.closeness"+with)
 		hasColumn(f, after, "score", 1, within, 5./13, 5./9, 5./9, 5./13, 5./7, 5./11)
 		summaryIs(f, after, "converged", "true")
@@ -163,11 +141,8 @@ func TestLocalKarateOptimum(t *testing.T) {
 		enginetest.Scores{"1 12": 66, "27 34": 47.667, "1 13": 45},
 		0.01,
 	)
-	f.Has(
-		f.Call("local.closeness"+tight),
-		enginetest.Scores{"34": 0.55, "1": 0.541, "33": 0.5077, "3": 0.4925, "2": 0.4783, "32": 0.4648},
-		0.001,
-	)
+	f.Has(f.Call("local.closeness"+tight),
+		enginetest.Scores{"34": 0.55, "1": 0.541, "33": 0.5077, "3": 0.4925, "2": 0.4783, "32": 0.4648}, 0.001)
 }
 
 func TestNetworkProceduresOnTinyGraphs(t *testing.T) {

@@ -56,16 +56,18 @@ func TestRun(t *testing.T) {
 		"CALL degree() RETURN sqr(score)":                   `did you mean "sqrt"?`,
 		"CALL degree() RETURN LIMIT 1":                      "expected an expression",
 		"CALL degree() RETURN " + strings.Repeat("-(", 100): "nested more than 64 deep",
-		"CALL pagernk()":                                    "line 1, column 6: unknown procedure \"pagernk\"; did you mean \"pagerank\"?\n  CALL pagernk()\n       ^",
-		"CALL degree()\nYIELD node, scor":                   "line 2, column 13: unknown column \"scor\"; did you mean \"score\"?",
-		"CALL pagerank({damping: -1.5e0})":                  "damping must be at least 0 and below 1",
-		"CALL pagerank({damping: $d})":                      `unknown query parameter "d"`,
-		"CALL degree({weight: cost})":                       "with text in quotes",
-		"CALL distances({source: 007})":                     "would lose its zeros",
-		"CALL degree({weight: 'cost})":                      "column 22: this ' is never closed",
-		"CALL degree() YIELD node, score AS node":           "two columns are called",
-		"CALL degree() LIMIT 1.5":                           "expected a whole number",
-		"":                                                  `expected "CALL", but found the end of the query`,
+		"CALL pagernk()": "line 1, column 6: unknown procedure \"pagernk\"; " +
+			"did you mean \"pagerank\"?\n  CALL pagernk()\n       ^",
+		"CALL degree()\nYIELD node, scor": "line 2, column 13: unknown column \"scor\"; " +
+			"did you mean \"score\"?",
+		"CALL pagerank({damping: -1.5e0})":        "damping must be at least 0 and below 1",
+		"CALL pagerank({damping: $d})":            `unknown query parameter "d"`,
+		"CALL degree({weight: cost})":             "with text in quotes",
+		"CALL distances({source: 007})":           "would lose its zeros",
+		"CALL degree({weight: 'cost})":            "column 22: this ' is never closed",
+		"CALL degree() YIELD node, score AS node": "two columns are called",
+		"CALL degree() LIMIT 1.5":                 "expected a whole number",
+		"":                                        `expected "CALL", but found the end of the query`,
 	} {
 		result, err := Run(t.Context(), engine, query, opts)
 		if err == nil && fmt.Sprint(result.Columns, result.Rows) != want {
@@ -95,10 +97,12 @@ func TestSeveralCallsShareOneMeta(t *testing.T) {
 // FuzzRun wants an answer with rows as wide as its columns, or an error that can be printed.
 func FuzzRun(f *testing.F) {
 	f.Add(
-		"CALL degree({nodes: [1, '2']}) YIELD node, score AS `d` WHERE NOT d IN [1] OR node CONTAINS 'x' RETURN DISTINCT node SKIP 1 LIMIT $n",
+		"CALL degree({nodes: [1, '2']}) YIELD node, " +
+			"score AS `d` WHERE NOT d IN [1] OR node CONTAINS 'x' RETURN DISTINCT node SKIP 1 LIMIT $n",
 	)
 	f.Add(
-		"CALL degree() YIELD node CALL harmonic() RETURN score % 2, count(DISTINCT node) * 2 ORDER BY sum(-score) DESC; // é",
+		"CALL degree() YIELD node CALL harmonic() RETURN score % 2, " +
+			"count(DISTINCT node) * 2 ORDER BY sum(-score) DESC; // é",
 	)
 	engine := starEngine(f)
 	f.Fuzz(func(t *testing.T, text string) {

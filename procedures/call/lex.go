@@ -61,14 +61,8 @@ func (e *Error) Error() string {
 	}, e.text))
 	start := min(max(0, e.Column-1-before), len(line))
 	shown := string(line[start:min(len(line), e.Column+after)])
-	return fmt.Sprintf(
-		"line %d, column %d: %v\n  %s\n  %s^",
-		e.Line,
-		e.Column,
-		e.Err,
-		shown,
-		strings.Repeat(" ", e.Column-1-start),
-	)
+	return fmt.Sprintf("line %d, column %d: %v\n  %s\n  %s^",
+		e.Line, e.Column, e.Err, shown, strings.Repeat(" ", e.Column-1-start))
 }
 
 func (e *Error) Unwrap() error { return e.Err }
@@ -81,11 +75,8 @@ const maxQueryBytes = 256 << 10
 // lex ends the tokens with an endToken.
 func lex(query string) (tokens []token, err error) {
 	if len(query) > maxQueryBytes {
-		return nil, errorAt(
-			query[:0],
-			0,
-			fmt.Errorf("the query is longer than the limit of %d bytes; pass long lists as parameters", maxQueryBytes),
-		)
+		return nil, errorAt(query[:0], 0,
+			fmt.Errorf("the query is longer than the limit of %d bytes; pass long lists as parameters", maxQueryBytes))
 	}
 	for rest := query; ; {
 		rest = strings.TrimLeftFunc(rest, unicode.IsSpace)

@@ -143,11 +143,8 @@ func comparison(equality bool, holds func(order int) bool) operation {
 	return operation{apply: func(v []value) (value, error) {
 		order, ordered := compare(v[0], v[1])
 		if !ordered && !equality {
-			return null, fmt.Errorf(
-				"a value of type %s cannot be ordered against one of type %s",
-				v[0].Type(),
-				v[1].Type(),
-			)
+			return null, fmt.Errorf("a value of type %s cannot be ordered against one of type %s",
+				v[0].Type(), v[1].Type())
 		}
 		return procedures.Bool(holds(order)), nil
 	}}

@@ -169,11 +169,8 @@ func (j *caller) check(ctx context.Context) error {
 	}
 	if j.unanswered >= j.limits.absence && len(j.others) > 0 {
 		slices.Sort(j.others)
-		return fmt.Errorf(
-			"this is version %s, and the cluster's workers are of another: %s",
-			j.version,
-			strings.Join(j.others, ", "),
-		)
+		return fmt.Errorf("this is version %s, and the cluster's workers are of another: %s",
+			j.version, strings.Join(j.others, ", "))
 	}
 	if j.unanswered >= j.limits.absence {
 		return fmt.Errorf(
@@ -211,11 +208,8 @@ func (j *caller) refill(ctx context.Context) error {
 	}
 	j.refills++
 	if j.refills > mostRefills {
-		return fmt.Errorf(
-			"%s was queued %d times and left no outcome; JetStream may be short of storage",
-			j.describe(lost[0]),
-			mostRefills,
-		)
+		return fmt.Errorf("%s was queued %d times and left no outcome; JetStream may be short of storage",
+			j.describe(lost[0]), mostRefills)
 	}
 	// Workers drop an order whose view they cannot read, so a view that keeps losing orders is replaced.
 	if err := j.putView(ctx, j.view, j.viewData, j.refills == mostRefills/2); err != nil {

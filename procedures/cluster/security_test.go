@@ -76,11 +76,8 @@ func TestCertificates(t *testing.T) {
 	succeeds(t, tryConnect(t.Context(), s.URL(), ours))
 	failsWith(t, tryConnect(t.Context(), s.URL(), theirs), "certificate")
 	failsWith(t, tryConnect(t.Context(), s.URL(), Credentials{CA: ours.CA}), "cannot connect")
-	failsWith(
-		t,
-		tryConnect(t.Context(), s.URL(), Credentials{CA: ours.CA, Cert: theirs.Cert, Key: theirs.Key}),
-		"cannot connect",
-	)
+	failsWith(t, tryConnect(t.Context(), s.URL(), Credentials{CA: ours.CA, Cert: theirs.Cert, Key: theirs.Key}),
+		"cannot connect")
 }
 
 func TestUsersOfAServerOfOnesOwn(t *testing.T) {

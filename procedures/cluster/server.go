@@ -52,7 +52,8 @@ func serverOptions(address string, c Credentials) (*server.Options, error) {
 		return nil, fmt.Errorf("%q is not an address such as 127.0.0.1:4222", address)
 	case c.Creds != "" || c.NKey != "":
 		return nil, errors.New(
-			"the embedded server takes a token or client certificates; for NATS users and keys, run a NATS server of your own",
+			"the embedded server takes a token or client certificates; " +
+				"for NATS users and keys, run a NATS server of your own",
 		)
 	case (c.Cert == "") != (c.Key == ""):
 		return nil, errHalfIdentity

@@ -191,11 +191,8 @@ func TestEmptyGraphGivesNoRows(t *testing.T) {
 
 func TestRowsAndMetaAsJSON(t *testing.T) {
 	f := enginetest.New(t, "10-9:2 9-x:1 x-x:1")
-	_, err := ingest.Commit(
-		t.Context(),
-		f.Store,
-		ingest.Change{Source: "x", Properties: []store.Property{ingest.NodeProperty("Label", "<\u009b>")}},
-	)
+	_, err := ingest.Commit(t.Context(), f.Store,
+		ingest.Change{Source: "x", Properties: []store.Property{ingest.NodeProperty("Label", "<\u009b>")}})
 	f.Must(err)
 	r := f.Call("betweenness normalized=true")
 	r.Meta.Seconds, r.Meta.Work = 0, 0

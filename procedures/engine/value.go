@@ -146,11 +146,8 @@ func Compare(a, b Value) int {
 	case a.kind == NodeType:
 		return store.Compare(store.IRI(a.text), store.IRI(b.text))
 	}
-	return cmp.Or(
-		cmp.Compare(a.whole, b.whole),
-		strings.Compare(a.text, b.text),
-		slices.CompareFunc(a.list, b.list, Compare),
-	)
+	return cmp.Or(cmp.Compare(a.whole, b.whole), strings.Compare(a.text, b.text),
+		slices.CompareFunc(a.list, b.list, Compare))
 }
 
 // tieMargin is a relative difference that rounding to 12 digits cannot hide.

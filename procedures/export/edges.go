@@ -24,7 +24,8 @@ func (x *exporter) flatten() {
 	for i := 1; i < len(x.nodes); i++ {
 		if id := x.nodes[i].id.String(); id == x.nodes[i-1].id.String() {
 			x.warn(
-				"different nodes, such as an IRI and a string, share the id %q and become one; N-Quads keeps them apart",
+				"different nodes, such as an IRI and a string, share the id %q and become one; "+
+					"N-Quads keeps them apart",
 				id,
 			)
 			break
@@ -79,7 +80,8 @@ func (s *survey) isDirected() bool { return s.directed || !s.undirected }
 func (x *exporter) warnIfMixed() {
 	if x.directed && x.undirected {
 		x.warn(
-			"the graph has both directed and undirected edges, which NetworkX and igraph cannot hold; --predicate chooses some",
+			"the graph has both directed and undirected edges, which NetworkX and igraph cannot hold; " +
+				"--predicate chooses some",
 		)
 	}
 }

@@ -241,11 +241,8 @@ func TestResultsBecomeColumns(t *testing.T) {
 	must(procedures.New(s, procedures.Options{}).Call(t.Context(), request))
 	must(ingest.Commit(t.Context(), s, ingest.Change{Source: "c", Target: "d"}))
 	for raw, first := range map[bool]string{false: "'=a", true: "=a"} {
-		files, written, err := exported(
-			t,
-			s,
-			Options{Format: "csv", Table: "nodes", With: []string{"rank", "degree"}, Raw: raw},
-		)
+		files, written, err := exported(t, s,
+			Options{Format: "csv", Table: "nodes", With: []string{"rank", "degree"}, Raw: raw})
 		if want := "id,rank,degree\n" + first + ",0,1\nb,2,2\nc,2,2\nd,0,1\n"; err != nil || files[0] != want ||
 			written.Version != 2 {
 			t.Errorf("got %q at version %d, %v", files, written.Version, err)

@@ -39,13 +39,8 @@ func writeJSON(x *exporter) error {
 		x.put("}")
 		separator = ","
 	}
-	x.put(
-		`{"directed": `,
-		strconv.FormatBool(x.isDirected()),
-		`, "multigraph": `,
-		strconv.FormatBool(x.parallel),
-		", \"graph\": {},\n\"nodes\": [",
-	)
+	x.put(`{"directed": `, strconv.FormatBool(x.isDirected()), `, "multigraph": `,
+		strconv.FormatBool(x.parallel), ", \"graph\": {},\n\"nodes\": [")
 	for _, n := range x.nodes {
 		x.put(separator, "\n", `{"id": `, jsonString(n.id.String()))
 		finish(n.cells)

@@ -56,18 +56,8 @@ func writeGraphML(x *exporter) error {
 	x.put(xml.Header, `<graphml xmlns="http://graphml.graphdrawing.org/xmlns">`, "\n")
 	keys := func(of string, columns []*column) {
 		for _, c := range columns {
-			x.put(
-				`  <key id="`,
-				of[:1],
-				strconv.Itoa(c.place),
-				`" for="`,
-				of,
-				`" attr.name="`,
-				escaped(c.name),
-				`" attr.type="`,
-				c.xmlType(),
-				"\"/>\n",
-			)
+			x.put(`  <key id="`, of[:1], strconv.Itoa(c.place), `" for="`, of,
+				`" attr.name="`, escaped(c.name), `" attr.type="`, c.xmlType(), "\"/>\n")
 		}
 	}
 	finish := func(of string, cells []cell) {
@@ -107,15 +97,8 @@ func writeGEXF(x *exporter) error {
 		x.put(`    <attributes class="`, class, "\" mode=\"static\">\n")
 		for _, c := range columns {
 			if c != builtIn {
-				x.put(
-					`      <attribute id="`,
-					strconv.Itoa(c.place),
-					`" title="`,
-					escaped(c.name),
-					`" type="`,
-					c.xmlType(),
-					"\"/>\n",
-				)
+				x.put(`      <attribute id="`, strconv.Itoa(c.place), `" title="`, escaped(c.name),
+					`" type="`, c.xmlType(), "\"/>\n")
 			}
 		}
 		x.put("    </attributes>\n")
@@ -125,14 +108,8 @@ func writeGEXF(x *exporter) error {
 		opening, closing := "<attvalues>", ""
 		for _, c := range cells {
 			if c.column != builtIn {
-				x.put(
-					opening,
-					`<attvalue for="`,
-					strconv.Itoa(c.column.place),
-					`" value="`,
-					escaped(c.value.String()),
-					`"/>`,
-				)
+				x.put(opening, `<attvalue for="`, strconv.Itoa(c.column.place),
+					`" value="`, escaped(c.value.String()), `"/>`)
 				opening, closing = "", "</attvalues>"
 			}
 		}
@@ -152,15 +129,8 @@ func writeGEXF(x *exporter) error {
 	x.put("    </nodes>\n    <edges>\n")
 	var written, weighted int
 	err := x.eachEdge(func(e edge) {
-		x.put(
-			`      <edge id="`,
-			strconv.Itoa(written),
-			`" source="`,
-			escaped(e.source),
-			`" target="`,
-			escaped(e.target),
-			`"`,
-		)
+		x.put(`      <edge id="`, strconv.Itoa(written), `" source="`, escaped(e.source),
+			`" target="`, escaped(e.target), `"`)
 		written++
 		if e.undirected && x.isDirected() {
 			x.put(` type="undirected"`)

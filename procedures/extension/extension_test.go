@@ -239,14 +239,8 @@ func TestAnotherBackendResumesInANewProcess(t *testing.T) {
 			&got,
 		); err != nil || math.Abs(got[0]-step.second) > 1e-9 ||
 			answer.Meta.Mode != step.mode {
-			t.Errorf(
-				"got %s, %s (%s); want %v, %s",
-				answer.Rows,
-				answer.Meta.Mode,
-				answer.Meta.Reason,
-				step.second,
-				step.mode,
-			)
+			t.Errorf("got %s, %s (%s); want %v, %s",
+				answer.Rows, answer.Meta.Mode, answer.Meta.Reason, step.second, step.mode)
 		}
 		if err := g.Close(); err != nil {
 			t.Fatal(err)

@@ -71,12 +71,8 @@ func Languages() []string {
 // Query answers a query from one version of the graph.
 func (g *Graph) Query(ctx context.Context, q Query) (*Answer, error) {
 	if q.Language == "" || q.Language == "call" {
-		result, err := call.Run(
-			ctx,
-			g.engine,
-			q.Text,
-			call.Options{Parameters: q.Parameters, MaxMemory: q.MaxMemory, Observer: q.Observer},
-		)
+		result, err := call.Run(ctx, g.engine,
+			q.Text, call.Options{Parameters: q.Parameters, MaxMemory: q.MaxMemory, Observer: q.Observer})
 		if err != nil {
 			return nil, err
 		}
@@ -153,12 +149,8 @@ func recoverAs(err *error) {
 
 func checkLength(q Query, limit int) error {
 	if len(q.Text) > limit {
-		return procedures.BadArguments(
-			"the query has %d bytes, and the limit for %s is %d",
-			len(q.Text),
-			q.Language,
-			limit,
-		)
+		return procedures.BadArguments("the query has %d bytes, and the limit for %s is %d",
+			len(q.Text), q.Language, limit)
 	}
 	return nil
 }

@@ -118,13 +118,8 @@ func TestAPictureIsOfOneVersion(t *testing.T) {
 	defer at.Close()
 	must(ingest.Commit(t.Context(), s, ingest.Change{Source: "c", Remove: true}))
 	p := must(
-		Compose(
-			t.Context(),
-			procedures.New(s, procedures.Options{}),
-			at,
-			Request{Procedure: "betweenness"},
-			procedures.Observer{},
-		),
+		Compose(t.Context(), procedures.New(s, procedures.Options{}), at,
+			Request{Procedure: "betweenness"}, procedures.Observer{}),
 	)
 	if got := spell(p); got != "[c6 d6 a0 b0 e0 f0] 7 []" || p.Meta.Version != at.Version() || p.Nodes[0].X == 0 {
 		t.Errorf("got %s at version %d, with %+v", got, p.Meta.Version, p.Nodes[0])

@@ -59,7 +59,8 @@ func TestWindowOverAFileOutOfOrder(t *testing.T) {
 	}
 	steps, err := replay()
 	must(t, err)
-	want := "10 [[1 a 1 ] [2 b 1 ]] []\n20 [[1 a 3 0] [2 b 2 0]] []\n30 [[1 a 2 0] [2 b 2 0]] []\n40 [[1 c 3 2] [2 b 1 0]] [a]"
+	want := "10 [[1 a 1 ] [2 b 1 ]] []\n20 [[1 a 3 0] [2 b 2 0]] []\n30 [[1 a 2 0] [2 b 2 0]] []\n40 " +
+		"[[1 c 3 2] [2 b 1 0]] [a]"
 	if got := strings.Join(steps, "\n"); got != want {
 		t.Errorf("got\n%s\nwant\n%s", got, want)
 	}
@@ -124,15 +125,8 @@ func TestCollegeMessages(t *testing.T) {
 			for _, row := range fresh.Rows {
 				if len(got) != len(fresh.Rows) ||
 					math.Abs(got[row[0].String()]-row[1].Float()) > tolerance*fresh.Rows[0][1].Float() {
-					return fmt.Errorf(
-						"at %v, %s has %v among %d nodes; want %v among %d",
-						step.Until,
-						row[0],
-						got[row[0].String()],
-						len(got),
-						row[1],
-						len(fresh.Rows),
-					)
+					return fmt.Errorf("at %v, %s has %v among %d nodes; want %v among %d",
+						step.Until, row[0], got[row[0].String()], len(got), row[1], len(fresh.Rows))
 				}
 			}
 			modes[step.Result.Meta.Mode]++

@@ -69,11 +69,8 @@ func checkLocal(r *http.Request, needed access) error {
 		host,
 	); !strings.EqualFold(host, "localhost") &&
 		(err != nil || !address.IsLoopback()) {
-		return problem(
-			http.StatusForbidden,
-			"without a token this server answers only to localhost, not to the host %q",
-			host,
-		)
+		return problem(http.StatusForbidden,
+			"without a token this server answers only to localhost, not to the host %q", host)
 	}
 	origin, site := r.Header.Get("Origin"), r.Header.Get("Sec-Fetch-Site")
 	foreign := origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host

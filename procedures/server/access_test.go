@@ -20,13 +20,8 @@ func TestTokens(t *testing.T) {
 	}
 	f.expect(200, "GET /healthz", "")
 	f.expect(200, "POST /v1/procedures/degree", `{"name": "d"}`, write)
-	f.expect(
-		200,
-		"POST /v1/query",
-		`{"lang": "mql", "query": "[{\"<perron:d>\": null}]"}`,
-		read,
-		"Host: graphs.example",
-	)
+	f.expect(200, "POST /v1/query", `{"lang": "mql", "query": "[{\"<perron:d>\": null}]"}`,
+		read, "Host: graphs.example")
 	for _, c := range [][2]string{
 		{"POST /v1/changes", "{}"}, {"POST /v1/load", "a b"}, {"POST /v1/apply", "+ a b"}, {"POST /api/v2/write", "<p> <q> <r> ."},
 		{"POST /api/v2/delete", "<p> <q> <r> ."}, {"POST /api/v2/node/delete", "<a>"},

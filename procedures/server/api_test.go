@@ -15,11 +15,8 @@ import (
 
 func TestCallChangeAndResume(t *testing.T) {
 	f := newFixture(t, Options{})
-	f.has(
-		f.expect(200, "POST /v1/procedures/betweenness?top=1", ""),
-		`{"rows":[{"node":"b","score":2}],"meta":{`,
-		`"mode":"computed"`,
-	)
+	f.has(f.expect(200, "POST /v1/procedures/betweenness?top=1", ""), `{"rows":[{"node":"b","score":2}],"meta":{`,
+		`"mode":"computed"`)
 	f.has(
 		f.expect(
 			200,
@@ -29,40 +26,24 @@ func TestCallChangeAndResume(t *testing.T) {
 		),
 		`"version":2,"nodes":6,"edges":4,"added":1`,
 	)
+	f.has(f.expect(200, "POST /v1/procedures/betweenness?top=1", "{}"),
+		`{"node":"c","score":4,"label":"\u003cC\u003e"}`, `"mode":"resumed"`)
 	f.has(
-		f.expect(200, "POST /v1/procedures/betweenness?top=1", "{}"),
-		`{"node":"c","score":4,"label":"\u003cC\u003e"}`,
-		`"mode":"resumed"`,
-	)
-	f.has(
-		f.expect(
-			200,
-			"POST /v1/query",
-			`{"query": "CALL degree() YIELD score WHERE score = $n RETURN count(*) AS n", "parameters": {"n": 2}}`,
-		),
+		f.expect(200, "POST /v1/query",
+			`{"query": "CALL degree() YIELD score WHERE score = $n RETURN count(*) AS n", "parameters": {"n": 2}}`),
 		`[{"n":3}]`,
 	)
-	f.has(
-		f.expect(200, "POST /v1/query", `{"lang": "graphql", "query": "{ n(id: <c>) { r: <perron:betweenness> } }"}`),
-		`[{"n":{"r":4}}]`,
-		`"mode":"cached"`,
-	)
+	f.has(f.expect(200, "POST /v1/query", `{"lang": "graphql", "query": "{ n(id: <c>) { r: <perron:betweenness> } }"}`),
+		`[{"n":{"r":4}}]`, `"mode":"cached"`)
 
 	f.has(
-		f.expect(
-			422,
-			"POST /v1/changes",
-			`{"remove": [{"source": "a", "target": "b"}, {"source": "a", "target": "d"}]}`,
-		),
+		f.expect(422, "POST /v1/changes",
+			`{"remove": [{"source": "a", "target": "b"}, {"source": "a", "target": "d"}]}`),
 		"there is no edge",
 	)
 	f.has(f.expect(200, "GET /v1/stats", ""), `"version":2,"nodes":6,"edges":4`)
-	f.has(
-		f.expect(200, "GET /metrics", ""),
-		`perron_calls_total{mode="resumed",procedure="betweenness"} 1`,
-		"perron_graph_edges 4",
-		`perron_http_requests_total{method="POST",route="/v1/changes",status="422"} 1`,
-	)
+	f.has(f.expect(200, "GET /metrics", ""), `perron_calls_total{mode="resumed",procedure="betweenness"} 1`,
+		"perron_graph_edges 4", `perron_http_requests_total{method="POST",route="/v1/changes",status="422"} 1`)
 }
 
 func TestWrongRequestsNameTheirCause(t *testing.T) {
@@ -163,12 +144,8 @@ func TestJobs(t *testing.T) {
 			continue
 		}
 		g.open()
-		f.has(
-			f.expect(200, "GET "+path+"?wait=1m", ""),
-			`"state":"done"`,
-			`"result":{"rows":[{"node":"a"}]`,
-			`"total":4`,
-		)
+		f.has(f.expect(200, "GET "+path+"?wait=1m", ""), `"state":"done"`,
+			`"result":{"rows":[{"node":"a"}]`, `"total":4`)
 	}
 	id := decode[wire.Job](f.expect(202, "POST /v1/jobs", `{"query": "CALL distances({source: 'q'})"}`)).ID
 	f.has(f.expect(200, "GET /v1/jobs/"+id+"?wait=1m", ""), `"state":"failed"`, `"status":422`)
@@ -190,14 +167,8 @@ func TestResponsesFitTheOpenAPIDocument(t *testing.T) {
 			var result huma.ValidateResult
 			schema := content["application/json"].Schema
 			schema.PrecomputeMessages()
-			huma.Validate(
-				document.Components.Schemas,
-				schema,
-				huma.NewPathBuffer(nil, 0),
-				huma.ModeReadFromServer,
-				decode[any](body),
-				&result,
-			)
+			huma.Validate(document.Components.Schemas, schema, huma.NewPathBuffer(nil, 0),
+				huma.ModeReadFromServer, decode[any](body), &result)
 			if len(result.Errors) > 0 {
 				t.Errorf("%s: %.500s", c[0], fmt.Sprint(result.Errors))
 			}

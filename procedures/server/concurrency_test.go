@@ -133,12 +133,8 @@ func TestEveryAnswerIsThatOfTheVersionItReports(t *testing.T) {
 				edge := [2]int{from, from + 1 + random.IntN(2)}
 				c := ingest.Change{Remove: present[edge], Source: fmt.Sprint(edge[0]), Target: fmt.Sprint(edge[1])}
 				present[edge] = !c.Remove
-				body := fmt.Sprintf(
-					`{%q: [{"source": %s, "target": %s}]}`,
-					map[bool]string{true: "remove", false: "add"}[c.Remove],
-					c.Source,
-					c.Target,
-				)
+				body := fmt.Sprintf(`{%q: [{"source": %s, "target": %s}]}`,
+					map[bool]string{true: "remove", false: "add"}[c.Remove], c.Source, c.Target)
 				version := decode[store.Summary](f.expect(200, "POST /v1/changes", body)).Version
 				seen := decode[ranking](f.expect(200, "POST /v1/procedures/harmonic", ""))
 				if seen.Meta.Version < version {
@@ -189,24 +185,13 @@ func compare(t *testing.T, seen ranking, fresh *procedures.Result) {
 		want[row[0].String()] = row[1].Float()
 	}
 	if len(seen.Rows) != len(want) {
-		t.Fatalf(
-			"%s at version %d has %d rows, want %d",
-			seen.Meta.Procedure,
-			seen.Meta.Version,
-			len(seen.Rows),
-			len(want),
-		)
+		t.Fatalf("%s at version %d has %d rows, want %d",
+			seen.Meta.Procedure, seen.Meta.Version, len(seen.Rows), len(want))
 	}
 	for _, row := range seen.Rows {
 		if score := want[strings.Trim(row.Node, "<>")]; math.Abs(row.Score-score) > 1e-9 {
-			t.Fatalf(
-				"%s at version %d: %s has %v, want %v",
-				seen.Meta.Procedure,
-				seen.Meta.Version,
-				row.Node,
-				row.Score,
-				score,
-			)
+			t.Fatalf("%s at version %d: %s has %v, want %v",
+				seen.Meta.Procedure, seen.Meta.Version, row.Node, row.Score, score)
 		}
 	}
 }

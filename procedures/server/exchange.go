@@ -106,21 +106,8 @@ func (x *exchange) log(took time.Duration, err error) {
 		level = slog.LevelInfo
 	}
 	if ctx := x.request.Context(); x.opts.Logger.Enabled(ctx, level) {
-		x.opts.Logger.Log(
-			ctx,
-			level,
-			"request",
-			"method",
-			x.request.Method,
-			"path",
-			x.request.URL.Path,
-			"status",
-			x.status,
-			"took",
-			took,
-			"error",
-			err,
-		)
+		x.opts.Logger.Log(ctx, level, "request", "method", x.request.Method, "path", x.request.URL.Path,
+			"status", x.status, "took", took, "error", err)
 	}
 }
 
@@ -129,11 +116,8 @@ func (x *exchange) limited() (context.Context, context.CancelFunc) {
 	return context.WithTimeoutCause(
 		x.request.Context(),
 		x.opts.Timeout,
-		problem(
-			http.StatusGatewayTimeout,
-			"the request took over the limit of %v; a job, from /v1/jobs, has no limit",
-			x.opts.Timeout,
-		),
+		problem(http.StatusGatewayTimeout, "the request took over the limit of %v; a job, from /v1/jobs, has no limit",
+			x.opts.Timeout),
 	)
 }
 

@@ -17,8 +17,9 @@ import (
 var explorerFiles embed.FS
 
 // explorerPolicy lets the page load only its own files, and makes the browser refuse to turn a string into markup.
-const explorerPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
-	"base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
+const explorerPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src " +
+	"'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; " +
+	"trusted-types 'none'"
 
 // explorerTypes are fixed here, since a system's own table may call a script plain text.
 var explorerTypes = map[string]string{

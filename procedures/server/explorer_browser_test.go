@@ -35,7 +35,8 @@ func openPage(f *fixture) *page {
 		chromedp.ExecPath(browser),
 		chromedp.Flag("no-sandbox", os.Geteuid() == 0),
 	}
-	for name := range strings.FieldsSeq("headless disable-gpu disable-quic no-first-run disable-background-networking disable-component-update disable-sync") {
+	for name := range strings.FieldsSeq("headless disable-gpu disable-quic no-first-run " +
+		"disable-background-networking disable-component-update disable-sync") {
 		options = append(options, chromedp.Flag(name, true))
 	}
 	ctx, stopClock := context.WithTimeout(context.WithoutCancel(t.Context()), 3*time.Minute)
@@ -120,11 +121,8 @@ func (p *page) click(selector string) {
 func (p *page) fill(id, value string) {
 	p.t.Helper()
 	p.await(
-		fmt.Sprintf(
-			`(e => (e.value = %s, e.dispatchEvent(new Event("change")), e.value))(document.getElementById(%q))`,
-			must(json.Marshal(value)),
-			id,
-		),
+		fmt.Sprintf(`(e => (e.value = %s, e.dispatchEvent(new Event("change")), e.value))(document.getElementById(%q))`,
+			must(json.Marshal(value)), id),
 		value,
 	)
 }

@@ -157,11 +157,8 @@ func (x *exchange) findJob() (*job, error) {
 	defer x.jobs.mu.Unlock()
 	i := slices.IndexFunc(x.jobs.all, func(j *job) bool { return j.id == x.request.PathValue("id") })
 	if i < 0 {
-		return nil, problem(
-			http.StatusNotFound,
-			"there is no such job; one that has ended is kept for up to %v",
-			jobLifetime,
-		)
+		return nil, problem(http.StatusNotFound, "there is no such job; one that has ended is kept for up to %v",
+			jobLifetime)
 	}
 	return x.jobs.all[i], nil
 }

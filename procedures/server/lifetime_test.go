@@ -22,11 +22,8 @@ func TestCloseAmidRequests(t *testing.T) {
 				w := httptest.NewRecorder()
 				f.ServeHTTP(
 					w,
-					httptest.NewRequest(
-						http.MethodPost,
-						"http://localhost/v1/procedures/degree",
-						strings.NewReader(fmt.Sprintf(`{"seed": %d}`, i)),
-					),
+					httptest.NewRequest(http.MethodPost, "http://localhost/v1/procedures/degree",
+						strings.NewReader(fmt.Sprintf(`{"seed": %d}`, i))),
 				)
 				if w.Code == http.StatusServiceUnavailable {
 					refusals++

@@ -186,9 +186,6 @@ func (n *namedResults) latest(name string) (*edition, error) {
 	if r := n.byName[name]; r != nil {
 		return r.current.Load(), nil
 	}
-	return nil, problem(
-		http.StatusNotFound,
-		"%v",
-		store.Unknown("named result", name, slices.Values(slices.Sorted(maps.Keys(n.byName)))),
-	)
+	return nil, problem(http.StatusNotFound, "%v",
+		store.Unknown("named result", name, slices.Values(slices.Sorted(maps.Keys(n.byName)))))
 }

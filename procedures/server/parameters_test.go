@@ -62,7 +62,8 @@ func TestNoParameterIsDropped(t *testing.T) {
 
 func TestOpenAPIListsEachTypeThatIsSent(t *testing.T) {
 	f, document := newFixture(t, Options{}), openAPI()
-	const protobuf = "Accept: application/vnd.google.protobuf;proto=io.prometheus.client.MetricFamily;encoding=delimited"
+	const protobuf = "Accept: " +
+		"application/vnd.google.protobuf;proto=io.prometheus.client.MetricFamily;encoding=delimited"
 	requests := map[string][][2]string{
 		"/v1/export": {{"?format=csv&table=both", "Accept: */*"}},
 		"/v1/backup": {{"", "Accept: */*"}},

@@ -38,11 +38,8 @@ func problemOf(err error) *wire.Problem {
 		return p
 	}
 	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return problem(
-			http.StatusRequestEntityTooLarge,
-			"the body is over the limit of %s",
-			humanize.IBytes(uint64(tooLarge.Limit)),
-		)
+		return problem(http.StatusRequestEntityTooLarge, "the body is over the limit of %s",
+			humanize.IBytes(uint64(tooLarge.Limit)))
 	}
 	status := http.StatusUnprocessableEntity
 	switch {

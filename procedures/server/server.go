@@ -171,12 +171,8 @@ func (s slots) take() error {
 	case s.taken <- struct{}{}:
 		return nil
 	default:
-		return problem(
-			http.StatusTooManyRequests,
-			"the server is at its limit of %d %s at once; try again shortly",
-			cap(s.taken),
-			s.what,
-		)
+		return problem(http.StatusTooManyRequests, "the server is at its limit of %d %s at once; try again shortly",
+			cap(s.taken), s.what)
 	}
 }
 

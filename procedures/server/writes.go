@@ -168,11 +168,8 @@ func (x *exchange) spoolFiles(sp *spool, body io.Reader) error {
 		case failed != nil:
 			return failed
 		case part.FileName() == "":
-			return problem(
-				http.StatusBadRequest,
-				"the form's field %q is no file; options go in the URL's query",
-				part.FormName(),
-			)
+			return problem(http.StatusBadRequest, "the form's field %q is no file; options go in the URL's query",
+				part.FormName())
 		case len(sp.inputs) == maxFiles:
 			return problem(http.StatusRequestEntityTooLarge, "an upload may have up to %d files", maxFiles)
 		}

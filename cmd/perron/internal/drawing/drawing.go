@@ -86,12 +86,8 @@ type sheet struct {
 func newSheet(p *picture.Picture, opts Options) (*sheet, error) {
 	for _, e := range p.Edges { // A picture may come from a server.
 		if min(e.Source, e.Target) < 0 || max(e.Source, e.Target) >= len(p.Nodes) {
-			return nil, fmt.Errorf(
-				"the picture has an edge from node %d to %d, but only %d nodes",
-				e.Source,
-				e.Target,
-				len(p.Nodes),
-			)
+			return nil, fmt.Errorf("the picture has an edge from node %d to %d, but only %d nodes",
+				e.Source, e.Target, len(p.Nodes))
 		}
 	}
 	left, right, bottom, top := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
