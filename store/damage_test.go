@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 )
@@ -212,17 +213,79 @@ func TestFlippedBitOutsideTheTablesLosesNothing(t *testing.T) {
 	}
 }
 
-func TestDamagedStateInATableIsComputedAgainAndReclaimed(t *testing.T) {
-	dir := t.TempDir()
-	s := openTest(t, dir, Options{})
-	update(t, s, addPath(0, 100))
-	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 1}, stateOf(20)))
-	must(t, s.Close())
-	flip(t, filesIn(t, dir, "*.sst")[0], 10*stateBlockBytes+stateBlockBytes/2, 1)
+func TestDamagedStateInATableIsReplacedAndLeftBehind(t *testing.T) {
+	const blocks = 20
+	source := openTest(t, t.TempDir(), Options{LogLimit: 1}) // So that the state is in the first table.
+	update(t, source, addPath(0, 100))
+	state := stateOf(blocks)[:1]
+	must(t, source.SaveResult(t.Context(), Result{Key: "k", Version: 1}, state))
+	update(t, source, addHeavyPath(100, 6000)) // So that one result's worth of waste calls for no rewrite.
+	must(t, source.Close())
 
-	s = openTest(t, dir, Options{Warn: func(err error) { t.Error(err) }})
-	if r, _, err := s.LoadResult(t.Context(), "k"); r == nil || !errors.Is(err, ErrDamaged) {
-		t.Fatalf("got %v, %v", r, err)
+	for _, block := range []int64{0, blocks / 2, blocks - 1} {
+		for _, repair := range []func(*Store) error{
+			func(s *Store) error { return s.SaveResult(t.Context(), Result{Key: "k", Version: 2}, state) },
+			func(s *Store) error { return s.DropResult(t.Context(), "k") },
+		} {
+			dir := copyOf(t, source.dir)
+			path := filesIn(t, dir, "*.sst")[0]
+			table, err := os.ReadFile(path)
+			must(t, err)
+			start := int64(bytes.Index(table, state[0].Data[:100]))
+			flip(t, path, start+block*stateBlockBytes+stateBlockBytes/2, 1)
+			s := openTest(t, dir, Options{Warn: func(err error) { t.Error(err) }})
+			if r, _, err := s.LoadResult(t.Context(), "k"); r == nil || !errors.Is(err, ErrDamaged) {
+				t.Fatalf("block %d: got %v, %v", block, r, err)
+			}
+			if got := edgesIn(t, s); got != 6000 {
+				t.Errorf("block %d: %d edges", block, got)
+			}
+			must(t, repair(s))
+			closeAndCheck(t, s)
+		}
 	}
-	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 1}, stateOf(20))) // Closing checks the store.
+}
+
+func TestDamagedKeyCostsNoOtherResult(t *testing.T) {
+	source := openTest(t, t.TempDir(), Options{})
+	update(t, source, addHeavyPath(0, 20_000))
+	for _, key := range []string{"first", "second"} {
+		must(t, source.SaveResult(t.Context(), Result{Key: key, History: true}, stateOf(12)))
+	}
+	must(t, source.Close())
+
+	for _, c := range [][2]string{{"first", "second"}, {"second", "first"}} {
+		dir := copyOf(t, source.dir)
+		tables := filesIn(t, dir, "*.sst")
+		newest, err := os.ReadFile(tables[len(tables)-1])
+		must(t, err)
+		flip(t, tables[len(tables)-1], int64(bytes.Index(newest, stateKey(resultKey(prefixState, c[0]), 0, 5))), 4)
+
+		s, err := Open(t.Context(), dir, Options{})
+		must(t, err)
+		_, _ = s.Update(t.Context(), addHeavyPath(20_000, 25_000)) // It would merge that run, and may be refused.
+		must(t, s.Close())
+		s, err = Open(t.Context(), dir, Options{})
+		must(t, err)
+		if _, got, err := s.LoadResult(t.Context(), c[1]); err != nil || !reflect.DeepEqual(got, stateOf(12)) {
+			t.Errorf("with a key of %s damaged, %s gave %v", c[0], c[1], err)
+		}
+		must(t, s.Close())
+	}
+}
+
+func TestJournalThatIsDeletedTakesNoMoreWritesAndIsReplaced(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("an open file cannot be deleted")
+	}
+	s := openTest(t, t.TempDir(), Options{})
+	update(t, s, addPath(0, 3))
+	must(t, os.Remove(filesIn(t, s.dir, "journal")[0]))
+	if _, err := s.Update(t.Context(), addPath(3, 4)); !errors.Is(err, ErrDamaged) {
+		t.Errorf("got %v", err)
+	}
+	must(t, s.Close())
+	if got := edgesIn(t, openTest(t, s.dir, Options{})); got != 3 {
+		t.Errorf("%d edges", got)
+	}
 }

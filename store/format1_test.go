@@ -3,12 +3,14 @@ package store
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/cayleygraph/cayley/graph/refs"
 	"github.com/cayleygraph/quad"
@@ -122,10 +124,51 @@ func TestFormat1IsReadAndThenReplaced(t *testing.T) {
 			wantSameContents(t, s, want)
 			must(t, old.Check(t.Context()))
 			old.Close()
-			if names, err := os.ReadDir(dir); err != nil || len(names) != 2 || names[0].Name() != "CURRENT" {
+			if names, err := os.ReadDir(dir); err != nil || len(names) != 3 || names[0].Name() != "CURRENT" {
 				t.Errorf("the folder holds %v, %v", names, err)
 			}
+			must(t, s.Close())
+			if _, err := badger.OpenManaged(badger.DefaultOptions(dir).WithLogger(nil)); err == nil {
+				t.Fatal("the first release would start an empty store here")
+			}
+			lost := copyOf(t, dir)
+			must(t, os.Remove(filepath.Join(lost, "CURRENT")))
+			wantRefusedOrWhole(t, lost, "CURRENT", want)
 		})
+	}
+}
+
+func TestWritesOfTheFirstReleaseAfterAnUpgradeAreKept(t *testing.T) {
+	dir := t.TempDir()
+	s := openTest(t, dir, Options{})
+	update(t, s, addPath(0, 3))
+	must(t, s.Close())
+	earlier := time.Now().Add(-time.Minute)
+	must(t, os.Chtimes(filepath.Join(dir, "CURRENT"), earlier, earlier))
+	db := openAsFormat1(t, dir)
+	copyAsFormat1(t, db, furnishTables(t))
+	must(t, db.Close())
+
+	var warning error
+	update(t, openTest(t, dir, Options{Warn: func(err error) { warning = err }}), addPath(3, 4))
+	if tables := filesIn(
+		t,
+		dir,
+		"*.sst",
+	); len(tables) == 0 ||
+		!strings.Contains(fmt.Sprint(warning), "earlier Perron") {
+		t.Errorf("the tables are %v, and the warning is %v", tables, warning)
+	}
+}
+
+func TestFormat1WithADamagedLogOrRegistryIsRefused(t *testing.T) {
+	source := furnishTables(t)
+	killed := asKilledFormat1(t, source)
+	for pattern, at := range map[string]int64{"*.mem": 5000, "KEYREGISTRY": 20} {
+		dir := copyOf(t, killed)
+		path := filesIn(t, dir, pattern)[0]
+		flip(t, path, at, 1)
+		wantRefusedOrWhole(t, dir, filepath.Base(path), source)
 	}
 }
 

@@ -19,8 +19,13 @@ const (
 	prefixState  = 'S' // The same hash, section and block number: its state.
 )
 
-// schema lists the keys for copying. Saved state has its hashes in its header.
-var schema = kv.Schema{Prefixes: keyPrefixes(), SelfChecked: prefixState, LiveBytes: liveBytes}
+// schema says how to copy the keys. Saved state is verified by the hashes in its header.
+var schema = kv.Schema{
+	Prefixes:        keyPrefixes(),
+	Replaceable:     prefixState,
+	EachReplaceable: eachStateKey,
+	LiveBytes:       liveBytes,
+}
 
 func keyPrefixes() []byte {
 	prefixes := []byte{keyHead, prefixLog, prefixResult, prefixState}

@@ -11,6 +11,8 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/perron-graph/perron/store/internal/kv"
 )
 
 const (
@@ -108,6 +110,25 @@ func (s *Snapshot) resultHeaders(ctx context.Context) (headers []*resultHeader, 
 		return true, nil
 	})
 	return headers, err
+}
+
+// eachStateKey visits the key of each block of state that a header lists, in order.
+func eachStateKey(ctx context.Context, data *kv.Snapshot, visit func(key []byte) error) error {
+	headers, err := (&Snapshot{data: data}).resultHeaders(ctx) // In the order of the hashes of their keys.
+	if err != nil {
+		return err
+	}
+	for _, h := range headers {
+		prefix := resultKey(prefixState, h.Key)
+		for i, section := range h.Sections {
+			for block := range section.blocks() {
+				if err := cmp.Or(ctx.Err(), visit(stateKey(prefix, i, block))); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
 }
 
 // Results lists what is saved.

@@ -6,10 +6,7 @@ package durable
 import (
 	"errors"
 	"io"
-	"io/fs"
 	"os"
-	"path/filepath"
-	"syscall"
 )
 
 // DraftSuffix ends the name of a file that [Replace] has not finished. A crash may leave one behind.
@@ -45,23 +42,6 @@ func Replace(path string, write func(io.Writer) error) error {
 	}
 	if err != nil {
 		_ = os.Remove(draft) // The next draft would overwrite it.
-	}
-	return err
-}
-
-// SyncPath syncs every folder above one. A process that made some of them may have been killed before it could.
-// A folder that cannot be read or written holds no name of our making, and is passed over.
-func SyncPath(dir string) error {
-	dir, err := filepath.Abs(dir)
-	if err == nil {
-		dir, err = filepath.EvalSymlinks(dir)
-	}
-	for err == nil && dir != filepath.Dir(dir) {
-		dir = filepath.Dir(dir)
-		err = SyncFolder(dir)
-		if errors.Is(err, fs.ErrPermission) || errors.Is(err, syscall.EROFS) {
-			err = nil
-		}
 	}
 	return err
 }

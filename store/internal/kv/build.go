@@ -37,9 +37,7 @@ type blueprint struct {
 func (db *DB) build(ctx context.Context, plan blueprint, fill Filler) (*generation, error) {
 	named := label{number: plan.replaces.number + 1, timestamp: plan.timestamp}
 	dir := generationFolder(db.dir, named.number)
-	if err := os.RemoveAll(dir); err != nil { // An earlier try may have left links to tables in use.
-		return nil, Refused(err)
-	}
+	_ = os.RemoveAll(dir) // What an earlier try has left. If it stays, making the folder fails.
 	if err := requireRoom(db.dir, plan.size); err != nil {
 		return nil, err
 	}

@@ -15,11 +15,13 @@ import (
 
 // A Schema is the little that this package must know of the data.
 type Schema struct {
-	// Prefixes lists the first bytes of all keys, in order.
+	// Prefixes lists the first bytes of all keys, in order. None directly follows Replaceable.
 	Prefixes []byte
-	// SelfChecked is the prefix of the values that their reader verifies, absence included.
-	// Reads within it skip Badger's checksums, so that a damaged value can be replaced.
-	SelfChecked byte
+	// Replaceable is the prefix of values that their owner verifies, and can make again. Damage
+	// there must not stop the rest, so Get returns what it finds, and the next write has it rewritten.
+	Replaceable byte
+	// EachReplaceable visits the keys of those values in order, without reading them.
+	EachReplaceable func(ctx context.Context, s *Snapshot, visit func(key []byte) error) error
 	// LiveBytes returns the sum of the entries' sizes, as the data itself records it.
 	LiveBytes func(*Snapshot) (int64, error)
 }

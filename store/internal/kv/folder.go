@@ -57,6 +57,9 @@ func formatOf(dir string) (int, error) {
 	}
 
 	format1 := slices.Contains(names, badger.ManifestFilename)
+	if format1 && !hasFormat1Manifest(dir) {
+		return 0, missing(filepath.Join(dir, currentName))
+	}
 	foreign := false
 	for _, name := range names {
 		switch {
@@ -110,14 +113,19 @@ func (db *DB) tidy() {
 	}
 	db.mu.Unlock()
 
-	if format1InUse && !db.current.generation.format1 {
-		disownFormat1(db.dir)
-	}
 	removeMatching(db.dir, func(name string) bool {
-		spare := isGeneration(name) && !inUse[name]
-		outdated := isFormat1File(name) && !format1InUse
-		return spare || outdated || name == currentName+durable.DraftSuffix
+		return (isGeneration(name) && !inUse[name]) || name == currentName+durable.DraftSuffix
 	})
+	switch {
+	case db.current.generation.format1:
+	case format1InUse:
+		disownFormat1(db.dir)
+	case format1WasWrittenSince(db.dir):
+		db.opts.Warn(fmt.Errorf("an earlier Perron has written to %s since it got format %d. This one does not see "+
+			"those writes: back them up with that one, and then delete the MANIFEST there", db.dir, Format))
+	default:
+		removeFormat1(db.dir)
+	}
 }
 
 // removeMatching has no error. What it leaves only takes up room, and a later writer tries again.

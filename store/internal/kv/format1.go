@@ -3,6 +3,8 @@ package kv
 import (
 	"context"
 	"errors"
+	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
@@ -45,12 +47,43 @@ func isRecovery(name string) bool { return strings.HasPrefix(name, recoveryPrefi
 
 func isLog(name string) bool { return filepath.Ext(name) == ".mem" }
 
-// disownFormat1 removes the files by which the first release knows a store, so that it will refuse this one.
-func disownFormat1(root string) {
-	for _, name := range []string{lockName, badger.ManifestFilename} {
-		_ = os.Remove(filepath.Join(root, name)) // A later writer tries again.
+// format2Manifest takes the place of an upgraded store's MANIFEST. The first release refuses it, since Badger
+// finds a version of ours there. With no MANIFEST, one that was waiting for the lock would start an empty store.
+const format2Manifest = "Bdgr\x00\x02\x00\x08"
+
+// hasFormat1Manifest is true unless it can tell that there is none.
+func hasFormat1Manifest(root string) bool {
+	data, err := os.ReadFile(filepath.Join(root, badger.ManifestFilename))
+	return !errors.Is(err, fs.ErrNotExist) && string(data) != format2Manifest
+}
+
+// disownFormat1 has no error, since a later writer tries again.
+func disownFormat1(root string) (done bool) {
+	if !hasFormat1Manifest(root) {
+		return true
 	}
-	_ = durable.SyncFolder(root)
+	path := filepath.Join(root, badger.ManifestFilename)
+	return durable.Replace(path, durable.Bytes([]byte(format2Manifest))) == nil && durable.SyncFolder(root) == nil
+}
+
+func removeFormat1(root string) {
+	if disownFormat1(root) {
+		removeMatching(root, func(name string) bool { return isFormat1File(name) && name != badger.ManifestFilename })
+	}
+}
+
+// format1WasWrittenSince reports whether the first release has used the folder since CURRENT was written.
+// It can, if an upgrade was killed before it had disowned the old files.
+func format1WasWrittenSince(root string) bool {
+	current, err := os.Stat(filepath.Join(root, currentName))
+	if err != nil || !hasFormat1Manifest(root) {
+		return false
+	}
+	names, _ := namesIn(root) // If they cannot be listed, they cannot be deleted.
+	return slices.ContainsFunc(names, func(name string) bool {
+		info, err := os.Stat(filepath.Join(root, name))
+		return isFormat1Data(name) && err == nil && info.ModTime().After(current.ModTime())
+	})
 }
 
 func (db *DB) loadFormat1(ctx context.Context) error {
@@ -76,7 +109,13 @@ func (db *DB) loadFormat1(ctx context.Context) error {
 
 func (db *DB) openFormat1(g *generation, listed manifest) (err error) {
 	g.runs, err = openRuns(db.dir, listed.levels)
+	if errors.Is(err, ErrDamaged) && listed.torn {
+		return fmt.Errorf("%w (%w)", cutManifest(db.dir), err)
+	}
 	if err != nil {
+		return err
+	}
+	if err := verifyKeyRegistry(db.dir); err != nil {
 		return err
 	}
 	sizes, err := format1Sizes(db.dir)
@@ -89,10 +128,27 @@ func (db *DB) openFormat1(g *generation, listed manifest) (err error) {
 	}
 	if !clean { // Badger would cut its logs and delete stray tables, so it is given a copy.
 		if err := g.copyForRecovery(db.dir, sizes, listed); err != nil {
-			return err
+			return fmt.Errorf("it has format 1 and was not closed cleanly, so its logs must first be copied: %w", err)
 		}
 	}
 	return g.openBadger()
+}
+
+// verifyKeyRegistry tells damage from a file that cannot be opened, which Badger's error for the whole would not.
+func verifyKeyRegistry(dir string) error {
+	path := filepath.Join(dir, badger.KeyRegistryFileName)
+	data, err := os.ReadFile(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil // It holds nothing that an unencrypted store needs.
+	}
+	if err != nil {
+		return Refused(err)
+	}
+	const randomBytes, greeting = 16, "Hello Badger"
+	if string(data[min(randomBytes, len(data)):]) != greeting {
+		return Damaged("%s is cut short or overwritten; the store opens without it", path)
+	}
+	return nil
 }
 
 // format1Sizes lists the files that hold data.

@@ -1,9 +1,11 @@
 package kv
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"os"
 	"path/filepath"
@@ -29,6 +31,10 @@ func (g *generation) copyForRecovery(root string, sizes map[string]int64, listed
 			return Refused(err)
 		}
 		logs[name] = wholeTransactions(data)
+		// A crash can tear only the last transaction, though its end may have reached the disk.
+		if transactionEnds(data[len(logs[name]):]) > 1 {
+			return Damaged("%s is overwritten: whole transactions follow a bad one", filepath.Join(root, name))
+		}
 		need += int64(len(logs[name]))
 	}
 	removeMatching(root, isRecovery) // Of a process that was killed.
@@ -77,6 +83,21 @@ func wholeTransactions(log []byte) (whole []byte) {
 	return whole
 }
 
+// transactionEnds counts the whole records that end one, wherever they lie.
+func transactionEnds(data []byte) (count int) {
+	const key, bytesBeforeKey = "!badger!txn", 5
+	for at := 0; ; at += len(key) {
+		found := bytes.Index(data[at:], []byte(key))
+		if found < 0 {
+			return count
+		}
+		at += found
+		if at >= bytesBeforeKey && logRecordSize(data[at-bytesBeforeKey:]) > 0 {
+			count++
+		}
+	}
+}
+
 // logRecordSize returns 0 unless data starts with a whole record: two bytes of flags, as varints the lengths
 // of the key and the value and a time of expiry, the key, the value, and the CRC-32C of all that.
 func logRecordSize(data []byte) int {
@@ -97,10 +118,14 @@ func logRecordSize(data []byte) int {
 	return end + crc32.Size
 }
 
+func cutManifest(dir string) error {
+	return Damaged("%s is cut short: it does not list all the tables", filepath.Join(dir, badger.ManifestFilename))
+}
+
 // confirmWhole tells a MANIFEST that has lost its end from one that a crash interrupted.
 // After a crash, all that the stray tables hold is also in the listed ones, or in the logs.
 func (db *DB) confirmWhole(ctx context.Context, g *generation, listed manifest) error {
-	cut := Damaged("%s is cut short: it does not list all the tables", filepath.Join(db.dir, badger.ManifestFilename))
+	cut := cutManifest(db.dir)
 	for _, path := range listed.strays {
 		id, _ := table.ParseFileID(path)
 		t, err := openTable(path, id)
@@ -117,14 +142,9 @@ func (db *DB) confirmWhole(ctx context.Context, g *generation, listed manifest) 
 		}
 	}
 
-	all := db.preview(g)
-	var found int64
-	err := all.each(ctx, 0, func(e Entry) error {
-		found += e.Size()
-		return nil
-	})
-	if err == nil && all.compareSize(found) != nil {
-		return cut
+	err := db.preview(g).copyAll(ctx, func(Entry) error { return nil })
+	if errors.Is(err, ErrDamaged) {
+		return fmt.Errorf("%w (%w)", cut, err)
 	}
 	return err
 }

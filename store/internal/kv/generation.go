@@ -7,10 +7,14 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
+
+	"github.com/perron-graph/perron/store/internal/durable"
 )
 
 // A generation is a Badger database that never changes, with the journal of what came after.
@@ -23,6 +27,9 @@ type generation struct {
 	badger  *badger.DB // Nil if there is nothing to read.
 	readAt  uint64     // Badger's timestamp.
 	journal *journal   // Only the writer uses it.
+
+	// needsRewrite is set by damage that a new generation would leave behind.
+	needsRewrite atomic.Bool
 
 	readers int // Guarded by DB.mu.
 
@@ -87,14 +94,34 @@ func readOnlyOptions(dir string) badger.Options {
 
 // openBadger comes after openRuns, since Badger meets a damaged table with a panic in a goroutine of its own.
 func (g *generation) openBadger() error {
+	if err := g.requireDescriptors(); err != nil {
+		return err
+	}
 	return guard(g.dir, func() error {
 		opened, err := badger.OpenManaged(readOnlyOptions(g.dir))
 		if err != nil {
-			return Refused(fmt.Errorf("opening %s: %w", g.dir, err))
+			return Refused(fmt.Errorf("opening %s: %s", g.dir, strings.ReplaceAll(err.Error(), "\n", "; ")))
 		}
 		g.badger = opened
 		return nil
 	})
+}
+
+// requireDescriptors makes sure that Badger can open each table, and a few files more.
+// If it runs short it leaves some of them mapped, or ends the process.
+func (g *generation) requireDescriptors() error {
+	need := 4
+	for _, r := range g.runs {
+		need += len(r.tables)
+	}
+	for range need {
+		folder, err := durable.OpenFolder(g.dir)
+		if err != nil {
+			return Refused(err)
+		}
+		defer folder.Close()
+	}
+	return nil
 }
 
 // close waits for reads under way, and for another call of close.

@@ -83,6 +83,9 @@ func (j *journal) append(entries []Entry) error {
 	if err := j.settle(); err != nil {
 		return err
 	}
+	if err := j.confirmInPlace(); err != nil {
+		return err
+	}
 	record := j.appendRecord(make([]byte, 0, sizeOf(entries)), entries)
 	j.settled = false
 	if _, err := j.file.WriteAt(record, j.end); err != nil {
@@ -122,6 +125,22 @@ func (j *journal) settle() (err error) {
 	j.settled = true
 	j.writeMark()
 	return nil
+}
+
+// confirmInPlace makes sure that the file being written is still the one that the next process will read.
+func (j *journal) confirmInPlace() error {
+	if j == nil || j.file == nil {
+		return nil
+	}
+	named, err := os.Stat(j.path)
+	if err != nil {
+		return unreadable(j.path, err)
+	}
+	written, err := j.file.Stat()
+	if err == nil && (!os.SameFile(named, written) || written.Size() < j.end) {
+		return Damaged("%s has been replaced or cut short", j.path)
+	}
+	return Refused(err)
 }
 
 // writeMark has no error. The commit stands without it, and the next one marks both.

@@ -2,6 +2,7 @@ package kv
 
 import (
 	"bytes"
+	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -27,15 +28,28 @@ func must(t *testing.T, err error) {
 // A model is what a database should hold. Under sizeKey it records its own size.
 type model map[string][]byte
 
-const sizeKey = "z"
+const (
+	sizeKey      = "z"
+	keysInPrefix = 400
+)
 
-var testSchema = Schema{Prefixes: []byte("abcz"), SelfChecked: 'b', LiveBytes: func(s *Snapshot) (int64, error) {
-	value, err := s.Get([]byte(sizeKey))
-	if value == nil {
-		return 0, err
-	}
-	return int64(binary.BigEndian.Uint64(value)), err
-}}
+var testSchema = Schema{
+	Prefixes:    []byte("abcxz"),
+	Replaceable: 'x',
+	EachReplaceable: func(_ context.Context, _ *Snapshot, visit func([]byte) error) (err error) {
+		for i := range keysInPrefix {
+			err = errors.Join(err, visit(fmt.Appendf(nil, "x%03d", i)))
+		}
+		return err
+	},
+	LiveBytes: func(s *Snapshot) (int64, error) {
+		value, err := s.Get([]byte(sizeKey))
+		if value == nil {
+			return 0, err
+		}
+		return int64(binary.BigEndian.Uint64(value)), err
+	},
+}
 
 func openTest(t *testing.T, dir string) *DB {
 	t.Helper()
@@ -62,7 +76,9 @@ func (m model) commit(t *testing.T, db *DB, changes model) {
 	must(t, db.Commit(t.Context(), changes.entries()))
 }
 
-func randomKey(rng *rand.Rand) string { return fmt.Sprintf("%c%03d", 'a'+rng.IntN(3), rng.IntN(400)) }
+func randomKey(rng *rand.Rand) string {
+	return fmt.Sprintf("%c%03d", "abx"[rng.IntN(3)], rng.IntN(keysInPrefix))
+}
 
 func randomChanges(rng *rand.Rand, count, largest int) model {
 	changes := model{}

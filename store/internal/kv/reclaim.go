@@ -26,13 +26,16 @@ func isWasteful(stored, live int64) bool { return stored > live+live/2+slack }
 // wantsRewrite reports that the journal, or the waste of any kind, has passed a limit.
 func (s *Snapshot) wantsRewrite(limit int64) bool {
 	g := s.generation
+	if g.needsRewrite.Load() {
+		return true
+	}
 	live, err := s.schema.LiveBytes(s)
 	return g.journal.end > limit || (err == nil && isWasteful(g.tableBytes()+g.journal.end-limit, live))
 }
 
 // runsToKeep returns the oldest runs, which are too large to merge with the overlay.
 func (s *Snapshot) runsToKeep() []run {
-	if s.generation.format1 {
+	if s.generation.format1 || s.generation.needsRewrite.Load() {
 		return nil
 	}
 	kept := s.generation.runs
@@ -54,23 +57,19 @@ func (db *DB) merge(ctx context.Context, from *Snapshot, kept []run) (*generatio
 	if len(kept) > 0 {
 		plan.size = min(live, from.generation.tableBytes()-bytesIn(kept)+from.recent.size())
 		return db.build(ctx, plan, func(add func(Entry) error) error {
-			return from.each(ctx, kept[0].version()+2, add)
+			return from.copyNewer(ctx, kept[0].version()+2, add)
 		})
 	}
 
 	return db.build(ctx, plan, func(add func(Entry) error) error {
 		var copied int64
-		err := from.each(ctx, 0, func(e Entry) error {
+		return from.copyAll(ctx, func(e Entry) error {
 			copied += e.Size()
 			if from.generation.format1 {
 				db.opts.Progress(float64(copied) / float64(max(live, copied)))
 			}
 			return add(e)
 		})
-		if err != nil {
-			return err
-		}
-		return from.compareSize(copied)
 	})
 }
 
@@ -144,6 +143,10 @@ func (db *DB) reclaimInBackground(committed int64) {
 }
 
 func (db *DB) reclaimAtClose() {
+	g := db.current.generation
+	if g.journal.confirmInPlace() != nil {
+		g.needsRewrite.Store(true) // Its commits are now only in memory.
+	}
 	db.startRewrite(closingJournalLimit)
 	db.finishRewrite()
 }

@@ -52,10 +52,6 @@ func (s *Snapshot) use(read func() error) error {
 	return guard(g.dir, read)
 }
 
-func (s *Snapshot) isSelfChecked(prefix []byte) bool {
-	return len(prefix) > 0 && prefix[0] == s.schema.SelfChecked
-}
-
 // Get returns nil if the key is missing.
 func (s *Snapshot) Get(key []byte) (value []byte, err error) {
 	err = s.use(func() error {
@@ -63,10 +59,11 @@ func (s *Snapshot) Get(key []byte) (value []byte, err error) {
 			value = e.Value
 			return nil
 		}
-		if !s.isSelfChecked(key) {
-			if err := s.generation.verifyKey(key); err != nil {
-				return err
+		if damage := s.generation.verifyKey(key); damage != nil {
+			if key[0] != s.schema.Replaceable {
+				return damage
 			}
+			s.generation.needsRewrite.Store(true)
 		}
 		value, err = s.generation.get(key)
 		return err
@@ -93,9 +90,6 @@ func (s *Snapshot) fetch(in scope, limit int) (entries []Entry, err error) {
 	}
 	err = s.use(func() error {
 		entries, err = s.mergeEntries(in, limit)
-		if s.isSelfChecked(in.prefix) {
-			return err
-		}
 		var last []byte
 		if err == nil && len(entries) == limit {
 			last = entries[limit-1].Key
@@ -170,27 +164,4 @@ func (s *Snapshot) walk(ctx context.Context, in scope, visit Visitor) error {
 		}
 		in.from = keyAfter(entries[limit-1].Key)
 	}
-}
-
-// each passes add every entry, or with since as in a scope, every newer one.
-// It goes prefix by prefix, so that damage among the self-checked values does not stop it.
-func (s *Snapshot) each(ctx context.Context, since uint64, add func(Entry) error) error {
-	for _, prefix := range s.schema.Prefixes {
-		err := s.walk(ctx, scope{prefix: []byte{prefix}, since: since}, func(e Entry) (bool, error) {
-			return true, add(e)
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// compareSize makes sure that no entry has gone missing, given the size of those that were found.
-func (s *Snapshot) compareSize(found int64) error {
-	recorded, err := s.schema.LiveBytes(s)
-	if err == nil && found != recorded {
-		return Damaged("the store should hold %d bytes, and %d were found", recorded, found)
-	}
-	return err
 }

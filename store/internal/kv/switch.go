@@ -64,11 +64,17 @@ func (db *DB) prepareToSwitch(ctx context.Context) error {
 // switchTo makes a generation the current one, with the commits that came after its tables.
 // It takes charge of the generation, whatever happens. The caller holds db.writing.
 func (db *DB) switchTo(next *generation, commits [][]Entry) error {
-	if err := db.seal(next, commits); err != nil {
+	root, err := durable.OpenFolder(db.dir) // Now, so that nothing can run out after the rename.
+	if err != nil {
+		next.discard()
+		return Refused(err)
+	}
+	defer root.Close()
+	if err := next.seal(root, commits); err != nil {
 		next.discard()
 		return err
 	}
-	err := durable.Replace(filepath.Join(db.dir, currentName), durable.Bytes(next.encode()))
+	err = durable.Replace(filepath.Join(db.dir, currentName), durable.Bytes(next.encode()))
 	if err != nil {
 		return db.abandon(next, err)
 	}
@@ -76,7 +82,7 @@ func (db *DB) switchTo(next *generation, commits [][]Entry) error {
 	old := db.Snapshot() // So that it is not closed before it is retired.
 	defer old.Close()
 	db.adopt(revision{next, newOverlay().with(commits...), next.timestamp + uint64(len(commits))})
-	if err := durable.SyncFolder(db.dir); err != nil {
+	if err := root.Sync(); err != nil {
 		db.prepared = false // Either generation may be the one that survives, so both stay until a sync works.
 		return uncertainError{err}
 	}
@@ -85,7 +91,7 @@ func (db *DB) switchTo(next *generation, commits [][]Entry) error {
 }
 
 // seal gives a generation its journal, and syncs the names in its folder and that of the folder.
-func (db *DB) seal(g *generation, commits [][]Entry) (err error) {
+func (g *generation) seal(root durable.Folder, commits [][]Entry) (err error) {
 	g.journal, err = createJournal(g.dir, g.number, commits)
 	if err != nil {
 		return err
@@ -93,7 +99,7 @@ func (db *DB) seal(g *generation, commits [][]Entry) (err error) {
 	if err := durable.SyncFolder(g.dir); err != nil {
 		return Refused(err)
 	}
-	return Refused(durable.SyncFolder(db.dir))
+	return Refused(root.Sync())
 }
 
 // abandon follows a failure to replace CURRENT. A rename can report an error and still take effect, as over NFS.
@@ -116,7 +122,7 @@ func (db *DB) retire(g *generation) {
 		return
 	case g.format1:
 		disownFormat1(db.dir)
-		remove = func() { removeMatching(db.dir, isFormat1File) }
+		remove = func() { removeFormat1(db.dir) }
 	}
 	g.life.Lock()
 	defer g.life.Unlock()
