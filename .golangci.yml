@@ -41,9 +41,12 @@ linters:
         store:
           files: ["**/store/**"]
           list-mode: lax
-          allow: [github.com/perron-graph/perron/algorithms/graph, github.com/perron-graph/perron/store]
+          allow:
+            - github.com/perron-graph/perron/algorithms/graph
+            - github.com/perron-graph/perron/algorithms/suggest
+            - github.com/perron-graph/perron/store
           deny:
-            - { pkg: github.com/perron-graph/perron/, desc: the store imports only algorithms/graph }
+            - { pkg: github.com/perron-graph/perron/, desc: the store imports no kernel }
         ingest:
           files: ["**/ingest/**", "!$test"]
           list-mode: lax

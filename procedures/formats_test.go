@@ -29,9 +29,7 @@ const ringNodes = 600 // Enough for several blocks.
 // Each fixture holds a ring with weights, and a value of each kind. After
 // its results were saved, the ring gained a leaf, and the log has that change.
 var format1Values = []quad.Value{
-	quad.String(
-		"text",
-	),
+	quad.String("text"),
 	quad.TypedString{Value: "P1D", Type: "urn:duration"},
 	quad.LangString{Value: "été", Lang: "fr"},
 	quad.Int(-7),
@@ -142,7 +140,9 @@ func (s oldStore) sameAs(today oldStore, edges int) {
 		}
 	}
 	for _, c := range []struct{ call, afresh string }{
-		{"pagerank weight=weight tolerance=1e-10", " fresh=true"}, {"wcc", " fresh=true"}, {"temporal_pagerank name=history tick=5", ""},
+		{"pagerank weight=weight tolerance=1e-10", " fresh=true"},
+		{"wcc", " fresh=true"},
+		{"temporal_pagerank name=history tick=5", ""},
 	} {
 		got, want := s.call(c.call+" save=false"), today.call(c.call+c.afresh+" save=false")
 		if got.Meta.Mode != procedures.Resumed || len(got.Rows) != ringNodes+2 {

@@ -37,7 +37,8 @@ func (s *Snapshot) Backup(ctx context.Context, w io.Writer) error {
 	if err != nil {
 		return err
 	}
-	sum, meter := sha256.New(), s.store.meter("backup", s.head.Bytes)
+	sum := sha256.New()
+	meter := s.store.meter("backup", s.head.Bytes)
 	out := bufio.NewWriterSize(io.MultiWriter(w, sum), 1<<16)
 	part := binary.AppendUvarint(binary.AppendUvarint([]byte(backupMagic), backupFormat), s.timestamp)
 	_, _ = out.Write(appendSized(part, encodedHead)) // The writer keeps its first error.

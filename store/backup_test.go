@@ -37,11 +37,9 @@ func TestBackupIsOfOneMomentWhileOthersWrite(t *testing.T) {
 	want := contentsOf(t, s)
 	var backup bytes.Buffer
 	must(t, s.Backup(t.Context(), writerFunc(func(data []byte) (int, error) {
-		update(
-			t,
-			s,
-			func(tx *Tx) error { return errors.Join(tx.Replace(IRI("edge")), addPath(0, backup.Len()/100)(tx)) },
-		)
+		update(t, s, func(tx *Tx) error {
+			return errors.Join(tx.Replace(IRI("edge")), addPath(0, backup.Len()/100)(tx))
+		})
 		must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: s.current.head.Version}, stateOf(1)))
 		return backup.Write(data)
 	})))
@@ -115,12 +113,8 @@ func TestRestoreRefusesAStoreInUse(t *testing.T) {
 	update(t, withGraph, addPath(0, 2))
 	must(t, withResult.SaveResult(t.Context(), Result{Key: "k"}, stateOf(1)))
 	for _, s := range []*Store{withGraph, withResult} {
-		if _, err := Restore(
-			t.Context(),
-			s,
-			bytes.NewReader(backupOf(t, withGraph)),
-		); err == nil ||
-			!strings.Contains(err.Error(), "not empty") {
+		_, err := Restore(t.Context(), s, bytes.NewReader(backupOf(t, withGraph)))
+		if err == nil || !strings.Contains(err.Error(), "not empty") {
 			t.Errorf("got %v", err)
 		}
 	}
@@ -128,13 +122,8 @@ func TestRestoreRefusesAStoreInUse(t *testing.T) {
 
 func TestBackupReportsDamageAndAFailedWrite(t *testing.T) {
 	s := furnish(t, openTest(t, t.TempDir(), Options{}))
-	if err := s.Backup(
-		t.Context(),
-		writerFunc(func([]byte) (int, error) { return 0, io.ErrClosedPipe }),
-	); !errors.Is(
-		err,
-		io.ErrClosedPipe,
-	) {
+	err := s.Backup(t.Context(), writerFunc(func([]byte) (int, error) { return 0, io.ErrClosedPipe }))
+	if !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("got %v", err)
 	}
 	var backup bytes.Buffer

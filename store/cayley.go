@@ -232,9 +232,11 @@ func (tx *Tx) applyDelta(d graph.Delta, ignore graph.IgnoreOpts) error {
 	switch d.Action {
 	case graph.Add:
 		if !ignore.IgnoreDup {
-			if exists, err := tx.Has(q); err != nil {
+			exists, err := tx.Has(q)
+			if err != nil {
 				return err
-			} else if exists {
+			}
+			if exists {
 				return graph.ErrQuadExists
 			}
 		}

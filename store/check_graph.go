@@ -25,13 +25,15 @@ func (t *tally) add(k key) {
 
 // known returns nil for an id that the dictionary lacks.
 func (c *checker) known(of id) *checkedTerm {
-	if serial := int(
-		of >> classBits,
-	); serial < len(c.slots) && c.slots[serial] != 0 &&
-		c.terms[c.slots[serial]-1].id == of {
-		return &c.terms[c.slots[serial]-1]
+	serial := int(of >> classBits)
+	if serial >= len(c.slots) || c.slots[serial] == 0 {
+		return nil
 	}
-	return nil
+	t := &c.terms[c.slots[serial]-1]
+	if t.id != of {
+		return nil
+	}
+	return t
 }
 
 // name does its best for a message.
@@ -108,7 +110,8 @@ func (c *checker) readPredicates() error {
 func (c *checker) checkQuads() error {
 	var all, labelled tally
 	var edges int64
-	codec, properties := newPropertyCodec(), []Property(nil)
+	codec := newPropertyCodec()
+	properties := []Property(nil)
 	err := c.records(byPredicate, func(r record) {
 		q := r.key
 		all.add(q)
@@ -164,7 +167,8 @@ func (c *checker) checkQuads() error {
 }
 
 func (c *checker) countUses(q key) {
-	isEdge, isMarker := q.isEdge(), q[atPredicate] == c.marker && q[atLabel] != 0
+	isEdge := q.isEdge()
+	isMarker := q[atPredicate] == c.marker && q[atLabel] != 0
 	for part, of := range q {
 		t := c.known(of)
 		if t == nil {

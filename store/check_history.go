@@ -62,7 +62,9 @@ func (c quadChange) leaves(exists bool, properties []byte) bool {
 
 func (c *checker) checkResults() error {
 	faultsBefore := len(c.faults)
-	needed, blocks, names := uint64(noneNeeded), int64(0), map[string]bool{}
+	needed := uint64(noneNeeded)
+	blocks := int64(0)
+	names := map[string]bool{}
 	err := c.entries([]byte{prefixResult}, func(e entry) error {
 		h, err := unmarshal[resultHeader](e.Value)
 		if err != nil || !bytes.Equal(e.Key, resultKey(prefixResult, h.Key)) {

@@ -53,13 +53,9 @@ func (v vandal) road() key {
 func (v vandal) set(in table, k key, value []byte) {
 	must(
 		v.t,
-		v.update(
-			v.t.Context(),
-			v.out,
-			in,
-			[]edit{{key: k}},
-			func([]edit, []byte, bool) ([]byte, bool, error) { return value, true, nil },
-		),
+		v.update(v.t.Context(), v.out, in, []edit{{key: k}}, func([]edit, []byte, bool) ([]byte, bool, error) {
+			return value, true, nil
+		}),
 	)
 }
 
@@ -101,11 +97,16 @@ func TestCheckNamesEachFault(t *testing.T) {
 		"changes in the log is":   func(v vandal) { v.next.LogQuads++ },
 		"belongs to nothing":      func(v vandal) { v.out.set([]byte("zebra"), []byte{1}) },
 		"checksum, in the object": func(v vandal) { v.out.set(byObject.blockKey(lastKey), []byte("rubbish")) },
-		"subject index is out of": func(v vandal) { v.out.set(bySubject.blockKey(key{5}), encodeBlock([]record{{key: key{9}}})) },
+		"subject index is out of": func(v vandal) {
+			v.out.set(bySubject.blockKey(key{5}), encodeBlock([]record{{key: key{9}}}))
+		},
 
 		"the subject index, of": func(v vandal) { v.drop(bySubject, key{v.id("3"), v.id("edge"), v.id("4")}) },
 		"the object index, of 1202 entries, does not match the 1202": func(v vandal) {
-			moved := []edit{{key: key{v.id("4"), v.id("edge"), v.id("3")}, action: drop}, {key: key{v.id("4"), v.id("edge"), v.id("2")}}}
+			moved := []edit{
+				{key: key{v.id("4"), v.id("edge"), v.id("3")}, action: drop},
+				{key: key{v.id("4"), v.id("edge"), v.id("2")}},
+			}
 			must(t, v.update(t.Context(), v.out, byObject, moved, asAsked))
 		},
 		"the label index, of":        func(v vandal) { v.set(byLabel, key{4, 4, 4, 4}, nil) },
@@ -117,34 +118,54 @@ func TestCheckNamesEachFault(t *testing.T) {
 			v.set(termNames, key{v.next.Serial << classBits}, IRI("5").appendTo(nil))
 			v.set(termHashes, key{uint32(IRI("5").hash()), v.next.Serial << classBits}, nil)
 		},
-		`the uses of "5" are counted wrongly`: func(v vandal) { v.set(termUses, key{v.id("5")}, usage{0, 1, 1, 0, 1}.encode()) },
-		"but the uses of only":                func(v vandal) { v.drop(termUses, key{v.id("5")}) },
+		`the uses of "5" are counted wrongly`: func(v vandal) {
+			v.set(termUses, key{v.id("5")}, usage{0, 1, 1, 0, 1}.encode())
+		},
+		"but the uses of only": func(v vandal) { v.drop(termUses, key{v.id("5")}) },
 
-		`edges in predicate "road" is 2`:   func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Edges++ }) },
-		"is not marked as having them":     func(v vandal) { v.editRoad(func(p *predicateInfo) { p.ForEdges = false }) },
-		"its predicate does not list":      func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Properties = nil }) },
-		"whose record does not say so":     func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Changed, p.Redirected = 1, 1 }) },
-		"at a version that has not come":   func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Changed = 9 }) },
-		`"road" has quads but no record`:   func(v vandal) { v.drop(predicates, key{v.id("road")}) },
-		"stored the wrong way round":       func(v vandal) { v.set(byPredicate, key{v.id("road"), v.id("9"), v.id("2")}, nil) },
+		`edges in predicate "road" is 2`: func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Edges++ }) },
+		"is not marked as having them": func(v vandal) {
+			v.editRoad(func(p *predicateInfo) { p.ForEdges = false })
+		},
+		"its predicate does not list": func(v vandal) {
+			v.editRoad(func(p *predicateInfo) { p.Properties = nil })
+		},
+		"whose record does not say so": func(v vandal) {
+			v.editRoad(func(p *predicateInfo) { p.Changed, p.Redirected = 1, 1 })
+		},
+		"at a version that has not come": func(v vandal) { v.editRoad(func(p *predicateInfo) { p.Changed = 9 }) },
+		`"road" has quads but no record`: func(v vandal) { v.drop(predicates, key{v.id("road")}) },
+		"stored the wrong way round": func(v vandal) {
+			v.set(byPredicate, key{v.id("road"), v.id("9"), v.id("2")}, nil)
+		},
 		`"1" "road" "2" cannot be read`:    func(v vandal) { v.set(byPredicate, v.road(), []byte{0xc1}) },
 		`disagree about the quad "1" "roa`: func(v vandal) { v.set(byPredicate, v.road(), nil) },
 		`disagree about the quad "3" "edg`: func(v vandal) { v.log(2, quadChange{quad: v.quad("3", "4"), had: true}) },
 		"does not start from where":        func(v vandal) { v.log(2, quadChange{quad: v.quad("3", "4"), has: true}) },
-		"the log holds version 3":          func(v vandal) { v.log(3, quadChange{quad: v.quad("3", "4"), had: true, has: true}) },
-		"uses a term that the dictionary":  func(v vandal) { v.log(2, quadChange{quad: key{v.id("edge"), 1 << 20, 4}, had: true}) },
-		"in the log of version 2":          func(v vandal) { v.out.set(logKey(2, 0), []byte("rubbish")) },
+		"the log holds version 3": func(v vandal) {
+			v.log(3, quadChange{quad: v.quad("3", "4"), had: true, has: true})
+		},
+		"uses a term that the dictionary": func(v vandal) {
+			v.log(2, quadChange{quad: key{v.id("edge"), 1 << 20, 4}, had: true})
+		},
+		"in the log of version 2": func(v vandal) { v.out.set(logKey(2, 0), []byte("rubbish")) },
 
-		"the log is not being kept":          func(v vandal) { v.next.LogNeeded = 2 },
-		`checksum, in the saved result "k"`:  func(v vandal) { v.out.set(stateKey(state, 0, 1), []byte{0xc4, 1, 0}) },
-		`block 0 of saved section "note"`:    func(v vandal) { v.out.delete(stateKey(state, 1, 0)) },
-		"1 blocks of saved state belong to":  func(v vandal) { v.out.set(stateKey(state, 0, 2), []byte{0xc4, 1, 0}) },
-		"the header of a saved result":       func(v vandal) { v.out.set(resultKey(prefixResult, "k"), []byte("rubbish")) },
+		"the log is not being kept":         func(v vandal) { v.next.LogNeeded = 2 },
+		`checksum, in the saved result "k"`: func(v vandal) { v.out.set(stateKey(state, 0, 1), []byte{0xc4, 1, 0}) },
+		`block 0 of saved section "note"`:   func(v vandal) { v.out.delete(stateKey(state, 1, 0)) },
+		"1 blocks of saved state belong to": func(v vandal) { v.out.set(stateKey(state, 0, 2), []byte{0xc4, 1, 0}) },
+		"the header of a saved result": func(v vandal) {
+			v.out.set(resultKey(prefixResult, "k"), []byte("rubbish"))
+		},
 		`"other" is for version 3`:           func(v vandal) { v.editResult(func(h *resultHeader) { h.Version = 3 }) },
 		`"other" is from a write that has n`: func(v vandal) { v.editResult(func(h *resultHeader) { h.Serial = 99 }) },
 		`bytes in the saved result "other"`:  func(v vandal) { v.editResult(func(h *resultHeader) { h.Bytes++ }) },
-		`"note" has 3 bytes, not 4`:          func(v vandal) { v.editResult(func(h *resultHeader) { h.Sections[1].Size++ }) },
-		`results have the name "rank"`:       func(v vandal) { v.editResult(func(h *resultHeader) { h.Names = []Name{{Name: "rank"}} }) },
+		`"note" has 3 bytes, not 4`: func(v vandal) {
+			v.editResult(func(h *resultHeader) { h.Sections[1].Size++ })
+		},
+		`results have the name "rank"`: func(v vandal) {
+			v.editResult(func(h *resultHeader) { h.Names = []Name{{Name: "rank"}} })
+		},
 	} {
 		s, err := OpenInMemory(t.Context())
 		must(t, err)

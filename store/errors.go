@@ -5,6 +5,7 @@ import (
 	"iter"
 	"strings"
 
+	"github.com/perron-graph/perron/algorithms/suggest"
 	"github.com/perron-graph/perron/store/internal/kv"
 )
 
@@ -50,22 +51,18 @@ const maxListed = 20
 // Unknown returns an [*UnknownError], choosing among the valid names.
 func Unknown(kind, name string, valid iter.Seq[string]) error {
 	e := &UnknownError{Kind: kind, Name: name}
-	wanted := []rune(strings.ToLower(name))
-	best, count := 2+len(wanted)/3, 0 // Further off than this, a guess would mislead.
-	for candidate := range valid {
-		count++
-		if count <= maxListed {
-			e.Known = append(e.Known, candidate)
-		}
-		other := []rune(strings.ToLower(candidate))
-		if max(len(other)-len(wanted), len(wanted)-len(other)) >= best || len(wanted) > 256 {
-			continue
-		}
-		if d := editDistance(wanted, other); d < best && d < max(len(wanted), len(other)) {
-			best, e.Nearest = d, candidate
+	noted := func(yield func(string) bool) {
+		for candidate := range valid {
+			if len(e.Known) <= maxListed {
+				e.Known = append(e.Known, candidate)
+			}
+			if !yield(candidate) {
+				return
+			}
 		}
 	}
-	if count > maxListed {
+	e.Nearest = suggest.Nearest(name, noted)
+	if len(e.Known) > maxListed {
 		e.Known = nil
 	}
 	return e
@@ -80,27 +77,4 @@ func (e *UnknownError) Error() string {
 		return fmt.Sprintf("%s; choose from %s", message, strings.Join(e.Known, ", "))
 	}
 	return message
-}
-
-// editDistance counts insertions, deletions, replacements and swaps of neighbours.
-func editDistance(a, b []rune) int {
-	twoBack, previous, row := make([]int, len(b)+1), make([]int, len(b)+1), make([]int, len(b)+1)
-	for j := range row {
-		row[j] = j
-	}
-	for i := range a {
-		twoBack, previous, row = previous, row, twoBack
-		row[0] = i + 1
-		for j := range b {
-			replace := previous[j]
-			if a[i] != b[j] {
-				replace++
-			}
-			row[j+1] = min(replace, previous[j+1]+1, row[j]+1)
-			if i > 0 && j > 0 && a[i] == b[j-1] && a[i-1] == b[j] {
-				row[j+1] = min(row[j+1], twoBack[j-1]+1)
-			}
-		}
-	}
-	return row[len(b)]
 }

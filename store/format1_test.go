@@ -151,12 +151,8 @@ func TestWritesOfTheFirstReleaseAfterAnUpgradeAreKept(t *testing.T) {
 
 	var warning error
 	update(t, openTest(t, dir, Options{Warn: func(err error) { warning = err }}), addPath(3, 4))
-	if tables := filesIn(
-		t,
-		dir,
-		"*.sst",
-	); len(tables) == 0 ||
-		!strings.Contains(fmt.Sprint(warning), "earlier Perron") {
+	tables := filesIn(t, dir, "*.sst")
+	if len(tables) == 0 || !strings.Contains(fmt.Sprint(warning), "earlier Perron") {
 		t.Errorf("the tables are %v, and the warning is %v", tables, warning)
 	}
 }

@@ -72,7 +72,9 @@ func newLogWriter(from *Snapshot, version uint64) *logWriter {
 	if from.head.LogNeeded == noneNeeded {
 		w.room = min(w.room, recentQuads)
 	}
-	w.packer.flush = func(records []record) { w.blocks.set(logKey(version, len(w.blocks.entries)), encodeBlock(records)) }
+	w.packer.flush = func(records []record) {
+		w.blocks.set(logKey(version, len(w.blocks.entries)), encodeBlock(records))
+	}
 	return w
 }
 

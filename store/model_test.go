@@ -42,10 +42,9 @@ func (m model) mutate(t *testing.T, rng *rand.Rand, tx *Tx, nodes int) {
 		must(t, tx.Declare(IRI(e.from), q.Predicate))
 	default:
 		before := len(m.weights) + len(m.declared)
-		maps.DeleteFunc(
-			m.weights,
-			func(other modelEdge, _ int64) bool { return other.from == e.from || other.to == e.from },
-		)
+		maps.DeleteFunc(m.weights, func(other modelEdge, _ int64) bool {
+			return other.from == e.from || other.to == e.from
+		})
 		maps.DeleteFunc(m.declared, func(d [2]string, _ bool) bool { return d[1] == e.from })
 		if err := tx.RemoveNode(IRI(e.from)); (err == nil) != (len(m.weights)+len(m.declared) < before) {
 			t.Fatalf("removing node %s: %v", e.from, err)

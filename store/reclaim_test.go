@@ -129,11 +129,9 @@ func TestSweepKeepsTheTermsOfTheLog(t *testing.T) {
 	const step = 100
 	var before *View
 	for i := range 60 {
-		update(
-			t,
-			s,
-			func(tx *Tx) error { return errors.Join(tx.Replace(IRI("edge")), addPath(i*step, (i+1)*step)(tx)) },
-		)
+		update(t, s, func(tx *Tx) error {
+			return errors.Join(tx.Replace(IRI("edge")), addPath(i*step, (i+1)*step)(tx))
+		})
 		must(t, s.Check(t.Context()))
 		snapshot := snapshotOf(t, s)
 		view, err := snapshot.View(t.Context(), Selection{})

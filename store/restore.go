@@ -134,7 +134,8 @@ func (r *backupReader) readHead() (next revision, err error) {
 		return next, fmt.Errorf("the backup has format %d, and this Perron reads up to %d; upgrade Perron",
 			format, backupFormat)
 	}
-	next.timestamp, next.cache = r.uvarint(), new(blockCache)
+	next.timestamp = r.uvarint()
+	next.cache = new(blockCache)
 	encoded := r.sized()
 	if r.err != nil {
 		return next, r.err

@@ -178,7 +178,9 @@ func (s *Store) LoadResult(ctx context.Context, key string) (*Result, []Section,
 
 // readSection visits a section's blocks in order. The bytes are reused.
 func (s *Snapshot) readSection(ctx context.Context, h *resultHeader, section int, visit func([]byte)) error {
-	header, prefix, size := h.Sections[section], resultKey(prefixState, h.Key), 0
+	header := h.Sections[section]
+	prefix := resultKey(prefixState, h.Key)
+	size := 0
 	var part []byte
 	for block := range header.blocks() {
 		encoded, err := s.data.Get(stateKey(prefix, section, block))

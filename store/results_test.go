@@ -85,11 +85,8 @@ func TestSlowSaverLosesNothing(t *testing.T) {
 	s := openTest(t, t.TempDir(), Options{})
 	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 5}, stateOf(1)))
 	must(t, s.SaveResult(t.Context(), Result{Key: "k", Version: 4, Names: []Name{{Name: "rank"}}}, stateOf(2)))
-	if r, state, err := s.LoadResult(
-		t.Context(),
-		"k",
-	); err != nil || r.Version != 5 || !r.Named("rank") ||
-		!reflect.DeepEqual(state, stateOf(1)) {
+	r, state, err := s.LoadResult(t.Context(), "k")
+	if err != nil || r.Version != 5 || !r.Named("rank") || !reflect.DeepEqual(state, stateOf(1)) {
 		t.Errorf("got %+v, %v", r, err)
 	}
 	must(t, s.SaveResult(t.Context(), Result{Key: "h", History: true}, stateOf(1)))

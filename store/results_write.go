@@ -143,19 +143,19 @@ func (e *resultEditor) remaining() (headers []*resultHeader) {
 
 // writeState replaces the sections that h lists.
 func (e *resultEditor) writeState(ctx context.Context, h *resultHeader, state []Section, everyBlock bool) error {
-	old, prefix := h.Sections, resultKey(prefixState, h.Key)
+	old := h.Sections
+	prefix := resultKey(prefixState, h.Key)
 	if old == nil { // A damaged header may have left blocks that nothing lists.
-		err := e.data.Walk(
-			ctx,
-			prefix,
-			prefix,
-			func(left entry) (bool, error) { e.out.delete(left.Key); return true, nil },
-		)
+		err := e.data.Walk(ctx, prefix, prefix, func(left entry) (bool, error) {
+			e.out.delete(left.Key)
+			return true, nil
+		})
 		if err != nil {
 			return err
 		}
 	}
-	h.Sections, h.Bytes = make([]sectionHeader, len(state)), 0
+	h.Sections = make([]sectionHeader, len(state))
+	h.Bytes = 0
 	for i, section := range state {
 		header := sectionHeader{Name: section.Name, Size: len(section.Data)}
 		for part := range slices.Chunk(section.Data, stateBlockBytes) {

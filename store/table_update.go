@@ -49,7 +49,9 @@ func (s *Snapshot) update(ctx context.Context, out *writeSet, t table, edits []e
 		if b, err = s.blockAt(t, start); err != nil {
 			return err
 		}
-		stored, changed, mark := b.records, carried, len(out.entries)
+		stored := b.records
+		changed := carried
+		mark := len(out.entries)
 		for len(edits) > 0 && edits[0].key.compare(b.bound) <= 0 {
 			resolved++
 			if resolved%(1<<16) == 0 && ctx.Err() != nil {

@@ -209,7 +209,8 @@ func decodeTerm(data []byte) (Term, error) {
 	if len(data) == 0 || termKind(data[0]) > kindTime {
 		return Term{}, damaged("a term is of no known kind")
 	}
-	t, r := Term{kind: termKind(data[0])}, reader{data: data[1:]}
+	t := Term{kind: termKind(data[0])}
+	r := reader{data: data[1:]}
 	if t.kind >= kindTyped {
 		t.bits = r.uvarint()
 	}

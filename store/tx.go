@@ -25,17 +25,6 @@ type Quad struct {
 // IsEdge reports whether the quad joins two nodes.
 func (q Quad) IsEdge() bool { return joinsNodes(classOf(q.Subject), classOf(q.Object)) }
 
-// Repeats says which weight an edge gets when one transaction adds it more than once.
-type Repeats uint8
-
-// The rules for repeats. Under SumRepeats an edge without a weight weighs 1.
-const (
-	LastRepeat Repeats = iota
-	SumRepeats
-	MinRepeat
-	MaxRepeat
-)
-
 // A Tx gathers the changes of one [Store.Update], which take effect in order.
 // It is not safe for concurrent use.
 type Tx struct {
@@ -110,8 +99,11 @@ func (s *Store) Update(ctx context.Context, change func(*Tx) error) (Summary, er
 
 func newTx(ctx context.Context, from *Snapshot) *Tx {
 	return &Tx{
-		ctx: ctx, from: from,
-		arena: []byte{0}, codec: newPropertyCodec(), predicates: map[id]*predicateEdit{},
+		ctx:        ctx,
+		from:       from,
+		arena:      []byte{0},
+		codec:      newPropertyCodec(),
+		predicates: map[id]*predicateEdit{},
 	}
 }
 
@@ -226,9 +218,11 @@ func (tx *Tx) RemoveAnyLabel(q Quad) error {
 	}
 	before := len(tx.edits)
 	for _, candidate := range candidates {
-		if exists, err := tx.exists(candidate); err != nil {
+		exists, err := tx.exists(candidate)
+		if err != nil {
 			return err
-		} else if exists {
+		}
+		if exists {
 			tx.edits = append(tx.edits, edit{key: candidate, action: drop})
 		}
 	}

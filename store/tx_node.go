@@ -145,9 +145,11 @@ func (tx *Tx) Edge(source, target string, predicate Term) (q Quad, err error) {
 	}
 	for _, ends := range [][2]*Term{{&q.Subject, &q.Object}, {&q.Object, &q.Subject}} {
 		if end, other := ends[0], ends[1]; end.kind == kindIRI && other.kind == kindString {
-			if stored, err := tx.from.findNode(end.text); err != nil {
+			stored, err := tx.from.findNode(end.text)
+			if err != nil {
 				return q, err
-			} else if stored.IsZero() {
+			}
+			if stored.IsZero() {
 				*end = Text(end.text)
 			}
 		}

@@ -17,12 +17,14 @@ func (tx *Tx) growEdits() {
 		tx.edits = slices.Grow(tx.edits, len(tx.edits))
 		return
 	}
-	tx.setAside, tx.edits = append(tx.setAside, tx.edits), make([]edit, 0, chunk)
+	tx.setAside = append(tx.setAside, tx.edits)
+	tx.edits = make([]edit, 0, chunk)
 }
 
 func (tx *Tx) gatherEdits() {
 	if len(tx.setAside) > 0 {
-		tx.edits, tx.setAside = slices.Concat(append(tx.setAside, tx.edits)...), nil
+		tx.edits = slices.Concat(append(tx.setAside, tx.edits)...)
+		tx.setAside = nil
 	}
 }
 

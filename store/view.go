@@ -188,12 +188,14 @@ func (v *View) dropUnused() {
 		return
 	}
 	number := make([]int32, len(v.nodes))
-	nodes, uses := make([]Term, 0, len(v.nodes)), v.uses[:0]
+	nodes := make([]Term, 0, len(v.nodes))
+	uses := v.uses[:0]
 	for old, count := range v.uses {
 		number[old] = -1
 		if count != 0 {
 			number[old] = int32(len(nodes))
-			nodes, uses = append(nodes, v.nodes[old]), append(uses, count)
+			nodes = append(nodes, v.nodes[old])
+			uses = append(uses, count)
 		}
 	}
 	v.nodes, v.uses, v.graph = nodes, uses, v.graph.Renumber(len(nodes), number)

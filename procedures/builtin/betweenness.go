@@ -27,7 +27,9 @@ func init() {
 				Summary: "credit each pair to its two ends as well",
 			},
 			{
-				Name: "epsilon", Type: engine.FloatType, Range: &engine.Range{Min: 1e-5, Max: 1, ExcludeMax: true},
+				Name:    "epsilon",
+				Type:    engine.FloatType,
+				Range:   &engine.Range{Min: 1e-5, Max: 1, ExcludeMax: true},
 				Summary: "sample until no normalised score is further off than this",
 			},
 			{
@@ -57,7 +59,11 @@ func init() {
 		Edges:      engine.Lengths,
 		Memory:     betweennessMemory,
 		SlowAdvice: "epsilon=0.01 estimates it far sooner, and a larger epsilon sooner still",
-	}, engine.Algorithm[*betweennessState]{Compute: computeBetweenness, Resume: resumeBetweenness, Rows: betweennessRows})
+	}, engine.Algorithm[*betweennessState]{
+		Compute: computeBetweenness,
+		Resume:  resumeBetweenness,
+		Rows:    betweennessRows,
+	})
 }
 
 // A betweennessState uses one of its two parts, according to epsilon.

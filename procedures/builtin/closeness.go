@@ -15,7 +15,10 @@ func init() {
 		Details: "(r-1)/farness, where farness sums the distances from the node, and r counts the nodes that it " +
 			"reaches, itself included. NetworkX measures distances towards a node: direction=in does the same.",
 		Parameters: []engine.Parameter{{
-			Name: "scaled", Type: engine.BoolType, Role: engine.Display, Default: engine.Bool(true),
+			Name:    "scaled",
+			Type:    engine.BoolType,
+			Role:    engine.Display,
+			Default: engine.Bool(true),
 			Summary: "multiply by (r-1)/(n-1), so that a small component does not win",
 		}},
 	}, paths.Distance)

@@ -8,11 +8,17 @@ var (
 	nodeColumn = engine.Column{Name: "node", Type: engine.NodeType, Summary: "the node's id"}
 
 	normalizedParameter = engine.Parameter{
-		Name: "normalized", Type: engine.BoolType, Role: engine.Display, Default: engine.Bool(false),
+		Name:    "normalized",
+		Type:    engine.BoolType,
+		Role:    engine.Display,
+		Default: engine.Bool(false),
 		Summary: "divide by the number of pairs, as NetworkX does",
 	}
 	orderedParameter = engine.Parameter{
-		Name: "ordered", Type: engine.BoolType, Role: engine.Display, Default: engine.Bool(false),
+		Name:    "ordered",
+		Type:    engine.BoolType,
+		Role:    engine.Display,
+		Default: engine.Bool(false),
 		Summary: "count an undirected pair in both directions, which doubles unnormalised scores",
 	}
 )
@@ -31,8 +37,12 @@ func edgeScoreColumns(score string) []engine.Column {
 
 func toleranceParameter(byDefault float64, summary string) engine.Parameter {
 	return engine.Parameter{
-		Name: "tolerance", Type: engine.FloatType, Role: engine.Input, Default: engine.Float(byDefault),
-		Range: &engine.Range{Min: 1e-14, Max: 1, ExcludeMax: true}, Summary: summary,
+		Name:    "tolerance",
+		Type:    engine.FloatType,
+		Role:    engine.Input,
+		Default: engine.Float(byDefault),
+		Range:   &engine.Range{Min: 1e-14, Max: 1, ExcludeMax: true},
+		Summary: summary,
 	}
 }
 

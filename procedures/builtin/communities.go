@@ -34,9 +34,10 @@ func init() {
 	engine.Register(engine.Procedure{
 		Name:    "label_propagation",
 		Summary: "Communities in which each node sides with most of its neighbours",
-		Details: "Nodes move one at a time, in seeded order, until none wants to. " + lastingIDsDetails + "Direction is ignored. " +
-			"With iterations it is instead Graphalytics' CDLP, which promises neither: all move at once, the lowest label wins a tie, " +
-			"a neighbour joined both ways counts twice, and a community has the id of the node that its label came from (or its rank, where ids are not integers).",
+		Details: "Nodes move one at a time, in seeded order, until none wants to. " + lastingIDsDetails +
+			"Direction is ignored. With iterations it is instead Graphalytics' CDLP, which promises neither: " +
+			"all move at once, the lowest label wins a tie, a neighbour joined both ways counts twice, and a " +
+			"community has the id of the node that its label came from (or its rank, where ids are not integers).",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "iterations",
@@ -103,7 +104,9 @@ func init() {
 			},
 			{Name: "communities", Type: engine.IntType, Summary: "how many there are"},
 		},
-		Edges: engine.Strengths, IgnoresDirection: true, OneOff: true,
+		Edges:            engine.Strengths,
+		IgnoresDirection: true,
+		OneOff:           true,
 	}, func(_ context.Context, c *engine.Call) (*engine.Table, error) {
 		group, count, err := givenPartition(c)
 		if err != nil {
@@ -202,10 +205,12 @@ func givenPartition(c *engine.Call) (group []int32, count int, err error) {
 	if c.Has("property") == c.Has("result") {
 		return nil, 0, engine.BadArguments("give either property or result, to say which partition to score")
 	}
-	names, source := make([]string, c.Graph.Nodes()), fmt.Sprintf("the property %q", c.Text("property"))
+	names := make([]string, c.Graph.Nodes())
+	source := fmt.Sprintf("the property %q", c.Text("property"))
 	if r := c.Result("result"); r != nil {
 		source = fmt.Sprintf("the result %q", c.Text("result"))
-		node, column := slices.Index(r.Columns, "node"), slices.Index(r.Columns, "community")
+		node := slices.Index(r.Columns, "node")
+		column := slices.Index(r.Columns, "community")
 		if node < 0 || column < 0 {
 			return nil, 0, fmt.Errorf("%s is no partition: it lacks the columns node and community", source)
 		}
@@ -220,7 +225,8 @@ func givenPartition(c *engine.Call) (group []int32, count int, err error) {
 			names[v] = value.String()
 		}
 	}
-	group, number := make([]int32, len(names)), map[string]int32{}
+	group = make([]int32, len(names))
+	number := map[string]int32{}
 	for v, name := range names {
 		if name == "" {
 			return nil, 0, fmt.Errorf("%s gives node %s no community; nodes= would leave it out",

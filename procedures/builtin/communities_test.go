@@ -30,11 +30,8 @@ func init() {
 	}
 	// Label propagation has many right answers; package community checks what they share.
 	resumeCases["label_propagation"] = resumeCase{accept: func(resumed, _ *engine.Result) error {
-		if got, want := resumed.Meta.Summary["communities"].Int(), len(
-			strings.Fields(communitiesOf(resumed)),
-		); int(
-			got,
-		) != want {
+		got, want := resumed.Meta.Summary["communities"].Int(), len(strings.Fields(communitiesOf(resumed)))
+		if int(got) != want {
 			return fmt.Errorf("the summary counts %d communities, and the rows %d", got, want)
 		}
 		return nil
@@ -114,10 +111,11 @@ func TestCommunitiesKeepTheirIDsThroughALargeBatch(t *testing.T) {
 	for i := range 3000 { // More than other procedures would resume from, and all before x in order.
 		batch = append(batch, fmt.Sprintf("a%d-b%d", i, i))
 	}
-	if ids := enginetest.ColumnOf(
+	ids := enginetest.ColumnOf(
 		f.Change(strings.Join(batch, " ")).Restart().Expect(engine.Resumed, "leiden"),
 		"community",
-	); ids["x"] != 0 {
+	)
+	if ids["x"] != 0 {
 		t.Errorf("xyz has the id %v, want 0", ids["x"])
 	}
 }
@@ -136,10 +134,22 @@ func TestCommunitiesOnOddInput(t *testing.T) {
 
 	for edges, want := range map[string]string{"": "", "a b": "a b", "a-a b-b": "a b", "a>b a>a z": "a,b z"} {
 		f := enginetest.New(t, edges)
-		for _, call := range []string{"leiden resolution=0.5", "louvain resolution=0.5", "label_propagation", "girvan_newman", "wcc"} {
+		for _, call := range []string{
+			"leiden resolution=0.5",
+			"louvain resolution=0.5",
+			"label_propagation",
+			"girvan_newman",
+			"wcc",
+		} {
 			hasCommunities(f, f.Call(call), want)
 		}
-		for _, call := range []string{"scc", "kcore", "clustering", "indicator_betweenness", "label_propagation iterations=2"} {
+		for _, call := range []string{
+			"scc",
+			"kcore",
+			"clustering",
+			"indicator_betweenness",
+			"label_propagation iterations=2",
+		} {
 			if r := f.Call(call); len(r.Rows) != r.Meta.Nodes {
 				t.Errorf("%s on %q has %d rows", call, edges, len(r.Rows))
 			}
@@ -165,7 +175,11 @@ func TestComponentsAndCores(t *testing.T) {
 }
 
 func TestLeidenReachesTheKnownOptima(t *testing.T) {
-	for file, want := range map[string]float64{"papers/karate.gml": 0.4197, "communities/football.gml": 0.604, "communities/polbooks.gml": 0.526} {
+	for file, want := range map[string]float64{
+		"papers/karate.gml":        0.4197,
+		"communities/football.gml": 0.604,
+		"communities/polbooks.gml": 0.526,
+	} {
 		f, best := enginetest.Load(t, file, ingest.LoadOptions{}), 0.0
 		for seed := range 10 {
 			best = max(best, modularityOf(f.Call(fmt.Sprint("leiden seed=", seed))))

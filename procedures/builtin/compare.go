@@ -90,7 +90,9 @@ func newComparand(name string, r *engine.Result) (comparand, error) {
 		return comparand{}, err
 	}
 	at := func(column string) int { return slices.Index(r.Columns, column) }
-	side, keys, value := comparand{kind: "a ranking of nodes"}, []int{at("node")}, at(cmp.Or(p.RankBy, "score"))
+	side := comparand{kind: "a ranking of nodes"}
+	keys := []int{at("node")}
+	value := at(cmp.Or(p.RankBy, "score"))
 	if at("community") >= 0 {
 		side.kind, value = partitionKind, at("community")
 	} else if at("node") < 0 {

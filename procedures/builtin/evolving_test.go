@@ -39,7 +39,15 @@ func TestThirtyDaysOfTheInternet(t *testing.T) {
 		if changed := loaded.Added + loaded.Removed; i > 0 && (changed == 0 || changed > 500) {
 			t.Fatalf("%s changed %d edges", day, changed)
 		}
-		for _, call := range []string{"betweenness", "edge_betweenness", "closeness", "pagerank", "katz", "eigenvector", "hits"} {
+		for _, call := range []string{
+			"betweenness",
+			"edge_betweenness",
+			"closeness",
+			"pagerank",
+			"katz",
+			"eigenvector",
+			"hits",
+		} {
 			if mode := equalsFresh(f, call); i > 0 && mode != engine.Resumed {
 				t.Errorf("%s on %s was %s", call, day, mode)
 			}
@@ -97,7 +105,16 @@ func TestStateGrowsWithNodesNotEdges(t *testing.T) {
 	}
 	f := enginetest.New(t, complete.String())
 	limits := map[string]int64{"edge_betweenness": 32 * n * n / 2}
-	for _, name := range []string{"betweenness", "closeness", "harmonic", "exponential_closeness", "pagerank", "katz", "eigenvector", "hits"} {
+	for _, name := range []string{
+		"betweenness",
+		"closeness",
+		"harmonic",
+		"exponential_closeness",
+		"pagerank",
+		"katz",
+		"eigenvector",
+		"hits",
+	} {
 		limits[name] = 32 * n
 	}
 	for name := range limits {

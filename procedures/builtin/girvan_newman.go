@@ -54,7 +54,9 @@ func init() {
 	}, func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 		g, wanted := looplessGraph(c), c.Int("communities")
 		group, err := community.GirvanNewman(ctx, c.Runner, g, community.GirvanNewmanOptions{
-			Measure: betweennessMeasures[c.Text("measure")], Communities: wanted, MaxHours: c.Float("max_hours"),
+			Measure:     betweennessMeasures[c.Text("measure")],
+			Communities: wanted,
+			MaxHours:    c.Float("max_hours"),
 		})
 		if err != nil {
 			return nil, adviseIfTooSlow(err, "leiden")

@@ -91,10 +91,9 @@ func validateGraphalytics(f *enginetest.Fixture, algorithm, graph, output string
 	for node, x := range want {
 		right := math.Abs(got[node]-x) <= tolerance*x
 		if algorithm == "wcc" { // Only who is with whom matters.
-			right = !slices.ContainsFunc(
-				slices.Collect(maps.Keys(want)),
-				func(other string) bool { return (got[other] == got[node]) != (want[other] == x) },
-			)
+			right = !slices.ContainsFunc(slices.Collect(maps.Keys(want)), func(other string) bool {
+				return (got[other] == got[node]) != (want[other] == x)
+			})
 		}
 		if !right {
 			f.T.Errorf("node %s has %v, want %v", node, got[node], x)

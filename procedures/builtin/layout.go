@@ -169,7 +169,8 @@ func readCoordinates(names [2]string, xs, ys []store.Term) *coordinates {
 		} else {
 			x, y = math.NaN(), math.NaN()
 		}
-		found.x, found.y = append(found.x, x), append(found.y, y)
+		found.x = append(found.x, x)
+		found.y = append(found.y, y)
 	}
 	return found
 }

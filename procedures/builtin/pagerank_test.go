@@ -12,10 +12,8 @@ import (
 // withinL1 accepts two results that are each within a tolerance of the truth.
 func withinL1(tolerance float64) func(resumed, fresh *engine.Result) error {
 	return func(resumed, fresh *engine.Result) error {
-		if off := distanceL1(
-			enginetest.ColumnOf(resumed, "score"),
-			enginetest.ColumnOf(fresh, "score"),
-		); !(off <= 2*tolerance) {
+		off := distanceL1(enginetest.ColumnOf(resumed, "score"), enginetest.ColumnOf(fresh, "score"))
+		if !(off <= 2*tolerance) {
 			return fmt.Errorf("off by %v", off)
 		}
 		return nil

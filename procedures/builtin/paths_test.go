@@ -40,7 +40,11 @@ func TestPathMeasuresOnCasesThatTripOtherTools(t *testing.T) {
 		{split, "closeness scaled=false", enginetest.Scores{"a": 1.0 / 2, "b": 3.0 / 4, "x": 1}},
 		{split, "harmonic", enginetest.Scores{"a": 11.0 / 6, "b": 5.0 / 2}},
 		{split, "exponential_closeness", enginetest.Scores{"a": 7.0 / 8, "b": 5.0 / 4, "z": 0}},
-		{"0-1:1 1-2:1 0-2:2 2-3:1 3-4:2 1-4:4", "load weight=weight ordered=true", enginetest.Scores{"0": 0, "1": 3.25, "2": 6.25, "3": 4.25, "4": 0}},
+		{
+			"0-1:1 1-2:1 0-2:2 2-3:1 3-4:2 1-4:4",
+			"load weight=weight ordered=true",
+			enginetest.Scores{"0": 0, "1": 3.25, "2": 6.25, "3": 4.25, "4": 0},
+		},
 		{"a>b a>c c>a", "degree", enginetest.Scores{"a": 2, "b": 0, "c": 1}},
 		{"a>b a>c c>a", "degree direction=in", enginetest.Scores{"a": 1, "b": 1, "c": 1}},
 		{"a>b:2 a>c:-1 c>a:4 b>b:1", "degree direction=both weight=weight", enginetest.Scores{"a": 5, "b": 4, "c": 3}},

@@ -52,7 +52,9 @@ func looplessEdgeScores(c *engine.Call, byArc []float64) *engine.Table {
 	var scores []float64
 	for arc, e := range c.Graph.All() {
 		if e.From != e.To {
-			sources, targets, scores = append(sources, e.From), append(targets, e.To), append(scores, byArc[arc])
+			sources = append(sources, e.From)
+			targets = append(targets, e.To)
+			scores = append(scores, byArc[arc])
 		}
 	}
 	return new(engine.Table).Nodes("source", sources).Nodes("target", targets).Floats("score", scores)

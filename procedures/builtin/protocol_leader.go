@@ -66,7 +66,8 @@ func runElection(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 		return nil, err
 	}
 	opts := protocol.ElectionOptions{
-		Rounds: c.Int("rounds"), Ratio: c.Text("score") == "ratio",
+		Rounds:  c.Int("rounds"),
+		Ratio:   c.Text("score") == "ratio",
 		Pruning: map[string]protocol.Pruning{"paper": protocol.PaperPruning, "ytq": protocol.NoPruning}[c.Text("mode")],
 	}
 	for _, item := range c.Value("failures").List() {

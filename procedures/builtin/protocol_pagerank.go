@@ -96,12 +96,16 @@ func init() {
 	})
 }
 
+var stepwiseMethods = map[string]protocol.Method{
+	"push":       protocol.Push,
+	"projection": protocol.Projection,
+	"printed":    protocol.Printed,
+}
+
 func stepwiseOptions(c *engine.Call) protocol.PageRankOptions {
 	return protocol.PageRankOptions{
-		Method: map[string]protocol.Method{"projection": protocol.Projection, "printed": protocol.Printed}[c.Text("method")],
-		Damping: c.Float(
-			"damping",
-		),
+		Method:    stepwiseMethods[c.Text("method")],
+		Damping:   c.Float("damping"),
 		Tolerance: c.Float("tolerance"),
 		MaxSteps:  c.Value("max_steps").Int(),
 		Omega:     c.Float("omega"),

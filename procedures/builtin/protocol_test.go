@@ -144,9 +144,7 @@ func TestLeaderUnderFailuresAgreesWithReference(t *testing.T) {
 		t,
 		"papers/dolphins.edges",
 		ingest.LoadOptions{Undirected: true},
-	), rand.New(
-		rand.NewPCG(1, 1),
-	)
+	), rand.New(rand.NewPCG(1, 1))
 	var edges [][]int
 	for _, row := range f.Call("edge_betweenness").Rows {
 		edges = append(edges, make([]int, 2))

@@ -87,8 +87,10 @@ func distanceVectorMemory(c *engine.Call) int64 {
 
 func distanceVectorOptions(c *engine.Call) protocol.DistanceVectorOptions {
 	return protocol.DistanceVectorOptions{
-		Printed: c.Text("variant") == "printed", MaxPhases: c.Int("max_phases"), Trace: c.Bool("trace"),
-		NoTables: !c.Bool("save") || c.Has("max_phases"),
+		Printed:   c.Text("variant") == "printed",
+		MaxPhases: c.Int("max_phases"),
+		Trace:     c.Bool("trace"),
+		NoTables:  !c.Bool("save") || c.Has("max_phases"),
 	}
 }
 

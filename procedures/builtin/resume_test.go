@@ -19,11 +19,12 @@ import (
 
 func TestMain(m *testing.M) {
 	// Seeded and quick, unless the command line says otherwise.
-	if err := errors.Join(
+	err := errors.Join(
 		flag.Set("rapid.seed", "1"),
 		flag.Set("rapid.checks", "40"),
 		flag.Set("rapid.nofailfile", "true"),
-	); err != nil {
+	)
+	if err != nil {
 		panic(err)
 	}
 	m.Run()
@@ -84,7 +85,16 @@ func (w *world) mutate(t *rapid.T, least, most int) {
 		if !w.directed {
 			slices.Sort(e[:])
 		}
-		switch action := rapid.SampledFrom([]string{"add", "add", "add", "remove", "remove", "reweigh", "drop", "declare"}).Draw(t, "action"); {
+		switch action := rapid.SampledFrom([]string{
+			"add",
+			"add",
+			"add",
+			"remove",
+			"remove",
+			"reweigh",
+			"drop",
+			"declare",
+		}).Draw(t, "action"); {
 		case action == "remove" && len(edges) > 0:
 			e = rapid.SampledFrom(edges).Draw(t, "edge")
 			delete(w.edges, e)
@@ -174,10 +184,9 @@ func followWorld(outer *testing.T, t *rapid.T, p *engine.Procedure, c resumeCase
 		} else if err != nil {
 			continue
 		}
-		excused := slices.ContainsFunc(
-			c.restarts,
-			func(part string) bool { return strings.Contains(got.Meta.Reason, part) },
-		)
+		excused := slices.ContainsFunc(c.restarts, func(part string) bool {
+			return strings.Contains(got.Meta.Reason, part)
+		})
 		if saved && got.Meta.Mode == engine.Computed && !excused {
 			t.Fatalf("%s did not resume: %s %v", call, got.Meta.Reason, got.Meta.Warnings)
 		}

@@ -40,10 +40,9 @@ func init() {
 	}, func(_ context.Context, c *engine.Call) (*engine.Table, error) {
 		all := paths.Distances(c.Runner, c.Graph, c.Node("source"))
 		nodes := slices.DeleteFunc(sequence(len(all)), func(v int32) bool { return math.IsInf(all[v], 1) })
-		slices.SortStableFunc(
-			nodes,
-			func(u, v int32) int { return engine.Compare(engine.Float(all[u]), engine.Float(all[v])) },
-		)
+		slices.SortStableFunc(nodes, func(u, v int32) int {
+			return engine.Compare(engine.Float(all[u]), engine.Float(all[v]))
+		})
 		distances := make([]float64, len(nodes))
 		for i, v := range nodes {
 			distances[i] = all[v]

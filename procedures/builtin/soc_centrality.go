@@ -26,16 +26,14 @@ func init() {
 		Columns: nodeScoreColumns("its weighted count of walks, at least 1"),
 	}), engine.Algorithm[*soc.Katz]{
 		Compute: func(ctx context.Context, c *engine.Call) (*soc.Katz, error) {
-			return socWithModel(
-				c,
-				func(m soc.Model) (*soc.Katz, error) { return soc.NewKatz(ctx, c.Runner, c.Graph, socKatzOptions(c, m)) },
-			)
+			return socWithModel(c, func(m soc.Model) (*soc.Katz, error) {
+				return soc.NewKatz(ctx, c.Runner, c.Graph, socKatzOptions(c, m))
+			})
 		},
 		Resume: func(ctx context.Context, c *engine.Call, k *soc.Katz, d *graph.Delta) error {
-			_, err := socWithModel(
-				c,
-				func(m soc.Model) (*soc.Katz, error) { return k, k.Resume(ctx, c.Runner, d, socKatzOptions(c, m)) },
-			)
+			_, err := socWithModel(c, func(m soc.Model) (*soc.Katz, error) {
+				return k, k.Resume(ctx, c.Runner, d, socKatzOptions(c, m))
+			})
 			return err
 		},
 		Rows: func(c *engine.Call, k *soc.Katz) (*engine.Table, error) {

@@ -40,10 +40,9 @@ func init() {
 		Columns:    nodeScoreColumns("the other nodes that it reaches"),
 		SlowAdvice: "nodes= or predicate= would narrow the graph",
 	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
-		reach, err := socWithModel(
-			c,
-			func(m soc.Model) ([]float64, error) { return soc.Reach(ctx, c.Runner, c.Graph, m) },
-		)
+		reach, err := socWithModel(c, func(m soc.Model) ([]float64, error) {
+			return soc.Reach(ctx, c.Runner, c.Graph, m)
+		})
 		var pairs int64
 		for _, others := range reach {
 			pairs += int64(others)
@@ -106,8 +105,8 @@ func socPlace(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 		return nil, err
 	}
 	p, err := socWithModel(c, func(m soc.Model) (soc.Placement, error) {
-		return soc.Place(ctx, c.Runner,
-			c.Graph, soc.PlaceOptions{Model: m, Count: c.Int("count"), Candidates: c.Nodes("candidates")})
+		opts := soc.PlaceOptions{Model: m, Count: c.Int("count"), Candidates: c.Nodes("candidates")}
+		return soc.Place(ctx, c.Runner, c.Graph, opts)
 	})
 	if err != nil {
 		return nil, err

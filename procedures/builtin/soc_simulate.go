@@ -33,8 +33,8 @@ func init() {
 		SlowAdvice: "fewer runs would be sooner",
 	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 		sizes, err := socWithModel(c, func(m soc.Model) ([]float64, error) {
-			return soc.Epidemic(ctx, c.Runner,
-				c.Graph, soc.EpidemicOptions{Model: m, Alpha: c.Float("alpha"), Runs: c.Int("runs"), Seed: c.Seed()})
+			opts := soc.EpidemicOptions{Model: m, Alpha: c.Float("alpha"), Runs: c.Int("runs"), Seed: c.Seed()}
+			return soc.Epidemic(ctx, c.Runner, c.Graph, opts)
 		})
 		return c.PerNode().Floats("score", sizes), err
 	})
@@ -59,8 +59,8 @@ func init() {
 		SlowAdvice: "fewer trips would be sooner",
 	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 		traffic, err := socWithModel(c, func(m soc.Model) (soc.Traffic, error) {
-			return soc.SimulateTraffic(ctx, c.Runner,
-				c.Graph, soc.TrafficOptions{Model: m, Trips: c.Int("trips"), Seed: c.Seed()})
+			opts := soc.TrafficOptions{Model: m, Trips: c.Int("trips"), Seed: c.Seed()}
+			return soc.SimulateTraffic(ctx, c.Runner, c.Graph, opts)
 		})
 		t := c.PerNode().
 			Floats("score", traffic.Occupied).

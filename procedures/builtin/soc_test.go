@@ -18,10 +18,9 @@ import (
 
 func init() {
 	refill := func(t *rapid.T, w *world) string {
-		nodes := slices.DeleteFunc(
-			w.nodes(),
-			func(v int) bool { return (v%3 == 0) == (rapid.IntRange(0, 9).Draw(t, "toggle") < 9) },
-		)
+		nodes := slices.DeleteFunc(w.nodes(), func(v int) bool {
+			return (v%3 == 0) == (rapid.IntRange(0, 9).Draw(t, "toggle") < 9)
+		})
 		if len(nodes) == 0 {
 			return ""
 		}
@@ -46,11 +45,8 @@ func socScores(f *enginetest.Fixture, call string, want ...float64) *engine.Resu
 	for v, x := range want {
 		byNode[strconv.Itoa(v)] = x
 	}
-	if err := enginetest.Differ(
-		enginetest.ColumnOf(r, "score"),
-		byNode,
-		1e-9*max(1, enginetest.Greatest(byNode)),
-	); err != nil {
+	err := enginetest.Differ(enginetest.ColumnOf(r, "score"), byNode, 1e-9*max(1, enginetest.Greatest(byNode)))
+	if err != nil {
 		f.T.Errorf("%s: %v", call, err)
 	}
 	return r
@@ -139,7 +135,11 @@ func TestSOCRandomWalks(t *testing.T) {
 	socScores(f, "random_walk_betweenness source=0 target=3", 0, 1, 1, 0, 0)
 	socScores(f, "random_walk_betweenness source=0 target=3 net=none", 1, 1, 2, 0, 0)
 	f = enginetest.New(t, "0-1 1-2 2-3 3-0 0-2 3-4")
-	for _, call := range []string{"soc.random_walk capacity=1 refill=0,1,2,3,4", "soc.random_walk capacity=400", "random_walk_betweenness ordered=true"} {
+	for _, call := range []string{
+		"soc.random_walk capacity=1 refill=0,1,2,3,4",
+		"soc.random_walk capacity=400",
+		"random_walk_betweenness ordered=true",
+	} {
 		socScores(f, call, 4.25, 1.5, 4.25, 7, 0)
 	}
 	socScores(f, "random_walk_betweenness", 2.125, 0.75, 2.125, 3.5, 0)
@@ -227,12 +227,8 @@ func TestSOCSimulators(t *testing.T) {
 	if load := enginetest.ColumnOf(r, "score"); math.Abs(load["0"]-2.0/8/2) > 0.005 || started == 1 || started < 0.8 {
 		t.Errorf("loads %v, with %v of the trips started", load, started)
 	}
-	if same, other := f.Call(
-		call+" fresh=true",
-	), f.Call(
-		call+" seed=1",
-	); fmt.Sprint(same.Rows) != fmt.Sprint(r.Rows) ||
-		fmt.Sprint(other.Rows) == fmt.Sprint(r.Rows) {
+	same, other := f.Call(call+" fresh=true"), f.Call(call+" seed=1")
+	if fmt.Sprint(same.Rows) != fmt.Sprint(r.Rows) || fmt.Sprint(other.Rows) == fmt.Sprint(r.Rows) {
 		t.Error("the seed alone should decide the result")
 	}
 	socScores(enginetest.New(t, "0 1"), "soc.traffic capacity=1", 0, 0)

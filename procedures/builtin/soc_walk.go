@@ -69,6 +69,8 @@ func init() {
 	})
 }
 
+var nettings = map[string]soc.Netting{"edge": soc.NetEdges, "state": soc.NetStates, "none": soc.NetNothing}
+
 // socWalkMemory counts the drawn pairs, which are gathered and then copied. The kernel bounds its states itself.
 func socWalkMemory(c *engine.Call) int64 { return socSearchMemory(c) + 16*int64(c.Int("samples")) }
 
@@ -83,6 +85,6 @@ func socRandomWalk(ctx context.Context, c *engine.Call, m soc.Model) ([]float64,
 		Samples:   c.Int("samples"),
 		Seed:      c.Seed(),
 		MaxMemory: c.MemoryLimit(),
-		Net:       map[string]soc.Netting{"edge": soc.NetEdges, "state": soc.NetStates, "none": soc.NetNothing}[c.Text("net")],
+		Net:       nettings[c.Text("net")],
 	})
 }

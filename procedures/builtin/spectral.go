@@ -44,7 +44,8 @@ func init() {
 			return k.Resume(ctx, c.Runner, d, katzOptions(c))
 		},
 		Rows: func(c *engine.Call, k *spectral.Katz) (*engine.Table, error) {
-			scores, beta := make([]float64, c.Graph.Nodes()), c.Float("beta")
+			scores := make([]float64, c.Graph.Nodes())
+			beta := c.Float("beta")
 			for v, walks := range k.Scores() {
 				scores[v] = beta * walks
 			}

@@ -31,11 +31,8 @@ func TestEigenvectorCases(t *testing.T) {
 	f := enginetest.New(t, "h-a h-b h-c h-d")
 	f.Has(f.Call("eigenvector"), enginetest.Scores{"h": math.Sqrt(0.5), "a": math.Sqrt(0.125), "d": math.Sqrt(0.125)},
 		1e-9)
-	if r := f.Change("x-y y-z z-x").
-		Expect(engine.Resumed, "eigenvector"); !strings.Contains(
-		strings.Join(r.Meta.Warnings, ""),
-		"2 components tie",
-	) {
+	r := f.Change("x-y y-z z-x").Expect(engine.Resumed, "eigenvector")
+	if !strings.Contains(strings.Join(r.Meta.Warnings, ""), "2 components tie") {
 		t.Errorf("warnings are %q", r.Meta.Warnings)
 	}
 	f.Has(
@@ -56,13 +53,12 @@ func TestHITSCase(t *testing.T) {
 	r := enginetest.New(t, "a>x a>y b>y").Call("hits")
 	golden := (1 + math.Sqrt(5)) / 2
 	small := 1 / math.Hypot(1, golden)
-	for column, want := range map[string]enginetest.Scores{"hub": {"a": golden * small, "b": small, "x": 0}, "authority": {"y": golden * small, "x": small, "a": 0}} {
-		if err := enginetest.Differ(
-			enginetest.ColumnOf(r, column),
-			want,
-			1e-9,
-		); err != nil ||
-			r.Rows[0][0].String() != "y" {
+	for column, want := range map[string]enginetest.Scores{
+		"hub":       {"a": golden * small, "b": small, "x": 0},
+		"authority": {"y": golden * small, "x": small, "a": 0},
+	} {
+		err := enginetest.Differ(enginetest.ColumnOf(r, column), want, 1e-9)
+		if err != nil || r.Rows[0][0].String() != "y" {
 			t.Errorf("%s: %v in %v", column, err, r.Rows)
 		}
 	}

@@ -78,11 +78,13 @@ func init() {
 }
 
 func chooseSpreadSeeds(ctx context.Context, c *engine.Call) (*engine.Table, error) {
-	measure := cmp.Or(c.Text("measure"), map[int]string{3: "indicator"}[c.Int("method")], "exact")
+	byDefault := "exact"
+	if c.Int("method") == 3 {
+		byDefault = "indicator"
+	}
+	measure := cmp.Or(c.Text("measure"), byDefault)
 	opts := spread.SeedOptions{
-		Count: c.Int(
-			"count",
-		),
+		Count:        c.Int("count"),
 		Measure:      betweennessMeasures[measure],
 		PerCommunity: c.Int("method") > 1,
 		MaxHours:     c.Float("max_hours"),

@@ -61,12 +61,17 @@ func TestSeedsAsPublished(t *testing.T) {
 		f                  *enginetest.Fixture
 		call, seeds, reach string
 	}{
-		{karate, "count=2 method=1", "1,34", "2,31,34"}, {karate, "count=2 method=2", "1,34", "2,31,34"}, {karate, "count=2 method=3", "1,34", "2,31,34"},
+		{karate, "count=2 method=1", "1,34", "2,31,34"},
+		{karate, "count=2 method=2", "1,34", "2,31,34"},
+		{karate, "count=2 method=3", "1,34", "2,31,34"},
 		{karate, "count=3 method=1", "1,34,33", "3,31,34"}, {karate, "count=4 method=1", "1,34,33,3", "4,31,34"},
 		{karate, "count=3 method=2", "1,34,10", "3,31,34"}, {karate, "count=4 method=2", "1,34,6,10", "4,32,34"},
 		{karate, "count=3 method=3", "1,3,34", "3,31,34"}, {karate, "count=4 method=3", "1,3,6,34", "4,32,34"},
-		{karate, "count=3 method=3 measure=estimated", "34,12,27", ""}, {karate, "count=4 method=3 measure=estimated", "34,12,13,27", ""},
-		{dolphins, "count=3 method=1", "", "3,21,49,61,62"}, {dolphins, "count=3 method=2", "", "3,24,51,62"}, {dolphins, "count=3 method=3", "", "3,32,59,62"},
+		{karate, "count=3 method=3 measure=estimated", "34,12,27", ""},
+		{karate, "count=4 method=3 measure=estimated", "34,12,13,27", ""},
+		{dolphins, "count=3 method=1", "", "3,21,49,61,62"},
+		{dolphins, "count=3 method=2", "", "3,24,51,62"},
+		{dolphins, "count=3 method=3", "", "3,32,59,62"},
 	} {
 		seeds := spelledColumn(c.f.Call("spread.seeds "+c.call), 0)
 		reach := spelledColumn(c.f.Call("spread.simulate sources="+seeds), 1)
@@ -80,7 +85,10 @@ func TestSpreadFromARanking(t *testing.T) {
 	f := enginetest.New(t, "a-b b-c c-d d-e x-y z")
 	f.Call("spread.seeds count=2 method=2 name=pair")
 	for call, want := range map[string]string{
-		"count=1 by=betweenness": "1,3,5", "count=2 by=pair": "2,5,7", "count=8 by=random": "8", "sources=a,z": "2,3,4,5,6",
+		"count=1 by=betweenness": "1,3,5",
+		"count=2 by=pair":        "2,5,7",
+		"count=8 by=random":      "8",
+		"sources=a,z":            "2,3,4,5,6",
 	} {
 		if got := spelledColumn(f.Call("spread.simulate "+call), 1); got != want {
 			t.Errorf("%s reached %s, want %s", call, got, want)

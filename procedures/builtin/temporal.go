@@ -112,14 +112,18 @@ func (h *rankHistory) record(c *engine.Call, tick int64) {
 	for v, node := range h.nodes {
 		numbers[node.Term] = int32(v)
 	}
-	nodes, known := make([]historyNode, 0, c.Graph.Nodes()), make([]int32, c.Graph.Nodes())
+	nodes := make([]historyNode, 0, c.Graph.Nodes())
+	known := make([]int32, c.Graph.Nodes())
 	for v, term := range c.Terms() {
-		nodes, known[v] = append(nodes, historyNode{term.Value().String(), term.String()}), -1
+		nodes = append(nodes, historyNode{term.Value().String(), term.String()})
+		known[v] = -1
 		if number, found := numbers[nodes[v].Term]; found {
 			known[v] = number
 		}
 	}
-	for _, absent := range h.ranks.Record(protocol.Snapshot{Graph: c.Graph, Known: known, Ticks: tick - h.tick, Rho: h.rho}) {
+
+	snapshot := protocol.Snapshot{Graph: c.Graph, Known: known, Ticks: tick - h.tick, Rho: h.rho}
+	for _, absent := range h.ranks.Record(snapshot) {
 		nodes = append(nodes, h.nodes[absent])
 	}
 	h.nodes, h.tick, h.digest = nodes, tick, c.Digest()
@@ -130,7 +134,9 @@ func (h *rankHistory) rows(c *engine.Call) *engine.Table {
 	slices.SortStableFunc(order, func(a, b int32) int {
 		return engine.Compare(engine.Node(h.nodes[a].Name), engine.Node(h.nodes[b].Name))
 	})
-	names, scores, byNumber := make([]string, len(order)), make([]float64, len(order)), h.ranks.Scores()
+	names := make([]string, len(order))
+	scores := make([]float64, len(order))
+	byNumber := h.ranks.Scores()
 	for i, v := range order {
 		names[i], scores[i] = h.nodes[v].Name, byNumber[v]
 	}

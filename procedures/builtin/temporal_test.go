@@ -17,7 +17,11 @@ import (
 const spamArcs, unspamArcs = "3>1 4>1 5>1 6>1", "!3>1 !4>1 !5>1 !6>1"
 
 func TestTemporalPageRankUnderSpam(t *testing.T) {
-	for rho, want := range map[string][2]float64{"1": {.085825, .081506}, "0.99": {.092760, .082744}, "0.9": {.165226, .073233}} {
+	for rho, want := range map[string][2]float64{
+		"1":    {.085825, .081506},
+		"0.99": {.092760, .082744},
+		"0.9":  {.165226, .073233},
+	} {
 		for _, method := range []string{"push", "projection", "printed"} {
 			f, call := enginetest.New(
 				t,

@@ -108,7 +108,9 @@ func registerTree(p engine.Procedure, measure tree.Measure, rows func(*engine.Ca
 	p.Parameters = append(
 		p.Parameters,
 		engine.Parameter{
-			Name: "variant", Type: engine.TextType, Default: engine.Text("discrete"),
+			Name:    "variant",
+			Type:    engine.TextType,
+			Default: engine.Text("discrete"),
 			Choices: []string{"discrete", "continuous", "known_size", "asynchronous", "descent"},
 			Summary: "the update rule; descent is too slow for more than a few dozen nodes",
 		},

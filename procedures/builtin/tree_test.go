@@ -117,7 +117,9 @@ func TestLimitsSayNotConverged(t *testing.T) {
 	f := enginetest.New(t, sixNodeTree)
 	for _, call := range []string{
 		"tree.betweenness max_rounds=2", "local.betweenness max_sweeps=3", "protocol.distance_vector max_phases=2",
-		"protocol.pagerank max_steps=3", "protocol.pagerank method=printed max_steps=3", "protocol.leader mode=ytq rounds=1",
+		"protocol.pagerank max_steps=3",
+		"protocol.pagerank method=printed max_steps=3",
+		"protocol.leader mode=ytq rounds=1",
 		"temporal_pagerank name=h max_steps=3",
 	} {
 		r := f.Call(call)
@@ -149,8 +151,17 @@ func TestNetworkProceduresOnTinyGraphs(t *testing.T) {
 	for _, edges := range []string{"a-b !a-b", "a", "a-a", "a-b z"} {
 		f := enginetest.New(t, edges)
 		for _, call := range []string{
-			"tree.betweenness", "tree.edge_betweenness", "tree.closeness variant=descent", "local.betweenness", "local.edge_betweenness", "local.closeness",
-			"protocol.distance_vector trace=true", "protocol.levels", "protocol.pagerank method=printed", "protocol.leader", "temporal_pagerank name=h",
+			"tree.betweenness",
+			"tree.edge_betweenness",
+			"tree.closeness variant=descent",
+			"local.betweenness",
+			"local.edge_betweenness",
+			"local.closeness",
+			"protocol.distance_vector trace=true",
+			"protocol.levels",
+			"protocol.pagerank method=printed",
+			"protocol.leader",
+			"temporal_pagerank name=h",
 		} {
 			r, err := f.Try(call)
 			if err == nil && r.Columns[0] == "node" && len(r.Rows) != r.Meta.Nodes {

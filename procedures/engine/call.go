@@ -161,7 +161,9 @@ func (c *Call) EdgeScores(byArc []float64) *Table {
 		if stored != c.Graph {
 			arc, _ = c.Graph.Find(e.To, e.From)
 		}
-		sources, targets, scores = append(sources, e.From), append(targets, e.To), append(scores, byArc[arc])
+		sources = append(sources, e.From)
+		targets = append(targets, e.To)
+		scores = append(scores, byArc[arc])
 	}
 	return new(Table).Nodes("source", sources).Nodes("target", targets).Floats("score", scores)
 }

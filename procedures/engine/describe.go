@@ -51,13 +51,18 @@ func (p *Procedure) Describe() Description {
 		d.Saving = "Cached until the view changes."
 	}
 	for _, parameter := range p.all {
-		shared := slices.ContainsFunc(
-			sharedParameters,
-			func(s Parameter) bool { return s.Summary == parameter.Summary },
-		)
+		shared := slices.ContainsFunc(sharedParameters, func(s Parameter) bool {
+			return s.Summary == parameter.Summary
+		})
 		d.Parameters = append(d.Parameters, ParameterDescription{
-			Name: parameter.Name, Summary: parameter.Summary, Type: parameter.Type, Accepts: parameter.accepts(),
-			Choices: parameter.Choices, Default: parameter.Default, Required: parameter.Required, Shared: shared,
+			Name:     parameter.Name,
+			Summary:  parameter.Summary,
+			Type:     parameter.Type,
+			Accepts:  parameter.accepts(),
+			Choices:  parameter.Choices,
+			Default:  parameter.Default,
+			Required: parameter.Required,
+			Shared:   shared,
 		})
 	}
 	return d

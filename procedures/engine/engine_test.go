@@ -123,25 +123,20 @@ func TestNamedResults(t *testing.T) {
 		return lines
 	}
 	unnamed := engine.Handle("degree{}")
-	if got, want := list(), []string{
+	got, want := list(), []string{
 		"bridges betweenness 0 true",
 		"rank pagerank 1 ",
 		unnamed + " degree 1 ",
-	}; !slices.Equal(
-		got,
-		want,
-	) {
+	}
+	if !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
 	}
 	f.Must(errors.Join(f.Engine.Drop(t.Context(), "rank"), f.Engine.Drop(t.Context(), unnamed)))
 	if got := list(); len(got) != 1 {
 		t.Errorf("%q are left", got)
 	}
-	if err := f.Engine.Drop(
-		t.Context(),
-		"brigdes",
-	); err == nil ||
-		!strings.Contains(err.Error(), `did you mean "bridges"`) {
+	err := f.Engine.Drop(t.Context(), "brigdes")
+	if err == nil || !strings.Contains(err.Error(), `did you mean "bridges"`) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -198,9 +193,11 @@ func TestRowsAndMetaAsJSON(t *testing.T) {
 	r.Meta.Seconds, r.Meta.Work = 0, 0
 	got, err := json.Marshal(r)
 	f.Must(err)
-	want := `{"rows":[{"node":"9","score":1},{"node":"10","score":0},{"node":"x","score":0,"label":"\u003c\u009b\u003e"}],` +
-		`"meta":{"procedure":"betweenness","parameters":{"normalized":true},"mode":"computed","reason":"nothing was saved for this call",` +
-		`"version":2,"nodes":3,"edges":3,"work":0,"seconds":0,"warnings":[],"notes":["the stored weights are not used; weight=weight uses them"],"summary":{}}}`
+	want := `{"rows":[{"node":"9","score":1},{"node":"10","score":0},` +
+		`{"node":"x","score":0,"label":"\u003c\u009b\u003e"}],` +
+		`"meta":{"procedure":"betweenness","parameters":{"normalized":true},"mode":"computed",` +
+		`"reason":"nothing was saved for this call","version":2,"nodes":3,"edges":3,"work":0,"seconds":0,` +
+		`"warnings":[],"notes":["the stored weights are not used; weight=weight uses them"],"summary":{}}}`
 	if string(got) != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}

@@ -30,7 +30,8 @@ type Meta struct {
 	Warnings   []string         `json:"warnings"`
 	Notes      []string         `json:"notes,omitempty"` // Hints for a person.
 	Summary    map[string]Value `json:"summary"`
-	Calls      []Meta           `json:"calls,omitempty"` // Of a query that makes several; the other fields then sum them up.
+	// Calls are those of a query that makes several. The other fields then sum them up.
+	Calls []Meta `json:"calls,omitempty"`
 }
 
 // Combine describes one or more calls, made at one version, by the costliest mode and the largest view among them.
@@ -45,8 +46,12 @@ func Combine(results ...*Result) Meta {
 		if all.Mode != Computed && m.Mode != Cached {
 			all.Mode, all.Reason = m.Mode, m.Reason
 		}
-		names, all.Calls, all.Version = append(names, m.Procedure), append(all.Calls, m), m.Version
-		all.Nodes, all.Edges, all.Work = max(all.Nodes, m.Nodes), max(all.Edges, m.Edges), all.Work+m.Work
+		names = append(names, m.Procedure)
+		all.Calls = append(all.Calls, m)
+		all.Version = m.Version
+		all.Nodes = max(all.Nodes, m.Nodes)
+		all.Edges = max(all.Edges, m.Edges)
+		all.Work = all.Work + m.Work
 		all.Warnings, all.Notes = append(all.Warnings, m.Warnings...), slices.Compact(append(all.Notes, m.Notes...))
 		maps.Copy(all.Summary, m.Summary)
 	}

@@ -180,7 +180,9 @@ func (p *Procedure) Parameter(name string) (Parameter, error) {
 }
 
 var invertParameter = Parameter{
-	Name: "invert", Type: BoolType, Default: Bool(false),
+	Name:    "invert",
+	Type:    BoolType,
+	Default: Bool(false),
 	Summary: "take 1/weight as the length, so that strong ties are short",
 }
 
@@ -190,7 +192,10 @@ var sharedParameters = []Parameter{
 	{Name: "quad_label", Type: TextType, Summary: "use only the edges with this label"},
 	{Name: "nodes", Type: NodeListType, Summary: "use only these nodes, and the edges among them"},
 	{
-		Name: "direction", Type: TextType, Choices: []string{"out", "in", "both"}, Default: Text("out"),
+		Name:    "direction",
+		Type:    TextType,
+		Choices: []string{"out", "in", "both"},
+		Default: Text("out"),
 		Summary: "which way to follow directed edges; undirected ones always run both ways",
 	},
 	{

@@ -156,10 +156,9 @@ func Rank(scores []float64, top int) []int32 {
 			entries = append(entries, entry{Significant(score), int32(row)})
 		}
 	}
-	slices.SortFunc(
-		entries,
-		func(a, b entry) int { return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(a.row, b.row)) },
-	)
+	slices.SortFunc(entries, func(a, b entry) int {
+		return cmp.Or(cmp.Compare(b.score, a.score), cmp.Compare(a.row, b.row))
+	})
 	rows := make([]int32, top)
 	for i := range rows {
 		rows[i] = entries[i].row

@@ -36,7 +36,8 @@ func (r *run) findNeeds(ctx context.Context) (keys []string, err error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", p.Name, err)
 		}
-		r.needs, keys = append(r.needs, need{p.Name, needed}), append(keys, needed.key)
+		r.needs = append(r.needs, need{p.Name, needed})
+		keys = append(keys, needed.key)
 	}
 	return keys, nil
 }

@@ -153,9 +153,17 @@ func (r *run) save(ctx context.Context, mode Mode) error {
 	}
 	p := r.procedure
 	header := store.Result{
-		Key: r.key, Procedure: p.Name, Call: p.encode(r.args, Identity), Inputs: r.inputs, Layout: p.Layout,
-		Version: r.version, Digest: r.view.Digest(), Directed: r.Graph.Directed(), Used: time.Now(), History: p.History,
-		Personal: r.Given("sources"),
+		Key:       r.key,
+		Procedure: p.Name,
+		Call:      p.encode(r.args, Identity),
+		Inputs:    r.inputs,
+		Layout:    p.Layout,
+		Version:   r.version,
+		Digest:    r.view.Digest(),
+		Directed:  r.Graph.Directed(),
+		Used:      time.Now(),
+		History:   p.History,
+		Personal:  r.Given("sources"),
 	}
 	if r.Has("name") && !r.request.byName {
 		asked := maps.Clone(r.args)

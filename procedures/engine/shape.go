@@ -43,7 +43,8 @@ func (e *badEdgeError) Error() string { return e.rule }
 func (e *badEdgeError) explain(c *Call) error {
 	property, value := c.Text("weight"), e.Weight
 	if e.cost {
-		property, value = c.Text(c.procedure.CostParameter), e.Cost
+		property = c.Text(c.procedure.CostParameter)
+		value = e.Cost
 	}
 	if math.IsNaN(value) {
 		return fmt.Errorf("edge %s has no number in its property %q", c.EdgeName(e.From, e.To), property)

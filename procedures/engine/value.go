@@ -31,9 +31,21 @@ const (
 	ResultType       // The name of a saved result or of a procedure; see [Call.Result].
 )
 
-func (t Type) String() string {
-	return [...]string{"null", "boolean", "integer", "number", "text", "node", "list", "list of nodes", "node property", "edge property", "result"}[t]
+var typeNames = [...]string{
+	NullType:         "null",
+	BoolType:         "boolean",
+	IntType:          "integer",
+	FloatType:        "number",
+	TextType:         "text",
+	NodeType:         "node",
+	ListType:         "list",
+	NodeListType:     "list of nodes",
+	NodePropertyType: "node property",
+	EdgePropertyType: "edge property",
+	ResultType:       "result",
 }
+
+func (t Type) String() string { return typeNames[t] }
 
 // MarshalJSON implements [json.Marshaler].
 func (t Type) MarshalJSON() ([]byte, error) { return json.Marshal(t.String()) }

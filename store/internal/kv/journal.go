@@ -55,7 +55,8 @@ func readJournal(dir string, generation uint64) (*journal, [][]Entry, error) {
 	if len(data) < recordsStart {
 		return nil, nil, Damaged("%s is cut short", j.path)
 	}
-	first, second := j.decodeMark(data), j.decodeMark(data[sectorBytes:])
+	first := j.decodeMark(data)
+	second := j.decodeMark(data[sectorBytes:])
 	if first > second {
 		j.nextMark = sectorBytes
 	}

@@ -93,11 +93,9 @@ func randomChanges(rng *rand.Rand, count, largest int) model {
 }
 
 func sameEntries(a, b []Entry) bool {
-	return slices.EqualFunc(
-		a,
-		b,
-		func(x, y Entry) bool { return bytes.Equal(x.Key, y.Key) && bytes.Equal(x.Value, y.Value) },
-	)
+	return slices.EqualFunc(a, b, func(x, y Entry) bool {
+		return bytes.Equal(x.Key, y.Key) && bytes.Equal(x.Value, y.Value)
+	})
 }
 
 // sample compares a few keys and ranges.
@@ -109,10 +107,9 @@ func (m model) sample(s *Snapshot, rng *rand.Rand) error {
 		if err != nil || !bytes.Equal(value, m[key]) || (value == nil) != (m[key] == nil) {
 			return fmt.Errorf("%s has %d bytes, want %d: %w", key, len(value), len(m[key]), err)
 		}
-		want := slices.DeleteFunc(
-			slices.Clone(all),
-			func(e Entry) bool { return e.Key[0] != key[0] || string(e.Key) < key },
-		)
+		want := slices.DeleteFunc(slices.Clone(all), func(e Entry) bool {
+			return e.Key[0] != key[0] || string(e.Key) < key
+		})
 		got, err := s.Fetch([]byte(key[:1]), []byte(key), limit)
 		if err != nil || !sameEntries(got, want[:min(limit, len(want))]) {
 			return fmt.Errorf("the %d entries from %s differ: %w", limit, key, err)

@@ -106,9 +106,11 @@ func (sel *selector) findLabels() error {
 		return nil
 	}
 	for _, t := range spellings(sel.Label) {
-		if found, err := sel.snapshot.idOf(t); err != nil {
+		found, err := sel.snapshot.idOf(t)
+		if err != nil {
 			return err
-		} else if found != 0 {
+		}
+		if found != 0 {
 			sel.labels = append(sel.labels, found)
 		}
 	}

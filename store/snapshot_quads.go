@@ -8,9 +8,11 @@ func (s *Snapshot) EachQuad(ctx context.Context, visit func(Quad, []Property) er
 	terms := make([]Term, s.head.Serial+1)
 	err := s.scan(ctx, termNames, nil, func(records []record) (err error) {
 		for _, r := range records {
-			if serial := int(r.key[0] >> classBits); serial >= len(terms) {
+			serial := int(r.key[0] >> classBits)
+			if serial >= len(terms) {
 				return damaged("term %d is beyond the dictionary's end", r.key[0])
-			} else if terms[serial], err = decodeTerm(r.value); err != nil {
+			}
+			if terms[serial], err = decodeTerm(r.value); err != nil {
 				return err
 			}
 		}

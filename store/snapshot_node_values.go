@@ -27,7 +27,8 @@ func (s *Snapshot) NodeValues(ctx context.Context, name string, earlier *NodeVal
 	var matching []id
 	for _, p := range known {
 		if strings.EqualFold(p.term.String(), name) {
-			matching, values.Changed = append(matching, p.id), max(values.Changed, p.Changed)
+			matching = append(matching, p.id)
+			values.Changed = max(values.Changed, p.Changed)
 		}
 	}
 	if matching == nil {

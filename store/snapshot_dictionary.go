@@ -103,3 +103,15 @@ func (s *Snapshot) findNode(name string) (Term, error) {
 	}
 	return Term{}, nil
 }
+
+// quadOf looks up the terms of a quad's key.
+func quadOf(k key, term func(id) (Term, error)) (Quad, error) {
+	var terms [len(k)]Term
+	for part, of := range k {
+		var err error
+		if terms[part], err = term(of); err != nil {
+			return Quad{}, err
+		}
+	}
+	return Quad{terms[atSubject], terms[atPredicate], terms[atObject], terms[atLabel]}, nil
+}
