@@ -49,6 +49,8 @@ func (h *Heap) Lower(v int32, key float64) {
 		i = len(h.items)
 		h.items = append(h.items, heapItem{})
 	}
+
+	// Sift up.
 	for i > 0 {
 		parent := (i - 1) / 4
 		if h.items[parent].key <= key {
@@ -62,8 +64,11 @@ func (h *Heap) Lower(v int32, key float64) {
 
 // Pop removes the node with the least key.
 func (h *Heap) Pop() int32 {
-	top, n := h.items[0].node, len(h.items)-1
+	top := h.items[0].node
+	n := len(h.items) - 1
 	last := h.items[n]
+
+	// Sift the last item down from the root.
 	i := 0
 	for first := 1; first < n; first = 4*i + 1 {
 		least := first + leastOf(h.items[first:min(first+4, n)])
@@ -74,6 +79,7 @@ func (h *Heap) Pop() int32 {
 		i = least
 	}
 	h.put(i, last)
+
 	h.items = h.items[:n]
 	h.place[top] = outside
 	return top
@@ -89,7 +95,8 @@ func leastOf(children []heapItem) (least int) {
 		}
 		return least
 	}
-	left, right := oneIf(children[1].key < children[0].key), 2+oneIf(children[3].key < children[2].key)
+	left := oneIf(children[1].key < children[0].key)
+	right := 2 + oneIf(children[3].key < children[2].key)
 	return left + (right-left)*oneIf(children[right&3].key < children[left&3].key)
 }
 

@@ -15,6 +15,7 @@ func Order(g *graph.Graph, size int, include func(v int32) bool) []int32 {
 	for v := range placed {
 		placed[v] = !include(int32(v))
 	}
+
 	seeds := breadthFirstOrder(g, slices.Clone(placed))
 	order := make([]int32, 0, len(seeds))
 	for _, seed := range seeds {
@@ -38,12 +39,14 @@ func breadthFirstOrder(g *graph.Graph, placed []bool) []int32 {
 			order = grow(g, append(order, v), placed, g.Nodes())
 		}
 	}
+
 	hub := int32(0)
 	for v := range int32(g.Nodes()) {
 		if g.Degree(v) > g.Degree(hub) {
 			hub = v
 		}
 	}
+
 	if g.Nodes() > 0 {
 		start(hub)
 	}

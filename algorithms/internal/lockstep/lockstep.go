@@ -43,7 +43,8 @@ func Run(ctx context.Context, limit int, round func(t int) (Outcome, error)) (co
 		if err != nil {
 			return cost, err
 		}
-		cost.Messages, cost.Converged = cost.Messages+o.Messages, o.Last
+		cost.Messages += o.Messages
+		cost.Converged = o.Last
 		if o.Changed {
 			cost.Rounds = int64(t)
 		}
@@ -61,6 +62,7 @@ func Spread(
 	if nodes <= block {
 		return act(0, int32(nodes)), nil
 	}
+
 	counts := make([]int64, (nodes+block-1)/block)
 	err = r.Each(ctx, len(counts), func(_ context.Context, _, b int) error {
 		counts[b] = act(int32(b*block), int32(min(nodes, (b+1)*block)))
@@ -90,7 +92,8 @@ func Links(g *graph.Graph) *graph.Graph {
 // BackArcs returns, for each arc ij of a simple undirected graph, the arc ji.
 func BackArcs(g *graph.Graph) []int32 {
 	offsets, targets := g.Rows()
-	back, used := make([]int32, len(targets)), make([]int32, g.Nodes())
+	back := make([]int32, len(targets))
+	used := make([]int32, g.Nodes())
 	for ij, j := range targets { // Rows are sorted, so the arcs into j come in the order of j's own.
 		back[ij] = offsets[j] + used[j]
 		used[j]++

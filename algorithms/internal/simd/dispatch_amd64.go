@@ -43,7 +43,8 @@ func (s Set) expand(t *Trace, level []Visit, offsets, targets []int32, seen []ui
 	if s == Portable || len(level) == 0 {
 		return expand(t, level, offsets, targets, seen)
 	}
-	heads, lanes := t.Heads[len(t.Heads):cap(t.Heads)], t.Lanes[len(t.Lanes):cap(t.Lanes)]
+	heads := t.Heads[len(t.Heads):cap(t.Heads)]
+	lanes := t.Lanes[len(t.Lanes):cap(t.Lanes)]
 	routine := expandAVX2
 	if s == AVX512 {
 		routine = expandAVX512

@@ -57,6 +57,7 @@ func credit(t *Trace, visits []Visit, rows []Row, w Weights, out []float64, perL
 				}
 			}
 		}
+
 		dependency := 0.0
 		for mask := v.Lanes; mask != 0; mask &= mask - 1 {
 			lane := lowest(mask)
@@ -77,8 +78,14 @@ func pull(nodes, offsets, targets []int32, frontier, seen, next []uint64) (kept 
 		var a, b, c, d, e, f, g, h uint64
 		for _, u := range targets[offsets[v]:offsets[v+1]] {
 			row := at(frontier, u)
-			a, b, c, d = a|row[0], b|row[1], c|row[2], d|row[3]
-			e, f, g, h = e|row[4], f|row[5], g|row[6], h|row[7]
+			a |= row[0]
+			b |= row[1]
+			c |= row[2]
+			d |= row[3]
+			e |= row[4]
+			f |= row[5]
+			g |= row[6]
+			h |= row[7]
 		}
 		var found uint64
 		for i, lanes := range [Words]uint64{a, b, c, d, e, f, g, h} {

@@ -37,12 +37,15 @@ func relax(
 	out []Offer,
 ) (offers int) {
 	for i, head := range heads {
-		to, offer := &rows[head], Offer{Head: head, Least: math.Inf(1)}
+		to := &rows[head]
+		offer := Offer{Head: head, Least: math.Inf(1)}
 		for mask := lanes; mask != 0; mask &= mask - 1 {
 			lane := lowest(mask)
-			if through := from[lane] + lengths[i]; through <= to[lane]*slack {
+			through := from[lane] + lengths[i]
+			if through <= to[lane]*slack {
 				to[lane] = min(to[lane], through)
-				offer.Lanes, offer.Least = offer.Lanes|1<<lane, min(offer.Least, through)
+				offer.Lanes |= 1 << lane
+				offer.Least = min(offer.Least, through)
 			}
 		}
 		if offer.Lanes != 0 {

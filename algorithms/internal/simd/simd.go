@@ -52,20 +52,19 @@ func (s Set) String() string { return [...]string{"off", "avx2", "avx512"}[s] }
 // Chosen returns the set that PERRON_SIMD names, or else the fastest available.
 func Chosen() (Set, error) {
 	sets := Available()
+	best := sets[len(sets)-1]
 	name := strings.ToLower(os.Getenv("PERRON_SIMD"))
 	if name == "" {
-		return sets[len(sets)-1], nil
+		return best, nil
 	}
+
 	for set := Portable; set <= AVX512; set++ {
 		if set.String() != name {
 			continue
 		}
 		if int(set) >= len(sets) {
-			return Portable, fmt.Errorf(
-				"PERRON_SIMD=%s, but the best that this processor and build can do is %s",
-				name,
-				sets[len(sets)-1],
-			)
+			const format = "PERRON_SIMD=%s, but the best that this processor and build can do is %s"
+			return Portable, fmt.Errorf(format, name, best)
 		}
 		return set, nil
 	}

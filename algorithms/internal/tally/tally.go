@@ -46,17 +46,20 @@ func (t *Tally) Replace(i int, before, after float64) {
 
 // Widen is [graph.Widen] for one sum a node.
 func (t *Tally) Widen(d *graph.Delta) {
-	t.Value, t.slack = graph.Widen(d, t.Value, 0), graph.Widen(d, t.slack, 0)
+	t.Value = graph.Widen(d, t.Value, 0)
+	t.slack = graph.Widen(d, t.slack, 0)
 }
 
 // Narrow is [graph.Narrow] for one sum a node.
 func (t *Tally) Narrow(d *graph.Delta) {
-	t.Value, t.slack = graph.Narrow(d, t.Value), graph.Narrow(d, t.slack)
+	t.Value = graph.Narrow(d, t.Value)
+	t.slack = graph.Narrow(d, t.slack)
 }
 
 // CarryArcs is [graph.CarryArcs] for one sum an arc.
 func (t *Tally) CarryArcs(d *graph.Delta) {
-	t.Value, t.slack = graph.CarryArcs(d, t.Value), graph.CarryArcs(d, t.slack)
+	t.Value = graph.CarryArcs(d, t.Value)
+	t.slack = graph.CarryArcs(d, t.slack)
 }
 
 // CheckDrift asks for a restart once rounding error nears what is promised of the top score.

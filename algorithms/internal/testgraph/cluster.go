@@ -16,14 +16,17 @@ type Cluster struct {
 
 // Run implements [task.Cluster].
 func (c *Cluster) Run(ctx context.Context, s task.Shipment, take func([]byte) error) (release func(), err error) {
-	if s.View, err = graph.Unmarshal(graph.Marshal(s.View)); err != nil {
+	s.View, err = graph.Unmarshal(graph.Marshal(s.View))
+	if err != nil {
 		return nil, err
 	}
 	newWorker, err := s.Unpack()
 	if err != nil {
 		return nil, err
 	}
-	run, outcomes := newWorker(), make([][]byte, s.Parcels)
+
+	run := newWorker()
+	outcomes := make([][]byte, s.Parcels)
 	for parcel := s.Parcels - 1; parcel >= 0 && err == nil; parcel-- {
 		outcomes[parcel], err = run(ctx, parcel)
 		c.Parcels++
@@ -37,13 +40,15 @@ func (c *Cluster) Run(ctx context.Context, s task.Shipment, take func([]byte) er
 // Travels fails unless a job gives the same sum and work, to the bit, on one thread, on three, and on a cluster.
 func Travels(t *testing.T, job task.Portable) {
 	t.Helper()
-	cluster, alone := new(Cluster), &task.Runner{Threads: 1}
+	cluster := new(Cluster)
+	alone := &task.Runner{Threads: 1}
 	want, err := alone.Sum(t.Context(), job)
 	if err != nil || slices.Max(want) == 0 {
 		t.Fatalf("%T gave %v, %v", job, want, err)
 	}
 	for _, r := range []*task.Runner{{Threads: 3}, {Cluster: cluster}} {
-		if got, err := r.Sum(t.Context(), job); err != nil || !slices.Equal(got, want) || r.Work() != alone.Work() {
+		got, err := r.Sum(t.Context(), job)
+		if err != nil || !slices.Equal(got, want) || r.Work() != alone.Work() {
 			t.Errorf("%T gave another sum or work with %d threads and cluster %v: %v", job, r.Threads, r.Cluster, err)
 		}
 	}

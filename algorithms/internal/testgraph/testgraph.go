@@ -53,16 +53,19 @@ func Change(rng *rand.Rand, g *graph.Graph, how graph.Simplification) *graph.Del
 	for v := range number {
 		if rng.IntN(3*g.Nodes()) == 0 {
 			arrived = append(arrived, wide)
-			wide, n = wide+1, n+1
+			wide++
+			n++
 		}
 		number[v] = n
 		if v > 0 && rng.IntN(3*g.Nodes()) == 0 {
-			departed, number[v] = append(departed, wide), -1
+			departed = append(departed, wide)
+			number[v] = -1
 		} else {
 			n++
 		}
 		wide++
 	}
+
 	edges := Edges(rng, int(n), rng.IntN(3))
 	for _, e := range g.All() {
 		e.From, e.To = number[e.From], number[e.To]
@@ -73,6 +76,7 @@ func Change(rng *rand.Rand, g *graph.Graph, how graph.Simplification) *graph.Del
 			edges = append(edges, e)
 		}
 	}
+
 	d := graph.Diff(g, graph.New(g.Kind(), int(n), edges).Simplify(how), arrived, departed)
 	d.Insist = true
 	return d

@@ -13,7 +13,9 @@ func expandAVX512() {
 		"func(visits *uint32, n int, offsets, targets *int32, seen *uint32, heads *int32, lanes *uint32) int",
 	)
 	visit, n := param("visits"), param("n")
-	offsets, targets, seen := param("offsets"), param("targets"), param("seen")
+	offsets := param("offsets")
+	targets := param("targets")
+	seen := param("seen")
 	heads, lanes := param("heads"), param("lanes")
 	links, ones := build.GP64(), build.GP64()
 	build.XORQ(links, links)
@@ -34,7 +36,9 @@ func expandAVX512() {
 		build.CMPQ(left, bits)
 		build.CMOVQLT(left, bits)
 		build.BZHIQ(bits, ones, bits)
-		inRow, pending, keep := build.K(), build.K(), build.K()
+		inRow := build.K()
+		pending := build.K()
+		keep := build.K()
 		build.KMOVW(bits.As32(), inRow)
 		build.KMOVW(bits.As32(), pending)
 		head, fresh := build.ZMM(), build.ZMM()
@@ -70,13 +74,16 @@ func expandAVX2() {
 		"func(visits *uint32, n int, offsets, targets *int32, seen *uint32, heads *int32, lanes *uint32) int",
 	)
 	visit, n := param("visits"), param("n")
-	offsets, targets, seen := param("offsets"), param("targets"), param("seen")
+	offsets := param("offsets")
+	targets := param("targets")
+	seen := param("seen")
 	heads, lanes := param("heads"), param("lanes")
 	links, table := build.GP64(), build.GP64()
 	build.XORQ(links, links)
 	build.LEAQ(operand.NewDataAddr(operand.Symbol{Name: "·keptFirst"}, 0), table)
 	const entryShift = 5
-	places, none := build.YMM(), zero(&avx2{})
+	places := build.YMM()
+	none := zero(&avx2{})
 	build.VMOVDQU(at(table, 255<<entryShift), places) // With all kept, that is 0 to 7.
 
 	repeat("visit", n, func() {
@@ -89,7 +96,10 @@ func expandAVX2() {
 		build.MOVL(links.As32(), at(visit, visitLinks))
 
 		build.Label("arcs")
-		inRow, head, fresh, spent := build.YMM(), build.YMM(), build.YMM(), build.YMM()
+		inRow := build.YMM()
+		head := build.YMM()
+		fresh := build.YMM()
+		spent := build.YMM()
 		build.VMOVD(left.As32(), inRow.AsX())
 		build.VPBROADCASTD(inRow.AsX(), inRow)
 		build.VPCMPGTD(places, inRow, inRow)
@@ -98,7 +108,9 @@ func expandAVX2() {
 		build.VPGATHERDD(inRow, item(seen, head, 4), fresh)
 		build.VPANDN(mask, fresh, fresh)
 		build.VPCMPEQD(none, fresh, spent)
-		kept, count, order := build.GP64(), build.GP64(), build.YMM()
+		kept := build.GP64()
+		count := build.GP64()
+		order := build.YMM()
 		build.VMOVMSKPS(spent, kept.As32())
 		build.XORL(operand.U32(255), kept.As32())
 		build.POPCNTL(kept.As32(), count.As32())

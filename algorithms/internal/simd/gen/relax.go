@@ -22,27 +22,20 @@ const (
 // relaxAVX2 puts NaN in the lanes that take no part. That fails every
 // comparison, and VMINPD passes over it if it is the middle operand.
 func relaxAVX2() {
-	text(
-		"relaxAVX2",
-		"func(from *[32]float64, lanes uint32, heads *int32, lengths *float64, n int, slack float64, rows *[32]float64, out *int32) int",
-	)
+	const signature = "func(from *[32]float64, lanes uint32, heads *int32, lengths *float64, n int, " +
+		"slack float64, rows *[32]float64, out *int32) int"
+	text("relaxAVX2", signature)
 	set := &avx2{}
-	from, heads, lengths, n, rows, out := param(
-		"from",
-	), param(
-		"heads",
-	), param(
-		"lengths",
-	), param(
-		"n",
-	), param(
-		"rows",
-	), param(
-		"out",
-	)
+	from := param("from")
+	heads := param("heads")
+	lengths := param("lengths")
+	n := param("n")
+	rows := param("rows")
+	out := param("out")
 	slack := build.YMM()
 	build.VBROADCASTSD(build.Load(build.Param("slack"), build.XMM()), slack)
-	idle, idleMask := build.GP32(), build.AllocLocal(8)
+	idle := build.GP32()
+	idleMask := build.AllocLocal(8)
 	build.Load(build.Param("lanes"), idle)
 	build.NOTL(idle)
 	build.MOVL(idle, idleMask)
@@ -57,7 +50,8 @@ func relaxAVX2() {
 	build.XORQ(offers, offers)
 
 	repeat("arc", n, func() {
-		row, length := rowOf(rows, at(heads, 0)), build.YMM()
+		row := rowOf(rows, at(heads, 0))
+		length := build.YMM()
 		build.VBROADCASTSD(at(lengths, 0), length)
 		compare := func(part int, predicate uint8) (through, outcome reg.VecVirtual) {
 			through, outcome = build.YMM(), build.YMM()

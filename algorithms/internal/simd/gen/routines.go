@@ -13,7 +13,9 @@ func text(name, signature string) {
 
 func count(set isa) {
 	text("count"+set.name(), "func(rows *[32]float64, visits *uint32, n int, heads *int32, lanes *uint32)")
-	rows, visit, n := param("rows"), param("visits"), param("n")
+	rows := param("rows")
+	visit := param("visits")
+	n := param("n")
 	heads, lanes := param("heads"), param("lanes")
 	set.prepare()
 
@@ -47,9 +49,15 @@ func accumulate(set isa, perLink bool) {
 	}
 	text(name+set.name(), "func(rows *[32]float64, visits *uint32, n int, heads *int32, lanes *uint32, links int, "+
 		"asSource *[32]float64, asTarget, out *float64)")
-	rows, visit, n := param("rows"), param("visits"), param("n")
-	heads, lanes, link := param("heads"), param("lanes"), param("links")
-	asSource, asTarget, out := param("asSource"), param("asTarget"), param("out")
+	rows := param("rows")
+	visit := param("visits")
+	n := param("n")
+	heads := param("heads")
+	lanes := param("lanes")
+	link := param("links")
+	asSource := param("asSource")
+	asTarget := param("asTarget")
+	out := param("out")
 	set.prepare()
 
 	repeat("visit", n, func() {
@@ -110,8 +118,13 @@ func accumulate(set isa, perLink bool) {
 func pullAVX2() {
 	const lanesShift = 6 // Eight words.
 	text("pullAVX2", "func(nodes *int32, n int, offsets, targets *int32, frontier, seen, next *uint64) int")
-	nodes, n, offsets, targets := param("nodes"), param("n"), param("offsets"), param("targets")
-	frontier, seen, next := param("frontier"), param("seen"), param("next")
+	nodes := param("nodes")
+	n := param("n")
+	offsets := param("offsets")
+	targets := param("targets")
+	frontier := param("frontier")
+	seen := param("seen")
+	next := param("next")
 	read, kept := build.GP64(), build.GP64()
 	build.MOVQ(nodes, read)
 	build.XORQ(kept, kept)
@@ -119,7 +132,8 @@ func pullAVX2() {
 	repeat("node", n, func() {
 		node := load32(at(read, 0))
 		build.MOVL(node.As32(), item(nodes, kept, 4))
-		arc, left := load32(item(offsets, node, 4)), load32(item(offsets, node, 4).Offset(4))
+		arc := load32(item(offsets, node, 4))
+		left := load32(item(offsets, node, 4).Offset(4))
 		build.SUBQ(arc, left)
 		halves := []reg.VecVirtual{zero(&avx2{}), zero(&avx2{})}
 		repeat("arc", left, func() {
