@@ -13,6 +13,7 @@ func New(kind Kind, n int, edges []Edge) *Graph {
 			offsets[e.From+2]++
 		}
 	}
+
 	byTarget := allocate(kind, offsets)
 	for _, e := range edges {
 		byTarget.place(offsets, e.To, e.From, e)
@@ -20,6 +21,7 @@ func New(kind Kind, n int, edges []Edge) *Graph {
 			byTarget.place(offsets, e.From, e.To, e)
 		}
 	}
+
 	g := byTarget.transpose()
 	g.takeCensus()
 	if g.census.repeats > 0 && (kind.Weighted || kind.Costed) {
@@ -35,10 +37,13 @@ func allocate(kind Kind, cursor []int32) *Graph {
 	for i := 2; i < len(cursor); i++ {
 		cursor[i] += cursor[i-1]
 	}
+
 	arcs := cursor[len(cursor)-1]
 	g := withRoom(kind, 0, int(arcs))
 	g.offsets = cursor[:len(cursor)-1]
-	g.targets, g.weights, g.costs = g.targets[:arcs], g.weights[:cap(g.weights)], g.costs[:cap(g.costs)]
+	g.targets = g.targets[:arcs]
+	g.weights = g.weights[:cap(g.weights)]
+	g.costs = g.costs[:cap(g.costs)]
 	return g
 }
 
@@ -86,6 +91,7 @@ func (g *Graph) transpose() *Graph {
 	for _, v := range g.targets {
 		cursor[v+2]++
 	}
+
 	t := allocate(g.kind, cursor)
 	plain := !g.kind.Weighted && !g.kind.Costed
 	for u := range int32(g.Nodes()) {

@@ -10,13 +10,15 @@ func (g *Graph) WeakComponents() (component []int32, count int) {
 	if g.Directed() {
 		ways = append(ways, g.Reverse())
 	}
+
 	var stack []int32
 	for start := range int32(g.Nodes()) {
 		if component[start] >= 0 {
 			continue
 		}
 		component[start] = int32(count)
-		for stack = append(stack, start); len(stack) > 0; {
+		stack = append(stack, start)
+		for len(stack) > 0 {
 			u := stack[len(stack)-1]
 			stack = stack[:len(stack)-1]
 			for _, way := range ways {
@@ -55,6 +57,7 @@ func (g *Graph) StrongComponents() (component []int32, count int) {
 		open = append(open, v)
 		path = append(path, frame{v, g.offsets[v]})
 	}
+
 	for root := range int32(n) {
 		if order[root] == 0 {
 			enter(root)
@@ -62,6 +65,8 @@ func (g *Graph) StrongComponents() (component []int32, count int) {
 		for len(path) > 0 {
 			top := &path[len(path)-1]
 			u := top.node
+
+			// Follow u's next arc, if it has one.
 			if top.arc < g.offsets[u+1] {
 				v := g.targets[top.arc]
 				if order[v] == 0 {
@@ -74,6 +79,8 @@ func (g *Graph) StrongComponents() (component []int32, count int) {
 				top.arc++
 				continue
 			}
+
+			// If u reaches no earlier open node, it and the nodes opened since are a component.
 			path = path[:len(path)-1]
 			if low[u] == order[u] {
 				for component[u] < 0 {

@@ -43,6 +43,7 @@ func Diff(old, current *Graph, arrived, departed []int32) *Delta {
 	if d.Before == d.After {
 		return d
 	}
+
 	const run = 256 // Rows compared at one go; nearly every run is the same.
 	for first := int32(0); first < int32(wide); first += run {
 		end := min(first+run, int32(wide))
@@ -87,20 +88,23 @@ func without(n int, skip []int32) []int32 {
 }
 
 func sameRows(a, b *Graph, first, end int32) bool {
-	i, j, k, l := a.offsets[first], a.offsets[end], b.offsets[first], b.offsets[end]
+	aFirst, aEnd := a.offsets[first], a.offsets[end]
+	bFirst, bEnd := b.offsets[first], b.offsets[end]
 	for u := first; u < end; u++ {
-		if a.offsets[u]-i != b.offsets[u]-k {
+		if a.offsets[u]-aFirst != b.offsets[u]-bFirst {
 			return false
 		}
 	}
-	return slices.Equal(a.targets[i:j], b.targets[k:l]) &&
-		(!a.kind.Weighted || slices.Equal(a.weights[i:j], b.weights[k:l])) &&
-		(!a.kind.Costed || slices.Equal(a.costs[i:j], b.costs[k:l]))
+	return slices.Equal(a.targets[aFirst:aEnd], b.targets[bFirst:bEnd]) &&
+		(!a.kind.Weighted || slices.Equal(a.weights[aFirst:aEnd], b.weights[bFirst:bEnd])) &&
+		(!a.kind.Costed || slices.Equal(a.costs[aFirst:aEnd], b.costs[bFirst:bEnd]))
 }
 
 func (d *Delta) diffRow(u int32) {
-	before, after := d.Before.appendRow(nil, u), d.After.appendRow(nil, u)
+	before := d.Before.appendRow(nil, u)
+	after := d.After.appendRow(nil, u)
 	for len(before)+len(after) > 0 {
+		// Take the edges to the lowest target off both rows.
 		v := int32(d.After.Nodes())
 		if len(before) > 0 {
 			v = before[0].To
@@ -111,10 +115,12 @@ func (d *Delta) diffRow(u int32) {
 		var had, has []Edge
 		had, before = cutTarget(before, v)
 		has, after = cutTarget(after, v)
+
 		same := slices.EqualFunc(had, has, func(a, b Edge) bool { return compareEdges(a, b) == 0 })
 		if same || (!d.After.kind.Directed && v < u) {
 			continue
 		}
+
 		c := Change{From: u, To: v, Had: len(had) > 0, Has: len(has) > 0}
 		if c.Had {
 			c.Before = had[0].Weight
@@ -168,14 +174,16 @@ func CarryArcs[T any](d *Delta, old []T) []T {
 		from, fromEnd := d.Before.Span(u)
 		to, toEnd := d.After.Span(u)
 		for from < fromEnd && to < toEnd {
-			switch had, has := d.Before.targets[from], d.After.targets[to]; {
+			had, has := d.Before.targets[from], d.After.targets[to]
+			switch {
 			case had < has:
 				from++
 			case had > has:
 				to++
 			default:
 				carried[to] = old[from]
-				from, to = from+1, to+1
+				from++
+				to++
 			}
 		}
 	}

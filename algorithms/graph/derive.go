@@ -44,7 +44,8 @@ func (g *Graph) Reweigh(f func(w float64) float64) *Graph {
 		r.weights[arc] = f(g.Weight(int32(arc)))
 	}
 	if r.census.repeats > 0 {
-		r.targets, r.costs = slices.Clone(r.targets), slices.Clone(r.costs)
+		r.targets = slices.Clone(r.targets)
+		r.costs = slices.Clone(r.costs)
 		r.sortParallelArcs()
 	}
 	return r
@@ -57,6 +58,7 @@ func (g *Graph) Subgraph(nodes []int32) *Graph {
 	for i, v := range nodes {
 		number[v] = int32(i)
 	}
+
 	// Rows of the reverse come out unsorted; transposing sorts them.
 	r := g.Reverse()
 	unsorted := withRoom(g.kind, len(nodes), g.Arcs())
@@ -70,6 +72,7 @@ func (g *Graph) Subgraph(nodes []int32) *Graph {
 		}
 		unsorted.endRow()
 	}
+
 	s := unsorted.transpose()
 	s.takeCensus()
 	return s
@@ -93,6 +96,7 @@ func (g *Graph) Renumber(n int, number []int32) *Graph {
 		for v := range n {
 			r.offsets[v+1] += r.offsets[v]
 		}
+
 		r.targets = make([]int32, g.Arcs())
 		for arc, v := range g.targets {
 			r.targets[arc] = number[v]

@@ -61,15 +61,10 @@ func check(t *testing.T, g *graph.Graph, edges []graph.Edge) {
 		pairs[[2]int32{e.From, e.To}] = true
 	}
 	merged := g.Simplify(graph.Simplification{})
-	if g.Edges() != len(edges) || g.DistinctEdges() != len(pairs) || merged.Edges() != len(pairs) {
-		t.Fatalf(
-			"%d edges, %d distinct, %d merged; want %d and %d",
-			g.Edges(),
-			g.DistinctEdges(),
-			merged.Edges(),
-			len(edges),
-			len(pairs),
-		)
+	got := [3]int{g.Edges(), g.DistinctEdges(), merged.Edges()}
+	want := [3]int{len(edges), len(pairs), len(pairs)}
+	if got != want {
+		t.Fatalf("all, distinct and merged edges are %v, want %v", got, want)
 	}
 }
 
@@ -77,7 +72,8 @@ func TestPatchEqualsBuildingAgain(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for range 200 {
 			n := 1 + rng.IntN(8)
-			edges, added := testgraph.Edges(rng, n, rng.IntN(20)), testgraph.Edges(rng, n, rng.IntN(4))
+			edges := testgraph.Edges(rng, n, rng.IntN(20))
+			added := testgraph.Edges(rng, n, rng.IntN(4))
 			g := graph.New(kind, n, edges)
 			check(t, g, edges)
 			cut := rng.IntN(len(edges) + 1)
@@ -102,11 +98,8 @@ func TestSimplifyMergesWeights(t *testing.T) {
 	g := graph.New(graph.Kind{Directed: true, Weighted: true}, 2,
 		[]graph.Edge{{To: 1, Weight: 5}, {To: 1, Weight: 2}, {From: 1, To: 1, Weight: 9}})
 	check(t, g.Simplify(graph.Simplification{DropLoops: true}), []graph.Edge{{To: 1, Weight: 2}})
-	check(
-		t,
-		g.Simplify(graph.Simplification{SumWeights: true}),
-		[]graph.Edge{{To: 1, Weight: 7}, {From: 1, To: 1, Weight: 9}},
-	)
+	summed := g.Simplify(graph.Simplification{SumWeights: true})
+	check(t, summed, []graph.Edge{{To: 1, Weight: 7}, {From: 1, To: 1, Weight: 9}})
 }
 
 func TestDiffListsWhatTurnsBeforeIntoAfter(t *testing.T) {
@@ -140,7 +133,8 @@ func TestComponentsMatchReachability(t *testing.T) {
 		n := 1 + rng.IntN(12)
 		edges := testgraph.Edges(rng, n, rng.IntN(2*n))
 		g := graph.New(graph.Kind{Directed: true}, n, edges)
-		reach, joined := closure(g), closure(graph.New(graph.Kind{}, n, edges))
+		reach := closure(g)
+		joined := closure(graph.New(graph.Kind{}, n, edges))
 		strong, _ := g.StrongComponents()
 		weak, _ := g.WeakComponents()
 		for u := range n {
@@ -169,4 +163,44 @@ func closure(g *graph.Graph) (reach [12][12]bool) {
 		}
 	}
 	return reach
+}
+
+func TestDiffSeesAChangeOfCostAlone(t *testing.T) {
+	kind := graph.Kind{Directed: true, Costed: true}
+	cheap := graph.New(kind, 3, []graph.Edge{{From: 0, To: 1, Cost: 1}, {From: 1, To: 2, Cost: 1}})
+	dear := graph.New(kind, 3, []graph.Edge{{From: 0, To: 1, Cost: 1}, {From: 1, To: 2, Cost: 2}})
+	got := graph.Diff(cheap, dear, nil, nil).Changes
+	want := []graph.Change{{From: 1, To: 2, Had: true, Has: true, Before: 1, After: 1}}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestCarryArcsFollowsEachArcByItsEnds(t *testing.T) {
+	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
+		for range 100 {
+			g := testgraph.Random(rng, kind, 12, graph.Simplification{})
+			d := testgraph.Change(rng, g, graph.Simplification{})
+			wide := d.OldToWide()
+			current := d.WideToCurrent()
+
+			var old []int
+			want := make([]int, d.Current.Arcs())
+			for u := range int32(g.Nodes()) {
+				for _, v := range g.Out(u) {
+					old = append(old, len(old)+1)
+					from, to := current[wide[u]], current[wide[v]]
+					if from < 0 || to < 0 {
+						continue
+					}
+					if arc, ok := d.Current.Find(from, to); ok {
+						want[arc] = len(old)
+					}
+				}
+			}
+			if got := graph.CarryArcs(d, old); !slices.Equal(got, want) {
+				t.Fatalf("got %v, want %v", got, want)
+			}
+		}
+	})
 }

@@ -17,6 +17,7 @@ func Unmarshal(data []byte) (*Graph, error) {
 	if err := state.Unmarshal(data, Fields("graph", &g)); err != nil {
 		return nil, err
 	}
+
 	n, arcs := g.Nodes(), g.Arcs()
 	switch {
 	case n < 0 || g.offsets[0] != 0 || int(g.offsets[n]) != arcs || !slices.IsSorted(g.offsets):

@@ -48,6 +48,7 @@ func (g *Graph) patch(removed, added []Edge) *Graph {
 	p := withRoom(g.kind, g.Nodes(), g.Arcs()+len(added))
 	p.census = g.census
 	for next := int32(0); next < n; {
+		// Copy the rows up to the next one that changes.
 		u := n
 		if len(removed) > 0 {
 			u = removed[0].From
@@ -59,6 +60,8 @@ func (g *Graph) patch(removed, added []Edge) *Graph {
 		if u == n {
 			break
 		}
+
+		// Merge its arcs with the added ones, and leave out the removed.
 		for arc, end := g.Span(u); arc < end; arc++ {
 			e := g.edge(u, arc)
 			for len(added) > 0 && compareEdges(added[0], e) < 0 {
@@ -78,6 +81,7 @@ func (g *Graph) patch(removed, added []Edge) *Graph {
 		if len(removed) > 0 && removed[0].From == u {
 			return nil
 		}
+
 		p.endRow()
 		p.census.count(u, g.Out(u), -1)
 		p.census.count(u, p.Out(u), 1)
