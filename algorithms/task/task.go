@@ -67,6 +67,7 @@ func (r *Runner) Each(ctx context.Context, tasks int, do func(ctx context.Contex
 			}
 		}
 	}
+
 	threads := r.Parallelism(tasks)
 	if threads == 1 {
 		return drain(ctx, 0)
@@ -85,6 +86,8 @@ func catch(err *error) {
 	if cause == nil {
 		return
 	}
+
+	// The first frame outside the runtime is the one that panicked.
 	callers := make([]uintptr, 16)
 	frames := runtime.CallersFrames(callers[:runtime.Callers(2, callers)])
 	frame, more := frames.Next()

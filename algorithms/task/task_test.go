@@ -3,6 +3,7 @@ package task_test
 import (
 	"context"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -41,7 +42,8 @@ func (s *series) NewWorker() task.Worker {
 
 func TestEveryTaskCountsOnceWhateverTheParcels(t *testing.T) {
 	for _, tasks := range []int64{2, 63, 64, 65, 129, 1000, 5000} {
-		job, harmonic := &series{testgraph.Grid(2), tasks, -1}, 0.0
+		job := &series{testgraph.Grid(2), tasks, -1}
+		harmonic := 0.0
 		for i := range tasks {
 			harmonic += 1 / float64(i+1)
 		}
@@ -67,11 +69,12 @@ func TestPanicBecomesAnError(t *testing.T) {
 func TestMalformedShipmentsAreErrors(t *testing.T) {
 	g := testgraph.Grid(2)
 	input := state.Marshal((&series{g, 10, -1}).Fields())
+	tooLong := slices.Concat(input, []byte{0})
 	for want, s := range map[string]task.Shipment{
 		`no job of the kind "other"`: {Kind: "other", View: g, Input: input, Parcels: 10},
 		"faulty is cut short":        {Kind: "series", View: g, Input: input[:len(input)-1], Parcels: 10},
 		"tasks is missing":           {Kind: "series", View: g, Parcels: 10},
-		"follow the last field":      {Kind: "series", View: g, Input: append(input[:len(input):len(input)], 0), Parcels: 10},
+		"follow the last field":      {Kind: "series", View: g, Input: tooLong, Parcels: 10},
 		"10 parcels, not 11":         {Kind: "series", View: g, Input: input, Parcels: 11},
 		"panicked":                   {Kind: "series", Input: input, Parcels: 10},
 	} {
@@ -91,7 +94,8 @@ func TestMalformedShipmentsAreErrors(t *testing.T) {
 }
 
 func TestDamagedViewIsRefusedOrSafeToWalk(t *testing.T) {
-	rng, refused := rand.New(rand.NewPCG(1, 1)), 0
+	rng := rand.New(rand.NewPCG(1, 1))
+	refused := 0
 	for range 2000 {
 		data := graph.Marshal(testgraph.Grid(4).Reweigh(func(float64) float64 { return 2 }))
 		data[rng.IntN(len(data))] ^= 1 << rng.IntN(8)
@@ -106,5 +110,27 @@ func TestDamagedViewIsRefusedOrSafeToWalk(t *testing.T) {
 	}
 	if refused == 0 {
 		t.Error("none was refused")
+	}
+}
+
+func TestAFailedParcelLeavesNothingInTheNext(t *testing.T) {
+	job := &series{g: testgraph.Grid(2), tasks: 10, faulty: 7}
+	s := task.Shipment{Kind: job.Kind(), View: job.g, Input: state.Marshal(job.Fields()), Parcels: 10}
+	newWorker, err := s.Unpack()
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, err := newWorker()(t.Context(), 3)
+	if err != nil {
+		t.Fatal(err)
+	}
+
+	run := newWorker()
+	if _, err := run(t.Context(), 7); err == nil {
+		t.Fatal("the faulty task did not fail")
+	}
+	got, err := run(t.Context(), 3)
+	if err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %x, %v; a new worker gives %x", got, err, want)
 	}
 }

@@ -15,17 +15,18 @@ type ParcelWorker func(ctx context.Context, parcel int) (outcome []byte, err err
 // Unpack rebuilds the job, and returns a function that makes a worker for each thread.
 func (s Shipment) Unpack() (newWorker func() ParcelWorker, err error) {
 	defer catch(&err)
-	blank := blanks[s.Kind]
-	if blank == nil {
+	newJob := constructors[s.Kind]
+	if newJob == nil {
 		return nil, fmt.Errorf("this program has no job of the kind %q", s.Kind)
 	}
-	job := blank(s.View)
+	job := newJob(s.View)
 	if err := state.Unmarshal(s.Input, job.Fields()); err != nil {
 		return nil, fmt.Errorf("the input is malformed: %w", err)
 	}
-	u := &unpacked{job: job, parcels: parcelsOf(job)}
-	if u.parcels.count() != s.Parcels {
-		return nil, fmt.Errorf("the input makes %d parcels, not %d", u.parcels.count(), s.Parcels)
+
+	u := &unpacked{job: job, chunks: chunksOf(job)}
+	if u.chunks.count() != s.Parcels {
+		return nil, fmt.Errorf("the input makes %d parcels, not %d", u.chunks.count(), s.Parcels)
 	}
 	u.running = make([]sync.Mutex, s.Parcels)
 	return u.newWorker, nil
@@ -33,7 +34,7 @@ func (s Shipment) Unpack() (newWorker func() ParcelWorker, err error) {
 
 type unpacked struct {
 	job     Portable
-	parcels parcels
+	chunks  chunks
 	running []sync.Mutex // A parcel that arrives twice must not take the other's pieces.
 }
 
@@ -47,6 +48,7 @@ func (u *unpacked) newWorker() ParcelWorker {
 		}
 		u.running[parcel].Lock()
 		defer u.running[parcel].Unlock()
+
 		defer func() {
 			if err != nil {
 				worker = nil // A task that stops halfway leaves its scratch space dirty.
@@ -54,18 +56,21 @@ func (u *unpacked) newWorker() ParcelWorker {
 		}()
 		defer catch(&err)
 		if worker == nil {
-			worker, sum, share = u.job.NewWorker(), make([]float64, u.job.Width()), make([]float64, u.job.Width())
+			worker = u.job.NewWorker()
+			sum = make([]float64, u.job.Width())
+			share = make([]float64, u.job.Width())
 		}
 
 		clear(sum)
 		o := outcome{sum: sum}
-		for task, end := u.parcels.span(parcel); task < end; task++ {
+		for task, end := u.chunks.span(parcel); task < end; task++ {
 			work, err := worker(ctx, task, share)
-			if err = cmp.Or(err, ctx.Err()); err != nil {
+			err = cmp.Or(err, ctx.Err())
+			if err != nil {
 				return nil, err
 			}
 			o.work += work
-			pour(sum, share)
+			drainInto(sum, share)
 			if piecewise != nil {
 				o.pieces = append(o.pieces, piecewise.TakePiece(task))
 			}
