@@ -20,13 +20,16 @@ func Cores(r *task.Runner, g *graph.Graph) ([]int32, error) {
 		return nil, errors.New("core numbers need an undirected graph")
 	}
 	// A node's count stops falling when it is peeled, and is then its core number.
-	count, left := make([]int32, g.Nodes()), make([]int32, g.Nodes())
+	count := make([]int32, g.Nodes())
+	left := make([]int32, g.Nodes())
 	for v := range int32(g.Nodes()) {
-		count[v], left[v] = int32(g.Degree(v)), v
+		count[v] = int32(g.Degree(v))
+		left[v] = v
 		if _, loop := g.Find(v, v); loop {
 			count[v]--
 		}
 	}
+
 	var peeled []int32
 	for k := int32(0); len(left) > 0; k++ {
 		peeled = peeled[:0]
@@ -61,7 +64,8 @@ func Cores(r *task.Runner, g *graph.Graph) ([]int32, error) {
 // least degree, in O(edges^1.5) (Chiba and Nishizeki, "Arboricity and subgraph listing algorithms").
 func Clustering(ctx context.Context, r *task.Runner, g *graph.Graph) ([]float64, error) {
 	upward, degree := orient(g)
-	among, arcsTo := make([]float64, g.Nodes()), make([]int32, g.Nodes())
+	among := make([]float64, g.Nodes())
+	arcsTo := make([]int32, g.Nodes())
 	for u, ties := range upward {
 		if u%1024 == 0 {
 			r.Report(float64(u) / float64(len(upward)))
@@ -69,6 +73,8 @@ func Clustering(ctx context.Context, r *task.Runner, g *graph.Graph) ([]float64,
 				return nil, ctx.Err()
 			}
 		}
+
+		// Mark u's neighbours, and find the triangles among them.
 		for _, v := range ties {
 			arcsTo[v.node] = v.arcs
 		}
@@ -88,6 +94,7 @@ func Clustering(ctx context.Context, r *task.Runner, g *graph.Graph) ([]float64,
 		}
 		r.AddWork(int64(work))
 	}
+
 	for v, d := range degree {
 		among[v] /= max(1, d*(d-1))
 	}
@@ -101,11 +108,17 @@ type tie struct {
 
 // orient files each pair of neighbours under the one with fewer arcs, and counts every node's neighbours.
 func orient(g *graph.Graph) (upward [][]tie, degree []float64) {
-	upward, degree = make([][]tie, g.Nodes()), make([]float64, g.Nodes())
-	reverse, arcs := g.Reverse(), make([]int32, g.Nodes())
+	upward = make([][]tie, g.Nodes())
+	degree = make([]float64, g.Nodes())
+	reverse := g.Reverse()
+	arcs := make([]int32, g.Nodes())
 	size := func(v int32) int { return g.Degree(v) + reverse.Degree(v) }
 	for u := range int32(g.Nodes()) {
 		rows := [][]int32{g.Out(u), reverse.Out(u)}
+
+		// Count the arcs between u and each neighbour.
+
+		// File each neighbour once, and clear its count.
 		for _, row := range rows {
 			for _, v := range row {
 				arcs[v]++

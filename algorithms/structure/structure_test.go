@@ -31,7 +31,8 @@ func TestCoresAgainstTheDefinition(t *testing.T) {
 					}
 				}
 				if support < want[v] {
-					want[v], lowered = want[v]-1, true
+					want[v] -= 1
+					lowered = true
 				}
 			}
 		}
