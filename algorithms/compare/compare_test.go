@@ -17,23 +17,30 @@ func TestRanksAgainstEveryPair(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 500 {
 		n := 2 + random.IntN(30)
-		a, b := make([]float64, n), make([]float64, n)
+		a := make([]float64, n)
+		b := make([]float64, n)
 		for i := range a {
-			a[i], b[i] = float64(random.IntN(8))/10, float64(random.IntN(8))/10
+			a[i] = float64(random.IntN(8)) / 10
+			b[i] = float64(random.IntN(8)) / 10
 		}
 		opts := RankOptions{TieA: float64(random.IntN(3)) / 10, TieB: float64(random.IntN(3)) / 10}
 		var lead, untiedA, untiedB, kept, pairs float64
 		for i := range a {
 			for j := range i {
 				x, y := sign(a[i]-a[j], opts.TieA), sign(b[i]-b[j], opts.TieB)
-				lead, untiedA, untiedB, pairs = lead+x*y, untiedA+x*x, untiedB+y*y, pairs+1
+				lead += x * y
+				untiedA += x * x
+				untiedB += y * y
+				pairs++
 				kept += 1 + min(0, x*y)
 			}
 		}
 		want := RankAgreement{lead / pairs, lead / max(1, math.Sqrt(untiedA*untiedB)), kept / pairs}
 		got, err := Ranks(a, b, opts)
-		if err != nil ||
-			!(math.Abs(got.TauA-want.TauA)+math.Abs(got.TauB-want.TauB)+math.Abs(got.OrderingAccuracy-want.OrderingAccuracy) < 1e-12) {
+		wrong := math.Abs(got.TauA-want.TauA) +
+			math.Abs(got.TauB-want.TauB) +
+			math.Abs(got.OrderingAccuracy-want.OrderingAccuracy)
+		if err != nil || !(wrong < 1e-12) {
 			t.Fatalf("%v, %v, %+v: got %+v, %v; want %+v", a, b, opts, got, err, want)
 		}
 	}

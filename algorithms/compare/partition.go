@@ -22,6 +22,7 @@ func Partitions[Group comparable](a, b []Group) (PartitionAgreement, error) {
 	if len(a) != len(b) {
 		return PartitionAgreement{}, fmt.Errorf("cannot compare a partition of %d items with one of %d", len(a), len(b))
 	}
+
 	both := make([][2]Group, len(a))
 	for i := range a {
 		both[i] = [2]Group{a[i], b[i]}
@@ -33,6 +34,7 @@ func Partitions[Group comparable](a, b []Group) (PartitionAgreement, error) {
 		// This covers every case in which a formula would be 0/0.
 		return PartitionAgreement{NMI: 1, AdjustedRand: 1}, nil
 	}
+
 	n := float64(len(a))
 	chance := togetherA * togetherB / (n * (n - 1) / 2)
 	return PartitionAgreement{
@@ -50,10 +52,12 @@ func summarise[Group comparable](groups []Group) (entropy, together float64) {
 		at, known := index[group]
 		if !known {
 			at = len(sizes)
-			index[group], sizes = at, append(sizes, 0)
+			index[group] = at
+			sizes = append(sizes, 0)
 		}
 		sizes[at]++
 	}
+
 	for _, size := range sizes {
 		share := size / float64(len(groups))
 		entropy -= share * math.Log(share)

@@ -45,7 +45,9 @@ func Ranks(a, b []float64, opts RankOptions) (RankAgreement, error) {
 
 	// In b's order, item i stands at place[i]; the places before under[i] hold
 	// clearly lower scores, and those from over[i] on clearly higher ones.
-	place, under, over := make([]int, n), make([]int, n), make([]int, n)
+	place := make([]int, n)
+	under := make([]int, n)
+	over := make([]int, n)
 	var untiedA, untiedB, alike, opposite int64
 	low, high := 0, 0
 	for at, i := range byB {
@@ -55,12 +57,15 @@ func Ranks(a, b []float64, opts RankOptions) (RankAgreement, error) {
 		for high < n && b[byB[high]]-b[i] <= opts.TieB {
 			high++
 		}
-		place[i], under[i], over[i] = at, low, high
+		place[i] = at
+		under[i] = low
+		over[i] = high
 		untiedB += int64(low)
 	}
 
 	// Invariant: lower holds the places of the items clearly below i in a.
-	lower, count := make(fenwick, n+1), 0
+	lower := make(fenwick, n+1)
+	count := 0
 	for _, i := range byA {
 		for ; a[i]-a[byA[count]] > opts.TieA; count++ {
 			lower.add(place[byA[count]])
@@ -70,7 +75,8 @@ func Ranks(a, b []float64, opts RankOptions) (RankAgreement, error) {
 		opposite += int64(count - lower.before(over[i]))
 	}
 
-	pairs, lead := float64(n)*float64(n-1)/2, float64(alike-opposite)
+	pairs := float64(n) * float64(n-1) / 2
+	lead := float64(alike - opposite)
 	agreement := RankAgreement{TauA: lead / pairs, OrderingAccuracy: 1 - float64(opposite)/pairs}
 	if untiedA > 0 && untiedB > 0 {
 		agreement.TauB = lead / math.Sqrt(float64(untiedA)*float64(untiedB))
@@ -91,7 +97,9 @@ func TopOverlap(a, b []float64, k int) (float64, error) {
 	if k == 0 {
 		return 1, nil
 	}
-	inTop, shared := make([]bool, len(a)), 0
+
+	inTop := make([]bool, len(a))
+	shared := 0
 	for _, i := range ascending(a)[len(a)-k:] {
 		inTop[i] = true
 	}
