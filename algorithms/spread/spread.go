@@ -1,4 +1,4 @@
-// Package spread chooses the nodes from which news should start, and follows it
+// Package spread chooses the nodes from which a broadcast should start, and follows it
 // from there (Wang 2016, chapter 6). Graphs must be undirected, without weights,
 // loops or parallel edges.
 package spread
@@ -39,15 +39,14 @@ func Seeds(ctx context.Context, r *task.Runner, g *graph.Graph, opts SeedOptions
 	if !opts.PerCommunity {
 		return topNodes(ctx, r, g, opts.Measure, opts.Count)
 	}
-	group, err := community.GirvanNewman(
-		ctx,
-		r,
-		g,
-		community.GirvanNewmanOptions{Measure: opts.Measure, Communities: opts.Count, MaxHours: opts.MaxHours},
-	)
+
+	splitting := community.GirvanNewmanOptions{Measure: opts.Measure, Communities: opts.Count, MaxHours: opts.MaxHours}
+	group, err := community.GirvanNewman(ctx, r, g, splitting)
 	if err != nil {
 		return nil, err
 	}
+
+	// Keep the largest communities, in the order of their lowest nodes.
 	members := make([][]int32, slices.Max(group)+1)
 	for v, c := range group {
 		members[c] = append(members[c], int32(v))
@@ -55,6 +54,7 @@ func Seeds(ctx context.Context, r *task.Runner, g *graph.Graph, opts SeedOptions
 	slices.SortStableFunc(members, func(a, b []int32) int { return len(b) - len(a) })
 	members = members[:opts.Count]
 	slices.SortFunc(members, slices.Compare)
+
 	var seeds []int32
 	for _, nodes := range members {
 		top, err := topNodes(ctx, r, g.Subgraph(nodes), opts.Measure, 1)
@@ -90,19 +90,22 @@ func topNodes(
 		if best < 0 || ctx.Err() != nil {
 			return nil, cmp.Or(ctx.Err(), errors.New("the measure gave a node no finite score"))
 		}
-		top[i], scores[best] = int32(best), math.Inf(-1)
+		top[i] = int32(best)
+		scores[best] = math.Inf(-1)
 	}
 	return top, nil
 }
 
-// Reach returns how many nodes have the news after step 0, 1, 2 and so on, until
-// it stops spreading. The seeds, which must differ, have it at step 0, and in
-// each step it crosses every edge.
+// Reach returns how many nodes are informed after step 0, 1, 2 and so on, until
+// no more are. The seeds, which must differ, are informed at step 0, and in
+// each step the message crosses every edge.
 func Reach(r *task.Runner, g *graph.Graph, seeds []int32) []float64 {
-	told, order := make([]bool, g.Nodes()), slices.Clone(seeds)
+	informed := make([]bool, g.Nodes())
+	order := slices.Clone(seeds)
 	for _, v := range seeds {
-		told[v] = true
+		informed[v] = true
 	}
+
 	var reached []float64
 	work := 0
 	for next := 0; next < len(order); {
@@ -110,8 +113,9 @@ func Reach(r *task.Runner, g *graph.Graph, seeds []int32) []float64 {
 		for end := len(order); next < end; next++ {
 			work += g.Degree(order[next])
 			for _, v := range g.Out(order[next]) {
-				if !told[v] {
-					told[v], order = true, append(order, v)
+				if !informed[v] {
+					informed[v] = true
+					order = append(order, v)
 				}
 			}
 		}
@@ -130,8 +134,9 @@ func RandomReach(ctx context.Context, r *task.Runner, g *graph.Graph, count int,
 	}
 	draws := make([][]float64, randomDraws)
 	err := r.Each(ctx, randomDraws, func(_ context.Context, _, draw int) error {
+		rng := rand.New(rand.NewPCG(seed, uint64(draw)))
 		seeds := make([]int32, count)
-		for i, v := range rand.New(rand.NewPCG(seed, uint64(draw))).Perm(g.Nodes())[:count] {
+		for i, v := range rng.Perm(g.Nodes())[:count] {
 			seeds[i] = int32(v)
 		}
 		draws[draw] = Reach(r, g, seeds)
@@ -140,7 +145,10 @@ func RandomReach(ctx context.Context, r *task.Runner, g *graph.Graph, count int,
 	if err != nil {
 		return nil, err
 	}
-	mean := make([]float64, len(slices.MaxFunc(draws, func(a, b []float64) int { return len(a) - len(b) })))
+
+	// A draw that has stopped spreading keeps its last count.
+	longest := slices.MaxFunc(draws, func(a, b []float64) int { return len(a) - len(b) })
+	mean := make([]float64, len(longest))
 	for step := range mean {
 		for _, reached := range draws {
 			mean[step] += reached[min(step, len(reached)-1)]
