@@ -29,7 +29,8 @@ func SynchronousLabels(ctx context.Context, r *task.Runner, g *graph.Graph, roun
 			for _, way := range ways {
 				t.add(way, v, label)
 			}
-			best, most := label[v], 0.0
+			best := label[v]
+			most := 0.0
 			for _, c := range t.groups {
 				if w := t.weight[c]; w > most || (w == most && w > 0 && c < best) {
 					best, most = c, w
@@ -38,6 +39,7 @@ func SynchronousLabels(ctx context.Context, r *task.Runner, g *graph.Graph, roun
 			}
 			next[v] = best
 		}
+
 		label, next = next, label
 		if slices.Equal(label, earlier) {
 			rounds = round + 1 + (rounds-round-1)%2 // From here on the labels repeat every two rounds.

@@ -39,6 +39,8 @@ func (c *Components) Resume(r *task.Runner, d *graph.Delta) {
 	for _, v := range d.Arrived {
 		group[v] = unused(nil)
 	}
+
+	// Union-find over the components that new edges join.
 	parent := singletons(int(count))
 	root := func(x int32) int32 {
 		for ; parent[x] != x; x = parent[x] {
@@ -55,10 +57,13 @@ func (c *Components) Resume(r *task.Runner, d *graph.Delta) {
 			loose = append(loose, change.From, change.To)
 		}
 	}
+
 	for v, x := range group {
 		group[v] = root(x)
 	}
-	r.AddWork(int64(len(d.Changes)) + splitLoose(d.After, group, loose, unused))
+
+	searched := splitLoose(d.After, group, loose, unused)
+	r.AddWork(int64(len(d.Changes)) + searched)
 	c.group = graph.Narrow(d, group)
 	Renumber(c.group)
 }

@@ -26,11 +26,8 @@ type TooSlowError struct {
 
 func (e *TooSlowError) Error() string {
 	decimals := max(0, 1-int(math.Floor(math.Log10(e.Hours))))
-	return fmt.Sprintf(
-		"Girvan-Newman scores the edges again after every cut, which on this graph could take %.*f hours",
-		decimals,
-		e.Hours,
-	)
+	const format = "Girvan-Newman scores the edges again after every cut, which on this graph could take %.*f hours"
+	return fmt.Sprintf(format, decimals, e.Hours)
 }
 
 // GirvanNewman cuts the edge of highest betweenness, scores the rest again, and
@@ -50,24 +47,24 @@ func GirvanNewman(ctx context.Context, r *task.Runner, g *graph.Graph, opts Girv
 	case g.Arcs() == 0 || (opts.Communities > 0 && count >= opts.Communities):
 		return group, nil
 	}
-	if hours := guessHours(g, group, count, opts); opts.MaxHours > 0 && hours > opts.MaxHours {
+	hours := guessHours(g, group, count, opts)
+	if opts.MaxHours > 0 && hours > opts.MaxHours {
 		return nil, &TooSlowError{hours}
 	}
 
 	// Progress is counted in cuts, not within each scoring.
 	c := cutter{left: g, measure: opts.Measure, runner: &task.Runner{Threads: r.Threads}}
 	defer func() { r.AddWork(c.runner.Work()) }()
-	best, bestModularity := group, Modularity(g, group, 1)
+	best := group
+	bestModularity := Modularity(g, group, 1)
 	for c.left.Arcs() > 0 {
 		if err := c.cut(ctx); err != nil {
 			return nil, err
 		}
-		r.Report(
-			max(
-				1-float64(c.left.Arcs())/float64(g.Arcs()),
-				float64(count-1)/float64(cmp.Or(opts.Communities, g.Nodes())),
-			),
-		)
+		shareCut := 1 - float64(c.left.Arcs())/float64(g.Arcs())
+		shareSplit := float64(count-1) / float64(cmp.Or(opts.Communities, g.Nodes()))
+		r.Report(max(shareCut, shareSplit))
+
 		before := count
 		group, count = c.left.WeakComponents()
 		if count == opts.Communities {
@@ -76,8 +73,10 @@ func GirvanNewman(ctx context.Context, r *task.Runner, g *graph.Graph, opts Girv
 		if count == before || opts.Communities > 0 {
 			continue
 		}
+
 		t := newTotals(g, group)
-		if q := t.modularity(1); q > bestModularity+leastGain {
+		q := t.modularity(1)
+		if q > bestModularity+leastGain {
 			best, bestModularity = group, q
 		} else if t.inside/t.whole <= bestModularity {
 			break // Modularity is below the share of edges inside communities, which only falls.
@@ -89,12 +88,15 @@ func GirvanNewman(ctx context.Context, r *task.Runner, g *graph.Graph, opts Girv
 // guessHours supposes that a component is scored once for every four of its
 // edges that close a cycle, and once for each split. Each cut also copies the graph.
 func guessHours(g *graph.Graph, group []int32, count int, opts GirvanNewmanOptions) float64 {
-	nodes, arcs := make([]float64, count), make([]float64, count)
+	nodes := make([]float64, count)
+	arcs := make([]float64, count)
 	for v, c := range group {
 		nodes[c]++
 		arcs[c] += float64(g.Degree(int32(v)))
 	}
-	seconds, copying := 0.0, 5e-8*float64(g.Nodes()+g.Arcs())
+
+	seconds := 0.0
+	copying := 5e-8 * float64(g.Nodes()+g.Arcs())
 	for c := range count {
 		splits := math.Sqrt(nodes[c]) // About where modularity peaks.
 		if opts.Communities > 0 {
@@ -118,15 +120,19 @@ func (c *cutter) cut(ctx context.Context) error {
 	if err := cmp.Or(ctx.Err(), c.rescore(ctx)); err != nil {
 		return err
 	}
+
 	byArc := c.scores.Scores()
-	edges, scores := make([]graph.Edge, 0, c.left.Edges()), make([]float64, 0, c.left.Edges())
+	edges := make([]graph.Edge, 0, c.left.Edges())
+	scores := make([]float64, 0, c.left.Edges())
 	for arc, e := range c.left.All() {
-		edges, scores = append(edges, e), append(scores, byArc[arc])
+		edges = append(edges, e)
+		scores = append(scores, byArc[arc])
 	}
 	top := Highest(scores)
 	if top < 0 {
 		return errors.New("the measure gave an edge no finite score")
 	}
+
 	var err error
 	c.scored = c.left
 	c.left, err = c.left.Patch(edges[top:top+1], nil)

@@ -36,17 +36,20 @@ func optimise(ctx context.Context, r *task.Runner, g *graph.Graph, group []int32
 		s.lowest.volumes[v] = volumeOf(g, int32(v))
 		s.whole += s.lowest.volumes[v]
 	}
+
 	iterations := 1
 	if opts.Method == Leiden {
 		iterations = leidenIterations
 	}
 	for i := range iterations {
-		if group, err = s.iterate(ctx, group); err != nil {
+		group, err = s.iterate(ctx, group)
+		if err != nil {
 			return nil, err
 		}
 		r.Report(float64(i+1) / float64(iterations))
 	}
 	r.AddWork(s.ties.work)
+
 	if opts.Method != Leiden { // Only Leiden's groups are connected by construction.
 		r.AddWork(int64(g.Arcs()))
 		return s.lowest.pieces(group), nil
@@ -61,15 +64,18 @@ func optimise(ctx context.Context, r *task.Runner, g *graph.Graph, group []int32
 // parts of them, which can later leave as one (Traag, Waltman and van Eck, "From
 // Louvain to Leiden: guaranteeing well-connected communities").
 func (s *search) iterate(ctx context.Context, group []int32) ([]int32, error) {
-	l, holder := s.lowest, singletons(len(group)) // The node of l that holds each lowest one.
+	l := s.lowest
+	holder := singletons(len(group)) // The node of l that holds each lowest one.
 	for depth := 0; ; depth++ {
+		// Move nodes between groups.
 		order := s.visitingOrder(l)
+		groups := Renumber(group)
 		m := mover{
-			level:    l,
-			ties:     &s.ties,
-			group:    group,
-			totals:   &totals{volume: make([]float64, Renumber(group))},
-			pressure: s.opts.pressure(s.whole),
+			level:   l,
+			ties:    &s.ties,
+			group:   group,
+			totals:  &totals{volume: make([]float64, groups)},
+			penalty: s.opts.penalty(s.whole),
 		}
 		for v, c := range group {
 			m.totals.volume[c] += l.volumes[v]
@@ -77,10 +83,12 @@ func (s *search) iterate(ctx context.Context, group []int32) ([]int32, error) {
 		if s.opts.Method == LabelPropagation {
 			m.tieBreak = s.random
 		}
-		if err := m.settle(ctx, order); err != nil || s.opts.Method == LabelPropagation {
+		err := m.settle(ctx, order)
+		if err != nil || s.opts.Method == LabelPropagation {
 			return group, err
 		}
 
+		// Choose the parts to join. If each is a single node, this level is the last.
 		var part []int32
 		if s.opts.Method == Leiden {
 			part = s.refine(&m, order)
@@ -95,6 +103,8 @@ func (s *search) iterate(ctx context.Context, group []int32) ([]int32, error) {
 			}
 			return holder, nil
 		}
+
+		// Aggregate: each part becomes a node of the next level, and stays in its group.
 		upperGroup := make([]int32, count)
 		for v, p := range part {
 			upperGroup[p] = group[v]
@@ -103,7 +113,8 @@ func (s *search) iterate(ctx context.Context, group []int32) ([]int32, error) {
 			holder[v] = part[top]
 		}
 		l.aggregate(&s.upper[depth%2], part, count, &s.ties)
-		l, group = &s.upper[depth%2], upperGroup
+		l = &s.upper[depth%2]
+		group = upperGroup
 	}
 }
 
@@ -122,7 +133,9 @@ func (s *search) visitingOrder(l *level) []int32 {
 			nodes = append(nodes, v)
 		}
 	}
-	order, size := make([]int32, 0, len(nodes)), min(longestRun, 1+len(nodes)/manyRuns)
+
+	order := make([]int32, 0, len(nodes))
+	size := min(longestRun, 1+len(nodes)/manyRuns)
 	for _, run := range s.random.Perm((len(nodes) + size - 1) / size) {
 		order = append(order, nodes[run*size:min(len(nodes), (run+1)*size)]...)
 	}
@@ -133,7 +146,9 @@ func (s *search) visitingOrder(l *level) []int32 {
 // neighbouring part of its own group that gains most, so every part is connected.
 // The paper draws among the gainers, and also asks that a part be well tied to its group.
 func (s *search) refine(m *mover, order []int32) []int32 {
-	part, volume, joined := singletons(m.nodes()), slices.Clone(m.volumes), make([]bool, m.nodes())
+	part := singletons(m.nodes())
+	volume := slices.Clone(m.volumes)
+	joined := make([]bool, m.nodes())
 	group, weight := m.group, m.weight
 	for _, v := range order {
 		if joined[v] {
@@ -141,15 +156,20 @@ func (s *search) refine(m *mover, order []int32) []int32 {
 		}
 		m.groups = m.groups[:0]
 		m.add(m.level, v, part)
-		best, bestGain, price := v, 0.0, m.pressure*volume[v]
+
+		best := v
+		bestGain := 0.0
+		price := m.penalty * volume[v]
 		for _, p := range m.groups { // A part has the number of its first node.
-			if gain := weight[p] - price*volume[p]; gain > bestGain && group[p] == group[v] {
+			gain := weight[p] - price*volume[p]
+			if gain > bestGain && group[p] == group[v] {
 				best, bestGain = p, gain
 			}
 			weight[p] = 0
 		}
 		if best != v {
-			part[v], joined[best] = best, true
+			part[v] = best
+			joined[best] = true
 			volume[best] += volume[v]
 		}
 	}

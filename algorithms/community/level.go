@@ -48,7 +48,8 @@ type ties struct {
 func (t *ties) add(l *level, v int32, group []int32) {
 	row, count := l.row(v), len(t.groups)
 	t.work += int64(len(row))
-	groups, weight := slices.Grow(t.groups, len(row))[:count+len(row)], t.weight
+	groups := slices.Grow(t.groups, len(row))[:count+len(row)]
+	weight := t.weight
 	if l.weights == nil {
 		for _, u := range row {
 			if u != v {
@@ -82,12 +83,19 @@ func oneIfZero(x float64) int {
 // aggregate fills upper with a node for each of count groups, reusing its arrays.
 func (l *level) aggregate(upper *level, group []int32, count int, t *ties) {
 	// Each group's members form a list, linked through next.
-	first, next := slices.Repeat([]int32{-1}, count), make([]int32, len(group))
+	first := slices.Repeat([]int32{-1}, count)
+	next := make([]int32, len(group))
 	for v := len(group) - 1; v >= 0; v-- {
-		next[v], first[group[v]] = first[group[v]], int32(v)
+		c := group[v]
+		head := first[c]
+		first[c] = int32(v)
+		next[v] = head
 	}
-	offsets, volumes := make([]int32, count+1), make([]float64, count)
-	targets, weights := slices.Grow(upper.targets[:0], len(l.targets)), slices.Grow(upper.weights[:0], len(l.targets))
+
+	offsets := make([]int32, count+1)
+	volumes := make([]float64, count)
+	targets := slices.Grow(upper.targets[:0], len(l.targets))
+	weights := slices.Grow(upper.weights[:0], len(l.targets))
 	for c := range int32(count) {
 		t.groups = t.groups[:0]
 		for v := first[c]; v >= 0; v = next[v] {
@@ -96,7 +104,8 @@ func (l *level) aggregate(upper *level, group []int32, count int, t *ties) {
 		}
 		for _, d := range t.groups {
 			if d != c {
-				targets, weights = append(targets, d), append(weights, t.weight[d])
+				targets = append(targets, d)
+				weights = append(weights, t.weight[d])
 			}
 			t.weight[d] = 0
 		}
@@ -107,19 +116,22 @@ func (l *level) aggregate(upper *level, group []int32, count int, t *ties) {
 
 // pieces numbers the connected parts of the groups, in the order of their lowest nodes.
 func (l *level) pieces(group []int32) []int32 {
-	piece, count := slices.Repeat([]int32{-1}, len(group)), int32(0)
+	piece := slices.Repeat([]int32{-1}, len(group))
+	count := int32(0)
 	var stack []int32
 	for start := range int32(len(group)) {
 		if piece[start] >= 0 {
 			continue
 		}
 		piece[start] = count
-		for stack = append(stack, start); len(stack) > 0; {
+		stack = append(stack, start)
+		for len(stack) > 0 {
 			v := stack[len(stack)-1]
 			stack = stack[:len(stack)-1]
 			for _, u := range l.row(v) {
 				if piece[u] < 0 && group[u] == group[v] {
-					piece[u], stack = count, append(stack, u)
+					piece[u] = count
+					stack = append(stack, u)
 				}
 			}
 		}

@@ -12,20 +12,23 @@ import (
 )
 
 // A Measure is a kind of betweenness, for an unweighted graph without loops. A pair counts once.
+// The graph is undirected, and need not be connected. Scores must be finite, and the same on every run.
 type Measure interface {
-	// Nodes scores each node.
+	// Nodes returns a score for each node, in a slice that the caller may overwrite.
 	Nodes(ctx context.Context, r *task.Runner, g *graph.Graph) ([]float64, error)
 	// Edges scores each edge.
 	Edges(ctx context.Context, r *task.Runner, g *graph.Graph) (EdgeScores, error)
 	// Seconds guesses how long one core takes to score a component of the given size.
+	// It serves only to refuse a run that would take too long.
 	Seconds(nodes, arcs float64) float64
 }
 
 // EdgeScores are a [Measure]'s scores of a graph that keeps losing edges.
 type EdgeScores interface {
-	// Scores has a score for each arc that [graph.Graph.All] yields.
+	// Scores is indexed by arc, and has a score for each that [graph.Graph.All] yields. The caller only reads it.
 	Scores() []float64
-	// Resume brings them up to date, or declines with a RestartError.
+	// Resume brings them up to date with d.Current, from the graph last scored. It may decline with a
+	// [*state.RestartError], and the caller then drops these scores and asks the Measure for new ones.
 	Resume(ctx context.Context, r *task.Runner, d *graph.Delta) error
 }
 
@@ -107,5 +110,6 @@ func Highest(scores []float64) int {
 	for _, score := range scores {
 		top = max(top, score)
 	}
-	return slices.IndexFunc(scores, func(score float64) bool { return score >= top-1e-4*max(0.5, top) })
+	lowestTie := top - 1e-4*max(0.5, top)
+	return slices.IndexFunc(scores, func(score float64) bool { return score >= lowestTie })
 }

@@ -11,17 +11,17 @@ const leastGain = 1e-10
 // A mover moves one node at a time to the group that gains most. Taken out of
 // its own, node v gains in proportion to
 //
-//	weight(v, c) - pressure * volume(v) * volume(c)
+//	weight(v, c) - penalty * volume(v) * volume(c)
 //
-// by joining c. With pressure = resolution/2m that is the change in modularity,
+// by joining c. With penalty = resolution/2m that is the change in modularity,
 // and with 0 it is label propagation. Each move raises a bounded sum, so moves end.
 type mover struct {
 	*level
 	*ties
-	group    []int32
-	totals   *totals
-	pressure float64
-	free     []int32 // Groups known to be empty.
+	group   []int32
+	totals  *totals
+	penalty float64
+	free    []int32 // Groups known to be empty.
 
 	tieBreak *rand.Rand          // If nil, the first of equal groups wins.
 	moved    func(v, from int32) // May be nil.
@@ -47,9 +47,11 @@ func (m *mover) settle(ctx context.Context, nodes []int32) error {
 	var queue, next []int32
 	for _, v := range nodes {
 		if !queued[v] {
-			queued[v], queue = true, append(queue, v)
+			queued[v] = true
+			queue = append(queue, v)
 		}
 	}
+
 	for ; len(queue) > 0; queue, next = next, queue[:0] {
 		for i, v := range queue {
 			if i%4096 == 0 && ctx.Err() != nil {
@@ -59,10 +61,13 @@ func (m *mover) settle(ctx context.Context, nodes []int32) error {
 			if !m.improve(v) {
 				continue
 			}
-			group, joined := m.group, m.group[v]
+
+			joined := m.group[v]
+			group := m.group
 			for _, u := range m.row(v) {
 				if !queued[u] && group[u] != joined {
-					queued[u], next = true, append(next, u)
+					queued[u] = true
+					next = append(next, u)
 				}
 			}
 		}
@@ -74,11 +79,19 @@ func (m *mover) settle(ctx context.Context, nodes []int32) error {
 func (m *mover) improve(v int32) bool {
 	m.groups = m.groups[:0]
 	m.add(m.level, v, m.group)
-	own, size := m.group[v], m.volume(v)
-	weight, volume, price := m.weight, m.totals.volume, m.pressure*size
+	own := m.group[v]
+	size := m.volume(v)
+	weight := m.weight
+	volume := m.totals.volume
+	price := m.penalty * size
 	held := weight[own]
 	weight[own] = 0
-	best, bestGain, bestWeight, equals := own, held-price*(volume[own]-size)+leastGain*size, held, 0
+
+	// Staying is the choice to beat.
+	best := own
+	bestGain := held - price*(volume[own]-size) + leastGain*size
+	bestWeight := held
+	equals := 0
 	for _, c := range m.groups {
 		w := weight[c]
 		weight[c] = 0
@@ -87,17 +100,25 @@ func (m *mover) improve(v int32) bool {
 			continue
 		}
 		if gain > bestGain {
-			best, bestGain, bestWeight, equals = c, gain, w, 1
-		} else if equals++; m.tieBreak != nil && best != own && m.tieBreak.IntN(equals) == 0 {
+			best = c
+			bestGain = gain
+			bestWeight = w
+			equals = 1
+			continue
+		}
+		equals++
+		if m.tieBreak != nil && best != own && m.tieBreak.IntN(equals) == 0 {
 			best = c
 		}
 	}
 	if bestGain < 0 && volume[own]-size > leastGain*size { // It is better off alone.
-		best, bestWeight = m.emptyGroup(), 0
+		best = m.emptyGroup()
+		bestWeight = 0
 	}
 	if best == own {
 		return false
 	}
+
 	m.group[v] = best
 	m.totals.volume[own] -= size
 	m.totals.volume[best] += size

@@ -36,8 +36,8 @@ type Options struct {
 func (o Options) resolution() float64 { return cmp.Or(o.Resolution, 1) }
 func (o Options) random() *rand.Rand  { return rand.New(rand.NewPCG(o.Seed, 0)) }
 
-// pressure is a [mover]'s, on a graph of the given volume.
-func (o Options) pressure(whole float64) float64 {
+// penalty is a [mover]'s, on a graph of the given volume.
+func (o Options) penalty(whole float64) float64 {
 	if o.Method == LabelPropagation || whole <= 0 {
 		return 0
 	}
@@ -96,10 +96,7 @@ func (p *Partition) Fields() []state.Field {
 		state.Slice("group", &p.group),
 		state.Slice("id", &p.id),
 		state.Value("next_id", &p.nextID),
-		state.Slice(
-			"volume",
-			&p.totals.volume,
-		),
+		state.Slice("volume", &p.totals.volume),
 		state.Value("inside", &p.totals.inside),
 		state.Value("whole", &p.totals.whole),
 		state.Value("churn", &p.churn),
@@ -110,9 +107,12 @@ func (p *Partition) Fields() []state.Field {
 // shares most nodes first, and each id once. A node that is new has old group -1.
 func (p *Partition) inherit(old []int32) {
 	type pair struct{ old, now int32 }
-	oldID, groups := p.id, len(p.totals.volume)
+	oldID := p.id
+	groups := len(p.totals.volume)
+
 	// After a small change nearly every node stays, and is counted without the map.
-	stayed, shared := make([]int, groups), map[pair]int{}
+	stayed := make([]int, groups)
+	shared := map[pair]int{}
 	for v, now := range p.group {
 		if old[v] == now {
 			stayed[now]++
@@ -120,27 +120,37 @@ func (p *Partition) inherit(old []int32) {
 			shared[pair{old[v], now}]++
 		}
 	}
+
+	// A group that lost or gained nodes must compete for its id like any other.
 	for _, moved := range slices.Collect(maps.Keys(shared)) {
 		for _, c := range []int32{moved.old, moved.now} {
 			if int(c) < groups && stayed[c] > 0 {
-				shared[pair{c, c}], stayed[c] = stayed[c], 0
+				shared[pair{c, c}] = stayed[c]
+				stayed[c] = 0
 			}
 		}
 	}
+
+	// The other groups keep theirs.
 	p.id = slices.Repeat([]int64{noID}, groups)
-	taken := make([]bool, len(oldID))
 	for c, count := range stayed {
 		if count > 0 {
 			p.id[c] = oldID[c]
 		}
 	}
-	for _, match := range slices.SortedFunc(maps.Keys(shared), func(a, b pair) int {
+
+	mostSharedFirst := func(a, b pair) int {
 		return cmp.Or(shared[b]-shared[a], cmp.Compare(oldID[a.old], oldID[b.old]), cmp.Compare(a.now, b.now))
-	}) {
+	}
+	taken := make([]bool, len(oldID))
+	for _, match := range slices.SortedFunc(maps.Keys(shared), mostSharedFirst) {
 		if p.id[match.now] == noID && !taken[match.old] {
-			p.id[match.now], taken[match.old] = oldID[match.old], true
+			p.id[match.now] = oldID[match.old]
+			taken[match.old] = true
 		}
 	}
+
+	// Groups that inherited nothing get new ids.
 	for _, c := range p.group {
 		if p.id[c] == noID {
 			p.id[c] = p.nextID

@@ -17,7 +17,8 @@ var strengths = graph.Simplification{SumWeights: true}
 
 // modularityByPairs sums A(u,v) - resolution*k(u)*k(v)/2m over the pairs in a community.
 func modularityByPairs(g *graph.Graph, ids []int64, resolution float64) (q float64) {
-	strength, whole := make([]float64, g.Nodes()), 0.0
+	strength := make([]float64, g.Nodes())
+	whole := 0.0
 	for _, e := range g.All() {
 		strength[e.From] += e.Weight
 		strength[e.To] += e.Weight
@@ -81,13 +82,15 @@ func TestPartitionKeepsItsInvariants(t *testing.T) {
 		p := mustFind(t, g, opts)
 		checkPartition(t, g, p, opts)
 		for range 8 {
-			d, saved := testgraph.Change(rng, g, strengths), new(Partition)
+			d := testgraph.Change(rng, g, strengths)
+			saved := new(Partition)
 			testgraph.Copy(t, saved, p)
 			g, p = d.Current, saved
 			if round%4 == 1 {
 				p.churn = math.Inf(-1) // Repairs alone must keep the invariants too.
 			}
-			alive, next := slices.Clone(p.id), p.nextID
+			alive := slices.Clone(p.id)
+			next := p.nextID
 			if _, err := p.Resume(t.Context(), new(task.Runner), d, opts); err != nil {
 				t.Fatal(err)
 			}
@@ -154,25 +157,17 @@ func TestARecomputedPartitionKeepsItsIDs(t *testing.T) {
 	g := cliques(30, func(v int32) int32 { return v / 20 })
 	opts := Options{Method: Louvain}
 	p := mustFind(t, g, opts)
-	divided, err := cliques(
-		30,
-		func(v int32) int32 { return v/20 + min(v/8, 1) },
-	).Patch(
-		nil,
-		[]graph.Edge{{From: 0, To: 8}},
-	)
+	three := cliques(30, func(v int32) int32 { return v/20 + min(v/8, 1) })
+	divided, err := three.Patch(nil, []graph.Edge{{From: 0, To: 8}})
 	if err != nil {
 		t.Fatal(err)
 	}
 	recomputed, err := p.Resume(t.Context(), new(task.Runner), graph.Diff(g, divided, nil, nil), opts)
 	ids, _ := p.Communities()
-	if got := []int64{ids[0], ids[8], ids[20]}; err != nil || !recomputed || !slices.Equal(got, []int64{2, 0, 1}) {
-		t.Errorf(
-			"ids %v, recomputed %v, %v; the larger part should keep 0, and the other clique 1",
-			got,
-			recomputed,
-			err,
-		)
+	got := []int64{ids[0], ids[8], ids[20]}
+	if err != nil || !recomputed || !slices.Equal(got, []int64{2, 0, 1}) {
+		const want = "the larger part should keep 0, and the other clique 1"
+		t.Errorf("ids %v, recomputed %v, %v; %s", got, recomputed, err, want)
 	}
 }
 

@@ -41,15 +41,20 @@ func (p *Partition) Resume(
 		return false, err
 	}
 	p.group = graph.Narrow(d, p.group)
-	if p.churn > allowedChurn*max(p.Modularity(opts), weakModularity)*p.totals.whole || d.Current.Arcs() == 0 {
+
+	churnLimit := allowedChurn * max(p.Modularity(opts), weakModularity) * p.totals.whole
+	if p.churn > churnLimit || d.Current.Arcs() == 0 {
 		// Summing again also keeps rounding from building up.
-		p.totals, p.churn = newTotals(d.Current, p.group), 0
+		p.totals = newTotals(d.Current, p.group)
+		p.churn = 0
 		if opts.Method != LabelPropagation {
-			if recomputed, err = p.catchUp(ctx, r, d.Current, opts); err != nil {
+			recomputed, err = p.catchUp(ctx, r, d.Current, opts)
+			if err != nil {
 				return false, err
 			}
 		}
 	}
+
 	p.inherit(graph.Narrow(d, old))
 	return recomputed, nil
 }
@@ -64,18 +69,22 @@ func (p *Partition) catchUp(
 	if err != nil {
 		return false, err
 	}
+
 	// Fresh runs vary by a percent or two, so trailing this one at all is reason to improve.
 	target := fresh.Modularity(opts) - leastGain
 	if p.Modularity(opts) >= target {
 		return false, nil
 	}
-	if p.group, err = optimise(ctx, r, g, p.group, opts); err != nil {
+
+	p.group, err = optimise(ctx, r, g, p.group, opts)
+	if err != nil {
 		return false, err
 	}
 	p.totals = newTotals(g, p.group)
 	if p.Modularity(opts) >= target-allowedSlip*math.Abs(target) {
 		return false, nil
 	}
+
 	p.group, p.totals = fresh.group, fresh.totals
 	return true, nil
 }
@@ -89,14 +98,19 @@ func (p *Partition) repair(ctx context.Context, r *task.Runner, d *graph.Delta, 
 		group:  p.group,
 		totals: &p.totals,
 	}
+
+	// Each new node starts alone, in an empty group.
 	for c, id := range p.id {
 		if id == noID {
-			m.free, p.totals.volume[c] = append(m.free, int32(c)), 0
+			m.free = append(m.free, int32(c))
+			p.totals.volume[c] = 0
 		}
 	}
 	for _, v := range d.Arrived {
 		p.group[v] = m.emptyGroup()
 	}
+
+	// Bring the totals up to date, and note where a group may have come apart.
 	var ends, loose []int32
 	for _, c := range d.Changes {
 		p.account(c)
@@ -112,7 +126,8 @@ func (p *Partition) repair(ctx context.Context, r *task.Runner, d *graph.Delta, 
 		p.totals.inside, p.totals.whole = exact.inside, exact.whole
 	}
 
-	m.pressure = opts.pressure(p.totals.whole)
+	// Move nodes. One that leaves a group may disconnect its neighbours there.
+	m.penalty = opts.penalty(p.totals.whole)
 	if opts.Method == LabelPropagation {
 		m.tieBreak = opts.random()
 	}
@@ -126,8 +141,11 @@ func (p *Partition) repair(ctx context.Context, r *task.Runner, d *graph.Delta, 
 	if err := m.settle(ctx, ends); err != nil {
 		return err
 	}
-	r.AddWork(splitLoose(d.After, p.group, loose, func(piece []int32) int32 {
-		from, to := p.group[piece[0]], m.emptyGroup()
+
+	// Give each piece that has come away a group of its own.
+	detach := func(piece []int32) int32 {
+		from := p.group[piece[0]]
+		to := m.emptyGroup()
 		for _, v := range piece {
 			size := m.volume(v)
 			p.totals.volume[from] -= size
@@ -135,7 +153,9 @@ func (p *Partition) repair(ctx context.Context, r *task.Runner, d *graph.Delta, 
 		}
 		ends = append(ends, piece[0])
 		return to
-	}))
+	}
+	r.AddWork(splitLoose(d.After, p.group, loose, detach))
+
 	if opts.Method != LabelPropagation {
 		m.mergeSmall(ends)
 	}
@@ -145,7 +165,8 @@ func (p *Partition) repair(ctx context.Context, r *task.Runner, d *graph.Delta, 
 
 // account brings the totals up to date with one changed edge.
 func (p *Partition) account(c graph.Change) {
-	gained, from, to := c.After-c.Before, p.group[c.From], p.group[c.To]
+	gained := c.After - c.Before
+	from, to := p.group[c.From], p.group[c.To]
 	p.totals.volume[from] += gained
 	p.totals.volume[to] += gained
 	p.totals.whole += 2 * gained
@@ -159,10 +180,12 @@ func (p *Partition) account(c graph.Change) {
 // as a whole, which none of its members might gain by doing alone.
 func (m *mover) mergeSmall(nodes []int32) {
 	volume := m.totals.volume
-	small, members := make([]bool, len(volume)), map[int32][]int32{}
+	small := make([]bool, len(volume))
+	members := map[int32][]int32{}
 	for _, v := range nodes {
 		if c := m.group[v]; volume[c] <= smallShare*m.totals.whole {
-			small[c], members[c] = true, nil
+			small[c] = true
+			members[c] = nil
 		}
 	}
 	if len(members) == 0 {
@@ -173,29 +196,39 @@ func (m *mover) mergeSmall(nodes []int32) {
 			members[c] = append(members[c], int32(v))
 		}
 	}
+
 	for _, own := range slices.Sorted(maps.Keys(members)) {
 		if float64(len(members[own])) > smallShare*float64(m.nodes()) {
 			continue
 		}
+
+		// Find the neighbouring group that gains most.
 		m.groups = m.groups[:0]
 		for _, v := range members[own] {
 			m.add(m.level, v, m.group)
 		}
-		best, bestGain, bestWeight := own, leastGain*math.Abs(volume[own]), 0.0
+		best := own
+		bestGain := leastGain * math.Abs(volume[own])
+		bestWeight := 0.0
 		for _, c := range m.groups {
-			if gain := m.weight[c] - m.pressure*volume[own]*volume[c]; gain > bestGain && c != own {
-				best, bestGain, bestWeight = c, gain, m.weight[c]
+			gain := m.weight[c] - m.penalty*volume[own]*volume[c]
+			if gain > bestGain && c != own {
+				best = c
+				bestGain = gain
+				bestWeight = m.weight[c]
 			}
 			m.weight[c] = 0
 		}
 		if best == own {
 			continue
 		}
+
 		for _, v := range members[own] {
 			m.group[v] = best
 		}
 		members[best] = append(members[best], members[own]...)
-		volume[best], volume[own] = volume[best]+volume[own], 0
+		volume[best] += volume[own]
+		volume[own] = 0
 		m.totals.inside += 2 * bestWeight
 	}
 }
