@@ -6,7 +6,8 @@ import "github.com/perron-graph/perron/algorithms/graph"
 // order, and a round reads memory in streams rather than at random. It also
 // returns the number in g of each new arc.
 func breadthFirst(g *graph.Graph) (laidOut *graph.Graph, origin []int32) {
-	order, seen := make([]int32, 0, g.Nodes()), make([]bool, g.Nodes())
+	order := make([]int32, 0, g.Nodes())
+	seen := make([]bool, g.Nodes())
 	edges := make([]graph.Edge, 0, g.Edges())
 	origin = make([]int32, 0, g.Arcs())
 	_, targets := g.Rows()
@@ -15,7 +16,9 @@ func breadthFirst(g *graph.Graph) (laidOut *graph.Graph, origin []int32) {
 			continue
 		}
 		head := len(order)
-		for order, seen[root] = append(order, root), true; head < len(order); head++ {
+		order = append(order, root)
+		seen[root] = true
+		for ; head < len(order); head++ {
 			// A new row is the parent, which has the lowest number, and then the children in order.
 			row := len(origin)
 			if order[head] != root {
@@ -27,7 +30,9 @@ func breadthFirst(g *graph.Graph) (laidOut *graph.Graph, origin []int32) {
 					origin[row] = arc
 				} else {
 					edges = append(edges, graph.Edge{From: int32(head), To: int32(len(order))})
-					order, origin, seen[v] = append(order, v), append(origin, arc), true
+					order = append(order, v)
+					origin = append(origin, arc)
+					seen[v] = true
 				}
 			}
 		}
@@ -39,7 +44,8 @@ func breadthFirst(g *graph.Graph) (laidOut *graph.Graph, origin []int32) {
 func inOrder(kinds []*[]float64, origin []int32) (restore func()) {
 	stored := make([][]float64, len(kinds))
 	for i, values := range kinds {
-		stored[i], *values = *values, make([]float64, len(origin))
+		stored[i] = *values
+		*values = make([]float64, len(origin))
 		for arc, from := range origin {
 			(*values)[arc] = stored[i][from]
 		}

@@ -27,10 +27,13 @@ func NewOriented(ctx context.Context, r *task.Runner, g *graph.Graph, opts Optio
 	if err := checkForest(g); err != nil {
 		return nil, err
 	}
-	n, ways := g.Nodes(), [2]*graph.Graph{g, g.Reverse()}
-	counts, next := [2][]float64{make([]float64, n), make([]float64, n)}, make([]float64, n)
+
+	n := g.Nodes()
+	ways := [2]*graph.Graph{g, g.Reverse()}
+	counts := [2][]float64{make([]float64, n), make([]float64, n)}
+	next := make([]float64, n)
 	o = &Oriented{scores: make([]float64, n)}
-	o.cost, err = lockstep.Run(ctx, cmp.Or(opts.MaxRounds, math.MaxInt), func(int) (lockstep.Outcome, error) {
+	round := func(int) (lockstep.Outcome, error) {
 		var sent int64
 		for side, way := range ways {
 			for i := range int32(n) {
@@ -47,7 +50,9 @@ func NewOriented(ctx context.Context, r *task.Runner, g *graph.Graph, opts Optio
 		r.AddWork(2 * int64(g.Arcs()))
 		r.Report(1 - float64(sent)/float64(max(1, 2*g.Arcs())))
 		return lockstep.Outcome{Messages: sent, Changed: sent > 0, Last: sent == 0}, nil
-	})
+	}
+	o.cost, err = lockstep.Run(ctx, cmp.Or(opts.MaxRounds, math.MaxInt), round)
+
 	for i := range o.scores {
 		o.scores[i] = counts[0][i] * counts[1][i]
 	}

@@ -16,7 +16,7 @@ type rule struct {
 	values []float64
 	own    []float64 // 1 everywhere if nil.
 	factor float64
-	still  float64 // A residual under this share of the node's total is rounding, and moves nothing.
+	noise  float64 // A residual under this share of the node's total is rounding, and moves nothing.
 	counts bool    // The values are x.
 }
 
@@ -28,7 +28,7 @@ func (r *rule) ownTerm(arc int32) float64 {
 }
 
 func (r *rule) exceeds(residual, total float64) bool {
-	return math.Abs(residual) > r.still*(1+math.Abs(total))
+	return math.Abs(residual) > r.noise*(1+math.Abs(total))
 }
 
 // A network is a forest with what its rounds need beside the values.
@@ -53,15 +53,21 @@ const nodesPerBlock = 1 << 14
 
 func newNetwork(r *task.Runner, g *graph.Graph, opts Options) *network {
 	n := &network{
-		runner: r, variant: opts.Variant, step: 1, back: lockstep.BackArcs(g),
-		totals: make([]float64, g.Nodes()), offers: make([]float64, g.Arcs()),
+		runner:  r,
+		variant: opts.Variant,
+		step:    1,
+		back:    lockstep.BackArcs(g),
+		totals:  make([]float64, g.Nodes()),
+		offers:  make([]float64, g.Arcs()),
 	}
 	n.offsets, n.targets = g.Rows()
+
 	switch opts.Variant {
 	case Continuous:
 		n.step = cmp.Or(opts.Step, 0.5)
 	case Asynchronous:
-		n.rng, n.order = rand.New(rand.NewPCG(opts.Seed, 0)), make([]int32, g.Arcs())
+		n.rng = rand.New(rand.NewPCG(opts.Seed, 0))
+		n.order = make([]int32, g.Arcs())
 		for arc := range n.order {
 			n.order[arc] = int32(arc)
 		}
@@ -74,7 +80,8 @@ func newNetwork(r *task.Runner, g *graph.Graph, opts Options) *network {
 		for _, c := range component {
 			n.others = append(n.others, sizes[c]-1)
 		}
-		n.flags, n.ready = make([]bool, g.Arcs()), make([]bool, g.Arcs())
+		n.flags = make([]bool, g.Arcs())
+		n.ready = make([]bool, g.Arcs())
 	}
 	return n
 }
@@ -82,14 +89,10 @@ func newNetwork(r *task.Runner, g *graph.Graph, opts Options) *network {
 // apply runs one round of a rule, and returns how many values moved.
 func (n *network) apply(ctx context.Context, r rule) (int64, error) {
 	spread := func(act func(r *rule, first, end int32) int64) (int64, error) {
-		return lockstep.Spread(
-			ctx,
-			n.runner,
-			len(n.totals),
-			nodesPerBlock,
-			func(first, end int32) int64 { return act(&r, first, end) },
-		)
+		block := func(first, end int32) int64 { return act(&r, first, end) }
+		return lockstep.Spread(ctx, n.runner, len(n.totals), nodesPerBlock, block)
 	}
+
 	if _, err := spread(n.offer); err != nil {
 		return 0, err
 	}
@@ -118,10 +121,8 @@ func (n *network) offer(r *rule, first, end int32) int64 {
 func (n *network) accept(r *rule, first, end int32) (moved int64) {
 	for i := first; i < end; i++ {
 		for ij := n.offsets[i]; ij < n.offsets[i+1]; ij++ {
-			if residual := r.factor*(r.ownTerm(ij)+n.offers[n.back[ij]]) - r.values[ij]; r.exceeds(
-				residual,
-				n.totals[i],
-			) {
+			residual := r.factor*(r.ownTerm(ij)+n.offers[n.back[ij]]) - r.values[ij]
+			if r.exceeds(residual, n.totals[i]) {
 				r.values[ij] += n.step * residual
 				moved++
 			}
@@ -139,7 +140,8 @@ func (n *network) sweep(r *rule) (moved int64) {
 	n.rng.Shuffle(len(n.order), func(a, b int) { n.order[a], n.order[b] = n.order[b], n.order[a] })
 	for _, ij := range n.order {
 		i := n.targets[n.back[ij]]
-		if residual := n.residual(r, ij); r.exceeds(residual, n.totals[i]) {
+		residual := n.residual(r, ij)
+		if r.exceeds(residual, n.totals[i]) {
 			r.values[ij] += residual
 			n.totals[i] += residual
 			moved++
@@ -151,13 +153,17 @@ func (n *network) sweep(r *rule) (moved int64) {
 // descend sets each value in turn to what minimises the squared residuals that it
 // enters: its own, and those of the other arcs hi into i. For x this is 2.24.
 func (n *network) descend(r *rule) (moved int64) {
-	c, settled := r.factor, true
+	c := r.factor
+	settled := true
 	for i := range n.totals {
-		first, end := n.offsets[i], n.offsets[i+1]
-		siblings, inward := float64(end-first-1), 0.0
+		first := n.offsets[i]
+		end := n.offsets[i+1]
+		siblings := float64(end - first - 1)
+		inward := 0.0
 		for _, hi := range n.back[first:end] {
 			inward += n.residual(r, hi)
 		}
+
 		for ij := first; ij < end; ij++ {
 			own := n.residual(r, ij)
 			move := (own - c*(inward-n.residual(r, n.back[ij]))) / (1 + c*c*siblings)
@@ -170,6 +176,7 @@ func (n *network) descend(r *rule) (moved int64) {
 			}
 		}
 	}
+
 	if settled {
 		return 0
 	}
@@ -185,6 +192,7 @@ func (n *network) countDown(x []float64) (moved int64) {
 				open++
 			}
 		}
+
 		for ij := n.offsets[i]; ij < n.offsets[i+1]; ij++ {
 			count := 1 + n.offers[n.back[ij]]
 			n.ready[ij] = open == 0 || (open == 1 && !n.flags[ij])
@@ -197,6 +205,8 @@ func (n *network) countDown(x []float64) (moved int64) {
 			}
 		}
 	}
+
+	// An edge is final once either end has counted it from the size.
 	for ij, ji := range n.back {
 		if !n.flags[ij] && (n.ready[ij] || n.ready[ji]) {
 			n.flags[ij], n.flagged = true, true

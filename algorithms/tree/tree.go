@@ -79,6 +79,7 @@ func checkForest(g *graph.Graph) error {
 		}
 		return v
 	}
+
 	for _, e := range g.All() {
 		a, b := root(e.From), root(e.To)
 		if a == b {
@@ -121,7 +122,15 @@ func (b *Branches) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, o
 }
 
 func (b *Branches) needed(m Measure) []*[]float64 {
-	return map[Measure][]*[]float64{Betweenness: {&b.x}, Closeness: {&b.x, &b.y}, Exponential: {&b.w}}[m]
+	switch m {
+	case Betweenness:
+		return []*[]float64{&b.x}
+	case Closeness:
+		return []*[]float64{&b.x, &b.y}
+	case Exponential:
+		return []*[]float64{&b.w}
+	}
+	return nil
 }
 
 func (b *Branches) run(ctx context.Context, r *task.Runner, g *graph.Graph, opts Options) (err error) {
@@ -131,11 +140,14 @@ func (b *Branches) run(ctx context.Context, r *task.Runner, g *graph.Graph, opts
 	if err := checkForest(g); err != nil {
 		return err
 	}
+
 	g, origin := breadthFirst(g)
-	defer inOrder(b.needed(opts.Measure), origin)()
+	restore := inOrder(b.needed(opts.Measure), origin)
+	defer restore()
+
 	net := newNetwork(r, g, opts)
 	rules := b.rules(opts)
-	b.cost, err = lockstep.Run(ctx, opts.limit(g.Arcs()), func(int) (lockstep.Outcome, error) {
+	round := func(int) (lockstep.Outcome, error) {
 		var sent int64
 		net.flagged = false
 		for _, rule := range rules {
@@ -148,19 +160,27 @@ func (b *Branches) run(ctx context.Context, r *task.Runner, g *graph.Graph, opts
 		}
 		r.Report(1 - float64(sent)/float64(max(1, len(rules)*g.Arcs())))
 		return lockstep.Outcome{Messages: sent, Changed: sent > 0, Last: sent == 0 && !net.flagged}, nil
-	})
+	}
+	b.cost, err = lockstep.Run(ctx, opts.limit(g.Arcs()), round)
 	return err
 }
 
 // rules lists y before x, since y reads the x of the round before.
 func (b *Branches) rules(opts Options) []rule {
-	still := map[Variant]float64{Continuous: 1e-12, Descent: 1e-11}[opts.Variant]
-	counts := rule{values: b.x, factor: 1, still: still, counts: true}
+	var noise float64
+	switch opts.Variant {
+	case Continuous:
+		noise = 1e-12
+	case Descent:
+		noise = 1e-11
+	}
+
+	counts := rule{values: b.x, factor: 1, noise: noise, counts: true}
 	switch opts.Measure {
 	case Closeness:
-		return []rule{{values: b.y, own: b.x, factor: 1, still: still}, counts}
+		return []rule{{values: b.y, own: b.x, factor: 1, noise: noise}, counts}
 	case Exponential:
-		return []rule{{values: b.w, factor: 1 / cmp.Or(opts.Alpha, 2), still: max(still, 1e-14)}}
+		return []rule{{values: b.w, factor: 1 / cmp.Or(opts.Alpha, 2), noise: max(noise, 1e-14)}}
 	}
 	return []rule{counts}
 }
@@ -182,7 +202,8 @@ func (b *Branches) Scores(g *graph.Graph) []float64 {
 		default:
 			earlier := 0.0
 			for _, x := range b.x[first:end] {
-				scores[v], earlier = scores[v]+x*earlier, earlier+x
+				scores[v] += x * earlier
+				earlier += x
 			}
 		}
 	}
@@ -191,7 +212,8 @@ func (b *Branches) Scores(g *graph.Graph) []float64 {
 
 // EdgeScores returns the betweenness x_ij x_ji of each arc of g, and 0 for a loop. The measure must not be Exponential.
 func (b *Branches) EdgeScores(g *graph.Graph) []float64 {
-	simple, scores := lockstep.Simple(g), make([]float64, g.Arcs())
+	simple := lockstep.Simple(g)
+	scores := make([]float64, g.Arcs())
 	for arc, e := range g.All() {
 		if ij, ok := simple.Find(e.From, e.To); ok {
 			ji, _ := simple.Find(e.To, e.From)

@@ -31,19 +31,20 @@ func must[T any](value T, err error) T {
 }
 
 func TestAnyStartIsExactWithinTheBoundOnRounds(t *testing.T) {
-	rng, r := rand.New(rand.NewPCG(1, 1)), new(task.Runner)
+	rng := rand.New(rand.NewPCG(1, 1))
+	r := new(task.Runner)
 	for range 60 {
 		g := randomTree(rng, 2+rng.IntN(40), graph.Kind{})
 		var diameter int64
 		closeness := make([]float64, g.Nodes())
 		for v := range closeness {
 			distances := paths.Distances(r, g, int32(v))
-			diameter, closeness[v] = max(diameter, int64(slices.Max(distances))), float64(g.Nodes()-1)/sum(distances)
+			diameter = max(diameter, int64(slices.Max(distances)))
+			closeness[v] = float64(g.Nodes()-1) / sum(distances)
 		}
 		betweenness := must(paths.NewBetweenness(t.Context(), r, g, paths.BetweennessOptions{})).Scores()
-		exponential := must(
-			paths.NewCloseness(t.Context(), r, g, paths.ClosenessOptions{Term: paths.Exponential, Base: 3}),
-		).Sums()
+		base3 := paths.ClosenessOptions{Term: paths.Exponential, Base: 3}
+		exponential := must(paths.NewCloseness(t.Context(), r, g, base3)).Sums()
 		for _, c := range []struct {
 			opts   Options
 			rounds int64
@@ -70,7 +71,8 @@ func TestAnyStartIsExactWithinTheBoundOnRounds(t *testing.T) {
 }
 
 func TestOrientedAgreesWithBrandes(t *testing.T) {
-	rng, r := rand.New(rand.NewPCG(2, 1)), new(task.Runner)
+	rng := rand.New(rand.NewPCG(2, 1))
+	r := new(task.Runner)
 	for range 30 {
 		g := randomTree(rng, 1+rng.IntN(40), graph.Kind{Directed: true})
 		want := must(paths.NewBetweenness(t.Context(), r, g, paths.BetweennessOptions{})).Scores()
@@ -82,4 +84,40 @@ func TestThreadsShareALargeTree(t *testing.T) {
 	g := randomTree(rand.New(rand.NewPCG(3, 1)), 3*nodesPerBlock, graph.Kind{})
 	want := must(paths.NewBetweenness(t.Context(), new(task.Runner), g, paths.BetweennessOptions{})).Scores()
 	testgraph.Agree(t, must(New(t.Context(), &task.Runner{Threads: 3}, g, Options{})).Scores(g), want, 1e-12)
+}
+
+func TestEdgeScoresAgreeWithBrandes(t *testing.T) {
+	rng := rand.New(rand.NewPCG(4, 1))
+	r := new(task.Runner)
+	for range 30 {
+		g := randomTree(rng, 2+rng.IntN(40), graph.Kind{})
+		want := must(paths.NewBetweenness(t.Context(), r, g, paths.BetweennessOptions{Edges: true})).Scores()
+		testgraph.Agree(t, must(New(t.Context(), r, g, Options{})).EdgeScores(g), want, 1e-12)
+	}
+}
+
+// A new leaf changes one count on each old edge, the one that points towards it, and its own edge has two.
+func TestResumingSendsOnlyTheCountsThatChange(t *testing.T) {
+	rng := rand.New(rand.NewPCG(5, 1))
+	r := new(task.Runner)
+	for range 30 {
+		n := 2 + rng.Int32N(40)
+		g := randomTree(rng, int(n), graph.Kind{})
+		edges := []graph.Edge{{From: rng.Int32N(n), To: n}}
+		for _, e := range g.All() {
+			edges = append(edges, e)
+		}
+		grown := graph.New(graph.Kind{}, int(n)+1, edges)
+
+		b := new(Branches)
+		testgraph.Copy(t, b, must(New(t.Context(), r, g, Options{})))
+		if err := b.Resume(t.Context(), r, graph.Diff(g, grown, []int32{n}, nil), Options{}); err != nil {
+			t.Fatal(err)
+		}
+		want := must(paths.NewBetweenness(t.Context(), r, grown, paths.BetweennessOptions{})).Scores()
+		testgraph.Agree(t, b.Scores(grown), want, 1e-12)
+		if b.Messages() != int64(g.Edges()+2) {
+			t.Fatalf("%d messages for %d old edges", b.Messages(), g.Edges())
+		}
+	}
 }
