@@ -22,7 +22,8 @@ type component struct {
 // split lists each component's nodes, and gives each node's place in its list.
 func split(g *graph.Graph) (members [][]int32, number []int32) {
 	of, count := g.WeakComponents()
-	members, number = make([][]int32, count), make([]int32, g.Nodes())
+	members = make([][]int32, count)
+	number = make([]int32, g.Nodes())
 	for v, c := range of {
 		number[v] = int32(len(members[c]))
 		members[c] = append(members[c], int32(v))
@@ -36,24 +37,31 @@ func newComponent(g *graph.Graph, nodes, number []int32) *component {
 		first, _ := g.Span(u)
 		for k, v := range g.Out(u) {
 			if v != u && (k == 0 || v != g.Out(u)[k-1]) {
-				c.arcs, c.from, c.to = append(c.arcs, first+int32(k)), append(c.from, int32(i)), append(c.to, number[v])
+				c.arcs = append(c.arcs, first+int32(k))
+				c.from = append(c.from, int32(i))
+				c.to = append(c.to, number[v])
 			}
 		}
 		c.offsets = append(c.offsets, int32(len(c.arcs)))
 	}
+
+	// List each arc's near arcs.
 	for ij, j := range c.to {
 		i := c.from[ij]
 		ji, _ := c.find(j, i)
-		c.back, c.near = append(c.back, ji), append(c.near, ji)
+		c.back = append(c.back, ji)
+		c.near = append(c.near, ji)
 		fewer := i // Walking the shorter list keeps a hub from costing its degree squared.
 		if c.degree(j) < c.degree(i) {
 			fewer = j
 		}
 		for _, k := range c.out(fewer) {
-			if jk, ok := c.find(j, k); ok {
-				if _, ok := c.find(i, k); ok {
-					c.near = append(c.near, jk)
-				}
+			jk, ok := c.find(j, k)
+			if !ok {
+				continue
+			}
+			if _, ok := c.find(i, k); ok {
+				c.near = append(c.near, jk)
 			}
 		}
 		c.nearOffsets = append(c.nearOffsets, len(c.near))
@@ -91,16 +99,22 @@ const farnessTie = 0.01
 func (c *component) anchor(f, closeness []float64) {
 	least := slices.Min(f)
 	a := slices.IndexFunc(f, func(x float64) bool { return x <= least+farnessTie })
+
+	// Search breadth first for that node's true farness.
 	depth := make([]int, len(f)) // The distance plus one.
 	depth[a] = 1
 	farness := 0
 	for queue := []int32{int32(a)}; len(queue) > 0; queue = queue[1:] {
-		for _, j := range c.out(queue[0]) {
+		i := queue[0]
+		for _, j := range c.out(i) {
 			if depth[j] == 0 {
-				depth[j], farness, queue = depth[queue[0]]+1, farness+depth[queue[0]], append(queue, j)
+				depth[j] = depth[i] + 1
+				farness += depth[i]
+				queue = append(queue, j)
 			}
 		}
 	}
+
 	others := float64(len(f) - 1)
 	for i, v := range c.nodes {
 		closeness[v] = others / max(others, f[i]-f[a]+float64(farness))

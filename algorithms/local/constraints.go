@@ -16,10 +16,12 @@ type problem struct {
 // planes cuts a vector into runs of one entry per arc, and then of one per node.
 func (c *component) planes(vector []float64, shape shape) (byArc [7][]float64, byNode [3][]float64) {
 	for p := range shape.perArc {
-		byArc[p], vector = vector[:len(c.arcs)], vector[len(c.arcs):]
+		byArc[p] = vector[:len(c.arcs)]
+		vector = vector[len(c.arcs):]
 	}
 	for p := range shape.perNode {
-		byNode[p], vector = vector[:len(c.nodes)], vector[len(c.nodes):]
+		byNode[p] = vector[:len(c.nodes)]
+		vector = vector[len(c.nodes):]
 	}
 	return byArc, byNode
 }
@@ -27,8 +29,10 @@ func (c *component) planes(vector []float64, shape shape) (byArc [7][]float64, b
 func (c *component) newProblem(shape shape) *problem {
 	m, n := len(c.arcs), len(c.nodes)
 	return &problem{
-		nodes: n, equalities: m,
-		cost: slices.Repeat([]float64{1}, m+n), bound: make([]float64, shape.perArc*m+shape.perNode*n),
+		nodes:      n,
+		equalities: m,
+		cost:       slices.Repeat([]float64{1}, m+n),
+		bound:      make([]float64, shape.perArc*m+shape.perNode*n),
 	}
 }
 
@@ -38,43 +42,57 @@ func (c *component) newProblem(shape shape) *problem {
 //	4.23  x_ij + x_ji <= N             4.27  x_ij <= 1 + sum over far(ij) of x_jk
 //	4.25  x_ij >= 1 + |far(ij)|        4.22  sum of x_ij >= N - 1
 func newReachProblem(c *component) *problem {
-	p, m, n := c.newProblem(shapes[0]), len(c.arcs), float64(len(c.nodes))
+	p := c.newProblem(shapes[0])
+	m := len(c.arcs)
+	n := float64(len(c.nodes))
 	clear(p.cost[m:])
+
 	b, nodeB := c.planes(p.bound, shapes[0])
 	for ij, j := range c.to {
 		i := c.from[ij]
 		if i < j {
 			b[1][ij] = n
 		}
-		b[2][ij], b[3][ij], b[4][ij] = -(1 + c.degree(j) - float64(len(c.nearArcs(ij)))), n-c.degree(i), 1
+		b[2][ij] = -(1 + c.degree(j) - float64(len(c.nearArcs(ij))))
+		b[3][ij] = n - c.degree(i)
+		b[4][ij] = 1
 		nodeB[0][i] = 1 - n
 	}
+
 	total := make([]float64, len(c.nodes))
 	p.times = func(z, rows []float64, minus float64) {
-		x, f := z[:m], z[m:]
+		x := z[:m]
+		f := z[m:]
 		row, nodeRow := c.planes(rows, shapes[0])
 		c.total(x, total)
 		for ij, j := range c.to {
-			if i, ji := c.from[ij], c.back[ij]; i < j {
-				row[0][ij], row[1][ij] = f[i]+x[ji]+minus*(f[j]+x[ij]), x[ij]+x[ji]
+			i, ji := c.from[ij], c.back[ij]
+			if i < j {
+				row[0][ij] = f[i] + x[ji] + minus*(f[j]+x[ij]) // 4.24
+				row[1][ij] = x[ij] + x[ji]                     // 4.23
 			}
 			far := total[j]
 			for _, jk := range c.nearArcs(ij) {
 				far -= x[jk]
 			}
-			row[2][ij], row[3][ij], row[4][ij] = minus*x[ij], x[ij], x[ij]+minus*far
+			row[2][ij] = minus * x[ij]     // 4.25
+			row[3][ij] = x[ij]             // 4.26
+			row[4][ij] = x[ij] + minus*far // 4.27
 		}
 		for i, sum := range total {
-			nodeRow[0][i] = minus * sum
+			nodeRow[0][i] = minus * sum // 4.22
 		}
 	}
+
 	p.transposed = func(rows, columns []float64, minus float64) {
-		x, f := columns[:m], columns[m:]
+		x := columns[:m]
+		f := columns[m:]
 		y, nodeY := c.planes(rows, shapes[0])
 		clear(columns)
 		clear(total)
 		for ij, j := range c.to {
-			if i, ji := c.from[ij], c.back[ij]; i < j {
+			i, ji := c.from[ij], c.back[ij]
+			if i < j {
 				f[i] += y[0][ij]
 				f[j] += minus * y[0][ij]
 				x[ij] += minus*y[0][ij] + y[1][ij]
@@ -102,32 +120,44 @@ func newReachProblem(c *component) *problem {
 //	4.35  B_i <= X_i^2 - sum x_ij^2    4.39  B_i - 2 E_ij <= (N - x_ij)^2 - 2 x_ij
 //	4.36  B_i >= sum x_ji - d_i        4.37  B_i <= sum E_ij - X_i
 func newFlowProblem(c *component, x []float64) *problem {
-	p, m := c.newProblem(shapes[1]), len(c.arcs)
+	p := c.newProblem(shapes[1])
+	m := len(c.arcs)
 	p.mayBeInfeasible = true
 	c.flowBounds(x, p.bound)
+
 	total := make([]float64, len(c.nodes))
 	p.times = func(z, rows []float64, minus float64) {
-		e, b := z[:m], z[m:]
+		e := z[:m]
+		b := z[m:]
 		row, nodeRow := c.planes(rows, shapes[1])
 		c.total(e, total)
 		for ij, i := range c.from {
 			if i < c.to[ij] {
-				row[0][ij] = e[ij] + minus*e[c.back[ij]]
+				row[0][ij] = e[ij] + minus*e[c.back[ij]] // 4.30
 			}
-			row[1][ij], row[2][ij], row[3][ij] = e[ij], minus*e[ij], e[ij]+minus*(total[i]-e[ij])
-			row[4][ij], row[5][ij], row[6][ij] = e[ij]+minus*b[i], 2*e[ij]+minus*b[i], b[i]+minus*2*e[ij]
+			row[1][ij] = e[ij]                          // 4.31
+			row[2][ij] = minus * e[ij]                  // 4.32
+			row[3][ij] = e[ij] + minus*(total[i]-e[ij]) // 4.33
+			row[4][ij] = e[ij] + minus*b[i]             // 4.34
+			row[5][ij] = 2*e[ij] + minus*b[i]           // 4.38
+			row[6][ij] = b[i] + minus*2*e[ij]           // 4.39
 		}
 		for i, sum := range total {
-			nodeRow[0][i], nodeRow[1][i], nodeRow[2][i] = b[i], minus*b[i], b[i]+minus*sum
+			nodeRow[0][i] = b[i]             // 4.35
+			nodeRow[1][i] = minus * b[i]     // 4.36
+			nodeRow[2][i] = b[i] + minus*sum // 4.37
 		}
 	}
+
 	p.transposed = func(rows, columns []float64, minus float64) {
-		e, b := columns[:m], columns[m:]
+		e := columns[:m]
+		b := columns[m:]
 		y, nodeY := c.planes(rows, shapes[1])
 		c.total(y[3], total)
 		for i := range b {
 			b[i] = nodeY[0][i] + minus*nodeY[1][i] + nodeY[2][i]
 		}
+
 		for ij, i := range c.from {
 			symmetry := y[0][ij]
 			if i > c.to[ij] {
@@ -141,9 +171,11 @@ func newFlowProblem(c *component, x []float64) *problem {
 	return p
 }
 
+// flowBounds sets the right-hand sides of stage 2, in the order of its rows.
 func (c *component) flowBounds(x, bound []float64) {
 	b, nodeB := c.planes(bound, shapes[1])
-	leaving, arriving := make([]float64, len(c.nodes)), make([]float64, len(c.nodes))
+	leaving := make([]float64, len(c.nodes))
+	arriving := make([]float64, len(c.nodes))
 	c.total(x, leaving)
 	for ij, i := range c.from {
 		arriving[i] += x[c.back[ij]] - 1
@@ -154,9 +186,14 @@ func (c *component) flowBounds(x, bound []float64) {
 		for _, ih := range c.nearArcs(int(ji)) {
 			behind -= x[c.back[ih]] - 1
 		}
+
 		rest := float64(len(c.nodes)) - x[ij]
-		b[1][ij], b[2][ij], b[3][ij] = x[ij]*x[ji], 1-x[ij]-x[ji], 2*x[ij]-leaving[i]
-		b[4][ij], b[5][ij], b[6][ij] = x[ij]-behind, 2*x[ij], rest*rest-2*x[ij]
+		b[1][ij] = x[ij] * x[ji]
+		b[2][ij] = 1 - x[ij] - x[ji]
+		b[3][ij] = 2*x[ij] - leaving[i]
+		b[4][ij] = x[ij] - behind
+		b[5][ij] = 2 * x[ij]
+		b[6][ij] = rest*rest - 2*x[ij]
 		nodeB[0][i] += x[ij] * (leaving[i] - x[ij])
 		nodeB[1][i], nodeB[2][i] = -arriving[i], -leaving[i]
 	}

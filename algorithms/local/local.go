@@ -67,8 +67,10 @@ func (e *Estimate) solve(ctx context.Context, r *task.Runner, g *graph.Graph, op
 	if g.Directed() {
 		return errors.New("the local estimators need an undirected graph")
 	}
-	opts.Tolerance, opts.MaxSweeps = cmp.Or(opts.Tolerance, 1e-4), cmp.Or(opts.MaxSweeps, 5000)
+	opts.Tolerance = cmp.Or(opts.Tolerance, 1e-4)
+	opts.MaxSweeps = cmp.Or(opts.MaxSweeps, 5000)
 	e.closeness = make([]float64, g.Nodes())
+
 	members, number := split(g)
 	outcomes := make([]outcome, len(members))
 	err := r.Each(ctx, len(members), func(ctx context.Context, _, i int) (err error) {
@@ -81,16 +83,14 @@ func (e *Estimate) solve(ctx context.Context, r *task.Runner, g *graph.Graph, op
 		r.AddWork(outcomes[i].sweeps * int64(len(c.arcs)))
 		return err
 	})
-	e.sweeps, e.converged, e.violation = 0, true, 0
+
+	e.sweeps = 0
+	e.converged = true
+	e.violation = 0
 	for _, o := range outcomes {
-		e.sweeps, e.converged, e.violation = max(
-			e.sweeps,
-			o.sweeps,
-		), e.converged &&
-			!o.capped, max(
-			e.violation,
-			o.violation,
-		)
+		e.sweeps = max(e.sweeps, o.sweeps)
+		e.converged = e.converged && !o.capped
+		e.violation = max(e.violation, o.violation)
 	}
 	return err
 }
@@ -106,6 +106,7 @@ func (e *Estimate) solveComponent(
 		e.stages[1].clearNode(c.nodes[0])
 		return outcome{}, nil
 	}
+
 	first := e.stages[0].gather(shapes[0], c)
 	one, err := first.minimise(ctx, newReachProblem(c), opts, report)
 	if err != nil {
@@ -116,10 +117,16 @@ func (e *Estimate) solveComponent(
 	if opts.ClosenessOnly {
 		return one, nil
 	}
+
 	second := e.stages[1].gather(shapes[1], c)
 	two, err := second.minimise(ctx, newFlowProblem(c, first.z[:len(c.arcs)]), opts, report)
 	e.stages[1].scatter(shapes[1], c, second)
-	return outcome{one.sweeps + two.sweeps, one.capped || two.capped, max(one.violation, two.violation)}, err
+	both := outcome{
+		sweeps:    one.sweeps + two.sweeps,
+		capped:    one.capped || two.capped,
+		violation: max(one.violation, two.violation),
+	}
+	return both, err
 }
 
 // Betweenness returns each node's estimate. A pair counts once, so this is half Wang's B.
@@ -136,9 +143,12 @@ func (e *Estimate) Betweenness() []float64 {
 func (e *Estimate) EdgeBetweenness(g *graph.Graph) []float64 {
 	halves := e.stages[1].byArc[0]
 	scores := make([]float64, len(halves))
+	if len(scores) == 0 { // The second stage was left out.
+		return scores
+	}
+	_, targets := g.Rows()
 	for u := range int32(g.Nodes()) {
-		for arc, end := g.Span(u); arc < end && len(scores) > 0; arc++ {
-			_, targets := g.Rows()
+		for arc, end := g.Span(u); arc < end; arc++ {
 			back, _ := g.Find(targets[arc], u)
 			scores[arc] = (halves[arc] + halves[back]) / 2
 		}
@@ -165,8 +175,10 @@ func (e *Estimate) Violation() float64 { return e.violation }
 // Fields implements [state.Holder].
 func (e *Estimate) Fields() []state.Field {
 	fields := []state.Field{
-		state.Slice("closeness", &e.closeness), state.Value("sweeps", &e.sweeps),
-		state.Value("converged", &e.converged), state.Value("violation", &e.violation),
+		state.Slice("closeness", &e.closeness),
+		state.Value("sweeps", &e.sweeps),
+		state.Value("converged", &e.converged),
+		state.Value("violation", &e.violation),
 	}
 	for s, shape := range shapes {
 		fields = append(fields, state.Nested(fmt.Sprint("stage", s+1), e.stages[s].fields(shape))...)

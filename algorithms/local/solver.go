@@ -49,15 +49,23 @@ type solver struct {
 func (u *point) minimise(ctx context.Context, p *problem, opts Options, report func(float64)) (outcome, error) {
 	u.omega = cmp.Or(u.omega, firstOmega)
 	s := &solver{
-		problem: p, u: u, next: u.clone(), anchor: u.clone(),
-		columnSums: make([]float64, len(u.z)), rowSums: make([]float64, len(u.y)),
-		columns: make([]float64, len(u.z)), rows: make([]float64, len(u.y)),
+		problem:    p,
+		u:          u,
+		next:       u.clone(),
+		anchor:     u.clone(),
+		columnSums: make([]float64, len(u.z)),
+		rowSums:    make([]float64, len(u.y)),
+		columns:    make([]float64, len(u.z)),
+		rows:       make([]float64, len(u.y)),
 	}
+	// The step sizes come from the absolute row and column sums.
 	p.times(slices.Repeat([]float64{1}, len(u.z)), s.rowSums, 1)
 	p.transposed(slices.Repeat([]float64{1}, len(u.y)), s.columnSums, 1)
 
-	o, earlier := outcome{capped: true}, slices.Clone(u.z)
-	var firstResidual, k float64
+	o := outcome{capped: true}
+	earlier := slices.Clone(u.z)
+	var firstResidual float64
+	var k float64 // Sweeps since the last restart.
 	for o.sweeps < int64(opts.MaxSweeps) {
 		if err := ctx.Err(); err != nil {
 			return o, err
@@ -65,14 +73,16 @@ func (u *point) minimise(ctx context.Context, p *problem, opts Options, report f
 		o.sweeps++
 		worst, residual := s.sweep()
 		look := o.sweeps%stallWindow == 0
-		if worst <= opts.Tolerance*float64(p.nodes) ||
-			(look && p.mayBeInfeasible && s.stalled(earlier, opts.Tolerance)) {
+		optimal := worst <= opts.Tolerance*float64(p.nodes)
+		if optimal || (look && p.mayBeInfeasible && s.stalled(earlier, opts.Tolerance)) {
 			o.capped = false
 			break
 		}
 		if look {
 			report(float64(o.sweeps) / float64(opts.MaxSweeps))
 		}
+
+		// Restart once the residual has fallen enough, or this run has grown long. Otherwise take Halpern's step.
 		if k == 0 {
 			firstResidual = residual
 		}
@@ -85,6 +95,7 @@ func (u *point) minimise(ctx context.Context, p *problem, opts Options, report f
 			k++
 		}
 	}
+
 	u.set(s.next)
 	o.violation = s.violation()
 	return o, nil
@@ -93,16 +104,22 @@ func (u *point) minimise(ctx context.Context, p *problem, opts Options, report f
 // sweep takes one step from u to next, and returns the largest scaled move and the norm of all.
 func (s *solver) sweep() (worst, residual float64) {
 	u, next := s.u, s.next
+
+	// The primal step, which leaves the extrapolated z in columns.
 	s.transposed(u.y, s.columns, -1)
 	for j, z := range u.z {
 		p := s.columnSums[j] / u.omega
 		move := -(s.cost[j] + s.columns[j] + rho*z) / (p + rho)
-		next.z[j], s.columns[j] = z+move, z+2*move
-		if scaled := p * math.Abs(move) / rho; scaled > worst {
+		next.z[j] = z + move
+		s.columns[j] = z + 2*move
+		scaled := p * math.Abs(move) / rho
+		if scaled > worst {
 			worst = scaled
 		}
 		residual += p * move * move
 	}
+
+	// The dual step. The multiplier of an inequality is never negative.
 	s.times(s.columns, s.rows, -1)
 	for k, y := range u.y {
 		q := u.omega * s.rowSums[k]
@@ -114,7 +131,8 @@ func (s *solver) sweep() (worst, residual float64) {
 		}
 		next.y[k] = stepped
 		move := stepped - y
-		if scaled := q * math.Abs(move); scaled > worst {
+		scaled := q * math.Abs(move)
+		if scaled > worst {
 			worst = scaled
 		}
 		residual += q * move * move
@@ -133,22 +151,16 @@ func average(u, next, anchor []float64, k float64) {
 func (s *solver) stalled(earlier []float64, tolerance float64) bool {
 	moved := 0.0
 	for j, z := range s.next.z {
-		moved, earlier[j] = max(moved, math.Abs(z-earlier[j])), z
+		moved = max(moved, math.Abs(z-earlier[j]))
+		earlier[j] = z
 	}
 	return moved <= tolerance*slices.Max(earlier)
 }
 
 // restart moves omega halfway to the ratio of how far z and y have come.
 func (s *solver) restart() {
-	primal, dual := squaredDistance(
-		s.columnSums,
-		s.next.z,
-		s.anchor.z,
-	), squaredDistance(
-		s.rowSums,
-		s.next.y,
-		s.anchor.y,
-	)
+	primal := squaredDistance(s.columnSums, s.next.z, s.anchor.z)
+	dual := squaredDistance(s.rowSums, s.next.y, s.anchor.y)
 	if min(primal, dual) >= 1e-20 {
 		s.u.omega = min(max(math.Sqrt(s.u.omega*math.Sqrt(primal/dual)), leastOmega), mostOmega)
 	}

@@ -71,8 +71,12 @@ func (s *stored) link(shape shape, c *component, u *point, move func(inPoint, in
 		}
 		return vector
 	}
-	over(over(u.z, s.byArc[:1], c.arcs), s.byNode[:1], c.nodes)
-	over(over(u.y, s.byArc[1:1+shape.perArc], c.arcs), s.byNode[1:1+shape.perNode], c.nodes)
+
+	// In both vectors the arcs come first, and then the nodes.
+	nodeUnknowns := over(u.z, s.byArc[:1], c.arcs)
+	over(nodeUnknowns, s.byNode[:1], c.nodes)
+	nodeMultipliers := over(u.y, s.byArc[1:1+shape.perArc], c.arcs)
+	over(nodeMultipliers, s.byNode[1:1+shape.perNode], c.nodes)
 }
 
 func (s *stored) gather(shape shape, c *component) *point {
@@ -81,6 +85,7 @@ func (s *stored) gather(shape shape, c *component) *point {
 		y: make([]float64, shape.perArc*len(c.arcs)+shape.perNode*len(c.nodes)),
 	}
 	s.link(shape, c, u, func(inPoint, inStore *float64) { *inPoint = *inStore })
+
 	for _, v := range c.nodes {
 		omega := s.omega[v]
 		if u.omega == 0 {
