@@ -19,23 +19,31 @@ type forces struct{ repulsion, rest float64 }
 func forcesAt(l *level, at []point, kept, touched []bool) forces {
 	var edges, lengths, squares, mass, pairs float64
 	for _, v := range where(kept) {
-		pairs, mass = pairs+mass*l.mass[v], mass+l.mass[v]
+		pairs += mass * l.mass[v]
+		mass += l.mass[v]
 		for arc := l.offsets[v]; arc < l.offsets[v+1]; arc++ {
-			if u, w := l.targets[arc], l.weights[arc]; u < v && kept[u] && (!touched[u] || !touched[v]) {
+			u, w := l.targets[arc], l.weights[arc]
+			if u < v && kept[u] && (!touched[u] || !touched[v]) {
 				d2 := norm2(at[u] - at[v])
-				edges, lengths, squares = edges+w, lengths+w*math.Sqrt(d2), squares+w*d2
+				edges += w
+				lengths += w * math.Sqrt(d2)
+				squares += w * d2
 			}
 		}
 	}
+
 	rest := restShare * lengths / max(edges, 1)
-	return forces{(squares - rest*lengths) / (1 - gravityShare) / max(pairs, 1), rest}
+	repulsion := (squares - rest*lengths) / (1 - gravityShare) / max(pairs, 1)
+	return forces{repulsion: repulsion, rest: rest}
 }
 
 // gravityAt returns the centre of mass, and the g that gives gravity its share.
 func gravityAt(l *level, at []point, f forces) (centre point, g float64) {
 	var mass, pairs, inertia float64
 	for v, m := range l.mass {
-		centre, pairs, mass = centre+scaled(at[v], m), pairs+mass*m, mass+m
+		centre += scaled(at[v], m)
+		pairs += mass * m
+		mass += m
 	}
 	centre = scaled(centre, 1/mass)
 	for v, m := range l.mass {

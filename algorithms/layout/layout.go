@@ -56,7 +56,8 @@ func (l *Layout) Fields() []state.Field {
 func (l *Layout) Coordinates() (x, y []float64) { return l.x, l.y }
 
 func (l *Layout) set(at []point) *Layout {
-	l.x, l.y = make([]float64, len(at)), make([]float64, len(at))
+	l.x = make([]float64, len(at))
+	l.y = make([]float64, len(at))
 	for v, p := range at {
 		l.x[v], l.y[v] = real(p), imag(p)
 	}
@@ -73,7 +74,8 @@ func points(x, y []float64) []point {
 
 // New lays out a graph afresh.
 func New(ctx context.Context, r *task.Runner, g *graph.Graph, opts Options) (*Layout, error) {
-	s, parts := newSolver(r, g, opts), components(g)
+	s := newSolver(r, g, opts)
+	parts := components(g)
 	at := make([]point, g.Nodes())
 	for _, nodes := range parts {
 		placed, err := s.arrange(ctx, s.levelOf(nodes))
@@ -102,7 +104,8 @@ func components(g *graph.Graph) [][]int32 {
 // Complete keeps the places that are given, at least one, and finds one for each
 // node whose x or y is NaN: beside its neighbours, or else below all the others.
 func Complete(g *graph.Graph, x, y []float64, opts Options) *Layout {
-	at, rng := points(x, y), rand.New(rand.NewPCG(opts.Seed, 0))
+	at := points(x, y)
+	rng := rand.New(rand.NewPCG(opts.Seed, 0))
 	placed := make([]bool, len(at))
 	var known []point
 	for v, p := range at {
@@ -111,15 +114,22 @@ func Complete(g *graph.Graph, x, y []float64, opts Options) *Layout {
 			known = append(known, p)
 		}
 	}
+
 	low, high := bounds(known)
 	step := cmp.Or(cmplx.Abs(high-low), 1) / math.Sqrt(float64(len(at))) / 4
-	grow := func(from []int32) { placeBeside(g.Out, at, placed, from, func() point { return scatter(rng, step) }) }
+	jitter := func() point { return scatter(rng, step) }
+	grow := func(from []int32) { placeBeside(g.Out, at, placed, from, jitter) }
 	grow(where(placed))
 
-	perRow, strays := 1+int(real(high-low)/step), 0
+	// What no placed node reaches starts from a grid below the rest.
+	perRow := 1 + int(real(high-low)/step)
+	strays := 0
 	for v := range at {
 		if !placed[v] {
-			at[v], placed[v] = low+scaled(complex(float64(strays%perRow), -float64(2+strays/perRow)), step), true
+			column := strays % perRow
+			row := 2 + strays/perRow
+			at[v] = low + scaled(complex(float64(column), -float64(row)), step)
+			placed[v] = true
 			strays++
 			grow([]int32{int32(v)})
 		}
@@ -134,13 +144,16 @@ func placeBeside(neighbours func(int32) []int32, at []point, placed []bool, queu
 			if placed[v] {
 				continue
 			}
-			sum, count := point(0), 0.0
+			sum := point(0)
+			count := 0.0
 			for _, u := range neighbours(v) {
 				if placed[u] {
-					sum, count = sum+at[u], count+1
+					sum += at[u]
+					count++
 				}
 			}
-			at[v], placed[v] = scaled(sum, 1/count)+jitter(), true
+			at[v] = scaled(sum, 1/count) + jitter()
+			placed[v] = true
 			queue = append(queue, v)
 		}
 	}

@@ -25,9 +25,11 @@ func laidOut(t *testing.T, g *graph.Graph, threads int, seed uint64) *Layout {
 
 func TestQuadtreeAgreesWithAllPairs(t *testing.T) {
 	rng := rand.New(rand.NewPCG(1, 1))
-	at, mass := make([]point, 500), make([]float64, 500)
+	at := make([]point, 500)
+	mass := make([]float64, 500)
 	for v := range at {
-		at[v], mass[v] = scatter(rng, 10), 1+9*rng.Float64()
+		at[v] = scatter(rng, 10)
+		mass[v] = 1 + 9*rng.Float64()
 	}
 	at[1], at[2] = at[0], at[0]
 	var tree quadtree
@@ -41,7 +43,8 @@ func TestQuadtreeAgreesWithAllPairs(t *testing.T) {
 			}
 		}
 		got, _ := tree.repulsion(p)
-		wrong, total = wrong+cmplx.Abs(got-want), total+cmplx.Abs(want)
+		wrong += cmplx.Abs(got - want)
+		total += cmplx.Abs(want)
 	}
 	if !(wrong < 0.02*total) {
 		t.Errorf("forces are off by %v of their size", wrong/total)
@@ -52,7 +55,8 @@ func TestQuadtreeAgreesWithAllPairs(t *testing.T) {
 func TestGridUnfolds(t *testing.T) {
 	const side = 30
 	for seed := range uint64(3) {
-		at, clockwise := points(laidOut(t, testgraph.Grid(side), 0, seed).Coordinates()), 0
+		at := points(laidOut(t, testgraph.Grid(side), 0, seed).Coordinates())
+		clockwise := 0
 		for v := range side * (side - 1) {
 			if v%side < side-1 && imag((at[v+side+1]-at[v])*cmplx.Conj(at[v+side]-at[v+1])) > 0 {
 				clockwise++
@@ -76,7 +80,8 @@ func TestOnlyTheSeedMatters(t *testing.T) {
 }
 
 func TestNodesAndComponentsStayApart(t *testing.T) {
-	rng, how := rand.New(rand.NewPCG(2, 1)), graph.Simplification{}
+	rng := rand.New(rand.NewPCG(2, 1))
+	how := graph.Simplification{}
 	for trial := range testgraph.Trials(60) {
 		g := testgraph.Random(rng, graph.Kind{}, 40, how)
 		l := laidOut(t, g, 1, 0)
@@ -90,7 +95,8 @@ func TestNodesAndComponentsStayApart(t *testing.T) {
 					}
 				}
 			}
-			d, saved := testgraph.Change(rng, g, how), new(Layout)
+			d := testgraph.Change(rng, g, how)
+			saved := new(Layout)
 			testgraph.Copy(t, saved, l)
 			if err := saved.Resume(t.Context(), new(task.Runner), d, Options{}); err != nil {
 				t.Fatal(err)
@@ -113,7 +119,8 @@ func TestResumingMovesOnlyWhatChanged(t *testing.T) {
 	if err := l.Resume(t.Context(), new(task.Runner), d, Options{}); err != nil {
 		t.Fatal(err)
 	}
-	after, edge := points(l.Coordinates()), cmplx.Abs(before[host]-before[host+1])
+	after := points(l.Coordinates())
+	edge := cmplx.Abs(before[host] - before[host+1])
 	for v, p := range before {
 		if moved := cmplx.Abs(after[v] - p); (v != host && moved != 0) || moved > edge/2 {
 			t.Errorf("node %d moved by %v, where an edge is %v", v, moved, edge)
@@ -125,7 +132,8 @@ func TestResumingMovesOnlyWhatChanged(t *testing.T) {
 }
 
 func TestCompleteFillsGaps(t *testing.T) {
-	g, none := graph.New(graph.Kind{}, 4, []graph.Edge{{From: 0, To: 1}, {From: 1, To: 2}}), math.NaN()
+	g := graph.New(graph.Kind{}, 4, []graph.Edge{{From: 0, To: 1}, {From: 1, To: 2}})
+	none := math.NaN()
 	at := points(Complete(g, []float64{0, none, 80, 5}, []float64{10, none, 10, none}, Options{}).Coordinates())
 	if at[0] != 10i || at[2] != 80+10i || !(cmplx.Abs(at[1]-(40+10i)) <= 10) || !(imag(at[3]) < 0) {
 		t.Errorf("got %v", at)
@@ -134,15 +142,34 @@ func TestCompleteFillsGaps(t *testing.T) {
 
 func TestCancelling(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
-	if _, err := New(
-		ctx,
-		&task.Runner{Progress: func(float64) { cancel() }},
-		testgraph.Grid(30),
-		Options{},
-	); !errors.Is(
-		err,
-		context.Canceled,
-	) {
+	r := &task.Runner{Progress: func(float64) { cancel() }}
+	_, err := New(ctx, r, testgraph.Grid(30), Options{})
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+// One of 40 edges goes and comes back in turn. The ninth change is the first that passes a fifth of them.
+func TestSmallChangesAddUpUntilEverythingSettles(t *testing.T) {
+	const farCorner = 24
+	g := testgraph.Grid(5)
+	less, err := g.Patch([]graph.Edge{{From: 0, To: 1}}, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	l := laidOut(t, g, 1, 0)
+	for change := 1; change <= 10; change++ {
+		before := points(l.Coordinates())[farCorner]
+		d := graph.Diff(g, less, nil, nil)
+		if change%2 == 0 {
+			d = graph.Diff(less, g, nil, nil)
+		}
+		if err := l.Resume(t.Context(), new(task.Runner), d, Options{}); err != nil {
+			t.Fatal(err)
+		}
+		moved := points(l.Coordinates())[farCorner] != before
+		if moved != (change == 9) {
+			t.Errorf("change %d: the far corner moved is %v", change, moved)
+		}
 	}
 }

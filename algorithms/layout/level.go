@@ -45,14 +45,19 @@ func (l *level) match(rng *rand.Rand) (mate []int32) {
 		if mate[v] >= 0 {
 			continue
 		}
-		best, strongest := int32(-1), 0.0
+		best := int32(-1)
+		strongest := 0.0
 		for arc := l.offsets[v]; arc < l.offsets[v+1]; arc++ {
-			if u := l.targets[arc]; mate[u] < 0 && l.weights[arc]/l.mass[u] > strongest {
-				best, strongest = u, l.weights[arc]/l.mass[u]
+			u := l.targets[arc]
+			if mate[u] < 0 && l.weights[arc]/l.mass[u] > strongest {
+				best = u
+				strongest = l.weights[arc] / l.mass[u]
 			}
 		}
-		if hub := l.out(v)[0]; best < 0 {
-			best, waiting[hub] = waiting[hub], -1
+		if best < 0 {
+			hub := l.out(v)[0]
+			best = waiting[hub]
+			waiting[hub] = -1
 			if best < 0 {
 				waiting[hub], best = v, v
 			}
@@ -73,6 +78,8 @@ func (l *level) coarsen(rng *rand.Rand) (coarse *level, parent []int32) {
 			firsts = append(firsts, int32(v))
 		}
 	}
+
+	// Add up the masses of each pair, and the weights of its arcs to each other pair.
 	coarse = &level{offsets: make([]int32, len(firsts)+1), mass: make([]float64, len(firsts))}
 	lastArc := slices.Repeat([]int32{-1}, len(firsts))
 	for c, first := range firsts {
@@ -85,7 +92,8 @@ func (l *level) coarsen(rng *rand.Rand) (coarse *level, parent []int32) {
 				}
 				if lastArc[to] < coarse.offsets[c] {
 					lastArc[to] = int32(len(coarse.targets))
-					coarse.targets, coarse.weights = append(coarse.targets, to), append(coarse.weights, 0)
+					coarse.targets = append(coarse.targets, to)
+					coarse.weights = append(coarse.weights, 0)
 				}
 				coarse.weights[lastArc[to]] += l.weights[arc]
 			}

@@ -50,12 +50,13 @@ func pack(at []point, parts [][]int32) {
 			inner, outer = d.radius, d.radius
 		} else {
 			half := math.Asin(d.radius / (inner + d.radius)) // Of the sector that it takes.
-			if angle+2*half > 2*math.Pi {
+			if angle+2*half > 2*math.Pi {                    // The ring is full.
 				inner, angle = outer, 0
 				half = math.Asin(d.radius / (inner + d.radius))
 			}
 			centre = cmplx.Rect(inner+d.radius, angle+half)
-			outer, angle = max(outer, inner+2*d.radius), angle+2*half
+			outer = max(outer, inner+2*d.radius)
+			angle += 2 * half
 		}
 		shift(at, parts[i], centre-d.centre)
 	}
@@ -88,14 +89,20 @@ func separate(ctx context.Context, at []point, parts [][]int32, changed []bool) 
 // escape returns the shortest move, straight away from the first disc, that takes disc i clear of all others.
 func escape(discs []disc, i int) point {
 	heading := cmplx.Rect(1, cmplx.Phase(discs[i].centre-discs[0].centre))
+
+	// Along that line, each other disc blocks a stretch of distances.
 	type stretch struct{ from, to float64 }
 	var blocked []stretch
 	for j, other := range discs {
-		ahead, reach := (other.centre-discs[i].centre)*cmplx.Conj(heading), other.radius+discs[i].radius
-		if chord2 := reach*reach - imag(ahead)*imag(ahead); j != i && chord2 > 0 {
+		ahead := (other.centre - discs[i].centre) * cmplx.Conj(heading)
+		reach := other.radius + discs[i].radius
+		chord2 := reach*reach - imag(ahead)*imag(ahead)
+		if j != i && chord2 > 0 {
 			blocked = append(blocked, stretch{real(ahead) - math.Sqrt(chord2), real(ahead) + math.Sqrt(chord2)})
 		}
 	}
+
+	// Go to the first gap between them.
 	slices.SortFunc(blocked, func(a, b stretch) int { return cmp.Compare(a.from, b.from) })
 	distance := 0.0
 	for _, b := range blocked {

@@ -40,11 +40,14 @@ func (t *quadtree) add(bodies []body) {
 	if len(bodies) == 1 {
 		return
 	}
+
+	// Find the centre of mass and the bounding box.
 	var whole body
 	left, bottom := real(bodies[0].at), imag(bodies[0].at)
 	right, top := left, bottom
 	for _, b := range bodies {
-		whole.at, whole.mass = whole.at+scaled(b.at, b.mass), whole.mass+b.mass
+		whole.at += scaled(b.at, b.mass)
+		whole.mass += b.mass
 		x := real(b.at)
 		if x < left {
 			left = x
@@ -59,6 +62,8 @@ func (t *quadtree) add(bodies []body) {
 		}
 	}
 	whole.at = scaled(whole.at, 1/whole.mass)
+
+	// The quarters of the box follow their parent.
 	middle := complex(left+right, bottom+top) / 2
 	west, east := split(bodies, middle, false)
 	southWest, northWest := split(west, middle, true)
@@ -77,7 +82,8 @@ func split(bodies []body, middle point, byY bool) (below, above []body) {
 	n := 0
 	for i, b := range bodies {
 		if (byY && imag(b.at) < imag(middle)) || (!byY && real(b.at) < real(middle)) {
-			bodies[i], bodies[n] = bodies[n], b
+			bodies[i] = bodies[n]
+			bodies[n] = b
 			n++
 		}
 	}
@@ -98,7 +104,8 @@ func (t *quadtree) repulsion(p point) (force point, stiffness float64) {
 		i = int(c.next)
 		if d2 > touching {
 			push := c.mass / d2
-			force, stiffness = force+scaled(away, push), stiffness+push
+			force += scaled(away, push)
+			stiffness += push
 		}
 	}
 	return force, stiffness

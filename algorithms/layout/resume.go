@@ -32,18 +32,24 @@ func (l *Layout) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opt
 	if !d.Insist && len(d.Changes) > max(smallPiece, g.Edges()/2) {
 		return state.Restart("most of the edges have changed")
 	}
+
 	piece, _ := d.Before.WeakComponents()
 	touched := make([]bool, len(piece))
 	for _, v := range d.Arrived {
-		piece[v], touched[v] = -1, true
+		piece[v] = -1
+		touched[v] = true
 	}
 	for _, c := range d.Changes {
 		touched[c.From], touched[c.To] = true, true
 	}
+
 	l.churn += int64(len(d.Changes))
 	rev := revision{
-		solver: newSolver(r, g, opts), at: graph.Narrow(d, graph.Widen(d, points(l.x, l.y), 0)),
-		piece: graph.Narrow(d, piece), touched: graph.Narrow(d, touched), whole: churnShare*l.churn > int64(g.Edges()),
+		solver:  newSolver(r, g, opts),
+		at:      graph.Narrow(d, graph.Widen(d, points(l.x, l.y), 0)),
+		piece:   graph.Narrow(d, piece),
+		touched: graph.Narrow(d, touched),
+		whole:   churnShare*l.churn > int64(g.Edges()),
 	}
 	if rev.whole {
 		l.churn = 0
@@ -64,6 +70,7 @@ func (l *Layout) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opt
 			rev.at[v] = placed[j]
 		}
 	}
+
 	if err := separate(ctx, rev.at, parts, changed); err != nil {
 		return err
 	}
@@ -72,7 +79,9 @@ func (l *Layout) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opt
 }
 
 func (r *revision) revise(ctx context.Context, nodes []int32) ([]point, error) {
-	l, at, touched := r.levelOf(nodes), gather(r.at, nodes), gather(r.touched, nodes)
+	l := r.levelOf(nodes)
+	at := gather(r.at, nodes)
+	touched := gather(r.touched, nodes)
 	kept := keepers(gather(r.piece, nodes))
 	anchors := where(kept)
 	f := forcesAt(l, at, kept, touched)
@@ -88,7 +97,8 @@ func (r *revision) revise(ctx context.Context, nodes []int32) ([]point, error) {
 
 	mobile := make([]bool, len(at))
 	for v := range int32(len(at)) {
-		mobile[v] = r.whole || touched[v] || !kept[v] || (len(l.out(v)) == 1 && touched[l.out(v)[0]])
+		hangs := len(l.out(v)) == 1 && touched[l.out(v)[0]]
+		mobile[v] = r.whole || touched[v] || !kept[v] || hangs
 	}
 	placeBeside(l.out, at, kept, anchors, func() point { return scatter(r.rng, 0.5) })
 	err := r.relax(ctx, l, at, mobile, f, float64(len(at)))
@@ -101,7 +111,8 @@ func (r *revision) revise(ctx context.Context, nodes []int32) ([]point, error) {
 // keepers marks the nodes that start from their old places: those of the largest former
 // component, and of any that is not small.
 func keepers(piece []int32) []bool {
-	size, largest := map[int32]int{}, int32(-1)
+	size := map[int32]int{}
+	largest := int32(-1)
 	for _, p := range piece {
 		if p < 0 {
 			continue
@@ -111,6 +122,7 @@ func keepers(piece []int32) []bool {
 			largest = p
 		}
 	}
+
 	kept := make([]bool, len(piece))
 	for v, p := range piece {
 		kept[v] = p >= 0 && (p == largest || size[p] > smallPiece)

@@ -38,7 +38,7 @@ func (s *solver) arrange(ctx context.Context, l *level) ([]point, error) {
 	at, err := s.descend(ctx, l, float64(l.nodes()))
 	if err == nil {
 		normalize(at)
-		turnLevel(at)
+		alignWithX(at)
 	}
 	return at, err
 }
@@ -50,6 +50,7 @@ func (s *solver) descend(ctx context.Context, l *level, share float64) ([]point,
 		s.done += share
 		return at, ctx.Err()
 	}
+
 	coarse, parent := l.coarsen(s.rng)
 	above, err := s.descend(ctx, coarse, 0.6*share)
 	if err != nil {
@@ -58,6 +59,7 @@ func (s *solver) descend(ctx context.Context, l *level, share float64) ([]point,
 	for v := range at {
 		at[v] = above[parent[v]] + scatter(s.rng, math.Sqrt(l.mass[v]))
 	}
+
 	all := slices.Repeat([]bool{true}, len(at))
 	f := forcesAt(l, at, all, make([]bool, len(at)))
 	f.repulsion = 1
@@ -75,39 +77,52 @@ func (s *solver) relax(ctx context.Context, l *level, at []point, mobile []bool,
 			resting = append(resting, v)
 		}
 	}
+
 	var movers, others quadtree
 	others.build(at, l.mass, resting)
-	velocity, steps := make([]point, len(moving)), stepsFor(len(at))
+	velocity := make([]point, len(moving))
+	steps := stepsFor(len(at))
 	var centre point
 	var gravity float64
+
 	accelerate := func(_ context.Context, _, part int) error {
 		visits := 0
 		for i := part * nodesPerTask; i < min(len(moving), (part+1)*nodesPerTask); i++ {
 			v := moving[i]
-			push, firmness := movers.repulsion(at[v])
-			morePush, moreFirmness := others.repulsion(at[v])
-			force, stiffness := scaled(
-				push+morePush,
-				f.repulsion*l.mass[v],
-			), (firmness+moreFirmness)*f.repulsion*l.mass[v]
-			force, stiffness = force+scaled(centre-at[v], gravity*l.mass[v]), stiffness+gravity*l.mass[v]
+
+			// Repulsion from every other node.
+			push, pushStiffness := movers.repulsion(at[v])
+			morePush, moreStiffness := others.repulsion(at[v])
+			force := scaled(push+morePush, f.repulsion*l.mass[v])
+			stiffness := (pushStiffness + moreStiffness) * f.repulsion * l.mass[v]
+
+			// Gravity.
+			force += scaled(centre-at[v], gravity*l.mass[v])
+			stiffness += gravity * l.mass[v]
+
+			// A spring along each edge.
 			for arc := l.offsets[v]; arc < l.offsets[v+1]; arc++ {
 				along := at[l.targets[arc]] - at[v]
 				pull := 1 - f.rest/math.Sqrt(norm2(along)+touching)
-				force, stiffness = force+scaled(along, pull*l.weights[arc]), stiffness+l.weights[arc]
+				force += scaled(along, pull*l.weights[arc])
+				stiffness += l.weights[arc]
 			}
+
 			velocity[i] = scaled(velocity[i], momentum) + scaled(force, 1/stiffness)
 			visits += len(l.out(v))
 		}
 		s.runner.AddWork(int64(visits))
 		return nil
 	}
+
+	parts := (len(moving) + nodesPerTask - 1) / nodesPerTask
 	for step := range steps {
 		movers.build(at, l.mass, moving)
 		centre, gravity = gravityAt(l, at, f)
-		if err := s.runner.Each(ctx, (len(moving)+nodesPerTask-1)/nodesPerTask, accelerate); err != nil {
+		if err := s.runner.Each(ctx, parts, accelerate); err != nil {
 			return err
 		}
+
 		cooling := min(1, 4*float64(steps-step)/float64(steps))
 		for i, v := range moving {
 			at[v] += scaled(velocity[i], cooling)
@@ -129,7 +144,8 @@ func centroid(at []point) (sum point) {
 
 // normalize scales n points about their centroid until their mean squared distance from it is n/4.
 func normalize(at []point) {
-	centre, spread := centroid(at), 0.0
+	centre := centroid(at)
+	spread := 0.0
 	for _, p := range at {
 		spread += norm2(p - centre)
 	}
@@ -142,8 +158,8 @@ func normalize(at []point) {
 	}
 }
 
-// turnLevel centres points, and lays their principal axis along x, since pictures are wider than tall.
-func turnLevel(at []point) {
+// alignWithX centres points, and lays their principal axis along x, since pictures are wider than tall.
+func alignWithX(at []point) {
 	centre, squares := centroid(at), point(0)
 	for _, p := range at {
 		squares += (p - centre) * (p - centre)
