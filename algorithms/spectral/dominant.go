@@ -13,9 +13,9 @@ import (
 const (
 	// tiedRadius is the relative difference within which two components are equally dominant.
 	tiedRadius = 1e-9
-	// stir is how much of the uniform vector goes into a warm start. An old vector
+	// uniformShare is how much of the uniform vector goes into a warm start. An old vector
 	// can be all but zero where the new one is greatest, and would hide it.
-	stir = 1e-4
+	uniformShare = 1e-4
 )
 
 // A dominance is the spectral radius of a graph, and the strong components that attain it.
@@ -45,16 +45,22 @@ func dominate(
 ) (*dominance, error) {
 	component, count := g.StrongComponents()
 	d := &dominance{component: component, vectors: make([]float64, g.Nodes())}
+
 	blocks, order := blocksOf(g.Reverse(), component, count)
 	in := g.Reverse()
 	if count > 1 {
 		in = g.Subgraph(order).Reverse()
 	}
 	s := &blockSolver{
-		runner: r, in: in, symmetric: isSymmetric(g), tolerance: tolerance,
-		input: make([]float64, g.Nodes()), output: make([]float64, g.Nodes()),
+		runner:    r,
+		in:        in,
+		symmetric: isSymmetric(g),
+		tolerance: tolerance,
+		input:     make([]float64, g.Nodes()),
+		output:    make([]float64, g.Nodes()),
 	}
 
+	// Solve the blocks by falling upper bound, until none can reach the radius found so far.
 	slices.SortStableFunc(blocks, func(a, b block) int { return cmp.Compare(b.most, a.most) })
 	radii := map[int32]float64{}
 	for _, b := range blocks {
@@ -74,8 +80,10 @@ func dominate(
 		for i, v := range order[b.first:b.end] {
 			d.vectors[v] = x[i]
 		}
-		radii[b.component], d.radius = radius, max(d.radius, radius)
+		radii[b.component] = radius
+		d.radius = max(d.radius, radius)
 	}
+
 	for c, radius := range radii {
 		if radius >= d.radius*(1-tiedRadius) {
 			d.leaders = append(d.leaders, c)
@@ -96,9 +104,11 @@ func blocksOf(in *graph.Graph, component []int32, count int) (blocks []block, or
 		blocks[c] = block{component: int32(c), first: next, end: next, least: math.Inf(1)}
 		next += size
 	}
+
 	order = make([]int32, len(component))
 	for v := range int32(len(component)) {
-		b, strength := &blocks[component[v]], 0.0
+		b := &blocks[component[v]]
+		strength := 0.0
 		first, _ := in.Span(v)
 		for i, u := range in.Out(v) {
 			if component[u] == b.component {
@@ -128,12 +138,13 @@ type operator func(x, out []float64) error
 func (s *blockSolver) solve(ctx context.Context, b block, x []float64) (radius float64, err error) {
 	normalize(x)
 	for i := range x {
-		x[i] += stir / math.Sqrt(float64(len(x)))
+		x[i] += uniformShare / math.Sqrt(float64(len(x)))
 	}
 	normalize(x)
 	if b.least == b.most {
 		return b.most, nil
 	}
+
 	defer clear(s.input[b.first:b.end])
 	multiply := func(x, out []float64) error {
 		copy(s.input[b.first:], x)
@@ -143,6 +154,7 @@ func (s *blockSolver) solve(ctx context.Context, b block, x []float64) (radius f
 		}
 		return err
 	}
+
 	offsets, _ := s.in.Rows()
 	steps := max(maxSweeps, maxEigenWork/int(offsets[b.end]-offsets[b.first]+minStepCost))
 	if s.symmetric {
@@ -201,10 +213,14 @@ func radiusTolerance(g *graph.Graph) float64 {
 
 // isSymmetric also holds for a directed graph that lists every edge both ways, as many road files do.
 func isSymmetric(g *graph.Graph) bool {
+	if !g.Directed() {
+		return true
+	}
 	offsets, targets := g.Rows()
 	backOffsets, backTargets := g.Reverse().Rows()
-	return !g.Directed() ||
-		(slices.Equal(offsets, backOffsets) && slices.Equal(targets, backTargets) && slices.Equal(g.Weights(), g.Reverse().Weights()))
+	return slices.Equal(offsets, backOffsets) &&
+		slices.Equal(targets, backTargets) &&
+		slices.Equal(g.Weights(), g.Reverse().Weights())
 }
 
 // Radius returns the spectral radius of the adjacency matrix, to about 12 digits. It is 0 if the graph has no cycle.

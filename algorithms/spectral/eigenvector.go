@@ -49,7 +49,8 @@ func NewEigenvector(
 // dominant one is looked at again. After an error e must be discarded.
 func (e *Eigenvector) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts EigenvectorOptions) error {
 	if opts.HITS {
-		hubs, authorities := e.vector[:len(e.vector)/2], e.vector[len(e.vector)/2:]
+		hubs := e.vector[:len(e.vector)/2]
+		authorities := e.vector[len(e.vector)/2:]
 		e.vector = slices.Concat(carry(d, hubs), carry(d, authorities))
 	} else {
 		e.vector = carry(d, e.vector)
@@ -64,7 +65,8 @@ func (e *Eigenvector) Scores() []float64 { return e.vector }
 
 // HubsAndAuthorities returns the two halves of a HITS vector, each of unit length.
 func (e *Eigenvector) HubsAndAuthorities() (hubs, authorities []float64) {
-	hubs, authorities = slices.Clone(e.vector[:len(e.vector)/2]), slices.Clone(e.vector[len(e.vector)/2:])
+	hubs = slices.Clone(e.vector[:len(e.vector)/2])
+	authorities = slices.Clone(e.vector[len(e.vector)/2:])
 	normalize(hubs)
 	normalize(authorities)
 	return hubs, authorities
@@ -94,6 +96,7 @@ func (e *Eigenvector) solve(ctx context.Context, r *task.Runner, g *graph.Graph,
 	if opts.HITS {
 		g = hubsToAuthorities(g)
 	}
+
 	// The margin is for what later steps add to the error: scaling halves, and spreading downstream.
 	d, err := dominate(ctx, r, g, e.vector, opts.Tolerance/16)
 	if err != nil {
@@ -106,6 +109,7 @@ func (e *Eigenvector) solve(ctx context.Context, r *task.Runner, g *graph.Graph,
 	// A leader that feeds another would make that one grow without bound, so it must be zero.
 	upstream := reachedFrom(g.Reverse(), d.component, d.leaders)
 	leaders := slices.DeleteFunc(d.leaders, func(c int32) bool { return upstream[c] })
+
 	// Tied leaders are mixed as the power method would mix them from a uniform start.
 	shares := make([]float64, len(upstream))
 	for v, c := range d.component {
@@ -126,15 +130,17 @@ func (e *Eigenvector) solve(ctx context.Context, r *task.Runner, g *graph.Graph,
 			downstream = append(downstream, int32(v))
 		}
 	}
-	return e.spread(ctx, r, g, downstream, opts.Tolerance)
+	return e.solveDownstream(ctx, r, g, downstream, opts.Tolerance)
 }
 
 // reachedFrom marks the components that a path of one or more steps between components reaches from the given ones.
 func reachedFrom(g *graph.Graph, component, starts []int32) []bool {
-	reached, visited := make([]bool, slices.Max(component)+1), make([]bool, g.Nodes())
+	reached := make([]bool, slices.Max(component)+1)
+	visited := make([]bool, g.Nodes())
 	if !g.Directed() {
 		return reached
 	}
+
 	var stack []int32
 	for v, c := range component {
 		_, visited[v] = slices.BinarySearch(starts, c)
@@ -142,6 +148,7 @@ func reachedFrom(g *graph.Graph, component, starts []int32) []bool {
 			stack = append(stack, int32(v))
 		}
 	}
+
 	for len(stack) > 0 {
 		u := stack[len(stack)-1]
 		stack = stack[:len(stack)-1]
@@ -150,15 +157,16 @@ func reachedFrom(g *graph.Graph, component, starts []int32) []bool {
 				reached[component[v]] = true
 			}
 			if !visited[v] {
-				visited[v], stack = true, append(stack, v)
+				visited[v] = true
+				stack = append(stack, v)
 			}
 		}
 	}
 	return reached
 }
 
-// spread fills in the nodes downstream of the leaders, where x = (inflow + A'x) / radius has one solution.
-func (e *Eigenvector) spread(
+// solveDownstream fills in the nodes that the leaders reach, where x = (inflow + A'x) / radius has one solution.
+func (e *Eigenvector) solveDownstream(
 	ctx context.Context,
 	r *task.Runner,
 	g *graph.Graph,
@@ -172,11 +180,15 @@ func (e *Eigenvector) spread(
 	if err := gather(ctx, r, g.Reverse(), e.vector, inflow, 0, g.Nodes()); err != nil {
 		return err
 	}
+
 	s := &system{
 		estimate: &estimate{x: make([]float64, len(downstream)), residual: make([]float64, len(downstream))},
-		runner:   r, g: g.Subgraph(downstream), b: make([]float64, len(downstream)), factor: 1 / e.radius,
+		runner:   r,
+		g:        g.Subgraph(downstream),
+		b:        make([]float64, len(downstream)),
+		factor:   1 / e.radius,
 		// Downstream the error can be many times the residual, and sweeps there are usually few.
-		excess: func(e *estimate) float64 { return worstResidual(e, tolerance*1e-4) },
+		residualRatio: func(e *estimate) float64 { return worstResidual(e, tolerance*1e-4) },
 	}
 	for i, v := range downstream {
 		s.b[i] = inflow[v] / e.radius
@@ -184,6 +196,7 @@ func (e *Eigenvector) spread(
 	if err := newSweeper(s).solve(ctx); err != nil {
 		return err
 	}
+
 	top := max(1, slices.Max(s.x)) // Keeps the squares finite.
 	for i, v := range downstream {
 		e.vector[v] = s.x[i]

@@ -68,7 +68,8 @@ func scaled(x []float64, factor float64) []float64 {
 func TestEigenvectorMeetsItsDefinitionAndResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for i := range testgraph.Trials(150) {
-			g, opts := testgraph.Random(rng, kind, 14, summed), EigenvectorOptions{HITS: i%3 == 0, Tolerance: 1e-9}
+			g := testgraph.Random(rng, kind, 14, summed)
+			opts := EigenvectorOptions{HITS: i%3 == 0, Tolerance: 1e-9}
 			e, err := NewEigenvector(t.Context(), new(task.Runner), g, opts)
 			for range 4 {
 				matrix := g
@@ -87,7 +88,8 @@ func TestEigenvectorMeetsItsDefinitionAndResumes(t *testing.T) {
 				testgraph.Agree(t, e.Scores(), fresh.Scores(), 1e-9)
 
 				d := testgraph.Change(rng, g, summed)
-				g, err = d.Current, e.Resume(t.Context(), new(task.Runner), d, opts)
+				g = d.Current
+				err = e.Resume(t.Context(), new(task.Runner), d, opts)
 			}
 		}
 	})
@@ -110,7 +112,9 @@ func TestEigenvectorOfALongPath(t *testing.T) {
 	for _, e := range edges {
 		bothWays = append(bothWays, graph.Edge{From: e.To, To: e.From})
 	}
-	for _, g := range []*graph.Graph{graph.New(graph.Kind{}, n, edges), graph.New(graph.Kind{Directed: true}, n, bothWays)} {
+	undirected := graph.New(graph.Kind{}, n, edges)
+	directed := graph.New(graph.Kind{Directed: true}, n, bothWays)
+	for _, g := range []*graph.Graph{undirected, directed} {
 		e, err := NewEigenvector(t.Context(), new(task.Runner), g, EigenvectorOptions{Tolerance: 1e-9})
 		if err != nil {
 			t.Fatal(err)
@@ -132,17 +136,15 @@ func TestWarmStartNoticesADistantRival(t *testing.T) {
 					case u != v && min(u, v) >= 55:
 						edges = append(edges, graph.Edge{From: u, To: v, Weight: 5})
 					case u == v+1:
-						edges = append(
-							edges,
-							graph.Edge{From: u, To: v, Weight: 1},
-							graph.Edge{From: v, To: u, Weight: 0.5},
-						)
+						edges = append(edges, graph.Edge{From: u, To: v, Weight: 1})
+						edges = append(edges, graph.Edge{From: v, To: u, Weight: 0.5})
 					}
 				}
 			}
 			return graph.New(kind, 60, edges).Simplify(summed)
 		}
-		old, opts := build(6), EigenvectorOptions{Tolerance: 1e-9}
+		old := build(6)
+		opts := EigenvectorOptions{Tolerance: 1e-9}
 		e, err := NewEigenvector(t.Context(), new(task.Runner), old, opts)
 		if err == nil {
 			err = e.Resume(t.Context(), new(task.Runner), graph.Diff(old, build(4), nil, nil), opts)
@@ -156,18 +158,12 @@ func TestWarmStartNoticesADistantRival(t *testing.T) {
 func TestKatzSumsWalksAndResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for i := range testgraph.Trials(80) {
-			g, opts := testgraph.Random(
-				rng,
-				kind,
-				14,
-				summed,
-			), KatzOptions{
-				Alpha:     []float64{0, 0.05, 0.3}[i%3],
-				Tolerance: 1e-9,
-			}
+			g := testgraph.Random(rng, kind, 14, summed)
+			opts := KatzOptions{Alpha: []float64{0, 0.05, 0.3}[i%3], Tolerance: 1e-9}
 			k, err := NewKatz(t.Context(), new(task.Runner), g, opts)
 			for range 4 {
-				alpha, radius := opts.Alpha, slowRadius(g)
+				alpha := opts.Alpha
+				radius := slowRadius(g)
 				if alpha == 0 {
 					alpha = DefaultAlpha(radius)
 				}
@@ -186,8 +182,10 @@ func TestKatzSumsWalksAndResumes(t *testing.T) {
 				}
 				testgraph.Agree(t, k.Scores(), want, 1e-9)
 
-				d, saved := testgraph.Change(rng, g, summed), k
-				k, g = new(Katz), d.Current
+				d := testgraph.Change(rng, g, summed)
+				saved := k
+				k = new(Katz)
+				g = d.Current
 				testgraph.Copy(t, k, saved)
 				err = k.Resume(t.Context(), new(task.Runner), d, opts)
 			}

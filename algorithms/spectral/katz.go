@@ -40,7 +40,8 @@ type Katz struct {
 func NewKatz(ctx context.Context, r *task.Runner, g *graph.Graph, opts KatzOptions) (*Katz, error) {
 	k := &Katz{estimate: estimate{x: slices.Repeat([]float64{1}, g.Nodes()), residual: make([]float64, g.Nodes())}}
 	var err error
-	if k.alpha, err = k.chooseAlpha(ctx, r, g, opts); err != nil {
+	k.alpha, err = k.chooseAlpha(ctx, r, g, opts)
+	if err != nil {
 		return nil, err
 	}
 	return k, newSweeper(k.system(r, g, opts)).solve(ctx)
@@ -56,7 +57,9 @@ func (k *Katz) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts 
 		return err
 	}
 	if alpha != k.alpha { // Every residual changes.
-		k.alpha, k.estimate.x, k.estimate.residual = alpha, carry(d, k.estimate.x), make([]float64, d.Current.Nodes())
+		k.alpha = alpha
+		k.estimate.x = carry(d, k.estimate.x)
+		k.estimate.residual = make([]float64, d.Current.Nodes())
 		return newSweeper(k.system(r, d.Current, opts)).solve(ctx)
 	}
 	return k.system(r, d.Current, opts).resume(ctx, d, 1)
@@ -67,24 +70,20 @@ func (k *Katz) chooseAlpha(ctx context.Context, r *task.Runner, g *graph.Graph, 
 		k.perron = nil
 		return opts.Alpha, nil // No radius exceeds the greatest strength.
 	}
+
 	d, err := dominate(ctx, r, withoutZeros(g), k.perron, radiusTolerance(g))
 	if err != nil {
-		return 0, fmt.Errorf(
-			"finding the spectral radius: %w; an alpha below 1/(the greatest degree) does without it",
-			err,
-		)
+		const advice = "an alpha below 1/(the greatest degree) does without it"
+		return 0, fmt.Errorf("finding the spectral radius: %w; %s", err, advice)
 	}
 	k.perron = d.vectors
+
 	switch {
 	case opts.Alpha == 0:
 		return DefaultAlpha(d.radius), nil
 	case opts.Alpha*d.radius >= 1-tiedRadius:
-		return 0, fmt.Errorf(
-			"alpha %g makes the sum diverge: it must be below 1/%.6g = %.6g, one over the spectral radius",
-			opts.Alpha,
-			d.radius,
-			1/d.radius,
-		)
+		const format = "alpha %g makes the sum diverge: it must be below 1/%.6g = %.6g, one over the spectral radius"
+		return 0, fmt.Errorf(format, opts.Alpha, d.radius, 1/d.radius)
 	}
 	return opts.Alpha, nil
 }
@@ -98,13 +97,17 @@ func greatestStrength(g *graph.Graph) (most float64) {
 
 func (k *Katz) system(r *task.Runner, g *graph.Graph, opts KatzOptions) *system {
 	return &system{
-		estimate: &k.estimate, runner: r, g: g, b: slices.Repeat([]float64{1}, g.Nodes()), factor: k.alpha,
+		estimate: &k.estimate,
+		runner:   r,
+		g:        g,
+		b:        slices.Repeat([]float64{1}, g.Nodes()),
+		factor:   k.alpha,
 		// Half the tolerance, so that any two answers agree within it.
-		excess: func(e *estimate) float64 { return worstResidual(e, opts.Tolerance/2) },
+		residualRatio: func(e *estimate) float64 { return worstResidual(e, opts.Tolerance/2) },
 	}
 }
 
-// worstResidual is the excess when no residual may pass a limit, or what rounding allows at its node.
+// worstResidual is the residual ratio when no residual may pass a limit, or what rounding allows at its node.
 func worstResidual(e *estimate, limit float64) (worst float64) {
 	for v, r := range e.residual {
 		worst = max(worst, math.Abs(r)/(limit+roundoff*math.Abs(e.x[v])))

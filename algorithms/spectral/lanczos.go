@@ -13,20 +13,24 @@ import (
 // and grids. The basis is not kept: one pass finds the coefficients of the
 // vector, and a second builds it. Its error is about residual/gap.
 func lanczos(multiply operator, x []float64, tolerance float64, report func(float64)) (value float64, err error) {
+	// The first pass grows the tridiagonal matrix until its top eigenvector is good enough.
 	var t tridiagonal
 	var coefficients []float64
 	nextCheck := 1
 	err = krylov(multiply, x, func(_ []float64, alpha, beta float64) (more bool) {
-		t.diagonal, t.beside = append(t.diagonal, alpha), append(t.beside, beta)
+		t.diagonal = append(t.diagonal, alpha)
+		t.beside = append(t.beside, beta)
 		steps := len(t.diagonal)
 		if steps < nextCheck && beta > breakdown {
 			return true
 		}
+
 		// Checking often costs time, but a converged eigenvalue soon breeds a spurious copy.
 		nextCheck = steps + 1 + steps/32
 		value = t.eigenvalue(0)
 		vector := t.topVector(value)
-		residual, gap := beta*math.Abs(vector[steps-1]), value-t.eigenvalue(1)
+		residual := beta * math.Abs(vector[steps-1])
+		gap := value - t.eigenvalue(1)
 		if residual <= breakdown || (steps >= minLanczosSteps && residual <= tolerance*gap/4) {
 			coefficients = vector
 			return false
@@ -41,6 +45,7 @@ func lanczos(multiply operator, x []float64, tolerance float64, report func(floa
 		return 0, errSlowEigenvector
 	}
 
+	// The second pass meets the same basis again, and adds it up with those coefficients.
 	sum := make([]float64, len(x))
 	err = krylov(multiply, x, func(basis []float64, _, _ float64) (more bool) {
 		for i, q := range basis {
@@ -65,7 +70,9 @@ const (
 
 // krylov visits the Lanczos vectors q from the given start, where A q = betaBefore*qBefore + alpha*q + beta*qNext.
 func krylov(multiply operator, start []float64, visit func(q []float64, alpha, beta float64) (more bool)) error {
-	previous, q, next := make([]float64, len(start)), slices.Clone(start), make([]float64, len(start))
+	previous := make([]float64, len(start))
+	q := slices.Clone(start)
+	next := make([]float64, len(start))
 	for beta := 0.0; ; previous, q, next = q, next, previous {
 		if err := multiply(q, next); err != nil {
 			return err
@@ -104,9 +111,11 @@ func (t tridiagonal) pivots(shift float64, visit func(i int, pivot float64)) {
 
 // eigenvalue finds by bisection the one that has k above it, rounded up.
 func (t tridiagonal) eigenvalue(k int) float64 {
-	low, high := -2.0, 2.0
+	low := -2.0
+	high := 2.0
 	for range 100 {
-		middle, above := (low+high)/2, 0
+		middle := (low + high) / 2
+		above := 0
 		if middle == low || middle == high {
 			break
 		}
@@ -128,8 +137,10 @@ func (t tridiagonal) eigenvalue(k int) float64 {
 // iteration. Just above that value the shifted matrix is positive definite.
 func (t tridiagonal) topVector(value float64) []float64 {
 	n := len(t.diagonal)
-	pivots, y := make([]float64, n), make([]float64, n)
+	pivots := make([]float64, n)
+	y := make([]float64, n)
 	t.pivots(value*(1+roundoff), func(i int, pivot float64) { pivots[i] = pivot })
+
 	y[0] = 1
 	for range 3 {
 		for i := 1; i < n; i++ {

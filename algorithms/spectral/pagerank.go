@@ -60,8 +60,13 @@ func (p *PageRank) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, o
 func (p *PageRank) system(r *task.Runner, g *graph.Graph, opts PageRankOptions) *system {
 	allowed := max(opts.Tolerance*(1-opts.Damping)/2, roundoff)
 	return &system{
-		estimate: &p.estimate, runner: r, g: g, b: opts.restarts(g.Nodes()), factor: opts.Damping, walk: true,
-		excess: func(e *estimate) float64 {
+		estimate: &p.estimate,
+		runner:   r,
+		g:        g,
+		b:        opts.restarts(g.Nodes()),
+		factor:   opts.Damping,
+		walk:     true,
+		residualRatio: func(e *estimate) float64 {
 			var norm, total float64
 			x := e.x[:len(e.residual)]
 			for v, r := range e.residual {
@@ -84,7 +89,8 @@ func (p *PageRank) Fields() []state.Field { return p.estimate.fields() }
 
 // shares scales x to sum 1. A value below zero is error, so zero is nearer the truth.
 func shares(x []float64) []float64 {
-	scaled, total := make([]float64, len(x)), 0.0
+	scaled := make([]float64, len(x))
+	total := 0.0
 	for v, value := range x {
 		if value > 0 {
 			scaled[v] = value
@@ -115,6 +121,8 @@ func PowerSteps(
 		if err := gather(ctx, r, w.in, w.shares, w.x, 0, n); err != nil {
 			return nil, err
 		}
+
+		// What was damped, or lost at dead ends, restarts.
 		leaked := 1.0
 		for _, x := range w.x {
 			leaked -= x

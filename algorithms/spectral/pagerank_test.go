@@ -24,7 +24,8 @@ func slowPageRank(g *graph.Graph, opts PageRankOptions, steps int) []float64 {
 	}
 	x := slices.Repeat([]float64{1 / float64(n)}, n)
 	for range steps {
-		next, restarting := make([]float64, n), 1-opts.Damping
+		next := make([]float64, n)
+		restarting := 1 - opts.Damping
 		for u := range int32(n) {
 			if g.Degree(u) == 0 {
 				restarting += opts.Damping * x[u]
@@ -68,11 +69,13 @@ func TestPageRankKeepsItsErrorBound(t *testing.T) {
 				if off := l1(p.Scores(), slowPageRank(g, opts, 700)); !(off <= opts.Tolerance) {
 					t.Fatalf("off by %v with %+v", off, opts)
 				}
-				d, saved := testgraph.Change(rng, g, summed), p
+				d := testgraph.Change(rng, g, summed)
+				saved := p
 				if opts.Sources != nil && slices.Contains(d.Arrived, 0) {
 					break // Node 0 is now another node.
 				}
-				p, g = new(PageRank), d.Current
+				p = new(PageRank)
+				g = d.Current
 				testgraph.Copy(t, p, saved)
 				err = p.Resume(t.Context(), new(task.Runner), d, opts)
 			}
@@ -83,7 +86,8 @@ func TestPageRankKeepsItsErrorBound(t *testing.T) {
 func TestPowerSteps(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for steps := range 10 {
-			g, opts := testgraph.Random(rng, kind, 30, summed), PageRankOptions{Damping: 0.85}
+			g := testgraph.Random(rng, kind, 30, summed)
+			opts := PageRankOptions{Damping: 0.85}
 			p, err := PowerSteps(t.Context(), new(task.Runner), g, opts, steps)
 			if err != nil {
 				t.Fatal(err)
@@ -95,21 +99,12 @@ func TestPowerSteps(t *testing.T) {
 
 func TestPageRankIgnoresThreads(t *testing.T) {
 	const n = 100_000
-	g := graph.New(
-		graph.Kind{},
-		n,
-		testgraph.Edges(rand.New(rand.NewPCG(1, 1)), n, waves*chunkArcs*6/10),
-	).Simplify(
-		summed,
-	)
+	edges := testgraph.Edges(rand.New(rand.NewPCG(1, 1)), n, waves*chunkArcs*6/10)
+	g := graph.New(graph.Kind{}, n, edges).Simplify(summed)
+	opts := PageRankOptions{Damping: 0.85, Tolerance: 1e-2}
 	var scores [2][]float64
 	for i, threads := range []int{1, 3} {
-		p, err := NewPageRank(
-			t.Context(),
-			&task.Runner{Threads: threads},
-			g,
-			PageRankOptions{Damping: 0.85, Tolerance: 1e-2},
-		)
+		p, err := NewPageRank(t.Context(), &task.Runner{Threads: threads}, g, opts)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -23,7 +23,8 @@ func powerMethod(
 	report func(float64),
 ) (float64, error) {
 	const window = 6
-	product, earlier := make([]float64, len(x)), slices.Clone(x)
+	product := make([]float64, len(x))
+	earlier := slices.Clone(x)
 	lastMove, lastRate := 0.0, 1.0
 	for step := 1; step <= maxSteps; step++ {
 		if err := multiply(x, product); err != nil {
@@ -37,13 +38,16 @@ func powerMethod(
 		if step%window != 0 {
 			continue
 		}
+
+		// A window has ended: see how far x has moved in it.
 		for i := range earlier {
 			earlier[i] -= x[i]
 		}
 		move := math.Sqrt(dot(earlier, earlier))
 		rate := move / lastMove
 		// Two windows must agree, since an error that rotates can seem to pause.
-		if q := max(rate, lastRate); move <= roundoff || (q < 1 && move*max(1, q/(1-q)) <= tolerance) {
+		q := max(rate, lastRate)
+		if move <= roundoff || (q < 1 && move*max(1, q/(1-q)) <= tolerance) {
 			return value, nil
 		}
 		report(max(0, min(1, math.Log(move)/math.Log(tolerance))))

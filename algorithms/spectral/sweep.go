@@ -55,7 +55,8 @@ func gather(ctx context.Context, r *task.Runner, g *graph.Graph, values, out []f
 	r.AddWork(int64(arcs))
 	chunks := 1 + arcs/chunkArcs
 	return r.Each(ctx, chunks, func(_ context.Context, _, chunk int) error {
-		from, to := divide(offsets, first, end, chunk, chunks), divide(offsets, first, end, chunk+1, chunks)
+		from := divide(offsets, first, end, chunk, chunks)
+		to := divide(offsets, first, end, chunk+1, chunks)
 		if g.Weighted() {
 			gatherWeighted(offsets[from:to+1], targets, g.Weights(), values, out[from:to])
 		} else {
@@ -89,7 +90,8 @@ func gatherPlain(offsets, targets []int32, values, out []float64) {
 
 func gatherWeighted(offsets, targets []int32, weights, values, out []float64) {
 	for v := range out {
-		sum, row := 0.0, weights[offsets[v]:offsets[v+1]]
+		sum := 0.0
+		row := weights[offsets[v]:offsets[v+1]]
 		for i, u := range targets[offsets[v]:offsets[v+1]] {
 			sum += values[u] * row[i]
 		}
@@ -103,7 +105,7 @@ func (w *sweeper) measure(ctx context.Context) error {
 	for v, x := range w.x {
 		w.residual[v] += w.b[v] - x
 	}
-	w.mends = 0
+	w.updates = 0
 	return err
 }
 
@@ -111,16 +113,24 @@ func (w *sweeper) measure(ctx context.Context) error {
 func (w *sweeper) sweep(ctx context.Context) error {
 	offsets, _ := w.in.Rows()
 	for wave := range waves {
-		first, end := divide(offsets, 0, len(w.x), wave, waves), divide(offsets, 0, len(w.x), wave+1, waves)
+		first := divide(offsets, 0, len(w.x), wave, waves)
+		end := divide(offsets, 0, len(w.x), wave+1, waves)
 		if err := gather(ctx, w.runner, w.in, w.shares, w.residual, first, end); err != nil {
 			return err
 		}
-		residual, x, shares := w.residual[first:end], w.x[first:end], w.shares[first:end]
-		b, relax, gains := w.b[first:end], w.relax[first:end], w.gains[first:end]
+
+		residual := w.residual[first:end]
+		x := w.x[first:end]
+		shares := w.shares[first:end]
+		b := w.b[first:end]
+		relax := w.relax[first:end]
+		gains := w.gains[first:end]
 		for i, pulled := range residual {
-			lack := pulled + b[i] - x[i]
-			next := x[i] + lack*relax[i]
-			residual[i], x[i], shares[i] = lack, next, gains[i]*next
+			r := pulled + b[i] - x[i]
+			next := x[i] + r*relax[i]
+			residual[i] = r
+			x[i] = next
+			shares[i] = gains[i] * next
 		}
 	}
 	return nil
@@ -140,45 +150,56 @@ func (w *sweeper) balance() {
 	if out <= 0 {
 		return
 	}
-	scale, x, shares := in/out, w.x, w.shares[:len(w.x)]
+
+	scale := in / out
+	shares := w.shares[:len(w.x)]
+	x := w.x
 	for v := range x {
-		x[v], shares[v] = x[v]*scale, shares[v]*scale
+		x[v] *= scale
+		shares[v] *= scale
 	}
 }
 
 // solve sweeps until the residual is acceptable, and leaves it exact.
 func (w *sweeper) solve(ctx context.Context) error {
-	first, previous, balancing := 0.0, math.Inf(1), w.walk
-	var leaps extrapolator
+	first := 0.0
+	previous := math.Inf(1)
+	balancing := w.walk
+	var extrapolation extrapolator
 	for sweeps := range maxSweeps {
 		if err := w.sweep(ctx); err != nil {
 			return err
 		}
-		excess := w.excess(w.estimate)
-		if math.IsNaN(excess) || math.IsInf(excess, 0) {
+		ratio := w.residualRatio(w.estimate)
+		if math.IsNaN(ratio) || math.IsInf(ratio, 0) {
 			return errOverflow
 		}
+
 		// Plain sweeps always converge; balancing is kept only while it is seen to.
-		rate := min(1, excess/previous)
+		rate := min(1, ratio/previous)
 		balancing = balancing && (rate < 1 || sweeps < 3)
 		if balancing {
 			w.balance()
 		}
+
+		// The sweep's residual is a step behind, so measure the true one when it is predicted to pass.
 		if sweeps == 0 {
-			first = excess
+			first = ratio
 		}
 		if math.IsInf(previous, 1) {
 			rate = unknownRate
 		}
-		if excess*rate <= 1 {
-			if err := w.measure(ctx); err != nil || w.excess(w.estimate) <= 1 {
+		if ratio*rate <= 1 {
+			err := w.measure(ctx)
+			if err != nil || w.residualRatio(w.estimate) <= 1 {
 				return err
 			}
-		} else if excess < first {
-			w.runner.Report(math.Log(first/excess) / math.Log(first))
+		} else if ratio < first {
+			w.runner.Report(math.Log(first/ratio) / math.Log(first))
 		}
-		previous = excess
-		if leaps.after(w.x, excess, rate) {
+
+		previous = ratio
+		if extrapolation.after(w.x, ratio, rate) {
 			for v, x := range w.x {
 				w.shares[v] = w.gains[v] * x
 			}

@@ -23,14 +23,18 @@ var errOverflow = errors.New("the scores overflow")
 // An estimate approximates the solution of x = b + Mx.
 //
 // Invariant: residual = b + Mx - x, up to rounding. A change to M or b at a few
-// nodes therefore mends the residual at their neighbours, and nowhere else.
+// nodes therefore changes the residual at their neighbours, and nowhere else.
 type estimate struct {
 	x, residual []float64
-	mends       uint32 // Since the residual was last computed from its definition.
+	updates     uint32 // Since the residual was last computed from its definition.
 }
 
 func (e *estimate) fields() []state.Field {
-	return []state.Field{state.Slice("x", &e.x), state.Slice("residual", &e.residual), state.Value("mends", &e.mends)}
+	return []state.Field{
+		state.Slice("x", &e.x),
+		state.Slice("residual", &e.residual),
+		state.Value("mends", &e.updates),
+	}
 }
 
 // A system is x = b + Mx, where an arc from u to v of weight w puts gain(u) * w at M[v][u].
@@ -43,8 +47,8 @@ type system struct {
 	factor float64 // The gain: of every node, or of a node of strength 1 if walk is set.
 	walk   bool    // A node divides what it passes on among its arcs.
 
-	// excess divides the residual by the most that is acceptable.
-	excess func(e *estimate) float64
+	// residualRatio divides the residual by the most that is acceptable, so 1 or less means solved.
+	residualRatio func(e *estimate) float64
 }
 
 func (s *system) gain(g *graph.Graph, u int32) float64 {
@@ -83,44 +87,52 @@ func (s *system) spread(g *graph.Graph, u int32, amount float64) {
 }
 
 // The residual is computed from its definition again before rounding in it can
-// matter: after maxMends changes, or one that subtracts a huge estimate.
+// matter: after maxUpdates changes, or one that subtracts a huge estimate.
 const (
-	maxMends     = 256
+	maxUpdates   = 256
 	hugeEstimate = 1e4
 )
 
 // resume carries the estimate over a delta, and solves again. A node that
 // arrives has b = arrival; b at the others is as it was.
 func (s *system) resume(ctx context.Context, d *graph.Delta, arrival float64) error {
-	s.x, s.residual = graph.Widen(d, s.x, 0), graph.Widen(d, s.residual, arrival)
-	mended := make([]bool, len(s.x))
-	mend := func(u int32) {
-		if !mended[u] {
-			mended[u] = true
-			if math.Abs(s.x[u]) > hugeEstimate {
-				s.mends = maxMends
-			}
-			s.spread(d.Before, u, -s.x[u])
-			s.spread(d.After, u, s.x[u])
-			s.runner.AddWork(int64(d.Before.Degree(u) + d.After.Degree(u)))
+	s.x = graph.Widen(d, s.x, 0)
+	s.residual = graph.Widen(d, s.residual, arrival)
+
+	// For each node whose arcs changed, take its old column of M out of the residual, and put the new one in.
+	swapped := make([]bool, len(s.x))
+	swapColumn := func(u int32) {
+		if swapped[u] {
+			return
 		}
+		swapped[u] = true
+		if math.Abs(s.x[u]) > hugeEstimate {
+			s.updates = maxUpdates
+		}
+		s.spread(d.Before, u, -s.x[u])
+		s.spread(d.After, u, s.x[u])
+		s.runner.AddWork(int64(d.Before.Degree(u) + d.After.Degree(u)))
 	}
 	for _, c := range d.Changes {
-		mend(c.From)
+		swapColumn(c.From)
 		if !s.g.Directed() {
-			mend(c.To)
+			swapColumn(c.To)
 		}
 	}
-	s.x, s.residual = graph.Narrow(d, s.x), graph.Narrow(d, s.residual)
+	s.x = graph.Narrow(d, s.x)
+	s.residual = graph.Narrow(d, s.residual)
 
 	done, err := s.push(ctx)
-	s.mends++
-	if err != nil || (done && s.mends <= maxMends) {
+	s.updates++
+	if err != nil || (done && s.updates <= maxUpdates) {
 		return err
 	}
+
+	// Pushing gave up, or its residual is due to be checked against the definition.
 	sweeper := newSweeper(s)
 	if done {
-		if err := sweeper.measure(ctx); err != nil || s.excess(s.estimate) <= 1 {
+		err := sweeper.measure(ctx)
+		if err != nil || s.residualRatio(s.estimate) <= 1 {
 			return err
 		}
 	}
@@ -134,8 +146,8 @@ const (
 	pushStep = 4
 	// maxPasses bounds the scans of all nodes, which cost time but visit no arc.
 	maxPasses = 40
-	// loopyDegree is the degree up to which a self-loop hands back enough to be worth looking for.
-	loopyDegree = 3
+	// maxLoopDegree is the degree up to which a self-loop hands back enough to be worth looking for.
+	maxLoopDegree = 3
 )
 
 // push moves the greatest residuals into x and on to the neighbours (Andersen,
@@ -144,21 +156,26 @@ const (
 func (s *system) push(ctx context.Context) (done bool, err error) {
 	visits, threshold := 0, 0.0
 	defer func() { s.runner.AddWork(int64(visits)) }()
+
+	// The threshold starts at the greatest residual per arc.
 	offsets, _ := s.g.Rows()
 	ends := offsets[1:][:len(s.residual)]
 	for u, r := range s.residual {
-		if cost := float64(ends[u] - offsets[u] + 1); math.Abs(r) > threshold*cost {
+		cost := float64(ends[u] - offsets[u] + 1)
+		if math.Abs(r) > threshold*cost {
 			threshold = math.Abs(r) / cost
 		}
 	}
-	for pass := 0; !(s.excess(s.estimate) <= 1); pass++ {
+
+	for pass := 0; !(s.residualRatio(s.estimate) <= 1); pass++ {
 		if err := ctx.Err(); err != nil || pass == maxPasses || visits > pushBudget*s.g.Arcs() {
 			return false, err
 		}
 		threshold /= pushStep
 		for u := range s.residual {
 			// The first test settles nearly every node without reading its degree.
-			if size := math.Abs(s.residual[u]); size > threshold && size > threshold*float64(ends[u]-offsets[u]+1) {
+			size := math.Abs(s.residual[u])
+			if size > threshold && size > threshold*float64(ends[u]-offsets[u]+1) {
 				visits += s.pushFrom(int32(u))
 			}
 		}
@@ -168,7 +185,7 @@ func (s *system) push(ctx context.Context) (done bool, err error) {
 
 func (s *system) pushFrom(u int32) (visits int) {
 	step := s.residual[u]
-	if s.g.Degree(u) <= loopyDegree {
+	if s.g.Degree(u) <= maxLoopDegree {
 		step /= 1 - s.gain(s.g, u)*s.loop(u)
 	}
 	s.x[u] += step
