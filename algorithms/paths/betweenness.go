@@ -55,7 +55,8 @@ func (b *Betweenness) Fields() []state.Field {
 // gave in the old graph, and putting in what they give now. After any error,
 // a [*state.RestartError] included, b must be discarded.
 func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) error {
-	c, err := coverFinder{d: d, cost: betweennessCost(d.After)}.find(ctx, r)
+	finder := coverFinder{d: d, cost: betweennessCost(d.After)}
+	c, err := finder.find(ctx, r)
 	if err != nil {
 		return err
 	}
@@ -98,9 +99,11 @@ func (b *Betweenness) covered(ctx context.Context, r *task.Runner, g *graph.Grap
 	if err != nil || !g.Directed() || !slices.Contains(c.targets, true) {
 		return scores, err
 	}
+
 	// The pairs that are left end at a target and start at no source: search backwards.
 	reverse := g.Reverse()
-	rest, err := dependencies(ctx, r, reverse, pairWeights{weigh(c.targets, 1, 0), weigh(c.sources, 0, 1)}, b.what)
+	backwards := pairWeights{asSource: weigh(c.targets, 1, 0), asTarget: weigh(c.sources, 0, 1)}
+	rest, err := dependencies(ctx, r, reverse, backwards, b.what)
 	if err != nil {
 		return nil, err
 	}

@@ -64,11 +64,14 @@ func TestInstructionSetsAgreeOnLongRows(t *testing.T) {
 func TestBetweennessResumes(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for i := range 90 {
-			g, opts := testgraph.Random(rng, kind, 20, loopless), allBetweenness[i%3]
+			g := testgraph.Random(rng, kind, 20, loopless)
+			opts := allBetweenness[i%3]
 			b := mustBetweenness(t, g, opts)
 			for range 5 {
-				d, saved := testgraph.Change(rng, g, loopless), b
-				b, g = new(Betweenness), d.Current
+				d := testgraph.Change(rng, g, loopless)
+				saved := b
+				b = new(Betweenness)
+				g = d.Current
 				testgraph.Copy(t, b, saved)
 				if err := b.Resume(t.Context(), new(task.Runner), d); err != nil {
 					t.Fatal(err)
@@ -88,28 +91,10 @@ func TestBetweennessResumes(t *testing.T) {
 func TestLargeChangeDeclinesToResume(t *testing.T) {
 	rng := rand.New(rand.NewPCG(3, 4))
 	edges := testgraph.Edges(rng, 300, 1200)
-	old, current := graph.New(
-		graph.Kind{},
-		300,
-		edges[:900],
-	).Simplify(
-		loopless,
-	), graph.New(
-		graph.Kind{},
-		300,
-		edges,
-	).Simplify(
-		loopless,
-	)
-	err := mustBetweenness(
-		t,
-		old,
-		BetweennessOptions{},
-	).Resume(
-		t.Context(),
-		new(task.Runner),
-		graph.Diff(old, current, nil, nil),
-	)
+	old := graph.New(graph.Kind{}, 300, edges[:900]).Simplify(loopless)
+	current := graph.New(graph.Kind{}, 300, edges).Simplify(loopless)
+	b := mustBetweenness(t, old, BetweennessOptions{})
+	err := b.Resume(t.Context(), new(task.Runner), graph.Diff(old, current, nil, nil))
 	if _, ok := errors.AsType[*state.RestartError](err); !ok {
 		t.Fatalf("got %v, want a restart", err)
 	}
@@ -117,7 +102,8 @@ func TestLargeChangeDeclinesToResume(t *testing.T) {
 
 func TestPathCountsPast64Bits(t *testing.T) {
 	eachInstructionSet(t, func(t *testing.T) {
-		scores, sum := mustBetweenness(t, testgraph.Grid(35), BetweennessOptions{}).Scores(), 0.0
+		scores := mustBetweenness(t, testgraph.Grid(35), BetweennessOptions{}).Scores()
+		sum := 0.0
 		for _, x := range scores {
 			sum += x
 		}
@@ -145,9 +131,8 @@ func TestPathCountsPastFloat64(t *testing.T) {
 	eachInstructionSet(t, func(t *testing.T) {
 		for _, kind := range []graph.Kind{{Directed: true}, {Directed: true, Weighted: true}} {
 			const k = 1100
-			if got := mustBetweenness(t, diamonds(kind, k), BetweennessOptions{}).Scores()[3]; math.Abs(
-				got-9*(k-1),
-			) > 1e-6 {
+			got := mustBetweenness(t, diamonds(kind, k), BetweennessOptions{}).Scores()[3]
+			if math.Abs(got-9*(k-1)) > 1e-6 {
 				t.Errorf("the first joint scores %v, want %v", got, 9*(k-1))
 			}
 			_, err := NewBetweenness(t.Context(), new(task.Runner), diamonds(kind, 2000), BetweennessOptions{})

@@ -37,28 +37,26 @@ func dependencies(ctx context.Context, r *task.Runner, g *graph.Graph, w pairWei
 	if !what.arcs {
 		g = symmetric(g)
 	}
+
+	// Shrink the search: fold the trees into the core, and let one twin stand for the rest.
 	f := fold(g, w)
-	core := locality.Order(
-		g.Reverse(),
-		simd.Lanes,
-		func(v int32) bool { return f.parent[v] < 0 && g.Degree(v)+g.Reverse().Degree(v) > 0 },
-	)
+	inCore := func(v int32) bool { return f.parent[v] < 0 && g.Degree(v)+g.Reverse().Degree(v) > 0 }
+	core := locality.Order(g.Reverse(), simd.Lanes, inCore)
 	job := &brandesJob{g: g.Subgraph(core), weights: f.folded.at(core), what: what}
 	job.what.endpoints = what.endpoints && g.Directed() // Otherwise the folding counts them.
-	lacking := make([]float64, len(core))
+	correction := make([]float64, len(core))
 	if job.what == (credit{}) && !g.Weighted() {
-		lacking = mergeTwins(job.g, job.weights)
+		correction = mergeTwins(job.g, job.weights)
 	}
-	job.sources = locality.Order(
-		job.g.Reverse(),
-		simd.Lanes,
-		func(v int32) bool { return job.weights.asSource[v] > 0 && job.g.Degree(v) > 0 },
-	)
+
+	isSource := func(v int32) bool { return job.weights.asSource[v] > 0 && job.g.Degree(v) > 0 }
+	job.sources = locality.Order(job.g.Reverse(), simd.Lanes, isSource)
 	sum, err := r.Sum(ctx, job)
 	if err != nil {
 		return nil, err
 	}
 
+	// Take the core's sums back to g's numbering, and add what was folded away.
 	if what.arcs {
 		scores := make([]float64, g.Arcs())
 		for u := range int32(len(core)) {
@@ -74,7 +72,7 @@ func dependencies(ctx context.Context, r *task.Runner, g *graph.Graph, w pairWei
 	}
 	scores := make([]float64, g.Nodes())
 	for i, v := range core {
-		scores[v] = sum[i] + lacking[i]
+		scores[v] = sum[i] + correction[i]
 	}
 	if !g.Directed() {
 		f.creditNodes(scores, what.endpoints)
@@ -129,6 +127,7 @@ func (j *brandesJob) NewWorker() task.Worker {
 	} else {
 		search = newBatchBrandes(j, set).search
 	}
+
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
 		work, err := j.cut().Batches(ctx, t, func(first, end int) (int64, error) {
 			return search(j.sources[first:end], sum), nil

@@ -26,8 +26,12 @@ type batchBrandes struct {
 func newBatchBrandes(j *brandesJob, set simd.Set) *batchBrandes {
 	n := j.g.Nodes()
 	b := &batchBrandes{
-		brandesJob: j, set: set, rows: make([]simd.Row, n),
-		seen: make([]uint32, n), next: make([]uint32, n), queue: make([]int32, n+1),
+		brandesJob: j,
+		set:        set,
+		rows:       make([]simd.Row, n),
+		seen:       make([]uint32, n),
+		next:       make([]uint32, n),
+		queue:      make([]int32, n+1),
 	}
 	if j.g.Weighted() {
 		b.weighted = newLaneSearch(j.g, set)
@@ -48,6 +52,7 @@ func (b *batchBrandes) search(sources []int32, sum []float64) (work int64) {
 		asSource[lane] = b.weights.asSource[s]
 		b.rows[s][lane] = onePath
 	}
+
 	b.set.Count(&b.trace, b.rows)
 	weights := simd.Weights{AsSource: &asSource, AsTarget: b.weights.asTarget}
 	if b.what.arcs {
@@ -63,7 +68,8 @@ func (b *batchBrandes) search(sources []int32, sum []float64) (work int64) {
 
 	for _, v := range b.trace.Visits {
 		if b.seen[v.Node] != 0 {
-			b.seen[v.Node], b.rows[v.Node] = 0, simd.Row{}
+			b.seen[v.Node] = 0
+			b.rows[v.Node] = simd.Row{}
 		}
 	}
 	return work
@@ -73,23 +79,31 @@ func (b *batchBrandes) search(sources []int32, sum []float64) (work int64) {
 func (b *batchBrandes) explore(sources []int32) (work int64) {
 	offsets, targets := b.g.Rows()
 	t := &b.trace
-	t.Visits, t.Heads, t.Lanes = t.Visits[:0], t.Heads[:0], t.Lanes[:0]
+	t.Visits = t.Visits[:0]
+	t.Heads = t.Heads[:0]
+	t.Lanes = t.Lanes[:0]
 	for lane, s := range sources {
 		b.next[s] = 1 << lane
 	}
+
 	for level := sources; len(level) > 0; {
-		firstVisit, firstLink, arcs := len(t.Visits), len(t.Heads), 0
+		firstVisit := len(t.Visits)
+		firstLink := len(t.Heads)
+		arcs := 0
 		for _, v := range level {
-			lanes, degree := b.next[v], int(offsets[v+1]-offsets[v])
+			lanes := b.next[v]
+			degree := int(offsets[v+1] - offsets[v])
 			b.seen[v] |= lanes
 			b.next[v] = 0
 			t.Visits = append(t.Visits, simd.Visit{Node: uint32(v), Lanes: lanes})
 			arcs += degree
 			work += int64(degree * bits.OnesCount32(lanes))
 		}
-		t.Heads, t.Lanes = slices.Grow(t.Heads, arcs+simd.Overrun), slices.Grow(t.Lanes, arcs+simd.Overrun)
+		t.Heads = slices.Grow(t.Heads, arcs+simd.Overrun)
+		t.Lanes = slices.Grow(t.Lanes, arcs+simd.Overrun)
 		b.set.Expand(t, firstVisit, offsets, targets, b.seen)
-		level = b.queue[:gatherHeads(t.Heads[firstLink:], t.Lanes[firstLink:], b.next, b.queue)]
+		queued := gatherHeads(t.Heads[firstLink:], t.Lanes[firstLink:], b.next, b.queue)
+		level = b.queue[:queued]
 	}
 	return work
 }

@@ -25,12 +25,19 @@ func (b *singleBrandes) search(sources []int32, sum []float64) (work int64) {
 }
 
 func (b *singleBrandes) credit(source int32, sum []float64) {
-	links, sigma, onward := b.paths.links, b.sigma, b.onward
-	asSource, asTarget := b.weights.asSource[source], b.weights.asTarget
+	links := b.paths.links
+	sigma := b.sigma
+	onward := b.onward
+	asSource := b.weights.asSource[source]
+	asTarget := b.weights.asTarget
+
+	// Count the paths, forwards.
 	sigma[source] = onePath
 	for _, l := range links {
 		sigma[l.to] += sigma[l.from]
 	}
+
+	// Accumulate the dependencies, backwards.
 	for i := len(links) - 1; i >= 0; i-- {
 		l := links[i]
 		slot := asTarget[l.to]/sigma[l.to] + onward[l.to]
@@ -39,6 +46,8 @@ func (b *singleBrandes) credit(source int32, sum []float64) {
 			sum[l.arc] += sigma[l.from] * slot * asSource
 		}
 	}
+
+	// Credit the nodes, and clear them for the next search.
 	for _, v := range b.paths.order {
 		if v != source && !b.what.arcs {
 			sum[v] += sigma[v] * onward[v] * asSource

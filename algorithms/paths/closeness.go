@@ -3,6 +3,7 @@ package paths
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/internal/locality"
@@ -78,18 +79,23 @@ func (c *Closeness) Reached(v int32) int { return int(c.reached[v]) }
 
 // Fields implements [state.Holder].
 func (c *Closeness) Fields() []state.Field {
-	return append(append(c.sums.Fields(), c.opts.fields()...), state.Slice("reached", &c.reached))
+	reached := []state.Field{state.Slice("reached", &c.reached)}
+	return slices.Concat(c.sums.Fields(), c.opts.fields(), reached)
 }
 
 // Resume brings the sums up to date. The sources of a cover are summed anew;
 // every other node swaps its old terms for the cover's targets for new ones.
 // After any error, a [*state.RestartError] included, c must be discarded.
 func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) error {
-	cov, err := coverFinder{d: d, distancesOnly: true, cost: closenessCost(d.After)}.find(ctx, r)
+	finder := coverFinder{d: d, distancesOnly: true, cost: closenessCost(d.After)}
+	cov, err := finder.find(ctx, r)
 	if err != nil {
 		return err
 	}
-	targets, undirected := members(cov.targets), !d.After.Directed()
+
+	// Sum the terms for the cover's targets, in both graphs.
+	targets := members(cov.targets)
+	undirected := !d.After.Directed()
 	if d.After.Weighted() {
 		targets = locality.Order(d.After.Reverse(), simd.Lanes, func(v int32) bool { return cov.targets[v] })
 	}
@@ -97,15 +103,13 @@ func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 	if err != nil {
 		return err
 	}
-	after, err := sumDistances(
-		ctx,
-		r,
-		&distanceJob{g: d.After.Reverse(), sources: targets, opts: c.opts, bySource: undirected},
-	)
+	afterJob := &distanceJob{g: d.After.Reverse(), sources: targets, opts: c.opts, bySource: undirected}
+	after, err := sumDistances(ctx, r, afterJob)
 	if err != nil {
 		return err
 	}
 
+	// Correct each sum that can be corrected, and search again from the other nodes.
 	c.reached = graph.Widen(d, c.reached, 0)
 	c.sums.Widen(d)
 	var anew []int32
@@ -126,6 +130,7 @@ func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 			c.take(v, s.atSource)
 		}
 	}
+
 	c.reached = graph.Narrow(d, c.reached)
 	c.sums.Narrow(d)
 	return nil

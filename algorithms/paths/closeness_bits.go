@@ -35,11 +35,18 @@ type bitSearch struct {
 }
 
 func newBitSearch(j *distanceJob, set simd.Set, lanes int) *bitSearch {
-	n, words := j.g.Nodes(), lanes/64
+	n := j.g.Nodes()
+	words := lanes / 64
 	return &bitSearch{
-		distanceJob: j, set: set, reverse: j.g.Reverse(), words: words,
-		seen: make([]uint64, n*words), frontier: make([]uint64, n*words), next: make([]uint64, n*words),
-		missing: make([]int16, n), queued: make([]bool, n),
+		distanceJob: j,
+		set:         set,
+		reverse:     j.g.Reverse(),
+		words:       words,
+		seen:        make([]uint64, n*words),
+		frontier:    make([]uint64, n*words),
+		next:        make([]uint64, n*words),
+		missing:     make([]int16, n),
+		queued:      make([]bool, n),
 	}
 }
 
@@ -57,7 +64,9 @@ func (b *bitSearch) run(sources []int32, out pairSums) (work int64) {
 
 	openArcs := b.g.Arcs() // Arcs into nodes that some lane has not reached.
 	for distance := 0; len(b.touched) > 0; distance++ {
-		term, levelArcs := b.opts.of(float64(distance)), 0
+		// Admit this level's nodes, and add their terms.
+		term := b.opts.of(float64(distance))
+		levelArcs := 0
 		for _, v := range b.touched {
 			arrived := b.admit(v)
 			if arrived == 0 {
@@ -78,6 +87,7 @@ func (b *bitSearch) run(sources []int32, out pairSums) (work int64) {
 			b.creditSources(sources, out.atSource, term)
 		}
 
+		// Find the next level, in whichever direction is cheaper.
 		b.touched = b.touched[:0]
 		if pushCost*levelArcs < openArcs+len(b.missing) {
 			b.push()
@@ -95,7 +105,9 @@ func (b *bitSearch) run(sources []int32, out pairSums) (work int64) {
 // admit moves the lanes that are new to v from next to the frontier, and counts them.
 func (b *bitSearch) admit(v int32) (arrived int) {
 	b.queued[v] = false
-	seen, frontier, next := b.row(b.seen, v), b.row(b.frontier, v), b.row(b.next, v)
+	seen := b.row(b.seen, v)
+	frontier := b.row(b.frontier, v)
+	next := b.row(b.next, v)
 	for i, lanes := range next {
 		lanes &^= seen[i]
 		seen[i] |= lanes
@@ -132,7 +144,8 @@ func (b *bitSearch) pull() {
 	}
 	offsets, targets := b.reverse.Rows()
 	if b.words == wideWords {
-		b.touched = b.touched[:b.set.Pull(b.touched, offsets, targets, b.frontier, b.seen, b.next)]
+		kept := b.set.Pull(b.touched, offsets, targets, b.frontier, b.seen, b.next)
+		b.touched = b.touched[:kept]
 		return
 	}
 	for _, v := range b.touched {

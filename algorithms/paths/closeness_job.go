@@ -100,6 +100,7 @@ func (j *distanceJob) NewWorker() task.Worker {
 			return work
 		}
 	}
+
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
 		return j.cut().Batches(ctx, t, func(first, end int) (int64, error) {
 			return run(j.sources[first:end], j.split(sum)), nil
@@ -130,7 +131,8 @@ func (j *distanceJob) sumInLanes(s *laneSearch, sources []int32, out pairSums) (
 			if j.opts.Term != Distance {
 				term = j.opts.of(term)
 			}
-			pairs, terms = pairs+1, terms+term
+			pairs++
+			terms += term
 			if j.bySource {
 				out.atSource.add(sources[lane], 1, term)
 			}

@@ -26,7 +26,8 @@ func TestClosenessMatchesDefinitionAndResumes(t *testing.T) {
 			if i == 0 && !testing.Short() {
 				size = 700 // Several wide passes.
 			}
-			g, measure := testgraph.Random(rng, kind, size, loopless), allCloseness[i%3]
+			g := testgraph.Random(rng, kind, size, loopless)
+			measure := allCloseness[i%3]
 			c, err := NewCloseness(t.Context(), new(task.Runner), g, measure.opts)
 			for step := 0; ; step++ {
 				if err != nil {
@@ -38,8 +39,10 @@ func TestClosenessMatchesDefinitionAndResumes(t *testing.T) {
 				if step == 3 {
 					break
 				}
-				d, saved := testgraph.Change(rng, g, loopless), c
-				c, g = new(Closeness), d.Current
+				d := testgraph.Change(rng, g, loopless)
+				saved := c
+				c = new(Closeness)
+				g = d.Current
 				testgraph.Copy(t, c, saved)
 				err = c.Resume(t.Context(), new(task.Runner), d)
 			}
@@ -49,13 +52,8 @@ func TestClosenessMatchesDefinitionAndResumes(t *testing.T) {
 
 func TestWideClosenessOnEachInstructionSet(t *testing.T) {
 	const n = 600
-	g := graph.New(
-		graph.Kind{Directed: true},
-		n,
-		testgraph.Edges(rand.New(rand.NewPCG(2, 2)), n, 3*n),
-	).Simplify(
-		loopless,
-	)
+	edges := testgraph.Edges(rand.New(rand.NewPCG(2, 2)), n, 3*n)
+	g := graph.New(graph.Kind{Directed: true}, n, edges).Simplify(loopless)
 	want, _ := newOracle(g).closeness(allCloseness[0].term)
 	eachInstructionSet(t, func(t *testing.T) {
 		c, err := NewCloseness(t.Context(), new(task.Runner), g, ClosenessOptions{})
@@ -88,7 +86,8 @@ func TestShortestPathIsAPathOfTheRightLength(t *testing.T) {
 	testgraph.EachKind(t, func(t *testing.T, kind graph.Kind, rng *rand.Rand) {
 		for range 100 {
 			g := testgraph.Random(rng, kind, 20, loopless)
-			source, target := rng.Int32N(int32(g.Nodes())), rng.Int32N(int32(g.Nodes()))
+			source := rng.Int32N(int32(g.Nodes()))
+			target := rng.Int32N(int32(g.Nodes()))
 			want := newOracle(g).dist[source][target] / 10
 			nodes, distances := ShortestPath(new(task.Runner), g, source, target)
 			if math.IsInf(want, 1) {

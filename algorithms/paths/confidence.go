@@ -33,7 +33,8 @@ func (c confidence) nextSize(samples int) int {
 
 // bound returns the furthest share towards limit, 0 or 1, that is plausible for the count.
 func (c confidence) bound(count, samples int, limit float64) float64 {
-	estimate, allowed := float64(count)/float64(samples), c.exponent()/float64(samples)
+	estimate := float64(count) / float64(samples)
+	allowed := c.exponent() / float64(samples)
 	near, far := estimate, limit
 	for range 50 {
 		middle := (near + far) / 2

@@ -34,6 +34,8 @@ func fold(g *graph.Graph, own pairWeights) *folding {
 	for v := range degree {
 		degree[v] = int32(g.Degree(int32(v)))
 	}
+
+	// Peel each leaf, and then its parent if that has become one.
 	for leaf := range int32(g.Nodes()) {
 		for v := leaf; degree[v] == 1; v = f.parent[v] {
 			neighbours := g.Out(v)
@@ -82,7 +84,8 @@ func (f *folding) creditNodes(scores []float64, endpoints bool) {
 		within[f.parent[v]] += f.folded.asSource[v] * f.folded.asTarget[v]
 	}
 	for v := range scores {
-		sources, targets := all.asSource[v]-f.own.asSource[v], all.asTarget[v]-f.own.asTarget[v]
+		sources := all.asSource[v] - f.own.asSource[v]
+		targets := all.asTarget[v] - f.own.asTarget[v]
 		outside := (all.asSource[v] - f.folded.asSource[v]) * (all.asTarget[v] - f.folded.asTarget[v])
 		scores[v] += sources*targets - outside - within[v]
 		if endpoints {
@@ -96,7 +99,8 @@ func (f *folding) creditArcs(scores []float64) {
 	all := f.componentWeights()
 	for _, v := range f.peeled {
 		sources, targets := f.folded.asSource[v], f.folded.asTarget[v]
-		scores[edgeArc(f.g, v, f.parent[v])] += sources*(all.asTarget[v]-targets) + (all.asSource[v]-sources)*targets
+		arc := edgeArc(f.g, v, f.parent[v])
+		scores[arc] += sources*(all.asTarget[v]-targets) + (all.asSource[v]-sources)*targets
 	}
 }
 

@@ -53,8 +53,10 @@ func (b *Indicator) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 	component, count := d.After.WeakComponents()
 	changed := make([]bool, count)
 	for _, c := range d.Changes {
-		changed[component[c.From]], changed[component[c.To]] = true, true
+		changed[component[c.From]] = true
+		changed[component[c.To]] = true
 	}
+
 	job := &indicatorJob{g: d.After, arcs: b.arcs}
 	for v, c := range component {
 		if changed[c] {
@@ -65,6 +67,7 @@ func (b *Indicator) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 	if err != nil {
 		return err
 	}
+
 	if b.arcs {
 		b.scores = graph.CarryArcs(d, b.scores)
 		for _, v := range job.sources {
@@ -137,16 +140,23 @@ func (j *indicatorJob) NewWorker() task.Worker {
 	s.keepLinks = true
 	n := j.g.Nodes()
 	// All three go by a node's place in the order of the search.
-	place, beyond, total := make([]int32, n), make([]targetSet, n), make([]int, n)
+	place := make([]int32, n)
+	beyond := make([]targetSet, n)
+	total := make([]int, n)
+
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
 		return j.cut().Batches(ctx, t, func(i, _ int) (int64, error) {
+			// Search, and renumber the links by place.
 			s.from(j.sources[i])
 			for at, v := range s.order {
-				place[v], total[at] = int32(at), 0
+				place[v] = int32(at)
+				total[at] = 0
 			}
 			for k, l := range s.links {
 				s.links[k].from, s.links[k].to = place[l.from], place[l.to]
 			}
+
+			// Count the targets beyond each place, a block at a time.
 			work := s.work
 			for first := 0; first < len(s.order) && ctx.Err() == nil; first += targetBlock {
 				end := min(first+targetBlock, len(s.order))
@@ -155,6 +165,7 @@ func (j *indicatorJob) NewWorker() task.Worker {
 					total[at] += beyond[at].count()
 				}
 			}
+
 			if j.arcs {
 				for _, l := range s.links {
 					sum[l.arc] += float64(total[l.to])
@@ -177,7 +188,8 @@ func gatherTargets(links []link, beyond []targetSet, first int) (work int64) {
 		beyond[first+bit][bit/64] = 1 << (bit % 64)
 	}
 	for k := len(links) - 1; k >= 0; k-- {
-		if l := links[k]; int(l.to) < len(beyond) {
+		l := links[k]
+		if int(l.to) < len(beyond) {
 			from, to := &beyond[l.from], &beyond[l.to]
 			for i := range from {
 				from[i] |= to[i]

@@ -50,11 +50,14 @@ func checkIndicator(t *testing.T, g *graph.Graph, b *Indicator, every int32) {
 }
 
 func TestIndicatorAgainstItsDefinition(t *testing.T) {
-	rng, simple := rand.New(rand.NewPCG(1, 1)), graph.Simplification{DropLoops: true}
+	rng := rand.New(rand.NewPCG(1, 1))
+	simple := graph.Simplification{DropLoops: true}
 	for round := range testgraph.Trials(100) {
-		g, every := testgraph.Random(rng, graph.Kind{Weighted: round%4 > 1}, 25, simple), int32(1)
+		g := testgraph.Random(rng, graph.Kind{Weighted: round%4 > 1}, 25, simple)
+		every := int32(1)
 		if round < 2 && !testing.Short() {
-			g, every = testgraph.Grid(24), 37 // More than one block of targets.
+			g = testgraph.Grid(24) // More than one block of targets.
+			every = 37
 		}
 		b, err := NewIndicator(t.Context(), new(task.Runner), g, IndicatorOptions{Edges: round%2 == 0})
 		if err != nil {

@@ -45,7 +45,8 @@ func (j *loadJob) Width() int            { return j.reverse.Nodes() }
 func (j *loadJob) NewWorker() task.Worker {
 	s := newSearch(j.reverse)
 	s.keepLinks = true
-	nextHops, load := make([]float64, j.Width()), make([]float64, j.Width())
+	nextHops := make([]float64, j.Width())
+	load := make([]float64, j.Width())
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
 		return j.cut().Batches(ctx, t, func(target, _ int) (int64, error) {
 			s.from(int32(target))
@@ -56,6 +57,7 @@ func (j *loadJob) NewWorker() task.Worker {
 				l := s.links[i]
 				load[l.from] += (1 + load[l.to]) / nextHops[l.to]
 			}
+
 			load[target] = 0
 			for _, v := range s.order {
 				sum[v] += load[v]

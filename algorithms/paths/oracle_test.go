@@ -27,7 +27,8 @@ func (o oracle) eachArc(do func(u, v, arc int32)) {
 func newOracle(g *graph.Graph) oracle {
 	o := oracle{g: g}
 	for s := range g.Nodes() {
-		dist, count := make([]float64, g.Nodes()), make([]float64, g.Nodes())
+		dist := make([]float64, g.Nodes())
+		count := make([]float64, g.Nodes())
 		for v := range dist {
 			dist[v] = math.Inf(1)
 		}
@@ -36,7 +37,8 @@ func newOracle(g *graph.Graph) oracle {
 			changed = false
 			o.eachArc(func(u, v, arc int32) {
 				if d := dist[u] + o.tenths(arc); d < dist[v] {
-					dist[v], changed = d, true
+					dist[v] = d
+					changed = true
 				}
 			})
 		}
@@ -54,7 +56,8 @@ func newOracle(g *graph.Graph) oracle {
 			}
 			count = next
 		}
-		o.dist, o.count = append(o.dist, dist), append(o.count, count)
+		o.dist = append(o.dist, dist)
+		o.count = append(o.count, count)
 	}
 	return o
 }
@@ -74,7 +77,8 @@ func (o oracle) eachPair(do func(s, t int32, share float64)) {
 }
 
 func (o oracle) betweenness(opts BetweennessOptions) []float64 {
-	nodes, arcs := make([]float64, o.g.Nodes()), make([]float64, o.g.Arcs())
+	nodes := make([]float64, o.g.Nodes())
+	arcs := make([]float64, o.g.Arcs())
 	o.eachPair(func(s, t int32, share float64) {
 		if opts.Edges {
 			o.eachArc(func(u, v, arc int32) {
@@ -97,7 +101,8 @@ func (o oracle) betweenness(opts BetweennessOptions) []float64 {
 }
 
 func (o oracle) closeness(term func(float64) float64) (sums, reached []float64) {
-	sums, reached = make([]float64, o.g.Nodes()), make([]float64, o.g.Nodes())
+	sums = make([]float64, o.g.Nodes())
+	reached = make([]float64, o.g.Nodes())
 	o.eachPair(func(s, t int32, _ float64) {
 		sums[s] += term(o.dist[s][t] / 10)
 		reached[s]++

@@ -27,6 +27,7 @@ func ShortestPath(r *task.Runner, g *graph.Graph, source, target int32) (nodes [
 	if math.IsInf(distance[target], 1) {
 		return nil, nil
 	}
+
 	previous := slices.Repeat([]int32{math.MaxInt32}, g.Nodes())
 	for _, l := range s.links {
 		previous[l.to] = min(previous[l.to], l.from)

@@ -52,8 +52,12 @@ func NewSampledBetweenness(
 // Fields implements [state.Holder].
 func (s *SampledBetweenness) Fields() []state.Field {
 	return []state.Field{
-		state.Slice("pairs", &s.pairs), state.Slice("ends", &s.ends), state.Slice("nodes", &s.nodes),
-		state.Value("draws", &s.draws), state.Value("drawn", &s.drawn), state.Value("work", &s.work),
+		state.Slice("pairs", &s.pairs),
+		state.Slice("ends", &s.ends),
+		state.Slice("nodes", &s.nodes),
+		state.Value("draws", &s.draws),
+		state.Value("drawn", &s.drawn),
+		state.Value("work", &s.work),
 	}
 }
 
@@ -101,10 +105,13 @@ func normalizing(n int, opts SamplingOptions) float64 {
 func (s *SampledBetweenness) extend(ctx context.Context, d *drawer, opts SamplingOptions) error {
 	n := d.g.Nodes()
 	if n < 2 {
-		s.pairs, s.pathList = nil, pathList{}
+		s.pairs = nil
+		s.pathList = pathList{}
 		return nil
 	}
-	c, counts := confidence{n, opts.Epsilon, opts.Delta}, make([]int, n)
+
+	c := confidence{n, opts.Epsilon, opts.Delta}
+	counts := make([]int, n)
 	for counted := 0; ; {
 		s.count(counts, counted, opts.Endpoints)
 		counted = s.Samples()
@@ -114,13 +121,15 @@ func (s *SampledBetweenness) extend(ctx context.Context, d *drawer, opts Samplin
 				return nil
 			}
 			d.runner.Report(share * share)
-			if needed := float64(len(s.nodes)+3*counted) / share; needed > maxSampledNodes {
-				return fmt.Errorf(
-					"epsilon %g would take more than 2 GB of samples on this graph; raise it, or leave it out for exact scores",
-					opts.Epsilon,
-				)
+			needed := float64(len(s.nodes)+3*counted) / share
+			if needed > maxSampledNodes {
+				const format = "epsilon %g would take more than 2 GB of samples on this graph; " +
+					"raise it, or leave it out for exact scores"
+				return fmt.Errorf(format, opts.Epsilon)
 			}
 		}
+
+		// Sample on, up to the next size at which the bound may be looked at.
 		rng := s.stream(opts)
 		for range c.nextSize(counted) - counted {
 			source, target := randomPair(rng, int32(n))
@@ -162,12 +171,16 @@ func (s *SampledBetweenness) Estimates(g *graph.Graph, opts SamplingOptions) Est
 	if samples == 0 {
 		return e
 	}
+
 	pairs := float64(n) * float64(n-1)
 	if !g.Directed() {
 		pairs /= 2
 	}
-	c, counts := confidence{n, opts.Epsilon, opts.Delta}, make([]int, n)
+	c := confidence{n, opts.Epsilon, opts.Delta}
+	counts := make([]int, n)
 	s.count(counts, 0, opts.Endpoints)
+
+	// Many nodes have the same count, and a bound takes a bisection.
 	bounds := map[int][2]float64{}
 	for v, count := range counts {
 		b, known := bounds[count]
@@ -175,7 +188,9 @@ func (s *SampledBetweenness) Estimates(g *graph.Graph, opts SamplingOptions) Est
 			b = [2]float64{c.bound(count, samples, 0), c.bound(count, samples, 1)}
 			bounds[count] = b
 		}
-		e.Scores[v], e.Low[v], e.High[v] = pairs*float64(count)/float64(samples), pairs*b[0], pairs*b[1]
+		e.Scores[v] = pairs * float64(count) / float64(samples)
+		e.Low[v] = pairs * b[0]
+		e.High[v] = pairs * b[1]
 	}
 	e.Error = c.worstError(slices.Max(counts), samples) * normalizing(n, opts)
 	return e

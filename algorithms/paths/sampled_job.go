@@ -37,18 +37,19 @@ func newDrawer(r *task.Runner, g *graph.Graph, opts SamplingOptions) *drawer {
 func (s *SampledBetweenness) draw(ctx context.Context, d *drawer, pairs []int32, take func(path []int32)) error {
 	job := &drawJob{g: d.g, pairs: pairs, seed: d.seed, firstStream: s.draws + 1, samplers: d.samplers}
 	// Progress is towards the error bound, not through one round.
-	progress, workBefore := d.runner.Progress, d.runner.Work()
+	progress := d.runner.Progress
+	workBefore := d.runner.Work()
 	d.runner.Progress = nil
 	_, err := d.runner.Sum(ctx, job)
 	d.runner.Progress = progress
 	if err != nil {
 		return err
 	}
-	s.draws, s.drawn, s.work = s.draws+uint64(
-		job.Tasks(),
-	), s.drawn+int64(
-		len(pairs)/2,
-	), s.work+d.runner.Work()-workBefore
+
+	s.draws += uint64(job.Tasks())
+	s.drawn += int64(len(pairs) / 2)
+	s.work += d.runner.Work() - workBefore
+
 	for t := range job.Tasks() {
 		part := job.take(t)
 		for i := range part.ends {
@@ -99,13 +100,15 @@ func (j *drawJob) NewWorker() task.Worker {
 		(*slot).sampler = newSampler(j.g, rand.New(&(*slot).source))
 	}
 	s := *slot
+
 	return func(ctx context.Context, t int, _ []float64) (work int64, err error) {
 		seeded(&s.source, j.seed, j.firstStream+uint64(t))
 		s.work = 0
 		out := new(pathList)
 		for pair := range slices.Chunk(j.pairsOf(t), 2) {
 			out.nodes, err = s.appendPath(out.nodes, pair[0], pair[1])
-			if err = cmp.Or(err, ctx.Err()); err != nil {
+			err = cmp.Or(err, ctx.Err())
+			if err != nil {
 				return 0, err
 			}
 			out.ends = append(out.ends, int32(len(out.nodes)))
@@ -124,6 +127,16 @@ func (l *pathList) fields() []state.Field {
 	return []state.Field{state.Slice("ends", &l.ends), state.Slice("nodes", &l.nodes)}
 }
 
+// fits reports whether the list holds the given number of paths, at least one, in a graph of n nodes.
+func (l *pathList) fits(paths, n int) bool {
+	outside := func(v int32) bool { return v < 0 || int(v) >= n }
+	return len(l.ends) == paths &&
+		l.ends[0] >= 0 &&
+		slices.IsSorted(l.ends) &&
+		int(l.ends[paths-1]) == len(l.nodes) &&
+		!slices.ContainsFunc(l.nodes, outside)
+}
+
 func (j *drawJob) TakePiece(t int) []byte { return state.Marshal(j.take(t).fields()) }
 
 func (j *drawJob) PutPiece(t int, piece []byte) error {
@@ -131,10 +144,7 @@ func (j *drawJob) PutPiece(t int, piece []byte) error {
 	if err := state.Unmarshal(piece, l.fields()); err != nil {
 		return err
 	}
-	outside := func(v int32) bool { return v < 0 || int(v) >= j.g.Nodes() }
-	if len(l.ends) != len(j.pairsOf(t))/2 || l.ends[0] < 0 || !slices.IsSorted(l.ends) ||
-		int(l.ends[len(l.ends)-1]) != len(l.nodes) ||
-		slices.ContainsFunc(l.nodes, outside) {
+	if !l.fits(len(j.pairsOf(t))/2, j.g.Nodes()) {
 		return errors.New("the paths that came back do not fit their pairs")
 	}
 	j.drawn.Store(t, l)

@@ -17,6 +17,7 @@ func (s *SampledBetweenness) Resume(ctx context.Context, r *task.Runner, d *grap
 	if d.Current.Nodes() < 2 || s.Samples() == 0 {
 		return s.extend(ctx, drawer, opts)
 	}
+
 	s.renumber(d.OldToWide())
 	stale, err := s.affected(ctx, r, d)
 	if err != nil {
@@ -31,17 +32,19 @@ func (s *SampledBetweenness) Resume(ctx context.Context, r *task.Runner, d *grap
 			pairs = append(pairs, s.pairs[2*i], s.pairs[2*i+1])
 		}
 	}
+
+	// Rebuild the list in order, with a new path in the place of each stale one.
 	old := s.pathList
 	s.pathList = pathList{nodes: make([]int32, 0, len(old.nodes)), ends: make([]int32, 0, len(old.ends))}
-	keepGoodOnes := func() {
+	copyUntilStale := func() {
 		for i := s.Samples(); i < len(stale) && !stale[i]; i++ {
 			s.add(old.path(i))
 		}
 	}
-	keepGoodOnes()
+	copyUntilStale()
 	err = s.draw(ctx, drawer, pairs, func(path []int32) {
 		s.add(path)
-		keepGoodOnes()
+		copyUntilStale()
 	})
 	if err != nil {
 		return err
@@ -53,13 +56,14 @@ func (s *SampledBetweenness) Resume(ctx context.Context, r *task.Runner, d *grap
 func (s *SampledBetweenness) affected(ctx context.Context, r *task.Runner, d *graph.Delta) ([]bool, error) {
 	fresh := float64(s.work) / float64(s.drawn) * float64(s.Samples())
 	searches := coverFinder{d: d}.searches()
-	if !alwaysResumes(d) && searches > minSearches &&
-		float64(searches*(d.After.Arcs()+s.Samples())) > searchShare*fresh {
+	cost := float64(searches * (d.After.Arcs() + s.Samples()))
+	if !alwaysResumes(d) && searches > minSearches && cost > searchShare*fresh {
 		return nil, state.Restart("finding what %d changed edges affect would cost more than it saves", len(d.Changes))
 	}
 
 	const inA, inT = 1, 2
-	stale, side := make([]bool, s.Samples()), make([]uint8, d.After.Nodes())
+	stale := make([]bool, s.Samples())
+	side := make([]uint8, d.After.Nodes())
 	before, after := newSideSearch(d.Before), newSideSearch(d.After)
 	for _, change := range d.Changes {
 		if err := ctx.Err(); err != nil {
@@ -74,8 +78,10 @@ func (s *SampledBetweenness) affected(ctx context.Context, r *task.Runner, d *gr
 		for _, v := range targets {
 			side[v] |= inT
 		}
+
 		for i := range stale {
-			from, to := side[s.pairs[2*i]], side[s.pairs[2*i+1]]
+			from := side[s.pairs[2*i]]
+			to := side[s.pairs[2*i+1]]
 			if (from&inA != 0 && to&inT != 0) || (!d.After.Directed() && from&inT != 0 && to&inA != 0) {
 				stale[i] = true
 			}
@@ -102,11 +108,15 @@ func (s *SampledBetweenness) keepPairsUniform(d *graph.Delta, stale []bool, opts
 		return
 	}
 	oldNodes := d.After.Nodes() - len(d.Arrived)
-	arrived, rng := graph.Narrow(d, graph.Widen(d, make([]bool, oldNodes), true)), s.stream(opts)
+	arrived := graph.Narrow(d, graph.Widen(d, make([]bool, oldNodes), true))
+	rng := s.stream(opts)
 	for i := range stale {
 		source, target := randomPair(rng, int32(len(arrived)))
-		if pair := s.pairs[2*i : 2*i+2]; arrived[source] || arrived[target] || slices.Contains(pair, -1) {
-			pair[0], pair[1], stale[i] = source, target, true
+		pair := s.pairs[2*i : 2*i+2]
+		if arrived[source] || arrived[target] || slices.Contains(pair, -1) {
+			pair[0] = source
+			pair[1] = target
+			stale[i] = true
 		}
 	}
 }

@@ -14,7 +14,8 @@ import (
 // checkEstimates holds the estimates to their bounds. With a delta of 1e-6 a miss is a fault, not bad luck.
 func checkEstimates(t *testing.T, s *SampledBetweenness, g *graph.Graph, opts SamplingOptions) {
 	t.Helper()
-	e, n := s.Estimates(g, opts), float64(g.Nodes())
+	e := s.Estimates(g, opts)
+	n := float64(g.Nodes())
 	pairs := (n - 1) * (n - 2)
 	if opts.Endpoints {
 		pairs = n * (n - 1)
@@ -25,15 +26,8 @@ func checkEstimates(t *testing.T, s *SampledBetweenness, g *graph.Graph, opts Sa
 	for v, want := range newOracle(g).betweenness(BetweennessOptions{Endpoints: opts.Endpoints}) {
 		if want < e.Low[v]-1e-9 || want > e.High[v]+1e-9 || math.Abs(e.Scores[v]-want) > e.Error*pairs+1e-9 ||
 			e.Error > opts.Epsilon {
-			t.Fatalf(
-				"node %d has %v in [%v, %v] with error %v, but is %v",
-				v,
-				e.Scores[v],
-				e.Low[v],
-				e.High[v],
-				e.Error,
-				want,
-			)
+			const format = "node %d has %v in [%v, %v] with error %v, but is %v"
+			t.Fatalf(format, v, e.Scores[v], e.Low[v], e.High[v], e.Error, want)
 		}
 	}
 }
@@ -49,8 +43,10 @@ func TestSampledBetweennessKeepsItsBoundThroughChanges(t *testing.T) {
 					t.Fatal(err)
 				}
 				checkEstimates(t, s, g, opts)
-				d, saved := testgraph.Change(rng, g, loopless), s
-				s, g = new(SampledBetweenness), d.Current
+				d := testgraph.Change(rng, g, loopless)
+				saved := s
+				s = new(SampledBetweenness)
+				g = d.Current
 				testgraph.Copy(t, s, saved)
 				err = s.Resume(t.Context(), new(task.Runner), d, opts)
 			}
@@ -62,7 +58,8 @@ func TestSamplerDrawsEachShortestPathEqually(t *testing.T) {
 	const side, routes, draws = 4, 20, 20_000
 	grid := testgraph.Grid(side)
 	for _, g := range []*graph.Graph{grid, grid.Reweigh(func(float64) float64 { return 0.1 })} {
-		s, seen := newSampler(g, rand.New(rand.NewPCG(1, 2))), map[[2*side - 1]int32]int{}
+		s := newSampler(g, rand.New(rand.NewPCG(1, 2)))
+		seen := map[[2*side - 1]int32]int{}
 		for range draws {
 			path, err := s.appendPath(nil, 0, side*side-1)
 			if err != nil || len(path) != 2*side-1 {

@@ -59,7 +59,8 @@ func (b *ball) restart(centre int32) {
 		b.nodes[v] = unreached
 	}
 	b.heap.Clear()
-	b.reached, b.settled, b.arcs = append(b.reached[:0], centre), 0, b.g.Degree(centre)
+	b.reached = append(b.reached[:0], centre)
+	b.settled, b.arcs = 0, b.g.Degree(centre)
 	b.nodes[centre] = ballNode{sigma: halfPath, parent: -1}
 }
 
@@ -79,6 +80,7 @@ func (s *sampler) appendPath(path []int32, source, target int32) ([]int32, error
 	case s.paths == 0:
 		return path, nil
 	}
+
 	for end, v := range s.joint {
 		for ; v >= 0; v = s.ends[end].nodes[v].parent {
 			path = append(path, v)
@@ -90,7 +92,7 @@ func (s *sampler) appendPath(path []int32, source, target int32) ([]int32, error
 // merge adds more paths to a count, and reports whether one of them is to replace the one drawn so far.
 func (s *sampler) merge(count *float64, more float64) bool {
 	*count += more
-	return *count == more || s.rng.Float64()**count < more
+	return *count == more || s.rng.Float64()*(*count) < more
 }
 
 func (s *sampler) join(end int, u, v int32) {
@@ -106,12 +108,16 @@ func (s *sampler) meetByLevel() {
 		if s.ends[1].arcs < s.ends[0].arcs {
 			end = 1
 		}
-		b, other := &s.ends[end], s.ends[1-end].nodes
+		b := &s.ends[end]
+		other := s.ends[1-end].nodes
 		frontier := b.reached[b.settled:]
 		s.work += int64(b.arcs)
-		b.settled, b.arcs = len(b.reached), 0
+		b.settled = len(b.reached)
+		b.arcs = 0
+
 		for _, u := range frontier {
-			through, sigma := b.nodes[u].distance+1, b.nodes[u].sigma
+			through := b.nodes[u].distance + 1
+			sigma := b.nodes[u].sigma
 			for _, v := range b.g.Out(u) {
 				if other[v].sigma > 0 {
 					s.join(end, u, v)
@@ -119,10 +125,12 @@ func (s *sampler) meetByLevel() {
 				if s.paths > 0 {
 					continue // This level is the last, so only joints matter.
 				}
-				switch node := &b.nodes[v]; {
+				node := &b.nodes[v]
+				switch {
 				case node.sigma == 0:
 					*node = ballNode{through, sigma, u}
-					b.reached, b.arcs = append(b.reached, v), b.arcs+b.g.Degree(v)
+					b.reached = append(b.reached, v)
+					b.arcs += b.g.Degree(v)
 				case node.distance == through && s.merge(&node.sigma, sigma):
 					node.parent = u
 				}
@@ -141,7 +149,8 @@ func (s *sampler) meetByLength(source, target int32) {
 	best := min(s.settle(0), s.settle(1))
 	for forward.heap.Len() > 0 && backward.heap.Len() > 0 {
 		next, ahead := forward.heap.Peek()
-		if _, behind := backward.heap.Peek(); next == target || ahead+behind > best*(1+4*tie) {
+		_, behind := backward.heap.Peek()
+		if next == target || ahead+behind > best*(1+4*tie) {
 			break
 		}
 		if len(forward.reached) <= len(backward.reached) {
@@ -153,6 +162,8 @@ func (s *sampler) meetByLength(source, target int32) {
 	if math.IsInf(best, 1) {
 		return
 	}
+
+	// Draw among the arcs on shortest paths that leave the one ball for the other.
 	for _, u := range forward.reached {
 		if !forward.isSettled(u) {
 			continue
@@ -171,12 +182,15 @@ func (b *ball) isSettled(v int32) bool { return b.nodes[v].sigma > 0 && !b.heap.
 
 // settle takes the nearest node of one ball, and returns the shortest path that it finds to the other.
 func (s *sampler) settle(end int) (best float64) {
-	b, other := &s.ends[end], s.ends[1-end].nodes
-	u, best := b.heap.Pop(), math.Inf(1)
+	b := &s.ends[end]
+	other := s.ends[1-end].nodes
+	u := b.heap.Pop()
+	best = math.Inf(1)
 	first, _ := b.g.Span(u)
 	s.work += int64(b.g.Degree(u))
 	for i, v := range b.g.Out(u) {
-		through, node := b.nodes[u].distance+b.g.Weight(first+int32(i)), &b.nodes[v]
+		through := b.nodes[u].distance + b.g.Weight(first+int32(i))
+		node := &b.nodes[v]
 		best = min(best, through+other[v].distance)
 		switch {
 		case b.isSettled(v) || through > node.distance*(1+tie):

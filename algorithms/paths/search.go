@@ -40,7 +40,9 @@ func (s *search) from(source int32) []float64 {
 	for _, v := range s.order {
 		s.distance[v] = math.Inf(1)
 	}
-	s.order, s.links, s.work = s.order[:0], s.links[:0], 0
+	s.order = s.order[:0]
+	s.links = s.links[:0]
+	s.work = 0
 	s.distance[source] = 0
 	if s.g.Weighted() {
 		s.dijkstra(source)
@@ -56,7 +58,8 @@ func (s *search) breadthFirst(source int32) {
 	order = append(order, source)
 	for next := 0; next < len(order); next++ {
 		u := order[next]
-		through, first := distance[u]+1, offsets[u]
+		through := distance[u] + 1
+		first := offsets[u]
 		row := targets[first:offsets[u+1]]
 		s.work += int64(len(row))
 		for _, v := range row {
@@ -78,15 +81,19 @@ func (s *search) breadthFirst(source int32) {
 
 func (s *search) dijkstra(source int32) {
 	offsets, targets := s.g.Rows()
-	lengths, distance, h := s.g.Weights(), s.distance, &s.heap
+	lengths := s.g.Weights()
+	distance := s.distance
+	h := &s.heap
 	h.Lower(source, 0)
 	for h.Len() > 0 {
 		u := h.Pop()
 		s.order = append(s.order, u)
-		base, end := distance[u], offsets[u+1]
+		base := distance[u]
+		end := offsets[u+1]
 		s.work += int64(end - offsets[u])
 		for arc := offsets[u]; arc < end; arc++ {
-			v, through := targets[arc], base+lengths[arc]
+			v := targets[arc]
+			through := base + lengths[arc]
 			if through > distance[v]*(1+tie) {
 				continue
 			}
@@ -100,6 +107,7 @@ func (s *search) dijkstra(source int32) {
 			}
 		}
 	}
+
 	// Some links looked tight only until a shorter way to their head turned up.
 	kept := s.links[:0]
 	for _, l := range s.links {

@@ -14,7 +14,8 @@ import (
 // withTwins gives some nodes a copy, joined to them or not.
 func withTwins(rng *rand.Rand, g *graph.Graph, copies int) *graph.Graph {
 	for range copies {
-		original, twin := rng.Int32N(int32(g.Nodes())), int32(g.Nodes())
+		original := rng.Int32N(int32(g.Nodes()))
+		twin := int32(g.Nodes())
 		var edges []graph.Edge
 		for _, e := range g.All() {
 			edges = append(edges, e)
@@ -52,7 +53,8 @@ func TestTwinsAndSymmetricGraphsMatchDefinitionAndResume(t *testing.T) {
 				g = bothWays(g)
 			}
 			for _, opts := range allBetweenness {
-				b, d := mustBetweenness(t, g, opts), testgraph.Change(rng, g, loopless)
+				b := mustBetweenness(t, g, opts)
+				d := testgraph.Change(rng, g, loopless)
 				testgraph.Agree(t, b.Scores(), newOracle(g).betweenness(opts), 1e-12)
 				if err := b.Resume(t.Context(), new(task.Runner), d); err != nil {
 					t.Fatal(err)
@@ -63,8 +65,9 @@ func TestTwinsAndSymmetricGraphsMatchDefinitionAndResume(t *testing.T) {
 	})
 }
 
-func TestLaneSearchMatchesDijkstraWhenHasteFails(t *testing.T) {
-	rng, grid := rand.New(rand.NewPCG(1, 1)), testgraph.Grid(40)
+func TestLaneSearchMatchesDijkstraWhenEagernessFails(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	grid := testgraph.Grid(40)
 	var edges []graph.Edge
 	for _, e := range grid.All() {
 		e.Weight = float64(1 + rng.IntN(9))
@@ -76,17 +79,15 @@ func TestLaneSearchMatchesDijkstraWhenHasteFails(t *testing.T) {
 		sources = append(sources, int32(v))
 	}
 	for _, set := range simd.Available() {
-		s, single := newLaneSearch(g, set), newSearch(g)
+		s := newLaneSearch(g, set)
+		single := newSearch(g)
 		s.from(sources)
-		if s.hasty || len(s.scans) > (hastyScans+simd.Lanes+1)*g.Nodes() {
-			t.Errorf("%v: hasty is %v after %d scans", set, s.hasty, len(s.scans))
+		if s.eager || len(s.scans) > (eagerScans+simd.Lanes+1)*g.Nodes() {
+			t.Errorf("%v: eager is %v after %d scans", set, s.eager, len(s.scans))
 		}
 		for lane, source := range sources {
-			if !slices.EqualFunc(
-				s.distance,
-				single.from(source),
-				func(row simd.Row, want float64) bool { return row[lane] == want },
-			) {
+			same := func(row simd.Row, want float64) bool { return row[lane] == want }
+			if !slices.EqualFunc(s.distance, single.from(source), same) {
 				t.Errorf("%v: the distances from %d differ", set, source)
 			}
 		}
@@ -100,12 +101,8 @@ func TestALengthLostInRoundingIsNoEndlessTie(t *testing.T) {
 		edges = append(edges, graph.Edge{From: v, To: (v + 1) % n, Weight: 1})
 	}
 	edges[0].Weight = 1e-30
-	c, err := NewCloseness(
-		t.Context(),
-		new(task.Runner),
-		graph.New(graph.Kind{Weighted: true}, n, edges),
-		ClosenessOptions{},
-	)
+	g := graph.New(graph.Kind{Weighted: true}, n, edges)
+	c, err := NewCloseness(t.Context(), new(task.Runner), g, ClosenessOptions{})
 	if want := 2.0 * (19 * 20 / 2); err != nil || c.Sums()[0] != want { // It is a ring of 39, with node 0 doubled.
 		t.Errorf("got %v, %v; want %v", c.Sums()[0], err, want)
 	}

@@ -52,7 +52,8 @@ type coverFinder struct {
 }
 
 func (f coverFinder) find(ctx context.Context, r *task.Runner) (*cover, error) {
-	d, n := f.d, f.d.After.Nodes()
+	d := f.d
+	n := d.After.Nodes()
 	insist := alwaysResumes(d)
 	fresh := f.cost.perSource * float64(busyNodes(d.After))
 	if !insist && float64(f.searches()) > max(searchShare*fresh, minSearches) {
@@ -74,17 +75,15 @@ func (f coverFinder) find(ctx context.Context, r *task.Runner) (*cover, error) {
 		if f.distancesOnly {
 			sources, targets = with.keepNearer(without, change.From, change.To, sources, targets)
 		}
+
 		if countMissing(c.sources, sources) <= countMissing(c.targets, targets) {
 			c.add(c.sources, sources)
 		} else {
 			c.add(c.targets, targets)
 		}
 		if !insist && float64(c.size)*f.cost.perMember > fresh {
-			return nil, state.Restart(
-				"the changes affect paths from at least %d of %d nodes, so starting again is cheaper",
-				c.size,
-				n,
-			)
+			const format = "the changes affect paths from at least %d of %d nodes, so starting again is cheaper"
+			return nil, state.Restart(format, c.size, n)
 		}
 	}
 	r.AddWork(before.work + after.work)
@@ -200,11 +199,7 @@ func (s *sideSearch) keepNearer(other *sideSearch, u, v int32, sources, targets 
 	unchanged := func(here, there *search) func(int32) bool {
 		return func(x int32) bool { return here.distance[x] >= there.distance[x] }
 	}
-	return slices.DeleteFunc(
-			sources,
-			unchanged(s.toV, other.toV),
-		), slices.DeleteFunc(
-			targets,
-			unchanged(s.fromU, other.fromU),
-		)
+	sources = slices.DeleteFunc(sources, unchanged(s.toV, other.toV))
+	targets = slices.DeleteFunc(targets, unchanged(s.fromU, other.fromU))
+	return sources, targets
 }

@@ -15,36 +15,40 @@ import (
 // apart, by way of each neighbour alike. Such a class, with total weights S and T and
 // first member r, has pairs worth S T - sum(asSource asTarget), and a search from r finds S (T - asTarget[r]).
 // In a directed graph only nodes that nothing leads to are merged.
-func mergeTwins(g *graph.Graph, w pairWeights) (lacking []float64) {
-	lacking = make([]float64, g.Nodes())
+func mergeTwins(g *graph.Graph, w pairWeights) (correction []float64) {
+	correction = make([]float64, g.Nodes())
 	apart, joined := map[uint64]int32{}, map[uint64]int32{}
 	for v := range int32(g.Nodes()) {
 		weight := w.asSource[v]
 		if weight == 0 || g.Degree(v) == 0 || (g.Directed() && g.Reverse().Degree(v) > 0) {
 			continue
 		}
+
 		var neighbours uint64
 		for _, u := range g.Out(v) {
-			neighbours += scatter(u)
+			neighbours += hashNode(u)
 		}
 		if r, found := apart[neighbours]; found && slices.Equal(g.Out(r), g.Out(v)) {
-			w.asSource[r], w.asSource[v] = w.asSource[r]+weight, 0
-			if share := weight * (w.asTarget[r] - w.asTarget[v]) / float64(g.Degree(v)); !g.Directed() {
+			w.asSource[r] += weight
+			w.asSource[v] = 0
+			if !g.Directed() {
+				share := weight * (w.asTarget[r] - w.asTarget[v]) / float64(g.Degree(v))
 				for _, u := range g.Out(v) {
-					lacking[u] += share
+					correction[u] += share
 				}
 			}
-		} else if r, found := joined[neighbours+scatter(v)]; found && areJoinedTwins(g, r, v) {
-			w.asSource[r], w.asSource[v] = w.asSource[r]+weight, 0
+		} else if r, found := joined[neighbours+hashNode(v)]; found && areJoinedTwins(g, r, v) {
+			w.asSource[r] += weight
+			w.asSource[v] = 0
 		} else {
-			apart[neighbours], joined[neighbours+scatter(v)] = v, v
+			apart[neighbours], joined[neighbours+hashNode(v)] = v, v
 		}
 	}
-	return lacking
+	return correction
 }
 
-// scatter hashes a node, so that a sum of hashes stands for a set.
-func scatter(v int32) uint64 {
+// hashNode hashes a node, so that a sum of hashes stands for a set.
+func hashNode(v int32) uint64 {
 	x := (uint64(v) + 1) * 0x9e3779b97f4a7c15
 	return (x ^ x>>32) * x
 }
@@ -65,6 +69,7 @@ func symmetric(g *graph.Graph) *graph.Graph {
 		!slices.Equal(g.Weights(), g.Reverse().Weights()) {
 		return g
 	}
+
 	edges := make([]graph.Edge, 0, g.Arcs()/2)
 	for _, e := range g.All() {
 		if e.From < e.To {
