@@ -65,21 +65,24 @@ func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta
 	if err != nil {
 		return err
 	}
+
 	// Going from the present numbering to the wide one is Widen with the departed nodes put back.
-	after := opts.over(d.After, graph.Widen(&graph.Delta{After: d.After, Arrived: d.Departed}, current.refill, false))
+	backwards := &graph.Delta{After: d.After, Arrived: d.Departed}
+	after := opts.over(d.After, graph.Widen(backwards, current.refill, false))
 	before := opts.over(d.Before, graph.Widen(d, b.refill, false))
+
+	// A source is affected if a full charge takes it to some difference.
 	need, work := before.chargeNeeded(differences(&before, &after, d.Changes))
 	r.AddWork(work)
 	affected := func(v int32) bool { return need[v] <= current.capacity }
 
-	oldJob, newJob := newVisitsJob(before, opts, affected), newVisitsJob(after, opts, affected)
+	oldJob := newVisitsJob(before, opts, affected)
+	newJob := newVisitsJob(after, opts, affected)
 	n := d.After.Nodes()
-	if searches := len(oldJob.sources) + len(newJob.sources); searches > n && !d.Insist {
-		return state.Restart(
-			"the change affects %d of %d sources, and each would be searched twice",
-			len(newJob.sources),
-			d.Current.Nodes(),
-		)
+	searches := len(oldJob.sources) + len(newJob.sources)
+	if searches > n && !d.Insist {
+		const format = "the change affects %d of %d sources, and each would be searched twice"
+		return state.Restart(format, len(newJob.sources), d.Current.Nodes())
 	}
 	had, err := r.Sum(ctx, oldJob)
 	if err != nil {
@@ -89,12 +92,14 @@ func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta
 	if err != nil {
 		return err
 	}
+
 	b.scores.Widen(d)
 	for v := range n {
 		b.scores.Replace(v, had[v], has[v])
 	}
 	b.scores.Narrow(d)
-	b.pairs, b.refill = b.pairs+int64(has[n]-had[n]), current.refill
+	b.pairs += int64(has[n] - had[n])
+	b.refill = current.refill
 	return b.scores.CheckDrift()
 }
 

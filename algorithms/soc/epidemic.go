@@ -88,7 +88,7 @@ type outbreak struct {
 	rng      *rand.Rand
 	rate     float64
 	misses   int64 // Tries that fail before the next succeeds. One geometric draw stands for them all.
-	infected []spot
+	infected []nodeCharge
 	place    []int32 // One more than a node's place in infected; zero between outbreaks.
 }
 
@@ -96,22 +96,28 @@ func (o *outbreak) drawMisses() { o.misses = int64(min(o.rng.ExpFloat64()/o.rate
 
 func (o *outbreak) spread(origin int32) (work int64) {
 	offsets, targets := o.g.Rows()
-	o.infected, o.place[origin] = append(o.infected[:0], spot{origin, o.capacity}), 1
+	o.infected = append(o.infected[:0], nodeCharge{origin, o.capacity})
+	o.place[origin] = 1
 	for i, roundEnd := 0, 1; i < len(o.infected); i++ {
 		if i == roundEnd {
 			roundEnd = len(o.infected)
 		}
 		at := o.infected[i]
-		arc, end := offsets[at.node], offsets[at.node+1]
+		arc := offsets[at.node]
+		end := offsets[at.node+1]
 		work += int64(end - arc)
+
+		// Skip from one successful try to the next.
 		for ; o.misses < int64(end-arc); arc++ {
 			arc += int32(o.misses)
 			o.drawMisses()
 			v := targets[arc]
-			switch charge, place := o.step(at.charge, arc, v), int(o.place[v]); {
+			charge := o.step(at.charge, arc, v)
+			place := int(o.place[v])
+			switch {
 			case charge < 0:
 			case place == 0:
-				o.infected = append(o.infected, spot{v, charge})
+				o.infected = append(o.infected, nodeCharge{v, charge})
 				o.place[v] = int32(len(o.infected))
 			case place > roundEnd:
 				o.infected[place-1].charge = max(o.infected[place-1].charge, charge)
@@ -119,6 +125,7 @@ func (o *outbreak) spread(origin int32) (work int64) {
 		}
 		o.misses -= int64(end - arc)
 	}
+
 	for _, at := range o.infected {
 		o.place[at.node] = 0
 	}

@@ -47,7 +47,8 @@ func NewKatz(ctx context.Context, r *task.Runner, g *graph.Graph, opts KatzOptio
 
 // Resume sweeps on from the present scores, whatever has changed. After an error, k is as it was.
 func (k *Katz) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts KatzOptions) error {
-	return k.solve(ctx, r, d.Current, opts, slices.Clone(graph.Narrow(d, graph.Widen(d, k.scores, 1))))
+	start := graph.Narrow(d, graph.Widen(d, k.scores, 1))
+	return k.solve(ctx, r, d.Current, opts, slices.Clone(start))
 }
 
 // Scores returns a score for each node.
@@ -73,7 +74,8 @@ func safeAlpha(ctx context.Context, r *task.Runner, g *graph.Graph) string {
 	ctx, cancel := context.WithTimeout(ctx, time.Second)
 	defer cancel()
 	const roundDown = 0.9995
-	if radius, err := hopRadius(ctx, r, g); err == nil && radius > 0 {
+	radius, err := hopRadius(ctx, r, g)
+	if err == nil && radius > 0 {
 		return fmt.Sprintf("%.4g (1 / the spectral radius)", roundDown/radius)
 	}
 	degree := 1
@@ -88,6 +90,7 @@ func (k *Katz) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts K
 	if err != nil {
 		return err
 	}
+
 	alpha := opts.Alpha
 	if !(alpha >= 0) {
 		return fmt.Errorf("alpha must be above zero, not %v", alpha)
@@ -97,23 +100,17 @@ func (k *Katz) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts K
 		if err != nil {
 			return err
 		}
-		alpha = 0.1
-		if radius > 0 {
-			alpha = 0.85 / radius
-		}
+		alpha = spectral.DefaultAlpha(radius)
 	}
+
 	s, err := newSweeper(&net, r, alpha, opts.MaxMemory)
 	if err != nil {
 		return err
 	}
 	scores, err := s.converge(ctx, start, cmp.Or(opts.Tolerance, 1e-9))
 	if errors.Is(err, errDiverges) || errors.Is(err, errOverflow) || errors.Is(err, errTooSlow) {
-		return fmt.Errorf(
-			"with alpha %v %w; any alpha below %s converges, or leave alpha out",
-			alpha,
-			err,
-			safeAlpha(ctx, r, g),
-		)
+		safe := safeAlpha(ctx, r, g)
+		return fmt.Errorf("with alpha %v %w; any alpha below %s converges, or leave alpha out", alpha, err, safe)
 	}
 	if err == nil {
 		k.scores, k.alpha = scores, alpha
@@ -125,7 +122,8 @@ func (k *Katz) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts K
 // a sweep that moves none by more than the tolerance bounds every relative error by it.
 func (s *sweeper) converge(ctx context.Context, y []float64, tolerance float64) ([]float64, error) {
 	const window = 12 // A multiple of the short periods that M may have.
-	x, earlier := make([]float64, len(y)), slices.Clone(y)
+	x := make([]float64, len(y))
+	earlier := slices.Clone(y)
 	var firstMove float64
 	for sweep, nextTest := 1, 2*window; sweep <= maxSweeps; sweep++ {
 		if err := s.sweep(ctx, 1, y, x); err != nil {
@@ -133,7 +131,8 @@ func (s *sweeper) converge(ctx context.Context, y []float64, tolerance float64) 
 		}
 		move := 0.0
 		for v, refills := range s.refill {
-			if change := math.Abs(x[v] - y[v]); refills && change > 0x1p-50*x[v] {
+			change := math.Abs(x[v] - y[v])
+			if refills && change > 0x1p-50*x[v] {
 				move = max(move, change)
 			}
 		}
@@ -143,6 +142,8 @@ func (s *sweeper) converge(ctx context.Context, y []float64, tolerance float64) 
 		firstMove = max(firstMove, move)
 		s.runner.Report(math.Log(firstMove/move) / math.Log(firstMove/tolerance))
 		x, y = y, x
+
+		// At doubling intervals, look for a proof of divergence.
 		switch sweep {
 		case nextTest - window:
 			copy(earlier, y)
@@ -160,12 +161,15 @@ func (s *sweeper) converge(ctx context.Context, y []float64, tolerance float64) 
 // M*z >= z. That proves that M's spectral radius is at least 1 (Collatz and
 // Wielandt), long before the scores would overflow.
 func (s *sweeper) refuteConvergence(ctx context.Context, earlier, now []float64) error {
-	z, image := make([]float64, len(now)), make([]float64, len(now))
+	z := make([]float64, len(now))
+	image := make([]float64, len(now))
 	for v, refills := range s.refill {
 		if refills {
 			z[v] = max(0, now[v]-earlier[v])
 		}
 	}
+
+	// Drop the entries that shrink, and try again with the rest.
 	for try := 0; try < 6 && total(z) > 0; try++ {
 		if err := s.sweep(ctx, 0, z, image); err != nil {
 			return err
@@ -173,7 +177,8 @@ func (s *sweeper) refuteConvergence(ctx context.Context, earlier, now []float64)
 		proved := true
 		for v := range z {
 			if image[v] < z[v] {
-				z[v], proved = 0, false
+				z[v] = 0
+				proved = false
 			}
 		}
 		if proved {

@@ -24,12 +24,12 @@ const (
 // A node remembers only as many charges as its costliest incoming arc looks back.
 type sweeper struct {
 	*network
-	runner    *task.Runner
-	alpha     float64
-	rings     []ring // By node. A refill node's has one slot, which holds y.
-	values    []float64
-	maxEnergy int32
-	levelFree bool // An arc that uses no energy leads to a state of the same charge.
+	runner     *task.Runner
+	alpha      float64
+	rings      []ring // By node. A refill node's has one slot, which holds y.
+	values     []float64
+	maxEnergy  int32
+	hasFreeArc bool // An arc that uses no energy leads to a state of the same charge.
 }
 
 // A ring keeps x(v,c) at values[first + c&mask].
@@ -47,19 +47,20 @@ func newSweeper(net *network, r *task.Runner, alpha float64, maxMemory int64) (*
 		s.maxEnergy = max(s.maxEnergy, e)
 		if head := targets[arc]; !net.refill[head] {
 			s.rings[head].mask |= 1<<bits.Len32(uint32(e)) - 1
-			s.levelFree = s.levelFree || e == 0
+			s.hasFreeArc = s.hasFreeArc || e == 0
 		}
 	}
-	size, limit := 0, int(min(maxRingValues, cmp.Or(maxMemory/8, maxRingValues)))
+
+	// Lay the rings end to end.
+	size := 0
+	limit := int(min(maxRingValues, cmp.Or(maxMemory/8, maxRingValues)))
 	for v := range s.rings {
 		s.rings[v].first = int32(size)
 		size += int(s.rings[v].mask) + 1
 		if size > max(limit, 2*len(s.rings)) {
-			return nil, fmt.Errorf(
-				"energies of up to %d units need more than the limit of %d partial sums; choose a larger energy_unit",
-				s.maxEnergy,
-				limit,
-			)
+			const format = "energies of up to %d units need more than the limit of %d partial sums; " +
+				"choose a larger energy_unit"
+			return nil, fmt.Errorf(format, s.maxEnergy, limit)
 		}
 	}
 	s.values = make([]float64, size)
@@ -74,6 +75,7 @@ func (s *sweeper) sweep(ctx context.Context, base float64, y, x []float64) error
 		}
 	}
 	clear(x)
+
 	// Once nothing has moved for as far back as any arc looks, more charge changes nothing.
 	for c, lastMove := int32(0), s.maxEnergy; c <= s.capacity && c <= lastMove+s.maxEnergy; c++ {
 		moved, err := s.level(ctx, base, c, x)
@@ -96,7 +98,7 @@ func (s *sweeper) sweep(ctx context.Context, base float64, y, x []float64) error
 // level raises x from the values at charge c-1 to those at c.
 func (s *sweeper) level(ctx context.Context, base float64, c int32, x []float64) (moved bool, err error) {
 	n := int32(len(x))
-	if !s.levelFree {
+	if !s.hasFreeArc {
 		blocks := make([]bool, (n+sweepBlock-1)/sweepBlock)
 		err := s.runner.Each(ctx, len(blocks), func(_ context.Context, _, block int) error {
 			first := int32(block) * sweepBlock
@@ -105,6 +107,7 @@ func (s *sweeper) level(ctx context.Context, base float64, c int32, x []float64)
 		})
 		return slices.Contains(blocks, true), err
 	}
+
 	// The level depends on itself. Values only rise, so in floating point they come to rest or overflow.
 	for v, r := range s.rings {
 		if !s.refill[v] {

@@ -25,12 +25,8 @@ type EnergyError struct {
 }
 
 func (e *EnergyError) Error() string {
-	return fmt.Sprintf(
-		"the edge from %d to %d has energy %v, which is not a whole number of at least 0",
-		e.Edge.From,
-		e.Edge.To,
-		e.Edge.Cost,
-	)
+	const format = "the edge from %d to %d has energy %v, which is not a whole number of at least 0"
+	return fmt.Sprintf(format, e.Edge.From, e.Edge.To, e.Edge.Cost)
 }
 
 // units returns a valid cost as whole units; one more than the capacity stands for anything greater.

@@ -41,37 +41,42 @@ func randomNodes(rng *rand.Rand, n int) (nodes []int32) {
 	return nodes
 }
 
-func (c trial) full(v int32) spot { return spot{v, int32(c.Capacity)} }
+func (c trial) full(v int32) nodeCharge { return nodeCharge{v, int32(c.Capacity)} }
 
 // moves lists the allowed steps, with their lengths in tenths.
-func (c trial) moves(at spot) (next []spot, tenths []int) {
+func (c trial) moves(at nodeCharge) (next []nodeCharge, tenths []int) {
 	first, _ := c.g.Span(at.node)
 	for i, v := range c.g.Out(at.node) {
-		arc, energy, refills := first+int32(i), int32(1), slices.Contains(c.Refill, v)
+		arc := first + int32(i)
+		energy := int32(1)
+		refills := slices.Contains(c.Refill, v)
 		if c.g.Kind().Costed {
 			energy = int32(c.g.Costs()[arc])
 		}
 		if refills && c.FreeEntry {
 			energy = 0
 		}
-		if to := (spot{v, at.charge - energy}); to.charge >= 0 {
+		if to := (nodeCharge{v, at.charge - energy}); to.charge >= 0 {
 			if refills {
 				to = c.full(v)
 			}
-			next, tenths = append(next, to), append(tenths, int(math.Round(10*c.g.Weight(arc))))
+			next = append(next, to)
+			tenths = append(tenths, int(math.Round(10*c.g.Weight(arc))))
 		}
 	}
 	return next, tenths
 }
 
 // shortestWalks enumerates every feasible walk that repeats no state, and keeps the shortest to each node.
-func (c trial) shortestWalks(start spot) map[int32][][]spot {
-	walks, least := map[int32][][]spot{}, map[int32]int{}
-	var extend func(walk []spot, length int)
-	extend = func(walk []spot, length int) {
+func (c trial) shortestWalks(start nodeCharge) map[int32][][]nodeCharge {
+	walks := map[int32][][]nodeCharge{}
+	least := map[int32]int{}
+	var extend func(walk []nodeCharge, length int)
+	extend = func(walk []nodeCharge, length int) {
 		at := walk[len(walk)-1]
 		if best, seen := least[at.node]; !seen || length < best {
-			least[at.node], walks[at.node] = length, nil
+			least[at.node] = length
+			walks[at.node] = nil
 		}
 		if length == least[at.node] {
 			walks[at.node] = append(walks[at.node], slices.Clone(walk))
@@ -83,13 +88,13 @@ func (c trial) shortestWalks(start spot) map[int32][][]spot {
 			}
 		}
 	}
-	extend([]spot{start}, 0)
+	extend([]nodeCharge{start}, 0)
 	return walks
 }
 
-func (c trial) reached(from spot) map[int32]bool {
+func (c trial) reached(from nodeCharge) map[int32]bool {
 	nodes := map[int32]bool{}
-	for states, i := []spot{from}, 0; i < len(states); i++ {
+	for states, i := []nodeCharge{from}, 0; i < len(states); i++ {
 		nodes[states[i].node] = true
 		next, _ := c.moves(states[i])
 		for _, to := range next {
@@ -110,8 +115,8 @@ func (c trial) pairs() (pairs int64) {
 
 // katz adds up the walks hop by hop.
 func (c trial) katz(source int32, alpha float64) (sum float64) {
-	for walks := map[spot]float64{c.full(source): 1}; len(walks) > 0; {
-		longer := map[spot]float64{}
+	for walks := map[nodeCharge]float64{c.full(source): 1}; len(walks) > 0; {
+		longer := map[nodeCharge]float64{}
 		for at, weight := range walks {
 			sum += weight
 			if next, _ := c.moves(at); weight > 1e-14 {
@@ -130,18 +135,20 @@ func (c trial) walkerFlow(s, t int32, netting Netting, scores []float64) {
 	if !c.reached(c.full(s))[t] {
 		return
 	}
-	flow, choices := map[[2]spot]float64{}, map[spot][]spot{}
-	for walkers := map[spot]float64{c.full(s): 1}; len(walkers) > 0; {
-		moved := map[spot]float64{}
+	flow := map[[2]nodeCharge]float64{}
+	choices := map[nodeCharge][]nodeCharge{}
+	for walkers := map[nodeCharge]float64{c.full(s): 1}; len(walkers) > 0; {
+		moved := map[nodeCharge]float64{}
 		for at, chance := range walkers {
 			if choices[at] == nil {
 				next, _ := c.moves(at)
-				choices[at] = slices.DeleteFunc(next, func(to spot) bool { return !c.reached(to)[t] })
+				choices[at] = slices.DeleteFunc(next, func(to nodeCharge) bool { return !c.reached(to)[t] })
 			}
 			for _, to := range choices[at] {
-				share, key := chance/float64(len(choices[at])), [2]spot{at, to}
+				share := chance / float64(len(choices[at]))
+				key := [2]nodeCharge{at, to}
 				if netting == NetEdges {
-					key = [2]spot{{node: at.node}, {node: to.node}}
+					key = [2]nodeCharge{{node: at.node}, {node: to.node}}
 				}
 				flow[key] += share
 				if to.node != t && chance > 1e-12 {
@@ -153,7 +160,7 @@ func (c trial) walkerFlow(s, t int32, netting Netting, scores []float64) {
 	}
 	for key, f := range flow {
 		if netting != NetNothing {
-			f = max(0, f-flow[[2]spot{key[1], key[0]}])
+			f = max(0, f-flow[[2]nodeCharge{key[1], key[0]}])
 		}
 		scores[key[0].node] += f / 2
 		scores[key[1].node] += f / 2

@@ -43,15 +43,14 @@ func Place(ctx context.Context, r *task.Runner, g *graph.Graph, opts PlaceOption
 	case opts.FreeEntry:
 		return Placement{}, errors.New("placement needs arcs into refill nodes to be paid for; leave out free_entry")
 	case g.Nodes() > maxPlaceNodes:
-		return Placement{}, fmt.Errorf(
-			"placement keeps a bit for every pair, so its limit is %d nodes, and the graph has %d; narrow it with nodes= or predicate=",
-			maxPlaceNodes,
-			g.Nodes(),
-		)
+		const format = "placement keeps a bit for every pair, so its limit is %d nodes, and the graph has %d; " +
+			"narrow it with nodes= or predicate="
+		return Placement{}, fmt.Errorf(format, maxPlaceNodes, g.Nodes())
 	}
 	if err := checkNodes(g, opts.Candidates...); err != nil {
 		return Placement{}, err
 	}
+
 	candidates := slices.Compact(slices.Sorted(slices.Values(opts.Candidates)))
 	if opts.Candidates == nil {
 		candidates = everyNode(g)
@@ -67,7 +66,9 @@ func Place(ctx context.Context, r *task.Runner, g *graph.Graph, opts PlaceOption
 	for _, set := range sets {
 		p.Before += set.countOutside(nothing) - 1
 	}
-	pairs, rounds := p.Before, min(opts.Count, len(candidates))
+
+	pairs := p.Before
+	rounds := min(opts.Count, len(candidates))
 	for round, exhausted := 0, false; round < rounds; round++ {
 		gains := make([]int64, len(candidates))
 		if !exhausted { // A round that gains nothing changes no set, so no later one gains.
@@ -82,6 +83,8 @@ func Place(ctx context.Context, r *task.Runner, g *graph.Graph, opts PlaceOption
 				return Placement{}, err
 			}
 		}
+
+		// Refill at the best candidate: whoever reaches it now reaches all that it does.
 		best := slices.Index(gains, slices.Max(gains))
 		x := candidates[best]
 		for _, set := range sets {
@@ -89,8 +92,10 @@ func Place(ctx context.Context, r *task.Runner, g *graph.Graph, opts PlaceOption
 				set.include(sets[x])
 			}
 		}
-		pairs, exhausted = pairs+gains[best], gains[best] == 0
-		p.Nodes, p.Pairs = append(p.Nodes, x), append(p.Pairs, pairs)
+		pairs += gains[best]
+		exhausted = gains[best] == 0
+		p.Nodes = append(p.Nodes, x)
+		p.Pairs = append(p.Pairs, pairs)
 		candidates = slices.Delete(candidates, best, best+1)
 	}
 	return p, nil
@@ -107,8 +112,9 @@ func gain(sets []bitset, x int32) (pairs int64) {
 
 func reachSets(ctx context.Context, r *task.Runner, net *network) ([]bitset, error) {
 	n := net.g.Nodes()
-	sets, floods := make([]bitset, n), make([]*flood, r.Parallelism(n))
-	return sets, r.Each(ctx, n, func(_ context.Context, thread, source int) error {
+	sets := make([]bitset, n)
+	floods := make([]*flood, r.Parallelism(n))
+	err := r.Each(ctx, n, func(_ context.Context, thread, source int) error {
 		if floods[thread] == nil {
 			floods[thread] = newFlood(net)
 		}
@@ -119,6 +125,7 @@ func reachSets(ctx context.Context, r *task.Runner, net *network) ([]bitset, err
 		}
 		return nil
 	})
+	return sets, err
 }
 
 type bitset []uint64

@@ -64,14 +64,18 @@ func (f *flood) from(source int32) (work int64) {
 	for _, v := range f.reached {
 		f.best[v] = -1
 	}
+
 	offsets, targets := f.g.Rows()
-	f.reached, f.best[source] = append(f.reached[:0], source), f.capacity
-	for f.queue.Lower(source, 0); f.queue.Len() > 0; {
+	f.reached = append(f.reached[:0], source)
+	f.best[source] = f.capacity
+	f.queue.Lower(source, 0)
+	for f.queue.Len() > 0 {
 		u := f.queue.Pop()
 		work += int64(f.g.Degree(u))
 		for arc := offsets[u]; arc < offsets[u+1]; arc++ {
 			v := targets[arc]
-			if charge := f.step(f.best[u], arc, v); charge > f.best[v] {
+			charge := f.step(f.best[u], arc, v)
+			if charge > f.best[v] {
 				if f.best[v] < 0 {
 					f.reached = append(f.reached, v)
 				}
@@ -103,8 +107,10 @@ func (net *network) chargeNeeded(goals []goal) (need []int32, work int64) {
 	for _, g := range goals {
 		offer(g.node, g.charge)
 	}
+
 	_, targets := net.g.Rows()
-	for reverse := net.g.Reverse(); queue.Len() > 0; {
+	reverse := net.g.Reverse()
+	for queue.Len() > 0 {
 		v := queue.Pop()
 		onward := need[v]
 		if net.refill[v] {

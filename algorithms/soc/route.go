@@ -40,12 +40,14 @@ func FindRoute(ctx context.Context, r *task.Runner, g *graph.Graph, opts RouteOp
 	if net.refill[opts.Source] {
 		charge = opts.Capacity
 	}
+
 	s := newSearch(&net)
 	if err := s.run(ctx, opts.Source, int32(charge), opts.Target); err != nil {
 		return Route{}, err
 	}
 	r.AddWork(s.work)
 
+	// Of the target's nearest labels, take the one with most charge.
 	end := s.fronts[opts.Target].nearest
 	if end == none {
 		return Route{}, nil
@@ -55,10 +57,14 @@ func FindRoute(ctx context.Context, r *task.Runner, g *graph.Graph, opts RouteOp
 			end = x
 		}
 	}
+
+	// Follow the links back to the start.
 	stops := []label{s.labels[end]}
-	for l := stops[0]; l.lastLink != none; stops = append(stops, l) {
+	for l := stops[0]; l.lastLink != none; {
 		l = s.labels[s.links[l.lastLink].from]
+		stops = append(stops, l)
 	}
+
 	route := Route{Walks: s.walksTo(opts.Target) / oneWalk}
 	for _, l := range slices.Backward(stops) {
 		route.Nodes = append(route.Nodes, l.node)

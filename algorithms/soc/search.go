@@ -81,7 +81,12 @@ func (s *search) run(ctx context.Context, source, charge, target int32) error {
 		s.fronts[v] = unreached
 	}
 	s.queue.Clear()
-	s.labels, s.links, s.reached, s.offers, s.work = s.labels[:0], s.links[:0], s.reached[:0], s.offers[:0], 0
+	s.labels = s.labels[:0]
+	s.links = s.links[:0]
+	s.reached = s.reached[:0]
+	s.offers = s.offers[:0]
+	s.work = 0
+
 	s.offer(offer{from: none, node: source, charge: charge})
 	limit := math.Inf(1)
 	for taken := 0; taken < len(s.offers); taken++ { //nolint:intrange // Settling adds offers.
@@ -113,6 +118,7 @@ func (s *search) offer(o offer) {
 
 // settle adds an offer's walks to its state, unless that is dominated.
 func (s *search) settle(o offer) {
+	// An offer must have more charge than every label of its node that is strictly nearer.
 	f := &s.fronts[o.node]
 	if f.latest == none || o.distance > s.labels[f.latest].distance*(1+tie) {
 		if o.charge <= f.best {
@@ -125,6 +131,8 @@ func (s *search) settle(o offer) {
 	} else if o.charge <= f.floor {
 		return
 	}
+
+	// Find the label of this distance and charge, or make it.
 	to := f.latest
 	for to != none && s.labels[to].charge != o.charge {
 		to = s.labels[to].sibling
@@ -132,39 +140,41 @@ func (s *search) settle(o offer) {
 	if to == none {
 		to = s.open(o, f)
 	}
+
 	// A link can point backwards only along an edge lost in rounding; leaving it out keeps the links acyclic.
 	l := &s.labels[to]
 	if o.from == none {
 		l.walks = oneWalk
 	} else if o.from < to {
 		s.links = append(s.links, link{o.from, to, l.lastLink})
-		l.walks, l.lastLink = l.walks+s.labels[o.from].walks, int32(len(s.links)-1)
+		l.walks += s.labels[o.from].walks
+		l.lastLink = int32(len(s.links) - 1)
 	}
 }
 
 // open makes a label, and offers its successors.
 func (s *search) open(o offer, f *front) int32 {
 	x := int32(len(s.labels))
-	s.labels = append(
-		s.labels,
-		label{
-			node:     o.node,
-			charge:   o.charge,
-			sibling:  f.latest,
-			lastLink: none,
-			distance: o.distance,
-			nearest:  f.floor < 0,
-		},
-	)
-	f.latest, f.best = x, max(f.best, o.charge)
+	s.labels = append(s.labels, label{
+		node:     o.node,
+		charge:   o.charge,
+		sibling:  f.latest,
+		lastLink: none,
+		distance: o.distance,
+		nearest:  f.floor < 0,
+	})
+	f.latest = x
+	f.best = max(f.best, o.charge)
 	if f.floor < 0 {
 		f.nearest = x
 	}
+
 	offsets, targets := s.g.Rows()
 	s.work += int64(s.g.Degree(o.node))
 	for arc := offsets[o.node]; arc < offsets[o.node+1]; arc++ {
 		v := targets[arc]
-		if charge := s.step(o.charge, arc, v); charge > s.fronts[v].best {
+		charge := s.step(o.charge, arc, v)
+		if charge > s.fronts[v].best {
 			s.offer(offer{x, v, charge, o.distance + s.g.Weight(arc)})
 		}
 	}

@@ -35,18 +35,21 @@ func near(t *testing.T, got, want []float64, tolerance float64) {
 
 func TestAgainstEveryWalk(t *testing.T) {
 	eachTrial(t, 150, 6, func(t *testing.T, c trial, rng *rand.Rand) {
-		r, n := new(task.Runner), c.g.Nodes()
+		r := new(task.Runner)
+		n := c.g.Nodes()
 		opts := BetweennessOptions{Model: c.Model, CreditSource: rng.IntN(3) == 0, CreditTarget: rng.IntN(3) == 0}
-		visits, reach := make([]float64, n), make([]float64, n)
+		visits := make([]float64, n)
+		reach := make([]float64, n)
 		for _, s := range everyNode(c.g) {
 			all := c.shortestWalks(c.full(s))
 			reach[s] = float64(len(all) - 1)
 			for _, target := range everyNode(c.g) {
-				walks, charge := all[target], int32(-1)
+				walks := all[target]
+				charge := int32(-1)
 				route := must(FindRoute(t.Context(), r, c.g, RouteOptions{Model: c.Model, Source: s, Target: target}))
-				var stops []spot
+				var stops []nodeCharge
 				for i, v := range route.Nodes {
-					stops = append(stops, spot{v, int32(route.Charges[i])})
+					stops = append(stops, nodeCharge{v, int32(route.Charges[i])})
 				}
 				for _, walk := range walks {
 					charge = max(charge, walk[len(walk)-1].charge)
@@ -56,7 +59,7 @@ func TestAgainstEveryWalk(t *testing.T) {
 						}
 					}
 				}
-				listed := slices.ContainsFunc(walks, func(walk []spot) bool { return slices.Equal(walk, stops) })
+				listed := slices.ContainsFunc(walks, func(walk []nodeCharge) bool { return slices.Equal(walk, stops) })
 				if route.Walks != float64(len(walks)) ||
 					(walks != nil && (!listed || stops[len(stops)-1].charge != charge)) {
 					t.Fatalf("route %v, want one of %v", route, walks)
@@ -71,11 +74,8 @@ func TestAgainstEveryWalk(t *testing.T) {
 
 func TestBatchesAgreeWithSingleSearches(t *testing.T) {
 	eachTrial(t, 20, 150, func(t *testing.T, c trial, _ *rand.Rand) {
-		job := newVisitsJob(
-			must(newNetwork(c.g, c.Model)),
-			BetweennessOptions{CreditTarget: true},
-			func(int32) bool { return true },
-		)
+		everyone := func(int32) bool { return true }
+		job := newVisitsJob(must(newNetwork(c.g, c.Model)), BetweennessOptions{CreditTarget: true}, everyone)
 		got := must(new(task.Runner).Sum(t.Context(), job))
 		job.batched = false
 		near(t, got, must(new(task.Runner).Sum(t.Context(), job)), 1e-12)
@@ -89,12 +89,8 @@ func TestKatzAgainstCountedWalks(t *testing.T) {
 		for _, v := range everyNode(c.g) {
 			want = append(want, c.katz(v, 0.06))
 		}
-		near(
-			t,
-			must(NewKatz(t.Context(), new(task.Runner), c.g, KatzOptions{Model: c.Model, Alpha: 0.06})).Scores(),
-			want,
-			1e-9,
-		)
+		k := must(NewKatz(t.Context(), new(task.Runner), c.g, KatzOptions{Model: c.Model, Alpha: 0.06}))
+		near(t, k.Scores(), want, 1e-9)
 	})
 }
 
@@ -109,23 +105,19 @@ func TestRandomWalkAgainstSteps(t *testing.T) {
 					}
 				}
 			}
-			near(
-				t,
-				must(RandomWalk(t.Context(), new(task.Runner), c.g, RandomWalkOptions{Model: c.Model, Net: netting})),
-				want,
-				1e-7,
-			)
+			opts := RandomWalkOptions{Model: c.Model, Net: netting}
+			near(t, must(RandomWalk(t.Context(), new(task.Runner), c.g, opts)), want, 1e-7)
 		}
 	})
 }
 
 func TestIterationAgreesWithFactors(t *testing.T) {
-	net := must(
-		newNetwork(testgraph.Grid(12), Model{Capacity: 5, Refill: randomNodes(rand.New(rand.NewPCG(1, 1)), 144)}),
-	)
+	refill := randomNodes(rand.New(rand.NewPCG(1, 1)), 144)
+	net := must(newNetwork(testgraph.Grid(12), Model{Capacity: 5, Refill: refill}))
 	need, _ := net.chargeNeeded([]goal{{143, 0}})
 	c := must(newChain(t.Context(), &net, []int32{0}, 143, need, 0))
-	got, want := make([]float64, len(c.states)), make([]float64, len(c.states))
+	got := make([]float64, len(c.states))
+	want := make([]float64, len(c.states))
 	got[c.fullAt(0)], want[c.fullAt(0)] = 1, 1
 	k := newKrylov(c)
 	must(k.solve(t.Context(), got))
@@ -137,7 +129,8 @@ func TestIterationAgreesWithFactors(t *testing.T) {
 }
 
 func TestSampledWalksEstimateAllPairs(t *testing.T) {
-	g, opts := testgraph.Grid(4), RandomWalkOptions{Model: Model{Capacity: 3, Refill: []int32{5, 10}}}
+	g := testgraph.Grid(4)
+	opts := RandomWalkOptions{Model: Model{Capacity: 3, Refill: []int32{5, 10}}}
 	want := must(RandomWalk(t.Context(), new(task.Runner), g, opts))
 	opts.Samples = 20000
 	near(t, must(RandomWalk(t.Context(), new(task.Runner), g, opts)), want, 0.03)
@@ -156,7 +149,8 @@ func TestPlaceAgainstTryingEveryNode(t *testing.T) {
 				with := c
 				with.Refill = append(slices.Clone(c.Refill), v)
 				if !slices.Contains(c.Refill, v) && with.pairs() > most {
-					best, most = v, with.pairs()
+					best = v
+					most = with.pairs()
 				}
 			}
 			c.Refill = append(c.Refill, best)
@@ -174,10 +168,9 @@ func TestResumeAfterEdgesAndRefillsChange(t *testing.T) {
 		for range 4 {
 			d := testgraph.Change(rng, c.g, graph.Simplification{})
 			c.g = d.Current
-			c.Refill = append(
-				slices.DeleteFunc(c.Refill, func(v int32) bool { return int(v) >= c.g.Nodes() || rng.IntN(9) == 0 }),
-				rng.Int32N(int32(c.g.Nodes())),
-			)
+			ceases := func(v int32) bool { return int(v) >= c.g.Nodes() || rng.IntN(9) == 0 }
+			c.Refill = slices.DeleteFunc(c.Refill, ceases)
+			c.Refill = append(c.Refill, rng.Int32N(int32(c.g.Nodes())))
 			opts := BetweennessOptions{Model: c.Model}
 			must(b, b.Resume(t.Context(), r, d, opts))
 			fresh := must(NewBetweenness(t.Context(), r, c.g, opts))
@@ -187,7 +180,9 @@ func TestResumeAfterEdgesAndRefillsChange(t *testing.T) {
 }
 
 func TestCapacityCostsNoMemory(t *testing.T) {
-	g, m, r := testgraph.Grid(15), Model{Capacity: MaxCapacity, Refill: []int32{7}}, &task.Runner{Threads: 1}
+	g := testgraph.Grid(15)
+	m := Model{Capacity: MaxCapacity, Refill: []int32{7}}
+	r := &task.Runner{Threads: 1}
 	var before, after runtime.MemStats
 	runtime.ReadMemStats(&before)
 	must(NewBetweenness(t.Context(), r, g, BetweennessOptions{Model: m}))

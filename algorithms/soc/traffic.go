@@ -41,11 +41,13 @@ func SimulateTraffic(ctx context.Context, r *task.Runner, g *graph.Graph, opts T
 	if opts.Trips < 1 {
 		return Traffic{}, errors.New("traffic needs at least one trip")
 	}
+
 	reach, err := r.Sum(ctx, &reachJob{net})
 	if err != nil {
 		return Traffic{}, err
 	}
-	job, pairs := &trafficJob{network: net, trips: int64(opts.Trips), seed: opts.Seed}, int64(0)
+	job := &trafficJob{network: net, trips: int64(opts.Trips), seed: opts.Seed}
+	pairs := int64(0)
 	for _, others := range reach {
 		pairs += int64(others)
 		job.pairsUpTo = append(job.pairsUpTo, pairs)
@@ -53,6 +55,7 @@ func SimulateTraffic(ctx context.Context, r *task.Runner, g *graph.Graph, opts T
 	if pairs == 0 {
 		return Traffic{Occupied: reach}, nil
 	}
+
 	sum, err := r.Sum(ctx, job)
 	if err != nil {
 		return Traffic{}, err
@@ -91,14 +94,19 @@ func (j *trafficJob) Tasks() int { return int((j.trips-1)/tripsPerTask + 1) }
 func (j *trafficJob) Width() int { return j.g.Nodes() + 2 }
 
 func (j *trafficJob) NewWorker() task.Worker {
-	s, n := newSearch(&j.network), j.g.Nodes()
+	s := newSearch(&j.network)
+	n := j.g.Nodes()
 	return func(ctx context.Context, t int, sum []float64) (work int64, err error) {
-		rng, walks := taskRandom(j.seed, t), make([][]int32, min(tripsPerTask, j.trips-int64(t)*tripsPerTask))
+		// Draw each trip's source, in proportion to the nodes that it reaches.
+		rng := taskRandom(j.seed, t)
+		walks := make([][]int32, min(tripsPerTask, j.trips-int64(t)*tripsPerTask))
 		tripsFrom := map[int][]int{}
 		for trip := range walks {
 			source, _ := slices.BinarySearch(j.pairsUpTo, 1+rng.Int64N(j.pairsUpTo[n-1]))
 			tripsFrom[source] = append(tripsFrom[source], trip)
 		}
+
+		// One search serves all the trips from a source.
 		for _, source := range slices.Sorted(maps.Keys(tripsFrom)) {
 			if err := s.run(ctx, int32(source), j.capacity, none); err != nil {
 				return 0, err
@@ -112,6 +120,7 @@ func (j *trafficJob) NewWorker() task.Worker {
 				walks[trip] = s.drawWalk(rng, target)
 			}
 		}
+
 		ticks, dropped, err := hop(ctx, rng, walks, sum[:n])
 		sum[n], sum[n+1] = float64(ticks), float64(dropped)
 		return work, err
@@ -121,14 +130,19 @@ func (j *trafficJob) NewWorker() task.Worker {
 // drawWalk returns the nodes of a uniform shortest feasible walk, by going backwards in proportion to the counts.
 func (s *search) drawWalk(rng *rand.Rand, target int32) []int32 {
 	x := s.fronts[target].nearest
-	for left := rng.Float64() * s.walksTo(target); left >= s.labels[x].walks && s.labels[x].sibling != none; x = s.labels[x].sibling {
+	left := rng.Float64() * s.walksTo(target)
+	for left >= s.labels[x].walks && s.labels[x].sibling != none {
 		left -= s.labels[x].walks
+		x = s.labels[x].sibling
 	}
+
 	walk := []int32{target}
 	for s.labels[x].lastLink != none {
 		l := s.links[s.labels[x].lastLink]
-		for left := rng.Float64() * s.labels[x].walks; left >= s.labels[l.from].walks && l.previous != none; l = s.links[l.previous] {
+		left = rng.Float64() * s.labels[x].walks
+		for left >= s.labels[l.from].walks && l.previous != none {
 			left -= s.labels[l.from].walks
+			l = s.links[l.previous]
 		}
 		x = l.from
 		walk = append(walk, s.labels[x].node)

@@ -22,13 +22,17 @@ func hop(ctx context.Context, rng *rand.Rand, walks [][]int32, occupied []float6
 		if err := ctx.Err(); err != nil {
 			return 0, 0, err
 		}
+
+		// Move the particles whose way is clear, and then the cycles among the rest.
 		rng.Shuffle(len(moving), func(i, j int) { moving[i], moving[j] = moving[j], moving[i] })
 		for _, p := range moving {
-			p.chain, p.blocked = nil, len(p.ahead) > 1 && holder[p.ahead[1]] != nil
+			p.chain = nil
+			p.blocked = len(p.ahead) > 1 && holder[p.ahead[1]] != nil
 			if p.blocked {
 				continue
 			}
-			holder[p.ahead[0]], p.ahead = nil, p.ahead[1:]
+			holder[p.ahead[0]] = nil
+			p.ahead = p.ahead[1:]
 			if len(p.ahead) > 0 {
 				holder[p.ahead[0]] = p
 			}
@@ -37,14 +41,19 @@ func hop(ctx context.Context, rng *rand.Rand, walks [][]int32, occupied []float6
 		for _, p := range moving {
 			rotateCycle(p, holder)
 		}
+
+		// Start the next trip, unless its origin is occupied.
 		if ticks%2 == 0 && len(walks) > 0 {
-			if p := (&particle{ahead: walks[0]}); holder[p.ahead[0]] == nil {
-				holder[p.ahead[0]], moving = p, append(moving, p)
+			p := &particle{ahead: walks[0]}
+			if holder[p.ahead[0]] == nil {
+				holder[p.ahead[0]] = p
+				moving = append(moving, p)
 			} else {
 				dropped++
 			}
 			walks = walks[1:]
 		}
+
 		for _, p := range moving {
 			occupied[p.ahead[0]]++
 		}
@@ -56,13 +65,17 @@ func hop(ctx context.Context, rng *rand.Rand, walks [][]int32, occupied []float6
 func rotateCycle(first *particle, holder []*particle) {
 	p := first
 	for p != nil && p.blocked && p.chain == nil {
-		p.chain, p = first, holder[p.ahead[1]]
+		p.chain = first
+		p = holder[p.ahead[1]]
 	}
 	if p == nil || p.chain != first {
 		return
 	}
 	for p.blocked {
-		p.ahead, p.blocked = p.ahead[1:], false
-		p, holder[p.ahead[0]] = holder[p.ahead[0]], p
+		p.ahead = p.ahead[1:]
+		p.blocked = false
+		// Take the next node, and go on with the particle that held it.
+		node := p.ahead[0]
+		holder[node], p = p, holder[node]
 	}
 }

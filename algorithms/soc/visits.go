@@ -20,9 +20,13 @@ type visitsJob struct {
 }
 
 func newVisitsJob(net network, opts BetweennessOptions, isSource func(v int32) bool) *visitsJob {
+	hasTrips := func(v int32) bool { return net.g.Degree(v) > 0 && isSource(v) }
 	return &visitsJob{
-		network: net, creditSource: opts.CreditSource, creditTarget: opts.CreditTarget, batched: net.suitsBatches(),
-		sources: locality.Order(net.g, simd.Lanes, func(v int32) bool { return net.g.Degree(v) > 0 && isSource(v) }),
+		network:      net,
+		creditSource: opts.CreditSource,
+		creditTarget: opts.CreditTarget,
+		batched:      net.suitsBatches(),
+		sources:      locality.Order(net.g, simd.Lanes, hasTrips),
 	}
 }
 
@@ -33,8 +37,13 @@ func init() {
 func (j *visitsJob) Kind() string { return "soc.visits" }
 
 func (j *visitsJob) Fields() []state.Field {
-	return append(j.fields(), state.Slice("sources", &j.sources), state.Value("batched", &j.batched),
-		state.Value("credit_source", &j.creditSource), state.Value("credit_target", &j.creditTarget))
+	return append(
+		j.fields(),
+		state.Slice("sources", &j.sources),
+		state.Value("batched", &j.batched),
+		state.Value("credit_source", &j.creditSource),
+		state.Value("credit_target", &j.creditTarget),
+	)
 }
 
 func (j *visitsJob) cut() task.Cut {
@@ -55,11 +64,9 @@ func (j *visitsJob) NewWorker() task.Worker {
 		add = (&singleVisits{job: j, search: newSearch(&j.network)}).add
 	}
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
-		work, err := j.cut().Batches(
-			ctx,
-			t,
-			func(first, end int) (int64, error) { return add(ctx, j.sources[first:end], sum) },
-		)
+		work, err := j.cut().Batches(ctx, t, func(first, end int) (int64, error) {
+			return add(ctx, j.sources[first:end], sum)
+		})
 		if err == nil && !isFinite(total(sum)) {
 			err = errTooManyWalks
 		}
@@ -90,10 +97,12 @@ type singleVisits struct {
 }
 
 func (w *singleVisits) add(ctx context.Context, sources []int32, sum []float64) (int64, error) {
-	s, source := w.search, sources[0]
+	s := w.search
+	source := sources[0]
 	if err := s.run(ctx, source, s.capacity, none); err != nil {
 		return 0, err
 	}
+
 	if w.ending == nil {
 		w.ending = make([]float64, s.g.Nodes())
 	}
@@ -105,6 +114,8 @@ func (w *singleVisits) add(ctx context.Context, sources []int32, sum []float64) 
 		w.ending[t] = 1 / walks
 		w.job.countPair(source, t, sum)
 	}
+
+	// Accumulate backwards along the links.
 	w.onward = append(w.onward[:0], make([]float64, len(s.labels))...)
 	for _, l := range slices.Backward(s.links) {
 		w.onward[l.from] += w.onward[l.to]

@@ -24,8 +24,8 @@ func (net *network) suitsBatches() bool {
 // is a sink that gathers the shortest walks to node v, and states get the rows after those.
 type batchVisits struct {
 	*visitsJob
-	cells   []cell // For node v and charge c, at v*(capacity+1) + c.
-	states  []spot // By row, less the number of nodes.
+	cells   []cell       // For node v and charge c, at v*(capacity+1) + c.
+	states  []nodeCharge // By row, less the number of nodes.
 	reached []int32
 	level   []int32 // Cells.
 	coming  []int32
@@ -42,8 +42,8 @@ type cell struct {
 	row     int32  // 0 until the state is reached.
 }
 
-// A spot is a state.
-type spot struct {
+// A nodeCharge is a state of a walk.
+type nodeCharge struct {
 	node, charge int32
 }
 
@@ -62,15 +62,22 @@ func (b *batchVisits) add(_ context.Context, sources []int32, sum []float64) (in
 		return 0, err
 	}
 	work := b.explore(sources)
-	t, n, stride := &b.trace, int32(b.g.Nodes()), b.capacity+1
+
+	// Visit each sink last, and make room for every row.
+	t := &b.trace
+	n := int32(b.g.Nodes())
+	stride := b.capacity + 1
 	visits := len(t.Visits)
 	for _, v := range b.reached {
 		t.Visits = append(t.Visits, simd.Visit{Node: uint32(v), Lanes: b.cells[v*stride].covered})
 	}
-	if rows := int(n) + len(b.states); rows > len(b.rows) {
+	rows := int(n) + len(b.states)
+	if rows > len(b.rows) {
 		b.rows = make([]simd.Row, rows+rows/4)
 		b.asTarget = append(b.asTarget, make([]float64, len(b.rows)-len(b.asTarget))...)
 	}
+
+	// Count the walks, and find the flow along each link.
 	var asSource simd.Row
 	for lane := range sources {
 		asSource[lane], b.rows[int(n)+lane][lane] = 1, oneWalk
@@ -93,6 +100,8 @@ func (b *batchVisits) add(_ context.Context, sources []int32, sum []float64) (in
 			}
 		}
 	}
+
+	// Count the pairs, and clear the cells and rows for the next batch.
 	for _, v := range b.reached {
 		for lanes := b.cells[v*stride].covered; lanes != 0; lanes &= lanes - 1 {
 			if source := sources[bits.TrailingZeros32(lanes)]; source != v {
@@ -108,15 +117,23 @@ func (b *batchVisits) add(_ context.Context, sources []int32, sum []float64) (in
 
 // explore runs the breadth-first searches and fills the trace.
 func (b *batchVisits) explore(sources []int32) (work int64) {
-	t, n, stride := &b.trace, int32(b.g.Nodes()), b.capacity+1
-	t.Visits, t.Heads, t.Lanes, b.states, b.reached = t.Visits[:0], t.Heads[:0], t.Lanes[:0], b.states[:0], b.reached[:0]
+	t := &b.trace
+	n := int32(b.g.Nodes())
+	stride := b.capacity + 1
+	t.Visits = t.Visits[:0]
+	t.Heads = t.Heads[:0]
+	t.Lanes = t.Lanes[:0]
+	b.states = b.states[:0]
+	b.reached = b.reached[:0]
 	for lane, s := range sources {
-		b.arrive(spot{s, b.capacity}, 1<<lane)
+		b.arrive(nodeCharge{s, b.capacity}, 1<<lane)
 	}
+
 	offsets, targets := b.g.Rows()
 	for len(b.coming) > 0 {
 		b.level, b.coming = b.coming, b.level[:0]
 		first := len(t.Visits)
+
 		// Which lanes are new to a node must be read before any of this level's states covers it.
 		// They wait in Links until the visit's links are counted.
 		for _, i := range b.level {
@@ -129,11 +146,15 @@ func (b *batchVisits) explore(sources []int32) (work int64) {
 		for _, v := range level {
 			b.cover(b.states[int32(v.Node)-n], v.Lanes)
 		}
+
+		// Link each visit to its node's sink, and to the states that it leads to.
 		for i := range level {
-			v, links := &level[i], len(t.Heads)
+			v := &level[i]
+			links := len(t.Heads)
 			at := b.states[int32(v.Node)-n]
 			if fresh := v.Links; fresh != 0 {
-				t.Heads, t.Lanes = append(t.Heads, at.node), append(t.Lanes, fresh)
+				t.Heads = append(t.Heads, at.node)
+				t.Lanes = append(t.Lanes, fresh)
 			}
 			for arc := offsets[at.node]; arc < offsets[at.node+1]; arc++ {
 				head := targets[arc]
@@ -141,8 +162,10 @@ func (b *batchVisits) explore(sources []int32) (work int64) {
 				if charge < 0 {
 					continue
 				}
-				if lanes := v.Lanes &^ b.cells[head*stride+charge].covered; lanes != 0 {
-					t.Heads, t.Lanes = append(t.Heads, b.arrive(spot{head, charge}, lanes)), append(t.Lanes, lanes)
+				lanes := v.Lanes &^ b.cells[head*stride+charge].covered
+				if lanes != 0 {
+					t.Heads = append(t.Heads, b.arrive(nodeCharge{head, charge}, lanes))
+					t.Lanes = append(t.Lanes, lanes)
 				}
 			}
 			v.Links = uint32(len(t.Heads) - links)
@@ -153,7 +176,7 @@ func (b *batchVisits) explore(sources []int32) (work int64) {
 }
 
 // arrive queues a state for some lanes, and returns its row.
-func (b *batchVisits) arrive(at spot, lanes uint32) int32 {
+func (b *batchVisits) arrive(at nodeCharge, lanes uint32) int32 {
 	i := at.node*(b.capacity+1) + at.charge
 	c := &b.cells[i]
 	if c.row == 0 {
@@ -167,7 +190,7 @@ func (b *batchVisits) arrive(at spot, lanes uint32) int32 {
 	return c.row
 }
 
-func (b *batchVisits) cover(at spot, lanes uint32) {
+func (b *batchVisits) cover(at nodeCharge, lanes uint32) {
 	cells := b.cells[at.node*(b.capacity+1):][:at.charge+1]
 	if cells[0].covered == 0 {
 		b.reached = append(b.reached, at.node)

@@ -58,6 +58,7 @@ func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts Random
 	if opts.Samples < 0 || opts.Samples > MaxSamples {
 		return nil, fmt.Errorf("samples must be from 1 to %d", MaxSamples)
 	}
+
 	chosen := func(nodes []int32) []int32 {
 		if nodes == nil {
 			return everyNode(g)
@@ -71,7 +72,10 @@ func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts Random
 		targets: chosen(opts.Targets),
 	}
 	job.maxMemory = opts.MaxMemory / int64(r.Parallelism(len(job.targets)))
-	pairs, scale := len(job.sources)*len(job.targets), 1.0
+
+	// Count the pairs, leaving out a node with itself.
+	pairs := len(job.sources) * len(job.targets)
+	scale := 1.0
 	for _, t := range job.targets {
 		if _, isSource := slices.BinarySearch(job.sources, t); isSource {
 			pairs--
@@ -80,6 +84,7 @@ func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts Random
 	if pairs == 0 {
 		return make([]float64, g.Nodes()), nil
 	}
+
 	if opts.Samples > 0 {
 		if err := job.sample(ctx, opts.Samples, opts.Seed); err != nil {
 			return nil, err
@@ -105,22 +110,30 @@ type walkJob struct {
 }
 
 func (j *walkJob) sample(ctx context.Context, count int, seed uint64) error {
-	rng, byTarget := rand.New(rand.NewPCG(seed, 0)), make([][]int32, len(j.targets))
+	rng := rand.New(rand.NewPCG(seed, 0))
+	byTarget := make([][]int32, len(j.targets))
 	for count > 0 && ctx.Err() == nil {
-		if s, i := j.sources[rng.IntN(len(j.sources))], rng.IntN(len(j.targets)); s != j.targets[i] {
+		s := j.sources[rng.IntN(len(j.sources))]
+		i := rng.IntN(len(j.targets))
+		if s != j.targets[i] {
 			byTarget[i] = append(byTarget[i], s)
 			count--
 		}
 	}
+
+	// Keep only the targets that were drawn, each with its own run of sources.
 	targets := j.targets
-	j.sources, j.targets, j.starts = nil, nil, []int32{0}
+	j.sources = nil
+	j.targets = nil
+	j.starts = []int32{0}
 	for i, sources := range byTarget {
 		if ctx.Err() != nil {
 			break
 		}
 		slices.Sort(sources)
 		if len(sources) > 0 {
-			j.sources, j.targets = append(j.sources, sources...), append(j.targets, targets[i])
+			j.sources = append(j.sources, sources...)
+			j.targets = append(j.targets, targets[i])
 			j.starts = append(j.starts, int32(len(j.sources)))
 		}
 	}
@@ -135,6 +148,7 @@ func (j *walkJob) checkExactWork(ctx context.Context, pairs int) error {
 	if systems == 1 {
 		return nil
 	}
+
 	// With every node a source, the graph's own arcs may settle it before any state is listed.
 	arcs := j.g.Arcs()
 	if len(j.sources) < j.g.Nodes() || float64(systems)*float64(arcs) <= maxExactWork {
@@ -144,13 +158,12 @@ func (j *walkJob) checkExactWork(ctx context.Context, pairs int) error {
 		}
 		arcs = len(c.heads)
 	}
-	if limit := int(maxExactWork) / max(1, arcs); systems > limit {
-		return fmt.Errorf(
-			"these %d pairs need %d linear systems, and the limit at this size is %d; estimate with samples=1000, or give source and target",
-			pairs,
-			systems,
-			limit,
-		)
+
+	limit := int(maxExactWork) / max(1, arcs)
+	if systems > limit {
+		const format = "these %d pairs need %d linear systems, and the limit at this size is %d; " +
+			"estimate with samples=1000, or give source and target"
+		return fmt.Errorf(format, pairs, systems, limit)
 	}
 	return nil
 }
@@ -162,8 +175,13 @@ func init() {
 func (j *walkJob) Kind() string { return "soc.walk" }
 
 func (j *walkJob) Fields() []state.Field {
-	return append(j.fields(), state.Value("netting", &j.netting),
-		state.Slice("sources", &j.sources), state.Slice("targets", &j.targets), state.Slice("starts", &j.starts))
+	return append(
+		j.fields(),
+		state.Value("netting", &j.netting),
+		state.Slice("sources", &j.sources),
+		state.Slice("targets", &j.targets),
+		state.Slice("starts", &j.starts),
+	)
 }
 
 func (j *walkJob) cut() task.Cut { return task.Cut{Items: len(j.targets), Batch: 1} }
@@ -184,10 +202,8 @@ func (j *walkJob) NewWorker() task.Worker {
 
 func (j *walkJob) addTarget(ctx context.Context, sources []int32, target int32, sum []float64) (int64, error) {
 	need, work := j.chargeNeeded([]goal{{target, 0}})
-	sources = slices.DeleteFunc(
-		slices.Clone(sources),
-		func(s int32) bool { return s == target || need[s] > j.capacity },
-	)
+	noTrip := func(s int32) bool { return s == target || need[s] > j.capacity }
+	sources = slices.DeleteFunc(slices.Clone(sources), noTrip)
 	if len(sources) == 0 {
 		return work, nil
 	}
@@ -195,12 +211,15 @@ func (j *walkJob) addTarget(ctx context.Context, sources []int32, target int32, 
 	if err != nil {
 		return 0, err
 	}
+
 	// Without netting the score is linear in the flow, so all the sources share one system.
 	together := 1
 	if Netting(j.netting) == NetNothing {
 		together = len(sources)
 	}
-	solver, meter := newSolver(ctx, c, len(sources)/together), newFlowMeter(c, Netting(j.netting), target, j.g.Nodes())
+	solver := newSolver(ctx, c, len(sources)/together)
+	meter := newFlowMeter(c, Netting(j.netting), target, j.g.Nodes())
+
 	f := make([]float64, len(c.states))
 	for group := range slices.Chunk(sources, together) {
 		if ctx.Err() != nil {

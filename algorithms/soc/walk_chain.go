@@ -19,12 +19,12 @@ const (
 // target use. Dominance does not hold for a random walker, so it is written out.
 // States come highest charge first: only refills and free arcs lead backwards.
 type chain struct {
-	states  []spot
+	states  []nodeCharge
 	offsets []int32
 	heads   []int32 // none stands for the target.
 }
 
-func compareSpots(a, b spot) int {
+func compareStates(a, b nodeCharge) int {
 	return cmp.Or(cmp.Compare(b.charge, a.charge), cmp.Compare(a.node, b.node))
 }
 
@@ -37,38 +37,46 @@ func newChain(
 	need []int32,
 	maxMemory int64,
 ) (*chain, error) {
-	c, number := &chain{offsets: []int32{0}}, map[spot]int32{}
+	c := &chain{offsets: []int32{0}}
+	number := map[nodeCharge]int32{}
 	offsets, targets := net.g.Rows()
-	successors := func(at spot, use func(spot)) {
+	successors := func(at nodeCharge, use func(nodeCharge)) {
 		for arc := offsets[at.node]; arc < offsets[at.node+1]; arc++ {
 			v := targets[arc]
-			if charge := net.step(at.charge, arc, v); charge >= need[v] {
-				use(spot{v, charge})
+			charge := net.step(at.charge, arc, v)
+			if charge >= need[v] {
+				use(nodeCharge{v, charge})
 			}
 		}
 	}
+
+	// Find the states, breadth first.
 	var arcs int64
-	discover := func(at spot) {
+	discover := func(at nodeCharge) {
 		arcs++
 		if _, known := number[at]; !known && at.node != target {
-			number[at], c.states = 0, append(c.states, at)
+			number[at] = 0
+			c.states = append(c.states, at)
 		}
 	}
 	for _, s := range sources {
-		discover(spot{s, net.capacity})
+		discover(nodeCharge{s, net.capacity})
 	}
 	for next := 0; next < len(c.states); next++ { //nolint:intrange // The list grows as it is read.
 		bytes := bytesPerChainState*int64(len(c.states)) + bytesPerChainArc*arcs
 		if len(c.states) > maxChainStates || arcs > math.MaxInt32/2 || (maxMemory > 0 && bytes > maxMemory) {
-			return nil, fmt.Errorf("a random walk here has more than the limit of %d states (a node with a charge); "+
-				"lower the capacity, choose a larger energy_unit, or narrow the graph with nodes=", min(maxChainStates, len(c.states)-1))
+			const format = "a random walk here has more than the limit of %d states (a node with a charge); " +
+				"lower the capacity, choose a larger energy_unit, or narrow the graph with nodes="
+			return nil, fmt.Errorf(format, min(maxChainStates, len(c.states)-1))
 		}
 		if next%pollEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
 		successors(c.states[next], discover)
 	}
-	slices.SortFunc(c.states, compareSpots)
+
+	// Number them in order, and list their arcs.
+	slices.SortFunc(c.states, compareStates)
 	for x, at := range c.states {
 		number[at] = int32(x)
 	}
@@ -76,7 +84,7 @@ func newChain(
 		if x%pollEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()
 		}
-		successors(at, func(next spot) {
+		successors(at, func(next nodeCharge) {
 			if next.node == target {
 				c.heads = append(c.heads, none)
 			} else {
@@ -92,7 +100,7 @@ func (c *chain) out(x int32) []int32 { return c.heads[c.offsets[x]:c.offsets[x+1
 
 // fullAt returns the state in which a source starts.
 func (c *chain) fullAt(source int32) int {
-	x, _ := slices.BinarySearchFunc(c.states, spot{source, c.states[0].charge}, compareSpots)
+	x, _ := slices.BinarySearchFunc(c.states, nodeCharge{source, c.states[0].charge}, compareStates)
 	return x
 }
 
@@ -116,6 +124,8 @@ func newFlowMeter(c *chain, netting Netting, target int32, nodes int) *flowMeter
 			if z != none {
 				ends[1] = c.states[z].node
 			}
+
+			// The two directions share a channel, with opposite signs if they are to cancel.
 			key := ends
 			if netting == NetStates {
 				key = [2]int32{int32(x), z}
@@ -125,12 +135,15 @@ func newFlowMeter(c *chain, netting Netting, target int32, nodes int) *flowMeter
 				sign = float64(cmp.Compare(key[0], key[1]))
 			}
 			key = [2]int32{min(key[0], key[1]), max(key[0], key[1])}
+
 			channel, known := channels[key]
 			if !known {
 				channel = int32(len(m.ends))
-				channels[key], m.ends = channel, append(m.ends, ends)
+				channels[key] = channel
+				m.ends = append(m.ends, ends)
 			}
-			m.channel, m.sign = append(m.channel, channel), append(m.sign, sign)
+			m.channel = append(m.channel, channel)
+			m.sign = append(m.sign, sign)
 		}
 	}
 	m.flows = make([]float64, len(m.ends))
@@ -149,6 +162,7 @@ func (m *flowMeter) add(perArc []float64, sources []int32, sum []float64) {
 			m.flows[m.channel[arc]] += m.sign[arc] * f
 		}
 	}
+
 	for channel, ends := range m.ends {
 		m.incident[ends[0]] += math.Abs(m.flows[channel])
 		m.incident[ends[1]] += math.Abs(m.flows[channel])
@@ -157,6 +171,7 @@ func (m *flowMeter) add(perArc []float64, sources []int32, sum []float64) {
 		m.incident[s]--
 	}
 	m.incident[m.target] = 0
+
 	for v, flow := range m.incident {
 		if flow > flowNoise {
 			sum[v] += flow / 2

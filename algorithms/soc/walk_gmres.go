@@ -63,7 +63,9 @@ func (k *krylov) pass(b, y, gap []float64) {
 		}
 	}
 	for i, x := range k.returns {
-		gap[i], k.back[x] = k.back[x]-y[i], 0
+		returned := k.back[x]
+		k.back[x] = 0
+		gap[i] = returned - y[i]
 	}
 	k.work += int64(len(k.heads))
 }
@@ -72,8 +74,10 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 	if k.direct != nil {
 		return k.direct.solve(ctx, b)
 	}
+
 	k.work = 0
-	y, residual := make([]float64, len(k.returns)), make([]float64, len(k.returns))
+	y := make([]float64, len(k.returns))
+	residual := make([]float64, len(k.returns))
 	previous, walkers := math.Inf(1), total(b)
 	for restart := range maxRestarts {
 		k.pass(b, y, residual)
@@ -86,12 +90,15 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 			copy(b, k.flow)
 			return k.work, ctx.Err()
 		}
+
+		// Where iteration is slow, a factorisation may be cheap.
 		if restart > 0 && size > max(1e-2*previous, 1e-9*walkers) && k.probe(ctx) {
 			return k.direct.solve(ctx, b)
 		}
 		if stalled && restart > 1 {
 			break
 		}
+
 		steps := maxBasis
 		if restart == 0 {
 			steps = firstBasis
@@ -101,20 +108,22 @@ func (k *krylov) solve(ctx context.Context, b []float64) (int64, error) {
 		}
 		previous = size
 	}
+
+	// Iteration has failed, so factorise at any cost.
 	k.direct = factorise(ctx, k.chain, math.MaxInt)
 	if k.direct != nil || ctx.Err() != nil {
 		return k.direct.solve(ctx, b)
 	}
-	return 0, errors.New(
-		"the walks are too long for iteration to converge, and the graph too tangled to factorise; narrow it with nodes=",
-	)
+	return 0, errors.New("the walks are too long for iteration to converge, and the graph too tangled to factorise; " +
+		"narrow it with nodes=")
 }
 
 // probe tries, once, a factorisation of modest cost. Iteration is slow where walks
 // are long, as on roads, and there factors stay sparse. With few unknowns it ends soon anyway.
 func (k *krylov) probe(ctx context.Context) bool {
 	if !k.probed && len(k.returns) > maxBasis && 8*len(k.returns) >= len(k.states) {
-		k.probed, k.direct = true, factorise(ctx, k.chain, 2000*len(k.heads))
+		k.probed = true
+		k.direct = factorise(ctx, k.chain, 2000*len(k.heads))
 	}
 	return k.direct != nil
 }
@@ -129,13 +138,17 @@ func (k *krylov) improve(ctx context.Context, y, residual []float64, size, enoug
 		return k.basis[i]
 	}
 	addScaled(vector(0), 1/size, residual)
+
 	var columns [][]float64 // The Hessenberg matrix, rotated to a triangle.
 	var cos, sin []float64
-	rhs, w := []float64{size}, residual
+	rhs := []float64{size}
+	w := residual
 	for j := 0; j < min(steps, len(y), maxBasisValues/len(y)) && math.Abs(rhs[j]) > enough; j++ {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
+
+		// Arnoldi's step: make the next vector orthogonal to the basis.
 		k.pass(nil, k.basis[j], w)
 		h := make([]float64, j+1)
 		for i := range h {
@@ -143,6 +156,8 @@ func (k *krylov) improve(ctx context.Context, y, residual []float64, size, enoug
 			addScaled(w, -h[i], k.basis[i])
 		}
 		below := math.Sqrt(dot(w, w))
+
+		// Apply the earlier Givens rotations to the new column, and one more to clear its last entry.
 		for i := range j {
 			h[i], h[i+1] = cos[i]*h[i]+sin[i]*h[i+1], cos[i]*h[i+1]-sin[i]*h[i]
 		}
@@ -150,14 +165,19 @@ func (k *krylov) improve(ctx context.Context, y, residual []float64, size, enoug
 		if length == 0 {
 			break
 		}
-		cos, sin = append(cos, h[j]/length), append(sin, below/length)
-		h[j], columns = length, append(columns, h)
+		cos = append(cos, h[j]/length)
+		sin = append(sin, below/length)
+		columns = append(columns, h)
+		h[j] = length
 		rhs = append(rhs, -sin[j]*rhs[j])
 		rhs[j] *= cos[j]
+
 		if below > 0 {
 			addScaled(vector(j+1), 1/below, w)
 		}
 	}
+
+	// Back-substitute.
 	for j, h := range slices.Backward(columns) {
 		step := rhs[j] / h[j]
 		addScaled(rhs[:j], -step, h)

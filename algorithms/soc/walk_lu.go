@@ -63,6 +63,7 @@ func factorise(ctx context.Context, c *chain, budget int) factors {
 		absorbed: make([]float64, n),
 		slot:     make([]int32, n),
 	}
+
 	var row []entry
 	for x := range int32(n) {
 		row = row[:0]
@@ -75,6 +76,7 @@ func factorise(ctx context.Context, c *chain, budget int) factors {
 		}
 		e.addRow(x, row, 1)
 	}
+
 	cost := func(x int32) int { return e.inDegree[x] * len(e.out[x]) }
 	var queue heap.Heap
 	queue.Grow(n)
@@ -86,6 +88,7 @@ func factorise(ctx context.Context, c *chain, budget int) factors {
 	for x := range int32(n) {
 		enqueue(x)
 	}
+
 	f := make(factors, 0, n)
 	for queue.Len() > 0 {
 		x := queue.Pop()
@@ -96,6 +99,7 @@ func factorise(ctx context.Context, c *chain, budget int) factors {
 		if e.work+cost(x)*queue.Len()/3 > budget || e.fill > maxFill+len(c.heads) || ctx.Err() != nil {
 			return nil
 		}
+
 		p := e.eliminate(x)
 		for _, neighbours := range [][]entry{p.in, p.out} {
 			for _, z := range neighbours {
@@ -120,7 +124,8 @@ func (e *elimination) addRow(x int32, arcs []entry, factor float64) {
 			row[i-1].weight += factor * z.weight
 		} else if z.state != x {
 			row = append(row, entry{z.state, factor * z.weight})
-			e.slot[z.state], e.in[z.state] = int32(len(row)), append(e.in[z.state], x)
+			e.slot[z.state] = int32(len(row))
+			e.in[z.state] = append(e.in[z.state], x)
 			e.inDegree[z.state]++
 			e.fill++
 		}
@@ -138,13 +143,16 @@ func (e *elimination) eliminate(x int32) pivot {
 		p.leaving += z.weight
 		e.inDegree[z.state]--
 	}
+
+	// Each predecessor's arc into x is shared out over the arcs that leave x.
 	for _, u := range e.in[x] {
 		i := slices.IndexFunc(e.out[u], func(z entry) bool { return z.state == x })
 		if i < 0 {
 			continue
 		}
 		weight := e.out[u][i].weight
-		p.in, e.out[u] = append(p.in, entry{u, weight}), slices.Delete(e.out[u], i, i+1)
+		p.in = append(p.in, entry{u, weight})
+		e.out[u] = slices.Delete(e.out[u], i, i+1)
 		e.absorbed[u] += weight / p.leaving * e.absorbed[x]
 		e.addRow(u, p.out, weight/p.leaving)
 	}
@@ -153,8 +161,10 @@ func (e *elimination) eliminate(x int32) pivot {
 }
 
 func (f factors) solve(ctx context.Context, b []float64) (work int64, err error) {
+	// Substitute forwards, and then backwards.
 	for _, p := range f {
-		if share := b[p.state] / p.leaving; share != 0 {
+		share := b[p.state] / p.leaving
+		if share != 0 {
 			for _, z := range p.out {
 				b[z.state] += share * z.weight
 			}
