@@ -25,6 +25,8 @@ func HopsToCentre(
 			lost[[2]int32{min(f.From, f.To), max(f.From, f.To)}] = true
 		}
 	}
+
+	// What the failures left of the leader's component.
 	component, _ := g.WeakComponents()
 	var edges []graph.Edge
 	for _, e := range g.All() {
@@ -38,12 +40,14 @@ func HopsToCentre(
 	if err != nil {
 		return 0, err
 	}
+
 	least, hops := math.Inf(1), math.Inf(1)
 	for v, distance := range paths.Distances(r, left, leader) {
 		if farness.Reached(int32(v)) > farness.Reached(leader) {
 			return -1, nil
 		}
-		if f := farness.Sums()[v]; !math.IsInf(distance, 1) && (f < least || (f == least && distance < hops)) {
+		f := farness.Sums()[v]
+		if !math.IsInf(distance, 1) && (f < least || (f == least && distance < hops)) {
 			least, hops = f, distance
 		}
 	}

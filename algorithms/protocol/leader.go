@@ -52,7 +52,7 @@ type Election struct {
 	Cost    Cost
 }
 
-// An election is a gossip in which neighbours with no news are dropped, and nodes that merely relay retire.
+// An election is a gossip in which neighbours that tell nothing new are dropped, and mere relays retire.
 type election struct {
 	*gossip
 	opts    ElectionOptions
@@ -67,21 +67,29 @@ func Elect(ctx context.Context, r *task.Runner, g *graph.Graph, opts ElectionOpt
 	if g.Directed() {
 		return nil, errors.New("an election needs an undirected graph")
 	}
-	g, opts.Rounds = lockstep.Simple(g), cmp.Or(opts.Rounds, max(1, g.Nodes()))
+	opts.Rounds = cmp.Or(opts.Rounds, max(1, g.Nodes()))
+	g = lockstep.Simple(g)
 	e := &election{
-		gossip: newGossip(g), opts: opts, back: lockstep.BackArcs(g),
-		live: slices.Repeat([]bool{true}, g.Arcs()), failed: make([]bool, g.Nodes()), retired: make([]int64, g.Nodes()),
+		gossip:  newGossip(g),
+		opts:    opts,
+		back:    lockstep.BackArcs(g),
+		live:    slices.Repeat([]bool{true}, g.Arcs()),
+		failed:  make([]bool, g.Nodes()),
+		retired: make([]int64, g.Nodes()),
+	}
+
+	isOpen := func(arc int32) bool {
+		return e.live[arc] && (opts.Pruning == SafePruning || e.live[e.back[arc]])
 	}
 	cost, err := lockstep.Run(ctx, opts.Rounds, func(t int) (lockstep.Outcome, error) {
 		e.failUpTo(t)
-		messages, err := e.exchange(ctx, r, func(arc int32) bool {
-			return e.live[arc] && (opts.Pruning == SafePruning || e.live[e.back[arc]])
-		})
+		messages, err := e.exchange(ctx, r, isOpen)
 		if opts.Pruning != NoPruning {
 			e.prune(t)
 		}
 		return e.finish(t, messages), err
 	})
+
 	e.failUpTo(opts.Rounds)
 	scores := e.scores()
 	return &Election{
@@ -99,7 +107,8 @@ func (e *election) failUpTo(round int) {
 			continue
 		}
 		if f.From == f.To {
-			e.failed[f.From], e.running[f.From] = true, false
+			e.failed[f.From] = true
+			e.running[f.From] = false
 		} else if arc, ok := e.g.Find(f.From, f.To); ok {
 			e.live[arc], e.live[e.back[arc]] = false, false
 		}
@@ -114,12 +123,15 @@ func (e *election) prune(t int) {
 			leaving = append(leaving, v)
 		}
 	}
+
 	for _, v := range leaving {
-		e.retired[v], e.running[v] = int64(t), false
+		e.retired[v] = int64(t)
+		e.running[v] = false
 		for arc, end := e.g.Span(v); arc < end && t == 1; arc++ {
 			e.live[e.back[arc]] = false
 		}
 	}
+
 	for arc, stale := range e.stale {
 		e.live[arc] = e.live[arc] && (t == 1 || !stale)
 	}
@@ -156,7 +168,8 @@ func (e *election) scores() []float64 {
 	for v, sizes := range e.levels {
 		var seen, farness float64
 		for i, size := range sizes {
-			seen, farness = seen+float64(size), farness+float64(size)*float64(i+1)
+			seen += float64(size)
+			farness += float64(size) * float64(i+1)
 		}
 		switch {
 		case e.retired[v] > 0 || e.failed[v] || seen == 0:
@@ -171,13 +184,15 @@ func (e *election) scores() []float64 {
 
 func (e *election) leaders(scores []float64) []int32 {
 	component, count := e.g.WeakComponents()
-	best, sizes := slices.Repeat([]int32{-1}, count), make([]int, count)
+	best := slices.Repeat([]int32{-1}, count)
+	sizes := make([]int, count)
 	for v, c := range component {
 		sizes[c]++
 		if !e.failed[v] && (best[c] < 0 || scores[v] > scores[best[c]]) {
 			best[c] = int32(v)
 		}
 	}
+
 	best = slices.DeleteFunc(best, func(v int32) bool { return v < 0 })
 	slices.SortStableFunc(best, func(a, b int32) int { return cmp.Compare(sizes[component[b]], sizes[component[a]]) })
 	return best

@@ -36,16 +36,19 @@ func NewLevels(ctx context.Context, r *task.Runner, g *graph.Graph) (l *Levels, 
 }
 
 func (l *Levels) pack(levels [][]int32) {
-	l.depths, l.sizes = make([]int32, len(levels)), slices.Concat(levels...)
+	l.depths = make([]int32, len(levels))
+	l.sizes = slices.Concat(levels...)
 	for v, sizes := range levels {
 		l.depths[v] = int32(len(sizes))
 	}
 }
 
 func (l *Levels) unpack() [][]int32 {
-	levels, rest := make([][]int32, len(l.depths)), l.sizes
+	levels := make([][]int32, len(l.depths))
+	rest := l.sizes
 	for v, depth := range l.depths {
-		levels[v], rest = rest[:depth], rest[depth:]
+		levels[v] = rest[:depth]
+		rest = rest[depth:]
 	}
 	return levels
 }
@@ -59,20 +62,23 @@ func (l *Levels) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) err
 	if err != nil {
 		return err
 	}
+
 	levels := graph.Widen(d, l.unpack(), nil)
 	for _, v := range redo {
 		levels[v] = nil
 	}
 	l.cost, err = flood(ctx, r, after.Reverse(), redo, func(_ int32, i, distance int) {
-		if v := redo[i]; len(levels[v]) < distance {
+		v := redo[i]
+		if len(levels[v]) < distance {
 			levels[v] = append(levels[v], 1)
 		} else {
 			levels[v][distance-1]++
 		}
 	})
-	l.cost.Rounds, l.cost.Messages, l.redone = l.cost.Rounds+probing.Rounds, l.cost.Messages+probing.Messages, int64(
-		len(redo),
-	)
+
+	l.cost.Rounds += probing.Rounds
+	l.cost.Messages += probing.Messages
+	l.redone = int64(len(redo))
 	l.pack(graph.Narrow(d, levels))
 	return err
 }
@@ -86,6 +92,7 @@ func shifted(
 	after *graph.Graph,
 ) (redo []int32, cost lockstep.Cost, err error) {
 	const mostProbes = 1024
+
 	var arcs []graph.Change
 	var probes []int32
 	for _, c := range d.Changes {
@@ -97,6 +104,8 @@ func shifted(
 			arcs = append(arcs, graph.Change{From: c.To, To: c.From, Had: c.Had, Has: c.Has})
 		}
 	}
+
+	// The probes are the ends of those arcs, and the nodes that could stand in for a lost arc's tail.
 	in, n := after.Reverse(), after.Nodes()
 	for _, c := range arcs {
 		probes = append(probes, c.From, c.To)
@@ -107,10 +116,8 @@ func shifted(
 	slices.Sort(probes)
 	probes = slices.Compact(probes)
 	if len(probes) > mostProbes && !d.Insist {
-		return nil, cost, state.Restart(
-			"the changes touch %d nodes, so the protocol is cheaper to start again",
-			len(probes),
-		)
+		const format = "the changes touch %d nodes, so the protocol is cheaper to start again"
+		return nil, cost, state.Restart(format, len(probes))
 	}
 
 	far := int32(n + 1)
@@ -119,21 +126,19 @@ func shifted(
 		to[p] = slices.Repeat([]int32{far}, n)
 		to[p][p] = 0
 	}
-	cost, err = flood(
-		ctx,
-		r,
-		lockstep.Simple(d.Before),
-		probes,
-		func(v int32, i, distance int) { to[probes[i]][v] = int32(distance) },
-	)
+	record := func(v int32, i, distance int) { to[probes[i]][v] = int32(distance) }
+	cost, err = flood(ctx, r, lockstep.Simple(d.Before), probes, record)
+
 	for i := range int32(n) {
-		if slices.ContainsFunc(arcs, func(c graph.Change) bool {
+		shifts := func(c graph.Change) bool {
 			tail, head := to[c.From][i], to[c.To][i]
 			if c.Has {
 				return tail+1 < head
 			}
-			return tail+1 == head && !slices.ContainsFunc(in.Out(c.To), func(u int32) bool { return to[u][i] == tail })
-		}) {
+			standsIn := func(u int32) bool { return to[u][i] == tail }
+			return tail+1 == head && !slices.ContainsFunc(in.Out(c.To), standsIn)
+		}
+		if slices.ContainsFunc(arcs, shifts) {
 			redo = append(redo, i)
 		}
 	}
@@ -144,7 +149,9 @@ func shifted(
 // reaches nobody), and its harmonic centrality.
 func (l *Levels) Measures() (degree []int64, closeness, harmonic []float64) {
 	n := len(l.depths)
-	degree, closeness, harmonic = make([]int64, n), make([]float64, n), make([]float64, n)
+	degree = make([]int64, n)
+	closeness = make([]float64, n)
+	harmonic = make([]float64, n)
 	for v, sizes := range l.unpack() {
 		if len(sizes) == 0 {
 			continue
@@ -154,7 +161,8 @@ func (l *Levels) Measures() (degree []int64, closeness, harmonic []float64) {
 			farness += float64(size) * float64(i+1)
 			harmonic[v] += float64(size) / float64(i+1)
 		}
-		degree[v], closeness[v] = int64(sizes[0]), 1/farness
+		degree[v] = int64(sizes[0])
+		closeness[v] = 1 / farness
 	}
 	return degree, closeness, harmonic
 }

@@ -65,7 +65,9 @@ func (p *PageRank) renumber(x []float64) {
 	for v := range x {
 		x[v] *= float64(len(p.x)) / float64(len(x))
 	}
-	p.x, p.visits, p.surfer = x, nil, 0
+	p.x = x
+	p.visits = nil
+	p.surfer = 0
 }
 
 var linkKind = graph.Kind{Directed: true, Weighted: true}
@@ -130,6 +132,12 @@ func (p *PageRank) Cost() Cost { return costOf(p.cost) }
 
 // Fields implements [state.Holder].
 func (p *PageRank) Fields() []state.Field {
-	return append(p.cost.Fields(), state.Slice("x", &p.x), state.Slice("visits", &p.visits),
-		state.Value("surfer", &p.surfer), state.Value("elapsed", &p.elapsed), state.Value("bound", &p.bound))
+	return append(
+		p.cost.Fields(),
+		state.Slice("x", &p.x),
+		state.Slice("visits", &p.visits),
+		state.Value("surfer", &p.surfer),
+		state.Value("elapsed", &p.elapsed),
+		state.Value("bound", &p.bound),
+	)
 }

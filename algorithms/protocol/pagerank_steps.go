@@ -38,6 +38,7 @@ func (p *PageRank) solve(ctx context.Context, r *task.Runner, w *graph.Graph, op
 		residual: make([]float64, w.Nodes()),
 	}
 	s.opts.Tolerance = max(opts.Tolerance, 1e-14/s.m) // Rounding leaves about this much.
+
 	p.cost = lockstep.Cost{}
 	s.measure()
 	switch {
@@ -55,7 +56,8 @@ func (p *PageRank) solve(ctx context.Context, r *task.Runner, w *graph.Graph, op
 // inflow is (1-m) times row v of W x, less x_v: the residual without its constant.
 func (s *stepper) inflow(v int32) float64 {
 	first, end := s.in.Span(v)
-	shares, sum := s.in.Weights()[first:end], 0.0
+	shares := s.in.Weights()[first:end]
+	sum := 0.0
 	for k, j := range s.in.Out(v) {
 		sum += shares[k] * s.x[j]
 	}
@@ -67,7 +69,8 @@ func (s *stepper) measure() {
 	var norm, total float64
 	for v, x := range s.x {
 		s.residual[v] = s.m/float64(len(s.x)) + s.inflow(int32(v))
-		norm, total = norm+math.Abs(s.residual[v]), total+x
+		norm += math.Abs(s.residual[v])
+		total += x
 	}
 	switch {
 	case norm == 0:
@@ -97,23 +100,29 @@ func (s *stepper) push(ctx context.Context) error {
 	n := len(s.x)
 	queued := make([]bool, n)
 	var queue []int32
-	for threshold := s.opts.Tolerance * s.m / float64(n); !s.cost.Converged && s.cost.Rounds < s.opts.MaxSteps; threshold /= 2 {
+	threshold := s.opts.Tolerance * s.m / float64(n)
+	for ; !s.cost.Converged && s.cost.Rounds < s.opts.MaxSteps; threshold /= 2 {
 		offer := func(v int32) {
 			if !queued[v] && math.Abs(s.residual[v]) > threshold {
-				queued[v], queue = true, append(queue, v)
+				queued[v] = true
+				queue = append(queue, v)
 			}
 		}
 		for v := range int32(n) {
 			offer(v)
 		}
+
 		for ; len(queue) > 0 && s.cost.Rounds < s.opts.MaxSteps; queue = queue[1:] {
 			if err := s.checkpoint(ctx); err != nil {
 				return err
 			}
 			v := queue[0]
 			first, end := s.out.Span(v)
-			shares, residual := s.out.Weights()[first:end], s.residual[v]
-			s.x[v], s.residual[v], queued[v] = s.x[v]+residual, 0, false
+			shares := s.out.Weights()[first:end]
+			residual := s.residual[v]
+			s.x[v] += residual
+			s.residual[v] = 0
+			queued[v] = false
 			for k, i := range s.out.Out(v) {
 				s.residual[i] += s.opts.Damping * residual * shares[k]
 				offer(i)
@@ -132,26 +141,31 @@ func (s *stepper) push(ctx context.Context) error {
 func (s *stepper) surf(ctx context.Context) error {
 	links, n := lockstep.Links(s.out), len(s.x)
 	if _, pieces := links.WeakComponents(); pieces > 1 && s.opts.Omega == 0 {
-		return errors.New(
-			"the graph is not connected, so a surfer who never jumps (omega=0, or an unknown size) cannot visit every node",
-		)
+		return errors.New("the graph is not connected, so a surfer who never jumps " +
+			"(omega=0, or an unknown size) cannot visit every node")
 	}
 	if s.opts.UnknownSize && s.visits == nil {
 		s.visits = make([]int64, n)
 	}
-	rng, allVisits := rand.New(rand.NewPCG(s.opts.Seed, uint64(s.elapsed))), totalVisits(s.visits)
+
+	rng := rand.New(rand.NewPCG(s.opts.Seed, uint64(s.elapsed)))
+	allVisits := totalVisits(s.visits)
 	gains := s.projectionGains()
 	for s.cost.Rounds < s.opts.MaxSteps && (s.opts.UnknownSize || !s.cost.Converged) {
 		for range min(int64(n), s.opts.MaxSteps-s.cost.Rounds) {
 			if err := s.checkpoint(ctx); err != nil {
 				return err
 			}
-			v, alpha := s.surfer, 1/float64(n)
+
+			// Alpha is 1/n, or the node's estimate of it.
+			v := s.surfer
+			alpha := 1 / float64(n)
 			if s.opts.UnknownSize {
 				s.visits[v]++
 				allVisits++
 				alpha = float64(s.visits[v]) / float64(allVisits)
 			}
+
 			gain := gains[v]
 			if s.opts.Method == Printed {
 				gain = alpha
@@ -198,10 +212,13 @@ func (s *stepper) next(rng *rand.Rand, links *graph.Graph, v int32) int32 {
 		return rng.Int32N(int32(len(s.x)))
 	}
 	out := links.Out(v)
-	if k := rng.IntN(len(out) + 1); k < len(out) {
-		if degree := links.Degree(out[k]); degree <= len(out) || rng.IntN(degree+1) <= len(out) {
-			return out[k]
-		}
+	k := rng.IntN(len(out) + 1)
+	if k == len(out) {
+		return v
+	}
+	degree := links.Degree(out[k])
+	if degree <= len(out) || rng.IntN(degree+1) <= len(out) {
+		return out[k]
 	}
 	return v
 }

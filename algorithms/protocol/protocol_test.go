@@ -49,11 +49,8 @@ func TestRepairedTablesEqualARestartsBitForBit(t *testing.T) {
 		r := new(task.Runner)
 		for range 60 {
 			g := testgraph.Random(rng, kind, 25, simple)
-			p, levels := must(
-				NewDistanceVector(t.Context(), r, g, DistanceVectorOptions{}),
-			), must(
-				NewLevels(t.Context(), r, g),
-			)
+			p := must(NewDistanceVector(t.Context(), r, g, DistanceVectorOptions{}))
+			levels := must(NewLevels(t.Context(), r, g))
 			for range 6 {
 				d := testgraph.Change(rng, g, simple)
 				g = d.Current
@@ -66,10 +63,8 @@ func TestRepairedTablesEqualARestartsBitForBit(t *testing.T) {
 				if err := levels.Resume(t.Context(), r, d); err != nil {
 					t.Fatal(err)
 				}
-				if want := must(
-					NewLevels(t.Context(), r, g),
-				); !slices.Equal(levels.depths, want.depths) ||
-					!slices.Equal(levels.sizes, want.sizes) {
+				want := must(NewLevels(t.Context(), r, g))
+				if !slices.Equal(levels.depths, want.depths) || !slices.Equal(levels.sizes, want.sizes) {
 					t.Fatalf("levels are %v, want %v", levels.unpack(), want.unpack())
 				}
 			}
@@ -105,17 +100,11 @@ func TestPageRankMeetsItsBound(t *testing.T) {
 		r := new(task.Runner)
 		for i := range 30 {
 			g := testgraph.Random(rng, kind, 12, simple)
-			p := must(
-				NewPageRank(
-					t.Context(),
-					r,
-					g,
-					PageRankOptions{Method: Method(i % 3), Damping: 0.85, Tolerance: 1e-6, MaxSteps: 1e7, Omega: 0.15},
-				),
-			)
-			want, wrong := must(
-				spectral.NewPageRank(t.Context(), r, g, spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-12}),
-			).Scores(), 0.0
+			opts := PageRankOptions{Method: Method(i % 3), Damping: 0.85, Tolerance: 1e-6, MaxSteps: 1e7, Omega: 0.15}
+			p := must(NewPageRank(t.Context(), r, g, opts))
+			precise := spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-12}
+			want := must(spectral.NewPageRank(t.Context(), r, g, precise)).Scores()
+			wrong := 0.0
 			for v, score := range p.Scores() {
 				wrong += math.Abs(score - want[v])
 			}
@@ -124,4 +113,31 @@ func TestPageRankMeetsItsBound(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestPageRankResumesFromItsEstimates(t *testing.T) {
+	const old = 400
+	r := new(task.Runner)
+	g := testgraph.Grid(20)
+	edges := []graph.Edge{{From: 0, To: old}}
+	for _, e := range g.All() {
+		edges = append(edges, e)
+	}
+	grown := graph.New(graph.Kind{}, old+1, edges)
+	opts := PageRankOptions{Damping: 0.85, Tolerance: 1e-3, MaxSteps: 1e7}
+
+	p := new(PageRank)
+	testgraph.Copy(t, p, must(NewPageRank(t.Context(), r, g, opts)))
+	if err := p.Resume(t.Context(), r, graph.Diff(g, grown, []int32{old}, nil), opts); err != nil {
+		t.Fatal(err)
+	}
+	precise := spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-12}
+	wrong := 0.0
+	for v, want := range must(spectral.NewPageRank(t.Context(), r, grown, precise)).Scores() {
+		wrong += math.Abs(p.Scores()[v] - want)
+	}
+	fresh := must(NewPageRank(t.Context(), r, grown, opts))
+	if !(wrong <= opts.Tolerance) || p.Cost().Rounds > fresh.Cost().Rounds/2 {
+		t.Errorf("the error is %v after %+v, and a fresh run takes %+v", wrong, p.Cost(), fresh.Cost())
+	}
 }

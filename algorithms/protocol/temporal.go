@@ -37,34 +37,44 @@ type Snapshot struct {
 // snapshot's, followed by the absent nodes that still have arcs. It returns the
 // numbers that those had. Call Solve next.
 func (t *Temporal) Record(s Snapshot) (lingering []int32) {
-	kept, gained := 1.0, float64(s.Ticks)
+	// Z has a part that is kept from the history, and a part gained from the snapshot.
+	kept := 1.0
+	gained := float64(s.Ticks)
 	if s.Rho < 1 {
 		decay := float64(s.Ticks) * math.Log(s.Rho)
-		kept, gained = math.Exp(decay), -math.Expm1(decay)/(1-s.Rho)
+		kept = math.Exp(decay)
+		gained = -math.Expm1(decay) / (1 - s.Rho)
 	}
 	kept *= t.mass
 	t.mass = kept + gained
 
+	// Take the history's nodes to the snapshot's numbering.
 	number := slices.Repeat([]int32{-1}, len(t.rank.x))
 	x := slices.Repeat([]float64{0}, len(s.Known)) // Lingering nodes follow.
 	for v, old := range s.Known {
 		if old >= 0 {
-			number[old], x[v] = int32(v), t.rank.x[old]
+			number[old] = int32(v)
+			x[v] = t.rank.x[old]
 		}
 	}
 	place := func(old int32) int32 {
 		if number[old] < 0 {
-			number[old], x, lingering = int32(len(x)), append(x, t.rank.x[old]), append(lingering, old)
+			number[old] = int32(len(x))
+			x = append(x, t.rank.x[old])
+			lingering = append(lingering, old)
 		}
 		return number[old]
 	}
+
+	// The new mean is the two link matrices, each weighted by its part of Z.
 	arcs := linkShares(s.Graph)
 	for i := range arcs {
 		arcs[i].Weight *= gained / t.mass
 	}
 	if len(number) > 0 {
 		for _, e := range t.mean.All() {
-			if share := e.Weight * kept / t.mass; share >= fadedShare || s.has(number[e.From], number[e.To]) {
+			share := e.Weight * kept / t.mass
+			if share >= fadedShare || s.has(number[e.From], number[e.To]) {
 				arcs = append(arcs, graph.Edge{From: place(e.From), To: place(e.To), Weight: share})
 			}
 		}

@@ -51,9 +51,11 @@ func NewDistanceVector(
 	job := &vectorJob{g: g, printed: opts.Printed, limit: int64(opts.MaxPhases)}
 	if !opts.Printed && !opts.Trace && !opts.NoTables {
 		p.tables.allocate(g.Nodes())
-		job.tables, job.keep = &p.tables, true
+		job.tables = &p.tables
+		job.keep = true
 	}
-	if err := p.run(ctx, r, job); err != nil || !opts.Trace {
+	err := p.run(ctx, r, job)
+	if err != nil || !opts.Trace {
 		return p, err
 	}
 	return p, p.trace(ctx, r, job)
@@ -74,6 +76,7 @@ func (p *DistanceVector) Resume(ctx context.Context, r *task.Runner, d *graph.De
 	case len(d.Changes) > mostChanges && !d.Insist:
 		return state.Restart("after %d changes the protocol is cheaper to start again", len(d.Changes))
 	}
+
 	p.tables.widen(d)
 	job := &vectorJob{
 		g:       lockstep.Simple(d.After),
@@ -90,26 +93,31 @@ func (p *DistanceVector) Resume(ctx context.Context, r *task.Runner, d *graph.De
 			p.cost.Messages += 2 * int64(d.Current.Nodes())
 		}
 	}
+
 	p.tables.narrow(d)
-	p.betweenness, p.load = graph.Narrow(d, p.betweenness), graph.Narrow(d, p.load)
+	p.betweenness = graph.Narrow(d, p.betweenness)
+	p.load = graph.Narrow(d, p.load)
 	return nil
 }
 
 func (p *DistanceVector) run(ctx context.Context, r *task.Runner, job *vectorJob) error {
 	if weights := job.g.Weights(); len(weights) > 0 {
 		// An edge that adds nothing to a distance would be a next hop both ways, and count paths for ever.
-		if longest := float64(job.g.Nodes()) * slices.Max(weights); longest+slices.Min(weights)/2 == longest {
-			return errors.New(
-				"the weights are too far apart: the least would be lost in rounding when added to a distance",
-			)
+		longest := float64(job.g.Nodes()) * slices.Max(weights)
+		if longest+slices.Min(weights)/2 == longest {
+			return errors.New("the weights are too far apart: " +
+				"the least would be lost in rounding when added to a distance")
 		}
 	}
+
 	total, err := r.Sum(ctx, job)
 	if err != nil {
 		return err
 	}
 	sums := job.parts(total)
-	p.betweenness, p.load = slices.Clone(sums.betweenness), slices.Clone(sums.load)
+	p.betweenness = slices.Clone(sums.betweenness)
+	p.load = slices.Clone(sums.load)
+
 	p.cost = lockstep.Cost{Messages: int64(*sums.messages), Converged: *sums.unfinished == 0}
 	for phase, targets := range sums.lastMoves {
 		if targets > 0 {
@@ -143,7 +151,10 @@ func (p *DistanceVector) trace(ctx context.Context, r *task.Runner, job *vectorJ
 	if err != nil {
 		return err
 	}
-	n, moves := job.g.Nodes(), job.parts(total).moves
+
+	// Replay the moves, and compare each phase's sums with the final ones.
+	n := job.g.Nodes()
+	moves := job.parts(total).moves
 	sums := make([]float64, n)
 	p.settled = make([]int64, n)
 	for phase := range p.cost.Rounds {
@@ -154,7 +165,8 @@ func (p *DistanceVector) trace(ctx context.Context, r *task.Runner, job *vectorJ
 			if math.Abs(move) > 1e-9+roundingShare*final {
 				p.settled[v] = phase + 1
 			}
-			wrong, norm = wrong+(sums[v]-final)*(sums[v]-final), norm+final*final
+			wrong += (sums[v] - final) * (sums[v] - final)
+			norm += final * final
 		}
 		if norm == 0 {
 			norm = 1
@@ -184,7 +196,8 @@ func (p *DistanceVector) Cost() Cost { return costOf(p.cost) }
 // included so that it is finite. They are scaled to send as many messages as a
 // uniform interval of 1, which is what a node without links keeps.
 func (p *DistanceVector) HelloIntervals(g *graph.Graph) []float64 {
-	links, intervals := lockstep.Links(lockstep.Simple(g)), slices.Repeat([]float64{1}, g.Nodes())
+	links := lockstep.Links(lockstep.Simple(g))
+	intervals := slices.Repeat([]float64{1}, g.Nodes())
 	rate := 0.0
 	for v, b := range p.betweenness {
 		if degree := float64(links.Degree(int32(v))); degree > 0 {
@@ -192,6 +205,7 @@ func (p *DistanceVector) HelloIntervals(g *graph.Graph) []float64 {
 			rate += degree / intervals[v]
 		}
 	}
+
 	for v := range intervals {
 		if links.Degree(int32(v)) > 0 {
 			intervals[v] *= rate / float64(links.Arcs())
@@ -202,8 +216,11 @@ func (p *DistanceVector) HelloIntervals(g *graph.Graph) []float64 {
 
 // Fields implements [state.Holder].
 func (p *DistanceVector) Fields() []state.Field {
-	return slices.Concat(p.cost.Fields(), []state.Field{
-		state.Slice("betweenness", &p.betweenness), state.Slice("load", &p.load),
-		state.Slice("errors", &p.errors), state.Slice("settled", &p.settled),
-	}, p.tables.fields())
+	answers := []state.Field{
+		state.Slice("betweenness", &p.betweenness),
+		state.Slice("load", &p.load),
+		state.Slice("errors", &p.errors),
+		state.Slice("settled", &p.settled),
+	}
+	return slices.Concat(p.cost.Fields(), answers, p.tables.fields())
 }

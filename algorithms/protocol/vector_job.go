@@ -38,9 +38,17 @@ type vectorSums struct {
 }
 
 func (j *vectorJob) parts(sum []float64) vectorSums {
-	n, rest := j.g.Nodes(), sum[2:]
+	n := j.g.Nodes()
+	rest := sum[2:]
 	end := 2*n + j.mostPhases() + 1
-	return vectorSums{&sum[0], &sum[1], rest[:n], rest[n : 2*n], rest[2*n : end], rest[end:]}
+	return vectorSums{
+		messages:    &sum[0],
+		unfinished:  &sum[1],
+		betweenness: rest[:n],
+		load:        rest[n : 2*n],
+		lastMoves:   rest[2*n : end],
+		moves:       rest[end:],
+	}
 }
 
 // mostPhases allows n each for resets, distances, path counts and dependencies.
@@ -52,7 +60,7 @@ func (j *vectorJob) Width() int    { return 3 + (2+int(j.traced))*j.g.Nodes() + 
 
 func init() { task.Register(func(g *graph.Graph) task.Portable { return &vectorJob{g: g} }) }
 
-// Kind keeps a repair at home, since sending the tables there and back would cost more than it does.
+// Kind keeps a repair in this process, since sending the tables out and back would cost more than it does.
 func (j *vectorJob) Kind() string {
 	if j.before != nil {
 		return ""
@@ -64,10 +72,7 @@ func (j *vectorJob) View() *graph.Graph { return j.g }
 
 func (j *vectorJob) Fields() []state.Field {
 	return []state.Field{
-		state.Value(
-			"printed",
-			&j.printed,
-		),
+		state.Value("printed", &j.printed),
 		state.Value("limit", &j.limit),
 		state.Value("traced", &j.traced),
 		state.Value("keep", &j.keep),
@@ -80,7 +85,8 @@ func (j *vectorJob) rowsOf(t int) *tables {
 		return nil
 	}
 	first, end := j.cut().Span(t)
-	rows, n := new(tables), j.g.Nodes()
+	rows := new(tables)
+	n := j.g.Nodes()
 	for i := range rows {
 		if j.tables != nil {
 			rows[i] = j.tables[i][first*n : end*n]
@@ -144,6 +150,8 @@ func (j *vectorJob) NewWorker() task.Worker {
 func (j *vectorJob) runTarget(ctx context.Context, row *routeRow, target int32, sums vectorSums) (ran bool, err error) {
 	var resets lockstep.Cost
 	row.target, row.moves = target, sums.moves
+
+	// Start from an empty row, or from the stored one with its unsupported entries reset.
 	if j.before == nil {
 		*sums.messages += float64(row.start())
 	} else {
@@ -156,10 +164,12 @@ func (j *vectorJob) runTarget(ctx context.Context, row *routeRow, target int32, 
 			return false, nil
 		}
 		row.read(j.tables, j.before)
-		if resets, err = row.invalidate(ctx); err != nil {
+		resets, err = row.invalidate(ctx)
+		if err != nil {
 			return false, err
 		}
 	}
+
 	limit := j.mostPhases() - int(resets.Rounds)
 	if j.limit > 0 {
 		limit = int(min(int64(limit), j.limit))
@@ -168,6 +178,7 @@ func (j *vectorJob) runTarget(ctx context.Context, row *routeRow, target int32, 
 	if err != nil {
 		return false, err
 	}
+
 	*sums.messages += float64(resets.Messages + cost.Messages)
 	sums.lastMoves[resets.Rounds+cost.Rounds]++
 	if !cost.Converged {

@@ -24,7 +24,7 @@ type advert struct {
 
 var unreached = entry{distance: math.Inf(1)}
 
-// A routeRow is every node's entry for one target, and the nodes that have mail.
+// A routeRow is every node's entry for one target, and the nodes that have messages to read.
 type routeRow struct {
 	g, in, links       *graph.Graph
 	lengths, inLengths []float64
@@ -54,13 +54,10 @@ func newRouteRow(g *graph.Graph, printed bool) *routeRow {
 		lengths:   g.Weights(),
 		inLengths: g.Reverse().Weights(),
 		printed:   printed,
-		entries: make(
-			[]entry,
-			n,
-		),
-		adverts: make([]advert, n),
-		awake:   make([]int32, 0, n+1),
-		asleep:  slices.Repeat([]uint8{1}, n),
+		entries:   make([]entry, n),
+		adverts:   make([]advert, n),
+		awake:     make([]int32, 0, n+1),
+		asleep:    slices.Repeat([]uint8{1}, n),
 	}
 	if !g.Weighted() {
 		r.lengths = slices.Repeat([]float64{1}, g.Arcs())
@@ -70,15 +67,19 @@ func newRouteRow(g *graph.Graph, printed bool) *routeRow {
 }
 
 func (r *routeRow) set(v int32, e entry) {
-	r.entries[v], r.adverts[v] = e, advert{distance: e.distance, paths: e.paths}
+	r.entries[v] = e
+	r.adverts[v] = advert{distance: e.distance, paths: e.paths}
 	if e.paths > 0 && e.nextHops > 0 {
-		r.adverts[v].dependencyShare, r.adverts[v].loadShare = (e.dependency+1)/e.paths, (e.load+1)/e.nextHops
+		r.adverts[v].dependencyShare = (e.dependency + 1) / e.paths
+		r.adverts[v].loadShare = (e.load + 1) / e.nextHops
 	}
 }
 
 // wake writes each node past the end of the list, and lengthens that only for a sleeper, which needs no branch.
 func (r *routeRow) wake(nodes ...int32) {
-	awake, asleep, count := r.awake[:cap(r.awake)], r.asleep, len(r.awake)
+	asleep := r.asleep
+	count := len(r.awake)
+	awake := r.awake[:cap(r.awake)]
 	for _, v := range nodes {
 		awake[count] = v
 		count += int(asleep[v])
@@ -110,21 +111,25 @@ func (r *routeRow) start() (messages int64) {
 	return r.send(r.target)
 }
 
-// phase lets every node with mail revise its entry, and only then sends those that changed.
+// phase lets every node with messages revise its entry, and only then sends those that changed.
 func (r *routeRow) phase(t int) (o lockstep.Outcome, _ error) {
 	r.pending = r.pending[:0]
 	for _, v := range r.awake {
-		if v != r.target {
-			if e := r.revise(v); e != r.entries[v] {
-				r.pending = append(r.pending, revision{v, e})
-			}
+		if v == r.target {
+			continue
+		}
+		e := r.revise(v)
+		if e != r.entries[v] {
+			r.pending = append(r.pending, revision{v, e})
 		}
 	}
+
 	r.sleep()
 	for _, p := range r.pending {
 		move := p.dependency - r.entries[p.node].dependency
 		o.Changed = o.Changed || math.Abs(move) > roundingShare*p.dependency
-		if at := (t-1)*len(r.entries) + int(p.node); at < len(r.moves) {
+		at := (t-1)*len(r.entries) + int(p.node)
+		if at < len(r.moves) {
 			r.moves[at] += move
 		}
 		r.set(p.node, p.entry)
@@ -141,12 +146,17 @@ func (r *routeRow) phase(t int) (o lockstep.Outcome, _ error) {
 // revise applies the rule at v. A distance is always an upper bound, so it can only fall.
 func (r *routeRow) revise(v int32) (e entry) {
 	first, end := r.g.Span(v)
-	out, lengths, distance := r.g.Out(v), r.lengths[first:end], r.entries[v].distance
+	out := r.g.Out(v)
+	lengths := r.lengths[first:end]
+	distance := r.entries[v].distance
 	r.work += int64(len(out))
 	if r.printed {
 		e = hearInTurn(r.adverts, out, lengths, distance)
-	} else if e = hearAll(r.adverts, out, lengths, distance); e.distance < distance {
-		e = hearAll(r.adverts, out, lengths, e.distance)
+	} else {
+		e = hearAll(r.adverts, out, lengths, distance)
+		if e.distance < distance { // The sums were for the old distance.
+			e = hearAll(r.adverts, out, lengths, e.distance)
+		}
 	}
 	if math.IsInf(e.distance, 1) {
 		return unreached
@@ -162,8 +172,10 @@ func (r *routeRow) revise(v int32) (e entry) {
 func (r *routeRow) upstream(v int32, distance float64) (dependency, load float64) {
 	first, _ := r.in.Span(v)
 	for k, u := range r.in.Out(v) {
-		if a := &r.adverts[u]; a.distance == distance+r.inLengths[int(first)+k] {
-			dependency, load = dependency+a.dependencyShare, load+a.loadShare
+		a := &r.adverts[u]
+		if a.distance == distance+r.inLengths[int(first)+k] {
+			dependency += a.dependencyShare
+			load += a.loadShare
 		}
 	}
 	r.work += int64(r.in.Degree(v))
@@ -178,7 +190,9 @@ func (r *routeRow) disturb(distance []float64, changes []graph.Change) bool {
 		if !r.g.Directed() && far < near {
 			near, far = far, near
 		}
-		if !math.IsInf(near, 1) && ((c.Had && near+c.Before == far) || (c.Has && near+c.After <= far)) {
+		wasOnPath := c.Had && near+c.Before == far
+		wouldBe := c.Has && near+c.After <= far
+		if !math.IsInf(near, 1) && (wasOnPath || wouldBe) {
 			r.wake(c.From, c.To)
 		}
 	}
@@ -197,7 +211,8 @@ func (r *routeRow) invalidate(ctx context.Context) (lockstep.Cost, error) {
 			o.Messages += r.send(v)
 			suspects = append(suspects, r.in.Out(v)...)
 		}
-		o.Changed, o.Last = len(lost) > 0, len(lost) == 0
+		o.Changed = len(lost) > 0
+		o.Last = len(lost) == 0
 		return o, nil
 	})
 }
@@ -236,6 +251,9 @@ func (r *routeRow) read(t *tables, before *graph.Graph) {
 func (r *routeRow) write(t *tables, at int) {
 	distance, paths, dependency, load := t.row(at, len(r.entries))
 	for v, e := range r.entries {
-		distance[v], paths[v], dependency[v], load[v] = e.distance, e.paths, e.dependency, e.load
+		distance[v] = e.distance
+		paths[v] = e.paths
+		dependency[v] = e.dependency
+		load[v] = e.load
 	}
 }

@@ -15,10 +15,13 @@ func hearAll(adverts []advert, out []int32, lengths []float64, distance float64)
 	least := own
 	lengths = lengths[:len(out)]
 	for k, u := range out {
-		a, w := &adverts[u], lengths[k]
+		a := &adverts[u]
+		w := lengths[k]
 		via := math.Float64bits(a.distance + w)
-		next, previous := maskIfEqual(via, own), maskIfEqual(math.Float64bits(a.distance), math.Float64bits(distance+w))
-		least, nextHops = min(least, via), nextHops-next
+		next := maskIfEqual(via, own)
+		previous := maskIfEqual(math.Float64bits(a.distance), math.Float64bits(distance+w))
+		least = min(least, via)
+		nextHops -= next
 		paths += masked(a.paths, next)
 		dependency += masked(a.dependencyShare, previous)
 		load += masked(a.loadShare, previous)
@@ -36,11 +39,15 @@ func masked(x float64, mask uint64) float64 { return math.Float64frombits(math.F
 func hearInTurn(adverts []advert, out []int32, lengths []float64, distance float64) entry {
 	e := entry{distance: distance}
 	for k, u := range out {
-		switch a, w := &adverts[u], lengths[k]; {
+		a := &adverts[u]
+		w := lengths[k]
+		switch {
 		case a.distance == e.distance+w:
-			e.dependency, e.load = e.dependency+a.dependencyShare, e.load+a.loadShare
+			e.dependency += a.dependencyShare
+			e.load += a.loadShare
 		case a.distance+w == e.distance:
-			e.paths, e.nextHops = e.paths+a.paths, e.nextHops+1
+			e.paths += a.paths
+			e.nextHops++
 		case a.distance+w < e.distance:
 			e.distance = a.distance + w
 		}

@@ -27,7 +27,8 @@ func (t *tables) fields() []state.Field {
 }
 
 func (t *tables) row(target, n int) (distance, paths, dependency, load []float64) {
-	first, end := target*n, (target+1)*n
+	first := target * n
+	end := (target + 1) * n
 	return t[0][first:end], t[1][first:end], t[2][first:end], t[3][first:end]
 }
 

@@ -40,19 +40,26 @@ func (w *views) learn(v, id int32) {
 
 // hear gives v the fresh ids of u, and reports whether any was new to v before this round.
 func (w *views) hear(v, u int32) bool {
-	seen, heard, news := w.seen.of(v), w.heard.of(v), uint64(0)
+	seen := w.seen.of(v)
+	heard := w.heard.of(v)
+	anyNew := uint64(0)
 	for i, word := range w.fresh.of(u) {
 		word &^= seen[i]
-		heard[i], news = heard[i]|word, news|word
+		heard[i] |= word
+		anyNew |= word
 	}
-	return news != 0
+	return anyNew != 0
 }
 
 // absorb ends v's round, once everybody has heard, and returns how many ids it learnt.
 func (w *views) absorb(v int32) (learnt int32) {
-	seen, fresh, heard := w.seen.of(v), w.fresh.of(v), w.heard.of(v)
+	seen := w.seen.of(v)
+	fresh := w.fresh.of(v)
+	heard := w.heard.of(v)
 	for i, word := range heard {
-		seen[i], fresh[i], heard[i] = seen[i]|word, word, 0
+		seen[i] |= word
+		fresh[i] = word
+		heard[i] = 0
 		learnt += int32(bits.OnesCount64(word))
 	}
 	return learnt
@@ -73,8 +80,12 @@ type gossip struct {
 func newGossip(g *graph.Graph) *gossip {
 	n := g.Nodes()
 	s := &gossip{
-		views: newViews(n, n), g: g,
-		running: make([]bool, n), levels: make([][]int32, n), received: make([]int64, n), stale: make([]bool, g.Arcs()),
+		views:    newViews(n, n),
+		g:        g,
+		running:  make([]bool, n),
+		levels:   make([][]int32, n),
+		received: make([]int64, n),
+		stale:    make([]bool, g.Arcs()),
 	}
 	for v := range int32(n) {
 		s.seen.add(v, v)
@@ -94,7 +105,7 @@ func (s *gossip) exchange(ctx context.Context, r *task.Runner, open func(arc int
 	const nodesPerBlock = 256
 	clear(s.stale)
 	_, targets := s.g.Rows()
-	messages, err = lockstep.Spread(ctx, r, s.g.Nodes(), nodesPerBlock, func(first, end int32) (count int64) {
+	listen := func(first, end int32) (count int64) {
 		for v := first; v < end; v++ {
 			for arc, last := s.g.Span(v); arc < last && s.running[v]; arc++ {
 				if s.running[targets[arc]] && open(arc) {
@@ -105,12 +116,17 @@ func (s *gossip) exchange(ctx context.Context, r *task.Runner, open func(arc int
 			}
 		}
 		return count
-	})
+	}
+	messages, err = lockstep.Spread(ctx, r, s.g.Nodes(), nodesPerBlock, listen)
+
 	stopped := 0
 	for v, running := range s.running {
 		if !running {
 			stopped++
-		} else if learnt := s.absorb(int32(v)); learnt > 0 {
+			continue
+		}
+		learnt := s.absorb(int32(v))
+		if learnt > 0 {
 			s.levels[v] = append(s.levels[v], learnt)
 		}
 	}
@@ -139,11 +155,13 @@ func flood(
 	origins []int32,
 	found func(v int32, i, distance int),
 ) (lockstep.Cost, error) {
-	w, sending := newViews(g.Nodes(), len(origins)), make([]bool, g.Nodes())
+	w := newViews(g.Nodes(), len(origins))
+	sending := make([]bool, g.Nodes())
 	for i, v := range origins {
 		w.learn(v, int32(i))
 		sending[v] = true
 	}
+
 	return lockstep.Run(ctx, g.Nodes()+1, func(t int) (o lockstep.Outcome, _ error) {
 		for v := range int32(g.Nodes()) {
 			for _, u := range g.Out(v) {
@@ -162,7 +180,8 @@ func flood(
 			}
 		}
 		r.AddWork(o.Messages)
-		o.Changed, o.Last = o.Messages > 0, !slices.Contains(sending, true)
+		o.Changed = o.Messages > 0
+		o.Last = !slices.Contains(sending, true)
 		return o, nil
 	})
 }
