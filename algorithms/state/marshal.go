@@ -9,7 +9,8 @@ import (
 func Marshal(fields []Field) (data []byte) {
 	for _, field := range fields {
 		for _, part := range [][]byte{[]byte(field.Name), field.Encode()} {
-			data = append(binary.AppendUvarint(data, uint64(len(part))), part...)
+			data = binary.AppendUvarint(data, uint64(len(part)))
+			data = append(data, part...)
 		}
 	}
 	return data
@@ -23,11 +24,14 @@ func Unmarshal(data []byte, fields []Field) error {
 			return nil, false
 		}
 		end := start + int(size)
-		part, data = data[start:end], data[end:]
+		part = data[start:end]
+		data = data[end:]
 		return part, true
 	}
+
 	for _, field := range fields {
-		if name, ok := next(); !ok || string(name) != field.Name {
+		name, ok := next()
+		if !ok || string(name) != field.Name {
 			return fmt.Errorf("field %s is missing", field.Name)
 		}
 		value, ok := next()

@@ -9,8 +9,11 @@ import (
 )
 
 // A Holder lists the fields that together rebuild it. Calling Decode on each
-// field of a zero Holder must restore the one that was encoded.
+// field of a zero Holder, in order, must restore the one that was encoded.
 type Holder interface {
+	// Fields returns the same distinct names in the same order, whatever the Holder contains. Each field
+	// points into the Holder, so the receiver must be a pointer. Saved state is found by these names:
+	// renaming a field, or changing its type, makes what was saved before unreadable.
 	Fields() []Field
 }
 
