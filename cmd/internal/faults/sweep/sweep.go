@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -21,6 +22,9 @@ var (
 	every = flag.Bool("every", false, "strike every call, and check more images at every sync")
 	seed  = flag.Uint64("seed", 1, "chooses the faults and the images")
 )
+
+// told has the tests that have said how to repeat them, since a test may have several disks.
+var told sync.Map
 
 // random depends only on the seed and on names, so a subtest makes the same choices when it is run alone.
 func random(names ...string) *rand.Rand {
@@ -46,7 +50,11 @@ func Share[T any](t *testing.T, items []T, few int) []T {
 func NewDisk(t *testing.T, template string) *faults.Disk {
 	t.Helper()
 	t.Cleanup(func() {
-		if t.Failed() {
+		if !t.Failed() {
+			return
+		}
+		_, toldBefore := told.LoadOrStore(t, true)
+		if !toldBefore {
 			pattern := "^" + strings.ReplaceAll(t.Name(), "/", "$/^") + "$"
 			t.Logf("to repeat: go test -run '%s' -seed=%d -every=%t -short=%t", pattern, *seed, *every, testing.Short())
 		}
