@@ -101,7 +101,11 @@ func TestWhatSurvives(t *testing.T) {
 		{writer: "replace-unsynced-draft", moments: []string{": " + broken + " | file=oo", "done: " + broken}},
 		{writer: "replace-unsynced-name", moments: []string{": file=oo", "done: " + either}},
 		{writer: "replace", ignore: ".", moments: []string{": file=oo", ": " + either, "done: " + either}},
-		{writer: "replace", ignore: "dr*", moments: []string{": file=oo", ": " + broken + " | file=oo", "done: " + broken}},
+		{
+			writer:  "replace",
+			ignore:  "dr*",
+			moments: []string{": file=oo", ": " + broken + " | file=oo", "done: " + broken},
+		},
 		{writer: "done-too-soon", moments: []string{": file=oo", "done: " + either, "done: file=nn"}},
 		{writer: "overwrite", moments: []string{": file=nn | file=no | file=on | file=oo", "done: file=nn"}},
 		{writer: "map", moments: []string{": file=nn | file=no | file=on | file=oo", ": file=nn | file=on"}},

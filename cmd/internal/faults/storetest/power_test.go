@@ -53,7 +53,7 @@ func (tr *trial) killAndContinue(kill faults.Fault) {
 	tr.must(outcome, requireSuccess(steps, outcome.Stdout))
 }
 
-// Each protection is taken out by ignoring its syncs. If the test of loss of power still passed, it would prove nothing.
+// Each protection is taken out by ignoring its syncs. A test that still passed would prove nothing.
 func TestEachSyncMatters(t *testing.T) {
 	runs := sweep.Tally(t, "protections taken out", "runs")
 	protections := []struct {

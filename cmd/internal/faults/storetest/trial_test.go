@@ -177,7 +177,8 @@ func (tr *trial) must(outcome faults.Outcome, err error) {
 }
 
 func (tr *trial) losePower(now model, moment faults.Moment, mixes int) error {
-	return sweep.LosePower(tr.t, tr.disk, moment, mixes, func(image *faults.Image) error { return tr.check(now, image) })
+	check := func(image *faults.Image) error { return tr.check(now, image) }
+	return sweep.LosePower(tr.t, tr.disk, moment, mixes, check)
 }
 
 func (tr *trial) check(now model, image *faults.Image) error {

@@ -6,7 +6,7 @@ import (
 	"github.com/perron-graph/perron/cmd/internal/faults"
 )
 
-// changing has the kinds of call that can change the disk. A kill at any other leaves what one at the next of these does.
+// changing has the kinds of call that can change the disk. A kill at any other is as one at the next of these.
 var changing = []faults.Kind{
 	faults.Open, faults.Write, faults.Truncate, faults.Sync, faults.Rename, faults.Link, faults.Mkdir, faults.Unlink,
 }

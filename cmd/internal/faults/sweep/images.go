@@ -38,7 +38,7 @@ func (e *ImageError) Unwrap() error { return e.Err }
 
 // LosePower checks what a loss of power could leave of a disk now: only what was synced, and some seeded mixes.
 // The error of a check is returned as an [*ImageError].
-func LosePower(t *testing.T, disk *faults.Disk, moment faults.Moment, mixes int, check func(*faults.Image) error) error {
+func LosePower(t *testing.T, disk *faults.Disk, at faults.Moment, mixes int, check func(*faults.Image) error) error {
 	for i := range 1 + mixes {
 		var image *faults.Image
 		var err error
@@ -47,13 +47,13 @@ func LosePower(t *testing.T, disk *faults.Disk, moment faults.Moment, mixes int,
 			name = "only what was synced"
 			image, err = disk.Kept()
 		} else {
-			image, err = disk.Mixed(random(t.Name(), moment.String(), name))
+			image, err = disk.Mixed(random(t.Name(), at.String(), name))
 		}
 		if err != nil {
 			return err
 		}
 		if err := check(image); err != nil {
-			return &ImageError{Moment: moment, Name: name, Image: image, Err: err}
+			return &ImageError{Moment: at, Name: name, Image: image, Err: err}
 		}
 	}
 	return nil
