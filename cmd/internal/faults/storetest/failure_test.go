@@ -24,8 +24,7 @@ func sweepScenarios(t *testing.T, name string, list func([]faults.Call) []faults
 				p := f.plan()
 				p.fault = &fault
 				outcome := tr.run(p)
-				tr.must(outcome, judgeWriter(fault, outcome))
-				tr.must(outcome, tr.checkAftermath())
+				tr.must(outcome, errors.Join(judgeWriter(fault, outcome), tr.checkAftermath()))
 				_, struck := outcome.Strikes[fault]
 				if !struck { // Threads that race do not make quite the same calls each time.
 					t.Skip("the writer did not make that call this time")
