@@ -73,7 +73,7 @@ func TestEachSyncMatters(t *testing.T) {
 		{"grandparent", "new", creation},
 		{"first-folder-that-existed", ".", creation},
 	}
-	for _, protection := range sweep.Share(t, protections, len(protections)) {
+	for _, protection := range protections {
 		t.Run(protection.name, func(t *testing.T) {
 			t.Parallel()
 			f := newFixture(t, protection.scenario)

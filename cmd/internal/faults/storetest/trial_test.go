@@ -29,6 +29,9 @@ type fixture struct {
 
 func newFixture(t *testing.T, sc scenario) *fixture {
 	t.Helper()
+	if testing.Short() && sc.weight > 1 {
+		t.Skip("its images are slow to check")
+	}
 	sweep.NewDisk(t, "") // To skip before any work.
 	f := &fixture{scenario: sc, template: t.TempDir(), start: model{possible: []State{Empty()}}}
 	ctx := t.Context()
