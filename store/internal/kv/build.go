@@ -18,10 +18,6 @@ import (
 // bottomLevel is the last of Badger's levels. Runs fill them upwards, and level 0 stays empty.
 const bottomLevel = 6
 
-// versionOf is the version that Badger sees on each key of the run that a generation adds. It is even
-// because Badger skips the tables older than a bound, and steps through any that is exactly as old.
-func versionOf(generation uint64) uint64 { return 2 * generation }
-
 // A Filler passes entries to add, in the order of their keys.
 type Filler func(add func(Entry) error) error
 
@@ -31,6 +27,14 @@ type blueprint struct {
 	kept      []run
 	timestamp uint64
 	size      int64 // Of the new run, roughly.
+}
+
+// version is what Badger's tables hold with each key of the new run. It is above that of any kept run.
+func (b blueprint) version() uint64 {
+	if len(b.kept) == 0 {
+		return 1
+	}
+	return b.kept[0].version() + 1
 }
 
 // build writes a generation and reads it back. If that fails, it leaves nothing.
@@ -45,7 +49,7 @@ func (db *DB) build(ctx context.Context, plan blueprint, fill Filler) (*generati
 	written := newDigest()
 	var g *generation
 	var err error
-	named.manifestSum, err = writeGeneration(dir, versionOf(named.number), plan, written.of(fill))
+	named.manifestSum, err = writeGeneration(dir, plan, written.of(fill))
 	if err == nil {
 		g, err = openGeneration(db.dir, named)
 	}
@@ -53,7 +57,7 @@ func (db *DB) build(ctx context.Context, plan blueprint, fill Filler) (*generati
 		_ = os.RemoveAll(dir) // What it leaves, a later writer deletes.
 		return nil, err
 	}
-	if err := db.readBack(ctx, g, written); err != nil {
+	if err := db.readBack(ctx, g, plan.version(), written); err != nil {
 		g.discard()
 		return nil, err
 	}
@@ -74,12 +78,12 @@ func requireRoom(dir string, size int64) error {
 }
 
 // writeGeneration writes and syncs the tables and MANIFEST.
-func writeGeneration(dir string, version uint64, plan blueprint, fill Filler) (manifestSum uint32, err error) {
+func writeGeneration(dir string, plan blueprint, fill Filler) (manifestSum uint32, err error) {
 	if err := os.Mkdir(dir, 0o777); err != nil {
 		return 0, Refused(err)
 	}
 	levels := map[uint64]int{}
-	w := &runWriter{dir: dir, version: version, expected: plan.size}
+	w := &runWriter{dir: dir, version: plan.version(), expected: plan.size}
 	defer w.release()
 	for _, r := range plan.kept {
 		for _, t := range r.tables {
@@ -126,10 +130,10 @@ func linkOrCopy(path, dir string) error {
 	}))
 }
 
-// readBack has Badger read the new run, with every checksum, and compares it with what was written.
-func (db *DB) readBack(ctx context.Context, g *generation, written digest) error {
+// readBack reads the new run, with every checksum, and compares it with what was written.
+func (db *DB) readBack(ctx context.Context, g *generation, version uint64, written digest) error {
 	found := newDigest()
-	err := db.preview(g).walk(ctx, scope{since: versionOf(g.number)}, func(e Entry) (bool, error) {
+	err := db.preview(g).walk(ctx, scope{since: version}, func(e Entry) (bool, error) {
 		found.add(e)
 		return true, nil
 	})

@@ -1,7 +1,7 @@
 // Package kv keeps sorted keys and values in a folder, and loses none that it has acknowledged.
 //
-// The keys are in a generation: a Badger database that is written once and then opened only
-// for reading. Beside it is a journal of the commits made since, which are also held in memory.
+// The keys are in a generation: a Badger database that is written once and then only read.
+// Beside it is a journal of the commits made since, which are also held in memory.
 //
 //	CURRENT                names the generation, with checksums
 //	generation-000007/

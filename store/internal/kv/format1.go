@@ -182,7 +182,7 @@ func (g *generation) findHead() error {
 			return err
 		}
 	}
-	text, err := g.get([]byte(format1FormatKey))
+	text, err := g.reader().get([]byte(format1FormatKey))
 	if err != nil {
 		return err
 	}

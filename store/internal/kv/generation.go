@@ -1,20 +1,14 @@
 package kv
 
 import (
-	"errors"
-	"fmt"
 	"hash/crc32"
 	"math"
 	"os"
 	"path/filepath"
-	"strings"
 	"sync"
 	"sync/atomic"
 
 	"github.com/dgraph-io/badger/v4"
-	"github.com/dgraph-io/badger/v4/options"
-
-	"github.com/perron-graph/perron/store/internal/durable"
 )
 
 // A generation is a Badger database that never changes, with the journal of what came after.
@@ -24,7 +18,7 @@ type generation struct {
 	dir     string
 	format1 bool
 	runs    []run      // Newest first.
-	badger  *badger.DB // Nil if there is nothing to read.
+	badger  *badger.DB // Only for format 1, whose keys may also be in Badger's logs.
 	readAt  uint64     // Badger's timestamp.
 	journal *journal   // Only the writer uses it.
 
@@ -42,6 +36,13 @@ func (g *generation) isNone() bool { return g.dir == "" }
 
 func (g *generation) tableBytes() int64 { return bytesIn(g.runs) }
 
+func (g *generation) reader() reader {
+	if g.badger != nil {
+		return format1Reader{g}
+	}
+	return runReader(g.runs)
+}
+
 // openGeneration opens the one that a label names, but not its journal.
 func openGeneration(root string, named label) (*generation, error) {
 	g := &generation{label: named, dir: generationFolder(root, named.number), readAt: math.MaxUint64}
@@ -56,9 +57,6 @@ func openGeneration(root string, named label) (*generation, error) {
 		return nil, Damaged("%s is not in the MANIFEST beside it; move it away", listed.strays[0])
 	}
 	g.runs, err = openRuns(g.dir, listed.levels)
-	if err == nil && len(g.runs) > 0 {
-		err = g.openBadger()
-	}
 	if err != nil {
 		g.close()
 		return nil, err
@@ -74,52 +72,6 @@ func (g *generation) verifyManifest() error {
 	}
 	if crc32.Checksum(data, castagnoli) != g.manifestSum {
 		return Damaged("%s is cut short or overwritten", path)
-	}
-	return nil
-}
-
-// readOnlyOptions have no cache, since nothing is compressed. The store's folder has a lock of its own.
-func readOnlyOptions(dir string) badger.Options {
-	return badger.DefaultOptions(dir).
-		WithReadOnly(true).
-		WithBypassLockGuard(true).
-		WithNumCompactors(0).
-		WithMemTableSize(format1MemtableBytes).
-		WithCompression(options.None).
-		WithBlockCacheSize(0).
-		WithDetectConflicts(false).
-		WithMetricsEnabled(false).
-		WithLogger(nil)
-}
-
-// openBadger comes after openRuns, since Badger meets a damaged table with a panic in a goroutine of its own.
-func (g *generation) openBadger() error {
-	if err := g.requireDescriptors(); err != nil {
-		return err
-	}
-	return guard(g.dir, func() error {
-		opened, err := badger.OpenManaged(readOnlyOptions(g.dir))
-		if err != nil {
-			return Refused(fmt.Errorf("opening %s: %s", g.dir, strings.ReplaceAll(err.Error(), "\n", "; ")))
-		}
-		g.badger = opened
-		return nil
-	})
-}
-
-// requireDescriptors makes sure that Badger can open each table, and a few files more.
-// If it runs short it leaves some of them mapped, or ends the process.
-func (g *generation) requireDescriptors() error {
-	need := 4
-	for _, r := range g.runs {
-		need += len(r.tables)
-	}
-	for range need {
-		folder, err := durable.OpenFolder(g.dir)
-		if err != nil {
-			return Refused(err)
-		}
-		defer folder.Close()
 	}
 	return nil
 }
@@ -146,41 +98,4 @@ func (g *generation) close() {
 func (g *generation) discard() {
 	g.close()
 	_ = os.RemoveAll(g.dir)
-}
-
-// get reads the tables alone, without their checksums.
-func (g *generation) get(key []byte) ([]byte, error) {
-	if g.badger == nil {
-		return nil, nil
-	}
-	txn := g.badger.NewTransactionAt(g.readAt, false)
-	defer txn.Discard()
-	item, err := txn.Get(key)
-	if errors.Is(err, badger.ErrKeyNotFound) {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, g.readFailure(err)
-	}
-	return g.valueOf(item)
-}
-
-// valueOf returns nil only for a deletion.
-func (g *generation) valueOf(item *badger.Item) ([]byte, error) {
-	if item.IsDeletedOrExpired() {
-		return nil, nil
-	}
-	value := []byte{}
-	err := item.Value(func(stored []byte) error {
-		value = append(value, stored...)
-		return nil
-	})
-	return value, g.readFailure(err)
-}
-
-func (g *generation) readFailure(err error) error {
-	if err == nil {
-		return nil
-	}
-	return Damaged("%s cannot be read: %.200s", g.dir, err)
 }

@@ -255,7 +255,7 @@ func TestCopyThatDoesNotReadBackIsNotSwitchedTo(t *testing.T) {
 	value := bytes.Repeat([]byte{7}, minTableBytes)
 	firstTable := filepath.Join(generationFolder(dir, 2), "000001.sst")
 	otherTable := func() []byte { // Whole in itself, with another value.
-		w := &runWriter{dir: t.TempDir(), version: versionOf(2)}
+		w := &runWriter{dir: t.TempDir(), version: 1}
 		must(t, w.add(Entry{[]byte("a"), bytes.Repeat([]byte{8}, minTableBytes)}))
 		data, err := os.ReadFile(filepath.Join(w.dir, "000001.sst"))
 		must(t, err)

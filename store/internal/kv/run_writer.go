@@ -7,7 +7,7 @@ import (
 	"github.com/perron-graph/perron/store/internal/durable"
 )
 
-// A table is built in memory, and each that is open takes a file descriptor.
+// A table is built in memory, and each that is open takes a memory map.
 // So tables are small, and grow only when a run would have many.
 const (
 	minTableBytes = 4 << 20

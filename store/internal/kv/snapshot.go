@@ -65,7 +65,7 @@ func (s *Snapshot) Get(key []byte) (value []byte, err error) {
 			}
 			s.generation.needsRewrite.Store(true)
 		}
-		value, err = s.generation.get(key)
+		value, err = s.generation.reader().get(key)
 		return err
 	})
 	return value, err

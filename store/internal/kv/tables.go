@@ -18,8 +18,9 @@ import (
 
 // A tableFile is one of Badger's tables, mapped into memory.
 type tableFile struct {
-	*table.Table
-	path string
+	*table.Table // Verifies each block that it reads.
+	unchecked    *table.Table
+	path         string
 }
 
 // A run is tables whose keys do not overlap, in order. It is one of Badger's levels, or one table of level 0.
@@ -76,6 +77,10 @@ func openTable(path string, id uint64) (tableFile, error) {
 	t := tableFile{path: path}
 	err = guard(path, func() (err error) {
 		t.Table, err = table.OpenInMemoryTable(data, id, &table.Options{ChkMode: options.OnBlockRead})
+		if err != nil {
+			return err
+		}
+		t.unchecked, err = table.OpenInMemoryTable(data, id, &table.Options{ChkMode: options.NoVerification})
 		return err
 	})
 	if err != nil {

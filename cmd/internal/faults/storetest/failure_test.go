@@ -3,6 +3,7 @@ package storetest
 import (
 	"errors"
 	"fmt"
+	"strings"
 	"testing"
 
 	"github.com/perron-graph/perron/cmd/internal/faults"
@@ -24,7 +25,7 @@ func sweepScenarios(t *testing.T, name string, list func([]faults.Call) []faults
 				p := f.plan()
 				p.fault = &fault
 				outcome := tr.run(p)
-				tr.must(outcome, errors.Join(judgeWriter(fault, outcome), tr.checkAftermath()))
+				tr.must(outcome, errors.Join(judgeWriter(f.scenario, fault, outcome), tr.checkAftermath()))
 				_, struck := outcome.Strikes[fault]
 				if !struck { // Threads that race do not make quite the same calls each time.
 					t.Skip("the writer did not make that call this time")
@@ -36,9 +37,9 @@ func sweepScenarios(t *testing.T, name string, list func([]faults.Call) []faults
 }
 
 // judgeWriter checks how a writer took a fault. What became of its writes is for the model to judge.
-func judgeWriter(fault faults.Fault, outcome faults.Outcome) error {
+func judgeWriter(s scenario, fault faults.Fault, outcome faults.Outcome) error {
 	killed := fault.Effect == faults.Kill && outcome.Status == -1
-	if outcome.Status != 0 && !killed {
+	if outcome.Status != 0 && !killed && !(s.format1 && badgerCouldNotList(fault, outcome)) {
 		return errors.New("the store ended the process")
 	}
 	reports, err := parseReports(outcome.Stdout)
@@ -59,4 +60,12 @@ func judgeWriter(fault faults.Fault, outcome faults.Outcome) error {
 		}
 	}
 	return nil
+}
+
+// badgerCouldNotList recognises the one exit that docs/storage.md admits. Only Badger can open format 1,
+// and it calls log.Fatal if it cannot list the folder. The data must hold all the same, as after a kill.
+func badgerCouldNotList(fault faults.Fault, outcome faults.Outcome) bool {
+	listing := fault.Kind == faults.Open || fault.Kind == faults.List
+	atFolder := outcome.Strikes[fault].Path == storePath
+	return listing && atFolder && outcome.Status == 1 && strings.Contains(outcome.Stderr, " err: ")
 }
