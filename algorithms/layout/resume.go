@@ -101,9 +101,14 @@ func (r *revision) revise(ctx context.Context, nodes []int32) ([]point, error) {
 		mobile[v] = r.whole || touched[v] || !kept[v] || hangs
 	}
 	placeBeside(l.out, at, kept, anchors, func() point { return scatter(r.rng, 0.5) })
+	home := centroid(gather(at, anchors))
 	err := r.relax(ctx, l, at, mobile, f, float64(len(at)))
-	if r.whole {
+	if r.whole { // No node held it in place, so it may have drifted as well as grown.
 		normalize(at)
+		drift := centroid(gather(at, anchors)) - home
+		for v := range at {
+			at[v] -= drift
+		}
 	}
 	return at, err
 }

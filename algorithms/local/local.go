@@ -19,6 +19,8 @@ import (
 	"github.com/perron-graph/perron/algorithms/task"
 )
 
+const defaultTolerance = 1e-4
+
 // Options tune the solver. The zero value estimates everything, with the defaults.
 type Options struct {
 	Tolerance     float64 // Of the optimality conditions, per node of a component; 1e-4 if zero.
@@ -60,14 +62,23 @@ func (e *Estimate) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, o
 	if !opts.ClosenessOnly {
 		e.stages[1].carry(shapes[1], d)
 	}
+	if len(d.Changes) > 0 && e.wasInfeasible(d.Before, opts) {
+		// Such a stage's multipliers grow without bound. While they drained, the values would seem to have settled.
+		e.stages[1].clearMultipliers()
+	}
 	return e.solve(ctx, r, d.Current, opts)
+}
+
+// wasInfeasible reports whether the last run, on g, ended far further from feasible than the tolerance allows.
+func (e *Estimate) wasInfeasible(g *graph.Graph, opts Options) bool {
+	return e.violation > 10*cmp.Or(opts.Tolerance, defaultTolerance)*float64(g.Nodes())
 }
 
 func (e *Estimate) solve(ctx context.Context, r *task.Runner, g *graph.Graph, opts Options) error {
 	if g.Directed() {
 		return errors.New("the local estimators need an undirected graph")
 	}
-	opts.Tolerance = cmp.Or(opts.Tolerance, 1e-4)
+	opts.Tolerance = cmp.Or(opts.Tolerance, defaultTolerance)
 	opts.MaxSweeps = cmp.Or(opts.MaxSweeps, 5000)
 	e.closeness = make([]float64, g.Nodes())
 

@@ -2,6 +2,7 @@ package local
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/state"
@@ -47,6 +48,13 @@ func (s *stored) clearNode(v int32) {
 			plane[v] = 0
 		}
 	}
+}
+
+func (s *stored) clearMultipliers() {
+	for _, plane := range slices.Concat(s.byArc[1:], s.byNode[1:]) {
+		clear(plane)
+	}
+	clear(s.omega)
 }
 
 func (s *stored) fields(shape shape) []state.Field {
