@@ -6,6 +6,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -28,14 +29,52 @@ func init() {
 			restarts: []string{"had slipped"},
 		}
 	}
-	// Label propagation has many right answers; package community checks what they share.
-	resumeCases["label_propagation"] = resumeCase{accept: func(resumed, _ *engine.Result) error {
-		got, want := resumed.Meta.Summary["communities"].Int(), len(strings.Fields(communitiesOf(resumed)))
-		if int(got) != want {
-			return fmt.Errorf("the summary counts %d communities, and the rows %d", got, want)
+	resumeCases["wcc"] = resumeCase{largest: 4200}
+	// Label propagation has many right answers. Each is stable, and a resumed one is seldom much the worse.
+	resumeCases["label_propagation"] = resumeCase{
+		accept: func(resumed, _ *engine.Result) error {
+			got, want := resumed.Meta.Summary["communities"].Int(), len(strings.Fields(communitiesOf(resumed)))
+			if int(got) != want {
+				return fmt.Errorf("the summary counts %d communities, and the rows %d", got, want)
+			}
+			return nil
+		},
+		usually: func(resumed, fresh *engine.Result) error {
+			if got, want := modularityOf(resumed), modularityOf(fresh); !(got >= want-0.1) {
+				return fmt.Errorf("modularity is %v, but afresh %v", got, want)
+			}
+			return nil
+		},
+		holds:   noNodeWantsToMove,
+		largest: 4200,
+	}
+}
+
+// noNodeWantsToMove finds a node that has more neighbours in another community than in its own.
+func noNodeWantsToMove(w *world, r *engine.Result) error {
+	if w.weighted {
+		return nil // The world does not keep its weights.
+	}
+	communityOf := enginetest.ColumnOf(r, "community")
+	votes := map[string]map[float64]int{}
+	for e := range w.edges {
+		if e[0] == e[1] || (e[0] > e[1] && w.edges[[2]int{e[1], e[0]}]) {
+			continue
 		}
-		return nil
-	}}
+		for i, end := range e {
+			node := strconv.Itoa(end)
+			if votes[node] == nil {
+				votes[node] = map[float64]int{}
+			}
+			votes[node][communityOf[strconv.Itoa(e[1-i])]]++
+		}
+	}
+	for node, counts := range votes {
+		if counts[communityOf[node]] < slices.Max(slices.Collect(maps.Values(counts))) {
+			return fmt.Errorf("node %s is in %v, and its neighbours in %v", node, communityOf[node], counts)
+		}
+	}
+	return nil
 }
 
 func modularityOf(r *engine.Result) float64 { return r.Meta.Summary["modularity"].Float() }

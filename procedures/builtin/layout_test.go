@@ -14,7 +14,7 @@ import (
 
 func init() {
 	// Two good layouts need not be alike, but each keeps its nodes apart, in about as much room.
-	resumeCases["layout"] = resumeCase{unweighted: true, accept: func(resumed, fresh *engine.Result) error {
+	resumeCases["layout"] = resumeCase{unweighted: true, largest: 40, accept: func(resumed, fresh *engine.Result) error {
 		nearest, farthest := gapsOf(resumed)
 		if _, room := gapsOf(fresh); nearest < 0.05 || farthest > 4*room {
 			return fmt.Errorf("nodes are from %v to %v apart, and afresh up to %v", nearest, farthest, room)
@@ -93,4 +93,18 @@ func TestLayoutFollowsCoordinates(t *testing.T) {
 	source(engine.Computed, "layout", "computed")
 	f.Refuse("layout x=x", "both x and y")
 	f.Refuse("layout x=x y=height", "height")
+}
+
+// Few old edges are left to tell the forces by, so nothing but the last step keeps the component from drifting.
+func TestJoinedComponentsStayWhereTheyWere(t *testing.T) {
+	f := enginetest.New(t, "0-0 2 1-4")
+	var before *engine.Result
+	for _, change := range []string{"0", "8-7", "11-7 5 11-3", "0-1"} {
+		before = f.Change(change).Call("layout seed=2")
+	}
+	_, room := gapsOf(before)
+	_, farthest := gapsOf(f.Change("4-0 3-1").Expect(engine.Resumed, "layout seed=2"))
+	if farthest > 2*room {
+		t.Errorf("nodes were up to %v apart, and are now up to %v", room, farthest)
+	}
 }

@@ -31,6 +31,7 @@ func init() {
 	resumeCases["pagerank"] = resumeCase{
 		variants: []string{"", "damping=0.5", "sources=0,1", "direction=both"},
 		accept:   withinL1(1e-6),
+		largest:  4200,
 	}
 }
 

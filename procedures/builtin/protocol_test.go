@@ -23,6 +23,7 @@ var sixNodeRanks = []float64{.072665, .112152, .198599, .296317, .113062, .20720
 func init() {
 	resumeCases["protocol.pagerank"] = resumeCase{
 		variants: []string{"", "method=projection", "method=printed"},
+		largest:  12,
 		accept: func(resumed, fresh *engine.Result) error {
 			return enginetest.Differ(enginetest.ColumnOf(resumed, "score"), enginetest.ColumnOf(fresh, "score"), 2e-6)
 		},

@@ -1,13 +1,12 @@
 package builtin
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
-	"maps"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -32,7 +31,7 @@ func TestMain(m *testing.M) {
 
 // A resumeCase adapts TestResumedEqualsFresh to one procedure. Most need none, and every field is optional.
 type resumeCase struct {
-	// variants are arguments, one set of which is drawn for each graph. Nodes are named 0 to 11.
+	// variants are arguments, one set of which is drawn for each graph. Nodes are named from 0.
 	variants []string
 	// inputs draws arguments that may change from one call to the next.
 	inputs func(t *rapid.T, w *world) string
@@ -44,81 +43,18 @@ type resumeCase struct {
 	tolerance float64
 	// accept replaces the comparison of the two results, as for partitions.
 	accept func(resumed, fresh *engine.Result) error
+	// usually is a stricter comparison, which nine resumed results in ten must pass.
+	usually func(resumed, fresh *engine.Result) error
+	// holds checks a result against the graph itself.
+	holds func(w *world, r *engine.Result) error
+	// largest is the greatest of worldSizes that is quick enough; 530 if zero.
+	largest int
 	// restarts lists parts of the reasons for which the procedure may decline to resume.
 	restarts []string
 }
 
 // resumeCases is filled by the init functions beside each procedure's own tests.
 var resumeCases = map[string]resumeCase{}
-
-const worldNodes = 12
-
-// A world is a random graph that keeps changing.
-type world struct {
-	*enginetest.Fixture
-	directed, weighted bool
-	edges              map[[2]int]bool // The lower end first, if undirected.
-	declared           map[int]bool
-	allows             func(w *world, from, to int) bool
-}
-
-// nodes lists those that the graph has.
-func (w *world) nodes() []int {
-	present := maps.Clone(w.declared)
-	for e := range w.edges {
-		present[e[0]], present[e[1]] = true, true
-	}
-	return slices.Sorted(maps.Keys(present))
-}
-
-func (w *world) spell(e [2]int) string {
-	return strconv.Itoa(e[0]) + map[bool]string{true: ">", false: "-"}[w.directed] + strconv.Itoa(e[1])
-}
-
-// mutate draws a batch of insertions, new weights, removals, and nodes that come and go.
-func (w *world) mutate(t *rapid.T, least, most int) {
-	var batch []string
-	node := rapid.IntRange(0, worldNodes-1)
-	for range rapid.IntRange(least, most).Draw(t, "changes") {
-		edges := slices.SortedFunc(maps.Keys(w.edges), func(a, b [2]int) int { return slices.Compare(a[:], b[:]) })
-		e := [2]int{node.Draw(t, "from"), node.Draw(t, "to")}
-		if !w.directed {
-			slices.Sort(e[:])
-		}
-		switch action := rapid.SampledFrom([]string{
-			"add",
-			"add",
-			"add",
-			"remove",
-			"remove",
-			"reweigh",
-			"drop",
-			"declare",
-		}).Draw(t, "action"); {
-		case action == "remove" && len(edges) > 0:
-			e = rapid.SampledFrom(edges).Draw(t, "edge")
-			delete(w.edges, e)
-			batch = append(batch, "!"+w.spell(e))
-		case action == "drop" && slices.Contains(w.nodes(), e[0]):
-			maps.DeleteFunc(w.edges, func(other [2]int, _ bool) bool { return other[0] == e[0] || other[1] == e[0] })
-			delete(w.declared, e[0])
-			batch = append(batch, "!"+strconv.Itoa(e[0]))
-		case action == "declare":
-			w.declared[e[0]] = true
-			batch = append(batch, strconv.Itoa(e[0]))
-		default:
-			if action == "reweigh" && len(edges) > 0 {
-				e = rapid.SampledFrom(edges).Draw(t, "edge")
-			}
-			if w.edges[e] || w.allows == nil || w.allows(w, e[0], e[1]) {
-				w.edges[e] = true
-				batch = append(batch, fmt.Sprintf("%s:0.%d", w.spell(e), rapid.IntRange(1, 4).Draw(t, "tenths")))
-			}
-		}
-	}
-	t.Log("change:", batch)
-	w.Change(strings.Join(batch, " "))
-}
 
 // TestResumedEqualsFresh covers every procedure that resumes, including any added later.
 func TestResumedEqualsFresh(t *testing.T) {
@@ -129,24 +65,52 @@ func TestResumedEqualsFresh(t *testing.T) {
 		}
 		t.Run(p.Name, func(t *testing.T) {
 			t.Parallel()
-			resumed := 0
-			rapid.Check(t, func(rt *rapid.T) { resumed += followWorld(t, rt, p, resumeCases[p.Name]) })
-			if resumed < 20 {
-				t.Errorf("only %d calls resumed", resumed)
+			c := resumeCases[p.Name]
+			c.largest = cmp.Or(c.largest, 530)
+			if testing.Short() {
+				c.largest = min(c.largest, 40)
+			}
+			seen := &resumeTally{}
+			rapid.Check(t, func(rt *rapid.T) { followWorld(t, rt, p, c, seen) })
+			if seen.resumed < 20 || seen.largest < c.largest {
+				t.Errorf("only %d calls resumed, on up to %d nodes", seen.resumed, seen.largest)
+			}
+			if 10*len(seen.unusual) > seen.resumed {
+				t.Errorf("of %d resumed calls, too many were off: %v", seen.resumed, errors.Join(seen.unusual...))
 			}
 		})
 	}
 }
 
-func followWorld(outer *testing.T, t *rapid.T, p *engine.Procedure, c resumeCase) (resumed int) {
+// worldSizes pass the 32 lanes of a vector, the 512 sources of a bit-parallel search with a block of
+// the store, and a block of saved state. Most worlds are small, since those have the odd cases.
+var worldSizes = []int{12, 40, 530, 4200}
+
+type resumeTally struct {
+	resumed int
+	largest int // World in which a call resumed.
+	unusual []error
+}
+
+func drawSize(t *rapid.T, largest int) int {
+	sizes := worldSizes[:slices.Index(worldSizes, largest)+1]
+	// Scrambling undoes rapid's liking for small numbers.
+	pick := int(rapid.Uint64().Draw(t, "size") * 0x9e3779b97f4a7c15 >> 32 % 10)
+	if pick >= len(sizes) {
+		return sizes[0]
+	}
+	return sizes[pick]
+}
+
+func followWorld(outer *testing.T, t *rapid.T, p *engine.Procedure, c resumeCase, seen *resumeTally) {
 	w := &world{
 		Fixture:  &enginetest.Fixture{T: outer},
+		size:     drawSize(t, c.largest),
+		directed: !c.undirected && rapid.Bool().Draw(t, "directed"),
+		weighted: !c.unweighted && rapid.Bool().Draw(t, "weighted"),
 		edges:    map[[2]int]bool{},
 		declared: map[int]bool{},
 		allows:   c.allows,
-		directed: !c.undirected &&
-			rapid.Bool().Draw(t, "directed"),
-		weighted: !c.unweighted && rapid.Bool().Draw(t, "weighted"),
 	}
 	if rapid.IntRange(0, 7).Draw(t, "disk") == 7 {
 		w.Dir = outer.TempDir()
@@ -156,7 +120,11 @@ func followWorld(outer *testing.T, t *rapid.T, p *engine.Procedure, c resumeCase
 	defer func() { w.Must(w.Store.Close()) }()
 	w.Change(w.spell([2]int{0, 1}) + " !" + w.spell([2]int{0, 1})) // Fixes the direction.
 
-	call := p.Name
+	if w.size > worldSizes[0] {
+		w.grow(rapid.Uint64().Draw(t, "graph"))
+	}
+
+	call := fmt.Sprint(p.Name, " seed=", rapid.IntRange(0, 3).Draw(t, "seed"))
 	if len(c.variants) > 0 {
 		call += " " + rapid.SampledFrom(c.variants).Draw(t, "arguments")
 	}
@@ -191,14 +159,29 @@ func followWorld(outer *testing.T, t *rapid.T, p *engine.Procedure, c resumeCase
 			t.Fatalf("%s did not resume: %s %v", call, got.Meta.Reason, got.Meta.Warnings)
 		}
 		if err := c.compare(got, want); err != nil {
-			t.Fatalf("%s, %s: %v", call, got.Meta.Mode, err)
+			t.Fatalf("%s, %s: %v\n%v\n%v", call, got.Meta.Mode, err, got.Meta.Summary, want.Meta.Summary)
 		}
 		saved = true
+		if c.holds != nil {
+			if err := c.holds(w, got); err != nil {
+				t.Fatalf("%s, %s: %v\n%v\n%v", call, got.Meta.Mode, err, got.Meta.Summary, want.Meta.Summary)
+			}
+		}
 		if got.Meta.Mode == engine.Resumed {
-			resumed++
+			seen.add(c, w, got, want)
 		}
 	}
-	return resumed
+}
+
+func (s *resumeTally) add(c resumeCase, w *world, resumed, fresh *engine.Result) {
+	s.resumed++
+	s.largest = max(s.largest, w.size)
+	if c.usually == nil {
+		return
+	}
+	if err := c.usually(resumed, fresh); err != nil {
+		s.unusual = append(s.unusual, err)
+	}
 }
 
 func (c resumeCase) compare(got, want *engine.Result) error {

@@ -22,24 +22,28 @@ func init() {
 			restarts: []string{"oriented tree"},
 		}
 	}
-	// The solver stops short of a barely feasible optimum, by up to 0.6 for ordered pairs.
+	within := func(tolerance float64) func(resumed, fresh *engine.Result) error {
+		return func(resumed, fresh *engine.Result) error {
+			got := enginetest.ColumnOf(resumed, "score")
+			return enginetest.Differ(got, enginetest.ColumnOf(fresh, "score"), tolerance)
+		}
+	}
+	// On a few graphs the solver stops short of a barely feasible optimum, by up to 0.6 for ordered pairs.
 	estimate := resumeCase{
 		variants: []string{"tolerance=1e-6 max_sweeps=20000"},
-		accept: func(resumed, fresh *engine.Result) error {
-			within := 0.01
-			if max(resumed.Meta.Summary["violation"].Float(), fresh.Meta.Summary["violation"].Float()) > 0.001 {
-				within = 0.3
-			}
-			return enginetest.Differ(enginetest.ColumnOf(resumed, "score"), enginetest.ColumnOf(fresh, "score"), within)
-		},
+		accept:   within(0.3),
+		usually:  within(0.01),
+		largest:  12,
 	}
-	resumeCases["local.betweenness"], resumeCases["local.edge_betweenness"] = estimate, estimate
-	resumeCases["local.closeness"] = resumeCase{variants: estimate.variants, tolerance: 1e-3}
+	resumeCases["local.betweenness"] = estimate
+	resumeCases["local.edge_betweenness"] = estimate
+	resumeCases["local.closeness"] = resumeCase{variants: estimate.variants, tolerance: 1e-3, largest: 12}
 }
 
 func keepsAForest(w *world, from, to int) bool {
 	reached := map[int]bool{from: true}
-	for range worldNodes {
+	for before := 0; before < len(reached); {
+		before = len(reached)
 		for e := range w.edges {
 			if reached[e[0]] || reached[e[1]] {
 				reached[e[0]], reached[e[1]] = true, true
