@@ -30,7 +30,7 @@ type app struct {
 	resultBudget byteSize
 	cluster      task.Cluster // Set by joinCluster.
 
-	stdin      io.Reader
+	stdin      *os.File
 	stdout     io.Writer
 	toTerminal bool
 	status     *status

@@ -3,7 +3,7 @@ package main
 import (
 	"context"
 	"os"
-	"slices"
+
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -126,14 +126,20 @@ func (a *app) loadCommand() *cobra.Command {
 				return a.printReading(loaded)
 			})
 		}
-		if flags.opts.Sync && a.server == "" && slices.Contains(paths, "-") {
-			release, err := a.spoolStdin(ctx)
-			if err != nil {
-				return err
-			}
-			defer release()
-		}
-		return a.printWritten(a.backend().Load(ctx, a.inputs(paths), flags.opts))
+		return a.loadIntoStore(ctx, paths, flags.opts)
 	})
 	return cmd
+}
+
+func (a *app) loadIntoStore(ctx context.Context, paths []string, opts ingest.LoadOptions) error {
+	inputs := a.inputs(paths)
+	if opts.Sync && a.server == "" { // A server spools every upload itself.
+		spooled, release, err := a.spoolInputs(ctx, paths)
+		if err != nil {
+			return err
+		}
+		defer release()
+		inputs = spooled
+	}
+	return a.printWritten(a.backend().Load(ctx, inputs, opts))
 }

@@ -3,8 +3,9 @@
 package main
 
 import (
-	"errors"
-	"io"
+	"fmt"
+	"os"
+	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -34,25 +35,56 @@ func TestSyncIsGuardedThroughAServer(t *testing.T) {
 	}
 }
 
+// Each script syncs a store with its own export, less the edge from 0. The exports start late, so
+// a load that does not wait for its input has the store by then, and they are more than a pipe holds.
 func TestSyncDoesNotLockOutTheExportThatFeedsIt(t *testing.T) {
-	db := filepath.Join(t.TempDir(), "db")
-	succeed(t, perron(t, db, "a b\nb c\n", "load", "-"))
+	const edges = 20_000
+	const prelude = `feed() { sleep "${1:-.2}"; perron export - --output-format csv | grep -v '^0,'; }; `
+	var chain strings.Builder
+	for i := range edges {
+		fmt.Fprintln(&chain, i, i+1)
+	}
+	for name, script := range map[string]string{
+		"standard input":      `feed | perron load - --sync`,
+		"by its path":         `feed | perron load /dev/stdin --sync`,
+		"named twice":         `feed | perron load - /dev/stdin --sync`,
+		"a named pipe":        `mkfifo a; feed >a & perron load a --sync`,
+		"no temporary folder": `feed | TMPDIR=missing perron load - --sync`,
+		"two pipes": `mkfifo a b; (feed .5 | head -n 10000) >a & (feed | tail -n 10000) >b & ` +
+			`perron load a b --sync`,
+		"a replay": `feed | sed '1d; s/$/,5/' | perron replay /dev/stdin --sync --every 9 --run degree`,
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir := t.TempDir()
+			db := filepath.Join(dir, "db")
+			succeed(t, perron(t, db, chain.String(), "load", "-"))
 
-	var said strings.Builder
-	load := perron(t, db, "", "load", "-", "--sync")
-	load.Stdin, load.Stdout, load.Stderr = nil, &said, &said
-	pipe, err := load.StdinPipe()
-	if err == nil {
-		err = load.Start()
+			shell := exec.CommandContext(t.Context(), "sh", "-c", prelude+script)
+			shell.Dir = dir
+			shell.Env = append(os.Environ(), "PERRON_DB=db", "PERRON_SERVER=")
+			said := succeed(t, shell)
+
+			stats := succeed(t, perron(t, db, "", "stats"))
+			if !strings.Contains(stats, fmt.Sprint(edges-1, " edges")) {
+				t.Errorf("the script said %s\nand left %s", said, stats)
+			}
+			left, err := filepath.Glob(filepath.Join(dir, "perron-*"))
+			if err != nil || len(left) > 0 {
+				t.Errorf("left behind: %v, %v", left, err)
+			}
+		})
 	}
-	if err == nil { // More than a pipe holds, so the load has begun to read when this returns.
-		_, err = io.WriteString(pipe, strings.Repeat("a b\n", 1<<18))
+}
+
+func TestSyncFailsWithNowhereToSpool(t *testing.T) {
+	missing := filepath.Join(t.TempDir(), "missing")
+	load := perron(t, filepath.Join(missing, "db"), "a b\n", "load", "-", "--sync")
+	load.Env = append(os.Environ(), "TMPDIR="+missing)
+	said, err := load.CombinedOutput()
+	if err == nil || !strings.Contains(string(said), "no place for a temporary file") {
+		t.Errorf("got %v: %s", err, said)
 	}
-	if err != nil {
-		t.Fatal(err)
-	}
-	succeed(t, perron(t, db, "", "export", "-", "--output-format", "csv"))
-	if err := errors.Join(pipe.Close(), load.Wait()); err != nil || !strings.Contains(said.String(), "1 removed") {
-		t.Errorf("got %v: %s", err, &said)
+	if _, err := os.Stat(missing); err == nil {
+		t.Error("the store was opened")
 	}
 }
