@@ -19,7 +19,8 @@ type LoadOptions struct {
 	// Undirected overrides what the files say.
 	Undirected bool
 	// Sync makes each predicate that the files fill equal to them. If one loses over half of
-	// its edges, all that goes is first written to removed.nq.gz in the store's folder.
+	// its edges, node declarations or node properties, all that goes is first written to
+	// removed.nq.gz in the store's folder.
 	Sync    bool
 	Repeats store.Repeats
 	// MaxRemoved refuses a sync that would remove more edges.

@@ -36,7 +36,7 @@ func (l RemovalLimit) isSet() bool { return l.text != "" }
 
 func (l RemovalLimit) allows(removed, had int64) bool {
 	switch {
-	case !l.isSet():
+	case !l.isSet() || removed == 0:
 		return true
 	case l.isPercent:
 		// One rounding, as in parsing, so that a share of exactly the limit compares equal to it.

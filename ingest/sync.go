@@ -20,33 +20,52 @@ type syncGuard struct {
 
 func (g *syncGuard) review(removal *store.Removal) error {
 	g.warnings = cutWarnings(g.files)
-	var removed, had int64
-	var heavy []string
+	if err := g.checkLimit(removal.Losses); err != nil {
+		return err
+	}
+
+	var large []string
+	advice := "--max-removed counts only edges"
 	for _, loss := range removal.Losses {
-		removed += loss.Removed
-		had += loss.Had
-		if 2*loss.Removed > loss.Had {
-			heavy = append(heavy, fmt.Sprintf("%d of the %d edges of %q", loss.Removed, loss.Had, loss.Predicate))
+		if 2*loss.Removed <= loss.Had {
+			continue
+		}
+		large = append(large, fmt.Sprintf("%d of the %d %s of %q", loss.Removed, loss.Had, loss.Kind, loss.Predicate))
+		if loss.Kind == store.EdgeQuads {
+			advice = "--max-removed refuses such a load"
 		}
 	}
-	if !g.limit.allows(removed, had) {
-		notes := strings.Join(append(g.warnings, "nothing was changed"), "; ")
-		return fmt.Errorf("--sync would remove %d of %d edges, and --max-removed is %s; %s",
-			removed, had, g.limit.text, notes)
-	}
-	if len(heavy) == 0 {
+	if len(large) == 0 {
 		return nil
 	}
+
 	path, err := removal.Keep(func(w io.Writer) error { return writeRemoval(w, removal) })
 	if err != nil {
 		return err
 	}
-	warning := "--sync removed " + strings.Join(heavy, " and ")
+	warning := "--sync removed " + strings.Join(large, " and ")
 	if path != "" {
 		warning += "; they are kept in " + path + `, and "perron load" of that file puts them back`
 	}
-	g.warnings = append(g.warnings, warning+"; --max-removed refuses such a load")
+	g.warnings = append(g.warnings, warning+"; "+advice)
 	return nil
+}
+
+// checkLimit counts edges alone, of all the predicates together.
+func (g *syncGuard) checkLimit(losses []store.Loss) error {
+	var removed, had int64
+	for _, loss := range losses {
+		if loss.Kind == store.EdgeQuads {
+			removed += loss.Removed
+			had += loss.Had
+		}
+	}
+	if g.limit.allows(removed, had) {
+		return nil
+	}
+	notes := strings.Join(append(g.warnings, "nothing was changed"), "; ")
+	return fmt.Errorf("--sync would remove %d of %d edges, and --max-removed is %s; %s",
+		removed, had, g.limit.text, notes)
 }
 
 // writeRemoval writes what goes as compressed N-Quads.
@@ -55,24 +74,24 @@ func writeRemoval(w io.Writer, removal *store.Removal) error {
 	out := bufio.NewWriter(packer)
 	quads := NewNQuadsWriter(out)
 	for _, loss := range removal.Losses {
+		if loss.Kind != store.EdgeQuads || loss.Removed == 0 {
+			continue
+		}
 		// Directed is said too, since the sync may leave the predicate undirected.
-		err := quads.WriteDirection(loss.Predicate, directionIf(!loss.Undirected))
-		if err != nil {
+		if err := quads.WriteDirection(loss.Predicate, directionIf(!loss.Undirected)); err != nil {
 			return err
 		}
 	}
-	err := removal.EachQuad(quads.WriteQuad)
-	if err != nil {
+	if err := removal.EachQuad(quads.WriteQuad); err != nil {
 		return err
 	}
-	err = out.Flush()
-	if err != nil {
+	if err := out.Flush(); err != nil {
 		return err
 	}
 	return packer.Close()
 }
 
-// cutWarnings are for a write that removes edges.
+// cutWarnings are for a write that removes something.
 func cutWarnings(files []Report) (warnings []string) {
 	for _, file := range files {
 		if file.mayBeCut {

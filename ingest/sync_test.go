@@ -264,3 +264,59 @@ func TestACutFileOfChangesDrawsAWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestASyncKeepsWhatGoesOfNodes(t *testing.T) {
+	const (
+		edges  = "source,target\na,b\nb,c\n"
+		nodes  = "id,label\na,A\nb,B\nc,C\nlone,L\n"
+		quads  = "<a> <edge> <b> .\n<a> <age> \"1\" .\n"
+		ages   = "<b> <age> \"2\" .\n<c> <age> \"3\" .\n"
+		oneAge = "<a> <age> \"1\" .\n"
+	)
+	for name, c := range map[string]struct {
+		before, after []string
+		warning       string // "" if nothing is kept.
+	}{
+		"a cut table of nodes": {
+			[]string{edges, nodes}, []string{edges, "id,label\na,A\n"}, `3 of the 4 node declarations of "edge"`,
+		},
+		"no table of nodes": {[]string{edges, nodes}, []string{edges}, `4 of the 4 node declarations of "edge"`},
+		"exactly half":      {[]string{edges, nodes}, []string{edges, "id\na\nb\n"}, ""},
+		"cut quads":         {[]string{quads + ages}, []string{quads}, `2 of the 3 node properties of "age"`},
+		"only properties":   {[]string{oneAge + ages}, []string{oneAge}, `2 of the 3 node properties of "age"`},
+		"a third":           {[]string{oneAge + ages}, []string{ages}, ""},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := newFolderStore(t)
+			load := func(contents []string, opts LoadOptions) Loaded {
+				var inputs []Input
+				for _, content := range contents {
+					inputs = append(inputs, text("input", content))
+				}
+				return must(Load(t.Context(), s.Store, inputs, opts))
+			}
+			load(c.before, LoadOptions{})
+			before := s.contents()
+
+			synced := load(c.after, syncWithin("0%"))
+			warnings := strings.Join(synced.Warnings, "\n")
+			if slices.Equal(s.contents(), before) {
+				t.Fatal("the sync removed nothing")
+			}
+			if c.warning == "" {
+				if warnings != "" || s.kept() != "" {
+					t.Errorf("%d bytes are kept, and the warnings are %q", len(s.kept()), warnings)
+				}
+				return
+			}
+			if !strings.Contains(warnings, c.warning) || !strings.Contains(warnings, s.removed) {
+				t.Errorf("the warnings are %q", warnings)
+			}
+
+			must(Load(t.Context(), s.Store, []Input{File(s.removed)}, LoadOptions{}))
+			if after := s.contents(); !slices.Equal(after, before) {
+				t.Errorf("got\n%s\nwant\n%s", strings.Join(after, "\n"), strings.Join(before, "\n"))
+			}
+		})
+	}
+}
