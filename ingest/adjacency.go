@@ -10,9 +10,7 @@ import (
 // readAdjacency reads lines of a node and its neighbours, as NetworkX and Graphalytics write them.
 func readAdjacency(p *parser) error {
 	if p.opts.Format == "" && !strings.Contains(p.bytes.name, ".adj") {
-		p.warn(
-			"the lines differ in length, so each is read as a node and its neighbours; --input-format says otherwise",
-		)
+		p.warn("the lines differ in length, so each is read as a node and its neighbours; %s says otherwise", optFormat)
 	}
 	var fields []string
 	delimiter := byte(anySpace)
@@ -60,7 +58,8 @@ func readVertices(p *parser) error {
 		case isComment(line) || (len(fields) == 0 && err == nil):
 			return nil
 		case err != nil || len(fields) > 1 || fields[0] == "":
-			return badInput("expected one id, but found %s; --columns id,NAME reads more", excerpt(line))
+			return p.spelling.badInput("expected one id, but found %s; %s reads more",
+				excerpt(line), optColumns.set("id,NAME"))
 		}
 		return p.node(Node{ID: store.IRI(fields[0])})
 	})

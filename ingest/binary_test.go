@@ -122,7 +122,7 @@ func TestBinaryFiles(t *testing.T) {
 		"billion columns": {data: withFooter("\x15\x02\x19\xfc\xff\xff\xff\xff\x07\x00"), want: "claims more than"},
 		"xlsx":            {data: workbook("Edges"), want: sheet},
 		"xlsx and nodes":  {data: workbook("Notes", "Edges", "Nodes"), want: "(007){Refill=true} " + sheet},
-		"two sheets":      {data: workbook("Edges", "More"), want: "choose one with --sheet"},
+		"two sheets":      {data: workbook("Edges", "More"), want: "choose one with ReadOptions.Sheet"},
 		"chosen sheet":    {data: workbook("Edges", "More"), opts: ReadOptions{Sheet: "more"}, want: sheet},
 	} {
 		path := filepath.Join(t.TempDir(), "upload")

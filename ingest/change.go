@@ -109,7 +109,7 @@ func setProperties(tx *store.Tx, node store.Term, properties []store.Property) e
 // options, those that concern tables, repeats and syncing play no part.
 func Apply(ctx context.Context, s *store.Store, in Input, opts LoadOptions) (loaded Loaded, err error) {
 	if opts.MaxRemoved.isSet() {
-		return loaded, errors.New("--max-removed limits what a load removes, and not a file of changes")
+		return loaded, opts.Spelling.errorf("%s limits what a load removes, and not a file of changes", optMaxRemoved)
 	}
 	loaded.Summary, err = s.Update(ctx, func(tx *store.Tx) error {
 		report, err := parse(ctx, in, opts.ReadOptions, func(p *parser) error {

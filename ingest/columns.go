@@ -31,7 +31,7 @@ type column struct {
 	space  string // A prefix for its ids.
 }
 
-// String returns the column as --columns would name it.
+// String returns the column as [ReadOptions.Columns] would name it.
 func (c column) String() string {
 	return [...]string{c.name, "source", "target", "id", "predicate", "quad_label", c.name, "-"}[c.role]
 }
@@ -217,12 +217,12 @@ func (p *parser) adopt(columns []column) error {
 	p.report.Columns = nil
 	taken := map[string]bool{}
 	for _, c := range columns {
-		if err := checkText(c.space+c.name, false); err != nil {
+		if err := p.checkText(c.space+c.name, false); err != nil {
 			return err
 		}
 		name := strings.ToLower(c.name)
 		if c.role == roleProperty && taken[name] {
-			return badInput("two columns are called %s; rename one with --columns", excerpt(c.name))
+			return p.spelling.badInput("two columns are called %s; rename one with %s", excerpt(c.name), optColumns)
 		}
 		taken[name], p.report.Columns = true, append(p.report.Columns, c.String())
 	}

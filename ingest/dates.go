@@ -22,9 +22,18 @@ const (
 // A calendar reads one file's times. Whether 01/02/2024 is in January or February is settled
 // by the user, or by another date of the file that can be read only one way.
 type calendar struct {
-	order string
-	given bool             // By the user.
-	later iter.Seq[string] // Times further on in the file, if they can be seen.
+	order    string
+	given    bool             // By the user.
+	later    iter.Seq[string] // Times further on in the file, if they can be seen.
+	spelling Spelling
+}
+
+func newCalendar(opts ReadOptions) calendar {
+	return calendar{order: opts.Dates, given: opts.Dates != "", spelling: opts.Spelling}
+}
+
+func (c *calendar) ambiguous(problem string) error {
+	return c.spelling.badInput("%s; say %s or %s", problem, optDates.set(dayFirst), optDates.set(monthFirst))
 }
 
 var clockPattern = sync.OnceValue(func() *regexp.Regexp {
@@ -152,10 +161,7 @@ func (c *calendar) date(text string) (year, month, day int, err error) {
 	case !ok || min(first, second) < 1 || min(first, second) > 12 || max(first, second) > 31:
 		return 0, 0, 0, nil
 	case len(words[2]) == 2 && !c.given:
-		return 0, 0, 0, badInput(
-			"the date %s does not show which part is its year; say --dates day-first or --dates month-first",
-			excerpt(text),
-		)
+		return 0, 0, 0, c.ambiguous("the date " + excerpt(text) + " does not show which part is its year")
 	}
 	if err := c.settle(text); err != nil {
 		return 0, 0, 0, err
@@ -201,10 +207,7 @@ func (c *calendar) settle(date string) error {
 		c.order = dayFirst
 	}
 	if words := dateWords(date); c.order == "" && wholeNumber(words[0]) != wholeNumber(words[1]) {
-		return badInput(
-			"in the date %s either number could be the month; say --dates day-first or --dates month-first",
-			excerpt(date),
-		)
+		return c.ambiguous("in the date " + excerpt(date) + " either number could be the month")
 	}
 	return nil
 }

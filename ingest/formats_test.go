@@ -180,7 +180,7 @@ var formatCases = []readCase{
 	{
 		name:    "hosts.csv",
 		text:    "```csv\nid,ip,phone,up,n\na,192.168.100.200,555 123 456,TRUE,\"1,200\"\n```\n",
-		warning: "--decimal",
+		warning: "ReadOptions.Decimal",
 		want:    "(a){ip=192.168.100.200 phone=555 123 456 up=true n=1,200}",
 	},
 	{name: "pandas.csv", text: "from,to\n1,2.0\n", want: "1>2.0", warning: "different nodes"},
@@ -244,8 +244,8 @@ var badFiles = [][3]string{
 	{"f.csv", "from,to,time\na,b,13/01/2024\na,b,01/13/2024\n", "f.csv:3: the date \"01/13/2024\" is month-first"},
 	{"f.txt", "1 0.5\n2 0.25\n3 0.1\n", "a value for each node"},
 	{"f.txt", "digraph {\na -> b\n}\n", "Graphviz"},
-	{"f.csv", "from,to\n\xcc\xee\xf1\xea\xe2\xe0,b\n", "--encoding"},
-	{"f.csv", "Zoë,M\xfcller\n", "--encoding"},
+	{"f.csv", "from,to\n\xcc\xee\xf1\xea\xe2\xe0,b\n", "ReadOptions.Encoding"},
+	{"f.csv", "Zoë,M\xfcller\n", "ReadOptions.Encoding"},
 	{"f.xlsx", "a,b\n", "no xlsx workbook"},
 	{"f.parquet", "a,b\n", "not Parquet"},
 }

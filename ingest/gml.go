@@ -56,7 +56,7 @@ func (g *gmlReader) token() (gmlToken, error) {
 		if !g.next() {
 			return gmlToken{end: true}, nil
 		}
-		if err := checkText(g.line, false); err != nil {
+		if err := g.checkText(g.line, false); err != nil {
 			return gmlToken{}, err
 		}
 	}
@@ -79,7 +79,7 @@ func (g *gmlReader) quoted() (gmlToken, error) {
 		lines = append(lines, text)
 		if closed {
 			g.rest, text = after, strings.Join(lines, "\n")
-			return gmlToken{text: html.UnescapeString(text), quoted: true}, checkText(text, false)
+			return gmlToken{text: html.UnescapeString(text), quoted: true}, g.checkText(text, false)
 		}
 		if !g.next() {
 			break

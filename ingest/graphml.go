@@ -76,7 +76,8 @@ func (g *graphMLReader) readGraph(graph element, outer Direction) error {
 			}
 			return g.tolerate(g.edgeRecord(r))
 		case "hyperedge":
-			return g.tolerate(badInput("a hyperedge is no edge between two nodes; --skip-bad leaves such out"))
+			err := g.spelling.badInput("a hyperedge is no edge between two nodes; %s leaves such out", optSkipBad)
+			return g.tolerate(err)
 		case "locator":
 			return g.tolerate(badInput("the graph is kept in another file, which is never opened; load that one"))
 		}

@@ -56,6 +56,8 @@ type ReadOptions struct {
 	SkipBad bool
 	// Progress, if set, is told what share of the file has been read.
 	Progress func(done float64)
+	// Spelling is how errors and warnings name these options.
+	Spelling Spelling
 
 	timed      bool   // A last column without a name is the time.
 	undirected bool   // The edges will be, whatever each says.

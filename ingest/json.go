@@ -33,7 +33,8 @@ type jsonReader struct {
 }
 
 func readJSON(p *parser) error {
-	j := &jsonReader{parser: p, input: &tokenReader{source: p.text, checksText: true}}
+	input := &tokenReader{source: p.text, notUTF8: p.wrongEncoding("the text is not UTF-8")}
+	j := &jsonReader{parser: p, input: input}
 	j.decoder = json.NewDecoder(j.input)
 	j.decoder.UseNumber()
 	return j.place(j.readAll())

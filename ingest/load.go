@@ -3,8 +3,6 @@ package ingest
 import (
 	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"slices"
 	"strings"
 
@@ -30,7 +28,7 @@ type LoadOptions struct {
 // Check finds the mistakes that would be mistakes for any file and any store.
 func (o LoadOptions) Check() error {
 	if o.MaxRemoved.isSet() && !o.Sync {
-		return errors.New("--max-removed limits what --sync removes, and has no meaning without it")
+		return o.Spelling.errorf("%s limits what %s removes, and has no meaning without it", optMaxRemoved, optSync)
 	}
 	return o.ReadOptions.Check()
 }
@@ -66,7 +64,7 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 	if err != nil {
 		return loaded, err
 	}
-	guard := &syncGuard{limit: opts.MaxRemoved}
+	guard := &syncGuard{limit: opts.MaxRemoved, spelling: opts.Spelling}
 	summary, err := s.Update(ctx, func(tx *store.Tx) error {
 		l, err := newLoader(tx, opts)
 		if err != nil {
@@ -94,11 +92,12 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 	}
 	loaded.Summary = summary
 	if summary.Overridden > 0 {
-		loaded.Warnings = append(loaded.Warnings, fmt.Sprintf(
+		loaded.Warnings = append(loaded.Warnings, opts.Spelling.sprintf(
 			"edges repeated with different weights: %d, such as the %s; "+
-				"the last weight stands, unless --repeats says sum, min or max",
+				"the last weight stands, unless %s says sum, min or max",
 			summary.Overridden,
 			summary.FirstOverridden,
+			optRepeats,
 		))
 	}
 	if err == nil && summary.Edges == 0 && len(loaded.Files) == 1 && loaded.Files[0].Columns != nil &&
@@ -200,12 +199,10 @@ func (l *loader) endFile(report Report) error {
 			return nil
 		}
 		if t.direction != Unstated && t.direction != d {
-			return fmt.Errorf(
+			return l.opts.Spelling.errorf(
 				"%s disagrees with itself or an earlier file on whether the edges of %q are directed; "+
-					"load them into two predicates, or say --undirected",
-				report.Name,
-				t.term.String(),
-			)
+					"load them into two predicates, or say %s",
+				report.Name, t.term.String(), optUndirected)
 		}
 		t.direction = d
 		return nil
@@ -246,10 +243,9 @@ func (l *loader) finish(files []Report) (into []Destination, err error) {
 	if !slices.ContainsFunc(files, func(r Report) bool { return r.Edges > 0 }) {
 		if l.opts.Sync &&
 			slices.ContainsFunc(files, func(r Report) bool { return r.Nodes > 0 && r.Direction == Unstated }) {
-			return nil, errors.New(
-				"--sync with only a table of nodes would remove every edge; " +
-					"give the file of edges too, or leave --sync out",
-			)
+			return nil, l.opts.Spelling.errorf(
+				"%s with only a table of nodes would remove every edge; give the file of edges too, or leave %s out",
+				optSync, optSync)
 		}
 		if err := l.declare(l.fallback); err != nil {
 			return nil, err
@@ -289,11 +285,9 @@ func (l *loader) direct(t *target) (undirected bool, err error) {
 	case t.direction == Unstated:
 		undirected = stored.Undirected
 	case stored.Undirected && stored.Edges > 0:
-		return false, fmt.Errorf(
-			"predicate %q is undirected, and the file says that its edges are directed; "+
-				"say --undirected, or choose another --predicate",
-			stored.Name,
-		)
+		return false, l.opts.Spelling.errorf(
+			"predicate %q is undirected, and the file says that its edges are directed; say %s, or choose another %s",
+			stored.Name, optUndirected, optPredicate)
 	}
 	return undirected, l.tx.SetUndirected(t.term, undirected)
 }

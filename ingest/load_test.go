@@ -34,7 +34,7 @@ func TestLoadsInTurn(t *testing.T) {
 		{"a.gml", gml, LoadOptions{}, "holds directed edges"},
 		{"a.txt", "2 1\n3 2\n", LoadOptions{Undirected: true, Sync: true}, "v2 3 2 +0 -1"},
 		{"a.txt", "3 2\n3 3\n", LoadOptions{}, "v3 3 3 +1 -0"},
-		{"a.txt", "# Directed graph\n5 6\n", LoadOptions{}, "say --undirected"},
+		{"a.txt", "# Directed graph\n5 6\n", LoadOptions{}, "say LoadOptions.Undirected"},
 		{"a.txt", "5 6\n", LoadOptions{Predicate: "other"}, "v4 5 4 +1 -0"},
 		{"a.gml", gml, LoadOptions{Sync: true}, "v5 5 2 +0 -2"},
 		{"a.csv", "id,label\n1,one\n", LoadOptions{Sync: true}, "would remove every edge"},
@@ -96,7 +96,7 @@ func TestUndirectedSettlesAMixedFile(t *testing.T) {
 		[]Input{text("m.net", mixed)},
 		LoadOptions{},
 	); err == nil ||
-		!strings.Contains(err.Error(), "--undirected") {
+		!strings.Contains(err.Error(), "LoadOptions.Undirected") {
 		t.Errorf("got %v", err)
 	}
 	if loaded, err := Load(

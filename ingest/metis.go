@@ -54,7 +54,7 @@ func (m *metisReader) readHeader() error {
 	}
 	flags := fmt.Sprintf("%03d", size[2])
 	if len(flags) > 3 || strings.Trim(flags, "01") != "" || size[3] > maxNodeWeights {
-		return badInput("%s is no METIS header; if this is an edge list, say --input-format edgelist", excerpt(m.line))
+		return m.notMETIS(excerpt(m.line) + " is no METIS header")
 	}
 	m.nodes, m.entries, m.perArc = size[0], size[1], 1+int(flags[2]-'0')
 	if flags[0] == '1' {
@@ -80,10 +80,7 @@ func (m *metisReader) readNode(line string) error {
 		return nil
 	}
 	if m.current > m.nodes {
-		return badInput(
-			"the header promises only %d nodes; if this is an edge list, say --input-format edgelist",
-			m.nodes,
-		)
+		return m.notMETIS(fmt.Sprintf("the header promises only %d nodes", m.nodes))
 	}
 	if len(fields) < len(m.nodeColumns) || (len(fields)-len(m.nodeColumns))%m.perArc != 0 {
 		return badInput("a weight is missing from %s", excerpt(line))
@@ -129,4 +126,8 @@ func (m *metisReader) readArc(from string, arc []string) error {
 	}
 	m.read++
 	return m.weightedEdge(from, strconv.Itoa(to), arc[1:])
+}
+
+func (m *metisReader) notMETIS(problem string) error {
+	return m.spelling.badInput("%s; if this is an edge list, say %s", problem, optFormat.set("edgelist"))
 }

@@ -87,7 +87,7 @@ func (n *numbered) finish() error {
 // mismatch is an error, since the file may be cut short, unless bad lines are to be skipped.
 func (n *numbered) mismatch(problem string) error {
 	if !n.opts.SkipBad {
-		return n.at(badInput("%s; --skip-bad loads it anyway", problem))
+		return n.at(n.spelling.badInput("%s; %s loads it anyway", problem, optSkipBad))
 	}
 	n.warn("%s", problem)
 	return nil

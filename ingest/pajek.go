@@ -27,7 +27,8 @@ func readPajek(p *parser) error {
 		return err
 	}
 	if !j.sized {
-		return p.at(badInput(`the file has no "*Vertices"; if it is an edge list, say --input-format edgelist`))
+		asEdgeList := optFormat.set("edgelist")
+		return p.at(p.spelling.badInput(`the file has no "*Vertices"; if it is an edge list, say %s`, asEdgeList))
 	}
 	if err := errors.Join(j.endSection(), j.weights.release(p)); err != nil {
 		return p.at(err)

@@ -91,7 +91,8 @@ func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) 
 	}
 	if len(r.opts.Columns) > 0 {
 		if len(r.opts.Columns) != len(header) {
-			return fmt.Errorf("--columns names %d columns, but the file has %d: %s",
+			return r.spelling.errorf("%s names %d columns, but the file has %d: %s",
+				optColumns,
 				len(r.opts.Columns), len(header), excerpt(strings.Join(header, ",")))
 		}
 		header = r.opts.Columns
@@ -99,10 +100,8 @@ func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) 
 	var understood bool
 	r.columns, understood = columnsFrom(header)
 	if !understood {
-		return fmt.Errorf(
-			"the columns %s name no source and target; say which they are with --columns",
-			excerpt(strings.Join(header, ",")),
-		)
+		return r.spelling.errorf("the columns %s name no source and target; say which they are with %s",
+			excerpt(strings.Join(header, ",")), optColumns)
 	}
 	r.nodeTable = hasRole(r.columns, roleNode)
 	return r.adopt(r.columns)
@@ -141,10 +140,8 @@ func (r *parquetReader) readRow(row parquet.Row) error {
 		if c := r.columns[v.Column()]; c.role != roleSkipped && !v.IsNull() {
 			text, value := parquetValue(v, r.types[v.Column()])
 			if !utf8.ValidString(text) {
-				return badInput(
-					"the column %s holds bytes that are not text; skip it with - in --columns",
-					excerpt(c.name),
-				)
+				return r.spelling.badInput("the column %s holds bytes that are not text; skip it with - in %s",
+					excerpt(c.name), optColumns)
 			}
 			rec.put(c, text, value)
 		}

@@ -26,6 +26,7 @@ type parser struct {
 	complete       bool
 
 	opts           ReadOptions
+	spelling       Spelling
 	sink           Sink
 	report         Report
 	firstBad       error
@@ -44,11 +45,12 @@ func parse(ctx context.Context, in Input, opts ReadOptions, read func(*parser) e
 	}
 	defer func() { _ = file.Close() }() // Nothing was written, so nothing can be lost.
 	p := &parser{
-		ctx:    ctx,
-		bytes:  newSource(ctx, in, file, opts),
-		opts:   opts,
-		report: Report{Name: in.Name},
-		dates:  calendar{order: opts.Dates, given: opts.Dates != ""},
+		ctx:      ctx,
+		bytes:    newSource(ctx, in, file, opts),
+		opts:     opts,
+		report:   Report{Name: in.Name},
+		dates:    newCalendar(opts),
+		spelling: opts.Spelling,
 	}
 	defer p.bytes.close()
 	if err := p.begin(); err != nil {
@@ -92,7 +94,7 @@ func (p *parser) begin() error {
 			looksWestern(seen) &&
 			!strings.HasPrefix(strings.TrimSpace(seen), "<") {
 			p.text, p.report.Encoding, err = decode(p.text, start, "windows-1252")
-			p.warn("the text is not UTF-8, and is read as windows-1252; if names look wrong, say --encoding")
+			p.warn("the text is not UTF-8, and is read as windows-1252; if names look wrong, say %s", optEncoding)
 		}
 		p.complete = len(p.opening) < chunkBytes
 		p.opening = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(p.opening + "\n")
@@ -103,6 +105,8 @@ func (p *parser) begin() error {
 
 // A syntaxError is a fault in the file, as against one in what takes its contents.
 type syntaxError struct{ error }
+
+func (e syntaxError) Unwrap() error { return e.error }
 
 func badInput(format string, args ...any) error { return syntaxError{fmt.Errorf(format, args...)} }
 
@@ -132,7 +136,7 @@ func (p *parser) eachLine(read func(line string) error) error {
 	for p.next() {
 		var err error
 		if p.suspect {
-			err = checkText(p.line, p.allowsNUL)
+			err = p.checkText(p.line, p.allowsNUL)
 		}
 		if err == nil {
 			err = read(p.line)
@@ -173,15 +177,12 @@ func guarded(read func() error) (err error) {
 const maxWarnings = 20
 
 func (p *parser) warn(format string, args ...any) {
-	if len(p.report.Warnings) < maxWarnings {
-		if warning := p.report.Name + ": " + fmt.Sprintf(
-			format,
-			args...); !slices.Contains(
-			p.report.Warnings,
-			warning,
-		) {
-			p.report.Warnings = append(p.report.Warnings, warning)
-		}
+	if len(p.report.Warnings) >= maxWarnings {
+		return
+	}
+	warning := p.report.Name + ": " + p.spelling.sprintf(format, args...)
+	if !slices.Contains(p.report.Warnings, warning) {
+		p.report.Warnings = append(p.report.Warnings, warning)
 	}
 }
 
@@ -226,9 +227,8 @@ func (p *parser) state(predicate store.Term, d Direction) error {
 	case d == Unstated || d == earlier:
 		return nil
 	case earlier != Unstated && !p.opts.undirected:
-		return errors.New(
-			"the file mixes directed and undirected edges; say --undirected, or give each kind its own predicate",
-		)
+		return p.spelling.errorf(
+			"the file mixes directed and undirected edges; say %s, or give each kind its own predicate", optUndirected)
 	case p.report.stated == nil:
 		p.report.stated, p.report.Direction = map[store.Term]Direction{}, d
 	case p.report.Direction != d:

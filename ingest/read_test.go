@@ -113,7 +113,7 @@ var tableCases = []readCase{
 		name:    "times.txt",
 		text:    "1 2 1082040961\n",
 		want:    "1>2{weight=1082040961}",
-		warning: "--columns source,target,time",
+		warning: "ReadOptions.Columns=source,target,time",
 	},
 	{
 		name: "named.txt",
@@ -201,7 +201,7 @@ var badTables = [][3]string{
 	{"f.csv", "source,target\n\"a,b\nc,d\n", "f.csv:2: a quotation mark is never closed"},
 	{"f.csv", "source,target,weight\na,b,\"1,234\"\n", "decimals or thousands"},
 	{"f.csv", "a;b;1,5\nb;c;1.200\n", "f.csv:2: in the weight \"1.200\" the mark could be for decimals or thousands"},
-	{"f.csv", "source,target,time\na,b,01/02/2024\n", "say --dates day-first"},
+	{"f.csv", "source,target,time\na,b,01/02/2024\n", "say ReadOptions.Dates=day-first"},
 	{"f.csv", "source,target,time\na,b,soon\n", "neither a number nor a date"},
 	{"f.csv", "source,target,w,W\n", "two columns"},
 	{"f.csv", "Source,Target,Type\na,b,Directed\nb,c,Undirected\n", "f.csv:3: the file mixes"},

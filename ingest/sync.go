@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -14,6 +15,7 @@ import (
 // A syncGuard reviews what a sync removes, since input that stops early looks like a smaller graph.
 type syncGuard struct {
 	limit    RemovalLimit
+	spelling Spelling
 	files    []Report
 	warnings []string // For when the commit stands.
 }
@@ -25,14 +27,14 @@ func (g *syncGuard) review(removal *store.Removal) error {
 	}
 
 	var large []string
-	advice := "--max-removed counts only edges"
+	advice := "counts only edges"
 	for _, loss := range removal.Losses {
 		if 2*loss.Removed <= loss.Had {
 			continue
 		}
 		large = append(large, fmt.Sprintf("%d of the %d %s of %q", loss.Removed, loss.Had, loss.Kind, loss.Predicate))
 		if loss.Kind == store.EdgeQuads {
-			advice = "--max-removed refuses such a load"
+			advice = "refuses such a load"
 		}
 	}
 	if len(large) == 0 {
@@ -43,11 +45,13 @@ func (g *syncGuard) review(removal *store.Removal) error {
 	if err != nil {
 		return err
 	}
-	warning := "--sync removed " + strings.Join(large, " and ")
+	warning := g.spelling.sprintf("%s removed %s", optSync, strings.Join(large, " and "))
 	if path != "" {
-		warning += "; they are kept in " + path + `, and "perron load" of that file puts them back`
+		load := cmp.Or(g.spelling.Load, "a load")
+		warning += fmt.Sprintf("; they are kept in %s, and %s of that file puts them back", path, load)
 	}
-	g.warnings = append(g.warnings, warning+"; "+advice)
+	warning += g.spelling.sprintf("; %s %s", optMaxRemoved, advice)
+	g.warnings = append(g.warnings, warning)
 	return nil
 }
 
@@ -64,8 +68,8 @@ func (g *syncGuard) checkLimit(losses []store.Loss) error {
 		return nil
 	}
 	notes := strings.Join(append(g.warnings, "nothing was changed"), "; ")
-	return fmt.Errorf("--sync would remove %d of %d edges, and --max-removed is %s; %s",
-		removed, had, g.limit.text, notes)
+	return g.spelling.errorf("%s would remove %d of %d edges, and %s is %s; %s",
+		optSync, removed, had, optMaxRemoved, g.limit.text, notes)
 }
 
 // writeRemoval writes what goes as compressed N-Quads.

@@ -178,7 +178,7 @@ func TestLoadingTheRemovedFileUndoesASync(t *testing.T) {
 			c.opts.Sync = true
 			synced := must(s.load(c.input, c.opts))
 			warnings := strings.Join(synced.Warnings, "\n")
-			if !strings.Contains(warnings, s.removed) || !strings.Contains(warnings, "--max-removed") {
+			if !strings.Contains(warnings, s.removed) || !strings.Contains(warnings, "LoadOptions.MaxRemoved") {
 				t.Errorf("the warnings are %q", warnings)
 			}
 			undone, err := Load(t.Context(), s.Store, []Input{File(s.removed)}, LoadOptions{})

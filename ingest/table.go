@@ -47,7 +47,8 @@ func readTable(p *parser) error {
 		return err
 	}
 	if !t.named && t.groups.found() {
-		p.warn("this looks like a group for each node, but is read as edges; --columns id,NAME loads it as a property")
+		p.warn("this looks like a group for each node, but is read as edges; %s loads it as a property",
+			optColumns.set("id,NAME"))
 	}
 	if t.rows == 0 {
 		p.warn("the file has no rows")
@@ -56,7 +57,8 @@ func readTable(p *parser) error {
 		p.warn("the two sides of this bipartite graph share their numbers, so nodes are named left:N and right:N")
 	}
 	if !t.named && t.unixTimes > 0 && t.unixTimes == t.rows {
-		p.warn("the third column is read as weight, but looks like Unix times; --columns source,target,time says so")
+		p.warn("the third column is read as weight, but looks like Unix times; %s says so",
+			optColumns.set("source,target,time"))
 	}
 	if t.daySerials > 0 && t.daySerials == t.rows {
 		p.warn(
@@ -154,7 +156,7 @@ func (t *tableReader) splitRow(line string) (err error) {
 		t.fields, err = split(t.fields[:0], line, t.delimiter)
 	}
 	if extra > 0 && err == nil {
-		err = checkText(line, false)
+		err = t.checkText(line, false)
 	}
 	if err != nil {
 		return err
@@ -173,11 +175,7 @@ func (t *tableReader) splitRow(line string) (err error) {
 
 func (t *tableReader) readRow(fields []string) error {
 	if len(fields) > len(t.columns) {
-		advice := "name them with --columns, or quote ids that hold the delimiter"
-		if !t.named {
-			advice += "; if each line is a node and its neighbours, say --input-format adjlist"
-		}
-		return badInput("%d fields, but only %d columns are known; %s", len(fields), len(t.columns), advice)
+		return t.tooManyFields(len(fields))
 	}
 	ids, direction := [roleType]string{rolePredicate: t.opts.predicate}, Unstated
 	t.properties = t.properties[:0]
@@ -224,18 +222,29 @@ func (t *tableReader) readRow(fields []string) error {
 	return t.edge(e)
 }
 
+func (t *tableReader) tooManyFields(count int) error {
+	const message = "%d fields, but only %d columns are known; name them with %s, or quote ids that hold the delimiter"
+	if t.named {
+		return t.spelling.badInput(message, count, len(t.columns), optColumns)
+	}
+	return t.spelling.badInput(message+"; if each line is a node and its neighbours, say %s",
+		count, len(t.columns), optColumns, optFormat.set("adjlist"))
+}
+
 func (t *tableReader) value(name, text string) (store.Term, error) {
 	if t.nodeTable && (name == store.LabelProperty || strings.EqualFold(name, "name")) {
 		return store.Text(text), nil
 	}
-	const doubt = "the mark could be for decimals or thousands; say --decimal point or --decimal comma"
+	const doubt = "the mark could be for decimals or thousands; say %s or %s"
 	isWeight, isTime := !t.nodeTable && name == store.WeightProperty, !t.nodeTable && name == store.TimeProperty
 	text, unclear := t.numerals.plain(text, isWeight)
 	switch {
 	case unclear && (isWeight || isTime):
-		return store.Term{}, badInput("in the %s %s "+doubt, name, excerpt(text))
+		return store.Term{}, t.spelling.badInput("in the %s %s "+doubt,
+			name, excerpt(text), optDecimal.set("point"), optDecimal.set("comma"))
 	case unclear:
-		t.warn("some numbers in the column %s are kept as text, since "+doubt, excerpt(name))
+		t.warn("some numbers in the column %s are kept as text, since "+doubt,
+			excerpt(name), optDecimal.set("point"), optDecimal.set("comma"))
 		return store.Text(text), nil
 	case isTime:
 		stamp, err := t.dates.parse(text)
@@ -251,7 +260,7 @@ func (t *tableReader) value(name, text string) (store.Term, error) {
 	}
 	weight, err := ParseWeight(text)
 	if err != nil && !t.named {
-		return weight, badInput("%w; if the third column is something else, name it with --columns", err)
+		return weight, t.spelling.badInput("%v; if the third column is something else, name it with %s", err, optColumns)
 	}
 	if x, _ := weight.Number(); x > 3e8 && x < 4e9 { // From 1979 to 2096.
 		t.unixTimes++

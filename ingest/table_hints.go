@@ -11,7 +11,7 @@ import (
 // This file tells what a table holds besides edges: values of nodes, prose, or a row of totals.
 
 // refuseNumbers turns away two unnamed columns that hold measurements, which would make nodes of them.
-func (l *layout) refuseNumbers() error {
+func (l *layout) refuseNumbers(spelling Spelling) error {
 	var fractions [2]int
 	for _, row := range l.sample {
 		if len(row.fields) != 2 {
@@ -27,19 +27,19 @@ func (l *layout) refuseNumbers() error {
 			}
 		}
 	}
-	const advice = "; if these are the ids of an edge's ends, say --columns source,target"
-	switch {
-	case len(l.sample) < 3 || fractions[1] == 0:
+	if len(l.sample) < 3 || fractions[1] == 0 {
 		return nil
-	case fractions[0] > 0:
-		return badInput(
-			"this looks like a list of coordinates, not edges; " +
-				"to load it, add a column of ids and say --columns id,x,y" + advice,
-		)
 	}
-	return badInput(
-		"this looks like a value for each node, not edges; --columns id,NAME loads it as a property" + advice,
-	)
+
+	const orEdges = "; if these are the ids of an edge's ends, say %s"
+	asEdges := optColumns.set("source,target")
+	if fractions[0] > 0 {
+		return spelling.badInput(
+			"this looks like a list of coordinates, not edges; to load it, add a column of ids and say %s"+orEdges,
+			optColumns.set("id,x,y"), asEdges)
+	}
+	return spelling.badInput("this looks like a value for each node, not edges; %s loads it as a property"+orEdges,
+		optColumns.set("id,NAME"), asEdges)
 }
 
 // noticeFloatIDs warns of one end written as 7 and the other as 7.0, which pandas does to a column with a gap.

@@ -77,14 +77,9 @@ func detectLayout(p *parser) (*layout, error) {
 		sample[i].fields, _ = split(nil, row.text, l.delimiter) // A bad row is reported when it is read.
 		sample[i].fields = withoutEmptyEnd(sample[i].fields)
 		if len(sample[i].fields) > maxColumns {
-			return l, &LineError{
-				p.report.Name,
-				row.line,
-				badInput(
-					"the row has more than %d fields; if it lists neighbours, say --input-format adjlist",
-					maxColumns,
-				),
-			}
+			err := p.spelling.badInput("the row has more than %d fields; if it lists neighbours, say %s",
+				maxColumns, optFormat.set("adjlist"))
+			return l, &LineError{p.report.Name, row.line, err}
 		}
 	}
 
@@ -96,10 +91,8 @@ func detectLayout(p *parser) (*layout, error) {
 	if len(p.opts.Columns) > 0 {
 		l.columns, l.named = columnsFrom(p.opts.Columns)
 	} else if l.headerEnd > 0 && !l.understood {
-		p.warn(
-			"line %d is taken for a header, and its first two columns for source and target; --columns says otherwise",
-			l.headerEnd,
-		)
+		p.warn("line %d is taken for a header, and its first two columns for source and target; %s says otherwise",
+			l.headerEnd, optColumns)
 	}
 	l.numerals = detectNumerals(l, p.opts)
 	l.noticeFloatIDs(p)
@@ -109,7 +102,7 @@ func detectLayout(p *parser) (*layout, error) {
 		for _, row := range sample {
 			widest = max(widest, len(row.fields))
 		}
-		p.report.Columns, err = p.report.Columns[:min(widest, len(l.columns))], l.refuseNumbers()
+		p.report.Columns, err = p.report.Columns[:min(widest, len(l.columns))], l.refuseNumbers(p.spelling)
 	}
 	if err != nil {
 		return l, &LineError{p.report.Name, max(l.headerEnd, 1), err}

@@ -82,14 +82,18 @@ func looksWestern(text string) bool {
 	return inWords && !strings.Contains(text, "\x00")
 }
 
-func checkText(line string, allowNUL bool) error {
+func (p *parser) checkText(line string, allowNUL bool) error {
 	switch {
 	case !allowNUL && strings.IndexByte(line, 0) >= 0:
 		return badInput("the line has a NUL byte, so this is binary data, not text")
 	case !utf8.ValidString(line):
-		return badInput("%s is not UTF-8; name the file's encoding, as in --encoding windows-1252", excerpt(line))
+		return syntaxError{p.wrongEncoding(excerpt(line) + " is not UTF-8")}
 	}
 	return nil
+}
+
+func (p *parser) wrongEncoding(problem string) error {
+	return p.spelling.errorf("%s; name the file's encoding, as in %s", problem, optEncoding.set("windows-1252"))
 }
 
 // A lineReader splits text at LF, CRLF or a bare CR. Lines are parts of one
@@ -190,10 +194,10 @@ var errLongToken = fmt.Errorf("a single value is longer than the limit of %d MiB
 
 // A tokenReader feeds a decoder that has no limits of its own, and stops it from gathering one token without end.
 type tokenReader struct {
-	source     *bufio.Reader
-	checksText bool // The JSON decoder would replace bad bytes in silence.
-	sinceMark  int
-	lines      int
+	source    *bufio.Reader
+	notUTF8   error // If set, it is returned for bad bytes, which the JSON decoder would replace in silence.
+	sinceMark int
+	lines     int
 }
 
 func (t *tokenReader) mark() { t.sinceMark = 0 }
@@ -206,14 +210,14 @@ func (t *tokenReader) Read(p []byte) (int, error) {
 	if len(next) == 0 {
 		return 0, err
 	}
-	if t.checksText && !utf8.Valid(next) {
+	if t.notUTF8 != nil && !utf8.Valid(next) {
 		// Stop before the fault, which may be no more than a character cut in two.
 		valid := 0
 		for c, size := utf8.DecodeRune(next); c != utf8.RuneError || size > 1; c, size = utf8.DecodeRune(next[valid:]) {
 			valid += size
 		}
 		if valid == 0 {
-			return 0, errors.New("the text is not UTF-8; name the file's encoding, as in --encoding windows-1252")
+			return 0, t.notUTF8
 		}
 		next = next[:valid]
 	}

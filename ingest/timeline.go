@@ -41,7 +41,7 @@ func ReadTimeline(ctx context.Context, in Input, opts LoadOptions) (*Timeline, e
 		ctx,
 		in,
 		opts.ReadOptions,
-		&timelineSink{t, calendar{order: opts.Dates, given: opts.Dates != ""}},
+		&timelineSink{t, newCalendar(opts.ReadOptions)},
 	); err != nil {
 		return nil, err
 	}
@@ -71,7 +71,8 @@ func (s *timelineSink) Edge(e Edge) error {
 		func(p store.Property) bool { return strings.EqualFold(p.Name, store.TimeProperty) },
 	)
 	if i < 0 {
-		return badInput("this edge has no time; --columns says which column holds it, as in source,target,time")
+		return s.opts.Spelling.badInput(
+			"this edge has no time; %s says which column holds it, as in source,target,time", optColumns)
 	}
 	stamp, err := s.dates.parse(e.Properties[i].Value.String())
 	if err != nil {
@@ -109,7 +110,7 @@ var ErrOccupied = errors.New("has edges already")
 // next. The first call needs the predicates empty, unless the options say Sync.
 // It is then guarded as a load is, and may add to the timeline's warnings.
 func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until float64) (store.Summary, error) {
-	guard := &syncGuard{limit: t.opts.MaxRemoved, files: []Report{t.Report}}
+	guard := &syncGuard{limit: t.opts.MaxRemoved, spelling: t.opts.Spelling, files: []Report{t.Report}}
 	summary, err := s.Update(ctx, func(tx *store.Tx) error {
 		tx.Repeats = t.opts.Repeats
 		if t.next == 0 {

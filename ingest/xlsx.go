@@ -24,7 +24,7 @@ const maxWorkbookBytes = 1 << 30
 // or else the first that has anything.
 func readWorkbook(p *parser) error {
 	if p.bytes.workbook == nil {
-		return p.in(errors.New("this is no xlsx workbook; --input-format says what it is"))
+		return p.in(p.spelling.errorf("this is no xlsx workbook; %s says what it is", optFormat))
 	}
 	return p.in(guarded(func() error {
 		if err := checkWorkbook(p); err != nil {
@@ -94,10 +94,8 @@ func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
 	case len(filled) == 1:
 		return filled, nil
 	case len(ofEdges) != 1 || len(ofNodes) > 1 || len(p.opts.Columns) > 0:
-		return nil, fmt.Errorf(
-			"the workbook has the sheets %s; choose one with --sheet",
-			excerpt(strings.Join(filled, ", ")),
-		)
+		return nil, p.spelling.errorf("the workbook has the sheets %s; choose one with %s",
+			excerpt(strings.Join(filled, ", ")), optSheet)
 	case len(chosen) < len(filled):
 		p.warn("of %d sheets, only these name edges or nodes and are read: %s",
 			len(filled), excerpt(strings.Join(chosen, ", ")))

@@ -50,7 +50,7 @@ func readXML(p *parser, root string, child func(*xmlReader, element) error) erro
 		}
 		e, err := htmlindex.Get(name)
 		if err != nil {
-			return nil, errors.New("it is unknown; name the right one with --encoding")
+			return nil, p.spelling.errorf("it is unknown; name the right one with %s", optEncoding)
 		}
 		p.report.Encoding = name
 		return e.NewDecoder().Reader(r), nil
@@ -74,11 +74,11 @@ func (x *xmlReader) token() (xml.Token, error) {
 	token, err := x.decoder.Token()
 	x.number, _ = x.decoder.InputPos()
 	if bad, ok := errors.AsType[*xml.SyntaxError](err); ok {
-		advice := ""
+		problem := fmt.Sprintf("the XML is not well formed: %.200s", bad.Msg)
 		if strings.Contains(bad.Msg, "UTF-8") {
-			advice = "; name the file's encoding, as in --encoding windows-1252"
+			return nil, x.wrongEncoding(problem)
 		}
-		return nil, fmt.Errorf("the XML is not well formed: %.200s%s", bad.Msg, advice)
+		return nil, errors.New(problem)
 	}
 	switch t := token.(type) {
 	case xml.StartElement:

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"net/http"
 	"os"
 	"slices"
 	"time"
@@ -36,10 +37,14 @@ type backend interface {
 }
 
 func (a *app) backend() backend {
-	if a.server != "" {
-		return &client.Client{URL: a.server, Token: cmp.Or(os.Getenv("PERRON_TOKEN"), os.Getenv("PERRON_READ_TOKEN"))}
+	if a.server == "" {
+		return folder{a}
 	}
-	return folder{a}
+	return &client.Client{
+		URL:   a.server,
+		Token: cmp.Or(os.Getenv("PERRON_TOKEN"), os.Getenv("PERRON_READ_TOKEN")),
+		HTTP:  &http.Client{Transport: flagTransport{}},
+	}
 }
 
 // releaseAfter is long enough that a quick command opens the store only once.

@@ -124,6 +124,7 @@ func (a *app) setCommand() *cobra.Command {
 
 func (a *app) applyCommand() *cobra.Command {
 	var opts ingest.LoadOptions
+	opts.Spelling = flagSpelling
 	cmd := &cobra.Command{
 		Use:   "apply FILE",
 		Short: "Apply a file of changes, as one commit",

@@ -21,6 +21,7 @@ type loadFlags struct {
 
 func addLoadFlags(cmd *cobra.Command) *loadFlags {
 	f := &loadFlags{set: pflag.NewFlagSet("load", pflag.ContinueOnError)}
+	f.opts.Spelling = flagSpelling
 	f.set.StringVar(&f.opts.Predicate, "predicate",
 		"", "put the edges in this predicate (default the file's, or \"edge\")")
 	f.set.BoolVar(&f.opts.Undirected, "undirected", false, "take the edges as undirected, whatever the file says")

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"os"
 	"strings"
 
@@ -120,18 +121,29 @@ func parseCall(ctx context.Context, args []string) (request procedures.Request, 
 }
 
 func parseList(ctx context.Context, text string) (procedures.Value, error) {
-	var items []string
-	var err error
-	if path, isFile := strings.CutPrefix(text, "@"); isFile && !strings.HasPrefix(path, "@") {
-		items, err = ingest.ReadList(ctx, ingest.File(path))
-	} else if items, err = ingest.SplitList(strings.TrimPrefix(text, "@")); err != nil {
-		err = usage("in the list %q: %w", text, err)
-	}
+	items, err := listItems(ctx, text)
 	values := make([]procedures.Value, len(items))
 	for i, item := range items {
 		values[i] = procedures.Text(item)
 	}
 	return procedures.List(values...), err
+}
+
+// listItems reads "a,b,c" or "@path". A list that starts with @ doubles it.
+func listItems(ctx context.Context, text string) ([]string, error) {
+	rest, marked := strings.CutPrefix(text, "@")
+	if marked && !strings.HasPrefix(rest, "@") {
+		items, err := ingest.ReadList(ctx, ingest.File(rest))
+		if advice, ok := errors.AsType[*ingest.OptionError](err); ok {
+			advice.Spelling = flagSpelling
+		}
+		return items, err
+	}
+	items, err := ingest.SplitList(rest)
+	if err != nil {
+		return nil, usage("in the list %q: %w", text, err)
+	}
+	return items, nil
 }
 
 func completeProcedure(_ *cobra.Command, args []string, _ string) (names []string, _ cobra.ShellCompDirective) {

@@ -3,6 +3,7 @@ package server
 import (
 	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -15,7 +16,13 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
+// SpellingHeader may come with an upload. It holds an [ingest.Spelling] as JSON, for a client whose
+// users know the options by other names than those of the query.
+const SpellingHeader = "Perron-Spelling"
+
 const (
+	// maxSpellingBytes bounds that header, parts of which each warning may repeat.
+	maxSpellingBytes = 256
 	// maxFiles bounds the parts of one upload.
 	maxFiles = 256
 	// maxUnpacking is how many times the limit on an upload a compressed file may grow to.
@@ -107,41 +114,29 @@ func decodeChanges(data []byte) ([]ingest.Change, error) {
 
 func loadFiles(x *exchange) error { return x.upload(ingest.Load) }
 
-func applyFile(x *exchange) error {
-	return x.upload(
-		func(ctx context.Context, s *store.Store, inputs []ingest.Input, opts ingest.LoadOptions) (ingest.Loaded, error) {
-			if len(inputs) != 1 {
-				return ingest.Loaded{}, problem(http.StatusBadRequest, "send one file of changes, not %d", len(inputs))
-			}
-			return ingest.Apply(ctx, s, inputs[0], opts)
-		},
-	)
+func applyFile(x *exchange) error { return x.upload(applyOne) }
+
+func applyOne(ctx context.Context, s *store.Store, in []ingest.Input, opts ingest.LoadOptions) (ingest.Loaded, error) {
+	if len(in) != 1 {
+		return ingest.Loaded{}, problem(http.StatusBadRequest, "send one file of changes, not %d", len(in))
+	}
+	return ingest.Apply(ctx, s, in[0], opts)
 }
 
-func (x *exchange) upload(
-	load func(context.Context, *store.Store, []ingest.Input, ingest.LoadOptions) (ingest.Loaded, error),
-) error {
-	var opts ingest.LoadOptions
-	opts.MaxBytes = maxUnpacking * x.opts.MaxUpload
-	parameters := wire.LoadParameters(&opts)
-	for name := range x.query {
-		if name == "name" {
-			continue
-		}
-		if err := parameters.Set(name, x.query.text(name)); err != nil {
-			return problem(http.StatusBadRequest, "%s=%q: %v", name, x.query.text(name), err)
-		}
-	}
-	if err := opts.Check(); err != nil {
-		return badRequest(err)
+// A loadFunc commits the files of an upload.
+type loadFunc func(context.Context, *store.Store, []ingest.Input, ingest.LoadOptions) (ingest.Loaded, error)
+
+func (x *exchange) upload(load loadFunc) error {
+	opts, err := x.loadOptions()
+	if err != nil {
+		return err
 	}
 	return withSpool(func(sp *spool) error {
-		if err := x.readBody(
-			x.opts.MaxUpload,
-			func(body io.Reader) error { return x.spoolFiles(sp, body) },
-		); err != nil {
+		receive := func(body io.Reader) error { return x.spoolFiles(sp, body) }
+		if err := x.readBody(x.opts.MaxUpload, receive); err != nil {
 			return err
 		}
+
 		var loaded ingest.Loaded
 		err := x.commit(func(ctx context.Context) (_ store.Summary, err error) {
 			loaded, err = load(ctx, x.store, sp.inputs, opts)
@@ -154,26 +149,69 @@ func (x *exchange) upload(
 	})
 }
 
+func (x *exchange) loadOptions() (opts ingest.LoadOptions, err error) {
+	opts.MaxBytes = maxUnpacking * x.opts.MaxUpload
+	opts.Spelling, err = spellingOf(x.request)
+	if err != nil {
+		return opts, err
+	}
+
+	parameters := wire.LoadParameters(&opts)
+	for name := range x.query {
+		if name == "name" {
+			continue
+		}
+		value := x.query.text(name)
+		if err := parameters.Set(name, value); err != nil {
+			return opts, problem(http.StatusBadRequest, "%s=%q: %v", name, value, err)
+		}
+	}
+	if err := opts.Check(); err != nil {
+		return opts, badRequest(err)
+	}
+	return opts, nil
+}
+
+func spellingOf(request *http.Request) (spelling ingest.Spelling, err error) {
+	header := request.Header.Get(SpellingHeader)
+	if header == "" {
+		return wire.ParameterSpelling, nil
+	}
+	if len(header) > maxSpellingBytes {
+		return spelling, problem(http.StatusBadRequest, "%s is over %d bytes", SpellingHeader, maxSpellingBytes)
+	}
+	if err := json.Unmarshal([]byte(header), &spelling); err != nil {
+		return spelling, problem(http.StatusBadRequest, "%s cannot be read: %v", SpellingHeader, err)
+	}
+	return spelling, nil
+}
+
 // spoolFiles takes the parts of a form, or else the whole body as one file.
 func (x *exchange) spoolFiles(sp *spool, body io.Reader) error {
-	if mediaType, _, _ := mime.ParseMediaType(x.request.Header.Get("Content-Type")); mediaType != multipartForm {
+	mediaType, _, _ := mime.ParseMediaType(x.request.Header.Get("Content-Type"))
+	if mediaType != multipartForm {
 		return sp.add(cmp.Or(x.query.text("name"), "the upload"), body)
 	}
+
 	parts, err := x.request.MultipartReader()
-	for err == nil {
-		part, failed := parts.NextPart()
+	if err != nil {
+		return err
+	}
+	for {
+		part, err := parts.NextPart()
 		switch {
-		case failed == io.EOF && len(sp.inputs) > 0: // A wrapped EOF means that the form was cut short.
+		case err == io.EOF && len(sp.inputs) > 0: // A wrapped EOF means that the form was cut short.
 			return nil
-		case failed != nil:
-			return failed
+		case err != nil:
+			return err
 		case part.FileName() == "":
 			return problem(http.StatusBadRequest, "the form's field %q is no file; options go in the URL's query",
 				part.FormName())
 		case len(sp.inputs) == maxFiles:
 			return problem(http.StatusRequestEntityTooLarge, "an upload may have up to %d files", maxFiles)
 		}
-		err = sp.add(part.FileName(), part)
+		if err := sp.add(part.FileName(), part); err != nil {
+			return err
+		}
 	}
-	return err
 }
