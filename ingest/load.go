@@ -33,6 +33,17 @@ func (o LoadOptions) Check() error {
 	return o.ReadOptions.Check()
 }
 
+// reading returns the options for a file of this load.
+func (o LoadOptions) reading() ReadOptions {
+	o.undirected = o.Undirected
+	return o.ReadOptions
+}
+
+// makesUndirected reports whether a new predicate is undirected, given what its files say.
+func (o LoadOptions) makesUndirected(stated Direction) bool {
+	return o.Undirected || stated == Undirected
+}
+
 // Loaded says what a load did.
 type Loaded struct {
 	store.Summary
@@ -59,8 +70,7 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 	if err := opts.Check(); err != nil {
 		return loaded, err
 	}
-	opts.undirected = opts.Undirected
-	headers, inputs, err := readHeaders(ctx, inputs, opts.ReadOptions)
+	headers, inputs, err := readHeaders(ctx, inputs, opts.reading())
 	if err != nil {
 		return loaded, err
 	}
@@ -71,7 +81,7 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 			return err
 		}
 		for _, in := range inputs {
-			report, err := Read(ctx, in, opts.under(headers, in), l)
+			report, err := Read(ctx, in, opts.reading().under(headers, in), l)
 			if err == nil {
 				err = l.endFile(report)
 			}
@@ -280,7 +290,7 @@ func (l *loader) direct(t *target) (undirected bool, err error) {
 	switch {
 	case err != nil:
 		return false, err
-	case l.opts.Undirected || t.direction == Undirected:
+	case l.opts.makesUndirected(t.direction):
 		undirected = true
 	case t.direction == Unstated:
 		undirected = stored.Undirected

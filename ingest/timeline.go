@@ -35,20 +35,19 @@ func ReadTimeline(ctx context.Context, in Input, opts LoadOptions) (*Timeline, e
 		return nil, err
 	}
 	t := &Timeline{opts: opts, live: map[store.Quad][]int{}}
-	opts.timed, opts.undirected = true, opts.Undirected
-	var err error
-	if t.Report, err = Read(
-		ctx,
-		in,
-		opts.ReadOptions,
-		&timelineSink{t, newCalendar(opts.ReadOptions)},
-	); err != nil {
+	reading := opts.reading()
+	reading.timed = true
+	report, err := Read(ctx, in, reading, &timelineSink{t, newCalendar(reading)})
+	if err != nil {
 		return nil, err
 	}
 	if len(t.events) == 0 {
 		return nil, fmt.Errorf("%s has no edges", in.Name)
 	}
-	t.undirected = opts.Undirected || t.Direction == Undirected
+	t.Report = report
+
+	// An undirected edge needs one key, whichever way round it comes.
+	t.undirected = opts.makesUndirected(t.Direction)
 	for i, e := range t.events {
 		if t.undirected && store.Compare(e.Subject, e.Object) > 0 {
 			t.events[i].Subject, t.events[i].Object = e.Object, e.Subject

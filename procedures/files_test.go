@@ -20,16 +20,23 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 		fmt.Fprintln(&edges, rng.IntN(25), rng.IntN(25))
 	}
 	files := map[string]string{
-		"plain.txt": edges.String(), "late.txt": edges.String() + "1 2 5\n", "bad.txt": edges.String() + "7\n",
-		"lone.graph": "4 2\n2\n1 3\n2\n\n", "names.csv": "to,from\nb,a\n\"c,d\",b\n007,7\n", "empty.txt": "# none\n",
-		"long.txt":     strings.Repeat("1 2\n", blockEdges) + "2 3\n",
+		"plain.txt":    edges.String(),
+		"late.txt":     edges.String() + "1 2 5\n",
+		"bad.txt":      edges.String() + "7\n",
+		"lone.graph":   "4 2\n2\n1 3\n2\n\n",
+		"names.csv":    "to,from\nb,a\n\"c,d\",b\n007,7\n",
+		"mixed.csv":    "source,target,type\na,b,Directed\nb,c,Undirected\n",
+		"empty.txt":    "# none\n",
+		"long.txt":     strings.Repeat("1 2\n", 4096) + "2 3\n",
 		"numerals.txt": "7 07\n0 00\n4194303 4194304\n18446744073709551623 7\n7a 0\n",
 	}
+	calls := []string{
+		"pagerank", "degree direction=in", "degree direction=both", "edge_betweenness direction=in", "leiden",
+		"soc.katz capacity=2 direction=both", "closeness predicate=edge", "closeness weight=weight",
+		"modularity property=club",
+	}
 	for name, text := range files {
-		for _, call := range []string{
-			"pagerank", "degree direction=in", "degree direction=both", "edge_betweenness direction=in", "leiden", "soc.katz capacity=2 direction=both",
-			"closeness predicate=edge", "closeness weight=weight", "modularity property=club",
-		} {
+		for _, call := range calls {
 			words := strings.Fields(call)
 			request := Request{Procedure: words[0], Arguments: Arguments{}}
 			for _, word := range words[1:] {
@@ -45,11 +52,8 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 						Size: int64(size),
 						Open: func() (io.ReadCloser, error) { return io.NopCloser(strings.NewReader(text)), nil },
 					}
-					result, err := Files{
-						[]ingest.Input{in},
-						ingest.LoadOptions{Undirected: undirected},
-					}.Call(t.Context(), request,
-						Options{})
+					files := Files{[]ingest.Input{in}, ingest.LoadOptions{Undirected: undirected}}
+					result, err := files.Call(t.Context(), request, Options{})
 					if err != nil {
 						return said + err.Error()
 					}
@@ -65,15 +69,11 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 	}
 }
 
-func TestAPlainGraphGivesTheSameViewEachTime(t *testing.T) {
-	plain := &plainGraph{named: map[store.Term]int32{}}
-	for _, ends := range [][2]string{{"3", "1"}, {"1", "2"}} {
-		if err := plain.Edge(
-			ingest.Edge{Quad: store.Quad{Subject: store.IRI(ends[0]), Object: store.IRI(ends[1])}},
-		); err != nil {
-			t.Fatal(err)
-		}
-	}
+func TestAnEdgeListGivesTheSameViewEachTime(t *testing.T) {
+	plain := edgeListSource{&ingest.EdgeList{
+		Nodes: []store.Term{store.IRI("3"), store.IRI("1"), store.IRI("2")},
+		Edges: [][2]int32{{0, 1}, {1, 2}},
+	}}
 	for range 2 {
 		view, err := plain.View(t.Context(), store.Selection{})
 		if err != nil {
