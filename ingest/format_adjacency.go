@@ -13,9 +13,9 @@ func readAdjacency(p *parser) error {
 		p.warn("the lines differ in length, so each is read as a node and its neighbours; %s says otherwise", optFormat)
 	}
 	var fields []string
-	delimiter := byte(anySpace)
-	if delimiters := detectDelimiter(sampleOf(p), ""); delimiters != '\t' {
-		delimiter = delimiters
+	delimiter := detectDelimiter(sampleOf(p), "")
+	if delimiter == '\t' {
+		delimiter = anySpace
 	}
 	return p.eachLine(func(line string) (err error) {
 		if isComment(line) {
@@ -24,8 +24,9 @@ func readAdjacency(p *parser) error {
 		if fields, err = split(fields[:0], line, delimiter); err != nil {
 			return err
 		}
-		if end := slices.Index(fields, "#"); end >= 0 {
-			fields = fields[:end]
+		comment := slices.Index(fields, "#")
+		if comment >= 0 {
+			fields = fields[:comment]
 		}
 		fields = slices.DeleteFunc(fields, func(field string) bool { return field == "" })
 		if len(fields) == 0 {
@@ -45,11 +46,8 @@ func readAdjacency(p *parser) error {
 
 // readVertices reads a Graphalytics .v file: one id on each line.
 func readVertices(p *parser) error {
-	if len(p.opts.Columns) > 0 &&
-		!slices.ContainsFunc(
-			p.opts.Columns,
-			func(c string) bool { return slices.Contains(roleNames[roleSource], plainName(c)) },
-		) {
+	namesSource := func(name string) bool { return slices.Contains(roleNames[roleSource], plainName(name)) }
+	if len(p.opts.Columns) > 0 && !slices.ContainsFunc(p.opts.Columns, namesSource) {
 		return readTable(p)
 	}
 	return p.eachLine(func(line string) error {
@@ -80,10 +78,11 @@ func raggedNumbers(p *parser) (rows [][]int) {
 		}
 		var row []int
 		for word := range strings.FieldsSeq(line) {
-			row = append(row, wholeNumber(word))
-			if row[len(row)-1] < 0 {
+			n := wholeNumber(word)
+			if n < 0 {
 				return nil
 			}
+			row = append(row, n)
 		}
 		rows = append(rows, row)
 		if len(row) > 0 {
@@ -108,32 +107,4 @@ func looksLikeAdjacency(p *parser) bool {
 		}
 	}
 	return len(seen) > 0
-}
-
-// looksLikeMETIS wants a header, and each edge among the first nodes to be listed at both its ends.
-func looksLikeMETIS(p *parser) bool {
-	rows := raggedNumbers(p)
-	if len(rows) == 0 || len(rows[0]) < 2 || len(rows[0]) > 4 {
-		return false
-	}
-	header := append(slices.Clone(rows[0]), 0, 0)
-	step, skip := 1+header[2]%10, header[2]/100+header[2]/10%10*max(1, min(header[3], maxNodeWeights))
-	arcs := map[[2]int]bool{}
-	for from := 1; from < len(rows) && header[2] <= 111; from++ {
-		for i := skip; i < len(rows[from]); i += step {
-			to := rows[from][i]
-			if to < 1 || to > header[0] || from > header[0] {
-				return false
-			}
-			if to < len(rows) && to != from {
-				arcs[[2]int{from, to}] = true
-			}
-		}
-	}
-	for arc := range arcs {
-		if !arcs[[2]int{arc[1], arc[0]}] {
-			return false
-		}
-	}
-	return len(arcs) > 0
 }

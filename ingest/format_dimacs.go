@@ -21,7 +21,8 @@ func readDIMACS(p *parser) error {
 	tag := "a"
 	p.report.Direction = Directed
 	if header[1] == "edge" || header[1] == "col" {
-		tag, p.report.Direction = "e", Undirected
+		tag = "e"
+		p.report.Direction = Undirected
 	}
 
 	err = p.eachLine(func(line string) error {

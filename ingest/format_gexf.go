@@ -78,10 +78,12 @@ func (g *gexfReader) readPart(e element) error {
 
 func (g *gexfReader) readRecord(of element, attributes *attributeSet) (*record, error) {
 	r := attributes.start(of)
-	if label := of.attribute("label"); label != "" {
+	label := of.attribute("label")
+	if label != "" {
 		r.set(store.LabelProperty, store.Text(label))
 	}
-	if weight := of.attribute("weight"); weight != "" {
+	weight := of.attribute("weight")
+	if weight != "" {
 		r.set(store.WeightProperty, store.Text(weight))
 	}
 	return r, g.children(func(e element) error {
@@ -104,7 +106,8 @@ func (g *gexfReader) addEdge(of element, r *record) error {
 	kind := strings.ToLower(of.attribute("type"))
 	mutual := kind == "mutual" || (kind == "" && g.mutual)
 	r.direction = cmp.Or(directionNamed(kind), g.usual)
-	if start := cmp.Or(of.attribute("start"), of.attribute("timestamp")); start != "" && !r.has(store.TimeProperty) {
+	start := cmp.Or(of.attribute("start"), of.attribute("timestamp"))
+	if start != "" && !r.has(store.TimeProperty) {
 		r.set(store.TimeProperty, store.Text(start))
 	}
 	if r.ids[rolePredicate] == "" {
@@ -117,6 +120,7 @@ func (g *gexfReader) addEdge(of element, r *record) error {
 	if err != nil || !mutual || r.direction == Undirected || e.Subject == e.Object {
 		return err
 	}
+	// A mutual edge is two directed ones.
 	e.Subject, e.Object = e.Object, e.Subject
 	return g.weights.add(g.parser, e)
 }

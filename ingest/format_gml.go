@@ -52,13 +52,16 @@ func readGML(p *parser) error {
 }
 
 func (g *gmlReader) token() (gmlToken, error) {
-	for g.rest = strings.TrimSpace(g.rest); g.rest == "" || g.rest[0] == '#'; g.rest = strings.TrimSpace(g.line) {
+	// Move past blank lines and comments.
+	g.rest = strings.TrimSpace(g.rest)
+	for g.rest == "" || g.rest[0] == '#' {
 		if !g.next() {
 			return gmlToken{end: true}, nil
 		}
 		if err := g.checkText(g.line, false); err != nil {
 			return gmlToken{}, err
 		}
+		g.rest = strings.TrimSpace(g.line)
 	}
 	if g.rest[0] == '"' {
 		return g.quoted()
@@ -78,7 +81,8 @@ func (g *gmlReader) quoted() (gmlToken, error) {
 		text, after, closed := strings.Cut(rest, `"`)
 		lines = append(lines, text)
 		if closed {
-			g.rest, text = after, strings.Join(lines, "\n")
+			g.rest = after
+			text = strings.Join(lines, "\n")
 			return gmlToken{text: html.UnescapeString(text), quoted: true}, g.checkText(text, false)
 		}
 		if !g.next() {
@@ -126,7 +130,8 @@ func (g *gmlReader) skip(pair gmlPair, depth int) error {
 }
 
 func (g *gmlReader) graphItem(pair gmlPair) error {
-	switch key := strings.ToLower(pair.key); {
+	key := strings.ToLower(pair.key)
+	switch {
 	case key == "directed" && pair.value.text == "1":
 		g.report.Direction = Directed
 	case key == "directed" && pair.value.text != "0":
@@ -169,7 +174,8 @@ func (g *gmlReader) record(what string, keys ...string) (ids []string, propertie
 		}
 		return nil
 	})
-	if missing := slices.Index(ids, ""); err == nil && missing >= 0 {
+	missing := slices.Index(ids, "")
+	if err == nil && missing >= 0 {
 		err = badInput("this %s has no %s", what, keys[missing])
 	}
 	return ids, properties, err
@@ -190,10 +196,7 @@ func (g *gmlReader) readEdge() error {
 	}
 	weight := slices.IndexFunc(properties, isWeight)
 	if weight < 0 {
-		weight = slices.IndexFunc(
-			properties,
-			func(p store.Property) bool { return strings.EqualFold(p.Name, "value") && isNumber(p.Value.String()) },
-		)
+		weight = slices.IndexFunc(properties, isNumericValue)
 	}
 	if weight >= 0 {
 		value, err := ParseWeight(properties[weight].Value.String())
@@ -203,4 +206,9 @@ func (g *gmlReader) readEdge() error {
 		properties[weight] = store.Property{Name: store.WeightProperty, Value: value}
 	}
 	return g.edge(between(ids[0], ids[1], properties))
+}
+
+// isNumericValue knows the key in which older files keep an edge's weight.
+func isNumericValue(p store.Property) bool {
+	return strings.EqualFold(p.Name, "value") && isNumber(p.Value.String())
 }

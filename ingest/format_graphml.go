@@ -71,7 +71,8 @@ func (g *graphMLReader) readGraph(graph element, outer Direction) error {
 				return err
 			}
 			r.direction = usual
-			if directed, err := strconv.ParseBool(e.attribute("directed")); err == nil {
+			directed, err := strconv.ParseBool(e.attribute("directed"))
+			if err == nil {
 				r.direction = directionIf(directed)
 			}
 			return g.tolerate(g.edgeRecord(r))
@@ -83,13 +84,6 @@ func (g *graphMLReader) readGraph(graph element, outer Direction) error {
 		}
 		return nil
 	})
-}
-
-func directionIf(directed bool) Direction {
-	if directed {
-		return Directed
-	}
-	return Undirected
 }
 
 func (g *graphMLReader) readRecord(of element, attributes *attributeSet, usual Direction) (*record, error) {

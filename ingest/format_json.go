@@ -56,7 +56,7 @@ func readJSONLines(p *parser) error {
 
 // place works out the line only for an error, since that takes a pass over the decoder's buffer.
 func (j *jsonReader) place(err error) error {
-	if _, placed := errors.AsType[*LineError](err); placed || err == nil {
+	if !needsPlace(err) {
 		return err
 	}
 	if _, bad := errors.AsType[*json.SyntaxError](err); bad {
@@ -153,30 +153,46 @@ func (j *jsonReader) readGraph(depth int) (members []member, lists int, err erro
 			return nil, 0, fmt.Errorf("an object has more than %d members", maxColumns)
 		}
 	}
-	for _, m := range members {
-		switch {
-		case lists == 0:
-		case strings.EqualFold(m.name, "directed"):
-			if directed, err := strconv.ParseBool(
-				strings.Trim(string(m.value), `"`),
-			); err == nil &&
-				j.report.stated == nil {
-				j.report.Direction = directionIf(directed)
-			}
-		case m.name == "adjacency":
-			return nil, 0, errors.New("this looks like NetworkX's adjacency JSON; write it with node_link_data")
-		case m.value[0] == '[' && len(m.value) > len("[]"):
-			j.warn("the list %s is not read", excerpt(m.name))
+	if lists > 0 {
+		if err := j.noteGraphMembers(members); err != nil {
+			return nil, 0, err
 		}
 	}
 	_, err = j.token()
 	return members, lists, err
 }
 
+// noteGraphMembers takes what stands beside the lists of nodes and edges.
+func (j *jsonReader) noteGraphMembers(members []member) error {
+	for _, m := range members {
+		switch {
+		case strings.EqualFold(m.name, "directed"):
+			directed, err := strconv.ParseBool(strings.Trim(string(m.value), `"`))
+			if err == nil && j.report.stated == nil {
+				j.report.Direction = directionIf(directed)
+			}
+		case m.name == "adjacency":
+			return errors.New("this looks like NetworkX's adjacency JSON; write it with node_link_data")
+		case m.value[0] == '[' && len(m.value) > len("[]"):
+			j.warn("the list %s is not read", excerpt(m.name))
+		}
+	}
+	return nil
+}
+
+// listKinds are the members that hold a graph's items.
+var listKinds = map[string]itemKind{
+	"nodes":         nodeItem,
+	"vertices":      nodeItem,
+	"links":         edgeItem,
+	"edges":         edgeItem,
+	"relationships": edgeItem,
+	"elements":      anyItem,
+	"graph":         anyItem,
+}
+
 func (j *jsonReader) readMember(m *member, depth int) (lists int, err error) {
-	kind, isList := map[string]itemKind{
-		"nodes": nodeItem, "vertices": nodeItem, "links": edgeItem, "edges": edgeItem, "relationships": edgeItem, "elements": anyItem, "graph": anyItem,
-	}[strings.ToLower(m.name)]
+	kind, isList := listKinds[strings.ToLower(m.name)]
 	if !isList {
 		m.value, err = j.raw()
 		return 0, err

@@ -48,13 +48,16 @@ func (m member) term() (text string, value store.Term) {
 	}
 	value = store.ParseValue(text)
 	// In JSON, 1.0 is 1.
-	if whole, fraction, found := strings.Cut(text, "."); found && strings.Trim(fraction, "0") == "" {
+	whole, fraction, found := strings.Cut(text, ".")
+	if found && strings.Trim(fraction, "0") == "" {
 		text = whole
 	}
 	return text, value
 }
 
 func (m member) isNumber() bool { return m.value[0] == '-' || (m.value[0] >= '0' && m.value[0] <= '9') }
+
+var nestingMembers = []string{"data", "properties", "attributes", "position"}
 
 // membersOf splits a checked object, taking in the members of "data" or "properties" as Cytoscape and others nest them.
 func membersOf(object json.RawMessage, flatten bool) (members []member, err error) {
@@ -66,8 +69,7 @@ func membersOf(object json.RawMessage, flatten bool) (members []member, err erro
 		if err = decoder.Decode(&m.value); err != nil {
 			break
 		}
-		if flatten && m.value[0] == '{' &&
-			slices.Contains([]string{"data", "properties", "attributes", "position"}, m.name) {
+		if flatten && m.value[0] == '{' && slices.Contains(nestingMembers, m.name) {
 			var inner []member
 			inner, err = membersOf(m.value, false)
 			members = append(members, inner...)
@@ -91,8 +93,10 @@ func (j *jsonReader) readItem(item json.RawMessage, kind itemKind) error {
 	case kind == nodeItem:
 		return j.readMembers([]member{{"id", item}}, kind)
 	}
+	// An array is a row without a header.
 	var values []json.RawMessage
-	if json.Unmarshal(item, &values) != nil || len(values) < 2 || len(values) > len(headerlessColumns) {
+	err := json.Unmarshal(item, &values)
+	if err != nil || len(values) < 2 || len(values) > len(headerlessColumns) {
 		return badInput("expected an edge, but found %s", excerpt(string(item)))
 	}
 	members := make([]member, len(values))
@@ -110,7 +114,8 @@ func (j *jsonReader) readMembers(members []member, kind itemKind) error {
 		}
 		j.columns, j.known = columnsFrom(j.names)
 	}
-	switch has := func(name string) bool { return slices.Contains(j.names, name) }; {
+	has := func(name string) bool { return slices.Contains(j.names, name) }
+	switch {
 	case kind == nodeItem:
 		return j.readNode(members)
 	case has("subject") && has("predicate") && has("object") && !hasRole(j.columns, roleSource):
@@ -136,15 +141,13 @@ func (j *jsonReader) readQuad(members []member) error {
 		text, _ := m.term()
 		parts[m.name] = quad.StringToValue(text)
 	}
-	return j.addQuad(
-		quad.Quad{
-			Subject:   parts["subject"],
-			Predicate: parts["predicate"],
-			Object:    parts["object"],
-			Label:     parts["label"],
-		},
-		nil,
-	)
+	q := quad.Quad{
+		Subject:   parts["subject"],
+		Predicate: parts["predicate"],
+		Object:    parts["object"],
+		Label:     parts["label"],
+	}
+	return j.addQuad(q, nil)
 }
 
 func (j *jsonReader) readNode(members []member) error {
@@ -180,7 +183,7 @@ func (j *jsonReader) readEdge(members []member) error {
 	var r record
 	for i, m := range members {
 		c := j.columns[i]
-		isEnd := c.role == roleSource || c.role == roleTarget
+		isEnd := c.isEnd()
 		if isEnd && m.value[0] == '{' { // D3 replaces a link's ends with the nodes themselves.
 			inner, err := membersOf(m.value, false)
 			at := slices.IndexFunc(inner, func(m member) bool { return m.name == "id" })
@@ -190,7 +193,8 @@ func (j *jsonReader) readEdge(members []member) error {
 			m = inner[at]
 		}
 		text, value := m.term()
-		switch n := wholeNumber(text); {
+		n := wholeNumber(text)
+		switch {
 		case isEnd && !m.isNumber():
 			j.textLinks = true
 		case isEnd && !j.numbered && n >= 0 && n < len(j.listed):

@@ -3,6 +3,7 @@ package ingest
 import (
 	"fmt"
 	"hash/maphash"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,7 +57,10 @@ func (m *metisReader) readHeader() error {
 	if len(flags) > 3 || strings.Trim(flags, "01") != "" || size[3] > maxNodeWeights {
 		return m.notMETIS(excerpt(m.line) + " is no METIS header")
 	}
-	m.nodes, m.entries, m.perArc = size[0], size[1], 1+int(flags[2]-'0')
+	m.nodes, m.entries = size[0], size[1]
+
+	// The three flags say whether there are node sizes, node weights and edge weights.
+	m.perArc = 1 + int(flags[2]-'0')
 	if flags[0] == '1' {
 		m.nodeColumns = append(m.nodeColumns, "size")
 	}
@@ -117,7 +121,8 @@ func (m *metisReader) readArc(from string, arc []string) error {
 	if len(arc) > 1 {
 		e.weight, _ = store.Text(arc[1]).Number() // A bad weight is reported below.
 	}
-	switch hash := maphash.Comparable(m.seed, e); {
+	hash := maphash.Comparable(m.seed, e)
+	switch {
 	case to < m.current:
 		m.asymmetry -= hash
 		return nil
@@ -130,4 +135,38 @@ func (m *metisReader) readArc(from string, arc []string) error {
 
 func (m *metisReader) notMETIS(problem string) error {
 	return m.spelling.badInput("%s; if this is an edge list, say %s", problem, optFormat.set("edgelist"))
+}
+
+// looksLikeMETIS wants a header, and each edge among the first nodes to be listed at both its ends.
+func looksLikeMETIS(p *parser) bool {
+	rows := raggedNumbers(p)
+	if len(rows) == 0 || len(rows[0]) < 2 || len(rows[0]) > 4 {
+		return false
+	}
+	header := append(slices.Clone(rows[0]), 0, 0)
+	nodes, flags, weightsPerNode := header[0], header[2], header[3]
+	if flags > 111 {
+		return false
+	}
+	sizes, nodeWeights, edgeWeights := flags/100, flags/10%10, flags%10
+	firstArc := sizes + nodeWeights*max(1, min(weightsPerNode, maxNodeWeights))
+
+	arcs := map[[2]int]bool{}
+	for from := 1; from < len(rows); from++ {
+		for i := firstArc; i < len(rows[from]); i += 1 + edgeWeights {
+			to := rows[from][i]
+			if to < 1 || to > nodes || from > nodes {
+				return false
+			}
+			if to < len(rows) && to != from {
+				arcs[[2]int{from, to}] = true
+			}
+		}
+	}
+	for arc := range arcs {
+		if !arcs[[2]int{arc[1], arc[0]}] {
+			return false
+		}
+	}
+	return len(arcs) > 0
 }

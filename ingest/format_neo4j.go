@@ -19,6 +19,15 @@ func stemOf(in Input) string {
 	return strings.TrimSuffix(name, filepath.Ext(name))
 }
 
+// headerStem returns X for a file named X_header or X_headers, with any of _-. between.
+func headerStem(in Input) (stem string, ok bool) {
+	stem, ok = strings.CutSuffix(strings.TrimSuffix(stemOf(in), "s"), "header")
+	if !ok || strings.TrimRight(stem, "_-.") == stem {
+		return "", false
+	}
+	return stem[:len(stem)-1], true
+}
+
 // readHeaders returns the headers among the inputs, and the other inputs.
 func readHeaders(
 	ctx context.Context,
@@ -26,12 +35,12 @@ func readHeaders(
 	opts ReadOptions,
 ) (headers []sharedHeader, rest []Input, err error) {
 	for _, in := range inputs {
-		stem, named := strings.CutSuffix(strings.TrimSuffix(stemOf(in), "s"), "header")
-		if !named || strings.TrimRight(stem, "_-.") == stem || !sharesStem(inputs, in, stem[:len(stem)-1]) {
+		stem, named := headerStem(in)
+		if !named || !sharesStem(inputs, in, stem) {
 			rest = append(rest, in)
 			continue
 		}
-		h := sharedHeader{stem: stem[:len(stem)-1]}
+		h := sharedHeader{stem: stem}
 		if kind, found := strings.CutPrefix(filepath.Base(h.stem), "relationships_"); found {
 			h.predicate = kind
 		}
@@ -48,13 +57,11 @@ func (h *sharedHeader) read(p *parser) error {
 	if len(sample) == 1 {
 		h.columns, _ = split(nil, sample[0].text, detectDelimiter(sample, "csv"))
 	}
-	if _, understood := columnsFrom(h.columns); !understood {
-		return p.in(
-			badInput(
-				"its name makes this the header of other files, so it must be one line that names ids; " +
-					"if it is not, load it by itself",
-			),
-		)
+	_, understood := columnsFrom(h.columns)
+	if !understood {
+		const problem = "its name makes this the header of other files, so it must be one line that names ids; " +
+			"if it is not, load it by itself"
+		return p.in(badInput(problem))
 	}
 	return nil
 }
@@ -78,7 +85,10 @@ func (o ReadOptions) under(headers []sharedHeader, in Input) ReadOptions {
 	longest := -1
 	for _, h := range headers {
 		if len(h.stem) > longest && hasStem(in, h.stem) {
-			longest, o.Columns, o.predicate, o.headless = len(h.stem), h.columns, h.predicate, true
+			longest = len(h.stem)
+			o.Columns = h.columns
+			o.predicate = h.predicate
+			o.headless = true
 		}
 	}
 	return o

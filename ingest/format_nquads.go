@@ -3,13 +3,11 @@ package ingest
 import (
 	"encoding/json"
 	"errors"
-	"io"
 	"math"
 	"strings"
 
 	"github.com/cayleygraph/quad"
 	"github.com/cayleygraph/quad/nquads"
-	"github.com/cayleygraph/quad/pquads"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -52,26 +50,40 @@ func readNQuads(p *parser) error {
 		if line == "" || line[0] == '#' {
 			return nil
 		}
-		s := rdfScanner{rest: line, strict: p.opts.Strict}
-		q, err := s.statement()
-		if err != nil && !p.opts.Strict {
-			// Cayley's own files may have bare words for terms.
-			if guarded(func() (err error) { q, err = nquads.Parse(line); return err }) == nil && q.IsValid() {
-				return p.addQuad(q, nil)
-			}
-		}
-		if err == nil && q.Label != nil && p.opts.Strict && p.report.Format == "ntriples" {
-			err = errors.New("a triple has no fourth term")
-		}
-		if err != nil {
-			return badInput("%s is no quad: %w", excerpt(line), err)
-		}
-		properties, err := commentedProperties(s.rest)
-		if err != nil {
-			return err
-		}
-		return p.addQuad(q, properties)
+		return p.readStatement(line)
 	})
+}
+
+func (p *parser) readStatement(line string) error {
+	s := rdfScanner{rest: line, strict: p.opts.Strict}
+	q, err := s.statement()
+	if err != nil && !p.opts.Strict {
+		loose, ok := parseAsCayley(line)
+		if ok {
+			return p.addQuad(loose, nil)
+		}
+	}
+	if err == nil && q.Label != nil && p.opts.Strict && p.report.Format == "ntriples" {
+		err = errors.New("a triple has no fourth term")
+	}
+	if err != nil {
+		return badInput("%s is no quad: %w", excerpt(line), err)
+	}
+
+	properties, err := commentedProperties(s.rest)
+	if err != nil {
+		return err
+	}
+	return p.addQuad(q, properties)
+}
+
+// parseAsCayley is for Cayley's own files, which may have bare words for terms.
+func parseAsCayley(line string) (q quad.Quad, ok bool) {
+	err := guarded(func() (err error) {
+		q, err = nquads.Parse(line)
+		return err
+	})
+	return q, err == nil && q.IsValid()
 }
 
 func commentedProperties(comment string) ([]store.Property, error) {
@@ -108,61 +120,11 @@ func (p *parser) addQuad(q quad.Quad, properties []store.Property) error {
 		native, err := typed.ParseValue()
 		_, plain := native.(quad.String)
 		x, _ := native.(quad.Float)
-		// Two plain strings would make an edge of a property.
-		if err == nil && (!plain || !plainSubject) && !math.IsNaN(float64(x)) && !math.IsInf(float64(x), 0) {
+		isFinite := !math.IsNaN(float64(x)) && !math.IsInf(float64(x), 0)
+		wouldBeEdge := plain && plainSubject // Two plain strings would make an edge of a property.
+		if err == nil && isFinite && !wouldBeEdge {
 			*part = native
 		}
 	}
 	return p.edge(Edge{Quad: store.QuadOf(q), Properties: properties})
 }
-
-// readPQuads reads Cayley's binary dump. A message's place stands in for a line.
-func readPQuads(p *parser) error {
-	frames := &frameWatcher{Reader: p.bytes}
-	return p.at(guarded(func() error {
-		r := pquads.NewReader(frames, pquads.DefaultMaxSize)
-		for {
-			q, err := r.ReadQuad()
-			p.number++
-			switch {
-			case errors.Is(err, io.EOF) && frames.isWhole():
-				return nil
-			case errors.Is(err, io.EOF):
-				return explainEOF(io.ErrUnexpectedEOF)
-			case errors.Is(err, io.ErrShortBuffer):
-				return badInput("a quad is over the limit of %d bytes", pquads.DefaultMaxSize)
-			case err != nil:
-				return explainEOF(err)
-			}
-			if err := p.tolerate(p.addQuad(q, nil)); err != nil {
-				return err
-			}
-		}
-	}))
-}
-
-// A frameWatcher follows the framing of a dump, because Cayley's reader takes a cut just after a length for the end.
-type frameWatcher struct {
-	io.Reader
-	read, due, length, shift uint64
-}
-
-func (c *frameWatcher) Read(p []byte) (int, error) {
-	const preamble = 8
-	n, err := c.Reader.Read(p)
-	for _, b := range p[:n] {
-		c.read++
-		switch {
-		case c.read <= preamble:
-		case c.due > 0:
-			c.due--
-		case b >= 0x80:
-			c.length, c.shift = c.length|uint64(b&0x7f)<<c.shift, c.shift+7
-		default:
-			c.due, c.length, c.shift = c.length|uint64(b)<<c.shift, 0, 0
-		}
-	}
-	return n, err
-}
-
-func (c *frameWatcher) isWhole() bool { return c.read > 8 && c.due == 0 && c.shift == 0 }

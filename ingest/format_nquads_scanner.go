@@ -24,10 +24,12 @@ func (s *rdfScanner) skipSpace() { s.rest = strings.TrimLeft(s.rest, " \t") }
 func (s *rdfScanner) statement() (q quad.Quad, err error) {
 	for i, part := range [...]*quad.Value{&q.Subject, &q.Predicate, &q.Object, &q.Label} {
 		s.skipSpace()
-		if i == 3 && (s.rest == "" || s.rest[0] == '.') {
+		if part == &q.Label && (s.rest == "" || s.rest[0] == '.') {
 			break
 		}
-		if s.strict && s.rest != "" && ((s.rest[0] == '"' && i != 2) || (s.rest[0] == '_' && i == 1)) {
+		misplacedLiteral := strings.HasPrefix(s.rest, `"`) && part != &q.Object
+		misplacedBlank := strings.HasPrefix(s.rest, "_") && part == &q.Predicate
+		if s.strict && (misplacedLiteral || misplacedBlank) {
 			return q, fmt.Errorf("the %s is of the wrong kind", quad.Directions[i])
 		}
 		if *part, err = s.term(); err != nil {
@@ -72,42 +74,28 @@ func (s *rdfScanner) iri() (quad.IRI, error) {
 		return "", fmt.Errorf("the IRI %s has a character that must be escaped", excerpt(text))
 	}
 	scheme, _, found := strings.Cut(iri, ":")
-	if !found || scheme == "" || !strings.Contains(letters, scheme[:1]) ||
-		strings.Trim(scheme, letters+digits+"+-.") != "" {
+	if !found || !isScheme(scheme) {
 		return "", fmt.Errorf("the IRI %s is relative", excerpt(text))
 	}
 	return quad.IRI(iri), nil
 }
 
-const (
-	letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-	digits  = "0123456789"
-)
+func isScheme(text string) bool {
+	return strings.IndexAny(text, letters) == 0 && strings.Trim(text, letters+digits+"+-.") == ""
+}
 
 // labelStart is the grammar's PN_CHARS_U, with the digits.
 var labelStart = &unicode.RangeTable{
 	R16: []unicode.Range16{
-		{
-			Lo:     '0',
-			Hi:     '9',
-			Stride: 1,
-		},
+		{Lo: '0', Hi: '9', Stride: 1},
 		{Lo: 'A', Hi: 'Z', Stride: 1},
 		{Lo: '_', Hi: '_', Stride: 1},
 		{Lo: 'a', Hi: 'z', Stride: 1},
-		{
-			Lo:     0xc0,
-			Hi:     0xd6,
-			Stride: 1,
-		},
+		{Lo: 0xc0, Hi: 0xd6, Stride: 1},
 		{Lo: 0xd8, Hi: 0xf6, Stride: 1},
 		{Lo: 0xf8, Hi: 0x2ff, Stride: 1},
 		{Lo: 0x370, Hi: 0x37d, Stride: 1},
-		{
-			Lo:     0x37f,
-			Hi:     0x1fff,
-			Stride: 1,
-		},
+		{Lo: 0x37f, Hi: 0x1fff, Stride: 1},
 		{Lo: 0x200c, Hi: 0x200d, Stride: 1},
 		{Lo: 0x2070, Hi: 0x218f, Stride: 1},
 		{Lo: 0x2c00, Hi: 0x2fef, Stride: 1},
@@ -124,12 +112,13 @@ func (s *rdfScanner) blankNode() (quad.BNode, error) {
 		if !s.strict {
 			return strings.ContainsRune(" \t<\"", c)
 		}
-		return !unicode.Is(labelStart, c) && !strings.ContainsRune("-.\u00b7\u203f\u2040", c) &&
-			(c < 0x300 || c > 0x36f)
+		isCombining := c >= 0x300 && c <= 0x36f
+		return !unicode.Is(labelStart, c) && !strings.ContainsRune("-.\u00b7\u203f\u2040", c) && !isCombining
 	})
 	label, _, _ := strings.Cut(text[:end], ".#")
 	label = strings.TrimRight(label, ".")
-	if first, _ := utf8.DecodeRuneInString(label); label == "" || (s.strict && !unicode.Is(labelStart, first)) {
+	first, _ := utf8.DecodeRuneInString(label)
+	if label == "" || (s.strict && !unicode.Is(labelStart, first)) {
 		return "", badInput("a blank node has a bad label")
 	}
 	s.rest = text[len(label):]
@@ -190,7 +179,8 @@ func unescape(text, codes, meanings string) (string, error) {
 			return "", badInput("an escape is cut short")
 		}
 		c, err := strconv.ParseUint(after[1:1+width], 16, 31)
-		if i := strings.IndexByte(codes, after[0]); i >= 0 {
+		i := strings.IndexByte(codes, after[0])
+		if i >= 0 {
 			c, err = uint64(meanings[i]), nil
 		}
 		if err != nil || !utf8.ValidRune(rune(c)) {

@@ -47,10 +47,12 @@ func pajekFields(line string) (fields []string, err error) {
 				return nil, errOpenQuote
 			}
 			field = strings.ReplaceAll(field, "&#34;", `"`)
-		} else if end := strings.IndexAny(line, " \t"); end >= 0 {
-			field, line = line[:end], line[end:]
 		} else {
-			field, line = line, ""
+			end := strings.IndexAny(line, " \t")
+			if end < 0 {
+				end = len(line)
+			}
+			field, line = line[:end], line[end:]
 		}
 		fields = append(fields, field)
 	}
@@ -80,12 +82,7 @@ func (j *pajekReader) readLine(line string) error {
 		if len(fields) < 2 {
 			return badInput("an edge needs a source and a target, but the line is %s", excerpt(line))
 		}
-		// A word in third place starts the drawing options.
-		if len(fields) > 2 &&
-			(strings.ContainsAny(fields[2][:min(1, len(fields[2]))], "+-.0123456789") || len(fields) == 3) {
-			return j.add(fields[0], fields[1], fields[2])
-		}
-		return j.add(fields[0], fields[1], "")
+		return j.add(fields[0], fields[1], pajekWeight(fields[2:]))
 	case strings.HasSuffix(j.section, "list"):
 		for _, to := range fields[1:] {
 			if err := j.add(fields[0], to, ""); err != nil {
@@ -96,11 +93,24 @@ func (j *pajekReader) readLine(line string) error {
 	return nil
 }
 
+// pajekWeight takes the fields after an edge's ends. A word with more behind it starts the drawing options.
+func pajekWeight(fields []string) string {
+	if len(fields) == 0 {
+		return ""
+	}
+	startsNumber := strings.IndexAny(fields[0], "+-."+digits) == 0
+	if startsNumber || len(fields) == 1 {
+		return fields[0]
+	}
+	return ""
+}
+
 func (j *pajekReader) startSection(fields []string) error {
 	if err := j.endSection(); err != nil {
 		return err
 	}
-	switch heading := strings.ToLower(fields[0]); {
+	heading := strings.ToLower(fields[0])
+	switch {
 	case heading == "*network" && j.sized:
 		return errSecondGraph
 	case heading == "*network":
@@ -116,12 +126,16 @@ func (j *pajekReader) startSection(fields []string) error {
 		if size[1] > size[0] {
 			return badInput("the first mode has more nodes than the network")
 		}
-		j.section, j.sized, j.nodes, j.firstMode = heading, true, size[0], size[1]
+		j.section = heading
+		j.sized = true
+		j.nodes, j.firstMode = size[0], size[1]
 	case slices.Contains([]string{"*arcs", "*edges", "*arcslist", "*edgeslist", "*matrix"}, heading):
 		if !j.sized {
 			return badInput(`%s comes before "*Vertices"`, fields[0])
 		}
-		j.section, j.predicate, j.cells = heading, store.Term{}, 0
+		j.section = heading
+		j.predicate = store.Term{}
+		j.cells = 0
 		if len(fields) > 1 && len(fields[1]) > 1 && fields[1][0] == ':' {
 			j.predicate = store.IRI(fields[1][1:])
 			if len(fields) > 2 && fields[2] != "" {
@@ -146,7 +160,8 @@ func (j *pajekReader) matrixSize() (rows, columns int) {
 }
 
 func (j *pajekReader) endSection() error {
-	if rows, columns := j.matrixSize(); j.section == "*matrix" && columns > 0 && j.cells/columns != rows {
+	rows, columns := j.matrixSize()
+	if j.section == "*matrix" && columns > 0 && j.cells/columns != rows {
 		return badInput("the matrix should have %d rows of %d numbers, but has %d numbers", rows, columns, j.cells)
 	}
 	return nil
@@ -158,12 +173,16 @@ func (j *pajekReader) readCells(cells []string) error {
 		if columns == 0 || j.cells/columns >= rows {
 			return errors.New("the matrix has too many numbers")
 		}
-		from, to := 1+j.cells/columns, 1+j.firstMode+j.cells%columns
+		from := 1 + j.cells/columns
+		to := 1 + j.firstMode + j.cells%columns
 		j.cells++
-		if x, ok := store.Text(cell).Number(); !ok || x != 0 {
-			if err := j.tolerate(j.add(strconv.Itoa(from), strconv.Itoa(to), cell)); err != nil {
-				return err
-			}
+		x, ok := store.Text(cell).Number()
+		if ok && x == 0 {
+			continue
+		}
+		err := j.add(strconv.Itoa(from), strconv.Itoa(to), cell)
+		if err := j.tolerate(err); err != nil {
+			return err
 		}
 	}
 	return nil
@@ -189,9 +208,8 @@ func (j *pajekReader) readVertex(fields []string) error {
 }
 
 func (j *pajekReader) add(source, target, weight string) error {
-	r := record{
-		direction: directionIf(strings.HasPrefix(j.section, "*arcs") || (j.section == "*matrix" && j.firstMode == 0)),
-	}
+	directed := strings.HasPrefix(j.section, "*arcs") || (j.section == "*matrix" && j.firstMode == 0)
+	r := record{direction: directionIf(directed)}
 	for i, text := range [...]string{source, target} {
 		v, err := nodeNumber(text, j.nodes)
 		if err != nil {

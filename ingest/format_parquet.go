@@ -42,7 +42,10 @@ func readParquet(p *parser) error {
 			return fmt.Errorf("this is not Parquet, or is damaged or cut short: %w", err)
 		}
 		r := &parquetReader{parser: p}
-		if err := r.readSchema(file, whole); err != nil {
+		if err := r.checkColumns(file, whole); err != nil {
+			return err
+		}
+		if err := r.readSchema(file); err != nil {
 			return err
 		}
 		for _, group := range file.RowGroups() {
@@ -57,7 +60,8 @@ func readParquet(p *parser) error {
 	}))
 }
 
-func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) error {
+// checkColumns holds every page to the limits, before the library reads any.
+func (r *parquetReader) checkColumns(file *parquet.File, whole *io.SectionReader) error {
 	var claimed pageTotals
 	paths := file.Schema().Columns()
 	for _, group := range file.Metadata().RowGroups {
@@ -74,11 +78,12 @@ func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) 
 			}
 		}
 	}
-	if err := r.bytes.allow(file.NumRows()); err != nil {
-		return err
-	}
+	return r.bytes.allow(file.NumRows())
+}
+
+func (r *parquetReader) readSchema(file *parquet.File) error {
 	var header []string
-	for _, path := range paths {
+	for _, path := range file.Schema().Columns() {
 		leaf, _ := file.Schema().Lookup(path...)
 		name := strings.Join(path, ".")
 		if leaf.MaxRepetitionLevel > 0 {
@@ -87,7 +92,8 @@ func (r *parquetReader) readSchema(file *parquet.File, whole *io.SectionReader) 
 		} else if strings.HasPrefix(name, "__index_level_") { // The row numbers of pandas.
 			name = "-"
 		}
-		header, r.types = append(header, name), append(r.types, leaf.Node.Type())
+		header = append(header, name)
+		r.types = append(r.types, leaf.Node.Type())
 	}
 	if len(r.opts.Columns) > 0 {
 		if len(r.opts.Columns) != len(header) {
@@ -137,14 +143,16 @@ func (r *parquetReader) readGroup(group parquet.RowGroup, total int64) error {
 func (r *parquetReader) readRow(row parquet.Row) error {
 	var rec record
 	for _, v := range row {
-		if c := r.columns[v.Column()]; c.role != roleSkipped && !v.IsNull() {
-			text, value := parquetValue(v, r.types[v.Column()])
-			if !utf8.ValidString(text) {
-				return r.spelling.badInput("the column %s holds bytes that are not text; skip it with - in %s",
-					excerpt(c.name), optColumns)
-			}
-			rec.put(c, text, value)
+		c := r.columns[v.Column()]
+		if c.role == roleSkipped || v.IsNull() {
+			continue
 		}
+		text, value := parquetValue(v, r.types[v.Column()])
+		if !utf8.ValidString(text) {
+			const message = "the column %s holds bytes that are not text; skip it with - in %s"
+			return r.spelling.badInput(message, excerpt(c.name), optColumns)
+		}
+		rec.put(c, text, value)
 	}
 	if r.nodeTable {
 		return r.nodeRecord(&rec)
@@ -155,7 +163,8 @@ func (r *parquetReader) readRow(row parquet.Row) error {
 // parquetValue returns a value, and its spelling as an id. Dates and timestamps become Unix seconds, and NaN is none.
 func parquetValue(v parquet.Value, t parquet.Type) (text string, value store.Term) {
 	var meaning parquetformat.LogicalTypeValue
-	if logical := t.LogicalType(); logical != nil {
+	logical := t.LogicalType()
+	if logical != nil {
 		meaning = logical.Value
 	}
 	switch m := meaning.(type) {
@@ -183,6 +192,11 @@ func parquetValue(v parquet.Value, t parquet.Type) (text string, value store.Ter
 			return spelled(store.ParseValue(strconv.FormatUint(v.Uint64(), 10)))
 		}
 	}
+	return physicalValue(v)
+}
+
+// physicalValue reads a value whose column gives it no other meaning.
+func physicalValue(v parquet.Value) (text string, value store.Term) {
 	switch v.Kind() {
 	case parquet.Boolean:
 		return spelled(store.Bool(v.Boolean()))

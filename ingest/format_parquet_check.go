@@ -23,6 +23,19 @@ const (
 	maxFixedBytes   = 1 << 16
 )
 
+// The kinds of value in Thrift's compact protocol.
+const (
+	thriftTrue   = 1
+	thriftFalse  = 2
+	thriftByte   = 3
+	thriftInt16  = 4
+	thriftInt64  = 6
+	thriftDouble = 7
+	thriftBinary = 8
+	thriftList   = 9
+	thriftStruct = 12
+)
+
 var errBadHeader = errors.New("a header is damaged, or claims more than a file could hold")
 
 // A thriftWalker reads Thrift's compact protocol without keeping it. It shows each number,
@@ -48,8 +61,8 @@ func (w *thriftWalker) walkStruct(depth int) error {
 		}
 		w.path = append(w.path, id)
 		kind := head & 15
-		if kind == 1 || kind == 2 { // A field's truth value is its kind.
-			w.see(w.path, int64(2-kind))
+		if kind == thriftTrue || kind == thriftFalse { // A field's truth value is its kind.
+			w.see(w.path, int64(thriftFalse-kind))
 		} else if err := w.walk(kind, depth+1); err != nil {
 			return err
 		}
@@ -58,26 +71,25 @@ func (w *thriftWalker) walkStruct(depth int) error {
 }
 
 func (w *thriftWalker) walk(kind byte, depth int) (err error) {
-	const double, text, list, structure = 7, 8, 9, 12
 	var size uint64
 	switch {
 	case depth > maxThriftDepth:
 		return errBadHeader
-	case kind >= 1 && kind <= 3:
+	case kind >= thriftTrue && kind <= thriftByte:
 		size = 1
-	case kind >= 4 && kind < double:
+	case kind >= thriftInt16 && kind <= thriftInt64:
 		n, err := binary.ReadVarint(w)
 		if err == nil && !w.see(w.path, n) {
 			return errBadHeader
 		}
 		return err
-	case kind == double:
+	case kind == thriftDouble:
 		size = 8
-	case kind == text:
+	case kind == thriftBinary:
 		size, err = binary.ReadUvarint(w)
-	case kind == list:
+	case kind == thriftList:
 		return w.walkList(depth)
-	case kind == structure:
+	case kind == thriftStruct:
 		return w.walkStruct(depth)
 	default: // Parquet has no sets or maps.
 		return errBadHeader
@@ -107,7 +119,8 @@ func (w *thriftWalker) walkList(depth int) error {
 
 func checkFooter(file *io.SectionReader) error {
 	var end [8]byte
-	if _, err := file.ReadAt(end[:], file.Size()-8); err != nil || string(end[4:]) != "PAR1" {
+	_, err := file.ReadAt(end[:], file.Size()-8)
+	if err != nil || string(end[4:]) != "PAR1" {
 		return errors.New("its last bytes are not PAR1")
 	}
 	size := int64(binary.LittleEndian.Uint32(end[:]))
@@ -169,7 +182,8 @@ func (s *source) checkPages(
 		if err != nil {
 			return fmt.Errorf("in a page, %w", errBadHeader)
 		}
-		claimed.bytes, claimed.values = claimed.bytes+page.unpacked, claimed.values+page.values
+		claimed.bytes += page.unpacked
+		claimed.values += page.values
 		if err := cmp.Or(s.allow(claimed.bytes), s.allow(claimed.values), s.watched.ctx.Err()); err != nil {
 			return err
 		}

@@ -10,7 +10,6 @@ import (
 	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/snappy"
-	"github.com/klauspost/compress/zstd"
 	"github.com/parquet-go/parquet-go"
 	parquetformat "github.com/parquet-go/parquet-go/format"
 	"github.com/pierrec/lz4/v4"
@@ -66,7 +65,8 @@ func (p *parquetPage) note(path []int64, n int64) bool {
 
 func (p *parquetPage) check(body []byte, codec parquetformat.CompressionCodec, leaf parquet.LeafColumn) error {
 	levelBytes := p.repetitionBytes + p.definitionBytes
-	if levelBytes > min(p.packed, p.unpacked) || p.values*max(8, int64(leaf.Node.Type().Length())) > maxPageBytes {
+	valueBytes := max(8, int64(leaf.Node.Type().Length()))
+	if levelBytes > min(p.packed, p.unpacked) || p.values*valueBytes > maxPageBytes {
 		return errBadPage
 	}
 	data, ok := body[levelBytes:], true
@@ -94,7 +94,8 @@ func unpackPage(packed []byte, codec parquetformat.CompressionCodec, size int64)
 	case len(packed) == 0:
 		return nil, true
 	case codec == parquetformat.Snappy:
-		if n, err := snappy.DecodedLen(packed); err != nil || int64(n) > size {
+		n, err := snappy.DecodedLen(packed)
+		if err != nil || int64(n) > size {
 			return nil, false
 		}
 		data, err = snappy.Decode(nil, packed)
@@ -108,14 +109,11 @@ func unpackPage(packed []byte, codec parquetformat.CompressionCodec, size int64)
 	case codec == parquetformat.Brotli:
 		stream = brotli.NewReader(bytes.NewReader(packed))
 	case codec == parquetformat.Zstd:
-		var decoder *zstd.Decoder
-		if decoder, err = zstd.NewReader(
-			bytes.NewReader(packed),
-			zstd.WithDecoderConcurrency(1),
-			zstd.WithDecoderMaxWindow(maxZstdWindow),
-		); err == nil {
-			defer decoder.Close()
+		decoder, err := newZstdReader(bytes.NewReader(packed))
+		if err != nil {
+			return nil, false
 		}
+		defer decoder.Close()
 		stream = decoder
 	default:
 		return packed, true
@@ -151,7 +149,8 @@ func (p *parquetPage) valuesFit(data []byte, kind parquet.Kind) bool {
 		return ok
 	case p.encoding == parquetformat.DeltaByteArray: // The lengths of shared prefixes, then those of suffixes.
 		suffixes, ok := p.skipDeltas(data)
-		if _, suffixesOK := p.skipDeltas(suffixes); !ok || !suffixesOK {
+		_, suffixesOK := p.skipDeltas(suffixes)
+		if !ok || !suffixesOK {
 			return false
 		}
 		prefixes, err := parquet.DeltaBinaryPacked.DecodeInt32(nil, data)
@@ -169,14 +168,18 @@ func (p *parquetPage) runsFit(data []byte, width int) bool {
 	const padding = 1 << 12 // Writers may fill out their last block.
 	for left := uint64(p.values) + padding; len(data) > 0; {
 		head, n := binary.Uvarint(data)
-		count, size := min(head>>1, 1<<40), uint64(width+7)/8
-		if head&1 == 1 || count == 0 {
-			count, size = 8*count, count*uint64(width)
+		count := min(head>>1, 1<<40)
+		size := uint64(width+7) / 8 // Of the one value that a run repeats.
+		isBitPacked := head&1 == 1 || count == 0
+		if isBitPacked {
+			size = count * uint64(width)
+			count *= 8
 		}
 		if n <= 0 || count > left {
 			return false
 		}
-		left, data = left-count, data[min(uint64(len(data)), uint64(n)+size):]
+		left -= count
+		data = skipBytes(data, uint64(n)+size)
 	}
 	return true
 }
@@ -188,7 +191,10 @@ func (p *parquetPage) skipDeltas(data []byte) (rest []byte, ok bool) {
 		data = data[max(0, n):]
 		return x
 	}
-	perBlock, parts, total, _ := next(), next(), next(), next()
+	perBlock := next()
+	parts := next() // Of a block, each with its own width in bits.
+	total := next()
+	next() // The first value.
 	if total > uint64(p.values) || parts == 0 || parts > perBlock || perBlock > maxPageBytes {
 		return nil, total == 0
 	}
@@ -198,9 +204,14 @@ func (p *parquetPage) skipDeltas(data []byte) (rest []byte, ok bool) {
 		data = data[len(widths):]
 		for _, width := range widths {
 			if done < total {
-				done, data = done+perBlock/parts, data[min(uint64(len(data)), perBlock/parts*uint64(width)/8):]
+				perPart := perBlock / parts
+				done += perPart
+				data = skipBytes(data, perPart*uint64(width)/8)
 			}
 		}
 	}
 	return data, true
 }
+
+// skipBytes stops at the end of the data.
+func skipBytes(data []byte, count uint64) []byte { return data[min(uint64(len(data)), count):] }

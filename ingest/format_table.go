@@ -30,7 +30,8 @@ type tableReader struct {
 }
 
 func readTable(p *parser) error {
-	if line, _ := p.peek(0); len(line) == len("sep=;") && strings.HasPrefix(line, "sep=") {
+	first, _ := p.peek(0)
+	if len(first) == len("sep=;") && strings.HasPrefix(first, "sep=") {
 		p.next() // Excel's hint; the rows say the same.
 	}
 	l, err := detectLayout(p)
@@ -41,11 +42,21 @@ func readTable(p *parser) error {
 	t.endsFirst = len(l.columns) >= 2 && l.columns[0].role == roleSource && l.columns[1].role == roleTarget &&
 		l.columns[0].space+l.columns[1].space+p.opts.predicate == ""
 	p.dates.later = t.laterTimes
-	if err := p.eachLine(t.readLine); isBadInput(err) && !t.named && t.looksLikeProse() {
+
+	err = p.eachLine(t.readLine)
+	if isBadInput(err) && !t.named && t.looksLikeProse() {
 		return fmt.Errorf("%w; the file looks like prose or a list of names, not a table of edges", err)
-	} else if err != nil {
+	}
+	if err != nil {
 		return err
 	}
+	t.warnOfWhole()
+	return t.settleSizeLine()
+}
+
+// warnOfWhole says what only all the rows together can show.
+func (t *tableReader) warnOfWhole() {
+	p := t.parser
 	if !t.named && t.groups.found() {
 		p.warn("this looks like a group for each node, but is read as edges; %s loads it as a property",
 			optColumns.set("id,NAME"))
@@ -66,13 +77,13 @@ func readTable(p *parser) error {
 				"if they are, save them as dates",
 		)
 	}
-	return t.settleSizeLine()
 }
 
 func (t *tableReader) readLine(line string) error {
 	// Nearly every line of a large file is two numbers, and needs none of the care below.
 	if t.endsFirst && t.rows > 0 && t.sizeLine == nil && !t.bipartite {
-		if source, target, ok := twoNumbers(line, t.delimiter); ok {
+		source, target, ok := twoNumbers(line, t.delimiter)
+		if ok {
 			t.rows++
 			if !t.named && !t.groups.ruledOut {
 				t.groups.see(append(t.fields[:0], source, target))
@@ -80,6 +91,7 @@ func (t *tableReader) readLine(line string) error {
 			return t.edge(between(source, target, nil))
 		}
 	}
+	// Pass over what is no row.
 	if isComment(line) && !t.isHashtagRow(line) {
 		if t.rows == 0 && t.report.Direction == Unstated {
 			t.report.Direction, t.bipartite = statedBy(line)
@@ -118,7 +130,7 @@ func (t *tableReader) readLine(line string) error {
 const maxLookAhead = 64 << 20
 
 func (t *tableReader) laterTimes(yield func(string) bool) {
-	at := slices.IndexFunc(t.columns, func(c column) bool { return c.name == store.TimeProperty })
+	at := slices.IndexFunc(t.columns, isTimeColumn)
 	var fields []string
 	for i, size := 0, 0; size < maxLookAhead && at >= 0; i++ {
 		line, ok := t.peek(i)
@@ -133,8 +145,8 @@ func (t *tableReader) laterTimes(yield func(string) bool) {
 // isHashtagRow tells a row whose first id starts with # or % from a comment, where delimiters make that possible.
 func (t *tableReader) isHashtagRow(line string) bool {
 	line = strings.TrimLeft(line, " \t")
-	if t.delimiter == anySpace || len(line) < 2 || isBlank(line[1]) || t.number <= t.headerEnd ||
-		(!t.named && t.rows == 0) {
+	inPreamble := t.number <= t.headerEnd || (!t.named && t.rows == 0)
+	if inPreamble || t.delimiter == anySpace || len(line) < 2 || isBlank(line[1]) {
 		return false
 	}
 	return strings.IndexByte(line, t.delimiter) > 0
@@ -166,8 +178,9 @@ func (t *tableReader) splitRow(line string) (err error) {
 	}
 	t.fields = withoutEmptyEnd(t.fields)
 	if t.delimiter == anySpace && len(t.fields) > 2 {
-		if i := slices.Index(t.fields[2:], "#"); i >= 0 {
-			t.fields = t.fields[:2+i]
+		comment := slices.Index(t.fields[2:], "#")
+		if comment >= 0 {
+			t.fields = t.fields[:2+comment]
 		}
 	}
 	return nil
@@ -177,7 +190,9 @@ func (t *tableReader) readRow(fields []string) error {
 	if len(fields) > len(t.columns) {
 		return t.tooManyFields(len(fields))
 	}
-	ids, direction := [roleType]string{rolePredicate: t.opts.predicate}, Unstated
+	// Sort the fields by their columns' roles.
+	ids := [roleType]string{rolePredicate: t.opts.predicate}
+	direction := Unstated
 	t.properties = t.properties[:0]
 	for i, field := range fields {
 		c := t.columns[i]
@@ -236,7 +251,8 @@ func (t *tableReader) value(name, text string) (store.Term, error) {
 		return store.Text(text), nil
 	}
 	const doubt = "the mark could be for decimals or thousands; say %s or %s"
-	isWeight, isTime := !t.nodeTable && name == store.WeightProperty, !t.nodeTable && name == store.TimeProperty
+	isWeight := !t.nodeTable && name == store.WeightProperty
+	isTime := !t.nodeTable && name == store.TimeProperty
 	text, unclear := t.numerals.plain(text, isWeight)
 	switch {
 	case unclear && (isWeight || isTime):
@@ -248,7 +264,8 @@ func (t *tableReader) value(name, text string) (store.Term, error) {
 		return store.Text(text), nil
 	case isTime:
 		stamp, err := t.dates.parse(text)
-		if x, _ := stamp.Number(); x > 25569 && x < 55000 && isNumber(text) { // From 1970 to 2050.
+		x, _ := stamp.Number()
+		if x > 25569 && x < 55000 && isNumber(text) { // From 1970 to 2050.
 			t.daySerials++
 		}
 		return stamp, err
@@ -262,7 +279,8 @@ func (t *tableReader) value(name, text string) (store.Term, error) {
 	if err != nil && !t.named {
 		return weight, t.spelling.badInput("%v; if the third column is something else, name it with %s", err, optColumns)
 	}
-	if x, _ := weight.Number(); x > 3e8 && x < 4e9 { // From 1979 to 2096.
+	x, _ := weight.Number()
+	if x > 3e8 && x < 4e9 { // From 1979 to 2096.
 		t.unixTimes++
 	}
 	return weight, err
@@ -270,19 +288,15 @@ func (t *tableReader) value(name, text string) (store.Term, error) {
 
 // holdSizeLine keeps back a first row "n n entries" until the end shows whether the rest fits that reading.
 func (t *tableReader) holdSizeLine() (held bool) {
-	whole := wholeNumber
-	if t.rows == 1 && len(t.fields) == 3 && t.fields[0] == t.fields[1] && whole(t.fields[0]) > 2 &&
-		whole(t.fields[2]) > 2 {
-		t.sizeLine = slices.Clone(t.fields)
+	row := t.fields
+	isSquare := t.rows == 1 && len(row) == 3 && row[0] == row[1]
+	if isSquare && wholeNumber(row[0]) > 2 && wholeNumber(row[2]) > 2 {
+		t.sizeLine = slices.Clone(row)
 		return true
 	}
-	if t.sizeLine != nil && len(t.fields) > 1 {
-		if from, to := whole(
-			t.fields[0],
-		), whole(
-			t.fields[1],
-		); min(from, to) < 0 ||
-			max(from, to) > whole(t.sizeLine[0]) {
+	if t.sizeLine != nil && len(row) > 1 {
+		from, to := wholeNumber(row[0]), wholeNumber(row[1])
+		if min(from, to) < 0 || max(from, to) > wholeNumber(t.sizeLine[0]) {
 			t.outgrown = true
 		}
 	}
@@ -294,10 +308,8 @@ func (t *tableReader) settleSizeLine() error {
 		return nil
 	}
 	if !t.outgrown && t.sizeLine[2] == strconv.Itoa(t.rows-1) {
-		t.warn(
-			"the first row, %s, gives the size of the rest and is not read as an edge",
-			strings.Join(t.sizeLine, " "),
-		)
+		row := strings.Join(t.sizeLine, " ")
+		t.warn("the first row, %s, gives the size of the rest and is not read as an edge", row)
 		return nil
 	}
 	return t.at(t.readRow(t.sizeLine))

@@ -48,8 +48,9 @@ func (l *layout) noticeFloatIDs(p *parser) {
 	for _, row := range l.sample {
 		for i, field := range row.fields[:min(len(row.fields), len(l.columns))] {
 			whole, found := strings.CutSuffix(field, ".0")
-			if r := l.columns[i].role; (r == roleSource || r == roleTarget) && wholeNumber(whole) >= 0 {
-				plain, pointed = plain || !found, pointed || found
+			if l.columns[i].isEnd() && wholeNumber(whole) >= 0 {
+				plain = plain || !found
+				pointed = pointed || found
 			}
 		}
 	}
@@ -60,10 +61,12 @@ func (l *layout) noticeFloatIDs(p *parser) {
 
 // looksLikeProse reports whether the rows are words, in varying number.
 func (l *layout) looksLikeProse() bool {
-	words, numbers, lengths := 0, 0, map[int]bool{}
+	var words, numbers int
+	lengths := map[int]bool{}
 	for _, row := range l.sample {
 		fields := strings.Fields(row.text)
-		words, lengths[len(fields)] = words+len(fields), true
+		words += len(fields)
+		lengths[len(fields)] = true
 		for _, field := range fields {
 			if isNumber(field) {
 				numbers++
@@ -94,7 +97,9 @@ func (g *groupWatch) see(fields []string) {
 	if g.values == nil {
 		g.values = map[string]bool{}
 	}
-	g.rows, g.last, g.values[fields[1]] = g.rows+1, id, true
+	g.rows++
+	g.last = id
+	g.values[fields[1]] = true
 }
 
 func (g *groupWatch) found() bool { return !g.ruledOut && g.rows >= 8 && 5*len(g.values) <= 3*g.rows }
@@ -132,7 +137,8 @@ func looseNumber(field string) (float64, bool) {
 // addsUp reports whether a row holds a column's sum, or has the only id that is no number.
 func (w *totalWatch) addsUp(fields []string) bool {
 	for i, field := range fields[:min(len(fields), len(w.sums))] {
-		if x, ok := looseNumber(field); ok && x != 0 && math.Abs(x-w.sums[i]) <= 1e-3*math.Abs(x) && w.rows > 1 {
+		x, ok := looseNumber(field)
+		if ok && x != 0 && math.Abs(x-w.sums[i]) <= 1e-3*math.Abs(x) && w.rows > 1 {
 			return true
 		}
 	}
@@ -142,13 +148,13 @@ func (w *totalWatch) addsUp(fields []string) bool {
 // isTotals reports whether the present row sums up the others.
 func (t *tableReader) isTotals() bool {
 	first := t.fields[slices.IndexFunc(t.fields, func(field string) bool { return field != "" })]
-	if len(first) > len("grand total:") || !strings.ContainsAny(first[:1], "TtSsGg") ||
-		!slices.Contains(totalWords, plainName(first)) {
+	mayBeWord := len(first) <= len("grand total:") && strings.ContainsAny(first[:1], "TtSsGg") // A quick test first.
+	if !mayBeWord || !slices.Contains(totalWords, plainName(first)) {
 		return false
 	}
 	lacksID := false
 	for i, c := range t.columns {
-		isID := c.role == roleSource || c.role == roleTarget || c.role == roleNode
+		isID := c.isEnd() || c.role == roleNode
 		lacksID = lacksID || (isID && (i >= len(t.fields) || t.fields[i] == ""))
 	}
 	switch {

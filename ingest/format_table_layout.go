@@ -83,9 +83,13 @@ func detectLayout(p *parser) (*layout, error) {
 		}
 	}
 
+	// The columns are named by the user, by a header, or else by their order.
 	l.understood = !p.opts.headless && l.findHeader(p, sample)
-	if p.opts.timed && !l.named &&
-		!slices.ContainsFunc(sample, func(row sampleRow) bool { return len(row.fields) > 3 }) {
+	widest := 2
+	for _, row := range sample {
+		widest = max(widest, len(row.fields))
+	}
+	if p.opts.timed && !l.named && widest <= 3 {
 		l.columns = []column{{role: roleSource}, {role: roleTarget}, {name: store.TimeProperty}}
 	}
 	if len(p.opts.Columns) > 0 {
@@ -98,11 +102,8 @@ func detectLayout(p *parser) (*layout, error) {
 	l.noticeFloatIDs(p)
 	err := p.adopt(l.columns)
 	if err == nil && !l.named {
-		widest := 2
-		for _, row := range sample {
-			widest = max(widest, len(row.fields))
-		}
-		p.report.Columns, err = p.report.Columns[:min(widest, len(l.columns))], l.refuseNumbers(p.spelling)
+		p.report.Columns = p.report.Columns[:min(widest, len(l.columns))]
+		err = l.refuseNumbers(p.spelling)
 	}
 	if err != nil {
 		return l, &LineError{p.report.Name, max(l.headerEnd, 1), err}
@@ -121,23 +122,33 @@ func withoutEmptyEnd(fields []string) []string {
 func (l *layout) findHeader(p *parser, sample []sampleRow) (understood bool) {
 	for i, row := range sample[:min(len(sample), maxTitleRows+1)] {
 		columns, ok := columnsFrom(row.fields)
-		// A row that only happens to hold such a word must not swallow the rows above it.
 		l.columns = columns
-		if ok && (i == 0 || (!looksLikeRow(sample[0], row) && (l.has(roleSource) || l.delimiter != anySpace))) {
-			l.named, l.headerEnd, l.header = true, row.line, row.fields
+		if !ok {
+			continue
+		}
+		// A row that only happens to hold such a word must not swallow the rows above it.
+		isDistinct := l.has(roleSource) || l.delimiter != anySpace
+		if i == 0 || (isDistinct && !looksLikeRow(sample[0], row)) {
+			l.named = true
+			l.header = row.fields
+			l.headerEnd = row.line
 			if i > 0 {
 				p.warn("the text above the header on line %d is skipped", row.line)
 			}
 			return true
 		}
 	}
+	// A header of unknown names shows only by standing over numbers.
 	l.columns = headerlessColumns
 	if len(sample) < 2 || !headsNumbers(sample) {
 		return false
 	}
 	l.headerEnd = sample[0].line
-	if names := sample[0].fields; len(names) == len(sample[1].fields) {
-		l.columns, l.named, l.header = endsFirst(names), true, names
+	names := sample[0].fields
+	if len(names) == len(sample[1].fields) {
+		l.named = true
+		l.header = names
+		l.columns = endsFirst(names)
 	}
 	return false
 }
@@ -156,11 +167,8 @@ func headsNumbers(sample []sampleRow) bool {
 		return false
 	}
 	numeric := func(column int) bool {
-		return column < len(first) &&
-			!slices.ContainsFunc(
-				rest,
-				func(row sampleRow) bool { return column >= len(row.fields) || !isNumeral(row.fields[column]) },
-			)
+		lacksNumber := func(row sampleRow) bool { return column >= len(row.fields) || !isNumeral(row.fields[column]) }
+		return column < len(first) && !slices.ContainsFunc(rest, lacksNumber)
 	}
 	return (numeric(0) && numeric(1) && len(rest) > 1) || numeric(2)
 }
@@ -171,7 +179,8 @@ func detectDelimiter(sample []sampleRow, format string) byte {
 	for _, delimiter := range []byte("\t;,|") {
 		splits := 0
 		for _, row := range sample {
-			if fields, _ := split(nil, row.text, delimiter); len(fields) > 1 {
+			fields, _ := split(nil, row.text, delimiter)
+			if len(fields) > 1 {
 				splits++
 			}
 		}
@@ -191,10 +200,8 @@ func detectDelimiter(sample []sampleRow, format string) byte {
 		return len(fields) > 1 && !strings.Contains(fields[0]+fields[1], ",") &&
 			!slices.ContainsFunc(fields, func(f string) bool { return !isNumber(f) })
 	}
-	spaced := slices.ContainsFunc(
-		sample,
-		func(row sampleRow) bool { return strings.Contains(strings.TrimSpace(row.text), " ") },
-	)
+	hasSpace := func(row sampleRow) bool { return strings.Contains(strings.TrimSpace(row.text), " ") }
+	spaced := slices.ContainsFunc(sample, hasSpace)
 	decimalComma := func(fields []string) bool {
 		return len(fields) == 3 && !strings.Contains(fields[0]+fields[1], ",") && isNumber(fields[2])
 	}
@@ -215,15 +222,13 @@ var (
 
 // statedBy reads what a SNAP or KONECT comment says of the graph.
 func statedBy(comment string) (d Direction, bipartite bool) {
-	if m := snapHeader.FindStringSubmatch(comment); m != nil && m[1] == "" {
-		return Directed, false
-	} else if m != nil {
-		return Undirected, false
+	snap := snapHeader.FindStringSubmatch(comment)
+	if snap != nil {
+		return directionIf(snap[1] == ""), false
 	}
-	if m := konectHeader.FindStringSubmatch(comment); m != nil && m[1] == "asym" {
-		return Directed, false
-	} else if m != nil {
-		return Undirected, m[1] == "bip"
+	konect := konectHeader.FindStringSubmatch(comment)
+	if konect != nil {
+		return directionIf(konect[1] == "asym"), konect[1] == "bip"
 	}
 	return Unstated, false
 }

@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -30,10 +31,8 @@ func readWorkbook(p *parser) error {
 		if err := checkWorkbook(p); err != nil {
 			return fmt.Errorf("the workbook cannot be read: %w", err)
 		}
-		book, err := excelize.OpenReader(
-			p.bytes.workbook,
-			excelize.Options{UnzipSizeLimit: maxWorkbookBytes, UnzipXMLSizeLimit: maxWorkbookBytes},
-		)
+		limits := excelize.Options{UnzipSizeLimit: maxWorkbookBytes, UnzipXMLSizeLimit: maxWorkbookBytes}
+		book, err := excelize.OpenReader(p.bytes.workbook, limits)
 		if err != nil {
 			return fmt.Errorf("the workbook cannot be read: %w", err)
 		}
@@ -57,17 +56,21 @@ func readWorkbook(p *parser) error {
 func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
 	all := book.GetSheetList()
 	if p.opts.Sheet != "" {
-		if i := slices.IndexFunc(all, func(name string) bool { return strings.EqualFold(name, p.opts.Sheet) }); i >= 0 {
-			return all[i : i+1], nil
+		i := slices.IndexFunc(all, func(name string) bool { return strings.EqualFold(name, p.opts.Sheet) })
+		if i < 0 {
+			return nil, store.Unknown("sheet", p.opts.Sheet, slices.Values(all))
 		}
-		return nil, store.Unknown("sheet", p.opts.Sheet, slices.Values(all))
+		return all[i : i+1], nil
 	}
+
+	// Sort the visible sheets by what their headers name.
 	var filled, ofEdges, ofNodes []string
 	for _, sheet := range all {
 		if err := p.ctx.Err(); err != nil {
 			return nil, err
 		}
-		if visible, _ := book.GetSheetVisible(sheet); !visible {
+		visible, _ := book.GetSheetVisible(sheet)
+		if !visible {
 			continue
 		}
 		trial := &parser{ctx: p.ctx, bytes: p.bytes}
@@ -105,13 +108,10 @@ func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
 
 // withSheet gives the parser a sheet's rows as lines of CSV.
 func withSheet(p *parser, book *excelize.File, sheet string, read func(*parser) error) (err error) {
-	s := &sheetReader{
-		parser: p,
-		shownAsDate: regexp.MustCompile(
-			`(?i)^\d+[-/.]\d+[-/.]\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b`,
-		),
-	}
-	if properties, err := book.GetWorkbookProps(); err == nil && properties.Date1904 != nil {
+	const date = `(?i)^\d+[-/.]\d+[-/.]\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b`
+	s := &sheetReader{parser: p, shownAsDate: regexp.MustCompile(date)}
+	properties, err := book.GetWorkbookProps()
+	if err == nil && properties.Date1904 != nil {
 		s.from1904 = *properties.Date1904
 	}
 	for _, rows := range []**excelize.Rows{&s.stored, &s.shown} {
@@ -120,7 +120,8 @@ func withSheet(p *parser, book *excelize.File, sheet string, read func(*parser) 
 		}
 		defer func() { _ = (*rows).Close() }()
 	}
-	p.lineReader, p.knownDelimiter = &lineReader{source: s}, ','
+	p.lineReader = &lineReader{source: s}
+	p.knownDelimiter = ','
 	p.opts.Decimal = "" // Stored numbers have a point, whatever is shown.
 	err = read(p)
 	if p.err != nil {
@@ -142,37 +143,40 @@ type sheetReader struct {
 
 func (s *sheetReader) Read(p []byte) (int, error) {
 	if s.pending.Len() == 0 {
-		if !s.stored.Next() || !s.shown.Next() {
-			if err := s.stored.Error(); err != nil {
-				return 0, err
-			}
-			return 0, io.EOF
-		}
-		s.rows++
-		if s.rows > excelize.TotalRows {
-			return 0, excelize.ErrMaxRows
-		}
-		stored, storedErr := s.stored.Columns(excelize.Options{RawCellValue: true})
-		shown, shownErr := s.shown.Columns()
-		if err := errors.Join(storedErr, shownErr, s.parser.ctx.Err()); err != nil {
-			return 0, err
-		}
-		for i, cell := range stored {
-			if i < len(shown) {
-				cell = s.cell(cell, shown[i])
-			}
-			cell = strings.TrimSpace(cell)
-			if cell != "" {
-				s.pending.WriteString(`"` + strings.ReplaceAll(cell, `"`, `""`) + `"`)
-			}
-			s.pending.WriteByte(',')
-		}
-		s.pending.WriteByte('\n')
-		if err := s.parser.bytes.expand(s.pending.Len()); err != nil {
+		if err := s.nextRow(); err != nil {
 			return 0, err
 		}
 	}
 	return s.pending.Read(p)
+}
+
+// nextRow makes one line of CSV pending, or returns io.EOF.
+func (s *sheetReader) nextRow() error {
+	if !s.stored.Next() || !s.shown.Next() {
+		return cmp.Or(s.stored.Error(), io.EOF)
+	}
+	s.rows++
+	if s.rows > excelize.TotalRows {
+		return excelize.ErrMaxRows
+	}
+	stored, storedErr := s.stored.Columns(excelize.Options{RawCellValue: true})
+	shown, shownErr := s.shown.Columns()
+	if err := errors.Join(storedErr, shownErr, s.parser.ctx.Err()); err != nil {
+		return err
+	}
+
+	for i, cell := range stored {
+		if i < len(shown) {
+			cell = s.cell(cell, shown[i])
+		}
+		cell = strings.TrimSpace(cell)
+		if cell != "" {
+			s.pending.WriteString(`"` + strings.ReplaceAll(cell, `"`, `""`) + `"`)
+		}
+		s.pending.WriteByte(',')
+	}
+	s.pending.WriteByte('\n')
+	return s.parser.bytes.expand(s.pending.Len())
 }
 
 func (s *sheetReader) cell(stored, shown string) string {

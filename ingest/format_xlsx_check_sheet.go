@@ -40,7 +40,8 @@ func (s *sheetCheck) open(e element, depth int) error {
 	case e.is("row"):
 		return s.openRow(e)
 	case e.is("c") && s.row > 0:
-		s.inCell, s.cellDepth = true, depth
+		s.inCell = true
+		s.cellDepth = depth
 		return s.openCell(e)
 	}
 	return nil

@@ -1,6 +1,9 @@
 // Package ingest reads graph files. Each format has a reader that turns a file
 // into one stream of nodes and edges; [Load] commits such streams to a store,
 // and [Apply] commits a list of changes. docs/formats.md describes what is read.
+//
+// The files are named by layer: read_* is the machinery that all readers share,
+// format_* is each format's reader or writer, and load_* takes what they read.
 package ingest
 
 import (
@@ -26,7 +29,8 @@ type Input struct {
 // File returns the input at a path.
 func File(path string) Input {
 	in := Input{Name: path, Open: func() (io.ReadCloser, error) { return os.Open(path) }}
-	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() {
+	info, err := os.Stat(path)
+	if err == nil && info.Mode().IsRegular() {
 		in.Size = info.Size()
 	}
 	return in
@@ -67,14 +71,15 @@ type ReadOptions struct {
 
 // Check finds the mistakes that would be mistakes for any file.
 func (o ReadOptions) Check() error {
-	if _, understood := columnsFrom(o.Columns); len(o.Columns) > 0 && !understood {
-		return fmt.Errorf(
-			"the columns %q must include source and target, or id for a table of nodes",
-			strings.Join(o.Columns, ","),
-		)
+	_, understood := columnsFrom(o.Columns)
+	if len(o.Columns) > 0 && !understood {
+		columns := strings.Join(o.Columns, ",")
+		return fmt.Errorf("the columns %q must include source and target, or id for a table of nodes", columns)
 	}
-	if _, err := htmlindex.Get(o.Encoding); o.Encoding != "" && err != nil {
-		return fmt.Errorf("unknown encoding %q; try a name such as windows-1252 or shift_jis", o.Encoding)
+	if o.Encoding != "" {
+		if _, err := htmlindex.Get(o.Encoding); err != nil {
+			return fmt.Errorf("unknown encoding %q; try a name such as windows-1252 or shift_jis", o.Encoding)
+		}
 	}
 	if o.Decimal != "" && decimalMarks[o.Decimal] == 0 {
 		return store.Unknown("decimal mark", o.Decimal, slices.Values([]string{"comma", "point"}))
@@ -82,7 +87,8 @@ func (o ReadOptions) Check() error {
 	if o.Dates != "" && o.Dates != dayFirst && o.Dates != monthFirst {
 		return store.Unknown("order of dates", o.Dates, slices.Values([]string{dayFirst, monthFirst}))
 	}
-	if _, err := formatNamed(o.Format); o.Format != "" && err != nil {
+	if o.Format != "" {
+		_, err := formatNamed(o.Format)
 		return err
 	}
 	return nil
@@ -101,9 +107,18 @@ type Edge struct {
 	Properties []store.Property
 }
 
-// A Sink takes what a file holds. Readers reuse the slices of properties.
+// A Sink takes what a file holds. [Read] calls it from one goroutine, and never after returning.
+//
+// Nodes and edges may come in any order, and more than once. An edge's ends need not be declared.
+// Direction is known only from the [Report], since some files state it last. A slice of properties
+// is valid only during the call. An id may be part of a much longer string, so clone those that are kept.
+//
+// An error ends the read, even under [ReadOptions.SkipBad], and Read returns it wrapped with its
+// place in the file. A read may fail after any number of calls, so a sink must be able to discard them.
 type Sink interface {
+	// Node takes a node that the file declares.
 	Node(Node) error
+	// Edge takes an edge or, from a file of quads, any quad.
 	Edge(Edge) error
 }
 
@@ -116,6 +131,23 @@ const (
 	Directed
 	Undirected
 )
+
+func directionIf(directed bool) Direction {
+	if directed {
+		return Directed
+	}
+	return Undirected
+}
+
+func directionNamed(word string) Direction {
+	switch {
+	case strings.EqualFold(word, "directed"):
+		return Directed
+	case strings.EqualFold(word, "undirected"):
+		return Undirected
+	}
+	return Unstated
+}
 
 // A Report says how a file was read.
 type Report struct {
@@ -154,7 +186,8 @@ func Read(ctx context.Context, in Input, opts ReadOptions, sink Sink) (Report, e
 		if err != nil {
 			return err
 		}
-		p.sink, p.report.Format = sink, f.name
+		p.sink = sink
+		p.report.Format = f.name
 		return f.read(p)
 	})
 }

@@ -60,7 +60,10 @@ func (c Change) writeNode(tx *store.Tx, predicate store.Term) error {
 	if c.Remove {
 		return tx.RemoveNode(node)
 	}
-	return cmp.Or(tx.Declare(node, predicate), setProperties(tx, node, c.Properties))
+	if err := tx.Declare(node, predicate); err != nil {
+		return err
+	}
+	return setProperties(tx, node, c.Properties)
 }
 
 // apply makes the change, and looks for a misspelling behind an edge that is not there.
@@ -76,8 +79,8 @@ func (c Change) apply(ctx context.Context, tx *store.Tx) error {
 	if !errors.Is(err, graph.ErrQuadNotExist) {
 		return err
 	}
-	_, badPredicate := tx.Before().
-		Outline(ctx, store.Selection{Predicates: []string{cmp.Or(c.Predicate, store.DefaultPredicate)}})
+	selection := store.Selection{Predicates: []string{cmp.Or(c.Predicate, store.DefaultPredicate)}}
+	_, badPredicate := tx.Before().Outline(ctx, selection)
 	_, badSource := tx.Before().Node(ctx, c.Source)
 	_, badTarget := tx.Before().Node(ctx, c.Target)
 	return cmp.Or(badSource, badTarget, badPredicate, err)
@@ -121,7 +124,8 @@ func Apply(ctx context.Context, s *store.Store, in Input, opts LoadOptions) (loa
 				if err != nil {
 					return err
 				}
-				c.Predicate, c.Undirected = opts.Predicate, opts.Undirected
+				c.Predicate = opts.Predicate
+				c.Undirected = opts.Undirected
 				return c.apply(ctx, tx)
 			})
 		})
@@ -139,8 +143,8 @@ func parseChange(line string) (c Change, err error) {
 	if err != nil {
 		return c, err
 	}
-	most := map[string]int{"+": 4, "-": 3}[fields[0]]
-	if len(fields) < 2 || len(fields) > most || slices.Contains(fields, "") {
+	mostFields := map[string]int{"+": 4, "-": 3}
+	if len(fields) < 2 || len(fields) > mostFields[fields[0]] || slices.Contains(fields, "") {
 		return c, badInput(`expected "+ A B [WEIGHT]", "- A B", "+ A" or "- A", but found %s`, excerpt(line))
 	}
 	c = Change{Remove: fields[0] == "-", Source: fields[1]}

@@ -20,6 +20,16 @@ type syncGuard struct {
 	warnings []string // For when the commit stands.
 }
 
+func newSyncGuard(opts LoadOptions) *syncGuard {
+	return &syncGuard{limit: opts.MaxRemoved, spelling: opts.Spelling}
+}
+
+// watch reviews the commit of a transaction that has read these files.
+func (g *syncGuard) watch(tx *store.Tx, files []Report) {
+	g.files = files
+	tx.ReviewRemoval(g.review)
+}
+
 func (g *syncGuard) review(removal *store.Removal) error {
 	g.warnings = cutWarnings(g.files)
 	if err := g.checkLimit(removal.Losses); err != nil {

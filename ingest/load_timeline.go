@@ -65,19 +65,18 @@ type timelineSink struct {
 func (*timelineSink) Node(Node) error { return nil }
 
 func (s *timelineSink) Edge(e Edge) error {
-	i := slices.IndexFunc(
-		e.Properties,
-		func(p store.Property) bool { return strings.EqualFold(p.Name, store.TimeProperty) },
-	)
+	isTime := func(p store.Property) bool { return strings.EqualFold(p.Name, store.TimeProperty) }
+	i := slices.IndexFunc(e.Properties, isTime)
 	if i < 0 {
-		return s.opts.Spelling.badInput(
-			"this edge has no time; %s says which column holds it, as in source,target,time", optColumns)
+		const message = "this edge has no time; %s says which column holds it, as in source,target,time"
+		return s.opts.Spelling.badInput(message, optColumns)
 	}
 	stamp, err := s.dates.parse(e.Properties[i].Value.String())
 	if err != nil {
 		return err
 	}
 	time, _ := stamp.Number()
+
 	if e.Predicate.IsZero() || s.opts.Predicate != "" {
 		e.Predicate = store.IRI(cmp.Or(s.opts.Predicate, store.DefaultPredicate))
 	}
@@ -94,7 +93,8 @@ func (t *Timeline) Span() (first, last float64) {
 // Predicates lists those that the edges go into.
 func (t *Timeline) Predicates() (names []string) {
 	for _, e := range t.events {
-		if name := e.Predicate.String(); !slices.Contains(names, name) {
+		name := e.Predicate.String()
+		if !slices.Contains(names, name) {
 			names = append(names, name)
 		}
 	}
@@ -109,32 +109,16 @@ var ErrOccupied = errors.New("has edges already")
 // next. The first call needs the predicates empty, unless the options say Sync.
 // It is then guarded as a load is, and may add to the timeline's warnings.
 func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until float64) (store.Summary, error) {
-	guard := &syncGuard{limit: t.opts.MaxRemoved, spelling: t.opts.Spelling, files: []Report{t.Report}}
+	guard := newSyncGuard(t.opts)
 	summary, err := s.Update(ctx, func(tx *store.Tx) error {
 		tx.Repeats = t.opts.Repeats
 		if t.next == 0 {
 			if err := t.claim(tx); err != nil {
 				return err
 			}
-			tx.ReviewRemoval(guard.review)
+			guard.watch(tx, []Report{t.Report})
 		}
-		var touched []store.Quad
-		stored := map[store.Quad]bool{}
-		touch := func(q store.Quad) {
-			if _, seen := stored[q]; !seen {
-				touched, stored[q] = append(touched, q), len(t.live[q]) > 0
-			}
-		}
-		for ; t.next < len(t.events) && t.events[t.next].time < until; t.next++ {
-			q := t.events[t.next].Quad
-			touch(q)
-			t.live[q] = append(t.live[q], t.next)
-		}
-		for ; t.kept < t.next && t.events[t.kept].time < since; t.kept++ {
-			q := t.events[t.kept].Quad
-			touch(q)
-			t.live[q] = t.live[q][1:]
-		}
+		touched, stored := t.slideWindow(since, until)
 		for _, q := range touched {
 			if err := t.rewrite(tx, q, stored[q]); err != nil {
 				return err
@@ -148,14 +132,43 @@ func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until flo
 	return summary, err
 }
 
+// slideWindow returns the edges that gain or lose an event, and whether each was stored before.
+func (t *Timeline) slideWindow(since, until float64) (touched []store.Quad, stored map[store.Quad]bool) {
+	stored = map[store.Quad]bool{}
+	touch := func(q store.Quad) {
+		if _, seen := stored[q]; !seen {
+			touched = append(touched, q)
+			stored[q] = len(t.live[q]) > 0
+		}
+	}
+	for ; t.next < len(t.events) && t.events[t.next].time < until; t.next++ {
+		q := t.events[t.next].Quad
+		touch(q)
+		t.live[q] = append(t.live[q], t.next)
+	}
+	for ; t.kept < t.next && t.events[t.kept].time < since; t.kept++ {
+		q := t.events[t.kept].Quad
+		touch(q)
+		t.live[q] = t.live[q][1:]
+	}
+	return touched, stored
+}
+
+// claim empties the timeline's predicates, and sets their direction.
 func (t *Timeline) claim(tx *store.Tx) error {
 	for _, name := range t.Predicates() {
 		predicate := store.IRI(name)
 		stored, err := tx.Stored(predicate)
-		if err == nil && stored.Edges > 0 && !t.opts.Sync {
-			err = fmt.Errorf("predicate %q %w", name, ErrOccupied)
+		if err != nil {
+			return err
 		}
-		if err := cmp.Or(err, tx.Replace(predicate), tx.SetUndirected(predicate, t.undirected)); err != nil {
+		if stored.Edges > 0 && !t.opts.Sync {
+			return fmt.Errorf("predicate %q %w", name, ErrOccupied)
+		}
+		if err := tx.Replace(predicate); err != nil {
+			return err
+		}
+		if err := tx.SetUndirected(predicate, t.undirected); err != nil {
 			return err
 		}
 	}

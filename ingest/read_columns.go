@@ -33,8 +33,12 @@ type column struct {
 
 // String returns the column as [ReadOptions.Columns] would name it.
 func (c column) String() string {
-	return [...]string{c.name, "source", "target", "id", "predicate", "quad_label", c.name, "-"}[c.role]
+	byRole := [...]string{c.name, "source", "target", "id", "predicate", "quad_label", c.name, "-"}
+	return byRole[c.role]
 }
+
+// isEnd reports whether the column holds one end of an edge.
+func (c column) isEnd() bool { return c.role == roleSource || c.role == roleTarget }
 
 // classProperty takes what property-graph databases call a node's label: its kind, and not its name.
 const classProperty = "class"
@@ -42,43 +46,12 @@ const classProperty = "class"
 // roleNames are matched in lower case, without spaces and punctuation. Earlier ones win if a header has several.
 var roleNames = [roleSkipped][]string{
 	roleSource: {
-		"source",
-		"from",
-		"src",
-		"sourceid",
-		"fromid",
-		"srcid",
-		"startid",
-		"fromnodeid",
-		"sourcenode",
-		"fromnode",
-		"startnode",
-		"node1",
-		"id1",
-		"nodea",
-		"origin",
-		"sender",
+		"source", "from", "src", "sourceid", "fromid", "srcid", "startid", "fromnodeid", "sourcenode", "fromnode",
+		"startnode", "node1", "id1", "nodea", "origin", "sender",
 	},
 	roleTarget: {
-		"target",
-		"to",
-		"dst",
-		"targetid",
-		"toid",
-		"dstid",
-		"endid",
-		"tonodeid",
-		"targetnode",
-		"tonode",
-		"endnode",
-		"node2",
-		"id2",
-		"nodeb",
-		"dest",
-		"destination",
-		"tgt",
-		"receiver",
-		"recipient",
+		"target", "to", "dst", "targetid", "toid", "dstid", "endid", "tonodeid", "targetnode", "tonode",
+		"endnode", "node2", "id2", "nodeb", "dest", "destination", "tgt", "receiver", "recipient",
 	},
 	rolePredicate: {"predicate"},
 	roleQuadLabel: {"quadlabel"},
@@ -101,21 +74,28 @@ func hasRole(columns []column, r role) bool {
 
 // findRole returns the column that has a role, or whose name asks for it, or -1.
 func findRole(columns []column, r role) int {
-	if i := slices.IndexFunc(columns, func(c column) bool { return c.role == r }); i >= 0 {
-		return i
+	found := slices.IndexFunc(columns, func(c column) bool { return c.role == r })
+	if found >= 0 {
+		return found
 	}
-	found, rank := -1, len(roleNames[r])
+	better := roleNames[r] // Than the best name so far.
 	for i, c := range columns {
-		if at := slices.Index(roleNames[r][:rank], plainName(c.name)); at >= 0 && c.role == roleProperty {
-			found, rank = i, at
+		rank := slices.Index(better, plainName(c.name))
+		if rank >= 0 && c.role == roleProperty {
+			found = i
+			better = better[:rank]
 		}
 	}
 	return found
 }
 
 var typedHeading = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`^(.*?):(ID|START_ID|END_ID|TYPE|LABEL|IGNORE|` +
-		`(?i:string|char|int|long|short|byte|float|double|bool|boolean|(?:local)?(?:date|time|datetime)|duration|point))(?:\((.*)\))?(\[\])?(?:\{.*\})?$`)
+	const (
+		roles = `ID|START_ID|END_ID|TYPE|LABEL|IGNORE`
+		types = `(?i:string|char|int|long|short|byte|float|double|bool|boolean|` +
+			`(?:local)?(?:date|time|datetime)|duration|point)`
+	)
+	return regexp.MustCompile(`^(.*?):(` + roles + `|` + types + `)(?:\((.*)\))?(\[\])?(?:\{.*\})?$`)
 })
 
 var bulkRoles = map[string]role{
@@ -147,20 +127,26 @@ func columnHeaded(heading string, hasEnds bool) column {
 	case !strings.Contains(heading, ":"):
 		return column{name: propertyName(heading)}
 	}
+	return typedColumn(heading)
+}
+
+// typedColumn reads a heading of the form name:kind(space)[].
+func typedColumn(heading string) column {
 	m := typedHeading().FindStringSubmatch(heading)
-	switch {
-	case m == nil || (m[1] == "" && m[2] != strings.ToUpper(m[2])):
+	if m == nil {
 		return column{name: heading}
-	case m[2] == "LABEL":
+	}
+	name, kind, space, isArray := m[1], m[2], m[3], m[4] != ""
+	switch {
+	case name == "" && kind != strings.ToUpper(kind):
+		return column{name: heading}
+	case kind == "LABEL":
 		return column{name: classProperty, isText: true}
 	}
-	c := column{
-		role:   bulkRoles[m[2]],
-		name:   propertyName(m[1]),
-		isText: m[4] != "" || strings.EqualFold(m[2], "string"),
-	}
-	if c.role != roleProperty && m[3] != "" {
-		c.space = m[3] + ":"
+
+	c := column{role: bulkRoles[kind], name: propertyName(name), isText: isArray || strings.EqualFold(kind, "string")}
+	if c.role != roleProperty && space != "" {
+		c.space = space + ":"
 	} else if c.role == roleProperty && c.name == "" {
 		c.name = heading
 	}
@@ -177,10 +163,12 @@ func columnsFrom(header []string) (columns []column, understood bool) {
 	roles := []role{roleSource, roleTarget, rolePredicate, roleQuadLabel, roleType}
 	understood = !hasRole(columns, roleNode) && findRole(columns, roleSource) >= 0 && findRole(columns, roleTarget) >= 0
 	if !understood {
-		roles, understood = []role{roleNode}, findRole(columns, roleNode) >= 0
+		roles = []role{roleNode}
+		understood = findRole(columns, roleNode) >= 0
 	}
 	for _, r := range roles {
-		if i := findRole(columns, r); i >= 0 {
+		i := findRole(columns, r)
+		if i >= 0 {
 			columns[i].role = r
 		}
 	}
@@ -204,16 +192,22 @@ var headerlessColumns = []column{
 	{name: store.TimeProperty},
 }
 
+func isTimeColumn(c column) bool { return c.name == store.TimeProperty }
+
+func isDateColumn(c column) bool {
+	name := plainName(c.name)
+	return name == "date" || name == "datetime"
+}
+
 // adopt checks the columns, and notes them for the report.
 func (p *parser) adopt(columns []column) error {
-	if p.opts.timed && !slices.ContainsFunc(columns, func(c column) bool { return c.name == store.TimeProperty }) {
-		if i := slices.IndexFunc(
-			columns,
-			func(c column) bool { return plainName(c.name) == "date" || plainName(c.name) == "datetime" },
-		); i >= 0 {
-			columns[i].name = store.TimeProperty
+	if p.opts.timed && !slices.ContainsFunc(columns, isTimeColumn) {
+		date := slices.IndexFunc(columns, isDateColumn)
+		if date >= 0 {
+			columns[date].name = store.TimeProperty
 		}
 	}
+
 	p.report.Columns = nil
 	taken := map[string]bool{}
 	for _, c := range columns {
@@ -224,7 +218,8 @@ func (p *parser) adopt(columns []column) error {
 		if c.role == roleProperty && taken[name] {
 			return p.spelling.badInput("two columns are called %s; rename one with %s", excerpt(c.name), optColumns)
 		}
-		taken[name], p.report.Columns = true, append(p.report.Columns, c.String())
+		taken[name] = true
+		p.report.Columns = append(p.report.Columns, c.String())
 	}
 	return nil
 }

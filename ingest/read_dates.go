@@ -5,7 +5,6 @@ import (
 	"iter"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -37,9 +36,13 @@ func (c *calendar) ambiguous(problem string) error {
 }
 
 var clockPattern = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(
-		`(?i)(?:[T\s,]+|\sat\s)(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?[\s\x{202f}]*([ap])?(?:\.?m\.?)?\s*(?:Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?(?: UTC)?$`,
+	const (
+		separator = `(?:[T\s,]+|\sat\s)`
+		clock     = `(\d\d?):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?`
+		meridiem  = `[\s\x{202f}]*([ap])?(?:\.?m\.?)?`
+		zone      = `\s*(?:Z|UTC|GMT)?(?:([+-])(\d\d):?(\d\d)?)?(?: UTC)?`
 	)
+	return regexp.MustCompile(`(?i)` + separator + clock + meridiem + zone + `$`)
 })
 
 // parse reads a number as it stands, and a date as Unix seconds, in UTC unless it says otherwise.
@@ -52,6 +55,7 @@ func (c *calendar) parse(text string) (store.Term, error) {
 			return unixSeconds(t), nil
 		}
 	}
+	// Any other spelling is taken apart by hand.
 	date, clock, ok := cutClock(text)
 	year, month, day, err := c.date(date)
 	t := time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC)
@@ -71,15 +75,6 @@ func unixSeconds(t time.Time) store.Term {
 	return store.Float(float64(t.UnixMicro()) / 1e6)
 }
 
-// wholeNumber returns -1 for anything but digits.
-func wholeNumber(text string) int {
-	n, err := strconv.Atoi(text)
-	if err != nil || text[0] == '+' || text[0] == '-' {
-		return -1
-	}
-	return n
-}
-
 // cutClock takes the time of day off a date, and returns it as the time since midnight in UTC.
 func cutClock(text string) (date string, clock time.Duration, ok bool) {
 	m := clockPattern().FindStringSubmatch(text)
@@ -87,37 +82,39 @@ func cutClock(text string) (date string, clock time.Duration, ok bool) {
 		return text, 0, true
 	}
 	part := func(i int) time.Duration { return time.Duration(max(0, wholeNumber(m[i]))) }
-	hour := part(1)
-	ok = hour < 24 && part(2) < 60 && part(3) <= 60 && part(7) <= 14 && part(8) < 60
-	if m[5] != "" {
-		ok, hour = ok && hour >= 1 && hour <= 12, hour%12
-		if strings.EqualFold(m[5], "p") {
+	hour, minute, second := part(1), part(2), part(3)
+	fraction, meridiem := m[4], m[5]
+	zoneSign, zoneHour, zoneMinute := m[6], part(7), part(8)
+
+	ok = hour < 24 && minute < 60 && second <= 60 && zoneHour <= 14 && zoneMinute < 60
+	if meridiem != "" {
+		ok = ok && hour >= 1 && hour <= 12
+		hour %= 12
+		if strings.EqualFold(meridiem, "p") {
 			hour += 12
 		}
 	}
-	zone := part(7)*time.Hour + part(8)*time.Minute
-	if m[6] == "-" {
+	zone := zoneHour*time.Hour + zoneMinute*time.Minute
+	if zoneSign == "-" {
 		zone = -zone
 	}
-	nanos := time.Duration(wholeNumber((m[4] + "000000000")[:9]))
-	return text[:len(text)-len(m[0])], hour*time.Hour + part(2)*time.Minute + part(3)*time.Second + nanos - zone, ok
+
+	nanos := time.Duration(wholeNumber((fraction + "000000000")[:9]))
+	local := hour*time.Hour + minute*time.Minute + second*time.Second + nanos
+	return strings.TrimSuffix(text, m[0]), local - zone, ok
 }
 
 // dateWords splits a date, and drops a weekday and ordinal endings.
 func dateWords(date string) []string {
 	const weekdays = " monday tuesday wednesday thursday friday saturday sunday"
-	words := strings.FieldsFunc(
-		strings.ToLower(date),
-		func(c rune) bool { return unicode.IsSpace(c) || strings.ContainsRune("/-.,", c) },
-	)
+	isSeparator := func(c rune) bool { return unicode.IsSpace(c) || strings.ContainsRune("/-.,", c) }
+	words := strings.FieldsFunc(strings.ToLower(date), isSeparator)
 	words = slices.DeleteFunc(words, func(word string) bool {
 		return word == "of" || (len(word) >= 3 && strings.Contains(weekdays, " "+word))
 	})
 	for i, word := range words {
-		if n := len(
-			word,
-		) - 2; n > 0 && wholeNumber(word[:n]) > 0 &&
-			slices.Contains([]string{"st", "nd", "rd", "th"}, word[n:]) {
+		n := len(word) - len("th")
+		if n > 0 && wholeNumber(word[:n]) > 0 && slices.Contains([]string{"st", "nd", "rd", "th"}, word[n:]) {
 			words[i] = word[:n]
 		}
 	}
@@ -178,7 +175,8 @@ func orderShown(date string) string {
 	if len(words) != 3 || len(words[0]) > 2 {
 		return ""
 	}
-	switch first, second := wholeNumber(words[0]), wholeNumber(words[1]); {
+	first, second := wholeNumber(words[0]), wholeNumber(words[1])
+	switch {
 	case first > 12 && second >= 1 && second <= 12:
 		return dayFirst
 	case second > 12 && first >= 1 && first <= 12:
@@ -187,6 +185,7 @@ func orderShown(date string) string {
 	return ""
 }
 
+// settle finds the order of day and month: from this date, from a later one, or from its punctuation.
 func (c *calendar) settle(date string) error {
 	shown := orderShown(date)
 	c.order = cmp.Or(c.order, shown)
@@ -206,7 +205,8 @@ func (c *calendar) settle(date string) error {
 	if c.order == "" && strings.Count(date, ".") >= 2 { // Those who write points put the day first.
 		c.order = dayFirst
 	}
-	if words := dateWords(date); c.order == "" && wholeNumber(words[0]) != wholeNumber(words[1]) {
+	words := dateWords(date)
+	if c.order == "" && wholeNumber(words[0]) != wholeNumber(words[1]) {
 		return c.ambiguous("in the date " + excerpt(date) + " either number could be the month")
 	}
 	return nil

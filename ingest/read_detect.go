@@ -47,6 +47,13 @@ func magic(offset int, bytes string) func(*parser) bool {
 	}
 }
 
+var (
+	isParquet = magic(0, "PAR1\x15")
+	isPQuads  = magic(0, "\x00pq\x00")
+)
+
+func isTar(p *parser) bool { return magic(257, "ustar")(p) && strings.Contains(p.start, "\x00") }
+
 const xmlProlog = `(?s)^\s*(<[?!].*>\s*)?<(\w+:)?`
 
 // formats ends with the one that is assumed when nothing else fits.
@@ -57,8 +64,8 @@ var formats = []format{
 		certain:    func(p *parser) bool { return p.bytes.workbook != nil },
 		read:       readWorkbook,
 	},
-	{name: "parquet", extensions: []string{".parquet"}, certain: magic(0, "PAR1\x15"), read: readParquet},
-	{name: "pquads", extensions: []string{".pq"}, certain: magic(0, "\x00pq\x00"), read: readPQuads},
+	{name: "parquet", extensions: []string{".parquet"}, certain: isParquet, read: readParquet},
+	{name: "pquads", extensions: []string{".pq"}, certain: isPQuads, read: readPQuads},
 	{
 		name:       "graphml",
 		extensions: []string{".graphml"},
@@ -135,18 +142,15 @@ var formats = []format{
 	{name: "edgelist", aliases: []string{"snap", "konect"}, extensions: []string{".e"}, read: readTable},
 }
 
-// strangers are kinds of file that would otherwise be taken for a table.
-var strangers = []struct {
+// unsupported are kinds of file that would otherwise be taken for a table.
+var unsupported = []struct {
 	kind string
 	is   func(*parser) bool
 }{
 	{"an old Excel file, or one with a password; save it as plain xlsx or CSV", magic(0, "\xd0\xcf\x11\xe0")},
 	{"an xz archive; unpack it first", magic(0, "\xfd7zXZ")},
 	{"a 7z archive; unpack it first", magic(0, "7z\xbc\xaf")},
-	{
-		"a tar archive; unpack it first",
-		func(p *parser) bool { return magic(257, "ustar")(p) && strings.Contains(p.start, "\x00") },
-	},
+	{"a tar archive; unpack it first", isTar},
 	{"a PDF document, not a graph", magic(0, "%PDF-")},
 	{"an SQLite database; export its edges as CSV", magic(0, "SQLite format 3\x00")},
 	{"HTML, or XML other than GraphML and GEXF", opens(`^\s*<[?!]|^\s*<[a-zA-Z][\w:]*\s+[\w:]+=["']|^\s*<html>`)},
@@ -166,8 +170,9 @@ func Formats() []string {
 }
 
 func formatNamed(name string) (format, error) {
+	folded := strings.ToLower(name)
 	for _, f := range formats {
-		if folded := strings.ToLower(name); f.name == folded || slices.Contains(f.aliases, folded) {
+		if f.name == folded || slices.Contains(f.aliases, folded) {
 			return f, nil
 		}
 	}
@@ -178,6 +183,7 @@ func chooseFormat(p *parser) (format, error) {
 	if p.opts.Format != "" {
 		return formatNamed(p.opts.Format)
 	}
+	// Content that is certain comes first, then the name, then content that is likely.
 	extension := filepath.Ext(p.bytes.name)
 	named := slices.IndexFunc(formats, func(f format) bool { return slices.Contains(f.extensions, extension) })
 	chosen := slices.IndexFunc(formats, func(f format) bool { return f.certain != nil && f.certain(p) })
@@ -187,10 +193,11 @@ func chooseFormat(p *parser) (format, error) {
 	if chosen >= 0 {
 		return formats[chosen], nil
 	}
-	for _, stranger := range strangers {
-		// A damaged XML file is better explained by its own reader.
-		if stranger.is(p) && extension != ".graphml" && extension != ".gexf" {
-			return format{}, fmt.Errorf("%s looks like %s", p.report.Name, stranger.kind)
+	// A damaged XML file is better explained by its own reader.
+	namedXML := extension == ".graphml" || extension == ".gexf"
+	for _, other := range unsupported {
+		if !namedXML && other.is(p) {
+			return format{}, fmt.Errorf("%s looks like %s", p.report.Name, other.kind)
 		}
 	}
 	if named >= 0 {

@@ -65,6 +65,20 @@ func cutQuoted(text string) (field, rest string, err error) {
 	}
 }
 
+const (
+	letters = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+	digits  = "0123456789"
+)
+
+// wholeNumber returns -1 for anything but digits.
+func wholeNumber(text string) int {
+	n, err := strconv.Atoi(text)
+	if err != nil || text[0] == '+' || text[0] == '-' {
+		return -1
+	}
+	return n
+}
+
 // ParseWeight reads a finite number.
 func ParseWeight(text string) (store.Term, error) {
 	x, err := strconv.ParseFloat(text, 64)
@@ -79,12 +93,13 @@ func ParseWeight(text string) (store.Term, error) {
 
 func isNumber(text string) bool {
 	_, err := strconv.ParseFloat(strings.Replace(text, ",", ".", 1), 64)
-	return (err == nil || errors.Is(err, strconv.ErrRange)) && strings.ContainsAny(text, "0123456789")
+	return (err == nil || errors.Is(err, strconv.ErrRange)) && strings.ContainsAny(text, digits)
 }
 
 // propertyName gives the properties that have a meaning their one spelling.
 func propertyName(name string) string {
-	switch folded := strings.ToLower(name); folded {
+	folded := strings.ToLower(name)
+	switch folded {
 	case store.WeightProperty, store.TimeProperty, store.LabelProperty:
 		return folded
 	case "timestamp":
@@ -125,12 +140,15 @@ func nodeProperties(properties []store.Property) []store.Property {
 func twoNumbers(line string, delimiter byte) (first, second string, ok bool) {
 	at := 0
 	for i := range len(line) {
-		if c := line[i]; c-'0' > 9 {
-			if at > 0 || i == 0 || (c != delimiter && (delimiter != anySpace || !isBlank(c))) {
-				return "", "", false
-			}
-			at = i
+		c := line[i]
+		if c-'0' <= 9 {
+			continue
 		}
+		isDelimiter := c == delimiter || (delimiter == anySpace && isBlank(c))
+		if at > 0 || i == 0 || !isDelimiter {
+			return "", "", false
+		}
+		at = i
 	}
 	if at == 0 || at == len(line)-1 {
 		return "", "", false

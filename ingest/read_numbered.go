@@ -19,7 +19,8 @@ type numbered struct {
 // header returns the fields of the first line that is neither blank nor a comment.
 func (n *numbered) header(comment byte) ([]string, error) {
 	for n.next() {
-		if fields := strings.Fields(n.line); len(fields) > 0 && fields[0][0] != comment {
+		fields := strings.Fields(n.line)
+		if len(fields) > 0 && fields[0][0] != comment {
 			return fields, nil
 		}
 	}

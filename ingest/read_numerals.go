@@ -3,6 +3,7 @@ package ingest
 import (
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // numerals say how a table writes its numbers.
@@ -22,17 +23,17 @@ func detectNumerals(l *layout, opts ReadOptions) numerals {
 			if i >= len(l.columns) || l.columns[i].role != roleProperty || l.columns[i].isText {
 				continue
 			}
-			if _, ok := ungroup(
-				field,
-				0,
-			); ok && n.decimal == 0 && strings.Contains(field, ".") &&
-				strings.Contains(field, ",") {
+			_, grouped := ungroup(field, 0)
+			hasPoint, hasComma := strings.Contains(field, "."), strings.Contains(field, ",")
+			if n.decimal == 0 && grouped && hasPoint && hasComma {
 				n.decimal = field[strings.LastIndexAny(field, ".,")]
 			}
-			points = points || (isNumber(field) && strings.Contains(field, ".") && !mayBeThousands(field, "."))
+			points = points || (hasPoint && isNumber(field) && !mayBeThousands(field, "."))
 		}
 	}
-	n.pointsUnclear, n.commasUnclear = l.delimiter == ';' && !points, l.delimiter != ';' || points
+	// Those who part fields with semicolons write decimal commas.
+	n.pointsUnclear = l.delimiter == ';' && !points
+	n.commasUnclear = !n.pointsUnclear
 	return n
 }
 
@@ -42,20 +43,33 @@ const groupMarks = " \u00a0\u202f\u2009'\u2019"
 // plain spells a number as a program would, and returns other text as it is. Unless the text
 // must be a number, it leaves alone what could be an address or a telephone number.
 func (n numerals) plain(text string, mustBeNumber bool) (_ string, unclear bool) {
-	if (isSimple(text) && n.decimal != ',' && !n.pointsUnclear) || !strings.ContainsAny(text[:1], "+-.,"+digits) {
+	if isSimple(text) && n.decimal != ',' && !n.pointsUnclear {
 		return text, false
 	}
+	if !strings.ContainsAny(text[:1], "+-.,"+digits) {
+		return text, false
+	}
+
 	if n.decimal == 0 && (mayBeThousands(text, ".") || mayBeThousands(text, ",")) {
-		if comma := strings.Contains(text, ","); (comma && n.commasUnclear) || (!comma && n.pointsUnclear) {
+		comma := strings.Contains(text, ",")
+		if (comma && n.commasUnclear) || (!comma && n.pointsUnclear) {
 			return text, true
 		}
-	} else if number, ok := ungroup(text, n.decimal); ok && (mustBeNumber || (strings.Count(text, ".") < 3 && !strings.Contains(text, " "))) {
-		return number, false
+	} else {
+		number, grouped := ungroup(text, n.decimal)
+		if grouped && (mustBeNumber || !mayBeAddress(text)) {
+			return number, false
+		}
 	}
 	if isNumber(text) {
 		return strings.Replace(text, ",", ".", 1), false
 	}
 	return text, false
+}
+
+// mayBeAddress reports whether digits in groups could be an IP address or a telephone number.
+func mayBeAddress(text string) bool {
+	return strings.Count(text, ".") >= 3 || strings.Contains(text, " ")
 }
 
 // isSimple reports whether text is digits with at most one point, as nearly every number is.
@@ -84,19 +98,24 @@ func ungroup(text string, decimal byte) (number string, ok bool) {
 	if at < 1 || at > 3 || unsigned[0] == '0' || unsigned[at] == decimal {
 		return "", false
 	}
-	mark := string([]rune(unsigned[at:min(len(unsigned), at+4)])[:1])
+	first, _ := utf8.DecodeRuneInString(unsigned[at:])
+	mark := string(first)
 	if !strings.ContainsAny(mark, ".,"+groupMarks) {
 		return "", false
 	}
+
+	// The fraction starts at whichever of the point and the comma does not group.
 	whole, fraction := unsigned, ""
-	if end := strings.IndexAny(unsigned, strings.Replace(".,", mark, "", 1)); end >= 0 {
+	end := strings.IndexAny(unsigned, strings.Replace(".,", mark, "", 1))
+	if end >= 0 {
 		whole, fraction = unsigned[:end], "."+unsigned[end+1:]
 	}
+
 	groups := strings.Split(whole, mark)
-	number = text[:len(text)-len(unsigned)] + strings.Join(groups, "") + fraction
-	return number, !slices.ContainsFunc(groups[1:], func(g string) bool { return len(g) != 3 || wholeNumber(g) < 0 }) &&
-		isNumber(number) &&
-		!strings.Contains(number, ",")
+	isBad := func(group string) bool { return len(group) != 3 || wholeNumber(group) < 0 }
+	sign := text[:len(text)-len(unsigned)]
+	number = sign + strings.Join(groups, "") + fraction
+	return number, !slices.ContainsFunc(groups[1:], isBad) && isNumber(number) && !strings.Contains(number, ",")
 }
 
 // mayBeThousands reports whether the one mark in a number could be grouping its digits, as in 1,200.

@@ -63,43 +63,52 @@ func parse(ctx context.Context, in Input, opts ReadOptions, read func(*parser) e
 	case p.err != nil: // What the reader made of the early end is beside the point.
 		err = fmt.Errorf("%s: %w", in.Name, p.err)
 	case err == nil && p.firstBad != nil:
-		p.report.Warnings = append(
-			p.report.Warnings,
-			fmt.Sprintf("bad lines skipped: %d; the first is %v", p.report.Skipped, p.firstBad),
-		)
+		warning := fmt.Sprintf("bad lines skipped: %d; the first is %v", p.report.Skipped, p.firstBad)
+		p.report.Warnings = append(p.report.Warnings, warning)
 	}
 	return p.report, err
 }
 
 // begin looks at the start of the file without consuming it.
-func (p *parser) begin() error {
+func (p *parser) begin() (err error) {
 	if err := p.bytes.unpack(); err != nil {
 		return err
 	}
-	start, err := peek(p.bytes.Reader, 512)
+	p.start, err = peek(p.bytes.Reader, 512)
 	if err != nil {
 		return err
 	}
-	p.start, p.report.Compression, p.text = start, p.bytes.layers, p.bytes.Reader
-	if binary := p.bytes.workbook != nil || strings.HasPrefix(start, "PAR1\x15") ||
-		strings.HasPrefix(start, "\x00pq\x00"); !binary {
-		if p.text, p.report.Encoding, err = decode(p.bytes.Reader, start, p.opts.Encoding); err != nil {
-			return err
-		}
-		if p.opening, err = peek(p.text, chunkBytes); err != nil {
-			return err
-		}
-		// The last bytes may be half a character. XML and RDF have rules of their own.
-		if seen := p.opening[:min(len(p.opening), chunkBytes-utf8.UTFMax)]; p.report.Encoding == "" && !p.opts.Strict &&
-			looksWestern(seen) &&
-			!strings.HasPrefix(strings.TrimSpace(seen), "<") {
-			p.text, p.report.Encoding, err = decode(p.text, start, "windows-1252")
-			p.warn("the text is not UTF-8, and is read as windows-1252; if names look wrong, say %s", optEncoding)
-		}
-		p.complete = len(p.opening) < chunkBytes
-		p.opening = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(p.opening + "\n")
+	p.report.Compression = p.bytes.layers
+	p.text = p.bytes.Reader
+
+	isBinary := p.bytes.workbook != nil || isParquet(p) || isPQuads(p)
+	if !isBinary {
+		err = p.beginText()
 	}
 	p.lineReader = &lineReader{source: p.text}
+	return err
+}
+
+// beginText settles the encoding, and keeps the opening text for telling the format.
+func (p *parser) beginText() (err error) {
+	p.text, p.report.Encoding, err = decode(p.bytes.Reader, p.start, p.opts.Encoding)
+	if err != nil {
+		return err
+	}
+	opening, err := peek(p.text, chunkBytes)
+	if err != nil {
+		return err
+	}
+	p.complete = len(opening) < chunkBytes
+	p.opening = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(opening + "\n")
+
+	// The last bytes may be half a character. XML and RDF have rules of their own.
+	seen := opening[:min(len(opening), chunkBytes-utf8.UTFMax)]
+	isMarkup := strings.HasPrefix(strings.TrimSpace(seen), "<")
+	if p.report.Encoding == "" && !p.opts.Strict && !isMarkup && looksWestern(seen) {
+		p.text, p.report.Encoding, err = decode(p.text, p.start, "windows-1252")
+		p.warn("the text is not UTF-8, and is read as windows-1252; if names look wrong, say %s", optEncoding)
+	}
 	return err
 }
 
@@ -115,9 +124,15 @@ func isBadInput(err error) bool {
 	return bad
 }
 
+// needsPlace reports whether err is an error that names no line yet.
+func needsPlace(err error) bool {
+	_, placed := errors.AsType[*LineError](err)
+	return err != nil && !placed
+}
+
 // at places an error at the present line.
 func (p *parser) at(err error) error {
-	if _, placed := errors.AsType[*LineError](err); placed || err == nil {
+	if !needsPlace(err) {
 		return err
 	}
 	return &LineError{File: p.report.Name, Line: max(p.number, 1), Err: err}
@@ -125,7 +140,7 @@ func (p *parser) at(err error) error {
 
 // in places an error in the file as a whole.
 func (p *parser) in(err error) error {
-	if _, placed := errors.AsType[*LineError](err); placed || err == nil {
+	if !needsPlace(err) {
 		return err
 	}
 	return fmt.Errorf("%s: %w", p.report.Name, err)
@@ -200,11 +215,8 @@ func (p *parser) edge(e Edge) error {
 	p.report.Edges++
 	if p.report.Edges <= sampleRecords {
 		predicate := excerpt(cmp.Or(e.Predicate.String(), store.DefaultPredicate))
-		p.sample(
-			fmt.Sprintf("%s from %s to %s",
-				strings.Trim(predicate, `"`), excerpt(e.Subject.String()), excerpt(e.Object.String())),
-			e.Properties,
-		)
+		from, to := excerpt(e.Subject.String()), excerpt(e.Object.String())
+		p.sample(fmt.Sprintf("%s from %s to %s", strings.Trim(predicate, `"`), from, to), e.Properties)
 	}
 	return p.sink.Edge(e)
 }
@@ -227,25 +239,16 @@ func (p *parser) state(predicate store.Term, d Direction) error {
 	case d == Unstated || d == earlier:
 		return nil
 	case earlier != Unstated && !p.opts.undirected:
-		return p.spelling.errorf(
-			"the file mixes directed and undirected edges; say %s, or give each kind its own predicate", optUndirected)
+		const message = "the file mixes directed and undirected edges; say %s, or give each kind its own predicate"
+		return p.spelling.errorf(message, optUndirected)
 	case p.report.stated == nil:
-		p.report.stated, p.report.Direction = map[store.Term]Direction{}, d
+		p.report.stated = map[store.Term]Direction{}
+		p.report.Direction = d
 	case p.report.Direction != d:
 		p.report.Direction = Unstated
 	}
 	p.report.stated[predicate] = d
 	return nil
-}
-
-func directionNamed(word string) Direction {
-	switch {
-	case strings.EqualFold(word, "directed"):
-		return Directed
-	case strings.EqualFold(word, "undirected"):
-		return Undirected
-	}
-	return Unstated
 }
 
 func between(source, target string, properties []store.Property) Edge {

@@ -47,7 +47,8 @@ func (r *record) settled() []store.Property {
 		if i, seen := places[name]; seen {
 			kept[i].Value = p.Value
 		} else {
-			places[name], kept = len(kept), append(kept, p)
+			places[name] = len(kept)
+			kept = append(kept, p)
 		}
 	}
 	return kept
@@ -136,7 +137,8 @@ func (u *unitWeights) release(p *parser) error {
 			return err
 		}
 	}
-	u.held, u.released = u.held[:0], true
+	u.held = u.held[:0]
+	u.released = true
 	return nil
 }
 

@@ -110,8 +110,10 @@ func (s *source) expand(size int) error {
 
 func newSource(ctx context.Context, in Input, file io.Reader, opts ReadOptions) *source {
 	s := &source{
-		name: strings.ToLower(in.Name), file: file, maxBytes: cmp.Or(opts.MaxBytes, defaultMaxBytes),
-		watched: &watchedReader{ctx: ctx, Reader: file, size: in.Size, progress: opts.Progress},
+		name:     strings.ToLower(in.Name),
+		file:     file,
+		maxBytes: cmp.Or(opts.MaxBytes, defaultMaxBytes),
+		watched:  &watchedReader{ctx: ctx, Reader: file, size: in.Size, progress: opts.Progress},
 	}
 	s.readFrom(s.watched)
 	return s
@@ -147,7 +149,8 @@ func (s *source) unpack() error {
 			layer = "zstd"
 			inner, err = s.unzstd()
 		case s.has(0, "BZh") && (s.has(4, "1AY&SY") || s.has(4, "\x17\x72\x45\x38")):
-			layer, inner = "bzip2", bzip2.NewReader(s.Reader)
+			layer = "bzip2"
+			inner = bzip2.NewReader(s.Reader)
 		case s.has(0, "PK\x03\x04") || s.has(0, "PK\x05\x06"):
 			layer = "zip"
 			inner, err = s.unzip()
@@ -164,20 +167,22 @@ func (s *source) unpack() error {
 	}
 }
 
+var compressedExtensions = []string{".gz", ".gzip", ".zst", ".zstd", ".bz2", ".zip"}
+
 func withoutPacking(name string) string {
-	if extension := path.Ext(
-		name,
-	); slices.Contains(
-		[]string{".gz", ".gzip", ".zst", ".zstd", ".bz2", ".zip"},
-		extension,
-	) {
+	extension := path.Ext(name)
+	if slices.Contains(compressedExtensions, extension) {
 		return strings.TrimSuffix(name, extension)
 	}
 	return name
 }
 
+func newZstdReader(r io.Reader) (*zstd.Decoder, error) {
+	return zstd.NewReader(r, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
+}
+
 func (s *source) unzstd() (io.Reader, error) {
-	decoder, err := zstd.NewReader(s.Reader, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow))
+	decoder, err := newZstdReader(s.Reader)
 	if err != nil {
 		return nil, err
 	}
@@ -195,6 +200,7 @@ func (s *source) unzip() (io.Reader, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the zip archive is damaged or cut short: %w", err)
 	}
+	// Count the files, and what they claim to unpack to.
 	var only *zip.File
 	var names []string
 	var size int64
@@ -206,10 +212,13 @@ func (s *source) unzip() (io.Reader, error) {
 		if f.Name == "xl/workbook.xml" {
 			s.workbook = whole
 		}
-		if !f.FileInfo().IsDir() && !strings.HasPrefix(f.Name, "__MACOSX/") && path.Base(f.Name) != ".DS_Store" {
-			only, names = f, append(names, f.Name)
+		isMacMetadata := strings.HasPrefix(f.Name, "__MACOSX/") || path.Base(f.Name) == ".DS_Store"
+		if !f.FileInfo().IsDir() && !isMacMetadata {
+			only = f
+			names = append(names, f.Name)
 		}
 	}
+
 	switch {
 	case s.workbook != nil:
 		return nil, nil
@@ -228,7 +237,8 @@ func (s *source) unzip() (io.Reader, error) {
 // whole gives random access to the bytes, through a temporary file unless they are a plain file already.
 func (s *source) whole() (*io.SectionReader, error) {
 	if file, ok := s.file.(*os.File); ok && len(s.layers) == 0 {
-		if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		info, err := file.Stat()
+		if err == nil && info.Mode().IsRegular() {
 			s.watched.read = info.Size()
 			return io.NewSectionReader(file, 0, info.Size()), s.allow(info.Size())
 		}
@@ -238,7 +248,10 @@ func (s *source) whole() (*io.SectionReader, error) {
 		return nil, err
 	}
 	_ = os.Remove(spool.Name()) // Where an open file can be removed, not even a kill leaves it behind.
-	s.cleanups = append(s.cleanups, func() { _, _ = spool.Close(), os.Remove(spool.Name()) })
+	s.cleanups = append(s.cleanups, func() {
+		_ = spool.Close()
+		_ = os.Remove(spool.Name())
+	})
 	size, err := io.Copy(spool, s.Reader)
 	return io.NewSectionReader(spool, 0, size), err
 }

@@ -63,18 +63,18 @@ func wideEncoding(s string) (encoding.Encoding, string) {
 // it does in Windows-1252. Other scripts have long runs of high bytes. A wrong guess among code pages
 // misspells names, but joins no two.
 func looksWestern(text string) bool {
+	const unlikely = "\x81\x83\x8d\x8f\x90\x9d" // Undefined or rare in Windows-1252.
 	isLetter := func(i int) bool { return i >= 0 && i < len(text) && strings.IndexByte(letters, text[i]) >= 0 }
 	inWords := false
-	for i, run := 0, 0; i < len(text); i++ {
+	run := 0 // Of high bytes.
+	for i := range len(text) {
 		run++
 		if text[i] < utf8.RuneSelf {
 			run = 0
 			continue
 		}
-		if _, size := utf8.DecodeRuneInString(
-			text[i:],
-		); size > 1 || run > 3 ||
-			strings.IndexByte("\x81\x83\x8d\x8f\x90\x9d", text[i]) >= 0 {
+		_, size := utf8.DecodeRuneInString(text[i:])
+		if size > 1 || run > 3 || strings.IndexByte(unlikely, text[i]) >= 0 {
 			return false
 		}
 		inWords = inWords || (text[i] >= 0xc0 && (isLetter(i-1) || isLetter(i+1)))
@@ -115,7 +115,9 @@ type lineReader struct {
 
 func (r *lineReader) next() (ok bool) {
 	if len(r.ahead) > 0 {
-		r.line, r.ahead, ok = r.ahead[0], r.ahead[1:], true
+		r.line = r.ahead[0]
+		r.ahead = r.ahead[1:]
+		ok = true
 	} else {
 		r.line, ok = r.read()
 	}
@@ -148,7 +150,8 @@ func (r *lineReader) read() (line string, ok bool) {
 		if r.rest == "" {
 			break
 		}
-		line, r.rest = r.rest[:end], r.rest[end+endingSize(r.rest[end:]):]
+		line = r.rest[:end]
+		r.rest = r.rest[end+endingSize(r.rest[end:]):]
 		return line, true
 	}
 	return "", false
@@ -177,13 +180,14 @@ func (r *lineReader) fill() {
 	_, err := io.CopyN(&chunk, r.source, int64(size))
 	r.rest = chunk.String()
 	r.suspect = r.suspect || strings.IndexByte(r.rest, 0) >= 0 || !utf8.ValidString(r.rest)
-	switch {
-	case errors.Is(err, io.EOF):
-		r.ended, r.rest = true, strings.TrimSuffix(r.rest, "\x1a") // DOS marked the end of a file.
-		r.endsInLine = r.rest != "" && endsWithoutBreak(r.rest)
-	default:
+	if !errors.Is(err, io.EOF) {
 		r.err = err
+		return
 	}
+
+	r.ended = true
+	r.rest = strings.TrimSuffix(r.rest, "\x1a") // DOS marked the end of a file.
+	r.endsInLine = r.rest != "" && endsWithoutBreak(r.rest)
 }
 
 func endsWithoutBreak(text string) bool {
@@ -212,15 +216,23 @@ func (t *tokenReader) Read(p []byte) (int, error) {
 	}
 	if t.notUTF8 != nil && !utf8.Valid(next) {
 		// Stop before the fault, which may be no more than a character cut in two.
-		valid := 0
-		for c, size := utf8.DecodeRune(next); c != utf8.RuneError || size > 1; c, size = utf8.DecodeRune(next[valid:]) {
-			valid += size
-		}
-		if valid == 0 {
+		next = validPrefix(next)
+		if len(next) == 0 {
 			return 0, t.notUTF8
 		}
-		next = next[:valid]
 	}
-	t.sinceMark, t.lines = t.sinceMark+len(next), t.lines+bytes.Count(next, []byte("\n"))
+	t.sinceMark += len(next)
+	t.lines += bytes.Count(next, []byte("\n"))
 	return t.source.Discard(copy(p, next))
+}
+
+// validPrefix returns the text before the first byte that is not UTF-8.
+func validPrefix(text []byte) []byte {
+	for valid := 0; ; {
+		c, size := utf8.DecodeRune(text[valid:])
+		if c == utf8.RuneError && size <= 1 {
+			return text[:valid]
+		}
+		valid += size
+	}
 }

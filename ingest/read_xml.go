@@ -178,13 +178,16 @@ func (x *xmlReader) declare(id string, a attribute, sets ...*attributeSet) error
 	return err
 }
 
+var numericKinds = []string{"int", "integer", "long", "short", "byte", "float", "double", "bigdecimal"}
+
 // value reads text as the attribute's type. NaN is how igraph writes a missing number.
 func (a attribute) value(text string) store.Term {
 	trimmed := strings.TrimSpace(text)
-	switch kind := strings.ToLower(a.kind); {
+	kind := strings.ToLower(a.kind)
+	switch {
 	case text == "":
 		return store.Term{}
-	case slices.Contains([]string{"int", "integer", "long", "short", "byte", "float", "double", "bigdecimal"}, kind):
+	case slices.Contains(numericKinds, kind):
 		if n, err := strconv.ParseInt(trimmed, 10, 64); err == nil {
 			return store.Int(n)
 		}
@@ -203,7 +206,8 @@ func (a attribute) value(text string) store.Term {
 // A few attributes say where an edge belongs, or what kind a node is. TinkerPop writes labelE and labelV.
 func (a attribute) putIn(r *record, value store.Term) {
 	c := column{name: a.name}
-	switch isEdge := r.ids[roleSource] != ""; {
+	isEdge := r.ids[roleSource] != ""
+	switch {
 	case isEdge && (a.name == "predicate" || a.name == "labelE"):
 		c.role = rolePredicate
 	case isEdge && a.name == "quad_label":
@@ -239,7 +243,8 @@ func (s *attributeSet) put(r *record, id, text string) {
 
 func (r *record) setPosition(e element) {
 	for _, axis := range []string{"x", "y"} {
-		if text := e.attribute(axis); text != "" && !r.has(axis) {
+		text := e.attribute(axis)
+		if text != "" && !r.has(axis) {
 			r.set(axis, store.ParseValue(text))
 		}
 	}
