@@ -60,9 +60,12 @@ func (c *column) see(value store.Term) {
 
 // mayPassForValue errs towards yes, since readers of tables take numbers in many spellings.
 func mayPassForValue(text string) bool {
+	const marks = ".,'\u2019\u00a0\u202f\u2009" // Of decimals and thousands.
 	folded := strings.ToLower(text)
-	return store.ParseValue(folded) != store.Text(folded) ||
-		(strings.ContainsAny(text, ".,'\u2019\u00a0\u202f\u2009") && strings.Trim(text, "+-.,0123456789eE'\u2019\u00a0\u202f\u2009") == "")
+	if store.ParseValue(folded) != store.Text(folded) {
+		return true
+	}
+	return strings.ContainsAny(text, marks) && strings.Trim(text, marks+"+-0123456789eE") == ""
 }
 
 // xmlType is the same word in GraphML and GEXF.
@@ -85,7 +88,8 @@ func (cs *columns) named(name string) *column {
 			cs.byName = map[string]*column{}
 		}
 		c = &column{name: name, place: len(cs.list)}
-		cs.list, cs.byName[strings.ToLower(name)] = append(cs.list, c), c
+		cs.list = append(cs.list, c)
+		cs.byName[strings.ToLower(name)] = c
 	}
 	return c
 }

@@ -17,14 +17,17 @@ const (
 // writeCSV writes the two tables that Gephi imports.
 func writeCSV(x *exporter) error {
 	x.flatten()
-	if x.opts.Table == nodeTable || (x.opts.Table == "" && x.opts.NodeTable == nil && len(x.opts.With) > 0) {
+	onlyResultsFit := x.opts.Table == "" && x.opts.NodeTable == nil && len(x.opts.With) > 0
+	if x.opts.Table == nodeTable || onlyResultsFit {
 		return writeNodeTable(x)
 	}
 	if err := writeEdgeTable(x); err != nil || x.opts.Table == edgeTable {
 		return err
 	}
+	// The second table is for what the edges do not show.
+	needsRow := func(n *node) bool { return !n.hasEdges || len(n.cells) > 0 }
 	switch {
-	case !slices.ContainsFunc(x.nodes, func(n *node) bool { return !n.hasEdges || len(n.cells) > 0 }):
+	case !slices.ContainsFunc(x.nodes, needsRow):
 		return nil
 	case x.opts.NodeTable == nil:
 		x.warn("node properties and lone nodes are not in the table of edges; --table nodes writes them")
@@ -85,12 +88,8 @@ func writeNodeTable(x *exporter) error {
 
 // readsAsEdges asks the reader whether it would take two of the properties for an edge's ends.
 func readsAsEdges(x *exporter, header []string) bool {
-	report, _ := ingest.Read(
-		x.ctx,
-		ingest.Stream("", strings.NewReader("")),
-		ingest.ReadOptions{Format: "csv", Columns: header},
-		nil,
-	)
+	empty := ingest.Stream("", strings.NewReader(""))
+	report, _ := ingest.Read(x.ctx, empty, ingest.ReadOptions{Format: "csv", Columns: header}, nil)
 	return slices.Contains(report.Columns, "source") && slices.Contains(report.Columns, "target")
 }
 

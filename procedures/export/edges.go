@@ -13,21 +13,19 @@ type edge struct {
 func (x *exporter) flatten() {
 	x.reserve(&x.edgeColumns, "source", "target", "predicate", "quadlabel", "labele")
 	if x.extraValues > 0 {
-		x.warn(
-			"further values of a property that a node has several of are left out: %d; N-Quads keeps them",
-			x.extraValues,
-		)
+		const message = "further values of a property that a node has several of are left out: %d; N-Quads keeps them"
+		x.warn(message, x.extraValues)
 	}
-	if outside := len(x.byTerm) - len(x.nodes); outside > 0 && len(x.opts.Predicates) == 0 {
+	outside := len(x.byTerm) - len(x.nodes)
+	if outside > 0 && len(x.opts.Predicates) == 0 {
 		x.warn("subjects that have properties but are no nodes are left out: %d; N-Quads keeps them", outside)
 	}
 	for i := 1; i < len(x.nodes); i++ {
-		if id := x.nodes[i].id.String(); id == x.nodes[i-1].id.String() {
-			x.warn(
-				"different nodes, such as an IRI and a string, share the id %q and become one; "+
-					"N-Quads keeps them apart",
-				id,
-			)
+		id := x.nodes[i].id.String()
+		if id == x.nodes[i-1].id.String() {
+			const message = "different nodes, such as an IRI and a string, share the id %q and become one; " +
+				"N-Quads keeps them apart"
+			x.warn(message, id)
 			break
 		}
 	}
@@ -48,7 +46,7 @@ func (x *exporter) eachQuad(visit func(store.Quad, []store.Property)) error {
 			x.opts.Progress("writing", float64(done)/float64(x.quads))
 		}
 		visit(q, properties)
-		_, err := x.out.Write(nil)
+		_, err := x.out.Write(nil) // It returns any earlier error.
 		return err
 	})
 }

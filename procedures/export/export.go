@@ -88,7 +88,8 @@ func (o Options) MediaType() string { return o.format().mediaType }
 
 // Check returns a [*procedures.ArgumentError] for options that are wrong whatever the store holds.
 func (o Options) Check() error {
-	switch f := o.format(); {
+	f := o.format()
+	switch {
 	case f.write == nil:
 		return &procedures.ArgumentError{Err: store.Unknown("output format", o.Format, slices.Values(Formats()))}
 	case o.Table != "" && o.Table != edgeTable && o.Table != nodeTable:

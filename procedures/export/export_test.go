@@ -40,15 +40,15 @@ func loaded(t *testing.T, opts ingest.LoadOptions, files ...string) *store.Store
 	return s
 }
 
+var sizes = []store.Term{store.Int(1<<62 + 1), store.Float(0.1), store.Bool(true)}
+
 // exported returns the files: one, or CSV's two.
 func exported(t *testing.T, s *store.Store, opts Options) ([]string, Written, error) {
 	var first, second bytes.Buffer
 	opts.NodeTable = func() (io.Writer, error) { return &second, nil }
 	written, err := Write(t.Context(), &first, s, procedures.New(s, procedures.Options{}), opts)
-	return slices.DeleteFunc(
-		[]string{first.String(), second.String()},
-		func(text string) bool { return text == "" },
-	), written, err
+	files := []string{first.String(), second.String()}
+	return slices.DeleteFunc(files, func(text string) bool { return text == "" }), written, err
 }
 
 // contents lists a store's nodes, edges and properties. If exact, it tells kinds of term apart, and lists markers.
@@ -165,9 +165,8 @@ func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
 							Value: store.Text(text.Draw(rt, "value")),
 						},
 						{
-							Name: "size",
-							Value: rapid.SampledFrom([]store.Term{store.Int(1<<62 + 1), store.Float(0.1), store.Bool(true)}).
-								Draw(rt, "size"),
+							Name:  "size",
+							Value: rapid.SampledFrom(sizes).Draw(rt, "size"),
 						},
 					},
 				},
@@ -207,27 +206,16 @@ func TestQuadsKeepEveryKindOfTerm(t *testing.T) {
 		<alone> <born> "2024-01-31T00:00:00.5Z"^^<xsd:dateTime> .
 	`)
 	files, _, err := exported(t, s, Options{Format: "nquads"})
-	if got, want := contents(
-		t,
-		loaded(t, ingest.LoadOptions{}, files...),
-		true,
-	), contents(
-		t,
-		s,
-		true,
-	); err != nil ||
-		!slices.Equal(got, want) {
+	got := contents(t, loaded(t, ingest.LoadOptions{}, files...), true)
+	want := contents(t, s, true)
+	if err != nil || !slices.Equal(got, want) {
 		t.Errorf("%v\ngot  %s\nwant %s", err, got, want)
 	}
 	if _, written, err := exported(t, s, Options{Format: "json"}); err != nil || len(written.Warnings) != 3 {
 		t.Errorf("JSON loses three things, and says %q, %v", written.Warnings, err)
 	}
-	if files, _, err := exported(
-		t,
-		s,
-		Options{Format: "graphml"},
-	); err == nil || !strings.Contains(err.Error(), "control characters") ||
-		len(files) > 0 {
+	files, _, err = exported(t, s, Options{Format: "graphml"})
+	if err == nil || !strings.Contains(err.Error(), "control characters") || len(files) > 0 {
 		t.Errorf("GraphML gave %q, %v", files, err)
 	}
 }
@@ -248,13 +236,10 @@ func TestResultsBecomeColumns(t *testing.T) {
 			t.Errorf("got %q at version %d, %v", files, written.Version, err)
 		}
 	}
-	for with, want := range map[string]string{"rnak": `did you mean "rank"`, "edge_betweenness": "no row for each node"} {
-		if files, _, err := exported(
-			t,
-			s,
-			Options{Format: "json", With: []string{with}},
-		); err == nil || !strings.Contains(err.Error(), want) ||
-			len(files) > 0 {
+	refusals := map[string]string{"rnak": `did you mean "rank"`, "edge_betweenness": "no row for each node"}
+	for with, want := range refusals {
+		files, _, err := exported(t, s, Options{Format: "json", With: []string{with}})
+		if err == nil || !strings.Contains(err.Error(), want) || len(files) > 0 {
 			t.Errorf("%s gave %q, %v", with, files, err)
 		}
 	}
@@ -267,16 +252,8 @@ func (fullDisk) Write([]byte) (int, error) { return 0, io.ErrShortWrite }
 func TestAFailedWriteIsAnError(t *testing.T) {
 	s := loaded(t, ingest.LoadOptions{}, "a b\n")
 	for _, format := range Formats() {
-		if _, err := Write(
-			t.Context(),
-			fullDisk{},
-			s,
-			nil,
-			Options{Format: format},
-		); !errors.Is(
-			err,
-			io.ErrShortWrite,
-		) {
+		_, err := Write(t.Context(), fullDisk{}, s, nil, Options{Format: format})
+		if !errors.Is(err, io.ErrShortWrite) {
 			t.Errorf("%s: got %v", format, err)
 		}
 	}

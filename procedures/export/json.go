@@ -15,7 +15,8 @@ func jsonString(text string) string {
 
 // jsonValue keeps the point of a whole float, so that it is read back as one.
 func jsonValue(t store.Term) string {
-	switch text := t.String(); {
+	text := t.String()
+	switch {
 	case kindOf(t) == textValues:
 		return jsonString(text)
 	case kindOf(t) == floatValues && !strings.ContainsAny(text, ".e"):
@@ -39,8 +40,9 @@ func writeJSON(x *exporter) error {
 		x.put("}")
 		separator = ","
 	}
-	x.put(`{"directed": `, strconv.FormatBool(x.isDirected()), `, "multigraph": `,
-		strconv.FormatBool(x.parallel), ", \"graph\": {},\n\"nodes\": [")
+	x.put(`{"directed": `, strconv.FormatBool(x.isDirected()))
+	x.put(`, "multigraph": `, strconv.FormatBool(x.parallel))
+	x.put(", \"graph\": {},\n\"nodes\": [")
 	for _, n := range x.nodes {
 		x.put(separator, "\n", `{"id": `, jsonString(n.id.String()))
 		finish(n.cells)

@@ -17,19 +17,9 @@ func writeNQuads(x *exporter) error {
 		}
 	}
 	err := x.eachQuad(func(q store.Quad, properties []store.Property) {
-		switch {
-		case isMarker(q):
-			if x.chosen[q.Label] == nil && len(x.opts.Predicates) > 0 {
-				return
-			}
-		case q.IsEdge():
-			if x.chosen[q.Predicate] == nil {
-				return
-			}
-		case x.nodeColumns.find(q.Predicate.String()).isResult || (len(x.opts.Predicates) > 0 && !x.byTerm[q.Subject].inGraph):
-			return
+		if x.includes(q) {
+			_ = out.WriteQuad(q, properties)
 		}
-		_ = out.WriteQuad(q, properties)
 	})
 	for _, n := range x.nodes {
 		for _, c := range n.cells {
@@ -39,6 +29,20 @@ func writeNQuads(x *exporter) error {
 		}
 	}
 	return err
+}
+
+// includes reports whether a stored quad belongs in the export.
+func (x *exporter) includes(q store.Quad) bool {
+	all := len(x.opts.Predicates) == 0
+	switch {
+	case isMarker(q):
+		return all || x.chosen[q.Label] != nil
+	case q.IsEdge():
+		return x.chosen[q.Predicate] != nil
+	case x.nodeColumns.find(q.Predicate.String()).isResult: // The result takes the property's place.
+		return false
+	}
+	return all || x.byTerm[q.Subject].inGraph
 }
 
 const xsd = "http://www.w3.org/2001/XMLSchema#"

@@ -33,10 +33,8 @@ func resultsWithGraph(
 		}
 		for i, r := range results {
 			if !slices.Contains(r.Columns, "node") {
-				return nil, nil, procedures.BadArguments(
-					"%s has no row for each node, so it cannot be a node column",
-					opts.With[i],
-				)
+				const message = "%s has no row for each node, so it cannot be a node column"
+				return nil, nil, procedures.BadArguments(message, opts.With[i])
 			}
 		}
 		snapshot, err := s.Snapshot(ctx)
@@ -66,7 +64,8 @@ func requestsFor(ctx context.Context, engine *procedures.Engine, opts Options) (
 	requests := make([]procedures.Request, len(opts.With))
 	for i, name := range opts.With {
 		r := procedures.Request{Procedure: name, Arguments: procedures.Arguments{}, Observer: opts.Observer}
-		switch at := slices.Index(known, name); {
+		at := slices.Index(known, name)
+		switch {
 		case at < 0:
 			return nil, store.Unknown("result", name, slices.Values(known))
 		case at < len(saved):
@@ -94,22 +93,24 @@ func (x *exporter) addResult(name string, r *procedures.Result) {
 		byID[n.id.String()] = n
 	}
 	id := slices.Index(r.Columns, "node")
-	values := slices.DeleteFunc(
-		slices.Clone(r.Columns),
-		func(c string) bool { return c == "node" || c == store.LabelProperty },
-	)
+	namesNode := func(c string) bool { return c == "node" || c == store.LabelProperty }
+	values := slices.DeleteFunc(slices.Clone(r.Columns), namesNode)
 	for _, value := range values {
 		heading := name
 		if len(values) > 1 {
 			heading += "_" + value
 		}
-		c, at := x.nodeColumns.named(heading), slices.Index(r.Columns, value)
-		c.kind, c.isResult = noValues, true
+		c := x.nodeColumns.named(heading)
+		c.kind = noValues
+		c.isResult = true
 		for _, n := range x.nodes {
 			n.cells = slices.DeleteFunc(n.cells, func(other cell) bool { return other.column == c })
 		}
+		at := slices.Index(r.Columns, value)
 		for _, row := range r.Rows {
-			if n, term := byID[row[id].String()], termOf(row[at]); n != nil && !term.IsZero() {
+			n := byID[row[id].String()]
+			term := termOf(row[at])
+			if n != nil && !term.IsZero() {
 				c.see(term)
 				n.set(c, term)
 			}

@@ -36,19 +36,26 @@ type node struct {
 	hasEdges bool
 }
 
+// find returns the index of the node's cell in a column, or -1.
+func (n *node) find(c *column) int {
+	return slices.IndexFunc(n.cells, func(other cell) bool { return other.column == c })
+}
+
 func (n *node) set(c *column, value store.Term) {
-	if i := slices.IndexFunc(n.cells, func(other cell) bool { return other.column == c }); i >= 0 {
-		n.cells[i].value = value
-	} else {
+	i := n.find(c)
+	if i < 0 {
 		n.cells = append(n.cells, cell{c, value})
+		return
 	}
+	n.cells[i].value = value
 }
 
 func (n *node) get(c *column) store.Term {
-	if i := slices.IndexFunc(n.cells, func(other cell) bool { return other.column == c }); i >= 0 {
-		return n.cells[i].value
+	i := n.find(c)
+	if i < 0 {
+		return store.Term{}
 	}
-	return store.Term{}
+	return n.cells[i].value
 }
 
 func isMarker(q store.Quad) bool { return q.Predicate == store.IRI(store.MarkerPredicate) }
@@ -61,7 +68,7 @@ func takeSurvey(ctx context.Context, snapshot *store.Snapshot, opts Options) (*s
 	if err != nil {
 		return nil, err
 	}
-	undirected := map[string]bool{}
+	undirected := map[string]bool{} // Of each predicate that is wanted.
 	for _, p := range stored {
 		if len(opts.Predicates) == 0 || slices.Contains(opts.Predicates, p.Name) ||
 			slices.Contains(opts.Predicates, "<"+p.Name+">") {
@@ -70,13 +77,14 @@ func takeSurvey(ctx context.Context, snapshot *store.Snapshot, opts Options) (*s
 	}
 	s := &survey{snapshot: snapshot, chosen: map[store.Term]*predicate{}, byTerm: map[store.Term]*node{}}
 	choose := func(term store.Term) *predicate {
-		if isUndirected, wanted := undirected[term.String()]; wanted && s.chosen[term] == nil {
+		isUndirected, wanted := undirected[term.String()]
+		if wanted && s.chosen[term] == nil {
 			s.chosen[term] = &predicate{term, isUndirected}
 			s.predicates = append(s.predicates, s.chosen[term])
 		}
 		return s.chosen[term]
 	}
-	var last store.Quad
+	var last store.Quad // Quads come in order, so parallel edges of one predicate are neighbours.
 	err = snapshot.EachQuad(ctx, func(q store.Quad, properties []store.Property) error {
 		s.quads++
 		switch {
@@ -87,8 +95,10 @@ func takeSurvey(ctx context.Context, snapshot *store.Snapshot, opts Options) (*s
 		case !q.IsEdge():
 			s.seeProperty(q)
 		case choose(q.Predicate) != nil:
-			s.parallel = s.parallel ||
-				(s.edges > 0 && (q.Predicate != last.Predicate || (q.Subject == last.Subject && q.Object == last.Object)))
+			sameEnds := q.Subject == last.Subject && q.Object == last.Object
+			if s.edges > 0 && (sameEnds || q.Predicate != last.Predicate) {
+				s.parallel = true
+			}
 			s.seeEdge(q, properties)
 			last = q
 		}
@@ -117,7 +127,8 @@ func (s *survey) node(id store.Term) *node {
 
 // seeProperty keeps the first in natural order of several values, as procedures do.
 func (s *survey) seeProperty(q store.Quad) {
-	n, c := s.node(q.Subject), s.nodeColumns.named(q.Predicate.String())
+	n := s.node(q.Subject)
+	c := s.nodeColumns.named(q.Predicate.String())
 	c.see(q.Object)
 	earlier := n.get(c)
 	if !earlier.IsZero() {
@@ -130,11 +141,13 @@ func (s *survey) seeProperty(q store.Quad) {
 
 func (s *survey) seeEdge(q store.Quad, properties []store.Property) {
 	for _, end := range [...]*node{s.node(q.Subject), s.node(q.Object)} {
-		end.inGraph, end.hasEdges = true, true
+		end.inGraph = true
+		end.hasEdges = true
 	}
 	s.edges++
 	undirected := s.chosen[q.Predicate].undirected
-	s.directed, s.undirected = s.directed || !undirected, s.undirected || undirected
+	s.directed = s.directed || !undirected
+	s.undirected = s.undirected || undirected
 	s.named = s.named || q.Predicate.String() != store.DefaultPredicate
 	s.labelled = s.labelled || !q.Label.IsZero()
 	for _, p := range withLabelWeight(q, properties) {
@@ -144,8 +157,8 @@ func (s *survey) seeEdge(q store.Quad, properties []store.Property) {
 
 // withLabelWeight spells out the weight of an edge that has it in its label, where no other tool would look.
 func withLabelWeight(q store.Quad, properties []store.Property) []store.Property {
-	if q.Label.IsZero() ||
-		slices.ContainsFunc(properties, func(p store.Property) bool { return p.Name == store.WeightProperty }) {
+	isWeight := func(p store.Property) bool { return p.Name == store.WeightProperty }
+	if q.Label.IsZero() || slices.ContainsFunc(properties, isWeight) {
 		return properties
 	}
 	if x, ok := q.Label.Number(); ok {

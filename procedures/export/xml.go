@@ -16,16 +16,18 @@ func escaped(text string) string {
 	return safe.String()
 }
 
+func isIllegalInXML(c rune) bool {
+	isControl := c < ' ' && c != '\t' && c != '\n' && c != '\r'
+	return isControl || c == 0xfffe || c == 0xffff
+}
+
 // prepareXML refuses text that XML has no way to spell, rather than change it.
 func (x *exporter) prepareXML() (err error) {
 	x.flatten()
 	x.warnIfMixed()
 	x.reserve(&x.nodeColumns, "labelv")
 	check := func(text string) {
-		illegal := func(c rune) bool {
-			return (c < ' ' && c != '\t' && c != '\n' && c != '\r') || c == 0xfffe || c == 0xffff
-		}
-		if err == nil && (strings.ContainsFunc(text, illegal) || !utf8.ValidString(text)) {
+		if err == nil && (strings.ContainsFunc(text, isIllegalInXML) || !utf8.ValidString(text)) {
 			err = fmt.Errorf("XML cannot hold the control characters in %.60q; JSON and N-Quads can", text)
 		}
 	}
@@ -92,7 +94,8 @@ func writeGEXF(x *exporter) error {
 	}
 	x.put(xml.Header, `<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">`, "\n")
 	x.put(`  <graph mode="static" defaultedgetype="`, directionWord(x.isDirected()), "\">\n")
-	label, weight := x.nodeColumns.find(store.LabelProperty), x.edgeColumns.find(store.WeightProperty)
+	label := x.nodeColumns.find(store.LabelProperty)
+	weight := x.edgeColumns.find(store.WeightProperty)
 	attributes := func(class string, columns []*column, builtIn *column) {
 		x.put(`    <attributes class="`, class, "\" mode=\"static\">\n")
 		for _, c := range columns {
@@ -121,7 +124,8 @@ func writeGEXF(x *exporter) error {
 	x.put("    <nodes>\n")
 	for _, n := range x.nodes {
 		x.put(`      <node id="`, escaped(n.id.String()), `"`)
-		if name := n.get(label); !name.IsZero() {
+		name := n.get(label)
+		if !name.IsZero() {
 			x.put(` label="`, escaped(name.String()), `"`)
 		}
 		finish("node", n.cells, label)

@@ -57,13 +57,8 @@ func Run(
 		return procedures.BadArguments("a step must be longer than zero, and a window cannot be negative")
 	}
 	if !(steps <= maxSteps) {
-		return procedures.BadArguments(
-			"steps of %g over times from %g to %g would number more than %d; make them longer",
-			opts.Every,
-			first,
-			last,
-			maxSteps,
-		)
+		const message = "steps of %g over times from %g to %g would number more than %d; make them longer"
+		return procedures.BadArguments(message, opts.Every, first, last, maxSteps)
 	}
 	predicates := timeline.Predicates()
 	request := withPredicates(opts.Request, predicates)
@@ -72,11 +67,13 @@ func Run(
 	var board leaderboard
 	var failures tally
 	for i := range int(steps) {
-		step, since := Step{Until: (start + float64(i) + 1) * opts.Every}, math.Inf(-1)
+		// Move the window.
+		step := Step{Until: (start + float64(i) + 1) * opts.Every}
 		if i == int(steps)-1 {
 			// Rounding must not leave the last edge out.
 			step.Until = max(step.Until, math.Nextafter(last, math.Inf(1)))
 		}
+		since := math.Inf(-1)
 		if opts.Window > 0 {
 			since = step.Until - opts.Window
 		}
@@ -84,12 +81,14 @@ func Run(
 		if step.Changes, err = timeline.Advance(ctx, s, since, step.Until); err != nil {
 			return err
 		}
+		// Rank what it now holds.
 		step.Result, step.Err = engine.Call(ctx, request)
-		if step.Err == nil {
+		switch {
+		case step.Err == nil:
 			step.Dropped = board.update(step.Result, opts.Top)
-		} else if ctx.Err() != nil {
+		case ctx.Err() != nil:
 			return step.Err
-		} else if !isExcused(ctx, s, predicates, step.Err) {
+		case !isExcused(ctx, s, predicates, step.Err):
 			failures.add(step.Err)
 		}
 		if err := visit(step); err != nil {
@@ -122,6 +121,13 @@ type leaderboard struct {
 // A subject is what a row is about: a node, or the two ends of an edge.
 type subject [2]string
 
+func (s subject) String() string {
+	if s[1] == "" {
+		return s[0]
+	}
+	return s[0] + " " + s[1]
+}
+
 func subjectOf(row []procedures.Value) (s subject) {
 	for i := 0; i < min(len(row), len(s)) && row[i].Type() == procedures.NodeType; i++ {
 		s[i] = row[i].String()
@@ -148,14 +154,14 @@ func (b *leaderboard) update(r *procedures.Result, top int) (dropped []string) {
 		next.shown = append(next.shown, s)
 		r.Rows[i] = slices.Concat([]procedures.Value{procedures.Int(i + 1)}, row, []procedures.Value{change})
 	}
-	r.Rows, r.Columns = r.Rows[:top], slices.Concat([]string{"rank"}, r.Columns, []string{"change"})
+	r.Rows = r.Rows[:top]
+	r.Columns = slices.Concat([]string{"rank"}, r.Columns, []string{"change"})
+
 	dropped = []string{}
 	for _, s := range b.shown {
 		place := next.places[s]
-		if (place == 0 || place > top) && s[1] == "" {
-			dropped = append(dropped, s[0])
-		} else if place == 0 || place > top {
-			dropped = append(dropped, s[0]+" "+s[1])
+		if place == 0 || place > top {
+			dropped = append(dropped, s.String())
 		}
 	}
 	*b = next

@@ -45,17 +45,12 @@ func TestWindowOverAFileOutOfOrder(t *testing.T) {
 			Arguments: procedures.Arguments{"weight": procedures.Text("weight")},
 			Top:       2,
 		}
-		return steps, Run(
-			t.Context(),
-			s,
-			engine,
-			timeline,
-			Options{Every: 10, Window: 20, Request: request},
-			func(step Step) error {
-				steps = append(steps, fmt.Sprint(step.Until, step.Result.Rows, step.Dropped))
-				return step.Err
-			},
-		)
+		opts := Options{Every: 10, Window: 20, Request: request}
+		err = Run(t.Context(), s, engine, timeline, opts, func(step Step) error {
+			steps = append(steps, fmt.Sprint(step.Until, step.Result.Rows, step.Dropped))
+			return step.Err
+		})
+		return steps, err
 	}
 	steps, err := replay()
 	must(t, err)
