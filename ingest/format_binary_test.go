@@ -99,6 +99,8 @@ func workbook(sheets ...string) string {
 
 // Each is read from a stream and from a file, under a name that tells nothing.
 func TestBinaryFiles(t *testing.T) {
+	const bzipped = "425a68393141592653590ae4ecc400000151000010400030002000219a68334d173c5dc914e142402b93b310"
+	padded := "a b\nc d\n" + strings.Repeat("\n", 200)
 	const sheet = `007>12345678901234{weight=1.23456 time=86460} a,"b">2{weight=1200}`
 	const table = "007>7{weight=0.1 time=60 price=1.5} a>1152921504606846976{time=0.5 price=-0.05}"
 	for name, c := range map[string]struct {
@@ -106,7 +108,7 @@ func TestBinaryFiles(t *testing.T) {
 		opts       ReadOptions
 	}{
 		"zstd":            {data: zstded("a b\n"), want: "a>b"},
-		"bzip2":           {data: string(must(hex.DecodeString("425a68393141592653590ae4ecc400000151000010400030002000219a68334d173c5dc914e142402b93b310"))), want: "a>b"},
+		"bzip2":           {data: string(must(hex.DecodeString(bzipped))), want: "a>b"},
 		"zip":             {data: zipped("d/", "", "__MACOSX/._g.adj", "x", "d/g.adj", "a b c\n"), want: "(a) a>b a>c"},
 		"gzip in zip":     {data: zipped("g.v.gz", gzipped("a\n")), want: "(a)"},
 		"two in zip":      {data: zipped("a", "", "b", ""), want: "holds 2"},
@@ -114,7 +116,7 @@ func TestBinaryFiles(t *testing.T) {
 		"cut zstd":        {data: zstded("a b\nc d\n")[:12], want: "cut short"},
 		"zstd bomb":       {data: zstded(strings.Repeat("# a comment\n", 4<<20)), want: "250 times its size"},
 		"zip bomb":        {data: zipped("a", strings.Repeat("\n", 40<<20)), want: "250 times its size"},
-		"too large":       {data: gzipped("a b\nc d\n" + strings.Repeat("\n", 200)), opts: ReadOptions{MaxBytes: 100}, want: "limit of 100 bytes"},
+		"too large":       {data: gzipped(padded), opts: ReadOptions{MaxBytes: 100}, want: "limit of 100 bytes"},
 		"parquet":         {data: parquetFile(), want: table},
 		"parquet.gz":      {data: gzipped(parquetFile()), want: table},
 		"cut parquet":     {data: parquetFile()[:200], want: "cut short"},
@@ -130,8 +132,12 @@ func TestBinaryFiles(t *testing.T) {
 		for _, in := range []Input{text("upload", c.data), File(path)} {
 			var got transcript
 			_, err := Read(t.Context(), in, c.opts, &got)
-			if wantsError := !strings.ContainsAny(c.want, ">("); (err != nil) != wantsError ||
-				(wantsError && !strings.Contains(err.Error(), c.want)) || (!wantsError && strings.Join(got, " ") != c.want) {
+			matches := err == nil && strings.Join(got, " ") == c.want
+			wantsError := !strings.ContainsAny(c.want, ">(")
+			if wantsError {
+				matches = err != nil && strings.Contains(err.Error(), c.want)
+			}
+			if !matches {
 				t.Errorf("%s: got %q, %v; want %q", name, got, err, c.want)
 			}
 		}
@@ -148,7 +154,11 @@ func (e endless) Read(p []byte) (int, error) {
 }
 
 func TestEndlessValuesAreRefused(t *testing.T) {
-	for name, start := range map[string]string{"f.txt": "a ", "f.json": `{"nodes": [{"id": "`, "f.graphml": `<graphml><graph><node id="`} {
+	for name, start := range map[string]string{
+		"f.txt":     "a ",
+		"f.json":    `{"nodes": [{"id": "`,
+		"f.graphml": `<graphml><graph><node id="`,
+	} {
 		_, err := Read(t.Context(), Stream(name, io.MultiReader(strings.NewReader(start), endless('x'))),
 			ReadOptions{}, new(transcript))
 		if err == nil || !strings.Contains(err.Error(), "limit of 64 MiB") {

@@ -35,13 +35,8 @@ func TestParquetInEveryCodecAndEncoding(t *testing.T) {
 			var file bytes.Buffer
 			must(0, parquet.Write(&file, edges, parquet.Compression(codec), parquet.DataPageVersion(version)))
 			var got transcript
-			if _, err := Read(
-				t.Context(),
-				text("f.parquet", file.String()),
-				ReadOptions{},
-				&got,
-			); err != nil ||
-				!slices.Equal(got, want) {
+			_, err := Read(t.Context(), text("f.parquet", file.String()), ReadOptions{}, &got)
+			if err != nil || !slices.Equal(got, want) {
 				t.Errorf("%s, version %d: got %.200s, %v", codec, version, strings.Join(got, " "), err)
 			}
 		}
@@ -54,22 +49,12 @@ func TestDamagedLZ4IsAnError(t *testing.T) {
 		Target string `parquet:"target,plain"`
 	}
 	var file bytes.Buffer
-	must(
-		0,
-		parquet.Write(&file, []edge{{"abcdefgh", "b"}},
-			parquet.Compression(&parquet.Lz4Raw), parquet.DataPageVersion(1)),
-	)
+	edges := []edge{{"abcdefgh", "b"}}
+	must(0, parquet.Write(&file, edges, parquet.Compression(&parquet.Lz4Raw), parquet.DataPageVersion(1)))
 	body := string(must(parquet.Lz4Raw.Encode(nil, []byte("\x08\x00\x00\x00abcdefgh"))))
 	damaged := strings.Replace(file.String(), body, strings.Repeat("\xff", len(body)), 1)
-	if _, err := Read(
-		t.Context(),
-		text("f.parquet", damaged),
-		ReadOptions{},
-		new(transcript),
-	); !errors.Is(
-		err,
-		errBadPage,
-	) {
+	_, err := Read(t.Context(), text("f.parquet", damaged), ReadOptions{}, new(transcript))
+	if !errors.Is(err, errBadPage) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -277,7 +277,11 @@ func (t *tableReader) value(name, text string) (store.Term, error) {
 	}
 	weight, err := ParseWeight(text)
 	if err != nil && !t.named {
-		return weight, t.spelling.badInput("%v; if the third column is something else, name it with %s", err, optColumns)
+		return weight, t.spelling.badInput(
+			"%v; if the third column is something else, name it with %s",
+			err,
+			optColumns,
+		)
 	}
 	x, _ := weight.Number()
 	if x > 3e8 && x < 4e9 { // From 1979 to 2096.

@@ -6,7 +6,8 @@ import (
 )
 
 func graphML(keys, graph string) string {
-	return `<?xml version="1.0"?><graphml xmlns="x">` + keys + `<graph edgedefault="directed">` + graph + "</graph></graphml>"
+	return `<?xml version="1.0"?><graphml xmlns="x">` + keys +
+		`<graph edgedefault="directed">` + graph + "</graph></graphml>"
 }
 
 // Most names have no extension, so that the content must tell the format.
@@ -16,17 +17,21 @@ var formatCases = []readCase{
 		direction: Directed,
 		want:      "(a){ok=true label=A & B} (b){ok=false} aknows>b{weight=2.5} b>a{weight=1}",
 		text: graphML(
-			`<key id="n" for="node" attr.name="name"/><key id="k" for="node" attr.name="ok" attr.type="boolean"><default>True</default></key>
-			<key id="w" for="edge" attr.name="Weight" attr.type="double"><default>1</default></key><key id="labelE" for="edge"/>`,
+			`<key id="n" for="node" attr.name="name"/><key id="k" for="node" attr.name="ok" attr.type="boolean">`+
+				`<default>True</default></key>
+			<key id="w" for="edge" attr.name="Weight" attr.type="double"><default>1</default></key>`+
+				`<key id="labelE" for="edge"/>`,
 			`<node id="a"><data key="n">A &amp; B</data></node><node id="b"><data key="k">false</data></node>
-			<edge source="a" target="b"><data key="w"> 2.5 </data><data key="labelE">knows</data></edge><edge source="b" target="a"/>`,
+			<edge source="a" target="b"><data key="w"> 2.5 </data><data key="labelE">knows</data></edge>`+
+				`<edge source="b" target="a"/>`,
 		),
 	},
 	{
 		name: "yed.gml", direction: Directed, want: "(g::a) (g){x=1 y=2.5 label=Group}",
 		text: graphML(
 			`<key id="d" for="node" yfiles.type="nodegraphics"/>`,
-			`<node id="g"><data key="d"> <y:S><y:Geometry x="1" y="2.5"/><y:NodeLabel>Group<y:M/></y:NodeLabel></y:S></data><graph><node id="g::a"/></graph></node>`,
+			`<node id="g"><data key="d"> <y:S><y:Geometry x="1" y="2.5"/><y:NodeLabel>Group<y:M/></y:NodeLabel>`+
+				`</y:S></data><graph><node id="g::a"/></graph></node>`,
 		),
 	},
 	{
@@ -38,8 +43,10 @@ var formatCases = []readCase{
 		name:      "gexf",
 		direction: Undirected,
 		want:      "(a){n=3 label=A x=1 y=2} a>b{weight=1} b>c{weight=4}",
-		text: `<gexf version="1.3"><graph><attributes class="node"><attribute id="0" title="n" type="integer"><default>7</default></attribute></attributes>
-			<nodes><node id="a" label="A"><attvalues><attvalue for="0" value="3"/></attvalues><viz:position x="1" y="2"/></node></nodes>
+		text: `<gexf version="1.3"><graph><attributes class="node"><attribute id="0" title="n" type="integer">` +
+			`<default>7</default></attribute></attributes>
+			<nodes><node id="a" label="A"><attvalues><attvalue for="0" value="3"/></attvalues>` +
+			`<viz:position x="1" y="2"/></node></nodes>
 			<edges><edge source="a" target="b"/><edge source="b" target="c" weight="4.0"/></edges></graph></gexf>`,
 	},
 	{
@@ -47,7 +54,8 @@ var formatCases = []readCase{
 		direction: Directed,
 		want:      "a>b{time=86400} b>a{time=86400}",
 		warning:   "dynamic",
-		text:      `<gexf><graph mode="dynamic" defaultedgetype="directed"><edges><edge source="a" target="b" type="mutual" start="1970-01-02"/></edges></graph></gexf>`,
+		text: `<gexf><graph mode="dynamic" defaultedgetype="directed"><edges>` +
+			`<edge source="a" target="b" type="mutual" start="1970-01-02"/></edges></graph></gexf>`,
 	},
 	{
 		name:      "pajek",
@@ -77,7 +85,8 @@ var formatCases = []readCase{
 		name:      "node-link",
 		direction: Directed,
 		want:      "(1){label=A tags=[1,2]} (2) 1>2{weight=0.5}",
-		text:      `{"graph": {"nodes": 2}, "nodes": [{"id": 1, "name": "A", "tags": [1, 2]}, {"id": 2, "x": null}], "edges": [{"source": 1.0, "target": 2, "weight": 0.5}], "directed": true}`,
+		text: `{"graph": {"nodes": 2}, "nodes": [{"id": 1, "name": "A", "tags": [1, 2]}, ` +
+			`{"id": 2, "x": null}], "edges": [{"source": 1.0, "target": 2, "weight": 0.5}], "directed": true}`,
 	},
 	{
 		name: "d3",
@@ -254,16 +263,21 @@ func TestDates(t *testing.T) {
 	const day, afternoon = "1706659200", "1706707800" // 2024-01-31, and 13:30 on it, by date(1).
 	for want, spellings := range map[string][]string{
 		day: {
-			"2024-01-31", "2024/1/31", "2024.01.31", "31/01/2024", "1/31/2024", "31.1.2024", "31-01-2024", "31 Jan 2024", "31-JAN-24", "January 31, 2024",
-			"Jan. 31st 2024", "Wednesday, 31 January 2024", "2024-Jan-31", "1/31/2024 12:00 AM",
+			"2024-01-31", "2024/1/31", "2024.01.31", "31/01/2024", "1/31/2024", "31.1.2024", "31-01-2024",
+			"31 Jan 2024", "31-JAN-24", "January 31, 2024", "Jan. 31st 2024", "Wednesday, 31 January 2024",
+			"2024-Jan-31", "1/31/2024 12:00 AM",
 		},
 		afternoon: {
-			"2024-01-31T13:30", "2024-01-31 13:30:00 UTC", "2024-01-31T14:30:00+0100", "2024-01-31 08:30:00-05", "31.01.2024 13:30", "1/31/2024 1:30:00 PM",
+			"2024-01-31T13:30", "2024-01-31 13:30:00 UTC", "2024-01-31T14:30:00+0100", "2024-01-31 08:30:00-05",
+			"31.01.2024 13:30", "1/31/2024 1:30:00 PM",
 			"Wed, 31 Jan 2024 13:30:00 GMT", "Wed Jan 31 13:30:00 2024", "January 31, 2024 at 1:30pm",
 		},
 		"1706745600": {"01.02.2024"},
 		"1706832000": {"02/02/2024"},
-		"":           {"01/02/2024", "13/01/24", "30 Feb 2024", "2024-13-01", "31/13/2024", "2024-01-31 25:00", "2024-01-31 13:30 EST", "Jan 2024", "13:30"},
+		"": {
+			"01/02/2024", "13/01/24", "30 Feb 2024", "2024-13-01", "31/13/2024",
+			"2024-01-31 25:00", "2024-01-31 13:30 EST", "Jan 2024", "13:30",
+		},
 	} {
 		for _, text := range spellings {
 			got, err := new(calendar).parse(text)
@@ -276,7 +290,8 @@ func TestDates(t *testing.T) {
 
 func TestGuardFormula(t *testing.T) {
 	for text, want := range map[string]string{
-		"=1+1": "'=1+1", "@a": "'@a", "-5": "-5", "-a": "'-a", "a=b": "a=b", "  =1": "'  =1", "'=1": "''=1", "'tis": "'tis", "\tx": "'\tx", "-1+1": "'-1+1",
+		"=1+1": "'=1+1", "@a": "'@a", "-5": "-5", "-a": "'-a", "a=b": "a=b",
+		"  =1": "'  =1", "'=1": "''=1", "'tis": "'tis", "\tx": "'\tx", "-1+1": "'-1+1",
 	} {
 		if got := GuardFormula(text); got != want || unguard(got) != text {
 			t.Errorf("%q is guarded as %q, and read back as %q", text, got, unguard(got))
@@ -285,13 +300,8 @@ func TestGuardFormula(t *testing.T) {
 }
 
 func TestABadHeaderCannotBeSkipped(t *testing.T) {
-	if got, _, err := readText(
-		t.Context(),
-		"f.csv",
-		":ID(\xcc\xee\xf1\xea)\n1\n",
-		ReadOptions{SkipBad: true},
-	); err == nil ||
-		!strings.Contains(err.Error(), "not UTF-8") {
+	got, _, err := readText(t.Context(), "f.csv", ":ID(\xcc\xee\xf1\xea)\n1\n", ReadOptions{SkipBad: true})
+	if err == nil || !strings.Contains(err.Error(), "not UTF-8") {
 		t.Errorf("got %q, %v", got, err)
 	}
 }

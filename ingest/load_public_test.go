@@ -286,7 +286,11 @@ var publicGraphs = []struct {
 var publicQuads = []struct {
 	path         string
 	terms, quads int
-}{{"formats/nquads/testdata.nq", 12, 15}, {"formats/nquads/testdata_multigraph.nq", 12, 16}, {"formats/nquads/30kmoviedata.nq.gz", 293904, 471705}}
+}{
+	{"formats/nquads/testdata.nq", 12, 15},
+	{"formats/nquads/testdata_multigraph.nq", 12, 16},
+	{"formats/nquads/30kmoviedata.nq.gz", 293904, 471705},
+}
 
 // sideFiles are no graphs. Each draws an error or a warning that says what it looks like.
 var sideFiles = map[string]string{
@@ -339,19 +343,14 @@ func TestPublicGraphs(t *testing.T) {
 			}
 			s := newStore(t)
 			loaded, err := Load(t.Context(), s, inputs, LoadOptions{Undirected: c.kind == toldUndirected})
-			if warnings := strings.Join(
-				loaded.Warnings,
-				"\n",
-			); err != nil ||
-				strings.Contains(warnings, "looks like a") {
+			warnings := strings.Join(loaded.Warnings, "\n")
+			if err != nil || strings.Contains(warnings, "looks like a") {
 				t.Fatal(err, warnings)
 			}
 			snapshot := must(s.Snapshot(t.Context()))
 			defer snapshot.Close()
-			g := must(
-				snapshot.View(t.Context(), store.Selection{}),
-			).Graph().
-				Simplify(graph.Simplification{DropLoops: true})
+			view := must(snapshot.View(t.Context(), store.Selection{}))
+			g := view.Graph().Simplify(graph.Simplification{DropLoops: true})
 			if g.Nodes() != c.nodes || g.Edges() != c.edges || loaded.Into[0].Undirected != (c.kind != directed) {
 				t.Errorf("%d nodes and %d edges into %v, want %d and %d",
 					g.Nodes(), g.Edges(), loaded.Into, c.nodes, c.edges)

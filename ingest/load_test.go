@@ -75,10 +75,11 @@ func TestApplyIsAtomicAndInOrder(t *testing.T) {
 }
 
 func TestNodesJoinThePredicateOfTheirEdges(t *testing.T) {
+	const knows = "source,target,predicate,type\na,b,knows,Undirected\n"
 	for edges, want := range map[string]string{
-		"source,target,predicate,type\na,b,knows,Undirected\n":                     "[{knows true}]",
-		"source,target,predicate,type\na,b,knows,Undirected\na,b,met,Undirected\n": "[{edge true} {knows true} {met true}]",
-		"source,target,predicate,type\na,b,knows,Undirected\na,b,owes,Directed\n":  "[{edge false} {knows true} {owes false}]",
+		knows:                          "[{knows true}]",
+		knows + "a,b,met,Undirected\n": "[{edge true} {knows true} {met true}]",
+		knows + "a,b,owes,Directed\n":  "[{edge false} {knows true} {owes false}]",
 	} {
 		loaded, err := Load(t.Context(), newStore(t),
 			[]Input{text("n.csv", "id\nlone\n"), text("e.csv", edges)}, LoadOptions{})
@@ -90,32 +91,19 @@ func TestNodesJoinThePredicateOfTheirEdges(t *testing.T) {
 
 func TestUndirectedSettlesAMixedFile(t *testing.T) {
 	const mixed = "*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3\n"
-	if _, err := Load(
-		t.Context(),
-		newStore(t),
-		[]Input{text("m.net", mixed)},
-		LoadOptions{},
-	); err == nil ||
-		!strings.Contains(err.Error(), "LoadOptions.Undirected") {
+	_, err := Load(t.Context(), newStore(t), []Input{text("m.net", mixed)}, LoadOptions{})
+	if err == nil || !strings.Contains(err.Error(), "LoadOptions.Undirected") {
 		t.Errorf("got %v", err)
 	}
-	if loaded, err := Load(
-		t.Context(),
-		newStore(t),
-		[]Input{text("m.net", mixed)},
-		LoadOptions{Undirected: true},
-	); err != nil ||
-		loaded.Edges != 2 {
+	loaded, err := Load(t.Context(), newStore(t), []Input{text("m.net", mixed)}, LoadOptions{Undirected: true})
+	if err != nil || loaded.Edges != 2 {
 		t.Errorf("got %d edges, %v", loaded.Edges, err)
 	}
 }
 
 func TestHeaderInAFileOfItsOwn(t *testing.T) {
 	loaded, err := Load(t.Context(), newStore(t), []Input{
-		text(
-			"relationships_R_0.csv",
-			"from;to;2\n",
-		),
+		text("relationships_R_0.csv", "from;to;2\n"),
 		text("relationships_R_header.csv", ":START_ID;:END_ID;weight:int\n"),
 		text("relationships_R2_0.csv", "a,b\n"),
 		text("relationships_R2_header.csv", ":END_ID,:START_ID\n"),
@@ -123,10 +111,8 @@ func TestHeaderInAFileOfItsOwn(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if got := fmt.Sprint(
-		loaded.Files[0].Sample,
-		loaded.Files[1].Sample,
-	); got != `[R from "from" to "to", weight=2] [R2 from "b" to "a"]` {
+	got := fmt.Sprint(loaded.Files[0].Sample, loaded.Files[1].Sample)
+	if got != `[R from "from" to "to", weight=2] [R2 from "b" to "a"]` {
 		t.Errorf("got %s", got)
 	}
 }

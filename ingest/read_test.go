@@ -178,11 +178,8 @@ func TestRead(t *testing.T) {
 				t.Errorf("got %q, direction %d, %v\nwant %q, direction %d",
 					got, report.Direction, err, c.want, c.direction)
 			}
-			if warnings := strings.Join(
-				report.Warnings,
-				"\n",
-			); !strings.Contains(warnings, c.warning) ||
-				(c.warning == "") != (warnings == "") {
+			warnings := strings.Join(report.Warnings, "\n")
+			if !strings.Contains(warnings, c.warning) || (c.warning == "") != (warnings == "") {
 				t.Errorf("warnings are %q, want %q", warnings, c.warning)
 			}
 		})
@@ -223,13 +220,8 @@ var badTables = [][3]string{
 
 func TestBadFilesAreRefusedWithTheCause(t *testing.T) {
 	for _, c := range slices.Concat(badTables, badFiles) {
-		if _, _, err := readText(
-			t.Context(),
-			c[0],
-			c[1],
-			ReadOptions{},
-		); err == nil ||
-			!strings.Contains(err.Error(), c[2]) {
+		_, _, err := readText(t.Context(), c[0], c[1], ReadOptions{})
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%.200q gave %v, want %q", c[1], err, c[2])
 		}
 	}
@@ -259,11 +251,8 @@ func TestBadBytesAreFoundInAnyChunk(t *testing.T) {
 	clean := strings.Repeat("1 2\n", chunkBytes)
 	for line, cause := range map[string]string{"\xe9 c\n": "is not UTF-8", "a\x00 c\n": "NUL byte"} {
 		_, _, err := readText(t.Context(), "f.txt", clean+line+clean, ReadOptions{})
-		if at := fmt.Sprintf(
-			"f.txt:%d: ",
-			chunkBytes+1,
-		); err == nil || !strings.HasPrefix(err.Error(), at) ||
-			!strings.Contains(err.Error(), cause) {
+		at := fmt.Sprintf("f.txt:%d: ", chunkBytes+1)
+		if err == nil || !strings.HasPrefix(err.Error(), at) || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%q gave %v", line, err)
 		}
 	}

@@ -43,10 +43,15 @@ var outputFormats = []string{"table", "csv", "json"}
 
 func newApp() *app {
 	return &app{
-		stdin: os.Stdin, stdout: os.Stdout, toTerminal: term.IsTerminal(int(os.Stdout.Fd())),
-		status: &status{out: os.Stderr, live: term.IsTerminal(int(os.Stderr.Fd()))}, resultBudget: 1 << 30,
+		resultBudget: 1 << 30,
+		stdin:        os.Stdin,
+		stdout:       os.Stdout,
+		toTerminal:   isTerminal(os.Stdout),
+		status:       &status{out: os.Stderr, live: isTerminal(os.Stderr)},
 	}
 }
+
+func isTerminal(file *os.File) bool { return term.IsTerminal(int(file.Fd())) }
 
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
@@ -61,10 +66,10 @@ func (a *app) rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	flags := root.PersistentFlags()
-	flags.StringVar(&a.db, "db",
-		cmp.Or(os.Getenv("PERRON_DB"), "perron.db"), "the store's `folder`; $PERRON_DB sets the default")
-	flags.StringVar(&a.server, "server",
-		os.Getenv("PERRON_SERVER"), "work through the \"perron serve\" at this `URL`; $PERRON_SERVER sets the default")
+	defaultDB := cmp.Or(os.Getenv("PERRON_DB"), "perron.db")
+	flags.StringVar(&a.db, "db", defaultDB, "the store's `folder`; $PERRON_DB sets the default")
+	flags.StringVar(&a.server, "server", os.Getenv("PERRON_SERVER"),
+		"work through the \"perron serve\" at this `URL`; $PERRON_SERVER sets the default")
 	flags.IntVar(&a.threads, "threads", 0, "use at most `N` threads (default all cores)")
 	flags.StringVar(&a.format, "format", "table", "print results as table, csv or json")
 	flags.Var(&a.resultBudget, "result-budget", "evict unnamed results past this total size")
@@ -142,7 +147,8 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 	if name == "version" && !cmd.HasParent() {
 		return errors.New(`unknown flag "--version"; "perron version" prints it`)
 	}
-	if p, err := procedures.Lookup(cmd.Flags().Arg(0)); err == nil {
+	p, err := procedures.Lookup(cmd.Flags().Arg(0))
+	if err == nil {
 		if _, err := p.Parameter(name); err == nil {
 			return usage("%s is a parameter of %s, and not a flag; write %[1]s=VALUE", name, p.Name)
 		}
@@ -153,9 +159,8 @@ func suggestFlag(cmd *cobra.Command, err error) error {
 }
 
 func completeFlag(cmd *cobra.Command, flag string, choices []string) {
-	cobra.CheckErr(
-		cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)),
-	)
+	complete := cobra.FixedCompletions(choices, cobra.ShellCompDirectiveNoFileComp)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, complete))
 }
 
 func (a *app) engineOptions() procedures.Options {

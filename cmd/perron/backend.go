@@ -19,7 +19,9 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A backend is where commands find the graph: a store's folder, or a server.
+// A backend is where commands find the graph: a store's folder, or a server. Each method answers
+// as its namesake in the engine, ingest, export or the store does, and holds nothing once it returns.
+// A write is one atomic commit; if its outcome is unknown, the error matches [store.ErrUncertain].
 type backend interface {
 	Procedures(context.Context) ([]procedures.Description, error)
 	Call(context.Context, procedures.Request) (*procedures.Result, error)
@@ -83,14 +85,11 @@ func withScratchStore(ctx context.Context, use func(*store.Store) error) error {
 // A folder closes its store before each answer is printed, since a reader may be slow.
 type folder struct{ *app }
 
-func ask[T any](
-	ctx context.Context,
-	f folder,
-	create bool,
-	question func(*store.Store) (T, error),
-) (answer T, err error) {
-	err = f.withStore(ctx, create, func(s *store.Store) error {
-		answer, err = question(s)
+// fromStore is withStore for a use that has an answer.
+func fromStore[T any](ctx context.Context, f folder, create bool, use func(*store.Store) (T, error)) (T, error) {
+	var answer T
+	err := f.withStore(ctx, create, func(s *store.Store) (err error) {
+		answer, err = use(s)
 		return err
 	})
 	return answer, err
@@ -108,20 +107,27 @@ func (folder) Procedures(context.Context) (all []procedures.Description, _ error
 }
 
 func (f folder) Call(ctx context.Context, r procedures.Request) (*procedures.Result, error) {
-	return ask(ctx, f, false, func(s *store.Store) (*procedures.Result, error) { return f.engine(s).Call(ctx, r) })
+	return fromStore(ctx, f, false, func(s *store.Store) (*procedures.Result, error) {
+		return f.engine(s).Call(ctx, r)
+	})
 }
 
 func (f folder) Query(ctx context.Context, q extension.Query) (*extension.Answer, error) {
-	return ask(
-		ctx,
-		f,
-		false,
-		func(s *store.Store) (*extension.Answer, error) { return extension.New(s, f.engine(s)).Query(ctx, q) },
-	)
+	return fromStore(ctx, f, false, func(s *store.Store) (*extension.Answer, error) {
+		return extension.New(s, f.engine(s)).Query(ctx, q)
+	})
+}
+
+func (f folder) Picture(ctx context.Context, r picture.Request) (*picture.Picture, error) {
+	return fromStore(ctx, f, false, func(s *store.Store) (*picture.Picture, error) {
+		return f.compose(ctx, s, f.engine(s), r)
+	})
 }
 
 func (f folder) Results(ctx context.Context) ([]procedures.Saved, error) {
-	return ask(ctx, f, false, func(s *store.Store) ([]procedures.Saved, error) { return f.engine(s).Results(ctx) })
+	return fromStore(ctx, f, false, func(s *store.Store) ([]procedures.Saved, error) {
+		return f.engine(s).Results(ctx)
+	})
 }
 
 func (f folder) Drop(ctx context.Context, name string) error {
@@ -130,7 +136,7 @@ func (f folder) Drop(ctx context.Context, name string) error {
 
 // inspect returns the counts of the snapshot that it lets look see.
 func (f folder) inspect(ctx context.Context, look func(*store.Snapshot) error) (store.Counts, error) {
-	return ask(ctx, f, false, func(s *store.Store) (store.Counts, error) {
+	return fromStore(ctx, f, false, func(s *store.Store) (store.Counts, error) {
 		snapshot, err := s.Snapshot(ctx)
 		if err != nil {
 			return store.Counts{}, err
@@ -157,23 +163,26 @@ func (f folder) Backup(ctx context.Context, w io.Writer) (store.Counts, error) {
 }
 
 func (f folder) Export(ctx context.Context, w io.Writer, opts export.Options) (export.Written, error) {
-	return ask(
-		ctx,
-		f,
-		false,
-		func(s *store.Store) (export.Written, error) { return export.Write(ctx, w, s, f.engine(s), opts) },
-	)
+	return fromStore(ctx, f, false, func(s *store.Store) (export.Written, error) {
+		return export.Write(ctx, w, s, f.engine(s), opts)
+	})
 }
 
 func (f folder) Commit(ctx context.Context, changes ...ingest.Change) (store.Summary, error) {
 	adds := slices.ContainsFunc(changes, func(c ingest.Change) bool { return !c.Remove && !c.Existing })
-	return ask(ctx, f, adds, func(s *store.Store) (store.Summary, error) { return ingest.Commit(ctx, s, changes...) })
+	return fromStore(ctx, f, adds, func(s *store.Store) (store.Summary, error) {
+		return ingest.Commit(ctx, s, changes...)
+	})
 }
 
 func (f folder) Load(ctx context.Context, inputs []ingest.Input, opts ingest.LoadOptions) (ingest.Loaded, error) {
-	return ask(ctx, f, true, func(s *store.Store) (ingest.Loaded, error) { return ingest.Load(ctx, s, inputs, opts) })
+	return fromStore(ctx, f, true, func(s *store.Store) (ingest.Loaded, error) {
+		return ingest.Load(ctx, s, inputs, opts)
+	})
 }
 
 func (f folder) Apply(ctx context.Context, in ingest.Input, opts ingest.LoadOptions) (ingest.Loaded, error) {
-	return ask(ctx, f, true, func(s *store.Store) (ingest.Loaded, error) { return ingest.Apply(ctx, s, in, opts) })
+	return fromStore(ctx, f, true, func(s *store.Store) (ingest.Loaded, error) {
+		return ingest.Apply(ctx, s, in, opts)
+	})
 }

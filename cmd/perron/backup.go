@@ -100,12 +100,9 @@ func (a *app) restoreCommand() *cobra.Command {
 				defer func() { _ = file.Close() }() // It was only read.
 				backup = file
 			}
-			counts, err := ask(
-				ctx,
-				folder{a},
-				true,
-				func(s *store.Store) (store.Counts, error) { return store.Restore(ctx, s, backup) },
-			)
+			counts, err := fromStore(ctx, folder{a}, true, func(s *store.Store) (store.Counts, error) {
+				return store.Restore(ctx, s, backup)
+			})
 			if err != nil {
 				return err
 			}

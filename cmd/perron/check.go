@@ -31,7 +31,7 @@ func (a *app) printMaintained(outcome string, counts store.Counts) error {
 	case "json":
 		return printJSON(a, counts)
 	case "csv":
-		return a.printRows([]string{"version", "nodes", "edges"}, []row{countsRow(counts)})
+		return a.printCounts(counts)
 	}
 	return a.printText("%s: %s\n", outcome, describeCounts(counts))
 }

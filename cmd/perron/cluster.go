@@ -18,15 +18,16 @@ type clusterFlags struct {
 }
 
 func addClusterFlags(cmd *cobra.Command) *clusterFlags {
-	f, flags := new(clusterFlags), cmd.Flags()
-	flags.StringVar(&f.url, "cluster",
-		"", "share work through the NATS server at this `URL`; $PERRON_CLUSTER_TOKEN is sent to it")
+	f := new(clusterFlags)
+	flags := cmd.Flags()
+	flags.StringVar(&f.url, "cluster", "",
+		"share work through the NATS server at this `URL`; $PERRON_CLUSTER_TOKEN is sent to it")
 	flags.StringVar(&f.credentials.Creds, "cluster-creds", "", "a NATS credentials `file`")
 	flags.StringVar(&f.credentials.NKey, "cluster-nkey", "", "a NATS seed `file`")
 	flags.StringVar(&f.credentials.Cert, "cluster-cert", "", "this side's TLS certificate, a PEM `file`")
 	flags.StringVar(&f.credentials.Key, "cluster-key", "", "the PEM `file` of its key")
-	flags.StringVar(&f.credentials.CA, "cluster-ca",
-		"", "a PEM `file` of the authorities that sign the other side's certificate")
+	flags.StringVar(&f.credentials.CA, "cluster-ca", "",
+		"a PEM `file` of the authorities that sign the other side's certificate")
 	return f
 }
 
@@ -34,9 +35,8 @@ func addClusterFlags(cmd *cobra.Command) *clusterFlags {
 func (f *clusterFlags) allowListen(cmd *cobra.Command) *clusterFlags {
 	cmd.Flags().StringVar(&f.listen, "cluster-listen", "",
 		"run a NATS server for workers at `HOST:PORT`; beyond loopback it needs $PERRON_CLUSTER_TOKEN or --cluster-ca")
-	cmd.Flags().
-		StringVar(&f.folder, "cluster-dir", "", "the `folder` for that server's streams (default the store's, "+
-			"with .cluster added)")
+	cmd.Flags().StringVar(&f.folder, "cluster-dir", "",
+		"the `folder` for that server's streams (default the store's, with .cluster added)")
 	return f
 }
 

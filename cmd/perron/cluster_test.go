@@ -73,12 +73,8 @@ func TestEmbeddedClusterServesItsOwnEngineAndOtherProcesses(t *testing.T) {
 		"given together":          {"run", "load", "--cluster", url, "--cluster-cert", "cert.pem"},
 		"absent.creds":            {"run", "load", "--cluster", url, "--cluster-creds", "absent.creds"},
 	} {
-		if out, err := perron(
-			t,
-			a.db,
-			"",
-			args...).CombinedOutput(); err == nil ||
-			!strings.Contains(string(out), want) {
+		out, err := perron(t, a.db, "", args...).CombinedOutput()
+		if err == nil || !strings.Contains(string(out), want) {
 			t.Errorf("%v: got %v: %s", args, err, out)
 		}
 	}

@@ -22,15 +22,22 @@ type draft struct {
 }
 
 // newDraft keeps the permissions of a file that exists, and gives mode to one that does not.
-func newDraft(path string, mode os.FileMode) (d *draft, err error) {
-	d = &draft{path: path}
-	if info, err := os.Lstat(path); err == nil {
-		d.direct, mode = !info.Mode().IsRegular(), info.Mode().Perm()
+func newDraft(path string, mode os.FileMode) (*draft, error) {
+	d := &draft{path: path}
+	info, err := os.Lstat(path)
+	if err == nil {
+		d.direct = !info.Mode().IsRegular()
+		mode = info.Mode().Perm()
 	}
+
 	if d.direct {
 		d.file, err = os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o666)
-	} else if d.file, err = os.OpenFile(path+"."+rand.Text()[:8]+".part", os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode); err != nil {
-		err = fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	} else {
+		temporary := path + "." + rand.Text()[:8] + ".part"
+		d.file, err = os.OpenFile(temporary, os.O_WRONLY|os.O_CREATE|os.O_EXCL, mode)
+		if err != nil {
+			err = fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+		}
 	}
 	d.Writer = d.file
 	return d, err

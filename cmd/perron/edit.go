@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"strings"
 
@@ -26,24 +27,32 @@ func (a *app) printWritten(done ingest.Loaded, err error) error {
 	case a.format == "json":
 		return printJSON(a, done)
 	case a.format == "csv":
-		return a.printRows([]string{"version", "nodes", "edges", "added", "removed"},
-			[]row{append(countsRow(done.Counts), procedures.Int(done.Added), procedures.Int(done.Removed))})
+		figures := append(countsRow(done.Counts), procedures.Int(done.Added), procedures.Int(done.Removed))
+		return a.printRows([]string{"version", "nodes", "edges", "added", "removed"}, []row{figures})
 	}
-	line := describeCounts(
-		done.Counts,
-	) + "; " + plural(
-		done.Added,
-		"edge",
-	) + " added, " + procedures.Int(done.Removed).
-		String() +
-		" removed"
+
+	line := fmt.Sprintf(
+		"%s; %s added, %d removed",
+		describeCounts(done.Counts),
+		plural(done.Added, "edge"),
+		done.Removed,
+	)
 	if done.Updated > 0 {
-		line += ", " + procedures.Int(done.Updated).String() + " updated"
+		line += fmt.Sprintf(", %d updated", done.Updated)
 	}
-	for _, into := range done.Into {
-		line += "; " + printable(into.Predicate) + " is " + directionName(into.Undirected)
+	return a.printText("%s%s\n", line, describeDestinations(done.Into))
+}
+
+// describeDestinations returns a clause for each, to end a line.
+func describeDestinations(all []ingest.Destination) (clauses string) {
+	for _, into := range all {
+		clauses += "; " + printable(into.Predicate) + " is " + directionName(into.Undirected)
 	}
-	return a.printText("%s\n", line)
+	return clauses
+}
+
+func (a *app) printCounts(c store.Counts) error {
+	return a.printRows([]string{"version", "nodes", "edges"}, []row{countsRow(c)})
 }
 
 func countsRow(c store.Counts) row {
@@ -73,12 +82,13 @@ func (a *app) removeCommand() *cobra.Command {
 	})
 }
 
+const makeUndirectedHelp = "make the predicate undirected, if it has no edges yet"
+
 func (a *app) changeCommand(change ingest.Change, cmd *cobra.Command) *cobra.Command {
 	cmd.Flags().StringVar(&change.Predicate, "predicate", store.DefaultPredicate, "the edge's predicate")
 	cmd.Flags().StringVar(&change.Label, "quad-label", "", "the edge's label")
 	if !change.Remove {
-		cmd.Flags().
-			BoolVar(&change.Undirected, "undirected", false, "make the predicate undirected, if it has no edges yet")
+		cmd.Flags().BoolVar(&change.Undirected, "undirected", false, makeUndirectedHelp)
 	}
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
 		if slices.Contains(args, "") {
@@ -139,10 +149,9 @@ An id with spaces goes in double quotes.`,
 			return a.printWritten(a.backend().Apply(ctx, a.input(args[0]), opts))
 		}),
 	}
-	cmd.Flags().StringVar(&opts.Predicate, "predicate", store.DefaultPredicate, "the edges' predicate")
-	cmd.Flags().BoolVar(&opts.Undirected, "undirected", false, "make the predicate undirected, if it has no edges yet")
-	cmd.Flags().
-		StringVar(&opts.Encoding, "encoding", "", "the file's encoding, such as windows-1252, if it is not Unicode")
-	cmd.Flags().BoolVar(&opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
+	flags := cmd.Flags()
+	flags.StringVar(&opts.Predicate, "predicate", store.DefaultPredicate, "the edges' predicate")
+	flags.BoolVar(&opts.Undirected, "undirected", false, makeUndirectedHelp)
+	addTextFlags(flags, &opts.ReadOptions)
 	return cmd
 }

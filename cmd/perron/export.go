@@ -18,35 +18,34 @@ func (a *app) exportCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "export FILE",
 		Short: "Write the graph to a file, with chosen results as node columns",
-		Long: `Write the graph to a file, with chosen results as node columns.
-
-The extension gives the format: .csv, .graphml, .gexf, .json or .nq, with .gz if you like; - is standard output.
-CSV is two tables: the edges go in FILE, and any node columns and lone nodes in one beside it, such as graph.nodes.csv.`,
-		Example: "  perron export graph.graphml --with pagerank,leiden\n  perron export ranks.csv " +
-			"--table nodes --with rank",
+		Long: "Write the graph to a file, with chosen results as node columns.\n\n" +
+			"The extension gives the format: .csv, .graphml, .gexf, .json or .nq, with .gz if you like; " +
+			"- is standard output.\n" +
+			"CSV is two tables: the edges go in FILE, and any node columns and lone nodes in one beside it, " +
+			"such as graph.nodes.csv.",
+		Example: "  perron export graph.graphml --with pagerank,leiden\n" +
+			"  perron export ranks.csv --table nodes --with rank",
 		Args: argumentCount(1, 1),
 	}
 	flags := cmd.Flags()
 	flags.StringSliceVar(&opts.With, "with", nil, "add these saved results or procedures as node columns")
 	flags.StringSliceVar(&opts.Predicates, "predicate", nil, "write only the edges of these predicates")
-	flags.StringVar(&opts.Format, "output-format",
-		"", "write "+strings.Join(export.Formats(), ", ")+" (default by the extension)")
+	flags.StringVar(&opts.Format, "output-format", "",
+		"write "+strings.Join(export.Formats(), ", ")+" (default by the extension)")
 	flags.StringVar(&opts.Table, "table", "", "write only this table of CSV: edges or nodes")
 	flags.BoolVar(&opts.Raw, "raw", false, "leave CSV text as it is, even if a spreadsheet would run it as a formula")
 	completeFlag(cmd, "output-format", export.Formats())
 	completeFlag(cmd, "table", []string{"edges", "nodes"})
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
 		path := args[0]
-		opts.Format, opts.Observer = cmp.Or(opts.Format, export.FormatOf(strings.TrimSuffix(path, ".gz"))), a.observer()
+		opts.Observer = a.observer()
+		opts.Format = cmp.Or(opts.Format, export.FormatOf(strings.TrimSuffix(path, ".gz")))
 		if path == "-" && a.format != "table" {
 			opts.Format = cmp.Or(opts.Format, a.format)
 		}
 		if opts.Format == "" {
-			return usage(
-				"the name %q does not tell the format; "+
-					"end it with .csv, .graphml, .gexf, .json or .nq, or say --output-format",
-				path,
-			)
+			const advice = "end it with .csv, .graphml, .gexf, .json or .nq, or say --output-format"
+			return usage("the name %q does not tell the format; %s", path, advice)
 		}
 		if err := opts.Check(); err != nil {
 			return err
@@ -104,6 +103,7 @@ func (a *app) exportToFile(ctx context.Context, path string, opts export.Options
 		opts.NodeTable = func() (io.Writer, error) { return create(nodeTablePath(path)) }
 	}
 	written, err := a.export(ctx, w, opts)
+	// No file takes its name until all are written.
 	var names []string
 	for _, d := range files {
 		names = append(names, d.path)

@@ -38,7 +38,7 @@ func (a *app) printStats(st stats) error {
 	case "json":
 		return printJSON(a, st)
 	case "csv":
-		return a.printRows([]string{"version", "nodes", "edges"}, []row{countsRow(st.Counts)})
+		return a.printCounts(st.Counts)
 	}
 	if err := a.printText("%s\n", describeCounts(st.Counts)); err != nil || len(st.Predicates) == 0 {
 		return err
@@ -46,9 +46,7 @@ func (a *app) printStats(st stats) error {
 	var rows []row
 	for _, p := range st.Predicates {
 		rows = append(rows, row{
-			procedures.Text(
-				p.Name,
-			),
+			procedures.Text(p.Name),
 			procedures.Text(directionName(p.Undirected)),
 			procedures.Int(p.Edges),
 			procedures.Text(strings.Join(p.Properties, ", ")),
@@ -72,7 +70,8 @@ func (a *app) versionCommand() *cobra.Command {
 		Args: argumentCount(0, 0),
 		RunE: a.action(func(context.Context, []string) (err error) {
 			v := version{Version: "(devel)", Go: runtime.Version()}
-			if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+			info, ok := debug.ReadBuildInfo()
+			if ok && info.Main.Version != "" {
 				v.Version = info.Main.Version
 			}
 			if v.SIMD, err = paths.SIMD(); err != nil {

@@ -18,7 +18,8 @@ func (a *app) listenForInterrupts() context.Context {
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
 	go func() {
 		for range signals {
-			if claimed := a.nextInterrupt.Swap(nil); claimed != nil {
+			claimed := a.nextInterrupt.Swap(nil)
+			if claimed != nil {
 				(*claimed)()
 				continue
 			}

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"os"
 
 	"strings"
 
@@ -20,31 +19,42 @@ type loadFlags struct {
 }
 
 func addLoadFlags(cmd *cobra.Command) *loadFlags {
-	f := &loadFlags{set: pflag.NewFlagSet("load", pflag.ContinueOnError)}
-	f.opts.Spelling = flagSpelling
-	f.set.StringVar(&f.opts.Predicate, "predicate",
-		"", "put the edges in this predicate (default the file's, or \"edge\")")
-	f.set.BoolVar(&f.opts.Undirected, "undirected", false, "take the edges as undirected, whatever the file says")
-	f.set.StringVar(&f.opts.Format, "input-format",
-		"", "read the file as "+strings.Join(ingest.Formats(), ", ")+" (default detected)")
-	f.set.StringVar(&f.opts.Encoding, "encoding", "", "the file's encoding, such as windows-1252, if it is not Unicode")
-	f.set.StringSliceVar(&f.opts.Columns, "columns",
-		nil, "what a table's columns hold, such as source,target,time; - skips one")
-	f.set.TextVar(&f.opts.Repeats, "repeats",
-		store.LastRepeat, "the `rule` for the weight of an edge that a file repeats: last, sum, min or max")
-	f.set.BoolVar(&f.opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
-	f.set.StringVar(&f.opts.Dates, "dates",
-		"", "read a date such as 01/02/2024 as day-first or month-first (default as the file shows)")
-	f.set.StringVar(&f.opts.Decimal, "decimal",
-		"", "the decimal mark in a table, point or comma, for a number such as 1,200")
-	f.set.StringVar(&f.opts.Sheet, "sheet", "", "the sheet to read of a workbook")
-	f.set.BoolVar(&f.opts.Strict, "strict", false, "hold N-Quads and N-Triples to the W3C grammar")
-	cmd.Flags().AddFlagSet(f.set)
+	set := pflag.NewFlagSet("load", pflag.ContinueOnError)
+	f := &loadFlags{set: set}
+	opts := &f.opts
+	opts.Spelling = flagSpelling
+
+	// Where the edges go.
+	set.StringVar(&opts.Predicate, "predicate", "", `put the edges in this predicate (default the file's, or "edge")`)
+	set.BoolVar(&opts.Undirected, "undirected", false, "take the edges as undirected, whatever the file says")
+	set.TextVar(&opts.Repeats, "repeats", store.LastRepeat,
+		"the `rule` for the weight of an edge that a file repeats: last, sum, min or max")
+
+	// How the files are read.
+	addTextFlags(set, &opts.ReadOptions)
+	set.StringVar(&opts.Format, "input-format", "",
+		"read the file as "+strings.Join(ingest.Formats(), ", ")+" (default detected)")
+	set.StringSliceVar(&opts.Columns, "columns", nil,
+		"what a table's columns hold, such as source,target,time; - skips one")
+	set.StringVar(&opts.Dates, "dates", "",
+		"read a date such as 01/02/2024 as day-first or month-first (default as the file shows)")
+	set.StringVar(&opts.Decimal, "decimal", "",
+		"the decimal mark in a table, point or comma, for a number such as 1,200")
+	set.StringVar(&opts.Sheet, "sheet", "", "the sheet to read of a workbook")
+	set.BoolVar(&opts.Strict, "strict", false, "hold N-Quads and N-Triples to the W3C grammar")
+
+	cmd.Flags().AddFlagSet(set)
 	completeFlag(cmd, "input-format", ingest.Formats())
 	completeFlag(cmd, "dates", []string{"day-first", "month-first"})
 	completeFlag(cmd, "decimal", []string{"point", "comma"})
 	completeFlag(cmd, "repeats", []string{"last", "sum", "min", "max"})
 	return f
+}
+
+// addTextFlags adds the flags for any file of lines, be it a graph or a list of changes.
+func addTextFlags(set *pflag.FlagSet, opts *ingest.ReadOptions) {
+	set.StringVar(&opts.Encoding, "encoding", "", "the file's encoding, such as windows-1252, if it is not Unicode")
+	set.BoolVar(&opts.SkipBad, "skip-bad", false, "skip and count lines that cannot be read")
 }
 
 // addSync adds the flags of a command that can replace what a predicate has.
@@ -114,18 +124,12 @@ func (a *app) loadCommand() *cobra.Command {
 			return err
 		}
 		for _, path := range paths {
-			if _, err := os.Stat(path); err != nil && path != "-" {
+			if _, err := a.stat(path); err != nil {
 				return err
 			}
 		}
 		if *dryRun {
-			return withScratchStore(ctx, func(s *store.Store) error {
-				loaded, err := a.load(ctx, s, paths, flags)
-				if err != nil {
-					return err
-				}
-				return a.printReading(loaded)
-			})
+			return a.dryRun(ctx, paths, flags)
 		}
 		return a.loadIntoStore(ctx, paths, flags.opts)
 	})

@@ -2,10 +2,12 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"strings"
 
 	"github.com/perron-graph/perron/ingest"
+	"github.com/perron-graph/perron/store"
 )
 
 // A reading is how one file was read, as --dry-run prints it.
@@ -22,64 +24,86 @@ type reading struct {
 	Sample      []string `json:"sample,omitempty"`
 }
 
+// A dryRunReport is what --dry-run prints as JSON.
+type dryRunReport struct {
+	Files    []reading            `json:"files"`
+	Nodes    int64                `json:"nodes"`
+	Edges    int64                `json:"edges"`
+	Into     []ingest.Destination `json:"into"`
+	Skipped  int64                `json:"skipped,omitempty"`
+	Warnings []string             `json:"warnings,omitempty"`
+}
+
+var (
+	statedDirections = [...]string{
+		ingest.Unstated:   "unstated",
+		ingest.Directed:   "directed",
+		ingest.Undirected: "undirected",
+	}
+	delimiterNames = map[string]string{" ": "spaces", "\t": "tab", ",": "comma", ";": "semicolon"}
+)
+
+func readingOf(r ingest.Report) reading {
+	return reading{
+		File:        r.Name,
+		Format:      r.Format,
+		Compression: r.Compression,
+		Encoding:    r.Encoding,
+		Delimiter:   r.Delimiter,
+		Columns:     r.Columns,
+		Direction:   statedDirections[r.Direction],
+		NodeRecords: r.Nodes,
+		EdgeRecords: r.Edges,
+		Sample:      r.Sample,
+	}
+}
+
+func (a *app) dryRun(ctx context.Context, paths []string, flags *loadFlags) error {
+	return withScratchStore(ctx, func(s *store.Store) error {
+		loaded, err := a.load(ctx, s, paths, flags)
+		if err != nil {
+			return err
+		}
+		return a.printReading(loaded)
+	})
+}
+
 func (a *app) printReading(loaded ingest.Loaded) error {
 	files := make([]reading, len(loaded.Files))
 	for i, r := range loaded.Files {
-		direction := [...]string{ingest.Unstated: "unstated", ingest.Directed: "directed", ingest.Undirected: "undirected"}[r.Direction]
-		files[i] = reading{
-			r.Name,
-			r.Format,
-			r.Compression,
-			r.Encoding,
-			r.Delimiter,
-			r.Columns,
-			direction,
-			r.Nodes,
-			r.Edges,
-			r.Sample,
-		}
+		files[i] = readingOf(r)
 	}
 	if a.format == "json" {
-		return printJSON(a, struct {
-			Files    []reading            `json:"files"`
-			Nodes    int64                `json:"nodes"`
-			Edges    int64                `json:"edges"`
-			Into     []ingest.Destination `json:"into"`
-			Skipped  int64                `json:"skipped,omitempty"`
-			Warnings []string             `json:"warnings,omitempty"`
-		}{files, loaded.Nodes, loaded.Edges, loaded.Into, loaded.Skipped, loaded.Warnings})
+		return printJSON(
+			a,
+			dryRunReport{files, loaded.Nodes, loaded.Edges, loaded.Into, loaded.Skipped, loaded.Warnings},
+		)
 	}
 
 	var text strings.Builder
+	for _, f := range files {
+		f.describe(&text)
+	}
+	fmt.Fprintf(&text, "an empty store would get %s and %s", plural(loaded.Nodes, "node"), plural(loaded.Edges, "edge"))
+	text.WriteString(describeDestinations(loaded.Into))
+	return a.printText("%s; nothing was stored\n", text.String())
+}
+
+func (f reading) describe(text *strings.Builder) {
 	line := func(name, value string) {
 		if value != "" {
-			fmt.Fprintf(&text, "  %-12s %s\n", name, printable(value))
+			fmt.Fprintf(text, "  %-12s %s\n", name, printable(value))
 		}
 	}
-	for _, f := range files {
-		text.WriteString(printable(f.File) + "\n")
-		line("format", f.Format)
-		line("compression", strings.Join(f.Compression, ", "))
-		line("encoding", f.Encoding)
-		line(
-			"delimiter",
-			cmp.Or(
-				map[string]string{" ": "spaces", "\t": "tab", ",": "comma", ";": "semicolon"}[f.Delimiter],
-				f.Delimiter,
-			),
-		)
-		line("columns", strings.Join(f.Columns, ","))
-		line("direction", f.Direction)
-		line("records", plural(f.NodeRecords, "node")+", "+plural(f.EdgeRecords, "edge"))
-		for _, record := range f.Sample {
-			line("such as", record)
-		}
+	text.WriteString(printable(f.File) + "\n")
+	line("format", f.Format)
+	line("compression", strings.Join(f.Compression, ", "))
+	line("encoding", f.Encoding)
+	line("delimiter", cmp.Or(delimiterNames[f.Delimiter], f.Delimiter))
+	line("columns", strings.Join(f.Columns, ","))
+	line("direction", f.Direction)
+	line("records", plural(f.NodeRecords, "node")+", "+plural(f.EdgeRecords, "edge"))
+	for _, record := range f.Sample {
+		line("such as", record)
 	}
-	text.WriteString(
-		"an empty store would get " + plural(loaded.Nodes, "node") + " and " + plural(loaded.Edges, "edge"),
-	)
-	for _, into := range loaded.Into {
-		text.WriteString("; " + printable(into.Predicate) + " is " + directionName(into.Undirected))
-	}
-	return a.printText("%s; nothing was stored\n", text.String())
 }

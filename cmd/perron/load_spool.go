@@ -37,7 +37,11 @@ func (a *app) spoolInputs(ctx context.Context, paths []string) (_ []ingest.Input
 		spool, err := a.createSpool()
 		if err != nil {
 			release()
-			return nil, nil, fmt.Errorf("%s must be copied before a sync, and nothing was changed: %w", stream.Name, err)
+			return nil, nil, fmt.Errorf(
+				"%s must be copied before a sync, and nothing was changed: %w",
+				stream.Name,
+				err,
+			)
 		}
 		spools = append(spools, spool)
 		inputs[i].Open = func() (io.ReadCloser, error) { return spool, nil }

@@ -147,10 +147,8 @@ func shows(ts *testscript.TestScript, _ bool, args []string) {
 		return strings.Split(strings.TrimSpace(duration.ReplaceAllString(ts.ReadFile(name), "")), "\n")
 	}
 	results, messages := lines("stdout"), lines("stderr")
-	shown := slices.DeleteFunc(
-		lines(args[0]),
-		func(line string) bool { return line != "" && slices.Contains(messages, line) },
-	)
+	isMessage := func(line string) bool { return line != "" && slices.Contains(messages, line) }
+	shown := slices.DeleteFunc(lines(args[0]), isMessage)
 	if got, want := strings.Join(results, "\n"), strings.Join(shown, "\n"); got != want {
 		ts.Fatalf("beside messages, the page shows\n%s\nbut the command printed\n%s", want, got)
 	}

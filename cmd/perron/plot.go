@@ -22,6 +22,12 @@ const (
 	mostPlotWidth  = 4000
 )
 
+// painters are by the extension of the output.
+var painters = map[string]func(*picture.Picture, drawing.Options) ([]byte, error){
+	".svg": drawing.SVG,
+	".png": drawing.PNG,
+}
+
 func (a *app) plotCommand() *cobra.Command {
 	var output string
 	var limit int
@@ -32,8 +38,8 @@ func (a *app) plotCommand() *cobra.Command {
 		Long: `Call a procedure as "perron run" does, and draw the graph with its result.
 Nodes are sized by score and coloured by community. They are placed by their stored
 coordinates, if they have any, and otherwise by the procedure layout.`,
-		Example: "  perron plot pagerank -o rank.svg\n  perron plot shortest_path roads.csv towns.csv " +
-			"source=Harbour target=Lake -o route.png",
+		Example: "  perron plot pagerank -o rank.svg\n" +
+			"  perron plot shortest_path roads.csv towns.csv source=Harbour target=Lake -o route.png",
 		Args:              argumentCount(1, -1),
 		ValidArgsFunction: completeCall,
 	}
@@ -45,9 +51,7 @@ coordinates, if they have any, and otherwise by the procedure layout.`,
 	load := addLoadFlags(cmd)
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
 		call, files, err := parseCall(ctx, args)
-		draw := map[string]func(*picture.Picture, drawing.Options) ([]byte, error){
-			".svg": drawing.SVG, ".png": drawing.PNG,
-		}[strings.ToLower(filepath.Ext(output))]
+		draw := painters[strings.ToLower(filepath.Ext(output))]
 		request := picture.Request{Procedure: call.Procedure, Parameters: call.Arguments, Limit: limit}
 		switch {
 		case err != nil:
@@ -79,15 +83,20 @@ coordinates, if they have any, and otherwise by the procedure layout.`,
 		if err := replaceFile(output, image); err != nil {
 			return err
 		}
-		a.status.warn(p.Meta.Warnings)
-		a.status.say("%s: %s; drew %s and %s in %s", p.Meta.Procedure, p.Meta.Mode,
-			plural(int64(len(p.Nodes)), "node"), plural(int64(len(p.Edges)), "edge"), output)
-		if p.Omitted != "" {
-			a.status.say("%s; see --top", p.Omitted)
-		}
+		a.reportPlot(p, output)
 		return nil
 	})
 	return cmd
+}
+
+func (a *app) reportPlot(p *picture.Picture, output string) {
+	a.status.warn(p.Meta.Warnings)
+	nodes := plural(int64(len(p.Nodes)), "node")
+	edges := plural(int64(len(p.Edges)), "edge")
+	a.status.say("%s: %s; drew %s and %s in %s", p.Meta.Procedure, p.Meta.Mode, nodes, edges, output)
+	if p.Omitted != "" {
+		a.status.say("%s; see --top", p.Omitted)
+	}
 }
 
 func spellCall(call procedures.Request) string {
@@ -105,7 +114,8 @@ func (a *app) pictureOf(
 	load *loadFlags,
 ) (p *picture.Picture, err error) {
 	if len(files) == 0 {
-		if flag := load.anyGiven(); flag != "" {
+		flag := load.anyGiven()
+		if flag != "" {
 			return nil, usage("--%s says how to read a FILE, and none is given", flag)
 		}
 		return a.backend().Picture(ctx, r)
@@ -114,19 +124,11 @@ func (a *app) pictureOf(
 		if _, err := a.load(ctx, s, files, load); err != nil {
 			return err
 		}
-		p, err = a.compose(ctx, s, procedures.NewOver(procedures.StoreSource(s), nil, a.engineOptions()), r)
+		engine := procedures.NewOver(procedures.StoreSource(s), nil, a.engineOptions())
+		p, err = a.compose(ctx, s, engine, r)
 		return err
 	})
 	return p, err
-}
-
-func (f folder) Picture(ctx context.Context, r picture.Request) (*picture.Picture, error) {
-	return ask(
-		ctx,
-		f,
-		false,
-		func(s *store.Store) (*picture.Picture, error) { return f.compose(ctx, s, f.engine(s), r) },
-	)
 }
 
 func (a *app) compose(

@@ -53,15 +53,15 @@ func (a *app) printText(format string, args ...any) error {
 }
 
 func (a *app) printRows(columns []string, rows []row) error {
-	return a.printGrid(append([]row{headerRow(columns)}, rows...))
+	return a.printGrid(append([]row{textRow(columns...)}, rows...))
 }
 
-func headerRow(columns []string) row {
-	header := make(row, len(columns))
-	for i, name := range columns {
-		header[i] = procedures.Text(name)
+func textRow(texts ...string) row {
+	cells := make(row, len(texts))
+	for i, text := range texts {
+		cells[i] = procedures.Text(text)
 	}
-	return header
+	return cells
 }
 
 // printGrid prints a table or CSV.
@@ -99,7 +99,9 @@ const maxPadding = 60
 // writeTable aligns numbers on the right, with the same decimals all down a column.
 func writeTable(out *bufio.Writer, rows []row) {
 	columns := len(rows[0])
-	cells, widths, numeric := make([][]string, columns), make([]int, columns), make([]bool, columns)
+	cells := make([][]string, columns)
+	widths := make([]int, columns)
+	numeric := make([]bool, columns)
 	for c := range columns {
 		numeric[c] = slices.ContainsFunc(rows, func(r row) bool { return r[c].IsNumber() })
 		cells[c] = formatColumn(rows, c)
@@ -125,28 +127,37 @@ func writeTable(out *bufio.Writer, rows []row) {
 const tableDecimals = 6
 
 func formatColumn(rows []row, c int) []string {
-	decimals, greatest := 0, 0.0
+	decimals := decimalsFor(rows, c)
+	cells := make([]string, len(rows))
+	for i, r := range rows {
+		x := r[c].Float()
+		roundsToZero := x != 0 && math.Abs(x) < math.Pow10(-decimals)
+		switch {
+		case r[c].Type() != procedures.FloatType:
+			cells[i] = printable(r[c].String())
+		case math.Abs(x) >= 1e15 || roundsToZero:
+			cells[i] = strconv.FormatFloat(x, 'e', 2, 64)
+		default:
+			cells[i] = strconv.FormatFloat(x, 'f', decimals, 64)
+		}
+	}
+	return cells
+}
+
+// decimalsFor gives a column of whole numbers none, and one of small numbers more than usual.
+func decimalsFor(rows []row, c int) (decimals int) {
+	greatest := 0.0
 	for _, r := range rows {
-		if x := r[c].Float(); x != math.Trunc(x) {
+		x := r[c].Float()
+		if x != math.Trunc(x) {
 			decimals = tableDecimals
 		}
-		greatest = max(greatest, math.Abs(r[c].Float()))
+		greatest = max(greatest, math.Abs(x))
 	}
 	for scale := greatest; decimals > 0 && scale < 0.1 && decimals < 2*tableDecimals; scale *= 10 {
 		decimals++
 	}
-	cells := make([]string, len(rows))
-	for i, r := range rows {
-		switch size := math.Abs(r[c].Float()); {
-		case r[c].Type() != procedures.FloatType:
-			cells[i] = printable(r[c].String())
-		case size >= 1e15 || (size != 0 && size < math.Pow10(-decimals)): // Never show 0 for what is not.
-			cells[i] = strconv.FormatFloat(r[c].Float(), 'e', 2, 64)
-		default:
-			cells[i] = strconv.FormatFloat(r[c].Float(), 'f', decimals, 64)
-		}
-	}
-	return cells
+	return decimals
 }
 
 func (a *app) printResult(r *procedures.Result) error {
@@ -158,12 +169,13 @@ func (a *app) printResult(r *procedures.Result) error {
 	if err := a.printRows(r.Columns, r.Rows); err != nil || a.format != "table" {
 		return err
 	}
+	// Below a table, say how it came about.
 	how := fmt.Sprintf("%s in %v", m.Mode, roundDuration(m.Seconds))
 	if m.Reason != "" {
 		how += " (" + m.Reason + ")"
 	}
-	a.status.say("%s: %s; %s", m.Procedure,
-		how, describeCounts(store.Counts{Version: m.Version, Nodes: int64(m.Nodes), Edges: int64(m.Edges)}))
+	counts := store.Counts{Version: m.Version, Nodes: int64(m.Nodes), Edges: int64(m.Edges)}
+	a.status.say("%s: %s; %s", m.Procedure, how, describeCounts(counts))
 	for _, name := range slices.Sorted(maps.Keys(m.Summary)) {
 		a.status.say("%s: %s", name, m.Summary[name])
 	}
@@ -176,7 +188,8 @@ func (a *app) printResult(r *procedures.Result) error {
 // roundDuration keeps three digits.
 func roundDuration(seconds float64) time.Duration {
 	d := time.Duration(seconds * float64(time.Second))
-	return d.Round(time.Duration(math.Pow10(len(strconv.FormatInt(int64(d), 10)) - 3)))
+	digits := len(strconv.FormatInt(int64(d), 10))
+	return d.Round(time.Duration(math.Pow10(digits - 3)))
 }
 
 func describeCounts(c store.Counts) string {

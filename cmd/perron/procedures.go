@@ -52,21 +52,10 @@ func (a *app) listProcedures(all []procedures.Description) error {
 func (a *app) describeProcedure(d procedures.Description) error {
 	var parameters, columns []row
 	for _, p := range d.Parameters {
-		parameters = append(
-			parameters,
-			row{
-				procedures.Text(p.Name),
-				procedures.Text(p.Accepts),
-				procedures.Text(p.DefaultText()),
-				procedures.Text(p.Summary),
-			},
-		)
+		parameters = append(parameters, textRow(p.Name, p.Accepts, p.DefaultText(), p.Summary))
 	}
 	for _, c := range d.Columns {
-		columns = append(
-			columns,
-			row{procedures.Text(c.Name), procedures.Text(c.Type.String()), procedures.Text(c.Summary)},
-		)
+		columns = append(columns, textRow(c.Name, c.Type.String(), c.Summary))
 	}
 	header := []string{"parameter", "takes", "default", "meaning"}
 	switch a.format {

@@ -81,15 +81,8 @@ func TestLockedStoreSaysSo(t *testing.T) {
 		t.Fatal(err)
 	}
 	defer func() { _ = holder.Close() }()
-	if out, err := perron(
-		t,
-		db,
-		"",
-		"add",
-		"a",
-		"b",
-	).CombinedOutput(); err == nil ||
-		!strings.Contains(string(out), "in use by another process") {
+	out, err := perron(t, db, "", "add", "a", "b").CombinedOutput()
+	if err == nil || !strings.Contains(string(out), "in use by another process") {
 		t.Errorf("got %v: %s", err, out)
 	}
 }

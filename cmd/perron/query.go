@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"slices"
@@ -20,17 +19,20 @@ func (a *app) queryCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "query TEXT",
 		Short: "Run a query in CALL, Gizmo, GraphQL or MQL",
-		Example: `  perron query 'CALL pagerank({damping: $d}) YIELD node, score ORDER BY score DESC LIMIT 5' --param d=0.9
-  perron query --lang gizmo 'g.V().has("<perron:pagerank>", gt(0.01)).all()'`,
+		Example: `  perron query 'CALL pagerank({damping: $d}) YIELD node, score ORDER BY score DESC LIMIT 5'` +
+			" --param d=0.9\n" +
+			`  perron query --lang gizmo 'g.V().has("<perron:pagerank>", gt(0.01)).all()'`,
 		Args: argumentCount(1, 1),
 	}
 	addLanguageFlag(cmd, &language)
-	cmd.Flags().
-		StringArrayVar(&parameters, "param", nil, "give $name a value, as `name=value`; "+
-			"the value is JSON, or else text")
+	cmd.Flags().StringArrayVar(&parameters, "param", nil,
+		"give $name a value, as `name=value`; the value is JSON, or else text")
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
 		values, err := parseQueryParameters(parameters)
-		if err = cmp.Or(err, checkLanguage(language)); err != nil {
+		if err != nil {
+			return err
+		}
+		if err := checkLanguage(language); err != nil {
 			return err
 		}
 		if language == "call" && strings.HasPrefix(args[0], "g.") {
@@ -78,7 +80,7 @@ func parseQueryParameters(pairs []string) (procedures.Arguments, error) {
 			return nil, usage("--param takes name=value, not %q", pair)
 		}
 		var v procedures.Value
-		if json.Unmarshal([]byte(text), &v) != nil {
+		if err := json.Unmarshal([]byte(text), &v); err != nil {
 			v = procedures.Text(text)
 		}
 		values[name] = v

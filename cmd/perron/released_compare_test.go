@@ -159,7 +159,8 @@ func byName(items []any) map[string]any {
 }
 
 func TestWhatCountsAsABreak(t *testing.T) {
-	const was = `{"rows":[{"node":"a","score":0.5}],"list":[{"name":"x","default":1}],"meta":{"mode":"resumed","work":3}}`
+	const was = `{"rows":[{"node":"a","score":0.5}],"list":[{"name":"x","default":1}],` +
+		`"meta":{"mode":"resumed","work":3}}`
 	for _, c := range []struct {
 		from, to string
 		breaks   bool

@@ -14,7 +14,6 @@ import (
 
 	"github.com/peterh/liner"
 	"github.com/spf13/cobra"
-	"golang.org/x/term"
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/extension"
@@ -48,10 +47,12 @@ func (a *app) replCommand() *cobra.Command {
 func (r *repl) run(ctx context.Context) (err error) {
 	if err := checkLanguage(r.language); err != nil {
 		return err
-	} else if r.procedures, err = r.backend().Procedures(ctx); err != nil {
+	}
+	r.procedures, err = r.backend().Procedures(ctx)
+	if err != nil {
 		return err
 	}
-	if !r.toTerminal || !term.IsTerminal(int(os.Stdin.Fd())) {
+	if !r.toTerminal || !isTerminal(r.stdin) {
 		return r.runScript(ctx)
 	}
 
@@ -61,7 +62,8 @@ func (r *repl) run(ctx context.Context) (err error) {
 	editor.SetWordCompleter(r.complete)
 	editor.SetTabCompletionStyle(liner.TabPrints)
 	r.status.say("%s", replHelp)
-	defer keepHistory(editor)()
+	saveHistory := keepHistory(editor)
+	defer saveHistory()
 	return r.loop(ctx, editor.Prompt, editor.AppendHistory)
 }
 
@@ -120,7 +122,8 @@ func (r *repl) read(readLine lineReader) (text string, err error) {
 }
 
 func (r *repl) execute(ctx context.Context, text string) error {
-	switch command, argument, _ := strings.Cut(text, " "); {
+	command, argument, _ := strings.Cut(text, " ")
+	switch {
 	case command == ":lang":
 		if err := checkLanguage(argument); err != nil {
 			return err
@@ -187,10 +190,9 @@ func (r *repl) complete(line string, cursor int) (head string, choices []string,
 	if r.language == "call" && !inBraces && !wantsName.MatchString(head) {
 		choices = append(choices, queryKeywords...)
 	}
-	choices = slices.DeleteFunc(
-		choices,
-		func(choice string) bool { return !strings.HasPrefix(strings.ToLower(choice), strings.ToLower(typed)) },
-	)
+	choices = slices.DeleteFunc(choices, func(choice string) bool {
+		return !strings.HasPrefix(strings.ToLower(choice), strings.ToLower(typed))
+	})
 	slices.Sort(choices)
 	return head, slices.Compact(choices), tail
 }

@@ -52,7 +52,8 @@ the others still run, and the exit status is 1.`,
 		if len(files) > 0 {
 			return usage("in --run, expected name=value but found %q", files[0])
 		}
-		request.Top, request.Observer = top, a.observer()
+		request.Top = top
+		request.Observer = a.observer()
 		timeline, err := a.readTimeline(ctx, args[0], load)
 		if err != nil {
 			return err
@@ -69,10 +70,8 @@ the others still run, and the exit status is 1.`,
 		}
 		err = a.withStore(ctx, true, run)
 		if errors.Is(err, ingest.ErrOccupied) {
-			return fmt.Errorf(
-				"%w; --scratch replays in memory, --predicate beside them, and --sync in their place",
-				err,
-			)
+			const advice = "--scratch replays in memory, --predicate beside them, and --sync in their place"
+			return fmt.Errorf("%w; %s", err, advice)
 		}
 		return err
 	})
@@ -90,12 +89,14 @@ func (a *app) readTimeline(ctx context.Context, path string, load *loadFlags) (*
 // A period is a flag such as 30d, in seconds.
 type period float64
 
+var periodUnits = map[string]float64{"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400}
+
 func (p *period) String() string { return procedures.Float(float64(*p)).String() }
 func (*period) Type() string     { return "period" }
 
 func (p *period) Set(text string) error {
 	number := strings.TrimRight(text, "smhdw")
-	unit, known := map[string]float64{"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400, "w": 7 * 86400}[text[len(number):]]
+	unit, known := periodUnits[text[len(number):]]
 	x, ok := store.Text(number).Number()
 	if !known || !ok || x <= 0 {
 		return errors.New("expected a length of time above zero, such as 90s, 15m, 12h, 1d or 2w")
@@ -137,28 +138,29 @@ func (p *stepPrinter) print(step replay.Step) error {
 	p.status.warn(r.Meta.Warnings)
 	switch p.format {
 	case "json":
-		return printJSON(
-			p.app,
-			stepJSON{step.Until, step.Changes.Added, step.Changes.Removed, step.Dropped, r.RowsJSON(), r.Meta},
-		)
+		return printJSON(p.app, stepJSON{
+			Time:    step.Until,
+			Added:   step.Changes.Added,
+			Removed: step.Changes.Removed,
+			Dropped: step.Dropped,
+			Rows:    r.RowsJSON(),
+			Meta:    r.Meta,
+		})
 	case "csv":
 		return p.printCSV(step)
 	}
+	return p.printTable(step)
+}
+
+func (p *stepPrinter) printTable(step replay.Step) error {
+	r := step.Result
 	for _, row := range r.Rows {
 		row[len(row)-1] = describeMove(row[len(row)-1])
 	}
-	heading := fmt.Sprintf(
-		"up to %s: %s, %s (+%d -%d), %s",
-		formatTime(step.Until),
-		plural(
-			int64(r.Meta.Nodes),
-			"node",
-		),
-		plural(int64(r.Meta.Edges), "edge"),
-		step.Changes.Added,
-		step.Changes.Removed,
-		r.Meta.Mode,
-	)
+	nodes := plural(int64(r.Meta.Nodes), "node")
+	edges := plural(int64(r.Meta.Edges), "edge")
+	heading := fmt.Sprintf("up to %s: %s, %s (+%d -%d), %s",
+		formatTime(step.Until), nodes, edges, step.Changes.Added, step.Changes.Removed, r.Meta.Mode)
 	var footer string
 	if len(step.Dropped) > 0 {
 		footer = "fell out: " + printable(strings.Join(step.Dropped, ", ")) + "\n"
@@ -171,13 +173,15 @@ func (p *stepPrinter) printCSV(step replay.Step) error {
 	var rows []row
 	if p.columns == nil {
 		p.columns = step.Result.Columns
-		rows = append(rows, headerRow(append([]string{"time"}, p.columns...)))
+		header := append([]string{"time"}, p.columns...)
+		rows = append(rows, textRow(header...))
 	}
 	for _, cells := range step.Result.Rows {
 		line := append(make(row, 0, len(p.columns)+1), procedures.Float(step.Until))
 		for _, name := range p.columns {
 			var cell procedures.Value
-			if i := slices.Index(step.Result.Columns, name); i >= 0 {
+			i := slices.Index(step.Result.Columns, name)
+			if i >= 0 {
 				cell = cells[i]
 			}
 			line = append(line, cell)
@@ -188,7 +192,8 @@ func (p *stepPrinter) printCSV(step replay.Step) error {
 }
 
 func describeMove(change procedures.Value) procedures.Value {
-	switch places := change.Int(); {
+	places := change.Int()
+	switch {
 	case change.IsNull():
 		return procedures.Text("new")
 	case places > 0:

@@ -58,9 +58,7 @@ func (a *app) printSaved(saved []procedures.Saved) error {
 			size = procedures.Text(humanize.IBytes(uint64(s.Bytes)))
 		}
 		rows = append(rows, row{
-			procedures.Text(
-				s.Name,
-			),
+			procedures.Text(s.Name),
 			procedures.Text(s.Procedure),
 			procedures.Int(int64(s.Version)),
 			procedures.Int(int64(s.Behind)),

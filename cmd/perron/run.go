@@ -25,13 +25,14 @@ Given a FILE, call it on that alone and save nothing.
 
 "perron procedures" lists procedures, and "perron procedures NAME" their parameters.
 A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @.`,
-		Example: "  perron run pagerank damping=0.9 --top 10\n  perron run " +
-			"betweenness roads.gr weight=weight",
+		Example: "  perron run pagerank damping=0.9 --top 10\n" +
+			"  perron run betweenness roads.gr weight=weight",
 		Args:              argumentCount(1, -1),
 		ValidArgsFunction: completeCall,
 	}
 	cmd.Flags().IntVar(&top, "top", 0, "print only the first `N` rows; 0 prints all (default all, or 20 on a terminal)")
-	load, shared := addLoadFlags(cmd), addClusterFlags(cmd)
+	load := addLoadFlags(cmd)
+	shared := addClusterFlags(cmd)
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
 		request, files, err := parseCall(ctx, args)
 		if err != nil {
@@ -45,8 +46,9 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 			return err
 		}
 		defer leave()
+		request.Top = top
+		request.Observer = a.observer()
 		cut := a.toTerminal && a.format == "table" && !cmd.Flags().Changed("top")
-		request.Top, request.Observer = top, a.observer()
 		if cut {
 			request.Top = terminalRows
 		}
@@ -69,12 +71,10 @@ func (a *app) answer(
 	load *loadFlags,
 ) (*procedures.Result, error) {
 	if len(files) == 0 {
-		if flag := load.anyGiven(); flag != "" {
-			return nil, usage(
-				"--%s says how to read a FILE, and none is given; "+
-					"to choose from the store, see predicate= and direction=",
-				flag,
-			)
+		flag := load.anyGiven()
+		if flag != "" {
+			const advice = "to choose from the store, see predicate= and direction="
+			return nil, usage("--%s says how to read a FILE, and none is given; %s", flag, advice)
 		}
 		return a.backend().Call(ctx, request)
 	}
@@ -82,14 +82,15 @@ func (a *app) answer(
 	if err != nil {
 		return nil, err
 	}
-	return procedures.Files{Inputs: a.inputs(files), LoadOptions: opts}.Call(ctx, request, a.engineOptions())
+	graph := procedures.Files{Inputs: a.inputs(files), LoadOptions: opts}
+	return graph.Call(ctx, request, a.engineOptions())
 }
 
 // parseCall reads "PROC [FILE...] [name=value...]", and checks it before any file or store is opened.
 func parseCall(ctx context.Context, args []string) (request procedures.Request, files []string, err error) {
 	p, err := procedures.Lookup(args[0])
 	if err != nil {
-		if _, statErr := os.Stat(args[0]); statErr == nil {
+		if exists(args[0]) {
 			return request, nil, usage("%w; the procedure comes first, and then the file", err)
 		}
 		return request, nil, usage("%w (\"perron procedures\" lists them)", err)
@@ -98,11 +99,11 @@ func parseCall(ctx context.Context, args []string) (request procedures.Request, 
 	for _, arg := range args[1:] {
 		name, text, isArgument := strings.Cut(arg, "=")
 		parameter, err := p.Parameter(name)
-		_, statErr := os.Stat(arg)
+		isFile := exists(arg)
 		switch {
-		case !isArgument && err == nil && statErr != nil:
+		case !isArgument && err == nil && !isFile:
 			return request, nil, usage("the parameter %s needs a value, as in %s=...", name, name)
-		case !isArgument || (err != nil && statErr == nil):
+		case !isArgument || (err != nil && isFile):
 			files = append(files, arg)
 		case err != nil:
 			return request, nil, err
@@ -120,13 +121,14 @@ func parseCall(ctx context.Context, args []string) (request procedures.Request, 
 	return request, files, err
 }
 
+func exists(path string) bool {
+	_, err := os.Stat(path)
+	return err == nil
+}
+
 func parseList(ctx context.Context, text string) (procedures.Value, error) {
 	items, err := listItems(ctx, text)
-	values := make([]procedures.Value, len(items))
-	for i, item := range items {
-		values[i] = procedures.Text(item)
-	}
-	return procedures.List(values...), err
+	return procedures.List(textRow(items...)...), err
 }
 
 // listItems reads "a,b,c" or "@path". A list that starts with @ doubles it.

@@ -66,8 +66,11 @@ address but loopback needs one of them.`,
 }
 
 func (a *app) serve(ctx context.Context, f serveFlags) (err error) {
-	f.Token, f.ReadToken = os.Getenv("PERRON_TOKEN"), os.Getenv("PERRON_READ_TOKEN")
-	f.MaxBody, f.MaxUpload, f.Logger = int64(f.maxBody), int64(f.maxUpload), a.logger(f.verbose)
+	f.Token = os.Getenv("PERRON_TOKEN")
+	f.ReadToken = os.Getenv("PERRON_READ_TOKEN")
+	f.MaxBody = int64(f.maxBody)
+	f.MaxUpload = int64(f.maxUpload)
+	f.Logger = a.logger(f.verbose)
 	f.Engine = a.engineOptions()
 	f.Engine.MaxMemory = int64(f.maxMemory)
 	listener, address, err := f.listener()
@@ -77,7 +80,8 @@ func (a *app) serve(ctx context.Context, f serveFlags) (err error) {
 	defer func() { _ = listener.Close() }() // Serving closes it too.
 
 	opts := a.storeOptions(true)
-	opts.ReleaseAfter, opts.Progress = 0, nil
+	opts.ReleaseAfter = 0
+	opts.Progress = nil
 	opts.Warn = func(err error) { f.Logger.Warn("store", "error", err) }
 	s, err := store.Open(ctx, a.db, opts)
 	if err != nil {
@@ -118,12 +122,8 @@ func (f serveFlags) listener() (_ net.Listener, url string, err error) {
 	if f.certificate == "" {
 		return l, "http://" + l.Addr().String(), nil
 	}
-	return tls.NewListener(
-			l,
-			&tls.Config{Certificates: []tls.Certificate{certificate}},
-		), "https://" + l.Addr().
-			String(),
-		nil
+	config := &tls.Config{Certificates: []tls.Certificate{certificate}}
+	return tls.NewListener(l, config), "https://" + l.Addr().String(), nil
 }
 
 // logger writes to standard error, as JSON under --format json.

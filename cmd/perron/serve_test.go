@@ -80,7 +80,10 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 	url, _ := startServer(t, filepath.Join(t.TempDir(), "served"), "--gizmo")
 	for _, c := range []struct{ line, stdin, want string }{
 		{"load|../../examples/town.csv|--undirected", "", "edge is undirected"},
-		{"load|-|--predicate|p|--columns|target,source,weight|--repeats|sum|--skip-bad", "1 2 3\n1 2 4\n5\n", "skipped"},
+		{
+			"load|-|--predicate|p|--columns|target,source,weight|--repeats|sum|--skip-bad",
+			"1 2 3\n1 2 4\n5\n", "skipped",
+		},
 		{"load|-", "a b c\n", "exit status 1"},
 		{"run|betweenness|--top|3", "", "computed"},
 		{"add|Depot|Harbour|4.5", "", "1 edge added"},
@@ -120,17 +123,8 @@ func TestCommandsSayTheSameThroughAServer(t *testing.T) {
 	transcript(t, "", "run", "betweenness", "--server", url)
 	transcript(t, "", "backup", filepath.Join(dir, "backup"), "--server", url)
 	transcript(t, "", "restore", filepath.Join(dir, "backup"), "--db", filepath.Join(dir, "db"))
-	if got := transcript(
-		t,
-		"",
-		"run",
-		"betweenness",
-		"--db",
-		filepath.Join(dir, "db"),
-	); !strings.Contains(
-		got,
-		"cached",
-	) {
+	got := transcript(t, "", "run", "betweenness", "--db", filepath.Join(dir, "db"))
+	if !strings.Contains(got, "cached") {
 		t.Errorf("after a backup through the server: %s", got)
 	}
 	transcript(t, "", "export", filepath.Join(dir, "local.csv"), "--with", "degree", "--db", db)

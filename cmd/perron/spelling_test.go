@@ -3,12 +3,15 @@
 package main
 
 import (
+	"errors"
 	"io"
 	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/perron-graph/perron/procedures/server"
 )
 
 func TestAdviceIsSpeltAlikeWithAndWithoutAServer(t *testing.T) {
@@ -26,7 +29,7 @@ func TestAdviceIsSpeltAlikeWithAndWithoutAServer(t *testing.T) {
 			}
 		}
 
-		got := answerToUpload(t, url+"/v1/load", c.file)
+		got := answerToUpload(t, url, "", c.file)
 		if !strings.Contains(got, c.parameters) {
 			t.Errorf("no %q in %s", c.parameters, got)
 		}
@@ -44,16 +47,33 @@ func TestAdviceOnAListNamesAFlag(t *testing.T) {
 	}
 }
 
-// answerToUpload posts a body, and returns the answer whatever its status.
-func answerToUpload(t *testing.T, url, body string) string {
-	response, err := http.Post(url, "text/plain", strings.NewReader(body))
+// answerToUpload returns the body of the answer, whatever its status.
+func answerToUpload(t *testing.T, url, spelling, file string) string {
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, url+"/v1/load", strings.NewReader(file))
 	if err != nil {
 		t.Fatal(err)
 	}
-	defer func() { _ = response.Body.Close() }()
-	answer, err := io.ReadAll(response.Body)
+	request.Header.Set(server.SpellingHeader, spelling)
+	response, err := http.DefaultClient.Do(request)
 	if err != nil {
+		t.Fatal(err)
+	}
+	answer, err := io.ReadAll(response.Body)
+	if err := errors.Join(err, response.Body.Close()); err != nil {
 		t.Fatal(err)
 	}
 	return string(answer)
+}
+
+func TestABadSpellingIsRefused(t *testing.T) {
+	url, _ := startServer(t, filepath.Join(t.TempDir(), "served"))
+	for spelling, cause := range map[string]string{
+		"flags": "cannot be read",
+		`{"prefix": "` + strings.Repeat("-", 300) + `"}`: "is over 256 bytes",
+	} {
+		got := answerToUpload(t, url, spelling, "a b\n")
+		if !strings.Contains(got, `"status":400`) || !strings.Contains(got, cause) {
+			t.Errorf("%.20s gave %s", spelling, got)
+		}
+	}
 }

@@ -62,7 +62,8 @@ func (s *status) progress(task string, done float64) {
 	defer s.mu.Unlock()
 	now := time.Now()
 	if task != s.task || done < s.done/2 { // A new stage.
-		s.task, s.began = task, now
+		s.task = task
+		s.began = now
 	}
 	s.done = done
 	if now.Sub(s.began) >= quietFor && now.Sub(s.drawn) >= redrawEvery && done > 0 {

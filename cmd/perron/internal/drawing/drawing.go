@@ -90,11 +90,15 @@ func newSheet(p *picture.Picture, opts Options) (*sheet, error) {
 				e.Source, e.Target, len(p.Nodes))
 		}
 	}
-	left, right, bottom, top := math.Inf(1), math.Inf(-1), math.Inf(1), math.Inf(-1)
+	// Scale the nodes' bounding box to the page.
+	left, right := math.Inf(1), math.Inf(-1)
+	bottom, top := math.Inf(1), math.Inf(-1)
 	for _, n := range p.Nodes {
-		left, right, bottom, top = min(left, n.X), max(right, n.X), min(bottom, n.Y), max(top, n.Y)
+		left, right = min(left, n.X), max(right, n.X)
+		bottom, top = min(bottom, n.Y), max(top, n.Y)
 	}
-	room, across, up := float64(opts.Width-2*margin), max(0, right-left), max(0, top-bottom)
+	room := float64(opts.Width - 2*margin)
+	across, up := max(0, right-left), max(0, top-bottom)
 	scale := room / max(across, up, 1e-300)
 	height := math.Ceil(max(up*scale, room/5))
 
@@ -111,7 +115,8 @@ func newSheet(p *picture.Picture, opts Options) (*sheet, error) {
 		crowding += n.Size * n.Size / float64(len(p.Nodes))
 	}
 	// The more nodes are large, the less each may grow.
-	least, growth := min(4.5, max(0.8, spacing/12)), min(12, spacing/8/math.Sqrt(crowding))
+	growth := min(12, spacing/8/math.Sqrt(crowding))
+	least := min(4.5, max(0.8, spacing/12))
 	for _, n := range p.Nodes {
 		radius := least + growth*n.Size
 		s.radii = append(s.radii, vg.Length(radius))
@@ -150,6 +155,7 @@ func (s *sheet) paintEdges() {
 		return e.Size
 	}
 	slices.SortStableFunc(edges, func(a, b picture.Line) int { return cmp.Compare(weight(a), weight(b)) })
+	// The more edges, the thinner and fainter each is.
 	thin := min(1.2, max(0.35, 25/math.Sqrt(float64(len(edges)))))
 	density := float64(len(edges)) / float64(len(s.Nodes))
 	opacity := min(0.55, max(0.14, 1.2/density))
@@ -159,19 +165,26 @@ func (s *sheet) paintEdges() {
 		if e.Marked {
 			shade = accent
 		}
-		from, to, width := s.centres[e.Source], s.centres[e.Target], vg.Length(thin+5*weight(e))
+		width := vg.Length(thin + 5*weight(e))
 		s.SetColor(shade)
 		s.SetLineWidth(width)
-		s.Stroke(polyline(from, to))
-		if length := vg.Length(
-			math.Hypot(float64(to.X-from.X), float64(to.Y-from.Y)),
-		); s.Directed && len(edges) <= arrowsUpTo &&
-			length > 0 {
-			back := from.Sub(to).Scale(1 / length)
-			tip := to.Add(back.Scale(s.radii[e.Target]))
-			base, side := tip.Add(back.Scale(6+2*width)), vg.Point{X: -back.Y, Y: back.X}.Scale(2+width)
-			s.Fill(polyline(tip, base.Add(side), base.Sub(side), tip))
+		s.Stroke(polyline(s.centres[e.Source], s.centres[e.Target]))
+		if s.Directed && len(edges) <= arrowsUpTo {
+			s.paintArrowhead(e, width)
 		}
+	}
+}
+
+// paintArrowhead puts the tip on the rim of the target.
+func (s *sheet) paintArrowhead(e picture.Line, width vg.Length) {
+	from, to := s.centres[e.Source], s.centres[e.Target]
+	length := vg.Length(math.Hypot(float64(to.X-from.X), float64(to.Y-from.Y)))
+	if length > 0 {
+		back := from.Sub(to).Scale(1 / length)
+		tip := to.Add(back.Scale(s.radii[e.Target]))
+		base := tip.Add(back.Scale(6 + 2*width))
+		side := vg.Point{X: -back.Y, Y: back.X}.Scale(2 + width)
+		s.Fill(polyline(tip, base.Add(side), base.Sub(side), tip))
 	}
 }
 

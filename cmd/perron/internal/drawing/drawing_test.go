@@ -30,7 +30,9 @@ func TestShapeSizeAndColour(t *testing.T) {
 			boxes[painted.At(x, y)] = boxes[painted.At(x, y)].Union(image.Rect(x, y, x+1, y+1))
 		}
 	}
-	red, green, blue := boxes[color.RGBA{R: 255, A: 255}], boxes[color.RGBA{G: 255, A: 255}], boxes[color.RGBA{B: 255, A: 255}]
+	red := boxes[color.RGBA{R: 255, A: 255}]
+	green := boxes[color.RGBA{G: 255, A: 255}]
+	blue := boxes[color.RGBA{B: 255, A: 255}]
 	centre := func(r image.Rectangle) image.Point { return r.Min.Add(r.Max).Div(2) }
 	if centre(green).Sub(centre(red)) != image.Pt(400, 0) || centre(blue).Sub(centre(red)) != image.Pt(0, -300) ||
 		red.Dx() < 3*green.Dx() {
@@ -44,11 +46,8 @@ func TestPicturesWithNoExtent(t *testing.T) {
 		if len(nodes) > 1 {
 			p.Edges = []picture.Line{{Target: 1}}
 		}
-		if file, err := SVG(
-			p,
-			options,
-		); err != nil || bytes.Contains(file, []byte("NaN")) ||
-			bytes.Contains(file, []byte("Inf")) {
+		file, err := SVG(p, options)
+		if err != nil || bytes.Contains(file, []byte("NaN")) || bytes.Contains(file, []byte("Inf")) {
 			t.Errorf("%v gave %v and %s", nodes, err, file)
 		}
 	}

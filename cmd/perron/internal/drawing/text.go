@@ -19,7 +19,8 @@ const (
 
 // fit makes text safe for XML, and cuts it to a width.
 func (s *sheet) fit(text string, face font.Face, width vg.Length) string {
-	runes := []rune(strings.NewReplacer("\ufffe", `\ufffe`, "\uffff", `\uffff`).Replace(s.opts.Printable(text)))
+	nonCharacters := strings.NewReplacer("\ufffe", `\ufffe`, "\uffff", `\uffff`)
+	runes := []rune(nonCharacters.Replace(s.opts.Printable(text)))
 	if len(runes) <= maxRunes && face.Width(string(runes)) <= width {
 		return string(runes)
 	}
@@ -40,7 +41,8 @@ func (s *sheet) caption(text string, size, y vg.Length, shade color.Color) {
 
 // paintLabels puts each name on a side of its node where it covers no other name, and if it can no named node.
 func (s *sheet) paintLabels() {
-	face, named := s.face(labelSize), s.Nodes[:min(s.opts.Labels, len(s.Nodes))]
+	face := s.face(labelSize)
+	named := s.Nodes[:min(s.opts.Labels, len(s.Nodes))]
 	var labels, nodes []vg.Rectangle
 	for i := range named {
 		reach := vg.Point{X: s.radii[i], Y: s.radii[i]}
@@ -48,12 +50,17 @@ func (s *sheet) paintLabels() {
 	}
 	for i, n := range named {
 		text := s.fit(cmp.Or(n.Label, n.Node), face, labelWidth)
-		size, gap := vg.Point{X: face.Width(text) + 4, Y: labelSize + 2}, s.radii[i]+2
+		size := vg.Point{X: face.Width(text) + 4, Y: labelSize + 2}
+		gap := s.radii[i] + 2
 		if n.Marked {
 			gap += ringWidth
 		}
+		above := vg.Point{X: -size.X / 2, Y: gap}
+		right := vg.Point{X: gap, Y: -size.Y / 2}
+		below := vg.Point{X: -size.X / 2, Y: -gap - size.Y}
+		left := vg.Point{X: -gap - size.X, Y: -size.Y / 2}
 		var free []vg.Rectangle
-		for _, offset := range []vg.Point{{X: -size.X / 2, Y: gap}, {X: gap, Y: -size.Y / 2}, {X: -size.X / 2, Y: -gap - size.Y}, {X: -gap - size.X, Y: -size.Y / 2}} {
+		for _, offset := range []vg.Point{above, right, below, left} {
 			box := vg.Rectangle{Min: s.centres[i].Add(offset), Max: s.centres[i].Add(offset).Add(size)}
 			if box.Min.X >= 0 && box.Max.X <= s.size.X && !overlaps(box, labels) {
 				free = append(free, box)
@@ -62,7 +69,8 @@ func (s *sheet) paintLabels() {
 		if free == nil {
 			continue
 		}
-		box := free[max(0, slices.IndexFunc(free, func(box vg.Rectangle) bool { return !overlaps(box, nodes) }))]
+		offNodes := slices.IndexFunc(free, func(box vg.Rectangle) bool { return !overlaps(box, nodes) })
+		box := free[max(0, offNodes)]
 		labels = append(labels, box)
 		s.SetColor(color.NRGBA{0xff, 0xff, 0xff, 0xc8})
 		s.Fill(box.Path())
