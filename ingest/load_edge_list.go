@@ -70,12 +70,12 @@ func (s *edgeListSink) Edge(e Edge) error {
 	if len(e.Properties) > 0 || !e.Predicate.IsZero() || !e.Label.IsZero() || !e.IsEdge() {
 		return errNotEdgeList
 	}
-	edges := s.list.Edges
-	if len(edges) == cap(edges) {
+	list := &s.list
+	if len(list.Edges) == cap(list.Edges) {
 		// Append would grow a large slice by a quarter, and so copy it far more often.
-		edges = slices.Grow(edges, len(edges))
+		list.Edges = slices.Grow(list.Edges, len(list.Edges))
 	}
-	s.list.Edges = append(edges, [2]int32{s.index(e.Subject), s.index(e.Object)})
+	list.Edges = append(list.Edges, [2]int32{s.index(e.Subject), s.index(e.Object)})
 	return nil
 }
 
