@@ -113,7 +113,7 @@ var tableCases = []readCase{
 		name:    "times.txt",
 		text:    "1 2 1082040961\n",
 		want:    "1>2{weight=1082040961}",
-		warning: "--columns source,target,time",
+		warning: "ReadOptions.Columns=source,target,time",
 	},
 	{
 		name: "named.txt",
@@ -178,11 +178,8 @@ func TestRead(t *testing.T) {
 				t.Errorf("got %q, direction %d, %v\nwant %q, direction %d",
 					got, report.Direction, err, c.want, c.direction)
 			}
-			if warnings := strings.Join(
-				report.Warnings,
-				"\n",
-			); !strings.Contains(warnings, c.warning) ||
-				(c.warning == "") != (warnings == "") {
+			warnings := strings.Join(report.Warnings, "\n")
+			if !strings.Contains(warnings, c.warning) || (c.warning == "") != (warnings == "") {
 				t.Errorf("warnings are %q, want %q", warnings, c.warning)
 			}
 		})
@@ -201,7 +198,7 @@ var badTables = [][3]string{
 	{"f.csv", "source,target\n\"a,b\nc,d\n", "f.csv:2: a quotation mark is never closed"},
 	{"f.csv", "source,target,weight\na,b,\"1,234\"\n", "decimals or thousands"},
 	{"f.csv", "a;b;1,5\nb;c;1.200\n", "f.csv:2: in the weight \"1.200\" the mark could be for decimals or thousands"},
-	{"f.csv", "source,target,time\na,b,01/02/2024\n", "say --dates day-first"},
+	{"f.csv", "source,target,time\na,b,01/02/2024\n", "say ReadOptions.Dates=day-first"},
 	{"f.csv", "source,target,time\na,b,soon\n", "neither a number nor a date"},
 	{"f.csv", "source,target,w,W\n", "two columns"},
 	{"f.csv", "Source,Target,Type\na,b,Directed\nb,c,Undirected\n", "f.csv:3: the file mixes"},
@@ -223,13 +220,8 @@ var badTables = [][3]string{
 
 func TestBadFilesAreRefusedWithTheCause(t *testing.T) {
 	for _, c := range slices.Concat(badTables, badFiles) {
-		if _, _, err := readText(
-			t.Context(),
-			c[0],
-			c[1],
-			ReadOptions{},
-		); err == nil ||
-			!strings.Contains(err.Error(), c[2]) {
+		_, _, err := readText(t.Context(), c[0], c[1], ReadOptions{})
+		if err == nil || !strings.Contains(err.Error(), c[2]) {
 			t.Errorf("%.200q gave %v, want %q", c[1], err, c[2])
 		}
 	}
@@ -259,11 +251,8 @@ func TestBadBytesAreFoundInAnyChunk(t *testing.T) {
 	clean := strings.Repeat("1 2\n", chunkBytes)
 	for line, cause := range map[string]string{"\xe9 c\n": "is not UTF-8", "a\x00 c\n": "NUL byte"} {
 		_, _, err := readText(t.Context(), "f.txt", clean+line+clean, ReadOptions{})
-		if at := fmt.Sprintf(
-			"f.txt:%d: ",
-			chunkBytes+1,
-		); err == nil || !strings.HasPrefix(err.Error(), at) ||
-			!strings.Contains(err.Error(), cause) {
+		at := fmt.Sprintf("f.txt:%d: ", chunkBytes+1)
+		if err == nil || !strings.HasPrefix(err.Error(), at) || !strings.Contains(err.Error(), cause) {
 			t.Errorf("%q gave %v", line, err)
 		}
 	}
