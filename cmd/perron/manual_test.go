@@ -154,11 +154,17 @@ func shows(ts *testscript.TestScript, _ bool, args []string) {
 	}
 }
 
-func TestManualsGoProgram(t *testing.T) {
+func TestManualsGoPrograms(t *testing.T) {
 	if _, err := exec.LookPath("go"); err != nil || testing.Short() {
-		t.Skip("it builds a program, which is slow and needs the go command")
+		t.Skip("it builds programs, which is slow and needs the go command")
 	}
-	fences := fencesOf(t, repository+"/docs/getting-started.md")
+	for _, page := range []string{"getting-started.md", "architecture.md"} {
+		t.Run(page, func(t *testing.T) { runGoProgram(t, fencesOf(t, repository+"/docs/"+page)) })
+	}
+}
+
+// runGoProgram builds a page's first Go block, which must print what the next block shows.
+func runGoProgram(t *testing.T, fences []fence) {
 	i := slices.IndexFunc(fences, func(f fence) bool { return f.info == "go" })
 	folder, run := t.TempDir(), fences[i+1].examples()
 	source, program := filepath.Join(folder, "main.go"), filepath.Join(folder, "program")
