@@ -21,6 +21,7 @@ const (
 var sixNodeRanks = []float64{.072665, .112152, .198599, .296317, .113062, .207205}
 
 func init() {
+	resumeCases["protocol.distance_vector"] = resumeCase{largest: 40}
 	resumeCases["protocol.pagerank"] = resumeCase{
 		variants: []string{"", "method=projection", "method=printed"},
 		largest:  12,

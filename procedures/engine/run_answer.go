@@ -46,12 +46,11 @@ func (r *run) answer(ctx context.Context) (*Result, error) {
 		Nodes:      r.Graph.Nodes(),
 		Edges:      r.view.Graph().DistinctEdges(),
 		Work:       r.Runner.Work(),
-		Warnings: append(
-			append([]string{}, r.warnings...),
-			table.warnings...),
-		Notes:   r.notes,
-		Summary: map[string]Value{},
+		Warnings:   append([]string{}, r.warnings...),
+		Notes:      r.notes,
+		Summary:    map[string]Value{},
 	}
+	result.Meta.Warnings = append(result.Meta.Warnings, table.warnings...)
 	if r.procedure.Edges == SeparateLengths {
 		result.Meta.Edges = r.Graph.Edges()
 	}
@@ -81,7 +80,8 @@ func (r *run) update(ctx context.Context) (mode Mode, err error) {
 func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
 	var d *graph.Delta
 	if !r.procedure.History {
-		if d, err = r.delta(); err != nil {
+		d, err = r.delta()
+		if err != nil {
 			return "", err
 		}
 		if d.Empty() && r.inputs == r.header.Inputs {
@@ -136,12 +136,14 @@ func (r *run) observe() (stop func()) {
 	}
 
 	var watcher sync.WaitGroup
-	stopped, began := make(chan struct{}), time.Now()
+	stopped := make(chan struct{})
+	began := time.Now()
 	watcher.Go(func() {
 		select {
 		case <-stopped:
 		case <-time.After(adviceAfter):
-			if notice := slowNotice(r.procedure, time.Since(began), math.Float64frombits(done.Load())); notice != "" {
+			notice := slowNotice(r.procedure, time.Since(began), math.Float64frombits(done.Load()))
+			if notice != "" {
 				observer.Notice(notice)
 			}
 		}
