@@ -1,4 +1,4 @@
-// Package procedures is the front door: an engine with the built-in procedures registered, and
+// Package procedures is what programs import: an engine with the built-in procedures registered, and
 // calls on files that are in no store. Its subpackages are the other ways in.
 //
 // Most names here stand for those of package [engine], which documents them and explains how a
@@ -14,7 +14,7 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// Making calls.
+// Engine answers calls, which these types make and describe.
 type (
 	Engine        = engine.Engine        // Answers calls.
 	Options       = engine.Options       // Tune an engine.
@@ -55,7 +55,7 @@ func StoreSource(s *store.Store) Source { return engine.StoreSource(s) }
 // Combine describes one or more calls that were made at one version.
 func Combine(results ...*Result) Meta { return engine.Combine(results...) }
 
-// Declaring procedures.
+// Procedure declares a procedure, with these types.
 type (
 	Procedure                 = engine.Procedure            // Describes something that can be called.
 	Algorithm[S state.Holder] = engine.Algorithm[S]         // Says how a procedure runs.
@@ -114,7 +114,7 @@ func AtLeast(x float64) *Range { return engine.AtLeast(x) }
 // BadArguments returns an [*ArgumentError], for a procedure whose parameters do not go together.
 func BadArguments(format string, args ...any) error { return engine.BadArguments(format, args...) }
 
-// Values.
+// Value and its Type are what arguments and rows are made of.
 type (
 	Value = engine.Value // An argument, a cell of a row or an entry of a summary.
 	Type  = engine.Type  // That of a value, a parameter or a column.

@@ -14,13 +14,16 @@ import (
 
 func init() {
 	// Two good layouts need not be alike, but each keeps its nodes apart, in about as much room.
-	resumeCases["layout"] = resumeCase{unweighted: true, largest: 40, accept: func(resumed, fresh *engine.Result) error {
-		nearest, farthest := gapsOf(resumed)
-		if _, room := gapsOf(fresh); nearest < 0.05 || farthest > 4*room {
-			return fmt.Errorf("nodes are from %v to %v apart, and afresh up to %v", nearest, farthest, room)
-		}
-		return nil
-	}}
+	resumeCases["layout"] = resumeCase{unweighted: true, largest: 40, accept: isAsWellSpaced}
+}
+
+func isAsWellSpaced(resumed, fresh *engine.Result) error {
+	nearest, farthest := gapsOf(resumed)
+	_, room := gapsOf(fresh)
+	if nearest < 0.05 || farthest > 4*room {
+		return fmt.Errorf("nodes are from %v to %v apart, and afresh up to %v", nearest, farthest, room)
+	}
+	return nil
 }
 
 func gapsOf(r *engine.Result) (nearest, farthest float64) {

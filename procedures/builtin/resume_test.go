@@ -68,7 +68,7 @@ func TestResumedEqualsFresh(t *testing.T) {
 			c := resumeCases[p.Name]
 			c.largest = cmp.Or(c.largest, 530)
 			if testing.Short() {
-				c.largest = min(c.largest, 40)
+				c.largest = worldSizes[0]
 			}
 			seen := &resumeTally{}
 			rapid.Check(t, func(rt *rapid.T) { followWorld(t, rt, p, c, seen) })

@@ -51,8 +51,9 @@ func Combine(results ...*Result) Meta {
 		all.Version = m.Version
 		all.Nodes = max(all.Nodes, m.Nodes)
 		all.Edges = max(all.Edges, m.Edges)
-		all.Work = all.Work + m.Work
-		all.Warnings, all.Notes = append(all.Warnings, m.Warnings...), slices.Compact(append(all.Notes, m.Notes...))
+		all.Work += m.Work
+		all.Warnings = append(all.Warnings, m.Warnings...)
+		all.Notes = slices.Compact(append(all.Notes, m.Notes...))
 		maps.Copy(all.Summary, m.Summary)
 	}
 	all.Procedure = strings.Join(names, ", ")

@@ -20,10 +20,15 @@ var hogBodies sync.Map
 
 func init() {
 	engine.RegisterTable(engine.Procedure{
-		Name: "hog", Summary: "Holds memory", OneOff: true,
-		Parameters: []engine.Parameter{{Name: "id", Type: engine.TextType}, {Name: "percent", Type: engine.IntType}},
-		Columns:    []engine.Column{{Name: "node", Type: engine.NodeType}},
-		Memory:     func(c *engine.Call) int64 { return testMemory * int64(c.Int("percent")) / 100 },
+		Name:    "hog",
+		Summary: "Holds memory",
+		OneOff:  true,
+		Parameters: []engine.Parameter{
+			{Name: "id", Type: engine.TextType, Required: true},
+			{Name: "percent", Type: engine.IntType},
+		},
+		Columns: []engine.Column{{Name: "node", Type: engine.NodeType}},
+		Memory:  func(c *engine.Call) int64 { return testMemory * int64(c.Int("percent")) / 100 },
 	}, func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 		body, _ := hogBodies.Load(c.Text("id"))
 		return c.PerNode(), body.(func(context.Context) error)(ctx)

@@ -39,7 +39,8 @@ func sweepScenarios(t *testing.T, name string, list func([]faults.Call) []faults
 // judgeWriter checks how a writer took a fault. What became of its writes is for the model to judge.
 func judgeWriter(s scenario, fault faults.Fault, outcome faults.Outcome) error {
 	killed := fault.Effect == faults.Kill && outcome.Status == -1
-	if outcome.Status != 0 && !killed && !(s.format1 && badgerCouldNotList(fault, outcome)) {
+	admitted := s.format1 && badgerCouldNotList(fault, outcome)
+	if outcome.Status != 0 && !killed && !admitted {
 		return errors.New("the store ended the process")
 	}
 	reports, err := parseReports(outcome.Stdout)
