@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -193,6 +194,39 @@ func TestFileThatIsLostOrCutIsNamedAndNothingIsDeleted(t *testing.T) {
 				if left != nil {
 					must(t, os.WriteFile(filepath.Join(dir, name), left, 0o600))
 				}
+				wantRefusedOrWhole(t, dir, name, source)
+			}
+		}
+	}
+}
+
+func TestFileThatIsOverwrittenWithAnotherWholeOneIsNamed(t *testing.T) {
+	source := furnishTables(t)
+
+	// This one reaches the same generation, with other edges.
+	otherDir := t.TempDir()
+	for round := range 3 {
+		other := openTest(t, otherDir, Options{})
+		if round < 2 {
+			must(t, other.SaveResult(t.Context(), Result{Key: fmt.Sprint(round)}, stateOf(20)))
+		}
+		update(t, other, addPath(10*round, 10*round+5))
+		must(t, other.Close())
+	}
+
+	for _, pattern := range []string{"*.sst", "journal"} {
+		own, foreign := filesIn(t, source.dir, pattern), filesIn(t, otherDir, pattern)
+		if filepath.Base(filepath.Dir(own[0])) != filepath.Base(filepath.Dir(foreign[0])) {
+			t.Fatalf("%s and %s are of different generations", own[0], foreign[0])
+		}
+		for _, path := range own {
+			name, err := filepath.Rel(source.dir, path)
+			must(t, err)
+			for _, stranger := range slices.Concat(own, foreign) {
+				data, err := os.ReadFile(stranger)
+				must(t, err)
+				dir := copyOf(t, source.dir)
+				must(t, os.WriteFile(filepath.Join(dir, name), data, 0o600))
 				wantRefusedOrWhole(t, dir, name, source)
 			}
 		}

@@ -30,11 +30,13 @@ type blueprint struct {
 }
 
 // version is what Badger's tables hold with each key of the new run. It is above that of any kept run.
+// It follows the timestamp, so that an earlier table with the same keys has another tailSum.
 func (b blueprint) version() uint64 {
-	if len(b.kept) == 0 {
-		return 1
+	version := b.timestamp + 1
+	if len(b.kept) > 0 {
+		version = max(version, b.kept[0].version()+1)
 	}
-	return b.kept[0].version() + 1
+	return version
 }
 
 // build writes a generation and reads it back. If that fails, it leaves nothing.
@@ -48,8 +50,7 @@ func (db *DB) build(ctx context.Context, plan blueprint, fill Filler) (*generati
 
 	written := newDigest()
 	var g *generation
-	var err error
-	named.manifestSum, err = writeGeneration(dir, plan, written.of(fill))
+	err := named.write(dir, plan, written.of(fill))
 	if err == nil {
 		g, err = openGeneration(db.dir, named)
 	}
@@ -77,39 +78,43 @@ func requireRoom(dir string, size int64) error {
 	return nil
 }
 
-// writeGeneration writes and syncs the tables and MANIFEST.
-func writeGeneration(dir string, plan blueprint, fill Filler) (manifestSum uint32, err error) {
+// write writes and syncs a generation's tables and MANIFEST, and notes their checksums in its label.
+func (l *label) write(dir string, plan blueprint, fill Filler) error {
 	if err := os.Mkdir(dir, 0o777); err != nil {
-		return 0, Refused(err)
+		return Refused(err)
 	}
 	levels := map[uint64]int{}
-	w := &runWriter{dir: dir, version: plan.version(), expected: plan.size}
+	l.tableSums = map[uint64]uint32{}
+	w := newRunWriter(dir, plan.version(), plan.size)
 	defer w.release()
 	for _, r := range plan.kept {
 		for _, t := range r.tables {
 			if err := linkOrCopy(t.path, dir); err != nil {
-				return 0, err
+				return err
 			}
 			levels[t.ID()] = r.level
+			l.tableSums[t.ID()] = t.sum
 			w.lastID = max(w.lastID, t.ID())
 		}
 	}
 
 	if err := fill(w.add); err != nil {
-		return 0, err
+		return err
 	}
 	if err := w.finishTable(); err != nil {
-		return 0, err
+		return err
 	}
-	for _, id := range w.written {
+	for id, sum := range w.written {
+		l.tableSums[id] = sum
 		levels[id] = bottomLevel - len(plan.kept)
 	}
 
 	data, err := encodeManifest(levels)
-	if err == nil {
-		err = durable.Create(filepath.Join(dir, badger.ManifestFilename), durable.Bytes(data))
+	if err != nil {
+		return Refused(err)
 	}
-	return crc32.Checksum(data, castagnoli), Refused(err)
+	l.manifestSum = crc32.Checksum(data, castagnoli)
+	return Refused(durable.Create(filepath.Join(dir, badger.ManifestFilename), durable.Bytes(data)))
 }
 
 // linkOrCopy gives a file that never changes the same name in another folder.

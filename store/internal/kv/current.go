@@ -4,8 +4,10 @@ import (
 	"bytes"
 	"fmt"
 	"hash/crc32"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 )
 
 // Format is raised by any change to what docs/storage.md describes.
@@ -20,12 +22,15 @@ type label struct {
 	number      uint64
 	timestamp   uint64 // Of the last commit in its tables.
 	manifestSum uint32
+	// tableSums tell each table, by id, from any other that is whole in itself: see tailSum.
+	tableSums map[uint64]uint32
 }
 
 // Every later format must keep the first line and the last, so that this release can tell it from damage.
 const (
 	formatLine   = "perron store, format %d\n"
 	labelLines   = "generation %d\ntimestamp %d\nmanifest %08x\n"
+	tableLine    = "table %d %08x\n"
 	checksumLine = "checksum %08x\n"
 )
 
@@ -34,7 +39,25 @@ func sealText(text []byte) []byte {
 }
 
 func (l label) encode() []byte {
-	return sealText(fmt.Appendf(nil, formatLine+labelLines, Format, l.number, l.timestamp, l.manifestSum))
+	text := fmt.Appendf(nil, formatLine+labelLines, Format, l.number, l.timestamp, l.manifestSum)
+	for _, id := range slices.Sorted(maps.Keys(l.tableSums)) {
+		text = fmt.Appendf(text, tableLine, id, l.tableSums[id])
+	}
+	return sealText(text)
+}
+
+// decodeLabel returns the format even if it cannot read the rest.
+func decodeLabel(text []byte) (l label, format int, err error) {
+	lines := bytes.NewReader(text)
+	_, err = fmt.Fscanf(lines, formatLine+labelLines, &format, &l.number, &l.timestamp, &l.manifestSum)
+	l.tableSums = map[uint64]uint32{}
+	for err == nil && lines.Len() > 0 {
+		var id uint64
+		var sum uint32
+		_, err = fmt.Fscanf(lines, tableLine, &id, &sum)
+		l.tableSums[id] = sum
+	}
+	return l, format, err
 }
 
 func readCurrent(root string) (label, error) {
@@ -45,9 +68,7 @@ func readCurrent(root string) (label, error) {
 	}
 	text := bytes.Clone(data[:max(0, len(data)-len(sealText(nil)))])
 
-	var l label
-	var format int
-	_, err = fmt.Sscanf(string(text), formatLine+labelLines, &format, &l.number, &l.timestamp, &l.manifestSum)
+	l, format, err := decodeLabel(text)
 	sealed := bytes.Equal(data, sealText(text))
 	if sealed && format > Format {
 		return label{}, laterFormat(format)
@@ -73,7 +94,7 @@ func (db *DB) confirmCurrent() error {
 		return err
 	}
 	named, err := readCurrent(db.dir)
-	if err == nil && named != g.label {
+	if err == nil && !bytes.Equal(named.encode(), g.encode()) {
 		return Damaged("%s in %s names another generation now; open the store again", currentName, db.dir)
 	}
 	return err

@@ -148,7 +148,7 @@ func (db *DB) load(ctx context.Context) error {
 		return err
 	}
 	var commits [][]Entry
-	g.journal, commits, err = readJournal(g.dir, g.number)
+	g.journal, commits, err = readJournal(g.dir, g.label)
 	if err != nil {
 		g.close()
 		return err

@@ -57,11 +57,25 @@ func openGeneration(root string, named label) (*generation, error) {
 		return nil, Damaged("%s is not in the MANIFEST beside it; move it away", listed.strays[0])
 	}
 	g.runs, err = openRuns(g.dir, listed.levels)
+	if err == nil {
+		err = g.verifyTableSums()
+	}
 	if err != nil {
 		g.close()
 		return nil, err
 	}
 	return g, nil
+}
+
+func (g *generation) verifyTableSums() error {
+	for _, r := range g.runs {
+		for _, t := range r.tables {
+			if t.sum != g.tableSums[t.ID()] {
+				return anotherTable(t.path)
+			}
+		}
+	}
+	return nil
 }
 
 func (g *generation) verifyManifest() error {

@@ -1,6 +1,7 @@
 package kv
 
 import (
+	"hash/crc32"
 	"os"
 	"path/filepath"
 
@@ -28,12 +29,12 @@ const (
 	recordsStart = 2 * sectorBytes
 )
 
-func newJournal(dir string, generation uint64) *journal {
-	return &journal{path: filepath.Join(dir, journalName), seed: uint32(generation)}
+func newJournal(dir string, generation label) *journal {
+	return &journal{path: filepath.Join(dir, journalName), seed: crc32.Checksum(generation.encode(), castagnoli)}
 }
 
 // createJournal writes and syncs one that starts with some commits.
-func createJournal(dir string, generation uint64, commits [][]Entry) (*journal, error) {
+func createJournal(dir string, generation label, commits [][]Entry) (*journal, error) {
 	j := newJournal(dir, generation)
 	data := make([]byte, recordsStart)
 	for _, entries := range commits {
@@ -46,7 +47,7 @@ func createJournal(dir string, generation uint64, commits [][]Entry) (*journal, 
 }
 
 // readJournal returns the commits that are whole.
-func readJournal(dir string, generation uint64) (*journal, [][]Entry, error) {
+func readJournal(dir string, generation label) (*journal, [][]Entry, error) {
 	j := newJournal(dir, generation)
 	data, err := os.ReadFile(j.path)
 	if err != nil {

@@ -252,18 +252,19 @@ func TestCommitsDuringARewriteAreCarriedOver(t *testing.T) {
 func TestCopyThatDoesNotReadBackIsNotSwitchedTo(t *testing.T) {
 	dir := t.TempDir()
 	db := openTest(t, dir)
-	value := bytes.Repeat([]byte{7}, minTableBytes)
+	head := func(filling byte) Entry { return Entry{[]byte("a"), bytes.Repeat([]byte{filling}, 8<<10)} }
+	tail := Entry{[]byte("b"), bytes.Repeat([]byte{7}, minTableBytes)}
 	firstTable := filepath.Join(generationFolder(dir, 2), "000001.sst")
-	otherTable := func() []byte { // Whole in itself, with another value.
-		w := &runWriter{dir: t.TempDir(), version: 1}
-		must(t, w.add(Entry{[]byte("a"), bytes.Repeat([]byte{8}, minTableBytes)}))
+	otherTable := func() []byte { // Whole in itself, with the same tail and another value.
+		w := newRunWriter(t.TempDir(), blueprint{timestamp: 1}.version(), 0)
+		must(t, errors.Join(w.add(head(8)), w.add(tail)))
 		data, err := os.ReadFile(filepath.Join(w.dir, "000001.sst"))
 		must(t, err)
 		return data
 	}()
 
 	err := db.Replace(t.Context(), 1, 0, func(add func(Entry) error) error {
-		must(t, add(Entry{[]byte("a"), value}))
+		must(t, errors.Join(add(head(7)), add(tail)))
 		return os.WriteFile(firstTable, otherTable, 0o600) // As a disk that misplaces a write might.
 	}, func(*Snapshot) error { return nil })
 	if !errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), "does not read back") {

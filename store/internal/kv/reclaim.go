@@ -57,7 +57,7 @@ func (db *DB) merge(ctx context.Context, from *Snapshot, kept []run) (*generatio
 	if len(kept) > 0 {
 		plan.size = min(live, from.generation.tableBytes()-bytesIn(kept)+from.recent.size())
 		return db.build(ctx, plan, func(add func(Entry) error) error {
-			return from.copyNewer(ctx, plan.version(), add)
+			return from.copyNewer(ctx, kept[0].version()+1, add)
 		})
 	}
 

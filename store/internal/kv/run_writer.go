@@ -23,12 +23,16 @@ const deletionFlag = 1
 type runWriter struct {
 	dir      string
 	version  uint64
-	expected int64  // Bytes in all, roughly.
-	lastID   uint64 // Of any table in the folder.
-	written  []uint64
+	expected int64             // Bytes in all, roughly.
+	lastID   uint64            // Of any table in the folder.
+	written  map[uint64]uint32 // The tailSum of each table, by id.
 
 	builder *table.Builder // Nil between tables.
 	filled  int64
+}
+
+func newRunWriter(dir string, version uint64, expected int64) *runWriter {
+	return &runWriter{dir: dir, version: version, expected: expected, written: map[uint64]uint32{}}
 }
 
 func (w *runWriter) tableBytes() int64 {
@@ -63,7 +67,7 @@ func (w *runWriter) finishTable() error {
 	data := w.builder.Finish()
 	w.release()
 	w.lastID++
-	w.written = append(w.written, w.lastID)
+	w.written[w.lastID] = tailSum(data)
 	return Refused(durable.Create(table.NewFilename(w.lastID, w.dir), durable.Bytes(data)))
 }
 

@@ -52,7 +52,8 @@ func (s *Snapshot) use(read func() error) error {
 	return guard(g.dir, read)
 }
 
-// Get returns nil if the key is missing.
+// Get returns nil if the key is missing. A value under [Schema.Replaceable] is returned
+// even from a damaged block, since its owner verifies it.
 func (s *Snapshot) Get(key []byte) (value []byte, err error) {
 	err = s.use(func() error {
 		if e, found := s.recent.Get(Entry{Key: key}); found {
@@ -91,7 +92,7 @@ func (s *Snapshot) fetch(in scope, limit int) (entries []Entry, err error) {
 	err = s.use(func() error {
 		entries, err = s.mergeEntries(in, limit)
 		var last []byte
-		if err == nil && len(entries) == limit {
+		if err == nil && limit > 0 && len(entries) == limit {
 			last = entries[limit-1].Key
 		}
 		// This goes first, because it names the damaged file.

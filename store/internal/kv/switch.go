@@ -92,7 +92,7 @@ func (db *DB) switchTo(next *generation, commits [][]Entry) error {
 
 // seal gives a generation its journal, and syncs the names in its folder and that of the folder.
 func (g *generation) seal(root durable.Folder, commits [][]Entry) (err error) {
-	g.journal, err = createJournal(g.dir, g.number, commits)
+	g.journal, err = createJournal(g.dir, g.label, commits)
 	if err != nil {
 		return err
 	}

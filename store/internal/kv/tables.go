@@ -3,6 +3,7 @@ package kv
 import (
 	"bytes"
 	"cmp"
+	"hash/crc32"
 	"os"
 	"slices"
 
@@ -21,7 +22,17 @@ type tableFile struct {
 	*table.Table // Verifies each block that it reads.
 	unchecked    *table.Table
 	path         string
+	sum          uint32 // Its tailSum, when it was opened.
 }
+
+// tailSum names a table without reading it all. The tail has the checksum of the index,
+// and the index has the table's version, a filter of its keys, and the size of each block.
+func tailSum(data []byte) uint32 {
+	const tailBytes = 4 << 10
+	return crc32.Checksum(data[max(0, len(data)-tailBytes):], castagnoli)
+}
+
+func anotherTable(path string) error { return Damaged("%s is overwritten with another table", path) }
 
 // A run is tables whose keys do not overlap, in order. It is one of Badger's levels, or one table of level 0.
 type run struct {
@@ -76,6 +87,7 @@ func openTable(path string, id uint64) (tableFile, error) {
 	}
 	t := tableFile{path: path}
 	err = guard(path, func() (err error) {
+		t.sum = tailSum(data)
 		t.Table, err = table.OpenInMemoryTable(data, id, &table.Options{ChkMode: options.OnBlockRead})
 		if err != nil {
 			return err
@@ -128,22 +140,21 @@ func (r run) from(versioned []byte) []tableFile {
 	return r.tables[at:]
 }
 
-// verify steps from a key to the first that is beyond what was read. Keys come with their versions.
+// verify steps from a key to the first that is beyond what was read, or else to the table's last.
+// An iterator that stops sooner, or panics, has met a damaged block. Keys come with their versions.
 func (t tableFile) verify(versioned []byte, isBeyond func(key []byte) bool) (reachedBeyond bool, err error) {
-	whole := false
-	_ = guard(t.path, func() error { // A panic leaves it not whole.
+	err = guard(t.path, func() error {
 		it := t.NewIterator(table.NOCACHE)
 		defer func() { _ = it.Close() }() // It cannot fail while the table is open.
 		for it.Seek(versioned); it.Valid(); it.Next() {
 			reachedBeyond = isBeyond(it.Key())
-			whole = reachedBeyond || bytes.Equal(it.Key(), t.Biggest())
-			if whole {
-				break
+			if reachedBeyond || bytes.Equal(it.Key(), t.Biggest()) {
+				return nil
 			}
 		}
-		return nil
+		return ErrDamaged
 	})
-	if !whole {
+	if err != nil {
 		return false, Damaged("a block of %s fails its checksum", t.path)
 	}
 	return reachedBeyond, nil
@@ -157,7 +168,8 @@ func (g *generation) verifyKey(key []byte) error {
 		if len(tables) == 0 || tables[0].DoesNotHave(y.Hash(key)) {
 			continue
 		}
-		if _, err := tables[0].verify(versioned, func([]byte) bool { return true }); err != nil {
+		stopAtFirst := func([]byte) bool { return true } // The key is there, or is not in the table.
+		if _, err := tables[0].verify(versioned, stopAtFirst); err != nil {
 			return err
 		}
 	}
@@ -195,6 +207,9 @@ func (t tableFile) verifyWhole() error {
 		return err
 	}
 	defer fresh.close()
+	if fresh.sum != t.sum {
+		return anotherTable(t.path)
+	}
 	_, err = fresh.verify(fresh.Smallest(), func([]byte) bool { return false })
 	return err
 }

@@ -52,7 +52,7 @@ func (db *DB) verifyRecords(g *generation) error {
 	if err := g.verifyManifest(); err != nil {
 		return err
 	}
-	found, _, err := readJournal(g.dir, g.number)
+	found, _, err := readJournal(g.dir, g.label)
 	if err == nil && found.end < g.journal.end {
 		return Damaged("%s is cut short or overwritten", found.path)
 	}
