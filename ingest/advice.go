@@ -18,7 +18,7 @@ type Spelling struct {
 
 // An OptionError is a fault that an option caused, or could settle.
 type OptionError struct {
-	Option   string   // The first that the message names: a field of [LoadOptions], such as "SkipBad".
+	Option   string   // The first option in the message: a field of [LoadOptions], such as "SkipBad".
 	Spelling Spelling // Of the options in the message.
 
 	format string

@@ -21,8 +21,9 @@ type EdgeList struct {
 	Warnings   []string
 }
 
-// ReadEdgeList is the fast path of [Load]: it builds no store, whose indexes take as long as all
-// the rest. It returns nil and no error if only a store can hold the graph. The inputs can then be loaded.
+// ReadEdgeList reads as [Load] does, for a caller that wants only the graph. It builds no store,
+// whose indexes take as long as all the rest. It returns nil and no error if only a store can hold
+// the graph. The inputs can then be loaded.
 func ReadEdgeList(ctx context.Context, inputs []Input, opts LoadOptions) (*EdgeList, error) {
 	if err := opts.Check(); err != nil {
 		return nil, err

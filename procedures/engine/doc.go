@@ -13,15 +13,17 @@
 //     view: from memory, patched from the change log, or read whole. The view is then shaped as the
 //     procedure's [EdgeUse] asks (shape.go), and nodes and properties that arguments name are looked up.
 //  3. Read the state (run_state.go). The [StateStore] gives what was saved under the key. If that is
-//     for another view, the older view is rebuilt by undoing the changes since. The snapshot is
-//     then closed, so the store is free while kernels run.
+//     for another view, the older view is rebuilt by undoing the changes since. Unless the caller
+//     pinned it ([Engine.At]), the snapshot is then closed, so the store is free while kernels run.
+//     Results that arguments name go through the same steps first (run_results.go).
 //  4. Choose (run_answer.go). With the same view and the same [Input] arguments, the answer is cached.
 //     If either differs, [Algorithm.Resume] gets the state and a [graph.Delta]. [Algorithm.Compute] runs
 //     instead if there is no usable state, no Resume, or Resume declines; [Meta.Reason] then says why.
 //     Both first wait for their share of memory (run_memory.go).
-//  5. Present (table.go, result.go). [Algorithm.Rows] makes a [Table], applying the [Display] arguments.
-//     The table is checked against the declared columns, and ranked.
+//  5. Make the rows (table.go). [Algorithm.Rows] makes a [Table], applying the [Display] arguments.
+//     The table is checked against the declared columns and the view.
 //  6. Save (run_state.go). The state goes to the state store, with the version and digest of its view.
+//  7. Present (result.go). The table is ranked, cut to the top rows, and given the nodes' ids.
 //
 // # Invariants of saved state
 //

@@ -239,3 +239,31 @@ func TestCallsDuringWrites(t *testing.T) {
 	}
 	calls.Wait()
 }
+
+func init() {
+	engine.RegisterTable(engine.Procedure{
+		Name:       "pick",
+		Summary:    "Gives the node with a number",
+		Parameters: []engine.Parameter{{Name: "number", Type: engine.IntType, Role: engine.Display, Required: true}},
+		Columns:    []engine.Column{{Name: "node", Type: engine.NodeType}},
+	}, func(_ context.Context, c *engine.Call) (*engine.Table, error) {
+		return new(engine.Table).Nodes("node", []int32{int32(c.Int("number"))}), nil
+	})
+}
+
+func TestSavedTableFollowsEveryArgument(t *testing.T) {
+	f := enginetest.New(t, "a-b")
+	for number, want := range []string{"a", "b"} {
+		if got := f.Call(fmt.Sprint("pick number=", number)).Rows[0][0].String(); got != want {
+			t.Errorf("node %d is %s, want %s", number, got, want)
+		}
+	}
+	f.Expect(engine.Cached, "pick number=1")
+}
+
+func TestTableThatFailsItsCheckIsNotSaved(t *testing.T) {
+	f := enginetest.New(t, "a-b")
+	f.Call("pick number=0")
+	f.Refuse("pick number=2", "the node number 2, and the view has 2 nodes")
+	f.Expect(engine.Cached, "pick number=0")
+}

@@ -132,7 +132,14 @@ func Register[T any, S interface {
 }
 
 // RegisterTable adds a procedure whose state is just its rows. It is cached, but never resumed.
+// Such state depends on every argument, so a [Display] parameter counts as an [Input].
 func RegisterTable(p Procedure, run func(ctx context.Context, c *Call) (*Table, error)) {
+	p.Parameters = slices.Clone(p.Parameters)
+	for i := range p.Parameters {
+		if p.Parameters[i].Role == Display {
+			p.Parameters[i].Role = Input
+		}
+	}
 	Register(p, Algorithm[*Table]{Compute: run, Rows: func(_ *Call, t *Table) (*Table, error) { return t, nil }})
 }
 

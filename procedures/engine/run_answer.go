@@ -14,7 +14,7 @@ import (
 	"github.com/perron-graph/perron/algorithms/state"
 )
 
-// answer brings the state up to date, presents it, and only then saves it, so a failure leaves what was saved alone.
+// answer brings the state up to date, checks its rows, and only then saves it, so a failure changes nothing.
 func (r *run) answer(ctx context.Context) (*Result, error) {
 	if err := r.answerNeeds(ctx); err != nil {
 		return nil, err
@@ -26,7 +26,7 @@ func (r *run) answer(ctx context.Context) (*Result, error) {
 	}
 	table, err := r.procedure.rows(r.Call, r.state)
 	if err == nil {
-		err = table.check(r.procedure)
+		err = table.check(r.procedure, r.Graph.Nodes())
 	}
 	if err == nil {
 		err = r.save(ctx, mode)

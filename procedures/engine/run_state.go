@@ -33,29 +33,39 @@ func (r *run) readSaved(ctx context.Context, s Snapshot) error {
 		r.reason = "fresh=true was given"
 		return nil
 	}
+
 	header, sections, err := r.engine.states.LoadResult(ctx, r.key)
 	r.header = header
 	switch {
-	case err != nil && !errors.Is(err, store.ErrDamaged):
+	case errors.Is(err, store.ErrDamaged):
+		return r.rejectState(err)
+	case err != nil:
 		return err
-	case err == nil && header == nil && r.request.byName:
+	case header == nil && r.request.byName:
 		return &store.UnknownError{Kind: "result", Name: r.Text("name")}
-	case err == nil && header == nil:
+	case header == nil:
 		r.reason = "nothing was saved for this call"
 		return nil
-	case err == nil && header.Layout != p.Layout:
-		err = errors.New("it was saved by a version of Perron that laid it out differently")
-	case err == nil:
-		r.state, err = decodeState(p.zero(), sections)
+	case header.Layout != p.Layout:
+		return r.rejectState(errors.New("it was saved by a version of Perron that laid it out differently"))
 	}
-	switch {
-	case err != nil && p.History:
-		return fmt.Errorf("the saved history cannot be read, and cannot be computed again: %w", err)
-	case err != nil:
-		r.discard(err)
-	case !p.History:
-		return r.readOldView(ctx, s)
+
+	r.state, err = decodeState(p.zero(), sections)
+	if err != nil {
+		return r.rejectState(err)
 	}
+	if p.History {
+		return nil // It belongs to no one view.
+	}
+	return r.readOldView(ctx, s)
+}
+
+// rejectState has the state computed again, unless it is a history.
+func (r *run) rejectState(cause error) error {
+	if r.procedure.History {
+		return fmt.Errorf("the saved history cannot be read, and cannot be computed again: %w", cause)
+	}
+	r.discard(cause)
 	return nil
 }
 
@@ -170,11 +180,11 @@ func (r *run) save(ctx context.Context, mode Mode) error {
 		delete(asked, "fresh")
 		header.Names = []store.Name{{Name: r.Text("name"), Call: p.encode(asked, Identity, Input, Display)}}
 	}
-	if r.header != nil && (mode != Computed || p.History) {
+	if r.header != nil && (mode != Computed || p.History) { // It builds on that save.
 		header.Serial = r.header.Serial
 	}
 
-	var sections []store.Section
+	var sections []store.Section // Nil keeps the saved state, and writes only the header.
 	if mode == Cached {
 		named := header.Names == nil || slices.Contains(r.header.Names, header.Names[0])
 		if named && r.header.Version >= r.version && time.Since(r.header.Used) < touchAfter {
@@ -187,7 +197,7 @@ func (r *run) save(ctx context.Context, mode Mode) error {
 		}
 	}
 	err := r.engine.states.SaveResult(ctx, header, sections)
-	if err == nil || ctx.Err() != nil || header.Names != nil {
+	if err == nil || ctx.Err() != nil || header.Names != nil { // A name is a write that the caller asked for.
 		return err
 	}
 	r.Warn("the result could not be saved: %v", err) // The answer is good, and may have taken hours.

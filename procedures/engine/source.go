@@ -20,9 +20,9 @@ type Snapshot interface {
 	// Version names the graph: two snapshots of a source that have one version have one graph.
 	Version() uint64
 
-	// Outline describes a view without reading its edges, and is asked at every call. Its Changed
-	// must rise whenever the view does, to a version at which the view was as it is now; it may
-	// rise needlessly. The simplest that is valid is Version. An unknown name is a [*store.UnknownError].
+	// Outline describes a view without reading its edges, and is asked at every call. Its Changed is a
+	// version since which the view has stayed the same. Version itself is always right; the last version
+	// that changed the view saves the most work. An unknown name is a [*store.UnknownError].
 	Outline(ctx context.Context, s store.Selection) (store.Outline, error)
 
 	// View returns the selected edges, with the Kind that Outline gave. [store.NewView] builds one.
@@ -54,7 +54,8 @@ type StateStore interface {
 
 	// SaveResult stores a result and its state, atomically, and gives it a new Serial. Nil state means
 	// that the state saved under r.Serial still holds. Names add to those that the result has, and leave
-	// any other result. It must refuse a history whose Serial is not the stored one, or ticks could be lost.
+	// any other result. State for a later Version must not be replaced; that is no error. A history is
+	// the exception: it must be refused if its Serial is not the stored one, or another call's steps could be lost.
 	SaveResult(ctx context.Context, r store.Result, state []store.Section) error
 
 	// DropResult takes away a name, and with its last name the result. A result also goes by its key.

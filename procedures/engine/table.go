@@ -124,12 +124,17 @@ func (t *Table) len() int {
 	return t.columns[0].len()
 }
 
-// check holds a table to its procedure's declaration, and keeps NaN from users.
-func (t *Table) check(p *Procedure) error {
+// check holds a table to its procedure's declaration and its view's nodes, and keeps NaN from users.
+func (t *Table) check(p *Procedure, nodes int) error {
 	for _, s := range t.columns {
 		declared := slices.ContainsFunc(p.Columns, func(c Column) bool { return c.Name == s.Name && c.Type == s.Type })
 		if !declared || s.len() != t.len() {
 			return fmt.Errorf("the column %q is not as the procedure declares it, or not as long as the others", s.Name)
+		}
+		for _, v := range s.Nodes {
+			if v < 0 || int(v) >= nodes {
+				return fmt.Errorf("the column %q has the node number %d, and the view has %d nodes", s.Name, v, nodes)
+			}
 		}
 		for _, x := range s.Floats {
 			if !isFinite(x) {
