@@ -73,6 +73,11 @@ linters:
             - github.com/perron-graph/perron/procedures/engine
           deny:
             - { pkg: github.com/perron-graph/perron/, desc: a built-in uses only what a user's procedure can }
+        client:
+          files: ["**/procedures/client/**", "**/procedures/internal/queries/**", "!$test"]
+          deny:
+            - { pkg: github.com/perron-graph/perron/procedures/extension, desc: it replaces Cayley's languages }
+            - { pkg: github.com/cayleygraph/cayley/query, desc: queries run on the server }
 
 formatters:
   enable: [gofmt, golines]

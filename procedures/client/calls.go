@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/perron-graph/perron/procedures"
-	"github.com/perron-graph/perron/procedures/extension"
+	"github.com/perron-graph/perron/procedures/internal/queries"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/store"
 )
@@ -29,8 +29,14 @@ func (c *Client) Call(ctx context.Context, r procedures.Request) (*procedures.Re
 	return result, nil
 }
 
-// Query is [extension.Graph.Query], within the server's own limit on memory.
-func (c *Client) Query(ctx context.Context, q extension.Query) (*extension.Answer, error) {
+// A Query is text in a query language. It is the same type as extension.Query; see [queries.Query].
+type Query = queries.Query
+
+// An Answer is the result of a [Query]. It is the same type as extension.Answer; see [queries.Answer].
+type Answer = queries.Answer
+
+// Query answers a query from one version of the graph, within the server's own limit on memory.
+func (c *Client) Query(ctx context.Context, q Query) (*Answer, error) {
 	job, err := c.runJob(ctx, wire.JobRequest{Query: q.Text, Lang: q.Language, Parameters: q.Parameters}, q.Observer)
 	if err != nil {
 		return nil, err
@@ -38,8 +44,8 @@ func (c *Client) Query(ctx context.Context, q extension.Query) (*extension.Answe
 	return answerOf(job), nil
 }
 
-func answerOf(job wire.Job) *extension.Answer {
-	return &extension.Answer{Rows: job.Result.Rows, Meta: job.Result.Meta, Columns: job.Columns}
+func answerOf(job wire.Job) *Answer {
+	return &Answer{Rows: job.Result.Rows, Meta: job.Result.Meta, Columns: job.Columns}
 }
 
 // names reports whether a call names its result, which is a write.

@@ -46,7 +46,7 @@ func runGizmo(s *scope, q Query) ([]row, error) {
 	if err := vm.Set(entryPoint, func() { last, failure = sc.run(program) }); err != nil {
 		return nil, err
 	}
-	results, err := session.Execute(s.ctx, entryPoint+"()", q.options)
+	results, err := session.Execute(s.ctx, entryPoint+"()", s.options)
 	if err != nil {
 		return nil, err
 	}
@@ -69,7 +69,7 @@ func runGizmo(s *scope, q Query) ([]row, error) {
 	if failure != nil || len(rows) > 0 {
 		return rows, failure
 	}
-	return collate(last, q.options.Collation), nil
+	return collate(last, s.options.Collation), nil
 }
 
 // collate presents the value of a script's last expression as Gizmo would have, had it been emitted.

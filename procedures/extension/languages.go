@@ -93,9 +93,9 @@ func (s session) rows(ctx context.Context, text string, opts query.Options) (row
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, release()) }()
-	q := Query{Language: s.language, Text: text, options: opts}
+	q := Query{Language: s.language, Text: text}
 	if s.language != "call" {
-		rows, _, err = g.run(ctx, q)
+		rows, _, err = g.run(ctx, q, opts)
 		return rows, err
 	}
 	answer, err := g.Query(ctx, q)

@@ -20,27 +20,6 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A Query is text in one of the [Languages].
-type Query struct {
-	Language string // "call" if empty.
-	Text     string
-	// Parameters are CALL's $names, and in Gizmo variables of the same spelling.
-	Parameters procedures.Arguments
-	// MaxMemory, if set, ends a query whose answer would take about that many bytes.
-	MaxMemory int64
-	procedures.Observer
-
-	options query.Options
-}
-
-// An Answer has the JSON of a call's result, whatever the language.
-type Answer struct {
-	Rows json.RawMessage `json:"rows"` // An array.
-	// Meta sums up the procedures that the query called. If there were none, it names the language.
-	Meta    procedures.Meta `json:"meta"`
-	Columns []string        `json:"-"` // In order; only CALL has them.
-}
-
 // A row is whatever a language yields. Cayley's have no fixed type.
 type row = any
 
@@ -78,8 +57,7 @@ func (g *Graph) Query(ctx context.Context, q Query) (*Answer, error) {
 		}
 		return &Answer{Rows: result.RowsJSON(), Meta: result.Meta, Columns: result.Columns}, nil
 	}
-	q.options.Collation = query.JSON
-	rows, meta, err := g.run(ctx, q)
+	rows, meta, err := g.run(ctx, q, query.Options{Collation: query.JSON})
 	if err != nil {
 		return nil, err
 	}
@@ -105,7 +83,7 @@ func escapeControls(encoded []byte) []byte {
 	return escaped
 }
 
-func (g *Graph) run(ctx context.Context, q Query) (rows []row, meta procedures.Meta, err error) {
+func (g *Graph) run(ctx context.Context, q Query, opts query.Options) (rows []row, meta procedures.Meta, err error) {
 	language := cayleyLanguages[q.Language]
 	if language == nil {
 		return nil, meta, &procedures.ArgumentError{
@@ -118,6 +96,7 @@ func (g *Graph) run(ctx context.Context, q Query) (rows []row, meta procedures.M
 		return nil, meta, err
 	}
 	defer s.fail(errScopeClosed)
+	s.options = opts
 	rows, err = runGuarded(language, s, q)
 	// Whatever Cayley made of a failure, be it a short answer, an error or a panic, the failure is the cause.
 	if failure := s.failure(); failure != nil {
@@ -168,7 +147,7 @@ func runTree(s *scope, q Query, session query.Session, checkDepth func(string) e
 	}
 	// Each value may be filed under a key as long as the query, and each hop may make an object.
 	s.budget = budget{limit: q.MaxMemory, perName: 256 + int64(len(q.Text)), perHop: 32}
-	results, err := session.Execute(s.ctx, q.Text, q.options)
+	results, err := session.Execute(s.ctx, q.Text, s.options)
 	if err != nil {
 		return nil, &procedures.ArgumentError{Err: fmt.Errorf("%s: %w", q.Language, err)}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/cayleygraph/cayley/graph"
 	"github.com/cayleygraph/cayley/graph/iterator"
 	"github.com/cayleygraph/cayley/graph/refs"
+	"github.com/cayleygraph/cayley/query"
 	"github.com/cayleygraph/quad"
 	"github.com/dustin/go-humanize"
 
@@ -24,6 +25,7 @@ type scope struct {
 	fail     context.CancelCauseFunc
 	graph    *Graph
 	observer procedures.Observer
+	options  query.Options // For Cayley's session.
 
 	snapshot procedures.Snapshot // Nil until a mirror is needed. It is closed when ctx ends.
 	quads    *store.Snapshot     // What QuadStore reads, unless that is another backend.
