@@ -54,6 +54,7 @@ type Cluster interface {
 	//
 	// It passes the outcomes to take unaltered, once each, in order and one at a time, and returns after
 	// the last. It stops with an error if the context ends, take fails, or a parcel cannot be run.
+	// If that parcel's error was a [*PanicError], the one returned wraps another with the same message.
 	//
 	// It may keep the outcomes, for a caller that dies and asks again, until release is called.
 	// Unless there is an error, release must not be nil.

@@ -79,7 +79,15 @@ func (r *Runner) Each(ctx context.Context, tasks int, do func(ctx context.Contex
 	return group.Wait()
 }
 
-// catch, when deferred, turns a panic into an error that says where it began.
+// A PanicError says that a task panicked. That is a bug in its kernel, whatever the input.
+type PanicError struct {
+	// Message says where the panic began, and with what value.
+	Message string
+}
+
+func (e *PanicError) Error() string { return e.Message }
+
+// catch, when deferred, turns a panic into a [*PanicError].
 // No caller could do so for a goroutine that it did not start.
 func catch(err *error) {
 	cause := recover()
@@ -94,5 +102,5 @@ func catch(err *error) {
 	for more && strings.HasPrefix(frame.Function, "runtime.") {
 		frame, more = frames.Next()
 	}
-	*err = fmt.Errorf("a task panicked at %s:%d: %v", path.Base(frame.File), frame.Line, cause)
+	*err = &PanicError{Message: fmt.Sprintf("a task panicked at %s:%d: %v", path.Base(frame.File), frame.Line, cause)}
 }

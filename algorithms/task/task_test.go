@@ -2,6 +2,7 @@ package task_test
 
 import (
 	"context"
+	"errors"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -59,7 +60,8 @@ func TestEveryTaskCountsOnceWhateverTheParcels(t *testing.T) {
 func TestPanicBecomesAnError(t *testing.T) {
 	for _, r := range []*task.Runner{{Threads: 1}, {Threads: 4}, {Cluster: new(testgraph.Cluster)}} {
 		_, err := r.Sum(t.Context(), &series{testgraph.Grid(2), 100, 7})
-		if err == nil || !strings.Contains(err.Error(), "panicked at task_test.go:") ||
+		_, panicked := errors.AsType[*task.PanicError](err)
+		if !panicked || !strings.Contains(err.Error(), "panicked at task_test.go:") ||
 			!strings.Contains(err.Error(), "index out of range [7]") {
 			t.Errorf("got %v", err)
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/perron-graph/perron/algorithms/state"
 )
 
-// A ParcelWorker runs parcels on one thread, and returns their outcomes encoded. A panic becomes an error.
+// A ParcelWorker runs parcels on one thread, and returns their outcomes encoded. A panic becomes a [*PanicError].
 type ParcelWorker func(ctx context.Context, parcel int) (outcome []byte, err error)
 
 // Unpack rebuilds the job, and returns a function that makes a worker for each thread.

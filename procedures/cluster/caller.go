@@ -153,7 +153,7 @@ func (j *caller) hear(message *nats.Msg) error {
 	switch {
 	case e.Parcel == nil || *e.Parcel < j.merged || *e.Parcel >= j.Parcels || j.done[*e.Parcel]:
 	case e.Failure != "":
-		return fmt.Errorf("%s failed on the cluster: %s", j.describe(*e.Parcel), e.Failure)
+		return fmt.Errorf("%s failed on the cluster: %w", j.describe(*e.Parcel), e.err())
 	default:
 		j.done[*e.Parcel] = true
 	}

@@ -48,13 +48,6 @@ type order struct {
 	Attempts uint64 `json:"attempts,omitempty"`
 }
 
-// An event is a worker's word to a caller: its version alone, or how a parcel ended.
-type event struct {
-	Version string `json:"version"`
-	Parcel  *int   `json:"parcel,omitempty"`
-	Failure string `json:"failure,omitempty"`
-}
-
 // A jobID is a hash of all that decides a job's outcomes, so the same call finds the same job.
 type jobID string
 

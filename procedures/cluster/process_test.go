@@ -32,7 +32,7 @@ type workerRole struct {
 	URL, Version string
 	Threads      int
 	StallAt      int    // The parcel that it takes after so many others waits for a line of input.
-	Fault        string // What parcel 3 does: "fail" or "exit".
+	Fault        string // What parcel 3 does: "fail", "panic" or "exit".
 }
 
 type serverRole struct {
@@ -96,6 +96,8 @@ func (w *workerRole) play(ctx context.Context, proceed chan struct{}) error {
 				switch {
 				case parcel == 3 && w.Fault == "fail":
 					return nil, errors.New("the kernel gave up")
+				case parcel == 3 && w.Fault == "panic":
+					return nil, &task.PanicError{Message: "the kernel has a bug"}
 				case parcel == 3 && w.Fault == "exit":
 					os.Exit(1)
 				case w.StallAt > 0:

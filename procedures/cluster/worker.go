@@ -187,7 +187,7 @@ func (t *thread) handle(ctx context.Context, message jetstream.Msg) {
 	case attempt < mostFailures:
 		_ = message.Nak()
 	default:
-		t.tell(o.Job.events(), event{Parcel: &o.Parcel, Failure: r.Err.Error()})
+		t.tell(o.Job.events(), failureEvent(o.Parcel, r.Err))
 		_ = message.Ack()
 	}
 	r.Elapsed = time.Since(began)

@@ -4,16 +4,13 @@ package fault
 import (
 	"errors"
 	"net/http"
-	"strings"
 
+	"github.com/perron-graph/perron/algorithms/task"
 	"github.com/perron-graph/perron/store"
 )
 
 // ErrInternal marks a bug, such as a panic that was caught.
 var ErrInternal = errors.New("internal error")
-
-// taskPanic is how package task words a panic. Only its text comes back from a cluster's worker.
-const taskPanic = "a task panicked at "
 
 // statuses are in order of gravity: 503 and 507 promise that nothing has changed.
 var statuses = []struct {
@@ -30,7 +27,8 @@ var statuses = []struct {
 
 // IsBug reports whether an error came from a panic.
 func IsBug(err error) bool {
-	return errors.Is(err, ErrInternal) || (err != nil && strings.Contains(err.Error(), taskPanic))
+	_, panicked := errors.AsType[*task.PanicError](err)
+	return panicked || errors.Is(err, ErrInternal)
 }
 
 // Status returns the HTTP status of a bug or of a failure of the store, and 0 for any other error.
