@@ -58,10 +58,10 @@ func (b *budget) keepNames(names []string, rows int) error {
 // contentBytes stops counting once it is past enough.
 func contentBytes(values []value, enough int64) (bytes int64) {
 	for _, v := range values {
-		t := v.Type()
-		if t == procedures.TextType || t == procedures.NodeType {
+		switch v.Type() {
+		case procedures.TextType, procedures.NodeType:
 			bytes += int64(len(v.String()))
-		} else if t == procedures.ListType {
+		case procedures.ListType:
 			bytes += cellBytes * int64(len(v.List()))
 			bytes += contentBytes(v.List(), enough-bytes)
 		}

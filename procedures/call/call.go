@@ -6,7 +6,6 @@
 package call
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"time"
@@ -31,52 +30,83 @@ func Run(ctx context.Context, engine *procedures.Engine, text string, opts Optio
 	if err != nil {
 		return nil, err
 	}
-	s := scope{text: text, budget: newBudget(ctx, opts.MaxMemory)}
-	steps, requests := make([]joinStep, len(q.calls)), make([]procedures.Request, len(q.calls))
-	for i, c := range q.calls {
-		steps[i], err = planJoin(&s, c)
-		if err != nil || ctx.Err() != nil {
-			return nil, cmp.Or(err, ctx.Err())
-		}
-		requests[i] = procedures.Request{Procedure: c.procedure.text, Arguments: c.arguments, Observer: opts.Observer}
-	}
-	projection, err := planProjection(s, q)
+	p, err := newPlan(ctx, text, q, opts.MaxMemory)
 	if err != nil {
 		return nil, err
 	}
 
+	requests := make([]procedures.Request, len(q.calls))
+	for i, c := range q.calls {
+		requests[i] = procedures.Request{Procedure: c.procedure.text, Arguments: c.arguments, Observer: opts.Observer}
+	}
 	results, err := engine.CallAll(ctx, requests...)
 	if err != nil {
 		return nil, err
 	}
-	rows := []row{nil}
-	for i, step := range steps {
-		if rows, err = step.join(s.budget, rows, results[i]); err != nil {
-			return nil, err
-		}
-	}
-	if rows, err = projection.apply(rows); err != nil {
-		return nil, err
-	}
-	rows = rows[min(q.skip, len(rows)):]
-	if q.limit >= 0 {
-		rows = rows[:min(q.limit, len(rows))]
-	}
-	if err := s.budget.keepNames(projection.names, len(rows)); err != nil {
+	rows, err := p.execute(results)
+	if err != nil {
 		return nil, err
 	}
 
 	answer := &procedures.Result{
-		Columns: projection.names,
+		Columns: p.projection.names,
 		Rows:    rows,
 		Total:   len(rows),
 		Meta:    procedures.Combine(results...),
 	}
 	if q.returns == nil {
-		dropUnproduced(answer, steps, results)
+		dropUnproduced(answer, p.joins, results)
 	}
 	answer.Meta.Seconds = time.Since(began).Seconds()
 	return answer, nil
+}
+
+// A plan is a query whose names have been resolved and whose expressions have been compiled.
+type plan struct {
+	query      *query
+	budget     *budget
+	joins      []joinStep // One for each call.
+	projection *projection
+}
+
+func newPlan(ctx context.Context, text string, q *query, maxMemory int64) (*plan, error) {
+	p := &plan{query: q, budget: newBudget(ctx, maxMemory)}
+	s := scope{text: text, budget: p.budget}
+	for _, c := range q.calls {
+		step, err := planJoin(&s, c)
+		if err != nil {
+			return nil, err
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		p.joins = append(p.joins, step)
+	}
+
+	var err error
+	p.projection, err = planProjection(s, q)
+	return p, err
+}
+
+// execute turns the results of the calls into the rows of the answer.
+func (p *plan) execute(results []*procedures.Result) (rows []row, err error) {
+	rows = []row{nil} // One empty row, with which every row of the first call joins.
+	for i, step := range p.joins {
+		rows, err = step.join(p.budget, rows, results[i])
+		if err != nil {
+			return nil, err
+		}
+	}
+	rows, err = p.projection.apply(rows)
+	if err != nil {
+		return nil, err
+	}
+
+	rows = rows[min(p.query.skip, len(rows)):]
+	if p.query.limit != noLimit {
+		rows = rows[:min(p.query.limit, len(rows))]
+	}
+	return rows, p.budget.keepNames(p.projection.names, len(rows))
 }
 
 // dropUnproduced takes out the optional columns that nobody asked for and no call gave.

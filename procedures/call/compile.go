@@ -20,8 +20,8 @@ type scope struct {
 	columns []column
 	// aggregate, where aggregates are allowed, finds a place in the row for one's value.
 	aggregate func(e *expression) (slot int, err error)
-	// unseen is the error for a column of an earlier clause that is out of reach here.
-	unseen func(name string) error
+	// ungrouped names the input's columns where rows are merged. Those not among columns are out of reach.
+	ungrouped []string
 }
 
 type column struct {
@@ -48,6 +48,10 @@ func (s scope) names() (names []string) {
 
 func (s scope) errorAt(e *expression, err error) error { return errorAt(s.text, e.at.offset, err) }
 
+func (s scope) errorf(e *expression, format string, args ...any) error {
+	return s.errorAt(e, fmt.Errorf(format, args...))
+}
+
 func slotEvaluator(slot int) evaluator { return func(r row) (value, error) { return r[slot], nil } }
 
 func (s scope) compile(e *expression) (evaluator, error) {
@@ -60,39 +64,40 @@ func (s scope) compile(e *expression) (evaluator, error) {
 		return s.compileOperation(e, chain(e.comparisons))
 	case functionForm:
 		return s.compileFunction(e)
+	default:
+		return s.compileColumn(e)
 	}
-	if c, found := s.find(e.name); found {
+}
+
+func (s scope) compileColumn(e *expression) (evaluator, error) {
+	c, found := s.find(e.name)
+	switch {
+	case found:
 		return slotEvaluator(c.slot), nil
-	}
-	if s.unseen != nil {
-		if err := s.unseen(e.name); err != nil {
-			return nil, s.errorAt(e, err)
-		}
+	case slices.Contains(s.ungrouped, e.name):
+		return nil, s.errorf(e,
+			"%q can differ among rows that RETURN merges; return it too, or put it in an aggregate", e.name)
 	}
 	return nil, s.errorAt(e, store.Unknown("column", e.name, slices.Values(s.names())))
 }
 
 func (s scope) compileFunction(e *expression) (evaluator, error) {
 	f, isScalar := functions[e.name]
-	switch _, isAggregate := aggregates[e.name]; {
+	_, isAggregate := aggregates[e.name]
+	switch {
 	case !isScalar && !isAggregate:
-		names := slices.AppendSeq(
-			slices.Sorted(maps.Keys(aggregates)),
-			slices.Values(slices.Sorted(maps.Keys(functions))),
-		)
+		names := slices.Concat(slices.Sorted(maps.Keys(aggregates)), slices.Sorted(maps.Keys(functions)))
 		return nil, s.errorAt(e, store.Unknown("function", e.name, slices.Values(names)))
-	case len(e.operands) != 1 && f.operands != -1:
-		return nil, s.errorAt(e, fmt.Errorf("%s takes one argument", e.name))
+	case len(e.operands) != 1 && !f.variadic:
+		return nil, s.errorf(e, "%s takes one argument", e.name)
 	case isScalar && e.distinct:
-		return nil, s.errorAt(e, fmt.Errorf("DISTINCT is for aggregates, and %s is none", e.name))
+		return nil, s.errorf(e, "DISTINCT is for aggregates, and %s is none", e.name)
 	case isScalar:
 		return s.compileOperation(e, f)
 	case s.aggregate == nil:
-		return nil, s.errorAt(
-			e,
-			fmt.Errorf("%s is an aggregate, which belongs in RETURN and not inside another", e.name),
-		)
+		return nil, s.errorf(e, "%s is an aggregate, which belongs in RETURN and not inside another", e.name)
 	}
+
 	slot, err := s.aggregate(e)
 	return slotEvaluator(slot), err
 }
@@ -102,6 +107,7 @@ func (s scope) compileOperation(e *expression, op operation) (evaluator, error) 
 	if err != nil {
 		return nil, err
 	}
+
 	values := make(row, len(operands))
 	return func(r row) (value, error) {
 		if err := evaluateAll(operands, r, values); err != nil {
@@ -118,21 +124,25 @@ func (s scope) compileOperation(e *expression, op operation) (evaluator, error) 
 	}, nil
 }
 
-func (s scope) compileAll(expressions []*expression) (evaluators []evaluator, err error) {
-	evaluators = make([]evaluator, len(expressions))
+func (s scope) compileAll(expressions []*expression) ([]evaluator, error) {
+	evaluators := make([]evaluator, len(expressions))
 	for i, e := range expressions {
-		if evaluators[i], err = s.compile(e); err != nil {
+		compiled, err := s.compile(e)
+		if err != nil {
 			return nil, err
 		}
+		evaluators[i] = compiled
 	}
 	return evaluators, nil
 }
 
-func evaluateAll(evaluators []evaluator, r, into row) (err error) {
+func evaluateAll(evaluators []evaluator, r, into row) error {
 	for i, evaluate := range evaluators {
-		if into[i], err = evaluate(r); err != nil {
+		v, err := evaluate(r)
+		if err != nil {
 			return err
 		}
+		into[i] = v
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package call
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 
@@ -14,10 +13,11 @@ var joinNames = []string{"node", "source", "target"}
 
 // A joinStep brings one call's rows into the query.
 type joinStep struct {
-	added    []yielded // Columns that lengthen the row.
-	keys     []yielded // Columns that must equal the slot of the same name.
-	where    evaluator
-	whereErr func(error) error
+	added []yielded // Columns that lengthen the row.
+	keys  []yielded // Columns that must equal the slot of the same name.
+
+	where  evaluator         // Nil keeps every row.
+	locate func(error) error // Gives an error the place of the condition in the query.
 }
 
 // A yielded column is one of a procedure's, with its place in the query's rows.
@@ -29,25 +29,14 @@ type yielded struct {
 
 // planJoin adds the call's columns to the scope.
 func planJoin(s *scope, c callClause) (step joinStep, err error) {
-	p, err := procedures.Lookup(c.procedure.text)
-	if err == nil {
-		_, err = p.Check(c.arguments)
-	}
+	offered, err := offeredColumns(c)
 	if err != nil {
 		return step, errorAt(s.text, c.procedure.offset, err)
 	}
-	var offered []string
-	for _, declared := range p.Columns {
-		offered = append(offered, declared.Name)
-	}
-	if slices.Contains(offered, "node") {
-		offered = append(offered, store.LabelProperty)
-	}
+	implicit := c.yield == nil
 	items := c.yield
-	for _, name := range offered {
-		if _, taken := s.find(name); c.yield == nil && (!taken || name != store.LabelProperty) {
-			items = append(items, item{&expression{at: c.procedure, name: name}, name})
-		}
+	if implicit {
+		items = everyItem(s, offered, c.procedure)
 	}
 
 	for _, it := range items {
@@ -58,28 +47,51 @@ func planJoin(s *scope, c callClause) (step joinStep, err error) {
 		case taken && slices.Contains(joinNames, it.alias):
 			step.keys = append(step.keys, yielded{column: earlier, from: it.name})
 		case taken:
-			return step, s.errorAt(
-				it.expression,
-				fmt.Errorf("an earlier call yields %q too; rename one, as in YIELD %s AS other", it.alias, it.name),
-			)
+			err := fmt.Errorf("an earlier call yields %q too; rename one, as in YIELD %s AS other", it.alias, it.name)
+			return step, s.errorAt(it.expression, err)
 		default:
-			s.columns = append(s.columns, column{it.alias, len(s.columns)})
-			step.added = append(step.added, yielded{s.columns[len(s.columns)-1], it.name, c.yield == nil})
+			added := column{name: it.alias, slot: len(s.columns)}
+			s.columns = append(s.columns, added)
+			step.added = append(step.added, yielded{column: added, from: it.name, implicit: implicit})
 		}
 	}
+
 	if c.where != nil {
 		step.where, err = s.compile(c.where)
-		step.whereErr = func(err error) error { return s.errorAt(c.where, err) }
+		step.locate = func(err error) error { return s.errorAt(c.where, err) }
 	}
 	return step, err
 }
 
-func firstSlots(n int) []int {
-	slots := make([]int, n)
-	for i := range slots {
-		slots[i] = i
+// offeredColumns checks a call, and returns the names that it may yield.
+func offeredColumns(c callClause) ([]string, error) {
+	p, err := procedures.Lookup(c.procedure.text)
+	if err != nil {
+		return nil, err
 	}
-	return slots
+	if _, err := p.Check(c.arguments); err != nil {
+		return nil, err
+	}
+
+	var names []string
+	for _, declared := range p.Columns {
+		names = append(names, declared.Name)
+	}
+	if slices.Contains(names, "node") {
+		names = append(names, store.LabelProperty)
+	}
+	return names, nil
+}
+
+// everyItem stands in for a missing YIELD. It leaves out a second label, which would clash with the first.
+func everyItem(s *scope, offered []string, at token) (items []item) {
+	_, hasLabel := s.find(store.LabelProperty)
+	for _, name := range offered {
+		if name != store.LabelProperty || !hasLabel {
+			items = append(items, item{columnExpression(name, at), name})
+		}
+	}
+	return items
 }
 
 // pick returns the result's rows with just the given columns. One that the call did
@@ -90,52 +102,52 @@ func pick(result *procedures.Result, columns []yielded) []row {
 		rows[i] = make(row, len(columns))
 	}
 	for j, c := range columns {
-		if from := slices.Index(result.Columns, c.from); from >= 0 {
-			for i, r := range result.Rows {
-				rows[i][j] = r[from]
-			}
+		from := slices.Index(result.Columns, c.from)
+		if from < 0 {
+			continue
+		}
+		for i, r := range result.Rows {
+			rows[i][j] = r[from]
 		}
 	}
 	return rows
 }
 
-// join keeps the order of the rows so far, and among a row's matches that of the result.
-func (step joinStep) join(b *budget, rows []row, result *procedures.Result) (joined []row, err error) {
-	added, keys := pick(result, step.added), pick(result, step.keys)
-	keySlots := firstSlots(len(step.keys))
+// join is a hash join. It keeps the order of the rows so far, and among a row's matches that of the result.
+func (step joinStep) join(b *budget, rows []row, result *procedures.Result) ([]row, error) {
+	added := pick(result, step.added)
+	rightKeys := pick(result, step.keys)
 	candidates := map[string][]int{}
-	for i := range keys {
-		spelling := spellingOf(keys[i], keySlots)
-		candidates[spelling] = append(candidates[spelling], i)
+	for right, values := range rightKeys {
+		key := joinKeyOf(values)
+		candidates[key] = append(candidates[key], right)
 	}
-	for i, c := range step.keys {
-		keySlots[i] = c.slot
-	}
+
+	var joined []row
+	leftKeys := make(row, len(step.keys))
 	for _, left := range rows {
-		for _, right := range candidates[spellingOf(left, keySlots)] {
-			if !step.matches(left, keys[right]) {
+		for i, c := range step.keys {
+			leftKeys[i] = left[c.slot]
+		}
+		for _, right := range candidates[joinKeyOf(leftKeys)] {
+			if !slices.EqualFunc(leftKeys, rightKeys[right], sameValue) {
 				continue
 			}
 			r := slices.Concat(left, added[right])
 			keep, err := step.keeps(r)
+			if err != nil {
+				return nil, err
+			}
 			if keep {
 				joined = append(joined, r)
 			}
-			if err = cmp.Or(err, b.allowTable(len(joined), len(r))); err != nil {
+			// Also for a row that is dropped, since this is what notices a cancellation.
+			if err := b.allowTable(len(joined), len(r)); err != nil {
 				return nil, err
 			}
 		}
 	}
 	return joined, nil
-}
-
-func (step joinStep) matches(left, keys row) bool {
-	for i, c := range step.keys {
-		if !sameValue(left[c.slot], keys[i]) {
-			return false
-		}
-	}
-	return true
 }
 
 func (step joinStep) keeps(r row) (bool, error) {
@@ -148,7 +160,7 @@ func (step joinStep) keeps(r row) (bool, error) {
 	}
 	t, err := truthOf(v)
 	if err != nil {
-		return false, step.whereErr(err)
+		return false, step.locate(err)
 	}
 	return t > 0, nil
 }

@@ -7,17 +7,39 @@ import (
 	"github.com/perron-graph/perron/procedures"
 )
 
-// keyOf spells some of a row's values, for DISTINCT and grouping. Two rows spell alike only if,
+// keyOf encodes values, for DISTINCT and grouping. Two rows have the same key only if,
 // in each slot, = holds between their values or both are null.
-func keyOf(r row, slots []int) string {
+func keyOf(values row) string {
 	var key strings.Builder
-	for _, slot := range slots {
-		v := r[slot]
+	for _, v := range values {
 		// A node equals both the text "7" and the number 7, which differ, so it can join only one of them.
 		if v.Type() == procedures.NodeType {
 			v = procedures.Text(v.String())
 		}
 		writeKey(&key, v)
+	}
+	return key.String()
+}
+
+// A keySet holds rows by [keyOf].
+type keySet map[string]bool
+
+// add reports whether the row is new.
+func (s keySet) add(values ...value) bool {
+	key := keyOf(values)
+	if s[key] {
+		return false
+	}
+	s[key] = true
+	return true
+}
+
+// joinKeyOf leaves the types out, since a join matches a node with the number that spells it.
+// Rows with the same key may match, and [sameValue] decides.
+func joinKeyOf(values row) string {
+	var key strings.Builder
+	for _, v := range values {
+		writeSized(&key, v.String())
 	}
 	return key.String()
 }
@@ -45,16 +67,6 @@ func writeSized(key *strings.Builder, text string) {
 	key.WriteString(strconv.Itoa(len(text)))
 	key.WriteByte(':')
 	key.WriteString(text)
-}
-
-// spellingOf leaves the types out, since a join matches a node with the number that spells it.
-// Rows that spell alike may match, and [sameValue] decides.
-func spellingOf(r row, slots []int) string {
-	var key strings.Builder
-	for _, slot := range slots {
-		writeSized(&key, r[slot].String())
-	}
-	return key.String()
 }
 
 // sameValue reports whether = holds, or both are null.

@@ -30,7 +30,7 @@ func TestValuesShareAGroupOnlyIfEqual(t *testing.T) {
 				holds, _ := operators["="].apply([]value{a, b})
 				equal = holds.Bool()
 			}
-			merged := keyOf(row{a}, []int{0}) == keyOf(row{b}, []int{0})
+			merged := keyOf(row{a}) == keyOf(row{b})
 			oneIsANode := (a.Type() == procedures.NodeType) != (b.Type() == procedures.NodeType)
 			if merged != equal && (merged || !oneIsANode) {
 				t.Errorf("%s %q and %s %q: equal is %v, and merged is %v", a.Type(), a, b.Type(), b, equal, merged)

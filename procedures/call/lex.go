@@ -17,7 +17,7 @@ const (
 	quotedNameToken // In backticks, so never a keyword.
 	numberToken
 	stringToken
-	markToken
+	punctuationToken
 )
 
 type token struct {
@@ -31,6 +31,13 @@ func (t token) String() string {
 		return "the end of the query"
 	}
 	return strconv.Quote(t.text)
+}
+
+func (t token) isName() bool { return t.kind == wordToken || t.kind == quotedNameToken }
+
+// isOneOf takes keywords in capitals.
+func (t token) isOneOf(keywords ...string) bool {
+	return t.kind == wordToken && slices.Contains(keywords, strings.ToUpper(t.text))
 }
 
 // An Error is a fault in a query. Its message shows the place with a caret.
@@ -53,16 +60,21 @@ func errorAt(query string, offset int, err error) error {
 
 func (e *Error) Error() string {
 	const before, after = 60, 40 // How much of a long line is shown.
-	line := []rune(strings.Map(func(c rune) rune {
-		if unicode.IsControl(c) {
-			return ' '
-		}
-		return c
-	}, e.text))
-	start := min(max(0, e.Column-1-before), len(line))
-	shown := string(line[start:min(len(line), e.Column+after)])
+	line := []rune(strings.Map(blankControl, e.text))
+	caret := e.Column - 1
+	start := min(max(0, caret-before), len(line))
+	end := min(len(line), e.Column+after)
+
 	return fmt.Sprintf("line %d, column %d: %v\n  %s\n  %s^",
-		e.Line, e.Column, e.Err, shown, strings.Repeat(" ", e.Column-1-start))
+		e.Line, e.Column, e.Err, string(line[start:end]), strings.Repeat(" ", caret-start))
+}
+
+// blankControl keeps a query's text from moving the caret or driving a terminal.
+func blankControl(c rune) rune {
+	if unicode.IsControl(c) {
+		return ' '
+	}
+	return c
 }
 
 func (e *Error) Unwrap() error { return e.Err }
@@ -73,60 +85,77 @@ func isWordRune(c rune) bool { return c == '_' || unicode.IsLetter(c) || unicode
 const maxQueryBytes = 256 << 10
 
 // lex ends the tokens with an endToken.
-func lex(query string) (tokens []token, err error) {
+func lex(query string) ([]token, error) {
 	if len(query) > maxQueryBytes {
-		return nil, errorAt(query[:0], 0,
-			fmt.Errorf("the query is longer than the limit of %d bytes; pass long lists as parameters", maxQueryBytes))
+		err := fmt.Errorf("the query is longer than the limit of %d bytes; pass long lists as parameters", maxQueryBytes)
+		return nil, errorAt("", 0, err)
 	}
-	for rest := query; ; {
-		rest = strings.TrimLeftFunc(rest, unicode.IsSpace)
-		if strings.HasPrefix(rest, "//") {
-			_, rest, _ = strings.Cut(rest, "\n")
-			continue
+
+	var tokens []token
+	rest := skipSpace(query)
+	for rest != "" {
+		offset := len(query) - len(rest)
+		t, length, err := firstToken(rest)
+		if err != nil {
+			return nil, errorAt(query, offset, err)
 		}
-		t := token{offset: len(query) - len(rest)}
-		first, length := utf8.DecodeRuneInString(rest)
-		switch {
-		case rest == "":
-			return append(tokens, t), nil
-		case first == '"' || first == '\'' || first == '`':
-			t.kind = stringToken
-			if first == '`' {
-				t.kind = quotedNameToken
-			}
-			if t.text, length, err = unquote(rest); err != nil {
-				return nil, errorAt(query, t.offset, err)
-			}
-		case isDigitAt(rest, 0) || (first == '.' && isDigitAt(rest, 1)):
-			t.kind, length = numberToken, numberLength(rest)
-			t.text = rest[:length]
-		case isWordRune(first):
-			t.kind, length = wordToken, len(rest)-len(strings.TrimLeftFunc(rest, isWordRune))
-			t.text = rest[:length]
-		default:
-			if len(rest) > 1 && slices.Contains([]string{"<=", ">=", "<>", "!="}, rest[:2]) {
-				length = 2
-			}
-			t.kind, t.text = markToken, rest[:length]
-		}
-		t.end = t.offset + length
-		tokens, rest = append(tokens, t), rest[length:]
+		t.offset = offset
+		t.end = offset + length
+		tokens = append(tokens, t)
+		rest = skipSpace(rest[length:])
 	}
+	return append(tokens, token{kind: endToken, offset: len(query)}), nil
+}
+
+// skipSpace skips comments too.
+func skipSpace(text string) string {
+	for {
+		text = strings.TrimLeftFunc(text, unicode.IsSpace)
+		if !strings.HasPrefix(text, "//") {
+			return text
+		}
+		_, text, _ = strings.Cut(text, "\n")
+	}
+}
+
+var twoByteOperators = []string{"<=", ">=", "<>", "!="}
+
+// firstToken returns the kind and text of the token that starts a text, and its length in bytes.
+func firstToken(text string) (t token, length int, err error) {
+	first, length := utf8.DecodeRuneInString(text)
+	kind := punctuationToken
+	switch {
+	case first == '"' || first == '\'':
+		unquoted, length, err := unquote(text)
+		return token{kind: stringToken, text: unquoted}, length, err
+	case first == '`':
+		unquoted, length, err := unquote(text)
+		return token{kind: quotedNameToken, text: unquoted}, length, err
+	case isDigitAt(text, 0) || (first == '.' && isDigitAt(text, 1)):
+		kind = numberToken
+		length = numberLength(text)
+	case isWordRune(first):
+		kind = wordToken
+		length = len(text) - len(strings.TrimLeftFunc(text, isWordRune))
+	case len(text) > 1 && slices.Contains(twoByteOperators, text[:2]):
+		length = 2
+	}
+	return token{kind: kind, text: text[:length]}, length, nil
 }
 
 func isDigitAt(text string, i int) bool { return i < len(text) && text[i] >= '0' && text[i] <= '9' }
 
 // numberLength takes in any letters that follow, so that "10x" is a bad number and not two tokens.
-func numberLength(text string) (n int) {
-	for n < len(text) {
-		c := text[n]
-		signsExponent := (c == '+' || c == '-') && (text[n-1] == 'e' || text[n-1] == 'E')
-		if c >= utf8.RuneSelf || (c != '.' && !signsExponent && !isWordRune(rune(c))) {
-			break
+func numberLength(text string) int {
+	for i := range len(text) {
+		c := text[i]
+		isAlphanumeric := c < utf8.RuneSelf && isWordRune(rune(c))
+		isExponentSign := (c == '+' || c == '-') && (text[i-1] == 'e' || text[i-1] == 'E')
+		if !isAlphanumeric && !isExponentSign && c != '.' {
+			return i
 		}
-		n++
 	}
-	return n
+	return len(text)
 }
 
 func unquote(text string) (value string, length int, err error) {

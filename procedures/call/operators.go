@@ -6,10 +6,8 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/perron-graph/perron/procedures"
-	"github.com/perron-graph/perron/store"
 )
 
 type value = procedures.Value
@@ -18,7 +16,7 @@ var null value
 
 // An operation is an operator or a function of one row.
 type operation struct {
-	operands  int  // -1 for any number.
+	variadic  bool // Otherwise a function takes one operand.
 	seesNulls bool // Otherwise a null operand makes the result null, as in Cypher.
 	apply     func(operands []value) (value, error)
 }
@@ -40,22 +38,13 @@ var operators = map[string]operation{
 	">":  comparison(false, func(order int) bool { return order > 0 }),
 	">=": comparison(false, func(order int) bool { return order >= 0 }),
 
-	"IS NULL": {
-		seesNulls: true,
-		apply:     func(v []value) (value, error) { return procedures.Bool(v[0].IsNull()), nil },
-	},
-	"IS NOT NULL": {
-		seesNulls: true,
-		apply:     func(v []value) (value, error) { return procedures.Bool(!v[0].IsNull()), nil },
-	},
+	"IS NULL":     {apply: isNull, seesNulls: true},
+	"IS NOT NULL": {apply: isNotNull, seesNulls: true},
 	"IN":          {apply: in},
 	"CONTAINS":    textTest(strings.Contains),
 	"STARTS WITH": textTest(strings.HasPrefix),
 	"ENDS WITH":   textTest(strings.HasSuffix),
-	"[]": {
-		seesNulls: true,
-		apply:     func(v []value) (value, error) { return procedures.List(slices.Clone(v)...), nil },
-	},
+	"[]":          {apply: makeList, seesNulls: true},
 
 	"+":      {apply: add},
 	"-":      {apply: arithmetic(true, func(x, y float64) float64 { return x - y })},
@@ -64,38 +53,6 @@ var operators = map[string]operation{
 	"%":      {apply: arithmetic(true, math.Mod)},
 	"^":      {apply: arithmetic(false, math.Pow)},
 	"negate": {apply: arithmetic(true, func(x, _ float64) float64 { return 0 - x })},
-}
-
-var functions = map[string]operation{
-	"abs":   numeric(true, math.Abs),
-	"ceil":  numeric(false, math.Ceil),
-	"floor": numeric(false, math.Floor),
-	"round": numeric(false, math.Round),
-	"sqrt":  numeric(false, math.Sqrt),
-	"exp":   numeric(false, math.Exp),
-	"log":   numeric(false, math.Log),
-	"log10": numeric(false, math.Log10),
-
-	"tofloat":   {operands: 1, apply: func(v []value) (value, error) { return spelledNumber(v[0], false), nil }},
-	"tointeger": {operands: 1, apply: func(v []value) (value, error) { return spelledNumber(v[0], true), nil }},
-	"tostring": {operands: 1, apply: func(v []value) (value, error) {
-		if v[0].Type() == procedures.ListType {
-			return joinedText(v[0].String())
-		}
-		return procedures.Text(v[0].String()), nil
-	}},
-	"size": {operands: 1, apply: func(v []value) (value, error) {
-		if v[0].Type() == procedures.ListType {
-			return procedures.Int(len(v[0].List())), nil
-		}
-		return procedures.Int(utf8.RuneCountInString(v[0].String())), nil
-	}},
-	"coalesce": {operands: -1, seesNulls: true, apply: func(v []value) (value, error) {
-		if i := slices.IndexFunc(v, func(v value) bool { return !v.IsNull() }); i >= 0 {
-			return v[i], nil
-		}
-		return null, nil
-	}},
 }
 
 // A truth is -1, 0 for unknown, or 1; then AND is the least, and OR the greatest.
@@ -117,6 +74,7 @@ func wrongType(wanted string, v value) error {
 	return fmt.Errorf("expected %s, but this is the %s %.40q", wanted, v.Type(), v.String())
 }
 
+// logic makes an operator of one operand or two. With one, b is the same as a.
 func logic(combine func(a, b truth) truth) operation {
 	return operation{seesNulls: true, apply: func(v []value) (value, error) {
 		a, err := truthOf(v[0])
@@ -124,19 +82,33 @@ func logic(combine func(a, b truth) truth) operation {
 			return null, err
 		}
 		b, err := truthOf(v[len(v)-1])
-		if t := combine(a, b); t != 0 {
-			return procedures.Bool(t > 0), err
+		if err != nil {
+			return null, err
 		}
-		return null, err
+
+		result := combine(a, b)
+		if result == 0 {
+			return null, nil
+		}
+		return procedures.Bool(result > 0), nil
 	}}
 }
+
+func isNull(v []value) (value, error) { return procedures.Bool(v[0].IsNull()), nil }
+
+func isNotNull(v []value) (value, error) { return procedures.Bool(!v[0].IsNull()), nil }
+
+// makeList copies the operands, whose slice is used again for the next row.
+func makeList(v []value) (value, error) { return procedures.List(slices.Clone(v)...), nil }
 
 // compare takes a number or text beside a node for an id, so that node = 7 finds the node "7".
 func compare(a, b value) (order int, ordered bool) {
 	if a.Type() == procedures.NodeType || b.Type() == procedures.NodeType {
-		a, b = procedures.Node(a.String()), procedures.Node(b.String())
+		a = procedures.Node(a.String())
+		b = procedures.Node(b.String())
 	}
-	return procedures.Compare(a, b), a.Type() == b.Type() || (a.IsNumber() && b.IsNumber())
+	ordered = a.Type() == b.Type() || (a.IsNumber() && b.IsNumber())
+	return procedures.Compare(a, b), ordered
 }
 
 func comparison(equality bool, holds func(order int) bool) operation {
@@ -156,8 +128,11 @@ func chain(comparisons []string) operation {
 		all := procedures.Bool(true)
 		for i, name := range comparisons {
 			if v[i].IsNull() || v[i+1].IsNull() {
-				all = null
-			} else if holds, err := operators[name].apply(v[i : i+2]); err != nil || !holds.Bool() {
+				all = null // Unless a later one is false.
+				continue
+			}
+			holds, err := operators[name].apply(v[i : i+2])
+			if err != nil || !holds.Bool() {
 				return holds, err
 			}
 		}
@@ -166,14 +141,16 @@ func chain(comparisons []string) operation {
 }
 
 func in(v []value) (value, error) {
-	if v[1].Type() != procedures.ListType {
-		return null, wrongType("a list", v[1])
+	wanted, list := v[0], v[1]
+	if list.Type() != procedures.ListType {
+		return null, wrongType("a list", list)
 	}
+
 	result := procedures.Bool(false)
-	for _, item := range v[1].List() {
+	for _, item := range list.List() {
 		if item.IsNull() {
-			result = null
-		} else if order, _ := compare(v[0], item); order == 0 {
+			result = null // Unless another item matches.
+		} else if sameValue(wanted, item) {
 			return procedures.Bool(true), nil
 		}
 	}
@@ -213,13 +190,6 @@ func number(x float64, whole bool) value {
 	return procedures.Float(x)
 }
 
-func spelledNumber(v value, whole bool) value {
-	if x, ok := store.Text(v.String()).Number(); ok {
-		return number(x, whole)
-	}
-	return null
-}
-
 // arithmetic gives an integer for integers if keepsWhole is set, so 7 / 2 is 3, as in Cypher.
 func arithmetic(keepsWhole bool, f func(x, y float64) float64) func([]value) (value, error) {
 	return func(v []value) (value, error) {
@@ -232,44 +202,4 @@ func arithmetic(keepsWhole bool, f func(x, y float64) float64) func([]value) (va
 		}
 		return number(f(v[0].Float(), v[len(v)-1].Float()), whole), nil
 	}
-}
-
-func numeric(keepsWhole bool, f func(float64) float64) operation {
-	return operation{operands: 1, apply: arithmetic(keepsWhole, func(x, _ float64) float64 { return f(x) })}
-}
-
-// aggregates reduce a group's values, of which none is null.
-var aggregates = map[string]func(values []value) (value, error){
-	"count":   func(values []value) (value, error) { return procedures.Int(len(values)), nil },
-	"collect": func(values []value) (value, error) { return procedures.List(values...), nil },
-	"min":     extreme(slices.MinFunc[[]value]),
-	"max":     extreme(slices.MaxFunc[[]value]),
-	"sum":     sum,
-	"avg": func(values []value) (value, error) {
-		total, err := sum(values)
-		if total.IsNull() {
-			return null, err
-		}
-		return number(total.Float()/float64(len(values)), false), err
-	},
-}
-
-func extreme(pick func([]value, func(a, b value) int) value) func([]value) (value, error) {
-	return func(values []value) (value, error) {
-		if len(values) == 0 {
-			return null, nil
-		}
-		return pick(values, procedures.Compare), nil
-	}
-}
-
-func sum(values []value) (value, error) {
-	total, whole := 0.0, true
-	for _, v := range values {
-		if !v.IsNumber() {
-			return null, wrongType("a number", v)
-		}
-		total, whole = total+v.Float(), whole && v.Type() == procedures.IntType
-	}
-	return number(total, whole), nil
 }

@@ -19,12 +19,15 @@ import (
 //
 //	[RETURN [DISTINCT] expression [AS name], ...] [ORDER BY expression [ASC|DESC], ...] [SKIP n] [LIMIT n]
 type query struct {
-	calls       []callClause
-	distinct    bool
-	returns     []item // Nil for every column.
-	order       []sortKey
-	skip, limit int // A limit of -1 is none.
+	calls    []callClause
+	distinct bool
+	returns  []item // Nil for every column.
+	order    []sortKey
+	skip     int
+	limit    int
 }
+
+const noLimit = -1
 
 type callClause struct {
 	procedure token
@@ -59,16 +62,20 @@ func parse(text string, parameters procedures.Arguments) (*query, error) {
 		return nil, err
 	}
 	p := &parser{text: text, tokens: tokens, parameters: parameters}
-	q := &query{limit: -1}
-	for p.expect("CALL"); ; {
+	q := p.query()
+	return q, p.err
+}
+
+func (p *parser) query() *query {
+	q := &query{limit: noLimit}
+	p.expect("CALL")
+	p.separated("CALL", func() {
 		q.calls = append(q.calls, p.call())
 		if len(q.calls) > maxCalls {
 			p.fail(p.taken, fmt.Errorf("a query can make at most %d calls", maxCalls))
 		}
-		if !p.accept("CALL") {
-			break
-		}
-	}
+	})
+
 	if p.accept("RETURN") {
 		q.distinct = p.accept("DISTINCT")
 		q.returns = p.items(p.expression)
@@ -83,11 +90,12 @@ func parse(text string, parameters procedures.Arguments) (*query, error) {
 	if p.accept("LIMIT") {
 		q.limit = p.count()
 	}
+
 	p.accept(";")
-	if p.tokens[0].kind != endToken {
+	if p.peek().kind != endToken {
 		p.unexpected("CALL, YIELD, WHERE, RETURN, ORDER BY, SKIP or LIMIT, in that order")
 	}
-	return q, p.err
+	return q
 }
 
 const (
@@ -106,15 +114,13 @@ func (p *parser) call() (c callClause) {
 	for p.accept(".") {
 		c.procedure.text += "." + p.name("the rest of the procedure's name").text
 	}
+
 	if p.accept("(") && !p.accept(")") {
 		c.arguments = p.arguments()
 		p.expect(")")
 	}
 	if p.accept("YIELD") {
-		c.yield = p.items(func() *expression {
-			name := p.name("the name of a column")
-			return &expression{form: columnForm, at: name, name: name.text, text: name.text}
-		})
+		c.yield = p.items(p.columnName)
 	}
 	if p.accept("WHERE") {
 		c.where = p.expression()
@@ -122,28 +128,38 @@ func (p *parser) call() (c callClause) {
 	return c
 }
 
+func (p *parser) columnName() *expression {
+	name := p.name("the name of a column")
+	return columnExpression(name.text, name)
+}
+
 func (p *parser) fail(at token, err error) {
-	if p.err == nil {
-		p.err, p.tokens = errorAt(p.text, at.offset, err), p.tokens[len(p.tokens)-1:]
+	if p.err != nil {
+		return
 	}
+	p.err = errorAt(p.text, at.offset, err)
+	p.tokens = p.tokens[len(p.tokens)-1:]
 }
 
 func (p *parser) unexpected(wanted string) {
-	p.fail(p.tokens[0], fmt.Errorf("expected %s, but found %s", wanted, p.tokens[0]))
+	p.fail(p.peek(), fmt.Errorf("expected %s, but found %s", wanted, p.peek()))
 }
 
+func (p *parser) peek() token { return p.tokens[0] }
+
 func (p *parser) take() token {
-	t := p.tokens[0]
+	t := p.peek()
 	if t.kind != endToken {
-		p.taken, p.tokens = t, p.tokens[1:]
+		p.taken = t
+		p.tokens = p.tokens[1:]
 	}
 	return t
 }
 
-// accept takes a keyword, in any letter case, or a mark.
+// accept takes a keyword, in any letter case, or punctuation.
 func (p *parser) accept(text string) bool {
-	t := p.tokens[0]
-	found := (t.kind == wordToken || t.kind == markToken) && strings.EqualFold(t.text, text)
+	t := p.peek()
+	found := (t.kind == wordToken || t.kind == punctuationToken) && strings.EqualFold(t.text, text)
 	if found {
 		p.take()
 	}
@@ -157,38 +173,49 @@ func (p *parser) expect(text string) {
 }
 
 func (p *parser) name(wanted string) token {
-	if kind := p.tokens[0].kind; kind != wordToken && kind != quotedNameToken {
+	if !p.peek().isName() {
 		p.unexpected(wanted)
 	}
 	return p.take()
 }
 
-// commaList calls each for one element and then for every further one.
-func (p *parser) commaList(each func()) {
-	for each(); p.accept(","); {
-		each()
+// separated parses one element, and then another after each separator.
+func (p *parser) separated(separator string, element func()) {
+	element()
+	for p.accept(separator) {
+		element()
 	}
+}
+
+// listUpTo parses any number of elements with commas between them, and then the closing bracket.
+func (p *parser) listUpTo(closing string, element func()) {
+	if p.accept(closing) {
+		return
+	}
+	p.separated(",", element)
+	p.expect(closing)
 }
 
 func (p *parser) arguments() procedures.Arguments {
 	arguments := procedures.Arguments{}
 	p.expect("{")
-	if p.accept("}") {
-		return arguments
-	}
-	p.commaList(func() {
-		if p.tokens[0].kind == stringToken {
-			p.tokens[0].kind = quotedNameToken
-		}
-		key := p.name("the name of a parameter")
+	p.listUpTo("}", func() {
+		key := p.argumentName()
 		if _, repeated := arguments[key.text]; repeated {
 			p.fail(key, fmt.Errorf("%s is given twice", key))
 		}
 		p.expect(":")
 		arguments[key.text] = p.value()
 	})
-	p.expect("}")
 	return arguments
+}
+
+// argumentName may be in quotes, as in JSON.
+func (p *parser) argumentName() token {
+	if p.peek().kind == stringToken {
+		return p.take()
+	}
+	return p.name("the name of a parameter")
 }
 
 func (p *parser) value() procedures.Value {
@@ -196,10 +223,7 @@ func (p *parser) value() procedures.Value {
 		return p.scalar()
 	}
 	var items []procedures.Value
-	if !p.accept("]") {
-		p.commaList(func() { items = append(items, p.scalar()) })
-		p.expect("]")
-	}
+	p.listUpTo("]", func() { items = append(items, p.scalar()) })
 	return procedures.List(items...)
 }
 
@@ -210,18 +234,10 @@ func (p *parser) scalar() procedures.Value {
 	case p.accept("false"):
 		return procedures.Bool(false)
 	case p.accept("null"):
-		return procedures.Value{}
+		return null
 	case p.accept("$"):
-		name := p.name("the name of a query parameter")
-		v, given := p.parameters[name.text]
-		if !given {
-			p.fail(
-				name,
-				store.Unknown("query parameter", name.text, slices.Values(slices.Sorted(maps.Keys(p.parameters)))),
-			)
-		}
-		return v
-	case p.tokens[0].kind == stringToken:
+		return p.parameter()
+	case p.peek().kind == stringToken:
 		return procedures.Text(p.take().text)
 	case p.accept("-"):
 		return p.number("-")
@@ -229,15 +245,27 @@ func (p *parser) scalar() procedures.Value {
 	return p.number("")
 }
 
+func (p *parser) parameter() procedures.Value {
+	name := p.name("the name of a query parameter")
+	v, given := p.parameters[name.text]
+	if !given {
+		known := slices.Sorted(maps.Keys(p.parameters))
+		p.fail(name, store.Unknown("query parameter", name.text, slices.Values(known)))
+	}
+	return v
+}
+
 func (p *parser) number(sign string) procedures.Value {
-	if p.tokens[0].kind != numberToken {
+	if p.peek().kind != numberToken {
 		p.unexpected("a value, with text in quotes")
 	}
 	t := p.take()
-	if len(t.text) > 1 && t.text[0] == '0' && isDigitAt(t.text, 1) {
+	if strings.HasPrefix(t.text, "0") && isDigitAt(t.text, 1) {
 		p.fail(t, fmt.Errorf("%s would lose its zeros as a number; put an id in quotes", t))
 	}
-	if n, err := strconv.ParseInt(sign+t.text, 10, 64); err == nil {
+
+	n, err := strconv.ParseInt(sign+t.text, 10, 64)
+	if err == nil {
 		return procedures.Int(n)
 	}
 	x, ok := store.Text(sign + t.text).Number()
@@ -248,7 +276,7 @@ func (p *parser) number(sign string) procedures.Value {
 }
 
 func (p *parser) count() int {
-	at := p.tokens[0]
+	at := p.peek()
 	n, err := strconv.Atoi(p.scalar().String())
 	if err != nil || n < 0 {
 		p.fail(at, fmt.Errorf("expected a whole number of 0 or more, but found %s", at))
@@ -260,7 +288,7 @@ func (p *parser) items(element func() *expression) (items []item) {
 	if p.accept("*") {
 		return nil
 	}
-	p.commaList(func() {
+	p.separated(",", func() {
 		it := item{expression: element()}
 		it.alias = it.title()
 		if p.accept("AS") {
@@ -276,7 +304,7 @@ func (p *parser) items(element func() *expression) (items []item) {
 }
 
 func (p *parser) sortKeys() (keys []sortKey) {
-	p.commaList(func() {
+	p.separated(",", func() {
 		key := sortKey{expression: p.expression()}
 		key.descending = p.accept("DESC") || p.accept("DESCENDING")
 		if !key.descending && !p.accept("ASC") {

@@ -2,7 +2,6 @@ package call
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/perron-graph/perron/procedures"
@@ -27,6 +26,10 @@ type expression struct {
 	operands    []*expression
 	comparisons []string // For a chain, one between each two operands.
 	distinct    bool     // For an aggregate.
+}
+
+func columnExpression(name string, at token) *expression {
+	return &expression{form: columnForm, at: at, name: name, text: name}
 }
 
 // title is what a column is called that has no AS.
@@ -55,7 +58,7 @@ func (p *parser) expression() *expression { return p.nested(func() *expression {
 func (p *parser) nested(parse func() *expression) *expression {
 	p.depth++
 	if p.depth > maxDepth {
-		p.fail(p.tokens[0], fmt.Errorf("expressions are nested more than %d deep", maxDepth))
+		p.fail(p.peek(), fmt.Errorf("expressions are nested more than %d deep", maxDepth))
 		return new(expression)
 	}
 	defer func() { p.depth-- }()
@@ -72,51 +75,81 @@ func (p *parser) operator(name string, from, at token, operands ...*expression) 
 	return p.finish(&expression{form: operatorForm, at: at, name: name, operands: operands}, from)
 }
 
+// binary parses the operators of one level of precedence and all tighter ones. They group to the left.
 func (p *parser) binary(level int) *expression {
-	first := p.tokens[0]
-	switch {
-	case level == len(precedence):
+	switch level {
+	case len(precedence):
 		return p.atom()
-	case level == comparisonLevel && p.accept("NOT"):
-		return p.operator("NOT", first, first, p.nested(func() *expression { return p.binary(level) }))
+	case comparisonLevel:
+		return p.comparison()
 	}
+
+	first := p.peek()
 	left := p.binary(level + 1)
-	for isFirst := true; ; isFirst = false {
-		at := p.tokens[0]
-		i := slices.IndexFunc(precedence[level], p.accept)
-		if i < 0 {
+	for {
+		at := p.peek()
+		name := p.acceptOperator(level)
+		switch name {
+		case "":
 			return left
-		}
-		switch name := precedence[level][i]; {
-		case name == "IS":
+		case "IS":
 			if p.accept("NOT") {
 				name += " NOT"
 			}
 			p.expect("NULL")
 			left = p.operator(name+" NULL", first, at, left)
-		case name == "STARTS" || name == "ENDS":
+		case "STARTS", "ENDS":
 			p.expect("WITH")
 			left = p.operator(name+" WITH", first, at, left, p.binary(level+1))
-		case level == comparisonLevel:
-			if isFirst {
-				left = &expression{form: chainForm, at: at, operands: []*expression{left}}
-			} else if len(left.comparisons) == maxDepth {
-				p.fail(at, fmt.Errorf("more than %d comparisons are chained", maxDepth))
-			}
-			left.comparisons, left.operands = append(left.comparisons, name), append(left.operands, p.binary(level+1))
-			p.finish(left, first)
 		default:
 			left = p.operator(name, first, at, left, p.binary(level+1))
 		}
 	}
 }
 
+// acceptOperator takes an operator of a level and returns it, or returns "".
+func (p *parser) acceptOperator(level int) string {
+	for _, name := range precedence[level] {
+		if p.accept(name) {
+			return name
+		}
+	}
+	return ""
+}
+
+// comparison parses any NOTs, and then a chain such as a < b <= c.
+func (p *parser) comparison() *expression {
+	first := p.peek()
+	if p.accept("NOT") {
+		return p.operator("NOT", first, first, p.nested(p.comparison))
+	}
+
+	left := p.binary(comparisonLevel + 1)
+	e := &expression{form: chainForm, at: p.peek(), operands: []*expression{left}}
+	for {
+		at := p.peek()
+		name := p.acceptOperator(comparisonLevel)
+		if name == "" {
+			break
+		}
+		if len(e.comparisons) == maxDepth {
+			p.fail(at, fmt.Errorf("more than %d comparisons are chained", maxDepth))
+		}
+		e.comparisons = append(e.comparisons, name)
+		e.operands = append(e.operands, p.binary(comparisonLevel+1))
+	}
+
+	if e.comparisons == nil {
+		return left
+	}
+	return p.finish(e, first)
+}
+
 // clauseWords cannot name a column without backticks, or a missing expression would swallow the next clause.
 var clauseWords = []string{"CALL", "YIELD", "WHERE", "RETURN", "ORDER", "SKIP", "LIMIT", "AS"}
 
 func (p *parser) atom() *expression {
-	first := p.tokens[0]
-	word := strings.ToUpper(first.text)
+	first := p.peek()
 	switch {
 	case p.accept("("):
 		inner := *p.expression()
@@ -126,29 +159,35 @@ func (p *parser) atom() *expression {
 		return p.operator("[]", first, first, p.expressionsUpTo("]")...)
 	case p.accept("-"):
 		return p.operator("negate", first, first, p.nested(p.atom))
-	case first.kind == wordToken && slices.Contains(clauseWords, word):
+	case first.isOneOf(clauseWords...):
 		p.unexpected("an expression")
 		return new(expression)
-	case first.kind != quotedNameToken && (first.kind != wordToken || word == "TRUE" || word == "FALSE" || word == "NULL"):
-		return p.finish(&expression{at: first, value: p.scalar()}, first)
+	case !first.isName() || first.isOneOf("TRUE", "FALSE", "NULL"):
+		return p.finish(&expression{form: constantForm, at: first, value: p.scalar()}, first)
 	}
-	e := &expression{form: columnForm, at: p.take(), name: first.text}
+
+	p.take()
 	if first.kind == wordToken && p.accept("(") {
-		e.form, e.name, e.distinct = functionForm, strings.ToLower(first.text), p.accept("DISTINCT")
-		if e.name == "count" && p.accept("*") {
-			e.operands = []*expression{{at: first, value: procedures.Bool(true)}}
-			p.expect(")")
-		} else {
-			e.operands = p.expressionsUpTo(")")
-		}
+		return p.finish(p.function(first), first)
 	}
-	return p.finish(e, first)
+	return p.finish(columnExpression(first.text, first), first)
+}
+
+// function parses what follows a function's opening bracket.
+func (p *parser) function(name token) *expression {
+	e := &expression{form: functionForm, at: name, name: strings.ToLower(name.text)}
+	e.distinct = p.accept("DISTINCT")
+	if e.name == "count" && p.accept("*") {
+		// To count every row is to count something that is never null.
+		e.operands = []*expression{{form: constantForm, at: name, value: procedures.Bool(true)}}
+		p.expect(")")
+		return e
+	}
+	e.operands = p.expressionsUpTo(")")
+	return e
 }
 
 func (p *parser) expressionsUpTo(closing string) (list []*expression) {
-	if !p.accept(closing) {
-		p.commaList(func() { list = append(list, p.expression()) })
-		p.expect(closing)
-	}
+	p.listUpTo(closing, func() { list = append(list, p.expression()) })
 	return list
 }

@@ -1,8 +1,6 @@
 package call
 
 import (
-	"cmp"
-	"fmt"
 	"slices"
 
 	"github.com/perron-graph/perron/procedures"
@@ -11,101 +9,128 @@ import (
 // A projection is RETURN and ORDER BY. As in Cypher, if any item has an
 // aggregate, the items without one say what the groups are.
 //
-// It works on wide rows: the items, then the sort keys, then the input row (a
-// group's first), then the values of the aggregates.
+// It works on wide rows:
+//
+//	items | sort keys | the input row (a group's first) | the values of the aggregates
 type projection struct {
 	budget     *budget
 	names      []string
 	cells      []evaluator // The items and then the sort keys, on the wide row.
-	descending []bool
-	inputWidth int
+	descending []bool      // By sort key.
+	distinct   bool
 
-	groups     bool
+	// Where the last two parts of a wide row start.
+	inputAt      int
+	aggregatesAt int
+
+	isGrouped  bool
 	groupKeys  []evaluator // On the input row.
 	aggregates []aggregation
-	distinct   bool
 }
 
 type aggregation struct {
 	*expression
 	operand evaluator
-	fail    func(error) error
+	locate  func(error) error // Gives an error the aggregate's place in the query.
 }
 
 func planProjection(input scope, q *query) (*projection, error) {
 	items := q.returns
-	for _, c := range input.columns {
-		if q.returns == nil {
-			items = append(items, item{&expression{form: columnForm, name: c.name, text: c.name}, c.name})
+	if items == nil {
+		for _, c := range input.columns {
+			items = append(items, item{columnExpression(c.name, token{}), c.name})
 		}
 	}
-	p := &projection{budget: input.budget, inputWidth: len(input.columns), distinct: q.distinct}
-	p.groups = slices.ContainsFunc(items, func(it item) bool { return it.hasAggregate() })
-	inputAt := len(items) + len(q.order)
+	p := &projection{
+		budget:    input.budget,
+		distinct:  q.distinct,
+		inputAt:   len(items) + len(q.order),
+		isGrouped: slices.ContainsFunc(items, item.hasAggregate),
+	}
+	p.aggregatesAt = p.inputAt + len(input.columns)
 
 	whole := scope{text: input.text, budget: input.budget} // Every input column, in the wide row.
 	for _, c := range input.columns {
-		whole.columns = append(whole.columns, column{c.name, inputAt + c.slot})
+		whole.columns = append(whole.columns, column{c.name, p.inputAt + c.slot})
 	}
-	grouped := p.groupedScope(input, whole, items, inputAt)
-	ordering := grouped
-	if !p.groups && !p.distinct {
-		ordering = whole
+	grouped := p.groupedScope(input, whole, items)
+	if err := p.planItems(items, input, whole, grouped); err != nil {
+		return nil, err
 	}
-	ordering.columns = slices.Clone(ordering.columns)
 
-	for i, it := range items {
-		s := whole
-		if it.hasAggregate() {
-			s = grouped
-		} else if key, err := input.compile(it.expression); err == nil { // An error comes up again just below.
+	// Once rows are merged, only what they share can order them.
+	ordering := whole
+	if p.isGrouped || p.distinct {
+		ordering = grouped
+	}
+	return p, p.planOrder(q.order, items, ordering)
+}
+
+func (p *projection) planItems(items []item, input, whole, grouped scope) error {
+	for _, it := range items {
+		s := grouped
+		if !it.hasAggregate() {
+			key, err := input.compile(it.expression)
+			if err != nil {
+				return err
+			}
 			p.groupKeys = append(p.groupKeys, key)
+			s = whole
 		}
+
 		cell, err := s.compile(it.expression)
 		if err != nil {
-			return nil, err
+			return err
 		}
-		p.names, p.cells = append(p.names, it.alias), append(p.cells, cell)
-		ordering.columns = slices.Insert(ordering.columns, 0, column{it.alias, i})
+		p.names = append(p.names, it.alias)
+		p.cells = append(p.cells, cell)
 	}
-	for _, key := range q.order {
-		cell, err := ordering.compile(key.expression)
-		if i := slices.IndexFunc(items, func(it item) bool { return it.text == key.text }); err != nil && i >= 0 {
-			cell, err = slotEvaluator(i), nil
-		}
+	return nil
+}
+
+func (p *projection) planOrder(keys []sortKey, items []item, s scope) error {
+	// The items' names go first, so that they hide the input's.
+	var aliases []column
+	for i, it := range slices.Backward(items) {
+		aliases = append(aliases, column{it.alias, i})
+	}
+	s.columns = append(aliases, s.columns...)
+
+	for _, key := range keys {
+		cell, err := s.compile(key.expression)
 		if err != nil {
-			return nil, err
+			// Its columns may be out of reach, but a key that repeats an item has that item's value.
+			i := slices.IndexFunc(items, func(it item) bool { return it.text == key.text })
+			if i < 0 {
+				return err
+			}
+			cell = slotEvaluator(i)
 		}
-		p.cells, p.descending = append(p.cells, cell), append(p.descending, key.descending)
+		p.cells = append(p.cells, cell)
+		p.descending = append(p.descending, key.descending)
 	}
-	return p, nil
+	return nil
 }
 
 // groupedScope has only the columns that are the same all through a group, and aggregates if there are groups.
-func (p *projection) groupedScope(input, whole scope, items []item, inputAt int) scope {
-	s := scope{text: input.text, budget: input.budget, unseen: func(name string) error {
-		if _, found := input.find(name); found {
-			return fmt.Errorf(
-				"%q can differ among rows that RETURN merges; return it too, or put it in an aggregate",
-				name,
-			)
-		}
-		return nil
-	}}
+func (p *projection) groupedScope(input, whole scope, items []item) scope {
+	s := scope{text: input.text, budget: input.budget, ungrouped: input.names()}
 	for _, it := range items {
-		if c, found := whole.find(it.name); found && it.form == columnForm {
+		c, found := whole.find(it.name)
+		if found && it.form == columnForm {
 			s.columns = append(s.columns, c)
 		}
 	}
-	if p.groups {
-		s.aggregate = func(e *expression) (int, error) {
-			operand, err := input.compile(e.operands[0])
-			p.aggregates = append(
-				p.aggregates,
-				aggregation{e, operand, func(err error) error { return input.errorAt(e, err) }},
-			)
-			return inputAt + p.inputWidth + len(p.aggregates) - 1, err
-		}
+	if !p.isGrouped {
+		return s
+	}
+
+	s.aggregate = func(e *expression) (int, error) {
+		slot := p.aggregatesAt + len(p.aggregates)
+		operand, err := input.compile(e.operands[0])
+		locate := func(err error) error { return input.errorAt(e, err) }
+		p.aggregates = append(p.aggregates, aggregation{e, operand, locate})
+		return slot, err
 	}
 	return s
 }
@@ -115,41 +140,49 @@ func (p *projection) apply(input []row) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(
-		p.budget.allowTable(len(groups), len(p.cells)),
-		p.budget.allowTable(len(input), len(p.aggregates)),
-	); err != nil {
+	if err := p.budget.allowTable(len(groups), len(p.cells)); err != nil {
 		return nil, err
 	}
-	items, seen := firstSlots(len(p.names)), map[string]bool{}
-	rows, wide := make([]row, 0, len(groups)), make(row, len(p.cells)+p.inputWidth+len(p.aggregates))
+	if err := p.budget.allowTable(len(input), len(p.aggregates)); err != nil {
+		return nil, err
+	}
+
+	rows := make([]row, 0, len(groups))
+	wide := make(row, p.aggregatesAt+len(p.aggregates))
+	seen := keySet{}
 	for _, members := range groups {
-		if len(members) > 0 {
-			copy(wide[len(p.cells):], members[0])
-		}
-		for i, a := range p.aggregates {
-			if wide[len(p.cells)+p.inputWidth+i], err = a.over(p.budget, members); err != nil {
-				return nil, err
-			}
-		}
-		if err := cmp.Or(evaluateAll(p.cells, wide, wide), p.budget.keep(wide[:len(p.cells)]...)); err != nil {
+		if err := p.evaluate(members, wide); err != nil {
 			return nil, err
 		}
-		if p.distinct {
-			key := keyOf(wide, items)
-			if seen[key] {
-				continue
-			}
-			seen[key] = true
+		if !p.distinct || seen.add(wide[:len(p.names)]...) {
+			rows = append(rows, slices.Clone(wide[:len(p.cells)]))
 		}
-		rows = append(rows, slices.Clone(wide[:len(p.cells)]))
 	}
 
 	slices.SortStableFunc(rows, p.compare)
 	for i := range rows {
-		rows[i] = rows[i][:len(p.names)]
+		rows[i] = rows[i][:len(p.names)] // Drop the sort keys.
 	}
 	return rows, p.budget.ctx.Err()
+}
+
+// evaluate fills in the wide row of a group.
+func (p *projection) evaluate(members []row, wide row) error {
+	if len(members) > 0 {
+		copy(wide[p.inputAt:], members[0])
+	}
+	for i, a := range p.aggregates {
+		v, err := a.over(p.budget, members)
+		if err != nil {
+			return err
+		}
+		wide[p.aggregatesAt+i] = v
+	}
+
+	if err := evaluateAll(p.cells, wide, wide); err != nil {
+		return err
+	}
+	return p.budget.keep(wide[:len(p.cells)]...)
 }
 
 func (p *projection) compare(a, b row) int {
@@ -157,9 +190,10 @@ func (p *projection) compare(a, b row) int {
 		return 0 // Rows that all tie are soon sorted.
 	}
 	for i, descending := range p.descending {
-		order := procedures.Compare(a[len(p.names)+i], b[len(p.names)+i])
-		if order != 0 && descending {
-			return -order
+		slot := len(p.names) + i
+		order := procedures.Compare(a[slot], b[slot])
+		if descending {
+			order = -order
 		}
 		if order != 0 {
 			return order
@@ -169,49 +203,56 @@ func (p *projection) compare(a, b row) int {
 }
 
 // group lists the groups in the order that they first appear. Without aggregates, each row is its own.
-func (p *projection) group(input []row) (groups [][]row, err error) {
+func (p *projection) group(input []row) ([][]row, error) {
 	switch {
-	case !p.groups:
+	case !p.isGrouped:
 		return slices.Collect(slices.Chunk(input, 1)), nil
 	case len(p.groupKeys) == 0:
 		return [][]row{input}, nil // Even if it is empty, so that a count is 0.
 	}
-	keys, slots, number := make(row, len(p.groupKeys)), firstSlots(len(p.groupKeys)), map[string]int{}
+
+	var groups [][]row
+	indexOf := map[string]int{}
+	values := make(row, len(p.groupKeys))
 	for _, r := range input {
-		if err := cmp.Or(evaluateAll(p.groupKeys, r, keys), p.budget.keep(keys...)); err != nil {
+		if err := evaluateAll(p.groupKeys, r, values); err != nil {
 			return nil, err
 		}
-		key := keyOf(keys, slots)
-		if _, known := number[key]; !known {
-			number[key], groups = len(groups), append(groups, nil)
+		if err := p.budget.keep(values...); err != nil {
+			return nil, err
 		}
-		groups[number[key]] = append(groups[number[key]], r)
+
+		key := keyOf(values)
+		i, known := indexOf[key]
+		if !known {
+			i = len(groups)
+			indexOf[key] = i
+			groups = append(groups, nil)
+		}
+		groups[i] = append(groups[i], r)
 	}
 	return groups, nil
 }
 
 func (a aggregation) over(b *budget, members []row) (value, error) {
 	var values []value
-	seen := map[string]bool{}
+	seen := keySet{}
 	for _, r := range members {
 		v, err := a.operand(r)
-		if err = cmp.Or(err, b.keep(v)); err != nil {
+		if err != nil {
 			return null, err
 		}
-		if a.distinct {
-			key := keyOf(row{v}, []int{0})
-			if seen[key] {
-				continue
-			}
-			seen[key] = true
+		if err := b.keep(v); err != nil {
+			return null, err
 		}
-		if !v.IsNull() {
+		if !v.IsNull() && (!a.distinct || seen.add(v)) {
 			values = append(values, v)
 		}
 	}
+
 	v, err := aggregates[a.name](values)
 	if err != nil {
-		return null, a.fail(err)
+		return null, a.locate(err)
 	}
 	return v, nil
 }
