@@ -23,7 +23,8 @@ type Graph struct {
 	graph.QuadStore
 	engine *procedures.Engine
 	store  *store.Store // The QuadStore itself, or a copy of it.
-	copied bool
+	// mirrored says that store is a copy.
+	mirrored bool
 }
 
 // New extends one of our stores, with an engine that reads it.
@@ -48,7 +49,7 @@ func attach(qs graph.QuadStore, side *store.Store, opts procedures.Options) *Gra
 		QuadStore: qs,
 		engine:    procedures.NewOver(&mirror{from: qs, to: side}, side, opts),
 		store:     side,
-		copied:    true,
+		mirrored:  true,
 	}
 }
 
@@ -57,7 +58,7 @@ func (g *Graph) Engine() *procedures.Engine { return g.engine }
 
 // Close closes the store, and the folder that [Attach] opened.
 func (g *Graph) Close() error {
-	if g.copied {
+	if g.mirrored {
 		return errors.Join(g.store.Close(), g.QuadStore.Close())
 	}
 	return g.store.Close()

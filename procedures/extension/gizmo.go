@@ -20,13 +20,14 @@ const (
 	entryPoint = "perronMain"
 )
 
-// A script is one Gizmo query on its way.
+// A script is the runtime of one Gizmo query.
 type script struct {
 	scope *scope
 	vm    *goja.Runtime
 	guard guard
 }
 
+// runGizmo returns the rows that a script emits or, if there are none, the value of its last expression.
 func runGizmo(s *scope, q Query) ([]row, error) {
 	program, err := compile(q)
 	if err != nil {
@@ -37,39 +38,49 @@ func runGizmo(s *scope, q Query) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	sc := &script{scope: s, vm: vm}
+	sc := &script{scope: s, vm: vm, guard: guard{vm: vm}}
 	if err := sc.prepare(q.Parameters); err != nil {
 		return nil, err
 	}
+
 	var last []row
 	var failure error
-	if err := vm.Set(entryPoint, func() { last, failure = sc.run(program) }); err != nil {
+	run := func() { last, failure = sc.run(program) }
+	if err := vm.Set(entryPoint, run); err != nil {
 		return nil, err
 	}
 	results, err := session.Execute(s.ctx, entryPoint+"()", s.options)
 	if err != nil {
 		return nil, err
 	}
+	rows, err := collectEmitted(s, results, q.MaxMemory)
+	if err != nil {
+		return nil, err // The script may still be running, in the session's goroutine.
+	}
+
+	if failure != nil || len(rows) > 0 {
+		return rows, failure
+	}
+	return collate(last, s.options.Collation), nil
+}
+
+// collectEmitted reads the results and closes them. It fails the scope once they pass maxMemory, if that is set.
+func collectEmitted(s *scope, results query.Iterator, maxMemory int64) ([]row, error) {
 	var rows []row
 	var size int64
 	for results.Next(s.ctx) {
 		r := results.Result()
 		rows = append(rows, r)
-		if q.MaxMemory > 0 {
-			encoded, _ := json.Marshal(r) // Encoding the answer reports any fault.
-			size += 256 + int64(len(encoded))
-			if size > q.MaxMemory {
-				s.fail(tooLarge(q.MaxMemory))
-			}
+		if maxMemory <= 0 {
+			continue
+		}
+		encoded, _ := json.Marshal(r) // Encoding the answer reports any fault.
+		size += valueBytes + int64(len(encoded))
+		if size > maxMemory {
+			s.fail(tooLarge(maxMemory))
 		}
 	}
-	if err := errors.Join(results.Err(), results.Close()); err != nil {
-		return nil, err // The script may still be running, in the session's goroutine.
-	}
-	if failure != nil || len(rows) > 0 {
-		return rows, failure
-	}
-	return collate(last, s.options.Collation), nil
+	return rows, errors.Join(results.Err(), results.Close())
 }
 
 // collate presents the value of a script's last expression as Gizmo would have, had it been emitted.
@@ -91,10 +102,10 @@ func compile(q Query) (*goja.Program, error) {
 		return nil, err
 	}
 	tree, err := goja.Parse("query", q.Text, parser.WithDisableSourceMaps)
-	var program *goja.Program
-	if err == nil {
-		program, err = goja.CompileAST(tree, false)
+	if err != nil {
+		return nil, &procedures.ArgumentError{Err: err}
 	}
+	program, err := goja.CompileAST(tree, false)
 	if err != nil {
 		return nil, &procedures.ArgumentError{Err: err}
 	}
@@ -116,12 +127,16 @@ func runtimeOf(ctx context.Context, session *gizmo.Session) (vm *goja.Runtime, e
 	if getGlobal == nil {
 		return nil, errors.Join(errors.New("this version of Gizmo cannot be extended"), results.Err())
 	}
+
 	global := getGlobal(goja.FunctionCall{This: goja.Undefined()}).(*goja.Object)
 	err = global.Set(entryPoint, func(_ goja.FunctionCall, runtime *goja.Runtime) goja.Value {
 		vm = runtime
 		return goja.Undefined()
 	})
-	if reveal, ok := goja.AssertFunction(global.Get(entryPoint)); ok && err == nil {
+	if err != nil {
+		return nil, err
+	}
+	if reveal, ok := goja.AssertFunction(global.Get(entryPoint)); ok {
 		_, err = reveal(goja.Undefined())
 	}
 	return vm, err
@@ -132,18 +147,23 @@ func (sc *script) prepare(parameters procedures.Arguments) (err error) {
 	vm := sc.vm
 	vm.SetMaxCallStackSize(maxCallDepth)
 	vm.SetParserOptions(parser.WithDisableSourceMaps) // For eval.
-	sc.guard = guard{vm: vm}
-	g := sc.guard.object(vm.Get("graph").ToObject(vm), map[string]goja.Value{"call": vm.ToValue(sc.call)})
+	set := func(name string, v goja.Value) { err = errors.Join(err, vm.Set(name, v)) }
+
 	for _, name := range vm.GlobalObject().Keys() {
 		if f, ok := goja.AssertFunction(vm.Get(name)); ok {
-			err = errors.Join(err, vm.Set(name, sc.guard.function(goja.Undefined(), f)))
+			set(name, sc.guard.function(goja.Undefined(), f))
 		}
 	}
 	for name, v := range parameters {
 		encoded, _ := v.MarshalJSON() // Values always encode.
-		err = errors.Join(err, vm.Set("$"+name, sc.fromJSON(encoded)))
+		set("$"+name, sc.fromJSON(encoded))
 	}
-	return errors.Join(err, vm.Set("g", g), vm.Set("graph", g))
+
+	methods := map[string]goja.Value{"call": vm.ToValue(sc.call)}
+	g := sc.guard.object(vm.Get("graph").ToObject(vm), methods)
+	set("g", g)
+	set("graph", g)
+	return err
 }
 
 // run returns the value of the last expression, as rows.
@@ -156,17 +176,25 @@ func (sc *script) run(program *goja.Program) (last []row, err error) {
 	if _, ok := errors.AsType[*goja.StackOverflowError](err); ok {
 		return nil, fmt.Errorf("functions call each other more than %d deep", maxCallDepth)
 	}
-	if err != nil || goja.IsUndefined(value) || goja.IsNull(value) {
+	if err != nil {
 		return nil, err
+	}
+	return sc.rowsOf(value)
+}
+
+// rowsOf makes a row of each item of an array, and one row of any other data.
+func (sc *script) rowsOf(value goja.Value) ([]row, error) {
+	_, isFunction := goja.AssertFunction(value)
+	if isFunction || goja.IsUndefined(value) || goja.IsNull(value) {
+		return nil, nil
 	}
 	if sc.guard.isFacade(value) {
 		return nil, procedures.BadArguments("the query ends in a path; add .all() for its nodes")
 	}
-	if _, isFunction := goja.AssertFunction(value); isFunction {
-		return nil, nil
-	}
+
 	var exported row
-	if thrown := sc.vm.Try(func() { exported = sc.guard.plain(value).Export() }); thrown != nil {
+	thrown := sc.vm.Try(func() { exported = sc.guard.plain(value).Export() })
+	if thrown != nil {
 		return nil, sc.explain(thrown)
 	}
 	if list, isList := exported.([]row); isList {
@@ -191,27 +219,33 @@ func (sc *script) explain(thrown *goja.Exception) error {
 // call is g.call(procedure, parameters), which returns an array of rows.
 func (sc *script) call(call goja.FunctionCall) goja.Value {
 	request := procedures.Request{Procedure: call.Argument(0).String(), Observer: sc.scope.observer}
-	if given := call.Argument(1); !goja.IsUndefined(given) {
-		encoded, err := json.Marshal(sc.guard.plain(given).Export())
-		if err == nil {
-			err = json.Unmarshal(encoded, &request.Arguments)
-		}
-		if err != nil {
-			panic(
-				sc.vm.NewGoError(
-					procedures.BadArguments("g.call takes an object of parameters, each a plain value or a list"),
-				),
-			)
-		}
+	if err := sc.decode(call.Argument(1), &request.Arguments); err != nil {
+		sc.throw(procedures.BadArguments("g.call takes an object of parameters, each a plain value or a list"))
 	}
-	result, err := sc.scope.call(
-		func(e *procedures.Engine) (*procedures.Result, error) { return e.Call(sc.scope.ctx, request) },
-	)
+
+	result, err := sc.scope.call(func(e *procedures.Engine) (*procedures.Result, error) {
+		return e.Call(sc.scope.ctx, request)
+	})
 	if err != nil {
-		panic(sc.vm.NewGoError(err)) // How goja throws.
+		sc.throw(err)
 	}
 	return sc.fromJSON(result.RowsJSON())
 }
+
+// decode reads a script's object as JSON, unless it is undefined.
+func (sc *script) decode(given goja.Value, into *procedures.Arguments) error {
+	if goja.IsUndefined(given) {
+		return nil
+	}
+	encoded, err := json.Marshal(sc.guard.plain(given).Export())
+	if err != nil {
+		return err
+	}
+	return json.Unmarshal(encoded, into)
+}
+
+// throw raises an exception in the script, which goja does by a panic.
+func (sc *script) throw(err error) { panic(sc.vm.NewGoError(err)) }
 
 // fromJSON gives the script values of its own, which sort and print as it expects.
 func (sc *script) fromJSON(encoded []byte) goja.Value {

@@ -45,7 +45,8 @@ func (f *facade) Get(name string) goja.Value {
 	if v, ok := f.extra[name]; ok {
 		return v
 	}
-	if method, ok := goja.AssertFunction(f.inner.Get(name)); ok && slices.Contains(f.inner.Keys(), name) {
+	method, isFunction := goja.AssertFunction(f.inner.Get(name))
+	if isFunction && slices.Contains(f.inner.Keys(), name) {
 		return f.function(f.inner, method)
 	}
 	return nil
@@ -56,6 +57,7 @@ func (f *facade) Keys() []string            { return slices.AppendSeq(f.inner.Ke
 func (*facade) Set(string, goja.Value) bool { return false }
 func (*facade) Delete(string) bool          { return false }
 
+// function wraps one of Gizmo's functions, so that its arguments are copied and any path it returns is guarded.
 func (g guard) function(this goja.Value, f goja.Callable) goja.Value {
 	return g.vm.ToValue(func(call goja.FunctionCall) goja.Value {
 		arguments := make([]goja.Value, len(call.Arguments))
@@ -66,7 +68,9 @@ func (g guard) function(this goja.Value, f goja.Callable) goja.Value {
 		if err != nil {
 			panic(err) // How goja throws.
 		}
-		if t := result.ExportType(); t != nil && t.Kind() == reflect.Pointer && t.Elem().PkgPath() == gizmoPackage {
+
+		t := result.ExportType()
+		if t != nil && t.Kind() == reflect.Pointer && t.Elem().PkgPath() == gizmoPackage {
 			return g.object(result.(*goja.Object), nil)
 		}
 		return result
@@ -87,28 +91,37 @@ type copier struct {
 func (c *copier) copy(v goja.Value, depth int) goja.Value {
 	if depth > maxValueDepth {
 		panic(c.vm.NewTypeError("a value contains itself, or nests more than %d deep", maxValueDepth))
-	} else if c.parts++; c.parts > maxValueParts {
+	}
+	c.parts++
+	if c.parts > maxValueParts {
 		panic(c.vm.NewTypeError("a value has more than %d parts", maxValueParts))
 	}
+
 	if v == nil {
 		return goja.Null()
 	}
-	object, isObject := v.(*goja.Object)
-	if !isObject {
-		if x, ok := v.Export().(float64); ok && (math.IsNaN(x) || math.IsInf(x, 0)) {
-			return goja.Null()
-		}
-		return v
+	if object, isObject := v.(*goja.Object); isObject {
+		return c.copyObject(object, depth)
 	}
-	switch t := object.ExportType(); {
+	x, isFloat := v.Export().(float64)
+	if isFloat && (math.IsNaN(x) || math.IsInf(x, 0)) {
+		return goja.Null()
+	}
+	return v
+}
+
+func (c *copier) copyObject(object *goja.Object, depth int) goja.Value {
+	t := object.ExportType()
+	switch {
 	case c.isFacade(object):
 		return object.Export().(*facade).inner
-	case t != nil && (t.Kind() == reflect.Func || t.Implements(quadValueType) || t.PkgPath() == gizmoPackage || t.PkgPath() == "time"):
+	case t != nil && isOpaque(t):
 		return object
 	case object.ClassName() == "Array":
 		var items []any
 		for i := range object.Get("length").ToInteger() {
-			items = append(items, c.copy(object.Get(strconv.FormatInt(i, 10)), depth+1))
+			item := object.Get(strconv.FormatInt(i, 10))
+			items = append(items, c.copy(item, depth+1))
 		}
 		return c.vm.NewArray(items...)
 	case t != nil && t.Kind() == reflect.Slice: // A Set, a Map or a typed array.
@@ -121,9 +134,18 @@ func (c *copier) copy(v goja.Value, depth int) goja.Value {
 	case object.ClassName() == "Number" || object.ClassName() == "Boolean":
 		return c.copy(c.vm.ToValue(object.Export()), depth+1)
 	}
+
 	copied := c.vm.CreateObject(nil) // With no prototype, no setter of the script's can run.
 	for _, key := range object.Keys() {
 		_ = copied.Set(key, c.copy(object.Get(key), depth+1)) // A new, bare object takes any key.
 	}
 	return copied
+}
+
+// isOpaque reports whether Gizmo takes values of a type whole, and does not walk them.
+func isOpaque(t reflect.Type) bool {
+	return t.Kind() == reflect.Func ||
+		t.Implements(quadValueType) ||
+		t.PkgPath() == gizmoPackage ||
+		t.PkgPath() == "time"
 }

@@ -17,41 +17,50 @@ import (
 // Cayley's own languages have registered by now, and the last registration wins.
 func init() {
 	for _, name := range Languages() {
-		language := query.Language{
-			Name:    name,
-			Session: func(qs graph.QuadStore) query.Session { return session{name, qs} },
-		}
-		language.HTTPError = httpError(sendBadRequest)
-		if name == graphql.Name {
-			language.HTTPError = httpError(query.GetLanguage(name).HTTPError)
-			language.HTTPQuery = func(ctx context.Context, qs graph.QuadStore, w query.ResponseWriter, body io.Reader) {
-				if err := serveGraphQL(ctx, qs, w, body); err != nil {
-					language.HTTPError(w, err)
-				}
-			}
-		}
-		query.RegisterLanguage(language)
+		query.RegisterLanguage(newLanguage(name))
 	}
+}
+
+func newLanguage(name string) query.Language {
+	language := query.Language{
+		Name:      name,
+		Session:   func(qs graph.QuadStore) query.Session { return session{name, qs} },
+		HTTPError: httpError(sendBadRequest),
+	}
+	if name != graphql.Name {
+		return language
+	}
+
+	// GraphQL has its own forms of answer and error.
+	language.HTTPError = httpError(query.GetLanguage(name).HTTPError)
+	language.HTTPQuery = func(ctx context.Context, qs graph.QuadStore, w query.ResponseWriter, body io.Reader) {
+		if err := serveGraphQL(ctx, qs, w, body); err != nil {
+			language.HTTPError(w, err)
+		}
+	}
+	return language
 }
 
 // httpError keeps Cayley's HTTP API from blaming the query for a failure of the store.
 func httpError(wrongQuery func(query.ResponseWriter, error)) func(query.ResponseWriter, error) {
 	return func(w query.ResponseWriter, err error) {
-		if status := fault.Status(err); status != 0 {
-			sendError(w, status, err)
+		status := fault.Status(err)
+		if status == 0 {
+			wrongQuery(w, err)
 			return
 		}
-		wrongQuery(w, err)
+		sendError(w, status, err)
 	}
 }
 
 func sendBadRequest(w query.ResponseWriter, err error) { sendError(w, http.StatusBadRequest, err) }
 
 func sendError(w query.ResponseWriter, status int, err error) {
-	w.WriteHeader(status)
-	_ = json.NewEncoder(w).Encode(struct { // The client may have gone.
+	response := struct {
 		Error string `json:"error"`
-	}{err.Error()})
+	}{err.Error()}
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(response) // The client may have gone.
 }
 
 // serveGraphQL answers as Cayley's HTTP API does for that language.
@@ -64,9 +73,14 @@ func serveGraphQL(ctx context.Context, qs graph.QuadStore, w io.Writer, body io.
 	if err != nil {
 		return err
 	}
-	return json.NewEncoder(w).Encode(struct {
+
+	response := struct {
 		Data row `json:"data"`
-	}{append(rows, struct{}{})[0]})
+	}{struct{}{}}
+	if len(rows) > 0 {
+		response.Data = rows[0]
+	}
+	return json.NewEncoder(w).Encode(response)
 }
 
 // A session keeps nothing between queries, so unlike Gizmo's own it can run any number of them.
@@ -93,21 +107,28 @@ func (s session) rows(ctx context.Context, text string, opts query.Options) (row
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, release()) }()
+
 	q := Query{Language: s.language, Text: text}
 	if s.language != "call" {
-		rows, _, err = g.run(ctx, q, opts)
+		rows, _, err = g.runCayley(ctx, q, opts)
 		return rows, err
 	}
-	answer, err := g.Query(ctx, q)
+	answer, err := g.runCall(ctx, q)
 	if err != nil {
 		return nil, err
 	}
-	if opts.Collation != query.REPL {
-		err = json.Unmarshal(answer.Rows, &rows)
+	return decodeRows(answer.Rows, opts.Collation)
+}
+
+// decodeRows gives Cayley's prompt a line of JSON for each row, and any other caller plain values.
+func decodeRows(encoded json.RawMessage, collation query.Collation) (rows []row, err error) {
+	if collation != query.REPL {
+		err = json.Unmarshal(encoded, &rows)
 		return rows, err
 	}
+
 	var lines []json.RawMessage
-	err = json.Unmarshal(answer.Rows, &lines)
+	err = json.Unmarshal(encoded, &lines)
 	for _, line := range lines {
 		rows = append(rows, string(line)+"\n")
 	}
@@ -123,7 +144,8 @@ func (it *rowIterator) Next(context.Context) bool {
 	if len(it.rest) == 0 {
 		return false
 	}
-	it.current, it.rest = it.rest[0], it.rest[1:]
+	it.current = it.rest[0]
+	it.rest = it.rest[1:]
 	return true
 }
 

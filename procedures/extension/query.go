@@ -2,6 +2,7 @@ package extension
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -40,7 +41,9 @@ func runGraphQL(s *scope, q Query) ([]row, error) {
 	return runTree(s, q, graphql.NewSession(s), checkGraphQLDepth)
 }
 
-func runMQL(s *scope, q Query) ([]row, error) { return runTree(s, q, mql.NewSession(s), checkMQLDepth) }
+func runMQL(s *scope, q Query) ([]row, error) {
+	return runTree(s, q, mql.NewSession(s), checkMQLDepth)
+}
 
 // Languages returns the names of the query languages.
 func Languages() []string {
@@ -50,24 +53,39 @@ func Languages() []string {
 // Query answers a query from one version of the graph.
 func (g *Graph) Query(ctx context.Context, q Query) (*Answer, error) {
 	if q.Language == "" || q.Language == "call" {
-		result, err := call.Run(ctx, g.engine,
-			q.Text, call.Options{Parameters: q.Parameters, MaxMemory: q.MaxMemory, Observer: q.Observer})
-		if err != nil {
-			return nil, err
-		}
-		return &Answer{Rows: result.RowsJSON(), Meta: result.Meta, Columns: result.Columns}, nil
+		return g.runCall(ctx, q)
 	}
-	rows, meta, err := g.run(ctx, q, query.Options{Collation: query.JSON})
+	rows, meta, err := g.runCayley(ctx, q, query.Options{Collation: query.JSON})
 	if err != nil {
 		return nil, err
+	}
+	encoded, err := encodeRows(rows)
+	if err != nil {
+		return nil, err
+	}
+	return &Answer{Rows: encoded, Meta: meta}, nil
+}
+
+func (g *Graph) runCall(ctx context.Context, q Query) (*Answer, error) {
+	opts := call.Options{Parameters: q.Parameters, MaxMemory: q.MaxMemory, Observer: q.Observer}
+	result, err := call.Run(ctx, g.engine, q.Text, opts)
+	if err != nil {
+		return nil, err
+	}
+	return &Answer{Rows: result.RowsJSON(), Meta: result.Meta, Columns: result.Columns}, nil
+}
+
+func encodeRows(rows []row) (json.RawMessage, error) {
+	if rows == nil {
+		rows = []row{} // An array, and not null.
 	}
 	var encoded bytes.Buffer
 	encoder := json.NewEncoder(&encoded)
 	encoder.SetEscapeHTML(false) // Cayley spells a node <so>.
-	if err := encoder.Encode(append([]row{}, rows...)); err != nil {
+	if err := encoder.Encode(rows); err != nil {
 		return nil, err
 	}
-	return &Answer{Rows: escapeControls(bytes.TrimSpace(encoded.Bytes())), Meta: meta}, nil
+	return escapeControls(bytes.TrimSpace(encoded.Bytes())), nil
 }
 
 // escapeControls is for DEL and the C1 controls, which JSON allows bare but a terminal would act on.
@@ -83,13 +101,14 @@ func escapeControls(encoded []byte) []byte {
 	return escaped
 }
 
-func (g *Graph) run(ctx context.Context, q Query, opts query.Options) (rows []row, meta procedures.Meta, err error) {
+// runCayley answers a query in one of [cayleyLanguages].
+func (g *Graph) runCayley(ctx context.Context, q Query, opts query.Options) (rows []row, meta procedures.Meta, err error) {
 	language := cayleyLanguages[q.Language]
 	if language == nil {
-		return nil, meta, &procedures.ArgumentError{
-			Err: store.Unknown("language", q.Language, slices.Values(Languages())),
-		}
+		unknown := store.Unknown("language", q.Language, slices.Values(Languages()))
+		return nil, meta, &procedures.ArgumentError{Err: unknown}
 	}
+
 	began := time.Now()
 	s, err := g.open(ctx, q.Observer)
 	if err != nil {
@@ -97,19 +116,15 @@ func (g *Graph) run(ctx context.Context, q Query, opts query.Options) (rows []ro
 	}
 	defer s.fail(errScopeClosed)
 	s.options = opts
+
 	rows, err = runGuarded(language, s, q)
 	// Whatever Cayley made of a failure, be it a short answer, an error or a panic, the failure is the cause.
-	if failure := s.failure(); failure != nil {
-		return nil, meta, failure
-	}
+	err = cmp.Or(s.failure(), err)
 	if err != nil {
 		return nil, meta, err
 	}
-	meta = procedures.Combine(s.calls...)
-	if len(s.calls) == 0 {
-		meta.Procedure, meta.Mode = q.Language, procedures.Computed
-		meta.Version, meta.Nodes, meta.Edges = s.counts.Version, int(s.counts.Nodes), int(s.counts.Edges)
-	}
+
+	meta = s.meta(q.Language)
 	meta.Seconds = time.Since(began).Seconds()
 	return rows, meta, nil
 }
@@ -145,12 +160,13 @@ func runTree(s *scope, q Query, session query.Session, checkDepth func(string) e
 	if len(q.Parameters) > 0 {
 		return nil, procedures.BadArguments("%s takes no parameters", q.Language)
 	}
-	// Each value may be filed under a key as long as the query, and each hop may make an object.
-	s.budget = budget{limit: q.MaxMemory, perName: 256 + int64(len(q.Text)), perHop: 32}
+
+	s.budget = treeBudget(q)
 	results, err := session.Execute(s.ctx, q.Text, s.options)
 	if err != nil {
 		return nil, &procedures.ArgumentError{Err: fmt.Errorf("%s: %w", q.Language, err)}
 	}
+
 	var rows []row
 	for results.Next(s.ctx) {
 		rows = append(rows, results.Result())

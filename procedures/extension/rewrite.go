@@ -31,22 +31,28 @@ func (s *scope) OptimizeShape(ctx context.Context, part shape.Shape) (shape.Shap
 			return p, true
 		}
 	case shape.Filter:
-		part.Filters = slices.Clone(part.Filters)
-		for i, f := range part.Filters {
-			if c, ok := f.(shape.Comparison); ok && isNumber(c.Val) {
-				part.Filters[i] = numericComparison(c)
-			}
-		}
-		if _, all := part.From.(shape.AllNodes); all {
-			return s.checkedLast(part), true
-		}
-		return part, true
+		return s.rewriteFilter(part), true
 	case shape.Except:
 		return s.checkedLast(part), true
 	case shape.NodesFrom:
 		return followScores(part)
 	}
 	return part, false
+}
+
+// rewriteFilter lets a filter compare scores.
+func (s *scope) rewriteFilter(part shape.Filter) shape.Shape {
+	part.Filters = slices.Clone(part.Filters)
+	for i, f := range part.Filters {
+		c, isComparison := f.(shape.Comparison)
+		if isComparison && isNumber(c.Val) {
+			part.Filters[i] = numericComparison(c)
+		}
+	}
+	if _, all := part.From.(shape.AllNodes); all {
+		return s.checkedLast(part)
+	}
+	return part
 }
 
 func isScoreRef(ref graph.Ref) bool {
@@ -59,16 +65,16 @@ func (s *scope) refersToNumber(ref graph.Ref) bool {
 	return isNumber(v)
 }
 
-// settled is for shapes that need no more optimising.
-type settled func(graph.QuadStore) iterator.Shape
+// A finalShape needs no more optimising.
+type finalShape func(graph.QuadStore) iterator.Shape
 
-func (s settled) BuildIterator(qs graph.QuadStore) iterator.Shape               { return s(qs) }
-func (s settled) Optimize(context.Context, shape.Optimizer) (shape.Shape, bool) { return s, false }
+func (s finalShape) BuildIterator(qs graph.QuadStore) iterator.Shape               { return s(qs) }
+func (s finalShape) Optimize(context.Context, shape.Optimizer) (shape.Shape, bool) { return s, false }
 
-// checkedLast is for a part that is cut from all nodes. It contains scores but cannot
-// list them, so an intersection must list its other side, which Cayley decides by cost.
+// checkedLast is for a part that is filtered from all nodes. Such a part contains scores but cannot list them,
+// so an intersection must list its other side. Cayley chooses by cost, so this side is made to look dear.
 func (s *scope) checkedLast(part shape.Shape) shape.Shape {
-	return settled(func(qs graph.QuadStore) iterator.Shape {
+	return finalShape(func(qs graph.QuadStore) iterator.Shape {
 		if len(s.tables) == 0 {
 			return part.BuildIterator(qs)
 		}
@@ -105,17 +111,21 @@ func (p predicates) BuildIterator(qs graph.QuadStore) iterator.Shape {
 	return shape.Save{From: p.stored, Tags: p.tags}.BuildIterator(qs)
 }
 
+// resolve loads the table of each score predicate in a list.
 func (s *scope) resolve(values shape.Fixed) predicates {
 	var p predicates
 	for _, ref := range values {
-		score, ok := ref.(scoreRef)
-		if !ok {
+		score, isScore := ref.(scoreRef)
+		if !isScore {
 			p.stored = append(p.stored, ref)
-		} else if t, err := s.table(score.predicate); err != nil {
-			s.fail(err)
-		} else {
-			p.tables = append(p.tables, t)
+			continue
 		}
+		t, err := s.table(score.predicate)
+		if err != nil {
+			s.fail(err) // An optimiser cannot return one.
+			continue
+		}
+		p.tables = append(p.tables, t)
 	}
 	return p
 }
@@ -130,6 +140,7 @@ func followScores(step shape.NodesFrom) (shape.Shape, bool) {
 	if i < 0 {
 		return step, false
 	}
+
 	via := filters[i].Values.(predicates)
 	var steps shape.Union
 	if len(via.stored) > 0 {
@@ -137,7 +148,7 @@ func followScores(step shape.NodesFrom) (shape.Shape, bool) {
 	}
 	others := slices.Delete(slices.Clone(filters), i, i+1)
 	for _, table := range via.tables {
-		steps = append(steps, settled(func(qs graph.QuadStore) iterator.Shape {
+		steps = append(steps, finalShape(func(qs graph.QuadStore) iterator.Shape {
 			scores := iterator.NewSave(newScoreStep(qs, table, step.Dir, others))
 			for _, tag := range via.tags {
 				scores.AddFixedTag(tag, refs.PreFetched(table.predicate))
@@ -161,28 +172,43 @@ func (n numbers) Optimize(context.Context, shape.Optimizer) (shape.Shape, bool) 
 func (n numbers) BuildIterator(graph.QuadStore) iterator.Shape {
 	fixed := iterator.NewFixed()
 	for _, ref := range n.refs {
-		v, err := n.scope.name(ref)
-		var found []graph.Ref
-		if _, unstored := ref.(refs.PreFetchedValue); !unstored {
-			found = append(found, ref)
-		}
-		for _, table := range n.scope.tables {
-			if rows := table.rowsWith(quad.Object, v); err == nil && rows != nil {
-				var score graph.Ref
-				score, err = table.ref(rows[0], quad.Object)
-				if !slices.ContainsFunc(found, func(r graph.Ref) bool { return refs.ToKey(r) == refs.ToKey(score) }) {
-					found = append(found, score)
-				}
-			}
-		}
+		equal, err := n.scope.refsEqualTo(ref)
 		if err != nil {
 			return iterator.NewError(err)
 		}
-		for _, ref := range found {
-			fixed.Add(ref)
+		for _, match := range equal {
+			fixed.Add(match)
 		}
 	}
 	return fixed
+}
+
+// refsEqualTo returns a value's own reference if it is stored, and those of the scores that equal it, once each.
+func (s *scope) refsEqualTo(ref graph.Ref) ([]graph.Ref, error) {
+	v, err := s.name(ref)
+	if err != nil {
+		return nil, err
+	}
+	var found []graph.Ref
+	if _, unstored := ref.(refs.PreFetchedValue); !unstored {
+		found = append(found, ref)
+	}
+
+	for _, table := range s.tables {
+		rows := table.rowsWith(quad.Object, v)
+		if rows == nil {
+			continue
+		}
+		score, err := table.ref(rows[0], quad.Object)
+		if err != nil {
+			return nil, err
+		}
+		isSame := func(other graph.Ref) bool { return refs.ToKey(other) == refs.ToKey(score) }
+		if !slices.ContainsFunc(found, isSame) {
+			found = append(found, score)
+		}
+	}
+	return found, nil
 }
 
 // A numericComparison compares whole numbers with fractions. Cayley's own gt(1) matches no float.
@@ -192,7 +218,8 @@ func (c numericComparison) BuildIterator(qs graph.QuadStore, from iterator.Shape
 	bound, _ := numberOf(c.Val)
 	wholeBound, boundIsWhole := c.Val.(quad.Int)
 	return iterator.NewValueFilter(qs, from, func(v quad.Value) (bool, error) {
-		if n, isWhole := v.(quad.Int); isWhole && boundIsWhole {
+		n, isWhole := v.(quad.Int)
+		if isWhole && boundIsWhole { // As floats, large ones would lose digits.
 			return iterator.RunIntOp(n, c.Op, wholeBound), nil
 		}
 		x, ok := numberOf(v)

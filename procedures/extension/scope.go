@@ -10,7 +10,6 @@ import (
 	"github.com/cayleygraph/cayley/graph/refs"
 	"github.com/cayleygraph/cayley/query"
 	"github.com/cayleygraph/quad"
-	"github.com/dustin/go-humanize"
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/internal/fault"
@@ -35,22 +34,19 @@ type scope struct {
 	budget   budget
 }
 
-// A budget bounds the memory that an answer may take, by what is read to build it. The zero budget has no limit.
-type budget struct {
-	limit, spent    int64
-	perName, perHop int64
-}
-
 func (g *Graph) open(ctx context.Context, observer procedures.Observer) (*scope, error) {
 	s := &scope{QuadStore: g.QuadStore, graph: g, observer: observer, tables: map[quad.IRI]*scoreTable{}}
-	if !g.copied {
+	if !g.mirrored {
 		snapshot, err := g.store.Snapshot(ctx)
 		if err != nil {
 			return nil, err
 		}
-		s.QuadStore, s.snapshot, s.counts = snapshot.QuadStore(), snapshot, snapshot.Counts()
+		s.QuadStore = snapshot.QuadStore()
+		s.snapshot = snapshot
 		s.quads = snapshot
+		s.counts = snapshot.Counts()
 	}
+
 	s.ctx, s.fail = context.WithCancelCause(ctx)
 	if s.snapshot != nil {
 		context.AfterFunc(s.ctx, s.snapshot.Close)
@@ -87,30 +83,36 @@ func (s *scope) call(ask func(*procedures.Engine) (*procedures.Result, error)) (
 			s.fail(err) // A script could catch it, and answer with a part.
 		}
 	}()
+
+	// Another backend is copied only for a query that calls a procedure.
 	if s.snapshot == nil {
-		if s.snapshot, err = (&mirror{s.QuadStore, s.graph.store}).Snapshot(s.ctx); err != nil {
+		source := &mirror{from: s.QuadStore, to: s.graph.store}
+		s.snapshot, err = source.Snapshot(s.ctx)
+		if err != nil {
 			return nil, err
 		}
 		context.AfterFunc(s.ctx, s.snapshot.Close)
 	}
-	if result, err = ask(s.graph.engine.At(s.snapshot)); err == nil {
-		s.calls = append(s.calls, &procedures.Result{Meta: result.Meta})
+
+	result, err = ask(s.graph.engine.At(s.snapshot))
+	if err != nil {
+		return nil, err
 	}
-	return result, err
+	s.calls = append(s.calls, &procedures.Result{Meta: result.Meta})
+	return result, nil
 }
 
-func (s *scope) spend(bytes int64) error {
-	if s.budget.limit > 0 {
-		s.budget.spent += bytes
-		if s.budget.spent > s.budget.limit {
-			s.fail(tooLarge(s.budget.limit))
-		}
+// meta sums up the procedures that were called. If there were none, it names the language.
+func (s *scope) meta(language string) procedures.Meta {
+	meta := procedures.Combine(s.calls...)
+	if len(s.calls) == 0 {
+		meta.Procedure = language
+		meta.Mode = procedures.Computed
+		meta.Version = s.counts.Version
+		meta.Nodes = int(s.counts.Nodes)
+		meta.Edges = int(s.counts.Edges)
 	}
-	return s.failure()
-}
-
-func tooLarge(limit int64) error {
-	return fmt.Errorf("the answer would need over %s of memory; ask for less", humanize.IBytes(uint64(limit)))
+	return meta
 }
 
 func (s *scope) ValueOf(v quad.Value) (graph.Ref, error) {
@@ -137,13 +139,13 @@ type scoreRef struct {
 }
 
 func (r scoreRef) Key() any {
-	r.scope.fail(
-		fmt.Errorf(
-			"%s cannot be used in or before followRecursive; collect the nodes with toArray() first",
-			r.predicate,
-		),
-	)
+	r.refuse()
 	return r
+}
+
+func (r scoreRef) refuse() {
+	const format = "%s cannot be used in or before followRecursive; collect the nodes with toArray() first"
+	r.scope.fail(fmt.Errorf(format, r.predicate))
 }
 
 func (s *scope) NameOf(ref graph.Ref) (quad.Value, error) {
@@ -160,7 +162,8 @@ func (s *scope) Quad(ref graph.Ref) (quad.Quad, error) {
 	if err != nil || s.budget.limit == 0 {
 		return q, err
 	}
-	return q, s.spend(s.budget.perHop + int64(len(quad.ToString(q.Predicate))+len(quad.ToString(q.Object))))
+	size := len(quad.ToString(q.Predicate)) + len(quad.ToString(q.Object))
+	return q, s.spend(s.budget.perHop + int64(size))
 }
 
 func (s *scope) name(ref graph.Ref) (quad.Value, error) {
@@ -179,18 +182,19 @@ func (s *scope) QuadDirection(ref graph.Ref, d quad.Direction) (graph.Ref, error
 
 // QuadIterator keeps scores from the backend, which knows only its own references.
 func (s *scope) QuadIterator(d quad.Direction, ref graph.Ref) iterator.Shape {
-	switch fetched := ref.(type) {
+	switch ref := ref.(type) {
 	case scoreRef:
-		fetched.Key()
+		ref.refuse()
 		return iterator.NewNull()
 	case refs.PreFetchedValue:
-		var err error
-		if ref, err = s.QuadStore.ValueOf(fetched.NameOf()); err != nil {
+		stored, err := s.QuadStore.ValueOf(ref.NameOf())
+		if err != nil {
 			return iterator.NewError(err)
 		}
-		if ref == nil {
+		if stored == nil {
 			return iterator.NewNull()
 		}
+		return s.QuadStore.QuadIterator(d, stored)
 	}
 	return s.QuadStore.QuadIterator(d, ref)
 }

@@ -44,25 +44,35 @@ type scoreTable struct {
 	scores    []quad.Value
 
 	byNode  map[store.Term][]int
-	byScore map[float64][]int
+	byScore map[float64][]int // Made when first needed.
 }
 
 // table returns what <perron:NAME> or <perron:NAME/COLUMN> stands for.
 func (s *scope) table(predicate quad.IRI) (*scoreTable, error) {
-	if t := s.tables[predicate]; t != nil {
+	if t, loaded := s.tables[predicate]; loaded {
 		return t, nil
 	}
-	name, columnName, _ := strings.Cut(strings.TrimPrefix(string(predicate), scorePrefix), "/")
-	result, err := s.call(
-		func(e *procedures.Engine) (*procedures.Result, error) { return e.Result(s.ctx, name, s.observer) },
-	)
-	var column int
-	if err == nil {
-		column, err = scoreColumn(result, columnName)
-	}
+	t, err := s.loadTable(predicate)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", predicate, err)
 	}
+	s.tables[predicate] = t
+	return t, nil
+}
+
+func (s *scope) loadTable(predicate quad.IRI) (*scoreTable, error) {
+	name, columnName, _ := strings.Cut(strings.TrimPrefix(string(predicate), scorePrefix), "/")
+	result, err := s.call(func(e *procedures.Engine) (*procedures.Result, error) {
+		return e.Result(s.ctx, name, s.observer)
+	})
+	if err != nil {
+		return nil, err
+	}
+	column, err := scoreColumn(result, columnName)
+	if err != nil {
+		return nil, err
+	}
+
 	t := &scoreTable{
 		scope:     s,
 		predicate: predicate,
@@ -70,14 +80,18 @@ func (s *scope) table(predicate quad.IRI) (*scoreTable, error) {
 		byNode:    make(map[store.Term][]int, len(result.Rows)),
 	}
 	for i, row := range result.Rows {
-		var score quad.Value = quad.Float(row[column].Float())
-		if row[column].Type() == procedures.IntType {
-			score = quad.Int(row[column].Int())
-		}
-		t.scores, t.byNode[t.nodes[i]] = append(t.scores, score), append(t.byNode[t.nodes[i]], i)
+		node := t.nodes[i]
+		t.byNode[node] = append(t.byNode[node], i)
+		t.scores = append(t.scores, quadNumber(row[column]))
 	}
-	s.tables[predicate] = t
 	return t, nil
+}
+
+func quadNumber(v procedures.Value) quad.Value {
+	if v.Type() == procedures.IntType {
+		return quad.Int(v.Int())
+	}
+	return quad.Float(v.Float())
 }
 
 // scoreColumn finds a column of numbers: the one named, or else the first.
@@ -88,13 +102,15 @@ func scoreColumn(result *procedures.Result, name string) (int, error) {
 	}
 	var numeric []string
 	for _, c := range p.Columns {
-		if (c.Type == procedures.FloatType || c.Type == procedures.IntType) && slices.Contains(result.Columns, c.Name) {
+		isNumeric := c.Type == procedures.FloatType || c.Type == procedures.IntType
+		if isNumeric && slices.Contains(result.Columns, c.Name) {
 			numeric = append(numeric, c.Name)
 		}
 	}
 	if result.Nodes == nil || numeric == nil {
 		return 0, fmt.Errorf("%s gives no number for each node, so it cannot be a predicate", p.Name)
 	}
+
 	name = cmp.Or(name, numeric[0])
 	if !slices.Contains(numeric, name) {
 		return 0, store.Unknown("column", name, slices.Values(numeric))
@@ -111,6 +127,7 @@ func (t *scoreTable) rowsWith(d quad.Direction, v quad.Value) []int {
 	if !ok {
 		return nil
 	}
+
 	if t.byScore == nil {
 		t.byScore = map[float64][]int{}
 		for row, score := range t.scores {

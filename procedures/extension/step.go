@@ -39,7 +39,9 @@ func both(a, b iterator.Shape) iterator.Shape {
 	return iterator.NewAnd(a, b)
 }
 
-func (s *scoreStep) String() string                                  { return "Scores(" + string(s.table.predicate) + ")" }
+func (s *scoreStep) String() string {
+	return "Scores(" + string(s.table.predicate) + ")"
+}
 func (s *scoreStep) Optimize(context.Context) (iterator.Shape, bool) { return s, false }
 func (s *scoreStep) SubIterators() []iterator.Shape                  { return nil }
 
@@ -89,10 +91,12 @@ type check struct {
 }
 
 func (r *scoreRun) check(end quad.Direction, filter iterator.Shape) {
-	if filter != nil {
-		index := filter.Lookup()
-		r.checks, r.parts = append(r.checks, check{end, index}), append(r.parts, index)
+	if filter == nil {
+		return
 	}
+	index := filter.Lookup()
+	r.checks = append(r.checks, check{end, index})
+	r.parts = append(r.parts, index)
 }
 
 func (r *scoreRun) Next(ctx context.Context) bool {
