@@ -17,7 +17,8 @@ const cancelWithin = 500 * time.Millisecond
 
 // Call is [procedures.Engine.Call]. It runs as a job, so it has progress and no time limit.
 func (c *Client) Call(ctx context.Context, r procedures.Request) (*procedures.Result, error) {
-	job, err := c.runJob(ctx, wire.JobRequest{Procedure: r.Procedure, Parameters: r.Arguments, Top: r.Top}, r.Observer)
+	asked := wire.JobRequest{Procedure: r.Procedure, Parameters: r.Arguments, Top: r.Top}
+	job, err := c.runJob(ctx, asked, r.Observer)
 	if err != nil {
 		return nil, err
 	}
@@ -48,34 +49,22 @@ func answerOf(job wire.Job) *Answer {
 	return &Answer{Rows: job.Result.Rows, Meta: job.Result.Meta, Columns: job.Columns}
 }
 
-// names reports whether a call names its result, which is a write.
-func names(arguments procedures.Arguments) bool { return !arguments["name"].IsNull() }
-
 func (c *Client) runJob(ctx context.Context, asked wire.JobRequest, observer procedures.Observer) (wire.Job, error) {
-	writes := asked.Procedure != "" && names(asked.Parameters)
-	job, err := post[wire.Job](ctx, c, request{path: "/v1/jobs", writes: writes}, asked)
+	writes := asked.Procedure != "" && namesResult(asked.Parameters)
+	started, err := post[wire.Job](ctx, c, request{path: "/v1/jobs", writes: writes}, asked)
 	if err != nil {
+		return started, err
+	}
+
+	job, err := c.awaitJob(ctx, started, observer)
+	if err != nil {
+		c.cancelJob(ctx, started.ID)
+		if writes { // The job was running, so not even a refusal says what it did.
+			err = fmt.Errorf("%w, since the job's end is not known: %w", store.ErrUncertain, err)
+		}
 		return job, err
 	}
-	path, noticed := "/v1/jobs/"+job.ID, ""
-	for job.State == wire.Running {
-		if observer.Progress != nil && job.Stage != "" {
-			observer.Progress(job.Stage, job.Progress)
-		}
-		if observer.Notice != nil && job.Notice != noticed {
-			observer.Notice(job.Notice)
-			noticed = job.Notice
-		}
-		if job, err = get[wire.Job](ctx, c, path+"?wait=250ms"); err != nil {
-			parting, cancel := context.WithTimeout(context.WithoutCancel(ctx), cancelWithin)
-			_ = c.delete(parting, path) // The first error is the one that matters.
-			cancel()
-			if writes { // The job was running, so not even a refusal says what it did.
-				err = fmt.Errorf("%w, since the job's end is not known: %w", store.ErrUncertain, err)
-			}
-			return job, err
-		}
-	}
+
 	switch {
 	case job.Error != nil:
 		return job, errorOf(job.Error)
@@ -84,3 +73,33 @@ func (c *Client) runJob(ctx context.Context, asked wire.JobRequest, observer pro
 	}
 	return job, nil
 }
+
+// awaitJob polls a job until it ends, and tells the observer how it goes.
+func (c *Client) awaitJob(ctx context.Context, job wire.Job, observer procedures.Observer) (_ wire.Job, err error) {
+	poll := "/v1/jobs/" + job.ID + "?wait=250ms"
+	lastNotice := ""
+	for job.State == wire.Running {
+		if observer.Progress != nil && job.Stage != "" {
+			observer.Progress(job.Stage, job.Progress)
+		}
+		if observer.Notice != nil && job.Notice != lastNotice {
+			observer.Notice(job.Notice)
+			lastNotice = job.Notice
+		}
+		job, err = get[wire.Job](ctx, c, poll)
+		if err != nil {
+			return job, err
+		}
+	}
+	return job, nil
+}
+
+// cancelJob works even after ctx has ended. It drops its error, since an earlier one led here.
+func (c *Client) cancelJob(ctx context.Context, id string) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), cancelWithin)
+	defer cancel()
+	_ = c.delete(ctx, "/v1/jobs/"+id)
+}
+
+// namesResult reports whether a call names its result, which is a write.
+func namesResult(arguments procedures.Arguments) bool { return !arguments["name"].IsNull() }

@@ -6,6 +6,7 @@ package client
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -60,6 +61,23 @@ func unlessRefused(err error) error {
 }
 
 func (c *Client) exchange(ctx context.Context, r request, read func(*http.Response) error) (err error) {
+	outgoing, err := c.newRequest(ctx, r)
+	if err != nil {
+		return err
+	}
+	response, err := cmp.Or(c.HTTP, http.DefaultClient).Do(outgoing)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, response.Body.Close()) }()
+
+	if response.StatusCode >= http.StatusMultipleChoices {
+		return c.readProblem(response)
+	}
+	return read(response)
+}
+
+func (c *Client) newRequest(ctx context.Context, r request) (*http.Request, error) {
 	address := strings.TrimSuffix(c.URL, "/") + r.path
 	if !strings.Contains(c.URL, "://") {
 		address = "http://" + address
@@ -69,38 +87,34 @@ func (c *Client) exchange(ctx context.Context, r request, read func(*http.Respon
 	}
 	outgoing, err := http.NewRequestWithContext(ctx, r.method, address, r.body)
 	if err != nil {
-		return err
+		return nil, err
 	}
+
 	if r.contentType != "" {
 		outgoing.Header.Set("Content-Type", r.contentType)
 	}
 	if c.Token != "" {
 		outgoing.Header.Set("Authorization", "Bearer "+c.Token)
 	}
-	web := c.HTTP
-	if web == nil {
-		web = http.DefaultClient
-	}
-	response, err := web.Do(outgoing)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, response.Body.Close()) }()
-	if response.StatusCode < http.StatusMultipleChoices {
-		return read(response)
-	}
+	return outgoing, nil
+}
+
+func (c *Client) readProblem(response *http.Response) error {
+	const maxProblemBytes = 1 << 20
 	var problem wire.Problem
-	if json.NewDecoder(io.LimitReader(response.Body, 1<<20)).Decode(&problem) != nil || problem.Detail == "" {
+	err := json.NewDecoder(io.LimitReader(response.Body, maxProblemBytes)).Decode(&problem)
+	if err != nil || problem.Detail == "" {
 		return fmt.Errorf("%s answered %s; is it a Perron server?", c.URL, response.Status)
 	}
 	return errorOf(&problem)
 }
 
+// errorOf gives a problem the kind that its error had on the server.
 func errorOf(p *wire.Problem) error {
-	if p.Status == http.StatusBadRequest {
+	switch {
+	case p.Status == http.StatusBadRequest:
 		return &procedures.ArgumentError{Err: p}
-	}
-	if p.Status == http.StatusInternalServerError && strings.Contains(p.Detail, store.ErrUncertain.Error()) {
+	case p.Status == http.StatusInternalServerError && strings.Contains(p.Detail, store.ErrUncertain.Error()):
 		return uncertainProblem{p}
 	}
 	return p
@@ -131,7 +145,9 @@ func post[T, B any](ctx context.Context, c *Client, r request, body B) (answer T
 	if err != nil {
 		return answer, err
 	}
-	r.method, r.contentType, r.body = http.MethodPost, "application/json", bytes.NewReader(encoded)
+	r.method = http.MethodPost
+	r.contentType = "application/json"
+	r.body = bytes.NewReader(encoded)
 	return fetch[T](ctx, c, r)
 }
 

@@ -42,7 +42,7 @@ func (c *Client) Export(ctx context.Context, w io.Writer, opts export.Options) (
 	return c.download(ctx, request{method: http.MethodGet, path: "/v1/export", query: query}, w, opts.NodeTable)
 }
 
-// download copies a file to w, and any second part to where next says.
+// download copies a file to w, and any further part to the writer that next returns.
 func (c *Client) download(
 	ctx context.Context,
 	r request,
@@ -50,20 +50,11 @@ func (c *Client) download(
 	next func() (io.Writer, error),
 ) (written export.Written, err error) {
 	err = c.do(ctx, r, func(response *http.Response) error {
-		if _, parameters, _ := mime.ParseMediaType(
-			response.Header.Get("Content-Type"),
-		); parameters["boundary"] != "" &&
-			next != nil {
-			if err := copyParts(multipart.NewReader(response.Body, parameters["boundary"]), w, next); err != nil {
-				return err
-			}
-			w = io.Discard
-		}
-		if _, err := io.Copy(w, response.Body); err != nil {
-			return fmt.Errorf("the download was cut short: %w", err)
+		if err := copyBody(response, w, next); err != nil {
+			return err
 		}
 		summary, _ := url.QueryUnescape(response.Trailer.Get(wire.WrittenTrailer))
-		if json.Unmarshal([]byte(summary), &written) != nil {
+		if err := json.Unmarshal([]byte(summary), &written); err != nil {
 			return fmt.Errorf("the download from %s lacks its trailer, which a proxy may have dropped", c.URL)
 		}
 		return nil
@@ -71,19 +62,39 @@ func (c *Client) download(
 	return written, err
 }
 
+// copyBody reads to the very end, since only then is the trailer known.
+func copyBody(response *http.Response, w io.Writer, next func() (io.Writer, error)) error {
+	_, parameters, _ := mime.ParseMediaType(response.Header.Get("Content-Type"))
+	boundary := parameters["boundary"]
+	if boundary != "" && next != nil {
+		if err := copyParts(multipart.NewReader(response.Body, boundary), w, next); err != nil {
+			return err
+		}
+		w = io.Discard
+	}
+	if _, err := io.Copy(w, response.Body); err != nil {
+		return fmt.Errorf("the download was cut short: %w", err)
+	}
+	return nil
+}
+
 func copyParts(parts *multipart.Reader, w io.Writer, next func() (io.Writer, error)) error {
-	for first := true; ; first = false {
+	for i := 0; ; i++ {
 		part, err := parts.NextPart()
 		if err == io.EOF { //nolint:errorlint // A wrapped EOF means that the body was cut short.
 			return nil
 		}
-		if err == nil && !first {
-			w, err = next()
-		}
-		if err == nil {
-			_, err = io.Copy(w, part)
-		}
 		if err != nil {
+			return err
+		}
+
+		if i > 0 {
+			w, err = next()
+			if err != nil {
+				return err
+			}
+		}
+		if _, err := io.Copy(w, part); err != nil {
 			return err
 		}
 	}

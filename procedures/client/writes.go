@@ -41,10 +41,13 @@ func (c *Client) upload(
 ) (ingest.Loaded, error) {
 	query := url.Values{}
 	wire.LoadParameters(&opts).VisitAll(func(f *flag.Flag) {
-		if text := f.Value.String(); text != "" && text != "false" {
+		text := f.Value.String()
+		if text != "" && text != "false" {
 			query.Set(f.Name, text)
 		}
 	})
+
+	// The files are sent as they are read.
 	body, sender := io.Pipe()
 	form := multipart.NewWriter(sender)
 	go func() {
@@ -55,9 +58,14 @@ func (c *Client) upload(
 		sender.CloseWithError(err)
 	}()
 	defer body.CloseWithError(nil) // Ends the goroutine if the request never reads.
+
 	return fetch[ingest.Loaded](ctx, c, request{
-		method: http.MethodPost, path: path, query: query,
-		contentType: form.FormDataContentType(), body: body, writes: true,
+		method:      http.MethodPost,
+		path:        path,
+		query:       query,
+		contentType: form.FormDataContentType(),
+		body:        body,
+		writes:      true,
 	})
 }
 
@@ -68,18 +76,22 @@ func (e inputError) Unwrap() error { return e.error }
 
 func writeFiles(form *multipart.Writer, inputs []ingest.Input) error {
 	for _, in := range inputs {
-		part, err := form.CreateFormFile("file", in.Name)
-		if err != nil {
-			return err
-		}
-		file, err := in.Open()
-		if err != nil {
-			return err
-		}
-		_, err = io.Copy(part, file)
-		if err = errors.Join(err, file.Close()); err != nil {
+		if err := writeFile(form, in); err != nil {
 			return err
 		}
 	}
 	return form.Close()
+}
+
+func writeFile(form *multipart.Writer, in ingest.Input) error {
+	part, err := form.CreateFormFile("file", in.Name)
+	if err != nil {
+		return err
+	}
+	file, err := in.Open()
+	if err != nil {
+		return err
+	}
+	_, err = io.Copy(part, file)
+	return errors.Join(err, file.Close())
 }

@@ -33,13 +33,21 @@ type Change struct {
 }
 
 // Decode returns the changes in the order in which they are made.
-func (c Changes) Decode() (decoded []ingest.Change, err error) {
-	for _, list := range []struct {
+func (c Changes) Decode() ([]ingest.Change, error) {
+	lists := []struct {
 		name    string
 		changes []Change
-	}{{"remove", c.Remove}, {"add", c.Add}, {"set", c.Set}} {
+		kind    ingest.Change
+	}{
+		{"remove", c.Remove, ingest.Change{Remove: true}},
+		{"add", c.Add, ingest.Change{}},
+		{"set", c.Set, ingest.Change{Existing: true}},
+	}
+
+	var decoded []ingest.Change
+	for _, list := range lists {
 		for i, change := range list.changes {
-			next, err := change.decode(ingest.Change{Remove: list.name == "remove", Existing: list.name == "set"})
+			next, err := change.decode(list.kind)
 			if err != nil {
 				return nil, fmt.Errorf("%s[%d]: %w", list.name, i, err)
 			}
@@ -54,36 +62,48 @@ func isID(v procedures.Value) bool {
 	return (v.Type() == procedures.TextType || v.Type() == procedures.IntType) && v.String() != ""
 }
 
+// decode fills in d, which so far says only what kind of change it is.
 func (c Change) decode(d ingest.Change) (ingest.Change, error) {
-	d.Predicate, d.Label, d.Undirected = c.Predicate, c.Label, c.Undirected
+	d.Predicate = c.Predicate
+	d.Label = c.Label
+	d.Undirected = c.Undirected
 	switch {
 	case isID(c.Node) && c.Source.IsNull() && c.Target.IsNull():
 		d.Source = c.Node.String()
 	case d.Existing:
 		return d, errors.New(`expected a "node"; to change an edge's properties, add it again`)
 	case isID(c.Source) && isID(c.Target) && c.Node.IsNull():
-		d.Source, d.Target = c.Source.String(), c.Target.String()
+		d.Source = c.Source.String()
+		d.Target = c.Target.String()
 	default:
-		return d, errors.New(
-			`expected a "node", or a "source" and a "target", each an integer or text that is not empty`,
-		)
+		return d, errors.New(`expected a "node", or a "source" and a "target", ` +
+			"each an integer or text that is not empty")
 	}
-	if d.Remove && d.Target == "" && c.Predicate != "" {
+
+	isEdge := d.Target != ""
+	if d.Remove && !isEdge && c.Predicate != "" {
 		return d, errors.New(`a node is removed from every predicate, so "predicate" has no meaning here`)
 	}
+
 	for _, name := range slices.Sorted(maps.Keys(c.Properties)) {
-		value, err := termOf(c.Properties[name])
-		if d.Target != "" && strings.EqualFold(name, store.WeightProperty) {
-			value, err = ingest.ParseWeight(c.Properties[name].String())
-		} else if d.Target != "" && err == nil && value.IsZero() {
-			err = errors.New("an edge's property cannot be null; remove the edge and add it again")
-		}
+		value, err := propertyValue(name, c.Properties[name], isEdge)
 		if err != nil {
 			return d, fmt.Errorf("property %q: %w", name, err)
 		}
 		d.Properties = append(d.Properties, store.Property{Name: name, Value: value})
 	}
 	return d, nil
+}
+
+func propertyValue(name string, v procedures.Value, ofEdge bool) (store.Term, error) {
+	if ofEdge && strings.EqualFold(name, store.WeightProperty) {
+		return ingest.ParseWeight(v.String())
+	}
+	term, err := termOf(v)
+	if err == nil && ofEdge && term.IsZero() {
+		return term, errors.New("an edge's property cannot be null; remove the edge and add it again")
+	}
+	return term, err
 }
 
 func termOf(v procedures.Value) (store.Term, error) {
@@ -112,13 +132,18 @@ func (c *Changes) Encode(d ingest.Change) {
 		Properties: map[string]procedures.Value{},
 	}
 	if d.Target != "" {
-		change.Source, change.Target = procedures.Text(d.Source), procedures.Text(d.Target)
-	} else if change.Node = procedures.Text(d.Source); d.Remove {
-		change.Predicate = ""
+		change.Source = procedures.Text(d.Source)
+		change.Target = procedures.Text(d.Target)
+	} else {
+		change.Node = procedures.Text(d.Source)
+		if d.Remove {
+			change.Predicate = "" // A node is removed from every predicate.
+		}
 	}
 	for _, p := range d.Properties {
 		change.Properties[p.Name] = valueOf(p.Value)
 	}
+
 	switch {
 	case d.Remove:
 		c.Remove = append(c.Remove, change)
