@@ -32,25 +32,34 @@ func (id jobID) chunk(checksum string, i int) string {
 	return id.data(fmt.Sprintf("chunk.%s.%d", checksum, i))
 }
 
+// nthPiece returns piece i, from 0, of data that is cut into pieces of a size. The last may be shorter.
+func nthPiece(data []byte, i, size int) []byte {
+	return data[i*size : min((i+1)*size, len(data))]
+}
+
 // put returns the bytes that it sent. It compresses, since many sums are mostly zeros.
 func (s *streams) put(ctx context.Context, id jobID, subject string, data []byte) (sent int, err error) {
-	size, sum := max(1, min(largestChunk, int(s.conn.MaxPayload())/2)), checksum(data)
+	size := max(1, min(largestChunk, int(s.conn.MaxPayload())/2))
 	chunks := max(1, (len(data)+size-1)/size)
-	for i := chunks - 1; i >= 0 && err == nil; i-- {
-		message := &nats.Msg{Subject: id.chunk(sum, i), Data: s2.Encode(nil, data[i*size:min((i+1)*size, len(data))])}
+	sum := checksum(data)
+
+	// The head goes last, so that whoever finds it finds the rest.
+	for i := chunks - 1; i >= 0; i-- {
+		message := &nats.Msg{Subject: id.chunk(sum, i), Data: s2.Encode(nil, nthPiece(data, i, size))}
 		if i == 0 {
-			message.Subject, message.Header = subject, nats.Header{
-				checksumHeader: {sum},
-				chunksHeader:   {strconv.Itoa(chunks)},
-			}
+			message.Subject = subject
+			message.Header = nats.Header{checksumHeader: {sum}, chunksHeader: {strconv.Itoa(chunks)}}
 		}
-		sent, err = sent+len(message.Data), s.publish(ctx, message)
+		sent += len(message.Data)
+		if err := s.publish(ctx, message); err != nil {
+			return sent, err
+		}
 	}
-	return sent, err
+	return sent, nil
 }
 
 func (s *streams) publish(ctx context.Context, message *nats.Msg) error {
-	return s.persist(ctx, s.limits.request, func(ctx context.Context) error {
+	return s.retry(ctx, s.limits.request, func(ctx context.Context) error {
 		_, err := s.js.PublishMsg(ctx, message)
 		return err
 	})
@@ -76,23 +85,27 @@ func (s *streams) get(ctx context.Context, id jobID, subject string) ([]byte, er
 	return data, nil
 }
 
-func (s *streams) getChunk(ctx context.Context, subject string) (header nats.Header, data []byte, err error) {
-	err = s.persist(ctx, s.limits.request, func(ctx context.Context) error {
-		message, err := s.jobs.GetLastMsgForSubject(ctx, subject)
+func (s *streams) getChunk(ctx context.Context, subject string) (nats.Header, []byte, error) {
+	var message *jetstream.RawStreamMsg
+	err := s.retry(ctx, s.limits.request, func(ctx context.Context) (err error) {
+		message, err = s.jobs.GetLastMsgForSubject(ctx, subject)
 		if errors.Is(err, jetstream.ErrMsgNotFound) {
 			return errMissing
 		}
-		if err != nil {
-			return err
-		}
-		if size, err := s2.DecodedLen(message.Data); err != nil || size > largestChunk {
-			return errMissing
-		}
-		header = message.Header
-		if data, err = s2.Decode(nil, message.Data); err != nil {
-			return errMissing
-		}
-		return nil
+		return err
 	})
-	return header, data, err
+	if err != nil {
+		return nil, nil, err
+	}
+
+	// A damaged chunk could claim any size.
+	size, err := s2.DecodedLen(message.Data)
+	if err != nil || size > largestChunk {
+		return nil, nil, errMissing
+	}
+	data, err := s2.Decode(nil, message.Data)
+	if err != nil {
+		return nil, nil, errMissing
+	}
+	return message.Header, data, nil
 }

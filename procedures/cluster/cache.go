@@ -24,17 +24,19 @@ type lastTwo[K comparable, V any] [2]struct {
 
 // get takes any key but the zero one.
 func (l *lastTwo[K, V]) get(key K, fetch func() (V, error)) (V, error) {
-	if l[0].key != key {
-		if l[1].key != key {
-			clear(l[1:]) // Make room before the third arrives.
-			value, err := fetch()
-			if err != nil {
-				return value, err
-			}
-			l[1].key, l[1].value = key, value
-		}
-		l[0], l[1] = l[1], l[0]
+	if l[0].key == key {
+		return l[0].value, nil
 	}
+	if l[1].key != key {
+		clear(l[1:]) // Make room before the third arrives.
+		value, err := fetch()
+		if err != nil {
+			return value, err
+		}
+		l[1].key = key
+		l[1].value = value
+	}
+	l[0], l[1] = l[1], l[0]
 	return l[0].value, nil
 }
 
@@ -46,6 +48,7 @@ func (c *cache) job(ctx context.Context, s *streams, o order, received *int) (fu
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
+
 	return c.jobs.get(o.Job, func() (func() task.ParcelWorker, error) {
 		input, err := s.get(ctx, o.Job, o.Job.data("input"))
 		if err != nil {
@@ -55,6 +58,7 @@ func (c *cache) job(ctx context.Context, s *streams, o order, received *int) (fu
 			return nil, errors.New("the order does not match its job's input")
 		}
 		*received += len(input)
+
 		view, err := c.views.get(o.View, func() (*graph.Graph, error) {
 			data, err := s.getView(ctx, o.View)
 			if err != nil {

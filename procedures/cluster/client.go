@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"net/url"
 	"runtime/debug"
-	"slices"
 	"strings"
 	"time"
 
@@ -66,31 +65,44 @@ func Connect(ctx context.Context, urls string, credentials Credentials) (*Client
 }
 
 func connect(ctx context.Context, urls string, options ...nats.Option) (*Client, error) {
-	c := &Client{version: buildVersion(), limits: defaultLimits, unpack: task.Shipment.Unpack}
-	options = append(options,
-		nats.Name("perron"), nats.Timeout(c.limits.request), nats.PingInterval(c.limits.request),
-		nats.MaxReconnects(-1), nats.ReconnectWait(250*time.Millisecond),
-		// The default prints; persist reports LastError.
-		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}))
-	var err error
-	// A server that was started a moment ago may not be listening yet.
-	for deadline := time.Now().Add(c.limits.request); ; {
-		c.conn, err = nats.Connect(urls, options...)
-		if !errors.Is(err, nats.ErrNoServers) || time.Now().After(deadline) || !sleep(ctx, retryPause) {
-			break
-		}
-	}
+	conn, err := dialNATS(ctx, urls, options)
 	if err != nil {
 		return nil, cmp.Or(ctx.Err(), explainRefusal(urls, err))
 	}
-	if c.js, err = jetstream.New(c.conn); err == nil {
+
+	c := &Client{conn: conn, version: buildVersion(), limits: defaultLimits, unpack: task.Shipment.Unpack}
+	c.js, err = jetstream.New(conn)
+	if err == nil {
 		_, err = c.open(ctx)
 	}
 	if err != nil {
-		c.conn.Close()
+		conn.Close()
 		return nil, fmt.Errorf("the cluster at %s: %w", redact(urls), err)
 	}
 	return c, nil
+}
+
+// dialNATS tries for a while, since a server that was started a moment ago may not be listening yet.
+func dialNATS(ctx context.Context, urls string, options []nats.Option) (*nats.Conn, error) {
+	options = append(options,
+		nats.Name("perron"),
+		nats.Timeout(defaultLimits.request),
+		nats.PingInterval(defaultLimits.request),
+		nats.MaxReconnects(-1),
+		nats.ReconnectWait(250*time.Millisecond),
+		nats.ErrorHandler(func(*nats.Conn, *nats.Subscription, error) {}), // The default prints.
+	)
+
+	deadline := time.Now().Add(defaultLimits.request)
+	for {
+		conn, err := nats.Connect(urls, options...)
+		if !errors.Is(err, nats.ErrNoServers) || time.Now().After(deadline) {
+			return conn, err
+		}
+		if !sleep(ctx, retryPause) {
+			return nil, err
+		}
+	}
 }
 
 func explainRefusal(urls string, err error) error {
@@ -140,60 +152,17 @@ var errHalfIdentity = errors.New("a TLS certificate and its key must be given to
 // Close ends the connection. Calls and Work must have returned.
 func (c *Client) Close() { c.conn.Close() }
 
-const retryPause = 200 * time.Millisecond
-
-// persist repeats a request that is safe to repeat, for as long as an outage may last.
-func (c *Client) persist(ctx context.Context, timeout time.Duration, request func(context.Context) error) error {
-	var deadline time.Time
-	for {
-		attempt, cancel := context.WithTimeout(ctx, timeout)
-		err := request(attempt)
-		cancel()
-		if deadline.IsZero() {
-			deadline = time.Now().Add(c.limits.outage)
-		}
-		last := c.conn.LastError()
-		switch {
-		case err == nil || ctx.Err() != nil:
-			return ctx.Err()
-		case isFinal(err):
-			return err
-		case c.conn.IsClosed() || errors.Is(last, nats.ErrPermissionViolation):
-			return cmp.Or(last, err)
-		case time.Now().After(deadline) || !sleep(ctx, retryPause):
-			return cmp.Or(ctx.Err(), fmt.Errorf("JetStream was unavailable for %v: %w", c.limits.outage, err))
-		}
-	}
-}
-
-// isFinal reports whether the server's answer would be the same next time.
-func isFinal(err error) bool {
-	if api, ok := errors.AsType[*jetstream.APIError](err); ok && api.Code/100 == 4 && api.ErrorCode != codeNoPeers {
-		return true
-	}
-	return errors.Is(err, errMissing) || errors.Is(err, errNoJetStream)
-}
-
-// sleep reports whether the time passed before the context ended.
-func sleep(ctx context.Context, d time.Duration) bool {
-	select {
-	case <-time.After(d):
-		return true
-	case <-ctx.Done():
-		return false
-	}
-}
-
 // buildVersion returns the version of Perron in this program, be it the main module or a library.
 func buildVersion() string {
-	if info, ok := debug.ReadBuildInfo(); ok {
-		modules := append([]*debug.Module{&info.Main}, info.Deps...)
-		if i := slices.IndexFunc(
-			modules,
-			func(m *debug.Module) bool { return m.Path == "github.com/perron-graph/perron" },
-		); i >= 0 {
-			return cmp.Or(modules[i].Version, "(devel)")
+	const modulePath, unknown = "github.com/perron-graph/perron", "(devel)"
+	info, ok := debug.ReadBuildInfo()
+	if !ok {
+		return unknown
+	}
+	for _, module := range append([]*debug.Module{&info.Main}, info.Deps...) {
+		if module.Path == modulePath {
+			return cmp.Or(module.Version, unknown)
 		}
 	}
-	return "(devel)"
+	return unknown
 }

@@ -3,6 +3,9 @@
 // A [Client] is one connection. Given to procedures.Options as its Cluster, it
 // hands work out; [Client.Work] takes work in. [Listen] embeds a server for both.
 //
+// A job is cut into parcels, each a chunk of its tasks. An order is the message that asks for a parcel,
+// and an outcome is a parcel's encoded result.
+//
 // JetStream holds all that there is to know of a job, under a hash of its input:
 //
 //	object store PERRON_VIEWS   graphs, by content hash

@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"encoding/json"
 	"errors"
 	"strings"
 
@@ -35,4 +36,11 @@ func (e event) err() error {
 		return &task.PanicError{Message: e.Failure}
 	}
 	return errors.New(e.Failure)
+}
+
+// sendEvent does not wait. If the event is lost, the caller finds out by itself.
+func (c *Client) sendEvent(subject string, e event) {
+	e.Version = c.version
+	data, _ := json.Marshal(e) // It is only text and numbers.
+	_ = c.conn.Publish(subject, data)
 }

@@ -47,7 +47,7 @@ func TestTaskThatAlwaysFails(t *testing.T) {
 	s := newSite(t)
 	worker := startWorker(t, workerRole{URL: s.url, Fault: "fail"})
 	failsWith(t, s.ask(t.Context())(), "parcel 4 of 20 failed on the cluster: the kernel gave up")
-	worker.await("failed the kernel gave up", mostFailures)
+	worker.await("failed the kernel gave up", maxFailures)
 }
 
 func TestTaskThatKillsEveryWorker(t *testing.T) {
@@ -56,7 +56,7 @@ func TestTaskThatKillsEveryWorker(t *testing.T) {
 	}
 	t.Parallel()
 	s := newSite(t)
-	for range mostDeliveries + 1 {
+	for range maxDeliveries + 1 {
 		startWorker(t, workerRole{URL: s.url, Fault: "exit"})
 	}
 	failsWith(t, s.ask(t.Context())(), "6 workers took it and none finished")

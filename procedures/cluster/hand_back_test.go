@@ -51,7 +51,7 @@ func TestCleanRestartsDoNotFailACall(t *testing.T) {
 	for _, threads := range []int{1, 4} { // Idle threads must not swallow what a busy one hands back.
 		s := newSite(t)
 		wait := s.ask(t.Context())
-		for range mostDeliveries {
+		for range maxDeliveries {
 			s.restartMidParcel(threads)
 		}
 		startWorker(t, workerRole{URL: s.url})
@@ -64,7 +64,7 @@ func TestRestartsNeitherAddToNorClearFailures(t *testing.T) {
 	s := newSite(t)
 	wait := s.ask(t.Context())
 	failures := 0
-	for range mostFailures - 1 {
+	for range maxFailures - 1 {
 		ctx, stop := context.WithTimeout(t.Context(), patience)
 		failedHere := false
 		s.workHere(ctx, 1, func(ctx context.Context) error {
@@ -80,7 +80,7 @@ func TestRestartsNeitherAddToNorClearFailures(t *testing.T) {
 	}
 	last := startWorker(t, workerRole{URL: s.url, Fault: "fail"})
 	failsWith(t, wait(), "the kernel gave up")
-	if got := failures + len(last.await("failed the kernel gave up", 1)); got != mostFailures {
-		t.Errorf("the parcel failed %d times, want %d", got, mostFailures)
+	if got := failures + len(last.await("failed the kernel gave up", 1)); got != maxFailures {
+		t.Errorf("the parcel failed %d times, want %d", got, maxFailures)
 	}
 }

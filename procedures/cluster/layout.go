@@ -91,34 +91,40 @@ type streams struct {
 // open creates what is missing, and leaves alone what an operator may have tuned.
 func (c *Client) open(ctx context.Context) (*streams, error) {
 	s := &streams{Client: c}
-	return s, c.persist(ctx, c.limits.request, func(ctx context.Context) (err error) {
-		s.tasks, err = c.stream(ctx, jetstream.StreamConfig{
-			Name:      taskStream,
-			Subjects:  []string{"perron.task.>"},
-			Retention: jetstream.WorkQueuePolicy,
-			MaxAge:    orderExpiry,
-		})
-		if err != nil {
-			return err
-		}
-		s.jobs, err = c.stream(ctx, jetstream.StreamConfig{
-			Name:              jobStream,
-			Subjects:          []string{"perron.job.>"},
-			MaxMsgsPerSubject: 1,
-			MaxAge:            dataExpiry,
-			AllowDirect:       true,
-		})
-		if err != nil {
-			return err
-		}
-		s.views, err = c.js.ObjectStore(ctx, viewBucket)
-		if errors.Is(err, jetstream.ErrBucketNotFound) {
-			s.views, err = c.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
-				Bucket: viewBucket, TTL: dataExpiry, Replicas: s.jobs.CachedInfo().Config.Replicas,
-			})
-		}
-		return err
+	return s, c.retry(ctx, c.limits.request, s.openAll)
+}
+
+func (s *streams) openAll(ctx context.Context) (err error) {
+	s.tasks, err = s.stream(ctx, jetstream.StreamConfig{
+		Name:      taskStream,
+		Subjects:  []string{"perron.task.>"},
+		Retention: jetstream.WorkQueuePolicy,
+		MaxAge:    orderExpiry,
 	})
+	if err != nil {
+		return err
+	}
+
+	s.jobs, err = s.stream(ctx, jetstream.StreamConfig{
+		Name:              jobStream,
+		Subjects:          []string{"perron.job.>"},
+		MaxMsgsPerSubject: 1,
+		MaxAge:            dataExpiry,
+		AllowDirect:       true,
+	})
+	if err != nil {
+		return err
+	}
+
+	s.views, err = s.js.ObjectStore(ctx, viewBucket)
+	if errors.Is(err, jetstream.ErrBucketNotFound) {
+		s.views, err = s.js.CreateObjectStore(ctx, jetstream.ObjectStoreConfig{
+			Bucket:   viewBucket,
+			TTL:      dataExpiry,
+			Replicas: s.jobs.CachedInfo().Config.Replicas,
+		})
+	}
+	return err
 }
 
 // stream asks for three replicas, which only a lone server may refuse.
@@ -131,9 +137,11 @@ func (c *Client) stream(ctx context.Context, config jetstream.StreamConfig) (jet
 	if !errors.Is(err, jetstream.ErrStreamNotFound) {
 		return stream, err
 	}
+
 	config.Replicas = 3
 	stream, err = c.js.CreateStream(ctx, config)
-	if api, ok := errors.AsType[*jetstream.APIError](err); ok && api.ErrorCode == codeNotClustered {
+	api, ok := errors.AsType[*jetstream.APIError](err)
+	if ok && api.ErrorCode == codeNotClustered {
 		config.Replicas = 1
 		return c.js.CreateStream(ctx, config)
 	}

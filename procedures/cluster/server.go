@@ -30,41 +30,45 @@ func Listen(address, folder string, credentials Credentials) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	if err := startServing(s); err != nil {
+		s.Shutdown()
+		return nil, fmt.Errorf("the cluster's server cannot start: %w", err)
+	}
+	return &Server{nats: s, token: credentials.Token}, nil
+}
+
+// startServing returns once the server takes connections, or has failed.
+func startServing(s *server.Server) error {
 	fatal := make(fatalLog, 1)
 	s.SetLogger(fatal, false, false)
 	s.Start()
-	for deadline := time.Now().Add(defaultLimits.outage); len(fatal) == 0; {
+
+	deadline := time.Now().Add(defaultLimits.outage)
+	for len(fatal) == 0 {
 		if s.ReadyForConnections(50 * time.Millisecond) {
-			return &Server{s, credentials.Token}, nil
+			return nil
 		}
 		if time.Now().After(deadline) {
 			fatal.Fatalf("it was not ready after %v", defaultLimits.outage)
 		}
 	}
-	s.Shutdown()
-	return nil, fmt.Errorf("the cluster's server cannot start: %s", <-fatal)
+	return errors.New(<-fatal)
 }
 
 func serverOptions(address string, c Credentials) (*server.Options, error) {
 	at, err := net.ResolveTCPAddr("tcp", address)
-	switch {
-	case err != nil || address == "":
+	if err != nil || address == "" {
 		return nil, fmt.Errorf("%q is not an address such as 127.0.0.1:4222", address)
-	case c.Creds != "" || c.NKey != "":
-		return nil, errors.New(
-			"the embedded server takes a token or client certificates; " +
-				"for NATS users and keys, run a NATS server of your own",
-		)
-	case (c.Cert == "") != (c.Key == ""):
-		return nil, errHalfIdentity
-	case c.CA != "" && c.Cert == "":
-		return nil, errors.New("to check client certificates, the server needs a certificate and key of its own")
-	case !at.IP.IsLoopback() && c.Token == "" && c.CA == "":
-		return nil, fmt.Errorf(
-			"%s is not a loopback address, so the cluster needs a token or client certificates",
-			address,
-		)
 	}
+	if err := c.checkForServer(); err != nil {
+		return nil, err
+	}
+	if !at.IP.IsLoopback() && c.Token == "" && c.CA == "" {
+		return nil, fmt.Errorf("%s is not a loopback address, so the cluster needs a token or client certificates",
+			address)
+	}
+
 	options := &server.Options{
 		Port:          cmp.Or(at.Port, server.RANDOM_PORT),
 		JetStream:     true,
@@ -76,11 +80,23 @@ func serverOptions(address string, c Credentials) (*server.Options, error) {
 	}
 	if c.Cert != "" {
 		options.TLSVerify = c.CA != ""
-		options.TLSConfig, err = server.GenTLSConfig(
-			&server.TLSConfigOpts{CertFile: c.Cert, KeyFile: c.Key, CaFile: c.CA, Verify: options.TLSVerify},
-		)
+		files := &server.TLSConfigOpts{CertFile: c.Cert, KeyFile: c.Key, CaFile: c.CA, Verify: options.TLSVerify}
+		options.TLSConfig, err = server.GenTLSConfig(files)
 	}
 	return options, err
+}
+
+func (c Credentials) checkForServer() error {
+	switch {
+	case c.Creds != "" || c.NKey != "":
+		return errors.New("the embedded server takes a token or client certificates; " +
+			"for NATS users and keys, run a NATS server of your own")
+	case (c.Cert == "") != (c.Key == ""):
+		return errHalfIdentity
+	case c.CA != "" && c.Cert == "":
+		return errors.New("to check client certificates, the server needs a certificate and key of its own")
+	}
+	return nil
 }
 
 // URL returns where the server listens.

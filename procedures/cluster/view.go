@@ -38,17 +38,21 @@ type sentViews struct {
 func (v *sentViews) name(g *graph.Graph) (name string, data func() []byte) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	var once []byte
+	var hashed []byte
 	if v.last.Value() != g {
-		once = graph.Marshal(g)
-		v.last, v.lastHash = weak.Make(g), hash(once)
+		hashed = graph.Marshal(g)
+		v.last = weak.Make(g)
+		v.lastHash = hash(hashed)
 	}
-	return v.lastHash, func() (data []byte) {
-		data, once = once, nil
-		if data == nil {
+
+	// The bytes that were hashed serve the first upload, and are then let go.
+	return v.lastHash, func() []byte {
+		if hashed == nil {
 			return graph.Marshal(g)
 		}
-		return data
+		encoded := hashed
+		hashed = nil
+		return encoded
 	}
 }
 
@@ -56,12 +60,11 @@ func (v *sentViews) name(g *graph.Graph) (name string, data func() []byte) {
 func (v *sentViews) add(objects []string) (evicted []string) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
-	v.uploaded = append(
-		slices.DeleteFunc(v.uploaded, func(other []string) bool { return other[0] == objects[0] }),
-		objects,
-	)
+	v.uploaded = slices.DeleteFunc(v.uploaded, func(other []string) bool { return other[0] == objects[0] })
+	v.uploaded = append(v.uploaded, objects)
 	if len(v.uploaded) > viewsKept {
-		evicted, v.uploaded = v.uploaded[0], v.uploaded[1:]
+		evicted = v.uploaded[0]
+		v.uploaded = v.uploaded[1:]
 	}
 	return evicted
 }
@@ -81,7 +84,7 @@ func (c *Client) partTime(size int) time.Duration {
 }
 
 func (s *streams) viewSize(ctx context.Context, name string) (size int, err error) {
-	err = s.persist(ctx, s.limits.request, func(ctx context.Context) error {
+	err = s.retry(ctx, s.limits.request, func(ctx context.Context) error {
 		info, err := s.views.GetInfo(ctx, name)
 		if errors.Is(err, jetstream.ErrObjectNotFound) {
 			return errMissing
@@ -100,14 +103,16 @@ func (s *streams) viewSize(ctx context.Context, name string) (size int, err erro
 
 // putView uploads a view, unless it is there and replace is false.
 func (s *streams) putView(ctx context.Context, name string, encode func() []byte, replace bool) error {
-	if _, err := s.viewSize(ctx, name); !errors.Is(err, errMissing) && !replace {
+	_, err := s.viewSize(ctx, name)
+	if !errors.Is(err, errMissing) && !replace {
 		return err
 	}
+
 	data := encode()
 	objects := viewObjects(name, len(data))
 	for i, object := range slices.Backward(objects) {
-		part := data[i*viewPart : min((i+1)*viewPart, len(data))]
-		err := s.persist(ctx, s.partTime(len(part)), func(ctx context.Context) error {
+		part := nthPiece(data, i, viewPart)
+		err := s.retry(ctx, s.partTime(len(part)), func(ctx context.Context) error {
 			meta := jetstream.ObjectMeta{Name: object, Metadata: map[string]string{"size": strconv.Itoa(len(data))}}
 			_, err := s.views.Put(ctx, meta, bytes.NewReader(part))
 			return err
@@ -116,7 +121,9 @@ func (s *streams) putView(ctx context.Context, name string, encode func() []byte
 			return fmt.Errorf("storing the graph in the cluster: %w", err)
 		}
 	}
-	for _, object := range s.sent.add(objects) {
+
+	evicted := s.sent.add(objects)
+	for _, object := range evicted {
 		deleting, cancel := context.WithTimeout(ctx, s.limits.request)
 		_ = s.views.Delete(deleting, object) // Failing that, it expires.
 		cancel()
@@ -129,15 +136,14 @@ func (s *streams) getView(ctx context.Context, name string) ([]byte, error) {
 	if err != nil {
 		return nil, err
 	}
-	var parts [][]byte
-	for _, object := range viewObjects(name, size) {
-		err := s.persist(ctx, s.partTime(size), func(ctx context.Context) error {
-			part, err := s.download(ctx, object)
+
+	objects := viewObjects(name, size)
+	parts := make([][]byte, len(objects))
+	for i, object := range objects {
+		err := s.retry(ctx, s.partTime(size), func(ctx context.Context) (err error) {
+			parts[i], err = s.download(ctx, object)
 			if errors.Is(err, jetstream.ErrObjectNotFound) || errors.Is(err, jetstream.ErrDigestMismatch) {
 				return errMissing
-			}
-			if err == nil {
-				parts = append(parts, part)
 			}
 			return err
 		})
@@ -145,6 +151,7 @@ func (s *streams) getView(ctx context.Context, name string) ([]byte, error) {
 			return nil, err
 		}
 	}
+
 	data := slices.Concat(parts...)
 	if hash(data) != name {
 		return nil, errMissing
@@ -155,7 +162,8 @@ func (s *streams) getView(ctx context.Context, name string) ([]byte, error) {
 // download returns when the context is cancelled, where a read of an object waits for its deadline.
 func (s *streams) download(ctx context.Context, name string) ([]byte, error) {
 	var data []byte
-	views, done := s.views, make(chan error, 1)
+	views := s.views // The goroutine may outlive this call.
+	done := make(chan error, 1)
 	go func() {
 		var err error
 		data, err = views.GetBytes(ctx, name)
