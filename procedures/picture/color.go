@@ -22,24 +22,32 @@ func (c *composer) color(ctx context.Context, p *Picture, drawn []int32, result 
 		p.Legend += "; coloured by community"
 	} else {
 		p.Legend += "; coloured by Leiden community"
-		arguments := c.sameView()
-		if c.procedure.Edges == procedures.Strengths { // Lengths would mean the opposite.
-			arguments["weight"] = c.arguments["weight"]
-		}
-		if result, err = c.call(ctx, "leiden", arguments); err != nil {
+		result, err = c.leiden(ctx)
+		if err != nil {
 			return err
 		}
 	}
-	cell, members := c.cells(result), map[int64]int{}
+
+	cell := c.cells(result)
+	members := map[int64]int{}
 	for i, v := range drawn {
-		p.Nodes[i].Community = cell(v, "community").Int()
-		members[p.Nodes[i].Community]++
+		community := cell(v, "community").Int()
+		p.Nodes[i].Community = community
+		members[community]++
 	}
 	colors := colorsOf(members)
 	for i := range p.Nodes {
 		p.Nodes[i].Color = colors[p.Nodes[i].Community]
 	}
 	return nil
+}
+
+func (c *composer) leiden(ctx context.Context) (*procedures.Result, error) {
+	arguments := c.sameView()
+	if c.procedure.Edges == procedures.Strengths { // Lengths would mean the opposite.
+		arguments["weight"] = c.arguments["weight"]
+	}
+	return c.call(ctx, "leiden", arguments)
 }
 
 // colorsOf shares the palette among the largest communities, and gives the rest
@@ -50,18 +58,27 @@ func colorsOf(members map[int64]int) map[int64]string {
 	largest := ids[:min(len(ids), len(palette))]
 	slices.Sort(largest)
 
-	colors, taken := map[int64]string{}, make([]bool, len(palette))
+	colors := map[int64]string{}
+	taken := make([]bool, len(palette))
 	for _, id := range largest {
 		slot := int(uint64(id) % uint64(len(palette)))
 		for taken[slot] {
 			slot = (slot + 1) % len(palette)
 		}
-		colors[id], taken[slot] = palette[slot], true
+		taken[slot] = true
+		colors[id] = palette[slot]
 	}
-	const goldenAngle = 2 * math.Pi / (math.Phi * math.Phi)
 	for _, id := range ids[len(largest):] {
-		channel := func(third float64) int { return int(165 + 50*math.Cos(goldenAngle*float64(id)+third*2*math.Pi/3)) }
-		colors[id] = fmt.Sprintf("#%02x%02x%02x", channel(0), channel(1), channel(2))
+		colors[id] = paleColor(id)
 	}
 	return colors
+}
+
+// paleColor turns the hue by the golden angle for each id, so that near ids look unlike.
+func paleColor(id int64) string {
+	const goldenAngle = 2 * math.Pi / (math.Phi * math.Phi)
+	channel := func(third float64) int {
+		return int(165 + 50*math.Cos(goldenAngle*float64(id)+third*2*math.Pi/3))
+	}
+	return fmt.Sprintf("#%02x%02x%02x", channel(0), channel(1), channel(2))
 }

@@ -86,7 +86,7 @@ func Compose(
 	if err := r.Check(); err != nil {
 		return nil, err
 	}
-	p, _ := procedures.Lookup(r.Procedure)
+	p, _ := procedures.Lookup(r.Procedure) // Check has reported any error of these two.
 	arguments, _ := p.Check(r.Parameters)
 	c := composer{
 		engine:    e.At(at),
@@ -95,27 +95,19 @@ func Compose(
 		arguments: arguments,
 		limit:     cmp.Or(r.Limit, defaultLimit),
 	}
+
 	result, err := c.call(ctx, p.Name, arguments)
 	if err != nil {
 		return nil, err
 	}
-	if c.view, err = c.viewAt(ctx, at); err != nil {
+	c.view, err = c.viewAt(ctx, at)
+	if err != nil {
 		return nil, err
 	}
-	s := c.read(result)
-	drawn := s.ranking[:min(c.limit, len(s.ranking))]
-	first := procedures.Result{Columns: result.Columns, Rows: result.Rows[:min(c.limit, len(result.Rows))]}
-	picture := &Picture{
-		Nodes: s.points(c.view, drawn), Directed: c.view.Graph().Directed(), Legend: s.legend,
-		Columns: result.Columns, Rows: first.RowsJSON(), Total: result.Total, Meta: result.Meta,
-	}
-	picture.Edges, picture.Omitted = s.lines(c.view.Graph(), drawn, edgesPerNode*max(c.limit, defaultLimit))
-	if err := c.color(ctx, picture, drawn, result); err != nil {
-		return nil, err
-	}
-	return picture, c.place(ctx, picture, drawn, result)
+	return c.draw(ctx, result)
 }
 
+// A composer makes one picture.
 type composer struct {
 	engine    *procedures.Engine
 	observer  procedures.Observer
@@ -123,6 +115,32 @@ type composer struct {
 	arguments procedures.Arguments
 	limit     int
 	view      *store.View
+}
+
+// draw chooses the nodes and edges, and gives them their sizes, colours and places.
+func (c *composer) draw(ctx context.Context, result *procedures.Result) (*Picture, error) {
+	g := c.view.Graph()
+	s := c.read(result)
+	drawn := s.ranking[:min(c.limit, len(s.ranking))]
+	lines := s.lines(g, drawn)
+	first := procedures.Result{Columns: result.Columns, Rows: result.Rows[:min(c.limit, len(result.Rows))]}
+
+	p := &Picture{
+		Nodes:    s.points(c.view, drawn),
+		Edges:    thin(lines, len(drawn), edgesPerNode*max(c.limit, defaultLimit)),
+		Directed: g.Directed(),
+		Legend:   s.legend,
+		Columns:  result.Columns,
+		Rows:     first.RowsJSON(),
+		Total:    result.Total,
+		Meta:     result.Meta,
+	}
+	p.Omitted = omissions(p, g.Nodes(), len(lines))
+
+	if err := c.color(ctx, p, drawn, result); err != nil {
+		return nil, err
+	}
+	return p, c.place(ctx, p, drawn, result)
 }
 
 func (c *composer) call(ctx context.Context, name string, arguments procedures.Arguments) (*procedures.Result, error) {
@@ -148,6 +166,7 @@ func (c *composer) viewAt(ctx context.Context, at procedures.Snapshot) (*store.V
 	if err != nil || c.arguments["nodes"].IsNull() {
 		return view, err
 	}
+
 	var chosen []int32
 	for _, name := range c.arguments["nodes"].List() {
 		if v, found := view.Find(name.String()); found {
@@ -162,34 +181,39 @@ func (c *composer) viewAt(ctx context.Context, at procedures.Snapshot) (*store.V
 func (c *composer) cells(r *procedures.Result) func(v int32, column string) procedures.Value {
 	rows := make([][]procedures.Value, len(c.view.Nodes()))
 	for row, v := range c.nodesOf(r) {
-		if v >= 0 {
+		if v != absent {
 			rows[v] = r.Rows[row]
 		}
 	}
 	return func(v int32, column string) procedures.Value {
-		if i := slices.Index(r.Columns, column); i >= 0 && rows[v] != nil {
-			return rows[v][i]
+		i := slices.Index(r.Columns, column)
+		if i < 0 || rows[v] == nil {
+			return procedures.Value{}
 		}
-		return procedures.Value{}
+		return rows[v][i]
 	}
 }
 
-// nodesOf returns the number of each row's node, or -1 for one that has left the graph.
+// nodesOf returns the number of each row's node in the view, or absent.
 func (c *composer) nodesOf(r *procedures.Result) []int32 {
 	numbers := make([]int32, len(r.Nodes))
-	inOrder := slices.Equal(r.Nodes, c.view.Nodes())
+	inOrder := slices.Equal(r.Nodes, c.view.Nodes()) // Then nothing need be looked up.
 	for row, node := range r.Nodes {
-		v, found := int32(row), inOrder
-		if !found {
-			v, found = c.view.Index(node)
-		}
-		if !found {
-			v, found = c.view.Find(node.String())
-		}
-		numbers[row] = v
-		if !found {
-			numbers[row] = -1
+		if inOrder {
+			numbers[row] = int32(row)
+		} else {
+			numbers[row] = c.numberOf(node)
 		}
 	}
 	return numbers
+}
+
+func (c *composer) numberOf(node store.Term) int32 {
+	if v, found := c.view.Index(node); found {
+		return v
+	}
+	if v, found := c.view.Find(node.String()); found {
+		return v
+	}
+	return absent
 }

@@ -128,7 +128,9 @@ func TestAPictureIsOfOneVersion(t *testing.T) {
 
 func TestEdgesBetweenHubsAreDroppedFirst(t *testing.T) {
 	g := graph.New(graph.Kind{}, 4, []graph.Edge{{From: 0, To: 1}, {From: 0, To: 2}, {From: 1, To: 3}})
-	lines, omitted := new(subject).lines(g, []int32{0, 1, 2, 3}, 2)
+	all := new(subject).lines(g, []int32{0, 1, 2, 3})
+	lines := thin(all, 4, 2)
+	omitted := omissions(&Picture{Nodes: make([]Point, 4), Edges: lines}, g.Nodes(), len(all))
 	if !slices.Equal(lines, []Line{{Source: 0, Target: 2}, {Source: 1, Target: 3}}) ||
 		omitted != "Showing 2 of 3 edges" {
 		t.Errorf("got %v, %q", lines, omitted)

@@ -11,45 +11,54 @@ import (
 // place gives the points their positions and labels.
 func (c *composer) place(ctx context.Context, p *Picture, drawn []int32, result *procedures.Result) (err error) {
 	if c.procedure.Name != "layout" {
-		arguments := c.sameView()
-		if len(c.view.Nodes()) > wholeLayoutUpTo {
-			names := make([]procedures.Value, len(p.Nodes))
-			for i, point := range p.Nodes {
-				names[i] = procedures.Text(point.Node)
-			}
-			arguments["nodes"], arguments["save"] = procedures.List(names...), procedures.Bool(false)
-		}
-		if result, err = c.call(ctx, "layout", arguments); err != nil {
+		result, err = c.layout(ctx, p.Nodes)
+		if err != nil {
 			return err
 		}
 		p.Meta.Warnings = append(p.Meta.Warnings, result.Meta.Warnings...)
 	}
-	cell, south, north := c.cells(result), 90.0, -90.0
+
+	cell := c.cells(result)
 	for i, v := range drawn {
-		point := &p.Nodes[i]
-		point.X, point.Y, point.Label = cell(
-			v,
-			"x",
-		).Float(),
-			cell(
-				v,
-				"y",
-			).Float(),
-			cell(
-				v,
-				store.LabelProperty,
-			).String()
-		south, north = min(south, point.Y), max(north, point.Y)
+		p.Nodes[i].X = cell(v, "x").Float()
+		p.Nodes[i].Y = cell(v, "y").Float()
+		p.Nodes[i].Label = cell(v, store.LabelProperty).String()
 	}
-	if source := result.Meta.Summary["coordinates"].String(); source != "computed" {
+
+	source := result.Meta.Summary["coordinates"].String()
+	if source != "computed" {
 		p.Legend += "; placed by " + source
 	}
 	if result.Meta.Summary["geographic"].Bool() {
-		// A degree of longitude is shorter than one of latitude by the cosine of the latitude.
-		shrink := math.Cos((south + north) / 2 * math.Pi / 180)
-		for i := range p.Nodes {
-			p.Nodes[i].X *= shrink
-		}
+		project(p.Nodes)
 	}
 	return nil
+}
+
+// layout lays out the whole view or, if that is too large, only the points.
+func (c *composer) layout(ctx context.Context, points []Point) (*procedures.Result, error) {
+	arguments := c.sameView()
+	if len(c.view.Nodes()) > wholeLayoutUpTo {
+		names := make([]procedures.Value, len(points))
+		for i, point := range points {
+			names[i] = procedures.Text(point.Node)
+		}
+		arguments["nodes"] = procedures.List(names...)
+		arguments["save"] = procedures.Bool(false)
+	}
+	return c.call(ctx, "layout", arguments)
+}
+
+// project is the equirectangular projection about the middle latitude. There a degree
+// of longitude is shorter than one of latitude by the cosine of the latitude.
+func project(points []Point) {
+	south, north := 90.0, -90.0
+	for _, point := range points {
+		south = min(south, point.Y)
+		north = max(north, point.Y)
+	}
+	shrink := math.Cos((south + north) / 2 * math.Pi / 180)
+	for i := range points {
+		points[i].X *= shrink
+	}
 }
