@@ -23,7 +23,8 @@ func (o Options) hasTokens() bool { return o.Token != "" || o.ReadToken != "" }
 
 // CheckAddress refuses to serve other machines without a token.
 func (o Options) CheckAddress(address net.Addr) error {
-	if tcp, ok := address.(*net.TCPAddr); ok && !tcp.IP.IsLoopback() && !o.hasTokens() {
+	tcp, isTCP := address.(*net.TCPAddr)
+	if isTCP && !tcp.IP.IsLoopback() && !o.hasTokens() {
 		return fmt.Errorf(
 			"other machines can reach %s, so it needs a token; set PERRON_TOKEN or PERRON_READ_TOKEN",
 			address,
@@ -37,24 +38,28 @@ func (s *Server) admit(r *http.Request, needed access) (access, error) {
 	if !s.opts.hasTokens() {
 		return writing, checkLocal(r, needed)
 	}
-	granted := public
-	if scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
-		if matches(token, s.opts.Token) {
-			granted = writing
-		} else if matches(token, s.opts.ReadToken) {
-			granted = reading
-		}
-	}
+	granted := s.opts.grantedTo(r.Header.Get("Authorization"))
 	switch {
 	case granted >= needed:
 		return granted, nil
 	case granted == public:
-		return granted, problem(
-			http.StatusUnauthorized,
-			`the token is missing or wrong; send it as "Authorization: Bearer TOKEN"`,
-		)
+		return granted, problem(http.StatusUnauthorized,
+			`the token is missing or wrong; send it as "Authorization: Bearer TOKEN"`)
 	}
 	return granted, problem(http.StatusForbidden, "this needs the write token")
+}
+
+func (o Options) grantedTo(authorization string) access {
+	scheme, token, _ := strings.Cut(authorization, " ")
+	switch {
+	case !strings.EqualFold(scheme, "Bearer"):
+		return public
+	case matches(token, o.Token):
+		return writing
+	case matches(token, o.ReadToken):
+		return reading
+	}
+	return public
 }
 
 func matches(given, token string) bool {
@@ -65,17 +70,27 @@ func matches(given, token string) bool {
 // points its own name at this machine shows in Host; any other in Origin or Sec-Fetch-Site.
 func checkLocal(r *http.Request, needed access) error {
 	host := (&url.URL{Host: r.Host}).Hostname()
-	if address, err := netip.ParseAddr(
-		host,
-	); !strings.EqualFold(host, "localhost") &&
-		(err != nil || !address.IsLoopback()) {
+	if !isLoopback(host) {
 		return problem(http.StatusForbidden,
 			"without a token this server answers only to localhost, not to the host %q", host)
 	}
-	origin, site := r.Header.Get("Origin"), r.Header.Get("Sec-Fetch-Site")
-	foreign := origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host
-	if needed > public && (foreign || site == "cross-site" || site == "same-site") {
+	if needed > public && isFromAnotherPage(r) {
 		return problem(http.StatusForbidden, "without a token this server answers no page but its own")
 	}
 	return nil
+}
+
+func isLoopback(host string) bool {
+	address, err := netip.ParseAddr(host)
+	if err != nil {
+		return strings.EqualFold(host, "localhost")
+	}
+	return address.IsLoopback()
+}
+
+func isFromAnotherPage(r *http.Request) bool {
+	origin := r.Header.Get("Origin")
+	site := r.Header.Get("Sec-Fetch-Site")
+	foreign := origin != "" && origin != "http://"+r.Host && origin != "https://"+r.Host
+	return foreign || site == "cross-site" || site == "same-site"
 }

@@ -22,6 +22,7 @@ func (x *exchange) readBody(limit int64, read func(io.Reader) error) error {
 	if x.request.ContentLength > limit {
 		return &http.MaxBytesError{Limit: limit}
 	}
+
 	x.bodyBegun = true
 	control := http.NewResponseController(x)
 	_ = control.SetReadDeadline(time.Now().Add(x.opts.Timeout)) // Not every writer has one.
@@ -29,6 +30,7 @@ func (x *exchange) readBody(limit int64, read func(io.Reader) error) error {
 	if err := read(x.request.Body); err != nil {
 		return err
 	}
+
 	// A form ends before its body does, and net/http would wait for the rest with no deadline.
 	if _, err := io.Copy(io.Discard, x.request.Body); err != nil {
 		return err
@@ -70,6 +72,7 @@ func decodeBody[T any](data []byte) (body T, err error) {
 	if err := nesting.Check(data, maxJSONDepth); err != nil {
 		return body, badRequest(err)
 	}
+
 	decoder := json.NewDecoder(bytes.NewReader(data))
 	decoder.DisallowUnknownFields()
 	err = decoder.Decode(&body)

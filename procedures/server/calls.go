@@ -29,12 +29,11 @@ func (x *exchange) callWork(name string, given procedures.Arguments, top int) (w
 	if err != nil {
 		return nil, err
 	}
+
 	engine := x.callersEngine()
 	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
-		result, err := engine.Call(
-			ctx,
-			procedures.Request{Procedure: name, Arguments: arguments, Top: top, Observer: observer},
-		)
+		request := procedures.Request{Procedure: name, Arguments: arguments, Top: top, Observer: observer}
+		result, err := engine.Call(ctx, request)
 		if err != nil {
 			return nil, err
 		}
@@ -57,33 +56,32 @@ func (x *exchange) queryWork(q wire.Query) (work, error) {
 	case q.Lang == "gizmo" && x.granted < writing:
 		return nil, problem(http.StatusForbidden, "Gizmo needs the write token")
 	}
-	graph, limit := extension.New(
-		x.store,
-		x.callersEngine(),
-	), min(
-		maxAnswer,
-		cmp.Or(x.opts.Engine.MaxMemory, maxAnswer),
-	)
-	if q.Lang == "" || q.Lang == "call" {
-		limit = x.opts.Engine.MaxMemory // It has a bound of its own.
-	}
+
+	graph := extension.New(x.store, x.callersEngine())
+	limit := x.answerLimit(q.Lang)
 	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
-		answer, err := graph.Query(
-			ctx,
-			extension.Query{
-				Language:   q.Lang,
-				Text:       q.Query,
-				Parameters: q.Parameters,
-				MaxMemory:  limit,
-				Observer:   observer,
-			},
-		)
+		answer, err := graph.Query(ctx, extension.Query{
+			Language:   q.Lang,
+			Text:       q.Query,
+			Parameters: q.Parameters,
+			MaxMemory:  limit,
+			Observer:   observer,
+		})
 		if err != nil {
 			return nil, err
 		}
 		return &outcome{Answer: wire.Answer{Rows: answer.Rows, Meta: answer.Meta}, columns: answer.Columns}, nil
 	}
 	return run, nil
+}
+
+// answerLimit returns the most memory that an answer in a language may take.
+func (s *Server) answerLimit(language string) int64 {
+	limit := s.opts.Engine.MaxMemory
+	if language == "" || language == "call" {
+		return limit // It has a bound of its own.
+	}
+	return min(maxAnswer, cmp.Or(limit, maxAnswer))
 }
 
 func (x *exchange) answer(o *outcome, err error) error {
@@ -107,9 +105,8 @@ func callProcedure(x *exchange) error {
 		return err
 	}
 	name := x.request.PathValue("name")
-	return x.answer(
-		awaitBody(x, func(given procedures.Arguments) (work, error) { return x.callWork(name, given, top) }),
-	)
+	workFor := func(given procedures.Arguments) (work, error) { return x.callWork(name, given, top) }
+	return x.answer(awaitBody(x, workFor))
 }
 
 func runQuery(x *exchange) error { return x.answer(awaitBody(x, x.queryWork)) }

@@ -76,12 +76,14 @@ func cayleyQuery(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	if text := string(body); text != "" {
+	if len(body) > 0 {
+		text := string(body)
 		if q.Query != "" && q.Query != text {
 			return problem(http.StatusBadRequest, "give the query either as qu or as the body")
 		}
 		q.Query = text
 	}
+
 	w, err := x.queryWork(q)
 	if err != nil {
 		return err
@@ -98,25 +100,32 @@ func cayleyQuery(x *exchange) error {
 
 // sendGraphQL follows that language's convention, under which a wrong query has the status 200.
 func sendGraphQL(x *exchange, o *outcome, err error) error {
-	type message struct {
-		Message string `json:"message"`
-	}
-	var response struct {
-		Data   json.RawMessage `json:"data"`
-		Errors []message       `json:"errors,omitempty"`
-	}
-	if err == nil {
-		var rows []json.RawMessage
-		if err := json.Unmarshal(o.Rows, &rows); err != nil {
+	if err != nil {
+		p := problemOf(err)
+		if p.Status != http.StatusBadRequest && p.Status != http.StatusUnprocessableEntity {
 			return err
 		}
-		response.Data = append(rows, json.RawMessage("{}"))[0]
-	} else if p := problemOf(err); p.Status == http.StatusBadRequest || p.Status == http.StatusUnprocessableEntity {
-		response.Errors = []message{{p.Detail}}
-	} else {
+		return send(x, http.StatusOK, graphQLResponse{Errors: []graphQLError{{p.Detail}}})
+	}
+
+	var rows []json.RawMessage
+	if err := json.Unmarshal(o.Rows, &rows); err != nil {
 		return err
 	}
-	return send(x, http.StatusOK, response)
+	data := json.RawMessage("{}")
+	if len(rows) > 0 {
+		data = rows[0]
+	}
+	return send(x, http.StatusOK, graphQLResponse{Data: data})
+}
+
+type graphQLResponse struct {
+	Data   json.RawMessage `json:"data"`
+	Errors []graphQLError  `json:"errors,omitempty"`
+}
+
+type graphQLError struct {
+	Message string `json:"message"`
 }
 
 // chosenFormat goes by the parameter "format", or else by a media type.
@@ -126,9 +135,11 @@ func (x *exchange) chosenFormat(mediaType string) (*quad.Format, error) {
 	if name == "" {
 		return cmp.Or(quad.FormatByMime(mediaType), quad.FormatByName("nquads")), nil
 	}
-	if format := quad.FormatByName(name); format != nil {
+	format := quad.FormatByName(name)
+	if format != nil {
 		return format, nil
 	}
+
 	var names []string
 	for _, format := range quad.Formats() {
 		names = append(names, format.Name)

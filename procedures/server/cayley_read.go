@@ -2,6 +2,7 @@ package server
 
 import (
 	"bufio"
+	"cmp"
 	"compress/gzip"
 	"context"
 	"errors"
@@ -49,10 +50,7 @@ func cayleyRead(x *exchange) error {
 				w = quad.IRIWriter(w, quad.IRIOptions{Format: iris})
 			}
 			err := copyQuads(ctx, w, snapshot.QuadStore(), filter)
-			if failure := snapshot.Err(); failure != nil {
-				return failure
-			}
-			return err
+			return cmp.Or(snapshot.Err(), err)
 		}
 		return x.stream(func() error { return x.sendQuads(format, write) })
 	})
@@ -78,19 +76,23 @@ func (x *exchange) sendQuads(format *quad.Format, write func(quad.Writer) error)
 	if len(format.Mime) > 0 {
 		x.Header().Set("Content-Type", format.Mime[0])
 	}
+
 	held := bufio.NewWriterSize(x, heldBack)
 	var body io.Writer = held
 	finish := []func() error{held.Flush}
 	if firstChoice(x.request.Header, "Accept-Encoding") == "gzip" {
 		x.Header().Set("Content-Encoding", "gzip")
 		zipped := gzip.NewWriter(held)
-		body, finish = zipped, append(finish, zipped.Close)
+		body = zipped
+		finish = append(finish, zipped.Close)
 	}
 	w := quads.NewWriter(format, body)
+	finish = append(finish, w.Close)
+
 	if err := write(w); err != nil {
 		return err
 	}
-	for _, step := range slices.Backward(append(finish, w.Close)) {
+	for _, step := range slices.Backward(finish) {
 		if err := step(); err != nil {
 			return err
 		}
@@ -99,7 +101,8 @@ func (x *exchange) sendQuads(format *quad.Format, write func(quad.Writer) error)
 }
 
 func firstChoice(header http.Header, name string) string {
-	if choices := cayleyhttp.ParseAccept(header, name); len(choices) > 0 {
+	choices := cayleyhttp.ParseAccept(header, name)
+	if len(choices) > 0 {
 		return choices[0].Value
 	}
 	return ""
@@ -142,8 +145,10 @@ func (x *exchange) readForm() (form queryParameters, err error) {
 		})
 		return form, err
 	}
+
 	data, err := x.bytes()
-	switch text := strings.TrimSpace(string(data)); {
+	text := strings.TrimSpace(string(data))
+	switch {
 	case err != nil || text == "" || text == "{}":
 		return nil, err
 	case mediaType == "application/x-www-form-urlencoded":

@@ -17,8 +17,8 @@ const (
 	minConnections   = 2
 
 	// While a client waits for room, a connection is closed once it has been quiet for this long.
-	silentGrace  = 500 * time.Millisecond // If it has never sent a request.
-	restingGrace = time.Second            // Between requests.
+	silentGrace = 500 * time.Millisecond // If it has never sent a request.
+	idleGrace   = time.Second            // Between requests.
 )
 
 // connectionLimit returns how many connections fit in a limit on descriptors.
@@ -91,11 +91,13 @@ func (l *cappedListener) makeRoom() time.Duration {
 	if len(l.open) < l.limit {
 		return 0
 	}
+
 	conn, due := l.leastNeeded()
 	if conn == nil {
-		return restingGrace
+		return idleGrace
 	}
-	if wait := time.Until(due); wait > 0 {
+	wait := time.Until(due)
+	if wait > 0 {
 		return wait
 	}
 	delete(l.open, conn)
@@ -104,21 +106,25 @@ func (l *cappedListener) makeRoom() time.Duration {
 }
 
 // leastNeeded returns the connection to close next, if any is quiet, and when it may be.
-// It takes from the silent or from the resting, whichever are more, so that a flood of
+// It takes from the silent or from the idle, whichever are more, so that a flood of
 // silent clients does not push out one that is between two writes.
 func (l *cappedListener) leastNeeded() (conn net.Conn, due time.Time) {
 	counts := map[http.ConnState]int{}
 	for _, c := range l.open {
 		counts[c.state]++
 	}
-	state, grace := http.StateNew, silentGrace
+	state := http.StateNew
+	grace := silentGrace
 	if counts[http.StateIdle] > counts[http.StateNew] {
-		state, grace = http.StateIdle, restingGrace
+		state = http.StateIdle
+		grace = idleGrace
 	}
+
 	for candidate, c := range l.open {
 		end := c.since.Add(grace)
 		if c.state == state && (conn == nil || end.Before(due)) {
-			conn, due = candidate, end
+			conn = candidate
+			due = end
 		}
 	}
 	return conn, due

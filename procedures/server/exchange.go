@@ -2,6 +2,7 @@ package server
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -36,6 +37,7 @@ func (x *exchange) WriteHeader(status int) {
 	if deadline.IsZero() {
 		deadline = time.Now().Add(x.opts.Timeout)
 	}
+
 	control := http.NewResponseController(x)
 	_ = control.SetWriteDeadline(deadline) // Not every writer has one.
 	if x.request.ContentLength != 0 && !x.bodyBegun {
@@ -59,13 +61,16 @@ func (s *Server) guarded(r route) http.Handler {
 		began := time.Now()
 		x := &exchange{ResponseWriter: w, Server: s, request: request}
 		w.Header()["X-Content-Type-Options"] = noSniff
+
 		err := x.run(r)
 		cutShort := err != nil && x.status != 0
 		if err != nil && !cutShort {
 			x.refuse(r, err)
 		}
-		observe(x.status, time.Since(began))
-		x.log(time.Since(began), err)
+
+		took := time.Since(began)
+		observe(x.status, took)
+		x.log(took, err)
 		if cutShort {
 			panic(http.ErrAbortHandler) // The one way to tell the client that the body is not whole.
 		}
@@ -84,16 +89,20 @@ func (s *Server) recoverAs(err *error) {
 
 func (x *exchange) run(r route) (err error) {
 	defer x.recoverAs(&err)
-	if x.granted, err = x.admit(x.request, r.needs); err != nil {
+	x.granted, err = x.admit(x.request, r.needs)
+	if err != nil {
 		return err
 	}
-	if !r.static {
-		if x.query, err = parseQuery(x.request.URL.RawQuery); err != nil {
-			return err
-		}
-		if err := x.query.check(r.query); err != nil {
-			return err
-		}
+	if r.static {
+		return r.handle(x)
+	}
+
+	x.query, err = parseQuery(x.request.URL.RawQuery)
+	if err != nil {
+		return err
+	}
+	if err := x.query.check(r.query); err != nil {
+		return err
 	}
 	return r.handle(x)
 }
@@ -105,20 +114,25 @@ func (x *exchange) log(took time.Duration, err error) {
 	} else if err != nil {
 		level = slog.LevelInfo
 	}
-	if ctx := x.request.Context(); x.opts.Logger.Enabled(ctx, level) {
-		x.opts.Logger.Log(ctx, level, "request", "method", x.request.Method, "path", x.request.URL.Path,
-			"status", x.status, "took", took, "error", err)
+
+	ctx := x.request.Context()
+	if !x.opts.Logger.Enabled(ctx, level) {
+		return
 	}
+	x.opts.Logger.Log(ctx, level, "request",
+		"method", x.request.Method,
+		"path", x.request.URL.Path,
+		"status", x.status,
+		"took", took,
+		"error", err,
+	)
 }
 
 // limited returns the request's context with the timeout.
 func (x *exchange) limited() (context.Context, context.CancelFunc) {
-	return context.WithTimeoutCause(
-		x.request.Context(),
-		x.opts.Timeout,
-		problem(http.StatusGatewayTimeout, "the request took over the limit of %v; a job, from /v1/jobs, has no limit",
-			x.opts.Timeout),
-	)
+	tooSlow := problem(http.StatusGatewayTimeout,
+		"the request took over the limit of %v; a job, from /v1/jobs, has no limit", x.opts.Timeout)
+	return context.WithTimeoutCause(x.request.Context(), x.opts.Timeout, tooSlow)
 }
 
 // timed does work within the timeout. That ends the sending too, if the work begins the response.
@@ -127,17 +141,15 @@ func (x *exchange) timed(work func(context.Context) error) error {
 	defer cancel()
 	x.deadline, _ = ctx.Deadline()
 	defer func() { x.deadline = time.Time{} }() // A problem has time of its own.
+
 	err := work(ctx)
-	if err == nil || fault.Status(err) != 0 {
+	switch {
+	case err == nil || fault.Status(err) != 0:
 		return err // The timeout must not hide a commit, nor a failure that may be one.
-	}
-	if errors.Is(err, os.ErrDeadlineExceeded) && x.status != 0 {
+	case errors.Is(err, os.ErrDeadlineExceeded) && x.status != 0:
 		return fmt.Errorf("the client did not read the response within %v", x.opts.Timeout)
 	}
-	if cause := context.Cause(ctx); cause != nil {
-		return cause
-	}
-	return err
+	return cmp.Or(context.Cause(ctx), err)
 }
 
 func send[T any](x *exchange, status int, body T) error {

@@ -34,9 +34,14 @@ func explorerRoutes() []route {
 		{method: http.MethodGet, path: "/{$}", static: true, handle: getExplorerFile},
 		{method: http.MethodGet, path: "/explorer/", static: true, handle: getExplorerFile},
 		{
-			method: http.MethodPost, path: "/v1/picture", needs: reading, handle: getPicture,
-			id: "picture", summary: "Call a procedure, and get the nodes and edges to draw with its rows",
-			request: jsonOf[picture.Request](), response: jsonOf[picture.Picture](),
+			method:   http.MethodPost,
+			path:     "/v1/picture",
+			needs:    reading,
+			handle:   getPicture,
+			id:       "picture",
+			summary:  "Call a procedure, and get the nodes and edges to draw with its rows",
+			request:  jsonOf[picture.Request](),
+			response: jsonOf[picture.Picture](),
 		},
 	}
 }
@@ -66,7 +71,9 @@ func (x *exchange) pictureWork(request picture.Request) (work, error) {
 	if err := request.Check(); err != nil {
 		return nil, err
 	}
-	source, engine := x.store, x.callersEngine()
+
+	source := x.store
+	engine := x.callersEngine()
 	return func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
 		snapshot, err := source.Snapshot(ctx)
 		if err != nil {

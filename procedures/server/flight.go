@@ -39,7 +39,8 @@ func (x *exchange) keyOf(body []byte) flightKey {
 	return flightKey{uri: x.request.URL.RequestURI(), body: sha256.Sum256(body), granted: x.granted}
 }
 
-// A flight is work under way. It is cancelled when the last who waits for it leaves.
+// A flight is work under way, which equal requests share, as in package singleflight.
+// It is cancelled when the last who waits for it leaves.
 type flight struct {
 	key     flightKey
 	cancel  context.CancelFunc
@@ -48,13 +49,14 @@ type flight struct {
 	planned chan struct{} // Closed if the request proves to be well formed.
 	names   namingCount
 
-	landed  chan struct{} // Closed once the next two are set.
+	done    chan struct{} // Closed once the next two are set.
 	outcome *outcome
 	err     error
 
-	mu            sync.Mutex
-	stage, notice string
-	progress      float64
+	mu       sync.Mutex // Guards the rest.
+	stage    string
+	progress float64
+	notice   string
 }
 
 type flights struct {
@@ -64,43 +66,52 @@ type flights struct {
 
 // join returns the flight that does some work, and starts it if there is none. Leave it afterwards.
 func (s *Server) join(ctx context.Context, key flightKey, prepare plan) (*flight, error) {
-	counts, err := s.counts(ctx)
-	if err = cmp.Or(s.life.Err(), err); err != nil {
+	if err := s.life.Err(); err != nil {
 		return nil, err
 	}
-	key.version, key.naming = counts.Version, s.named.namings.Load()
+	counts, err := s.counts(ctx)
+	if err != nil {
+		return nil, cmp.Or(s.life.Err(), err)
+	}
+	key.version = counts.Version
+	key.naming = s.named.namings.Load()
+
 	s.flights.mu.Lock()
 	defer s.flights.mu.Unlock()
-	if f := s.flights.byKey[key]; f != nil {
+	if f, running := s.flights.byKey[key]; running {
 		f.waiters++
 		return f, nil
 	}
 	if err := s.calls.take(); err != nil {
 		return nil, err
 	}
+
+	// It may outlast this request, since others can join.
 	ctx, cancel := context.WithCancel(s.life)
-	f := &flight{key: key, cancel: cancel, waiters: 1, planned: make(chan struct{}), landed: make(chan struct{})}
-	if s.flights.byKey == nil {
-		s.flights.byKey = map[flightKey]*flight{}
-	}
+	f := &flight{key: key, cancel: cancel, waiters: 1, planned: make(chan struct{}), done: make(chan struct{})}
 	s.flights.byKey[key] = f
-	s.background.Go(func() {
-		defer close(f.landed)
-		defer s.calls.release()
-		f.outcome, f.err = s.fly(f.names.counting(ctx), f, prepare)
-		if f.err == nil {
-			s.metrics.called(f.outcome.Meta)
-		} else {
-			f.err = f.names.explain(f.err)
-		}
-		s.flights.mu.Lock()
-		defer s.flights.mu.Unlock()
-		s.flights.end(f)
-	})
+	s.background.Go(func() { s.runFlight(ctx, f, prepare) })
 	return f, nil
 }
 
-func (s *Server) fly(ctx context.Context, f *flight, prepare plan) (_ *outcome, err error) {
+// runFlight sets a flight's outcome or error, and gives back its slot.
+func (s *Server) runFlight(ctx context.Context, f *flight, prepare plan) {
+	defer close(f.done)
+	defer s.calls.release()
+
+	f.outcome, f.err = s.planAndRun(f.names.counting(ctx), f, prepare)
+	if f.err == nil {
+		s.metrics.called(f.outcome.Meta)
+	} else {
+		f.err = f.names.explain(f.err)
+	}
+
+	s.flights.mu.Lock()
+	defer s.flights.mu.Unlock()
+	s.flights.end(f)
+}
+
+func (s *Server) planAndRun(ctx context.Context, f *flight, prepare plan) (_ *outcome, err error) {
 	defer s.recoverAs(&err)
 	run, err := prepare()
 	if err != nil {
@@ -114,17 +125,24 @@ func (s *Server) fly(ctx context.Context, f *flight, prepare plan) (_ *outcome, 
 func (f *flight) refusal() error {
 	select {
 	case <-f.planned:
-	case <-f.landed:
+	case <-f.done:
 	}
-	select {
-	case <-f.planned:
+	if isClosed(f.planned) {
 		return nil
+	}
+	return f.err
+}
+
+func isClosed(signal <-chan struct{}) bool {
+	select {
+	case <-signal:
+		return true
 	default:
-		return f.err
+		return false
 	}
 }
 
-// end needs mu.
+// end cancels a flight, and lets no more join it. It needs mu.
 func (fs *flights) end(f *flight) {
 	f.cancel()
 	if fs.byKey[f.key] == f {
@@ -146,7 +164,8 @@ func (f *flight) observer() procedures.Observer {
 		Progress: func(stage string, done float64) {
 			f.mu.Lock()
 			defer f.mu.Unlock()
-			f.stage, f.progress = stage, done
+			f.stage = stage
+			f.progress = done
 		},
 		Notice: func(message string) {
 			f.mu.Lock()
@@ -164,17 +183,16 @@ func (x *exchange) await(body []byte, prepare plan) (*outcome, error) {
 	if err != nil {
 		return nil, err
 	}
+
 	select {
-	case <-f.landed:
+	case <-f.done:
 	case <-ctx.Done():
 	}
 	x.flights.leave(f)
-	select {
-	case <-f.landed:
-		if f.err == nil || ctx.Err() == nil || fault.Status(f.err) != 0 {
-			return f.outcome, f.err
-		}
-	default:
+
+	// The end of the request must hide neither an answer nor a failure of the store.
+	if isClosed(f.done) && (f.err == nil || ctx.Err() == nil || fault.Status(f.err) != 0) {
+		return f.outcome, f.err
 	}
 	return nil, f.names.explain(context.Cause(ctx))
 }

@@ -71,7 +71,7 @@ func (js *jobs) remove(j *job) {
 }
 
 func (x *exchange) startJob(key flightKey, prepare plan) (*job, *flight, error) {
-	s := x.Server
+	s := x.Server // The job outlasts the exchange.
 	s.jobs.mu.Lock()
 	defer s.jobs.mu.Unlock()
 	s.jobs.forget(maxJobs - 1)
@@ -83,6 +83,7 @@ func (x *exchange) startJob(key flightKey, prepare plan) (*job, *flight, error) 
 	if err != nil {
 		return nil, nil, err
 	}
+
 	cancelled := make(chan struct{})
 	j := &job{
 		id:      rand.Text(),
@@ -92,47 +93,68 @@ func (x *exchange) startJob(key flightKey, prepare plan) (*job, *flight, error) 
 		ended:   make(chan struct{}),
 	}
 	s.jobs.all = append(s.jobs.all, j)
-	s.background.Go(func() {
-		defer close(j.ended)
-		final := &wire.Job{ID: j.id, State: wire.Cancelled}
-		select {
-		case <-cancelled:
-		case <-f.landed:
-			final.State = wire.Done
-			if f.err != nil {
-				final.State, final.Error = wire.Failed, problemOf(f.err)
-			} else {
-				final.Progress, final.Result, final.Columns, final.Total = 1, &f.outcome.Answer, f.outcome.columns, f.outcome.total
-			}
-		}
-		s.flights.leave(f)
-		s.jobs.mu.Lock()
-		defer s.jobs.mu.Unlock()
-		s.jobs.forget(maxJobs) // First, so that a large result is kept until the next job ends.
-		j.flight, j.final, j.endedAt = nil, final, time.Now()
-	})
+	s.background.Go(func() { s.finishJob(j, f, cancelled) })
 	return j, f, nil
 }
 
-// forget needs mu.
+// finishJob waits for a job's flight or its cancellation, and records how it ended.
+func (s *Server) finishJob(j *job, f *flight, cancelled <-chan struct{}) {
+	defer close(j.ended)
+	final := &wire.Job{State: wire.Cancelled}
+	select {
+	case <-cancelled:
+	case <-f.done:
+		final = endedJob(f)
+	}
+	final.ID = j.id
+	s.flights.leave(f)
+
+	s.jobs.mu.Lock()
+	defer s.jobs.mu.Unlock()
+	s.jobs.forget(maxJobs) // First, so that a large result is kept until the next job ends.
+	j.flight = nil
+	j.final = final
+	j.endedAt = time.Now()
+}
+
+func endedJob(f *flight) *wire.Job {
+	if f.err != nil {
+		return &wire.Job{State: wire.Failed, Error: problemOf(f.err)}
+	}
+	return &wire.Job{
+		State:    wire.Done,
+		Progress: 1,
+		Result:   &f.outcome.Answer,
+		Columns:  f.outcome.columns,
+		Total:    f.outcome.total,
+	}
+}
+
+// forget drops the oldest jobs that have ended, until keep are left and the other limits hold. It needs mu.
 func (js *jobs) forget(keep int) {
-	size := func(j *job) int {
-		if j.final == nil || j.final.Result == nil {
-			return 0
-		}
-		return len(j.final.Result.Rows)
-	}
-	count, bytes := len(js.all), 0
+	count := len(js.all)
+	bytes := 0
 	for _, j := range js.all {
-		bytes += size(j)
+		bytes += j.resultBytes()
 	}
+
 	js.all = slices.DeleteFunc(js.all, func(j *job) bool {
-		if j.final == nil || (count <= keep && bytes <= maxJobBytes && time.Since(j.endedAt) < jobLifetime) {
+		withinLimits := count <= keep && bytes <= maxJobBytes && time.Since(j.endedAt) < jobLifetime
+		if j.final == nil || withinLimits {
 			return false
 		}
-		count, bytes = count-1, bytes-size(j)
+		count--
+		bytes -= j.resultBytes()
 		return true
 	})
+}
+
+// resultBytes needs jobs.mu.
+func (j *job) resultBytes() int {
+	if j.final == nil || j.final.Result == nil {
+		return 0
+	}
+	return len(j.final.Result.Rows)
 }
 
 func (js *jobs) describe(j *job) wire.Job {
@@ -155,7 +177,8 @@ func (js *jobs) describe(j *job) wire.Job {
 func (x *exchange) findJob() (*job, error) {
 	x.jobs.mu.Lock()
 	defer x.jobs.mu.Unlock()
-	i := slices.IndexFunc(x.jobs.all, func(j *job) bool { return j.id == x.request.PathValue("id") })
+	id := x.request.PathValue("id")
+	i := slices.IndexFunc(x.jobs.all, func(j *job) bool { return j.id == id })
 	if i < 0 {
 		return nil, problem(http.StatusNotFound, "there is no such job; one that has ended is kept for up to %v",
 			jobLifetime)
@@ -168,7 +191,9 @@ func getJob(x *exchange) error {
 	if err != nil {
 		return err
 	}
-	if text := x.query.text("wait"); text != "" {
+
+	text := x.query.text("wait")
+	if text != "" {
 		wait, err := time.ParseDuration(text)
 		if err != nil {
 			return problem(http.StatusBadRequest, "wait must be a duration such as 10s, not %q", text)
@@ -191,6 +216,7 @@ func cancelJob(x *exchange) error {
 	if x.granted < j.granted {
 		return problem(http.StatusForbidden, "cancelling this job needs the write token")
 	}
+
 	j.cancel()
 	<-j.ended
 	described := x.jobs.describe(j)

@@ -28,29 +28,7 @@ func newMetrics(s *Server) *metrics {
 		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
 	)
 	add := promauto.With(registry)
-	gauge := func(name, help string, value func(store.Counts) int64) {
-		add.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, func() float64 {
-			counts, _ := s.counts(s.life) // A closed store counts as empty.
-			return float64(value(counts))
-		})
-	}
-	gauge(
-		"perron_graph_version",
-		"Commits that have changed the graph.",
-		func(c store.Counts) int64 { return int64(c.Version) },
-	)
-	gauge("perron_graph_nodes", "Nodes in the store.", func(c store.Counts) int64 { return c.Nodes })
-	gauge("perron_graph_edges", "Edges in the store.", func(c store.Counts) int64 { return c.Edges })
-	gauge(
-		"perron_calls_running",
-		"Calls, queries and jobs under way.",
-		func(store.Counts) int64 { return int64(len(s.calls.taken)) },
-	)
-	gauge(
-		"perron_named_results_behind",
-		"The most commits by which a named result is behind.",
-		func(store.Counts) int64 { return s.named.furthestBehind() },
-	)
+	addGauges(add, s)
 
 	counter := func(name, help string, labels ...string) *prometheus.CounterVec {
 		return add.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
@@ -66,6 +44,32 @@ func newMetrics(s *Server) *metrics {
 			Buckets: prometheus.ExponentialBuckets(1e-4, 4, 11),
 		}, []string{"method", "route"}),
 	}
+}
+
+func addGauges(add promauto.Factory, s *Server) {
+	gauge := func(name, help string, value func() float64) {
+		add.NewGaugeFunc(prometheus.GaugeOpts{Name: name, Help: help}, value)
+	}
+	counts := func() store.Counts {
+		c, _ := s.counts(s.life) // A closed store counts as empty.
+		return c
+	}
+
+	gauge("perron_graph_version", "Commits that have changed the graph.", func() float64 {
+		return float64(counts().Version)
+	})
+	gauge("perron_graph_nodes", "Nodes in the store.", func() float64 {
+		return float64(counts().Nodes)
+	})
+	gauge("perron_graph_edges", "Edges in the store.", func() float64 {
+		return float64(counts().Edges)
+	})
+	gauge("perron_calls_running", "Calls, queries and jobs under way.", func() float64 {
+		return float64(s.calls.inUse())
+	})
+	gauge("perron_named_results_behind", "The most commits by which a named result is behind.", func() float64 {
+		return float64(s.named.furthestBehind())
+	})
 }
 
 // observer labels requests by their route's pattern, so that users' text never becomes a label.

@@ -47,6 +47,7 @@ type edition struct {
 	superseded chan struct{}
 }
 
+// followNamed starts to keep the store's named results current.
 func (s *Server) followNamed() error {
 	s.named.byName = map[string]*namedResult{}
 	counts, err := s.counts(s.life)
@@ -54,22 +55,30 @@ func (s *Server) followNamed() error {
 		return err
 	}
 	s.named.version.Store(counts.Version)
+
 	saved, err := s.engine.Results(s.life)
+	if err != nil {
+		return err
+	}
 	for _, r := range saved {
 		if r.Pinned {
 			s.follow(r.Name)
 		}
 	}
-	s.background.Go(func() {
-		for ticker := time.NewTicker(pollEvery); s.life.Err() == nil; {
-			select {
-			case <-s.life.Done():
-			case <-ticker.C:
-				s.noticeWrites()
-			}
+	s.background.Go(s.pollWrites)
+	return nil
+}
+
+func (s *Server) pollWrites() {
+	ticker := time.NewTicker(pollEvery)
+	defer ticker.Stop()
+	for s.life.Err() == nil {
+		select {
+		case <-s.life.Done():
+		case <-ticker.C:
+			s.noticeWrites()
 		}
-	})
-	return err
+	}
 }
 
 // noticeWrites asks the store for its version. If it cannot say, no result is known to be current.
@@ -87,9 +96,14 @@ func (n *namedResults) needsRefresh(last *edition) bool {
 
 // written says that the graph has reached a version.
 func (n *namedResults) written(version uint64) {
-	for seen := n.version.Load(); seen < version && !n.version.CompareAndSwap(seen, version); {
-		seen = n.version.Load()
+	// Writers report in any order, and the version must only rise.
+	for {
+		seen := n.version.Load()
+		if seen >= version || n.version.CompareAndSwap(seen, version) {
+			break
+		}
 	}
+
 	n.mu.RLock()
 	defer n.mu.RUnlock()
 	for _, r := range n.byName {
@@ -106,20 +120,28 @@ func (s *Server) follow(name string) {
 	r := &namedResult{wake: make(chan struct{}, 1), stop: stop}
 	r.current.Store(&edition{superseded: make(chan struct{})})
 	s.named.replace(name, r)
-	s.background.Go(func() {
-		defer func() { close(r.current.Load().superseded) }()
-		for ctx.Err() == nil {
-			if last := r.current.Load(); s.named.needsRefresh(last) {
-				if next := s.refresh(ctx, name, last); ctx.Err() == nil {
-					close(r.current.Swap(next).superseded)
-				}
+	s.background.Go(func() { s.keepCurrent(ctx, name, r) })
+}
+
+// keepCurrent is the only writer of r.current.
+func (s *Server) keepCurrent(ctx context.Context, name string, r *namedResult) {
+	defer func() { close(r.current.Load().superseded) }()
+	for ctx.Err() == nil {
+		last := r.current.Load()
+		if s.named.needsRefresh(last) {
+			next := s.refresh(ctx, name, last)
+			if ctx.Err() != nil {
+				return
 			}
-			select {
-			case <-r.wake:
-			case <-ctx.Done():
-			}
+			r.current.Store(next)
+			close(last.superseded)
 		}
-	})
+
+		select {
+		case <-r.wake:
+		case <-ctx.Done():
+		}
+	}
 }
 
 // replace drops a name if r is nil.
@@ -144,15 +166,19 @@ func (s *Server) refresh(ctx context.Context, name string, last *edition) *editi
 		e.meta, err = json.Marshal(result.Meta)
 	}
 	if err != nil {
-		if ctx.Err() == nil && (last.err == nil || last.err.Error() != err.Error()) {
+		isRepeat := last.err != nil && last.err.Error() == err.Error()
+		if ctx.Err() == nil && !isRepeat {
 			s.opts.Logger.Warn("a named result cannot be refreshed", "name", name, "error", err)
 		}
 		e.err = err
 		return e
 	}
+
 	s.metrics.called(result.Meta)
-	e.version, e.result, e.rowOf = result.Meta.Version, result, make(map[string]int, len(result.Nodes))
-	for row, node := range slices.Backward(result.Nodes) {
+	e.version = result.Meta.Version
+	e.result = result
+	e.rowOf = make(map[string]int, len(result.Nodes))
+	for row, node := range slices.Backward(result.Nodes) { // So that a node's first row wins.
 		e.rowOf[node.String()] = row
 	}
 	return e
@@ -167,12 +193,11 @@ func (n *namedResults) edition(ctx context.Context, name string, version uint64)
 		}
 		select {
 		case <-e.superseded:
-			if ctx.Err() == nil {
-				continue
-			}
 		case <-ctx.Done():
 		}
-		return nil, context.Cause(ctx)
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
 	}
 }
 
@@ -183,9 +208,10 @@ func (e *edition) isReady(version uint64) bool {
 func (n *namedResults) latest(name string) (*edition, error) {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
-	if r := n.byName[name]; r != nil {
-		return r.current.Load(), nil
+	r, found := n.byName[name]
+	if !found {
+		names := slices.Sorted(maps.Keys(n.byName))
+		return nil, problem(http.StatusNotFound, "%v", store.Unknown("named result", name, slices.Values(names)))
 	}
-	return nil, problem(http.StatusNotFound, "%v",
-		store.Unknown("named result", name, slices.Values(slices.Sorted(maps.Keys(n.byName)))))
+	return r.current.Load(), nil
 }

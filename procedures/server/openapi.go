@@ -37,6 +37,7 @@ func openAPI() *huma.OpenAPI {
 			SecuritySchemes: map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}},
 		},
 	}
+
 	for _, r := range routes() {
 		if r.response == nil {
 			continue
@@ -58,7 +59,10 @@ var pathParameter = regexp.MustCompile(`\{(\w+)\}`)
 func (r route) operation(schemas huma.Registry) *huma.Operation {
 	status := cmp.Or(r.status, http.StatusOK)
 	op := &huma.Operation{
-		Method: r.method, Path: r.path, OperationID: r.id, Summary: r.summary,
+		Method:      r.method,
+		Path:        r.path,
+		OperationID: r.id,
+		Summary:     r.summary,
 		Responses: map[string]*huma.Response{
 			strconv.Itoa(status): {Description: http.StatusText(status), Content: r.response.content(schemas)},
 			"default":            {Description: "A problem", Content: problemBody.content(schemas)},
@@ -70,18 +74,15 @@ func (r route) operation(schemas huma.Registry) *huma.Operation {
 	if r.request != nil {
 		op.RequestBody = &huma.RequestBody{Content: r.request.content(schemas)}
 	}
+
 	for _, match := range pathParameter.FindAllStringSubmatch(r.path, -1) {
-		op.Parameters = append(
-			op.Parameters,
-			&huma.Param{Name: match[1], In: "path", Required: true, Schema: &huma.Schema{Type: huma.TypeString}},
-		)
+		param := &huma.Param{Name: match[1], In: "path", Required: true, Schema: &huma.Schema{Type: huma.TypeString}}
+		op.Parameters = append(op.Parameters, param)
 	}
 	for _, name := range slices.Sorted(maps.Keys(r.query)) {
 		p := r.query[name]
-		op.Parameters = append(
-			op.Parameters,
-			&huma.Param{Name: name, In: "query", Description: p.summary, Schema: &huma.Schema{Type: p.kind}},
-		)
+		param := &huma.Param{Name: name, In: "query", Description: p.summary, Schema: &huma.Schema{Type: p.kind}}
+		op.Parameters = append(op.Parameters, param)
 	}
 	return op
 }
@@ -100,42 +101,45 @@ func (b *body) content(schemas huma.Registry) map[string]*huma.MediaType {
 
 // procedureOperation is the route for calls, with one procedure's parameters and columns.
 func procedureOperation(r route, p *procedures.Procedure, schemas huma.Registry) *huma.Operation {
-	r.path, r.id, r.summary = strings.Replace(
-		r.path,
-		"{name}",
-		p.Name,
-		1,
-	), "call_"+strings.ReplaceAll(
-		p.Name,
-		".",
-		"_",
-	), p.Summary
-	op := r.operation(schemas)
-	op.Description, op.Tags = p.Details, []string{"procedures"}
+	r.path = strings.Replace(r.path, "{name}", p.Name, 1)
+	r.id = "call_" + strings.ReplaceAll(p.Name, ".", "_")
+	r.summary = p.Summary
 
-	arguments := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{}, AdditionalProperties: false}
-	for _, parameter := range p.AllParameters() {
-		arguments.Properties[parameter.Name] = parameterSchema(parameter)
-		if parameter.Required {
-			arguments.Required = append(arguments.Required, parameter.Name)
-		}
-	}
-	row := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{}}
-	for _, c := range p.Columns {
-		row.Properties[c.Name] = typeSchema(c.Type, c.Summary)
-		if !c.Optional {
-			row.Required = append(row.Required, c.Name)
-		}
-	}
-	op.RequestBody.Content["application/json"].Schema = arguments
+	op := r.operation(schemas)
+	op.Description = p.Details
+	op.Tags = []string{"procedures"}
+	op.RequestBody.Content["application/json"].Schema = argumentsSchema(p)
 	op.Responses["200"].Content["application/json"].Schema = &huma.Schema{
-		Type: huma.TypeObject, Required: []string{"rows", "meta"},
+		Type:     huma.TypeObject,
+		Required: []string{"rows", "meta"},
 		Properties: map[string]*huma.Schema{
-			"rows": {Type: huma.TypeArray, Items: row},
+			"rows": {Type: huma.TypeArray, Items: rowSchema(p)},
 			"meta": schemas.Schema(reflect.TypeFor[procedures.Meta](), true, ""),
 		},
 	}
 	return op
+}
+
+func argumentsSchema(p *procedures.Procedure) *huma.Schema {
+	s := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{}, AdditionalProperties: false}
+	for _, parameter := range p.AllParameters() {
+		s.Properties[parameter.Name] = parameterSchema(parameter)
+		if parameter.Required {
+			s.Required = append(s.Required, parameter.Name)
+		}
+	}
+	return s
+}
+
+func rowSchema(p *procedures.Procedure) *huma.Schema {
+	s := &huma.Schema{Type: huma.TypeObject, Properties: map[string]*huma.Schema{}}
+	for _, c := range p.Columns {
+		s.Properties[c.Name] = typeSchema(c.Type, c.Summary)
+		if !c.Optional {
+			s.Required = append(s.Required, c.Name)
+		}
+	}
+	return s
 }
 
 func typeSchema(t procedures.Type, description string) *huma.Schema {
@@ -144,7 +148,8 @@ func typeSchema(t procedures.Type, description string) *huma.Schema {
 	case procedures.BoolType, procedures.IntType, procedures.FloatType:
 		s.Type = t.String()
 	case procedures.ListType, procedures.NodeListType:
-		s.Type, s.Items = huma.TypeArray, &huma.Schema{Type: huma.TypeString}
+		s.Type = huma.TypeArray
+		s.Items = &huma.Schema{Type: huma.TypeString}
 	}
 	return s
 }

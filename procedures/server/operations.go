@@ -78,6 +78,7 @@ func (x *exchange) download(mediaType string, write func() (export.Written, erro
 	x.Header().Set("Content-Type", mediaType)
 	x.Header().Set("Content-Disposition", "attachment")
 	x.Header().Set("Trailer", wire.WrittenTrailer)
+
 	var written export.Written
 	err := x.stream(func() (err error) {
 		written, err = write()
@@ -86,6 +87,7 @@ func (x *exchange) download(mediaType string, write func() (export.Written, erro
 	if err != nil {
 		return err
 	}
+
 	encoded, err := json.Marshal(written)
 	x.Header().Set(wire.WrittenTrailer, url.QueryEscape(string(encoded)))
 	return err
@@ -100,26 +102,33 @@ func getBackup(x *exchange) error {
 }
 
 func getExport(x *exchange) error {
+	raw, err := strconv.ParseBool(cmp.Or(x.query.text("raw"), "false"))
+	if err != nil {
+		return problem(http.StatusBadRequest, "raw must be true or false")
+	}
 	opts := export.Options{
 		Format:     x.query.text("format"),
 		With:       x.query["with"],
 		Predicates: x.query["predicate"],
 		Table:      x.query.text("table"),
+		Raw:        raw,
 	}
-	var err error
-	if opts.Raw, err = strconv.ParseBool(cmp.Or(x.query.text("raw"), "false")); err != nil {
-		return problem(http.StatusBadRequest, "raw must be true or false")
-	}
+
 	var out io.Writer = x
-	mediaType, finish := opts.MediaType(), func() error { return nil }
+	mediaType := opts.MediaType()
+	finish := func() error { return nil }
 	if opts.Table == wire.BothTables {
 		parts := multipart.NewWriter(x)
-		opts.Table, opts.NodeTable = "", func() (io.Writer, error) { return &lazyPart{of: parts}, nil }
-		out, mediaType, finish = &lazyPart{of: parts}, multipartMixed+"; boundary="+parts.Boundary(), parts.Close
+		opts.Table = ""
+		opts.NodeTable = func() (io.Writer, error) { return &lazyPart{of: parts}, nil }
+		out = &lazyPart{of: parts}
+		mediaType = multipartMixed + "; boundary=" + parts.Boundary()
+		finish = parts.Close
 	}
 	if err := opts.Check(); err != nil {
 		return badRequest(err)
 	}
+
 	return x.timed(func(ctx context.Context) error {
 		return x.download(mediaType, func() (export.Written, error) {
 			written, err := export.Write(ctx, out, x.store, x.callersEngine(), opts)
@@ -139,7 +148,8 @@ type lazyPart struct {
 
 func (p *lazyPart) Write(data []byte) (n int, err error) {
 	if p.part == nil {
-		if p.part, err = p.of.CreatePart(nil); err != nil {
+		p.part, err = p.of.CreatePart(nil)
+		if err != nil {
 			return 0, err
 		}
 	}

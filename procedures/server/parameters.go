@@ -54,10 +54,7 @@ func (q queryParameters) check(declared map[string]queryParameter) error {
 }
 
 func (q queryParameters) text(name string) string {
-	if values := q[name]; len(values) > 0 {
-		return values[0]
-	}
-	return ""
+	return url.Values(q).Get(name)
 }
 
 // count returns 0 for a parameter that is not there.

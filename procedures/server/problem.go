@@ -31,7 +31,8 @@ func is[E error](err error) bool {
 
 // problemOf gives an error its status. Most are of a request that is well formed but does not fit the graph.
 func problemOf(err error) *wire.Problem {
-	if status := fault.Status(err); status != 0 { // First, since anything may have wrapped it.
+	status := fault.Status(err) // First, since anything may have wrapped it.
+	if status != 0 {
 		return problem(status, "%v", err)
 	}
 	if p, ok := errors.AsType[*wire.Problem](err); ok {
@@ -41,7 +42,8 @@ func problemOf(err error) *wire.Problem {
 		return problem(http.StatusRequestEntityTooLarge, "the body is over the limit of %s",
 			humanize.IBytes(uint64(tooLarge.Limit)))
 	}
-	status := http.StatusUnprocessableEntity
+
+	status = http.StatusUnprocessableEntity
 	switch {
 	case is[*procedures.ArgumentError](err), is[*call.Error](err):
 		status = http.StatusBadRequest
@@ -71,6 +73,7 @@ func (x *exchange) refuse(r route, err error) {
 	for _, ofTheAnswer := range []string{"Content-Disposition", "Content-Encoding", "Trailer"} {
 		x.Header().Del(ofTheAnswer)
 	}
+
 	if strings.HasPrefix(r.path, cayleyPrefix) {
 		_ = send(x, p.Status, cayleyProblem{p, p.Detail})
 		return
@@ -84,7 +87,8 @@ func (s *Server) noRoute(x *exchange) error {
 	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodDelete} {
 		probe := *x.request
 		probe.Method = method
-		if _, pattern := s.mux.Handler(&probe); pattern != "/" {
+		_, pattern := s.mux.Handler(&probe)
+		if pattern != "/" {
 			allowed = append(allowed, method)
 		}
 	}

@@ -1,7 +1,6 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -25,14 +24,16 @@ func listResults(x *exchange) error {
 }
 
 func dropResult(x *exchange) error {
-	err := x.timedWrite(func(ctx context.Context) error { return x.engine.Drop(ctx, x.request.PathValue("name")) })
+	name := x.request.PathValue("name")
+	err := x.timedWrite(func(ctx context.Context) error { return x.engine.Drop(ctx, name) })
 	if is[*store.UnknownError](err) {
 		return problem(http.StatusNotFound, "%v", err)
 	}
-	if err == nil {
-		x.WriteHeader(http.StatusNoContent)
+	if err != nil {
+		return err
 	}
-	return err
+	x.WriteHeader(http.StatusNoContent)
+	return nil
 }
 
 // A selection is the rows that a request wants: those of some nodes, or else the top.
@@ -43,19 +44,27 @@ type selection struct {
 
 func (x *exchange) selection() (selection, error) {
 	top, err := x.query.count("top")
-	if err == nil && top > 0 && x.query["node"] != nil {
-		err = problem(http.StatusBadRequest, "give either top or node")
+	if err != nil {
+		return selection{}, err
 	}
-	return selection{x.query["node"], top}, err
+	nodes := x.query["node"]
+	if top > 0 && nodes != nil {
+		return selection{}, problem(http.StatusBadRequest, "give either top or node")
+	}
+	return selection{nodes: nodes, top: top}, nil
 }
 
 func (e *edition) rows(s selection) (json.RawMessage, error) {
 	if e.err != nil {
 		return nil, fmt.Errorf("the result cannot be brought up to date: %w", e.err)
 	}
+
 	part := procedures.Result{Columns: e.result.Columns}
 	if s.nodes == nil {
-		part.Rows = e.result.Rows[:min(cmp.Or(s.top, len(e.result.Rows)), len(e.result.Rows))]
+		part.Rows = e.result.Rows
+		if s.top > 0 && s.top < len(part.Rows) {
+			part.Rows = part.Rows[:s.top]
+		}
 	}
 	for _, node := range s.nodes {
 		row, found := e.rowOf[node]
@@ -73,18 +82,15 @@ func (e *edition) answer(rows json.RawMessage) []byte {
 
 func getResult(x *exchange) error {
 	wanted, err := x.selection()
-	version, badVersion := x.query.count("version")
-	if err = cmp.Or(err, badVersion); err != nil {
+	if err != nil {
 		return err
 	}
-	name := x.request.PathValue("name")
-	e, err := x.named.latest(name)
-	if err == nil && !e.isReady(uint64(version)) {
-		ctx, cancel := x.limited()
-		defer cancel()
-		defer context.AfterFunc(x.draining, cancel)()
-		e, err = x.named.edition(ctx, name, uint64(version))
+	version, err := x.query.count("version")
+	if err != nil {
+		return err
 	}
+
+	e, err := x.awaitEdition(x.request.PathValue("name"), uint64(version))
 	if err != nil {
 		return err
 	}
@@ -94,6 +100,18 @@ func getResult(x *exchange) error {
 	}
 	x.Header()["Perron-Behind"] = []string{strconv.FormatUint(x.named.behind(e), 10)}
 	return x.sendJSON(http.StatusOK, e.answer(rows))
+}
+
+// awaitEdition sets up a timeout only if it has to wait, which most reads do not.
+func (x *exchange) awaitEdition(name string, version uint64) (*edition, error) {
+	e, err := x.named.latest(name)
+	if err != nil || e.isReady(version) {
+		return e, err
+	}
+	ctx, cancel := x.limited()
+	defer cancel()
+	defer context.AfterFunc(x.draining, cancel)()
+	return x.named.edition(ctx, name, version)
 }
 
 func (n *namedResults) behind(e *edition) uint64 { return max(n.version.Load(), e.version) - e.version }

@@ -34,6 +34,15 @@ type Options struct {
 	Logger *slog.Logger // The default is slog's.
 }
 
+func (o Options) withDefaults() Options {
+	o.MaxBody = cmp.Or(o.MaxBody, 16<<20)
+	o.MaxUpload = cmp.Or(o.MaxUpload, 1<<30)
+	o.MaxCalls = cmp.Or(o.MaxCalls, 16)
+	o.Timeout = cmp.Or(o.Timeout, 5*time.Minute)
+	o.Logger = cmp.Or(o.Logger, slog.Default())
+	return o
+}
+
 const (
 	// maxWrites counts those that wait their turn, each holding its body.
 	maxWrites = 256
@@ -59,8 +68,11 @@ type Server struct {
 	draining context.Context
 	drain    context.CancelFunc
 
-	maxConnections                      int
-	calls, largeBodies, writes, watches slots
+	maxConnections int
+	calls          slots
+	largeBodies    slots
+	writes         slots
+	watches        slots
 	// decoding weighs the bodies of the writes that have been decoded and not yet committed.
 	decoding *semaphore.Weighted
 
@@ -74,9 +86,8 @@ func New(s *store.Store, opts Options) (*Server, error) {
 	if opts.Token != "" && opts.Token == opts.ReadToken {
 		return nil, errors.New("the read token is the same as the write token")
 	}
-	opts.MaxBody, opts.MaxUpload = cmp.Or(opts.MaxBody, 16<<20), cmp.Or(opts.MaxUpload, 1<<30)
-	opts.MaxCalls, opts.Timeout = cmp.Or(opts.MaxCalls, 16), cmp.Or(opts.Timeout, 5*time.Minute)
-	opts.Logger = cmp.Or(opts.Logger, slog.Default())
+	opts = opts.withDefaults()
+
 	connections := connectionLimit(descriptorLimit())
 	server := &Server{
 		store:          s,
@@ -88,15 +99,18 @@ func New(s *store.Store, opts Options) (*Server, error) {
 		writes:         newSlots("writes", maxWrites),
 		watches:        newSlots("watches", min(maxWatches, connections/2)), // They never give a connection back.
 		decoding:       semaphore.NewWeighted(opts.MaxBody),
+		flights:        flights{byKey: map[flightKey]*flight{}},
 	}
 	server.life, server.end = context.WithCancel(context.Background())
 	server.draining, server.drain = context.WithCancel(server.life)
 	server.engine = procedures.NewOver(procedures.StoreSource(s), newStates(server), opts.Engine)
 	server.metrics = newMetrics(server)
+
 	if err := server.followNamed(); err != nil {
 		server.Close()
 		return nil, err
 	}
+
 	for _, r := range routes() {
 		server.mux.Handle(r.method+" "+r.path, server.guarded(r))
 	}
@@ -126,6 +140,7 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 		MaxHeaderBytes:    64 << 10,
 		ErrorLog:          slog.NewLogLogger(s.opts.Logger.Handler(), slog.LevelWarn),
 	}
+
 	failed := make(chan error, 1)
 	go func() { failed <- web.Serve(capped) }()
 	select {
@@ -133,10 +148,11 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 		return err
 	case <-ctx.Done():
 	}
+
 	s.drain()
 	grace, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownGrace)
 	defer cancel()
-	if web.Shutdown(grace) != nil {
+	if err := web.Shutdown(grace); err != nil {
 		s.opts.Logger.Warn("ending requests that are still under way")
 	}
 	return web.Close()
@@ -156,32 +172,4 @@ func (s *Server) counts(ctx context.Context) (store.Counts, error) {
 	}
 	defer snapshot.Close()
 	return snapshot.Counts(), nil
-}
-
-// slots bound how many of something go on at once. One more is refused, rather than queued.
-type slots struct {
-	what  string
-	taken chan struct{}
-}
-
-func newSlots(what string, n int) slots { return slots{what, make(chan struct{}, n)} }
-
-func (s slots) take() error {
-	select {
-	case s.taken <- struct{}{}:
-		return nil
-	default:
-		return problem(http.StatusTooManyRequests, "the server is at its limit of %d %s at once; try again shortly",
-			cap(s.taken), s.what)
-	}
-}
-
-func (s slots) release() { <-s.taken }
-
-func (s slots) hold(during func() error) error {
-	if err := s.take(); err != nil {
-		return err
-	}
-	defer s.release()
-	return during()
 }

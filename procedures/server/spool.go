@@ -22,7 +22,10 @@ func withSpool(use func(*spool) error) error {
 	if err != nil {
 		return spoolProblem(err)
 	}
-	defer func() { _, _ = file.Close(), os.Remove(file.Name()) }() // The answer has been sent by now.
+	defer func() { // The answer has been sent by now.
+		_ = file.Close()
+		_ = os.Remove(file.Name())
+	}()
 	return use(&spool{file: file})
 }
 
@@ -30,8 +33,10 @@ func withSpool(use func(*spool) error) error {
 func (sp *spool) add(name string, r io.Reader) error {
 	start := sp.size
 	n, err := io.Copy(sp, r)
+	sp.size += n
+
 	open := func() (io.ReadCloser, error) { return io.NopCloser(io.NewSectionReader(sp.file, start, n)), nil }
-	sp.size, sp.inputs = start+n, append(sp.inputs, ingest.Input{Name: name, Open: open, Size: n})
+	sp.inputs = append(sp.inputs, ingest.Input{Name: name, Open: open, Size: n})
 	return err
 }
 

@@ -26,9 +26,11 @@ func newStates(s *Server) *states {
 }
 
 func (s *states) SaveResult(ctx context.Context, r store.Result, state []store.Section) error {
-	if r.Names == nil && (!r.History || state == nil) {
+	isCache := r.Names == nil && (!r.History || state == nil)
+	if isCache {
 		return s.saveSoon(ctx, r, state)
 	}
+
 	s.naming.Lock()
 	defer s.naming.Unlock()
 	save := func() error { return s.StateStore.SaveResult(ctx, r, state) }
@@ -51,19 +53,22 @@ func (s *states) saveSoon(ctx context.Context, r store.Result, state []store.Sec
 	default:
 		return nil
 	}
+
 	saved := make(chan error, 1)
 	s.server.background.Go(func() {
 		saved <- s.StateStore.SaveResult(s.server.life, r, state)
 		<-s.pending
 	})
-	for patience := time.Tick(savePatience); ; {
+
+	patience := time.Tick(savePatience)
+	for {
 		select {
 		case err := <-saved:
 			return err
 		case <-ctx.Done():
 			return ctx.Err()
 		case <-patience:
-			if len(s.server.writes.taken) > 0 {
+			if s.server.writes.inUse() > 0 {
 				return nil
 			}
 		}

@@ -22,6 +22,7 @@ func (x *exchange) stream(send func() error) error {
 	if resets {
 		_ = conn.SetLinger(0) // These fail only if the client has gone.
 	}
+
 	err := send()
 	if err == nil && x.status == 0 {
 		x.WriteHeader(http.StatusOK)
@@ -29,13 +30,14 @@ func (x *exchange) stream(send func() error) error {
 	if !resets {
 		return err
 	}
+
 	if err == nil {
 		err = http.NewResponseController(x).Flush()
 	}
 	if err != nil && x.status != 0 {
-		_ = conn.Close()
+		_ = conn.Close() // With no linger, this is the reset.
 		return err
 	}
-	_ = conn.SetLinger(-1)
+	_ = conn.SetLinger(-1) // What was sent is whole, so the close can be orderly.
 	return err
 }

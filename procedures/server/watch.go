@@ -32,43 +32,53 @@ func watchResult(x *exchange) error {
 		return err
 	}
 	defer x.watches.release()
-	ctx, cancel := context.WithCancel(x.request.Context())
-	defer cancel()
-	defer context.AfterFunc(x.draining, cancel)()
 
 	x.Header().Set("Content-Type", "text/event-stream")
 	x.Header().Set("Cache-Control", "no-store")
 	x.WriteHeader(http.StatusOK)
-	if x.request.Method == http.MethodHead {
-		return nil
+	if x.request.Method != http.MethodHead {
+		x.pushChanges(name, wanted)
 	}
+	return nil
+}
+
+// pushChanges sends an event whenever the wanted rows change, until the name, the client or the server goes.
+func (x *exchange) pushChanges(name string, wanted selection) {
+	ctx, cancel := context.WithCancel(x.request.Context())
+	defer cancel()
+	defer context.AfterFunc(x.draining, cancel)()
+
+	beat := time.Tick(heartbeat)
 	var shown []byte
-	for beat := time.Tick(heartbeat); ; {
+	for {
 		e, err := x.named.latest(name)
 		if err != nil {
 			x.push(problemEvent(err))
-			return nil
+			return
 		}
-		var news []byte
+		var update []byte
 		if e.isReady(0) {
-			if event, gist := e.event(wanted); !bytes.Equal(gist, shown) {
-				news, shown = event, gist
+			event, content := e.event(wanted)
+			if !bytes.Equal(content, shown) {
+				update = event
+				shown = content
 			}
 		}
-		x.push(news)
+		x.push(update) // Even an empty one sends the headers.
+
 		select {
 		case <-e.superseded:
 		case <-beat:
 			x.push([]byte(":\n\n"))
 		case <-ctx.Done():
 			x.push(nil) // The end of the stream needs time too.
-			return nil
+			return
 		}
 	}
 }
 
-// event returns an edition as a server-sent event, and the part of it whose change is news.
-func (e *edition) event(wanted selection) (event, gist []byte) {
+// event returns an edition as a server-sent event, and its rows or error alone, by which to tell a change.
+func (e *edition) event(wanted selection) (event, content []byte) {
 	rows, err := e.rows(wanted)
 	if err != nil {
 		return problemEvent(err), []byte(err.Error())

@@ -109,6 +109,8 @@ func parseLine(line string) (Statement, error) {
 		s.quad = q
 		return s, nil
 	}
+
+	// It may still name a stored quad, for a delete.
 	s.fault = fmt.Errorf("failed to parse %q: %w", line, err)
 	if s.texts[0] == "" {
 		return s, s.fault
@@ -128,16 +130,19 @@ func splitsAnIRI(line string, q quad.Quad) bool {
 func splitLine(line string) (terms [4]string) {
 	rest, ended := strings.CutSuffix(line, ".")
 	count := 0
-	for ; count < len(terms) && rest != ""; count++ {
+	for count < len(terms) && rest != "" {
 		end := quotedLength(rest)
 		for end < len(rest) && rest[end] != ' ' && rest[end] != '\t' {
 			end++
 		}
-		terms[count], rest = rest[:end], strings.TrimLeft(rest[end:], " \t")
-		if inNQuads.parse(terms[count]) == nil {
+		if inNQuads.parse(rest[:end]) == nil {
 			return [4]string{}
 		}
+		terms[count] = rest[:end]
+		count++
+		rest = strings.TrimLeft(rest[end:], " \t")
 	}
+
 	if !ended || count < 3 || rest != "" {
 		return [4]string{}
 	}
@@ -149,28 +154,42 @@ func jsonArrayReader(decoder *json.Decoder) Reader {
 	return func() (Statement, error) {
 		if !begun {
 			begun = true
-			token, err := decoder.Token()
-			switch {
-			case err != nil:
+			if err := openArray(decoder); err != nil {
 				return Statement{}, err
-			case token == nil: // Cayley writes null for no quads.
-				return Statement{}, endOf(decoder)
-			case token != json.Delim('['):
-				return Statement{}, errors.New("the body must be an array of quads")
 			}
 		}
-		var s Statement
-		var err error
+
 		if decoder.More() {
-			s, err = decodeStatement(decoder)
-		} else if _, err = decoder.Token(); err == nil {
-			return s, endOf(decoder)
+			s, err := decodeStatement(decoder)
+			return s, unexpectedEOF(err)
 		}
-		if errors.Is(err, io.EOF) {
-			err = io.ErrUnexpectedEOF
+		if _, err := decoder.Token(); err != nil { // The closing bracket.
+			return Statement{}, unexpectedEOF(err)
 		}
-		return s, err
+		return Statement{}, endOf(decoder)
 	}
+}
+
+// openArray takes the opening bracket. It returns [io.EOF] for a body that is empty or null.
+func openArray(decoder *json.Decoder) error {
+	token, err := decoder.Token()
+	switch {
+	case err != nil:
+		return err
+	case token == nil: // Cayley writes null for no quads.
+		return endOf(decoder)
+	case token != json.Delim('['):
+		return errors.New("the body must be an array of quads")
+	}
+	return nil
+}
+
+// unexpectedEOF is for errors inside an array, where the input must not end.
+func unexpectedEOF(err error) error {
+	if errors.Is(err, io.EOF) {
+		return io.ErrUnexpectedEOF
+	}
+	return err
 }
 
 func endOf(decoder *json.Decoder) error {

@@ -17,7 +17,8 @@ func (s Statement) Remove(tx *store.Tx) error {
 	var parts [4][]store.Term
 	for i, d := range quad.Directions {
 		meanings := s.syntax.meanings(s.texts[i])
-		if v := s.quad.Get(d); v != nil {
+		v := s.quad.Get(d)
+		if v != nil {
 			meanings = append(meanings, s.toStore(v), v) // Earlier releases stored an IRI's escapes as they came.
 		}
 		terms, err := storedAmong(tx, meanings)
@@ -26,6 +27,7 @@ func (s Statement) Remove(tx *store.Tx) error {
 		}
 		parts[i] = terms
 	}
+
 	var missing error
 	for _, q := range combinations(parts) {
 		err := tx.Remove(q)
@@ -41,22 +43,7 @@ func (s Statement) Remove(tx *store.Tx) error {
 
 // RemoveNode removes the node that one value in a format names. It reports whether data is such a value.
 func RemoveNode(tx *store.Tx, format *quad.Format, data []byte) (isValue bool, err error) {
-	var meanings []quad.Value
-	switch format.Name {
-	case "nquads":
-		line := "<s> <p> " + strings.TrimSpace(string(data)) + " ."
-		if terms := splitLine(line); terms[3] == "" {
-			meanings = inNQuads.meanings(terms[2])
-		}
-	case "json":
-		var text string
-		if json.Unmarshal(data, &text) == nil && text != "" {
-			meanings = append(inJSON.meanings(text), cayleysJSON(text))
-		}
-	}
-	if v, err := format.UnmarshalValue(data); err == nil && v != nil {
-		meanings = append(meanings, v)
-	}
+	meanings := nodeMeanings(format, data)
 	if meanings == nil {
 		return false, nil
 	}
@@ -67,11 +54,35 @@ func RemoveNode(tx *store.Tx, format *quad.Format, data []byte) (isValue bool, e
 	return true, tx.RemoveNode(terms[0])
 }
 
+// nodeMeanings lists the values that data may name, likeliest first.
+func nodeMeanings(format *quad.Format, data []byte) (meanings []quad.Value) {
+	switch format.Name {
+	case "nquads":
+		terms := splitLine("<s> <p> " + strings.TrimSpace(string(data)) + " .")
+		if terms[3] == "" {
+			meanings = inNQuads.meanings(terms[2])
+		}
+	case "json":
+		var text string
+		err := json.Unmarshal(data, &text)
+		if err == nil && text != "" {
+			meanings = append(inJSON.meanings(text), cayleysJSON(text))
+		}
+	}
+
+	v, err := format.UnmarshalValue(data)
+	if err == nil && v != nil {
+		meanings = append(meanings, v)
+	}
+	return meanings
+}
+
 // storedAmong narrows a choice of values to those that the store has. It returns at least one term.
 func storedAmong(tx *store.Tx, values []quad.Value) ([]store.Term, error) {
 	var terms []store.Term
 	for _, v := range values {
-		if term := store.TermOf(v); !slices.Contains(terms, term) {
+		term := store.TermOf(v)
+		if !slices.Contains(terms, term) {
 			terms = append(terms, term)
 		}
 	}
@@ -81,6 +92,7 @@ func storedAmong(tx *store.Tx, values []quad.Value) ([]store.Term, error) {
 	case 1:
 		return terms, nil
 	}
+
 	var stored []store.Term
 	for _, term := range terms {
 		ref, err := tx.Before().QuadStore().ValueOf(term.Value())

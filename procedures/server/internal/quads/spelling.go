@@ -99,7 +99,9 @@ func (s syntax) parse(text string) quad.Value {
 	if end == 0 {
 		return nil
 	}
-	value, suffix := quad.String(unescapeLiteral(text[1:end-1])), text[end:]
+
+	value := quad.String(unescapeLiteral(text[1 : end-1]))
+	suffix := text[end:]
 	if datatype, ok := between(suffix, "^^<", ">"); ok {
 		return quad.TypedString{Value: value, Type: quad.IRI(s.unescape(datatype))}
 	}
