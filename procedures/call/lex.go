@@ -87,7 +87,10 @@ const maxQueryBytes = 256 << 10
 // lex ends the tokens with an endToken.
 func lex(query string) ([]token, error) {
 	if len(query) > maxQueryBytes {
-		err := fmt.Errorf("the query is longer than the limit of %d bytes; pass long lists as parameters", maxQueryBytes)
+		err := fmt.Errorf(
+			"the query is longer than the limit of %d bytes; pass long lists as parameters",
+			maxQueryBytes,
+		)
 		return nil, errorAt("", 0, err)
 	}
 

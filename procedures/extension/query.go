@@ -102,7 +102,11 @@ func escapeControls(encoded []byte) []byte {
 }
 
 // runCayley answers a query in one of [cayleyLanguages].
-func (g *Graph) runCayley(ctx context.Context, q Query, opts query.Options) (rows []row, meta procedures.Meta, err error) {
+func (g *Graph) runCayley(
+	ctx context.Context,
+	q Query,
+	opts query.Options,
+) (rows []row, meta procedures.Meta, err error) {
 	language := cayleyLanguages[q.Language]
 	if language == nil {
 		unknown := store.Unknown("language", q.Language, slices.Values(Languages()))
