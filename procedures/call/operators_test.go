@@ -110,3 +110,20 @@ func TestWorkedExpressions(t *testing.T) {
 		evaluatesTo(t, engine, expression, want)
 	}
 }
+
+func TestRowsOfTheStar(t *testing.T) {
+	engine := starEngine(t)
+	for _, c := range []struct{ rule, query, want string }{
+		{"each row has a list of its own", "RETURN [node, score] LIMIT 2", "[[2,3] [1,1]]"},
+		{"an alias hides a column", "RETURN -score AS score ORDER BY score LIMIT 1", "[[-3]]"},
+		{"WHERE drops the unknown", "WHERE score > 1 OR null RETURN node", "[[2]]"},
+	} {
+		result, err := Run(t.Context(), engine, "CALL degree() "+c.query, Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := fmt.Sprint(result.Rows); got != c.want {
+			t.Errorf("%s: %s gave %s, want %s", c.rule, c.query, got, c.want)
+		}
+	}
+}

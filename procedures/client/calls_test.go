@@ -3,6 +3,9 @@ package client
 import (
 	"context"
 	"errors"
+	"net/http"
+	"slices"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -51,5 +54,25 @@ func TestCancellingACallStopsItsJob(t *testing.T) {
 		case <-time.After(patience):
 			t.Fatal("the job is still running")
 		}
+	}
+}
+
+func TestANoticeIsPassedOnOnce(t *testing.T) {
+	const running = `{"id": "j", "state": "running", "notice": "this will be slow"}`
+	var requests atomic.Int32
+	c := serving(t, func(w http.ResponseWriter) {
+		body := running
+		if requests.Add(1) > 3 {
+			body = `{"id": "j", "state": "done", "result": {"rows": []}}`
+		}
+		answering(http.StatusOK, body)(w)
+	})
+
+	var notices []string
+	r := procedures.Request{Procedure: "degree"}
+	r.Notice = func(message string) { notices = append(notices, message) }
+	must(c.Call(t.Context(), r))
+	if !slices.Equal(notices, []string{"this will be slow"}) {
+		t.Errorf("got %q", notices)
 	}
 }

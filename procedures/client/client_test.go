@@ -103,6 +103,10 @@ func TestWritesAgreeWithIngest(t *testing.T) {
 
 func TestExportsAgreeWithWrite(t *testing.T) {
 	tw := newTwins(t)
+	other := ingest.Change{Source: "x", Target: "y", Predicate: "likes"}
+	must(tw.client.Commit(t.Context(), other))
+	must(ingest.Commit(t.Context(), tw.store, other))
+
 	type output struct {
 		Written       export.Written
 		First, Second string
@@ -119,6 +123,7 @@ func TestExportsAgreeWithWrite(t *testing.T) {
 	for _, opts := range []export.Options{
 		{Format: "graphml", With: []string{"degree"}},
 		{Format: "csv", With: []string{"degree"}},
+		{Format: "nquads", Predicates: []string{"likes"}},
 		{Format: "csv", Table: "nodes", Raw: true},
 	} {
 		remote := capture(opts, func(w io.Writer, opts export.Options) (export.Written, error) {
@@ -200,5 +205,13 @@ func TestErrorsKeepTheirKind(t *testing.T) {
 		if isArgument != (c.status == http.StatusBadRequest) || errors.Is(c.err, store.ErrUncertain) {
 			t.Errorf("%v has the wrong kind for the status %d", c.err, c.status)
 		}
+	}
+}
+
+func TestADownloadWithoutItsTrailerFails(t *testing.T) {
+	c := serving(t, answering(http.StatusOK, "part of a backup"))
+	_, err := c.Backup(t.Context(), io.Discard)
+	if err == nil || !strings.Contains(err.Error(), "lacks its trailer") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -76,7 +76,10 @@ func (r role) play(ctx context.Context, proceed chan struct{}) error {
 func dial(ctx context.Context, url string) (*Client, error) {
 	c, err := Connect(ctx, url, Credentials{})
 	if err == nil {
-		c.limits.beat, c.limits.silence, c.limits.absence, c.limits.outage = 200*time.Millisecond, 3*time.Second, patience, patience
+		c.limits.beat = 200 * time.Millisecond
+		c.limits.silence = 3 * time.Second
+		c.limits.absence = patience
+		c.limits.outage = patience
 	}
 	return c, err
 }

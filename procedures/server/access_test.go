@@ -23,11 +23,18 @@ func TestTokens(t *testing.T) {
 	f.expect(200, "POST /v1/query", `{"lang": "mql", "query": "[{\"<perron:d>\": null}]"}`,
 		read, "Host: graphs.example")
 	for _, c := range [][2]string{
-		{"POST /v1/changes", "{}"}, {"POST /v1/load", "a b"}, {"POST /v1/apply", "+ a b"}, {"POST /api/v2/write", "<p> <q> <r> ."},
-		{"POST /api/v2/delete", "<p> <q> <r> ."}, {"POST /api/v2/node/delete", "<a>"},
-		{"POST /v1/procedures/degree", `{"name": "d"}`}, {"POST /v1/procedures/temporal_pagerank", `{"name": "t", "tick": 1}`},
-		{"POST /v1/query", `{"query": "CALL degree({name: 'e'})"}`}, {"POST /api/v2/query?lang=call", "CALL degree({name: 'e'})"},
-		{"POST /v1/query", `{"query": "1", "lang": "gizmo"}`}, {"POST /api/v2/query?lang=gizmo", "1"},
+		{"POST /v1/changes", "{}"},
+		{"POST /v1/load", "a b"},
+		{"POST /v1/apply", "+ a b"},
+		{"POST /api/v2/write", "<p> <q> <r> ."},
+		{"POST /api/v2/delete", "<p> <q> <r> ."},
+		{"POST /api/v2/node/delete", "<a>"},
+		{"POST /v1/procedures/degree", `{"name": "d"}`},
+		{"POST /v1/procedures/temporal_pagerank", `{"name": "t", "tick": 1}`},
+		{"POST /v1/query", `{"query": "CALL degree({name: 'e'})"}`},
+		{"POST /api/v2/query?lang=call", "CALL degree({name: 'e'})"},
+		{"POST /v1/query", `{"query": "1", "lang": "gizmo"}`},
+		{"POST /api/v2/query?lang=gizmo", "1"},
 	} {
 		f.has(f.expect(403, c[0], c[1], read), "write token")
 		f.expect(200, c[0], c[1], write)
@@ -58,5 +65,13 @@ func TestOnlyLoopbackGoesWithoutAToken(t *testing.T) {
 		if err := c.opts.CheckAddress(&net.TCPAddr{IP: c.ip}); (err == nil) != c.allowed {
 			t.Errorf("%v: %v", c.ip, err)
 		}
+	}
+}
+
+// A page on another port of this machine is of the same site, and sends no Origin with a plain GET.
+func TestAPageOnAnotherPortIsForeign(t *testing.T) {
+	f := newFixture(t, Options{})
+	for site, status := range map[string]int{"same-site": 403, "cross-site": 403, "same-origin": 200, "none": 200} {
+		f.expect(status, "GET /v1/stats", "", "Sec-Fetch-Site: "+site)
 	}
 }
