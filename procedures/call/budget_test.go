@@ -36,9 +36,10 @@ func TestShortQueriesCannotGrowWithoutBound(t *testing.T) {
 		"CALL degree() WHERE [$text, $text, $text, $text] CONTAINS 1": "1.0 MiB",
 		"CALL degree() YIELD node AS n CALL degree() RETURN 1 AS " + strings.Repeat("a", 100_000): "1.0 MiB",
 		"CALL degree() WHERE toString($list) = ''":                                                "4 KiB",
-		"CALL degree() RETURN node" + wide:                                                        "at most 256 columns",
-		"CALL degree() ORDER BY node" + wide:                                                      "at most 256 columns",
-		"CALL degree() RETURN 1" + strings.Repeat(" = 1", 65):                                     "chained",
+
+		"CALL degree() RETURN node" + wide:                    "at most 256 columns",
+		"CALL degree() ORDER BY node" + wide:                  "at most 256 columns",
+		"CALL degree() RETURN 1" + strings.Repeat(" = 1", 65): "chained",
 	} {
 		if _, err := Run(t.Context(), engine, query, opts); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.70s: got %v, want an error with %q", query, err, want)
@@ -49,7 +50,11 @@ func TestShortQueriesCannotGrowWithoutBound(t *testing.T) {
 func TestChainedComparisons(t *testing.T) {
 	engine := starEngine(t)
 	for expression, want := range map[string]string{
-		"1 < 2 <= 2": "true", "1 < 3 < 2": "false", "null < 1 < 2": "", "null < 2 < 1": "false", "(1 < 2) = true": "true",
+		"1 < 2 <= 2":     "true",
+		"1 < 3 < 2":      "false",
+		"null < 1 < 2":   "",
+		"null < 2 < 1":   "false",
+		"(1 < 2) = true": "true",
 		// 2^60 steps if the middle is worked out twice.
 		strings.Repeat("(true = ", 60) + "true" + strings.Repeat(" = true)", 60): "true",
 	} {

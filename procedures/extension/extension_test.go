@@ -187,7 +187,11 @@ func TestWhatStockCayleyCannotDo(t *testing.T) {
 			{"gizmo", `g.V().has("<perron:betweenness>", gt(3)).all()`, `[{"id":"<b>"}]`},
 			{"gizmo", `g.V().has("<perron:betweenness>", 3).all()`, `[{"id":"<c>"}]`},
 			{"gizmo", `g.V().has("<age>", gt(4.5)).all()`, `[{"id":"<a>"}]`},
-			{"gizmo", `g.V("<b>").save("<perron:wcc>", "part").out().all()`, `[{"id":4,"part":0},{"id":"<c>","part":0}]`},
+			{
+				"gizmo",
+				`g.V("<b>").save("<perron:wcc>", "part").out().all()`,
+				`[{"id":4,"part":0},{"id":"<c>","part":0}]`,
+			},
 			{"gizmo", `g.V("<d>").out("<perron:hits/hub>").all()`, `[{"id":0}]`},
 			{"gizmo", `g.call("betweenness", {nodes: ["a", "b", "c"]}).slice(0, 1)`, `[{"node":"b","score":1}]`},
 			{"gizmo", `g.V(iri(g.call("betweenness")[0].node)).out("<follows>").all()`, `[{"id":"<c>"}]`},
@@ -253,7 +257,10 @@ func TestASnapshotKeepsItsScoresWhenANamedResultMovesOn(t *testing.T) {
 	name := func() {
 		must(
 			g.Engine().
-				Call(t.Context(), procedures.Request{Procedure: "betweenness", Arguments: procedures.Arguments{"name": procedures.Text("rank")}}),
+				Call(t.Context(), procedures.Request{
+					Procedure: "betweenness",
+					Arguments: procedures.Arguments{"name": procedures.Text("rank")},
+				}),
 		)
 	}
 	name()

@@ -23,7 +23,8 @@ func TestGizmoAnswersAsItDoesUnguarded(t *testing.T) {
 		`g.V("<a>").out(g.V("<follows>")).getLimit(1)`,
 		`g.V("<a>").tag("s").out("<follows>").back("s").all()`,
 		`g.V("<a>").union(g.V("<b>")).intersect(g.V("<b>", "<c>")).except(g.V("<c>")).all()`,
-		`var m = g.Morphism().out("<follows>"); g.V("<c>").followR(m).all(); g.V("<a>").followRecursive(m, 2, "depth").all()`,
+		`var m = g.Morphism().out("<follows>"); g.V("<c>").followR(m).all(); ` +
+			`g.V("<a>").followRecursive(m, 2, "depth").all()`,
 		`g.V("<b>").hasR("<follows>", "<a>").saveR("<follows>", "fan").all()`,
 		`g.V("<a>").labelContext("<chat>", "where").out().all()`,
 		`g.V("<a>").labels().all(); g.V("<b>").inPredicates().all(); g.V("<a>").saveOutPredicates("p").all()`,

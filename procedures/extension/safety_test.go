@@ -38,7 +38,11 @@ func TestBadQueriesAreErrors(t *testing.T) {
 		{"gizmo", `g.V().saveOpt("<perron:hits/x>", "r").all()`, "choose from hub, authority"},
 		{"gizmo", `g.V().out("<perron:edge_betweenness>").all()`, "no number for each node"},
 		{"gizmo", `g.V().has("<perron:degree>", gt(1)).followRecursive("<follows>").all()`, "followRecursive"},
-		{"gizmo", `g.V("<a>").followRecursive(g.M().out("<follows>").has("<perron:degree>", gt(0))).all()`, "followRecursive"},
+		{
+			"gizmo",
+			`g.V("<a>").followRecursive(g.M().out("<follows>").has("<perron:degree>", gt(0))).all()`,
+			"followRecursive",
+		},
 		{"gizmo", strings.Repeat(" ", 1<<20), "limit"},
 		{"graphql", `{ nodes { <perron:nope> @opt } }`, "unknown result"},
 		{"graphql", strings.Repeat("{a", 100), "nest"},

@@ -51,7 +51,12 @@ func TestWebPagesCannotReachAServerWithoutTokens(t *testing.T) {
 		f.expect(403, "POST /v1/changes", `{"add": [{"node": "x"}]}`, header)
 		f.expect(403, "GET /api/v2/query?lang=call&qu=CALL+degree()", "", header)
 	}
-	for _, header := range []string{"Host: localhost:1", "Host: [::1]:1", "Origin: " + f.url, "Sec-Fetch-Site: same-origin"} {
+	for _, header := range []string{
+		"Host: localhost:1",
+		"Host: [::1]:1",
+		"Origin: " + f.url,
+		"Sec-Fetch-Site: same-origin",
+	} {
 		f.has(f.expect(200, "GET /v1/stats", "", header), `"version":1`)
 	}
 }
@@ -61,7 +66,12 @@ func TestOnlyLoopbackGoesWithoutAToken(t *testing.T) {
 		opts    Options
 		ip      net.IP
 		allowed bool
-	}{{Options{}, net.IPv6loopback, true}, {Options{}, nil, false}, {Options{}, net.IPv4zero, false}, {Options{ReadToken: "r"}, nil, true}} {
+	}{
+		{Options{}, net.IPv6loopback, true},
+		{Options{}, nil, false},
+		{Options{}, net.IPv4zero, false},
+		{Options{ReadToken: "r"}, nil, true},
+	} {
 		if err := c.opts.CheckAddress(&net.TCPAddr{IP: c.ip}); (err == nil) != c.allowed {
 			t.Errorf("%v: %v", c.ip, err)
 		}

@@ -69,7 +69,10 @@ func TestWrongRequestsNameTheirCause(t *testing.T) {
 		{403, "POST /v1/query", `{"query": "1", "lang": "gizmo"}`, "--gizmo"},
 		{400, "POST /v1/changes", `{"add": [{"source": "a"}]}`, "add[0]"},
 		{400, "POST /v1/changes", `{"add": [{"source": "a", "target": 1.5}]}`, "add[0]"},
-		{400, "POST /v1/changes", `{"add": [{"source": "a", "target": "b", "properties": {"weight": "heavy"}}]}`, "weight"},
+		{
+			400, "POST /v1/changes",
+			`{"add": [{"source": "a", "target": "b", "properties": {"weight": "heavy"}}]}`, "weight",
+		},
 		{400, "POST /v1/load?repeats=greatest", "a b", "choose from last, sum, min, max"},
 		{400, "POST /v1/jobs", "{}", "either"},
 		{404, "GET /v1/jobs/1", "", "no such job"},
@@ -156,13 +159,16 @@ func TestResponsesFitTheOpenAPIDocument(t *testing.T) {
 	f.has(f.expect(200, "GET /openapi.json", ""), `"/v1/procedures/soc.katz"`, `"exclusiveMaximum":1`, `"default":0.85`)
 	document := openAPI()
 	for _, c := range [][2]string{
-		{"POST /v1/procedures/leiden", `{"name": "parts", "resolution": 1.5}`}, {"POST /v1/procedures/edge_betweenness", "{}"},
+		{"POST /v1/procedures/leiden", `{"name": "parts", "resolution": 1.5}`},
+		{"POST /v1/procedures/edge_betweenness", "{}"},
 		{"GET /v1/procedures", ""}, {"GET /v1/results", ""}, {"GET /v1/stats", ""}, {"GET /healthz", ""},
 		{"POST /v1/query", `{"query": "CALL degree() YIELD node CALL wcc() YIELD node"}`},
-		{"POST /v1/changes", `{"add": [{"source": "a", "target": 1, "properties": {"weight": 2}}]}`}, {"POST /v1/load", "x y"},
+		{"POST /v1/changes", `{"add": [{"source": "a", "target": 1, "properties": {"weight": 2}}]}`},
+		{"POST /v1/load", "x y"},
 	} {
 		method, path, _ := strings.Cut(c[0], " ")
-		op := map[string]*huma.Operation{http.MethodGet: document.Paths[path].Get, http.MethodPost: document.Paths[path].Post}[method]
+		item := document.Paths[path]
+		op := map[string]*huma.Operation{http.MethodGet: item.Get, http.MethodPost: item.Post}[method]
 		check := func(content map[string]*huma.MediaType, body reply) {
 			var result huma.ValidateResult
 			schema := content["application/json"].Schema

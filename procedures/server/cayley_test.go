@@ -30,7 +30,8 @@ func TestCayleysOwnClient(t *testing.T) {
 		t.Errorf("read %d quads", len(quads))
 	}
 	for language, text := range map[string]string{
-		"call": "CALL degree({predicate: 'next'})", "gizmo": `g.V().has("<perron:degree>").has("<next>").or(g.V("<0>")).all()`,
+		"call":  "CALL degree({predicate: 'next'})",
+		"gizmo": `g.V().has("<perron:degree>").has("<next>").or(g.V("<0>")).all()`,
 	} {
 		if rows := decode[struct{ Result []any }](
 			f.expect(200, "POST /api/v2/query?lang="+language, text),

@@ -148,7 +148,9 @@ func TestEveryAnswerIsThatOfTheVersionItReports(t *testing.T) {
 	}
 	ctx, written := context.WithCancel(t.Context())
 	for _, c := range [][2]string{
-		{"GET /v1/results/rank", ""}, {"POST /v1/procedures/betweenness", ""}, {"POST /v1/query", `{"query": "CALL closeness()"}`},
+		{"GET /v1/results/rank", ""},
+		{"POST /v1/procedures/betweenness", ""},
+		{"POST /v1/query", `{"query": "CALL closeness()"}`},
 		{"POST /v1/query", `{"lang": "gizmo", "query": "g.V().tag('node').save('<perron:rank>', 'score').all()"}`},
 	} {
 		reading.Go(func() {

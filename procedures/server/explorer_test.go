@@ -11,7 +11,11 @@ import (
 
 func TestExplorerFilesArePublicAndLockedDown(t *testing.T) {
 	f := newFixture(t, Options{Token: "w"})
-	for path, kind := range map[string]string{"/": "text/html", "/explorer/main.js": "text/javascript", "/explorer/style.css": "text/css"} {
+	for path, kind := range map[string]string{
+		"/":                   "text/html",
+		"/explorer/main.js":   "text/javascript",
+		"/explorer/style.css": "text/css",
+	} {
 		response := must(f.open(t.Context(), "GET "+path, ""))
 		_ = response.Body.Close()
 		policy := response.Header.Get("Content-Security-Policy")
