@@ -32,7 +32,7 @@ type workerRole struct {
 	URL, Version string
 	Threads      int
 	StallAt      int    // The parcel that it takes after so many others waits for a line of input.
-	Fault        string // What parcel 3 does: "fail" or "exit".
+	Fault        string // What parcel 3 does: "fail", "panic" or "exit".
 }
 
 type serverRole struct {
@@ -76,7 +76,10 @@ func (r role) play(ctx context.Context, proceed chan struct{}) error {
 func dial(ctx context.Context, url string) (*Client, error) {
 	c, err := Connect(ctx, url, Credentials{})
 	if err == nil {
-		c.limits.beat, c.limits.silence, c.limits.absence, c.limits.outage = 200*time.Millisecond, 3*time.Second, patience, patience
+		c.limits.beat = 200 * time.Millisecond
+		c.limits.silence = 3 * time.Second
+		c.limits.absence = patience
+		c.limits.outage = patience
 	}
 	return c, err
 }
@@ -96,6 +99,8 @@ func (w *workerRole) play(ctx context.Context, proceed chan struct{}) error {
 				switch {
 				case parcel == 3 && w.Fault == "fail":
 					return nil, errors.New("the kernel gave up")
+				case parcel == 3 && w.Fault == "panic":
+					return nil, &task.PanicError{Message: "the kernel has a bug"}
 				case parcel == 3 && w.Fault == "exit":
 					os.Exit(1)
 				case w.StallAt > 0:
