@@ -43,7 +43,8 @@ func (a arc) ends() (source, target string) {
 
 // draws yields edges for ever, with repeats. Other streams give other edges with the same skew.
 func (g generated) draws(stream uint64) iter.Seq[arc] {
-	ids, rng := rand.New(rand.NewPCG(g.seed, 0)).Perm(g.nodes()), rand.New(rand.NewPCG(g.seed, 1+stream))
+	ids := rand.New(rand.NewPCG(g.seed, 0)).Perm(g.nodes())
+	rng := rand.New(rand.NewPCG(g.seed, 1+stream))
 	end := func() arc {
 		u := rng.Float64()
 		return arc(ids[int(float64(len(ids))*u*u*math.Sqrt(u))])

@@ -71,12 +71,8 @@ func (b *bench) with(ctx context.Context, g graphFile, use func(loaded) error) e
 	if err != nil {
 		return err
 	}
-	if _, err = ingest.Load(
-		ctx,
-		s,
-		[]ingest.Input{ingest.File(path)},
-		ingest.LoadOptions{Undirected: g.undirected},
-	); err == nil {
+	_, err = ingest.Load(ctx, s, []ingest.Input{ingest.File(path)}, ingest.LoadOptions{Undirected: g.undirected})
+	if err == nil {
 		err = use(loaded{s, procedures.New(s, procedures.Options{Threads: 1})})
 	}
 	return errors.Join(err, s.Close())

@@ -37,7 +37,13 @@ func (b *bench) rivalCall(ctx context.Context, library, procedure string, g *gra
 		Directed  bool   `json:"directed"`
 		Edges     string `json:"edges"`
 		Lengths   string `json:"lengths"`
-	}{Library: library, Procedure: procedure, Nodes: g.Nodes(), Directed: g.Directed(), Edges: filepath.Join(b.scratch, "edges")}
+	}{
+		Library:   library,
+		Procedure: procedure,
+		Nodes:     g.Nodes(),
+		Directed:  g.Directed(),
+		Edges:     filepath.Join(b.scratch, "edges"),
+	}
 	var ends, lengths []byte
 	for _, e := range g.All() {
 		ends = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(ends, uint32(e.From)), uint32(e.To))

@@ -30,7 +30,8 @@ func benchBatches(ctx context.Context, b *bench) error {
 				if err != nil {
 					return err
 				}
-				ratios, worst = ratios+fmt.Sprintf("%d: %.2f; ", size, ratio), max(worst, ratio)
+				ratios = ratios + fmt.Sprintf("%d: %.2f; ", size, ratio)
+				worst = max(worst, ratio)
 			}
 			printRow(c.call, c.graph.String(), ratios[:len(ratios)-2], atMost(worst, 1.3))
 			return nil

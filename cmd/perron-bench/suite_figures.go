@@ -52,9 +52,14 @@ func benchFigures(ctx context.Context, b *bench) (err error) {
 		name string
 		run  func()
 	}{
-		{"tree rounds", f.treeRounds}, {"local random", f.estimatesOnRandomGraphs}, {"local real", f.estimatesOnRealGraphs},
+		{"tree rounds", f.treeRounds},
+		{"local random", f.estimatesOnRandomGraphs},
+		{"local real", f.estimatesOnRealGraphs},
 		{"local resume", f.resumedEstimates}, {"local optimum", f.directOptimum},
-		{"vector phases", f.vectorPhases}, {"vector curves", f.vectorCurves}, {"vector resume", f.vectorResumes}, {"levels", f.levelsRedone},
+		{"vector phases", f.vectorPhases},
+		{"vector curves", f.vectorCurves},
+		{"vector resume", f.vectorResumes},
+		{"levels", f.levelsRedone},
 		{"pagerank steps", f.pageRankSteps}, {"pagerank size", f.sizeEstimates}, {"spam", f.spam},
 		{"leader messages", f.leaderMessages}, {"leader hops", f.leaderHops}, {"leader failures", f.leaderFailures},
 	} {
@@ -124,7 +129,8 @@ func printFigure(what, paper string, want expectation, ours ...float64) {
 func worstGap(got, want []float64) float64 {
 	var gap, top float64
 	for i := range want {
-		gap, top = max(gap, math.Abs(got[i]-want[i])), max(top, want[i])
+		gap = max(gap, math.Abs(got[i]-want[i]))
+		top = max(top, want[i])
 	}
 	return gap / top
 }

@@ -104,7 +104,8 @@ func barabasiAlbertGraph(rng *rand.Rand, n, m int) *graph.Graph {
 			}
 		}
 		for _, u := range chosen {
-			edges, ends = append(edges, graph.Edge{From: u, To: v}), append(ends, u, v)
+			edges = append(edges, graph.Edge{From: u, To: v})
+			ends = append(ends, u, v)
 		}
 	}
 	return graph.New(graph.Kind{}, n, edges)

@@ -27,16 +27,15 @@ func (f figures) hopsByPruning(g *graph.Graph, opts protocol.ElectionOptions) []
 }
 
 func (f figures) leaderMessages() {
-	g, opts := f.read(internet971109).g, protocol.ElectionOptions{Rounds: 10}
+	g := f.read(internet971109).g
+	opts := protocol.ElectionOptions{Rounds: 10}
 	printFigure(
 		"Mean messages per node on as, D = 10, ytq / paper / safe",
 		"down 30-50%",
 		giveOrTake(0.005, 19.46, 9.2, 10.87),
-		f.byPruning(
-			g,
-			opts,
-			func(e *protocol.Election) float64 { return float64(e.Cost.Messages) / float64(g.Nodes()) },
-		)...)
+		f.byPruning(g, opts, func(e *protocol.Election) float64 {
+			return float64(e.Cost.Messages) / float64(g.Nodes())
+		})...)
 	printFigure("The most at one node", "down 30% or more", exactly(2945, 1114, 1114),
 		f.byPruning(g, opts, func(e *protocol.Election) float64 { return float64(slices.Max(e.Received)) })...)
 	printFigure("Hops from their leaders to the centre", "0-2", exactly(0, 0, 0), f.hopsByPruning(g, opts)...)
@@ -45,18 +44,19 @@ func (f figures) leaderMessages() {
 		name string
 		want expectation
 	}{
-		{karate, "karate", exactly(538, 312, 349)}, {dolphinPod, "dolphins", exactly(1908, 1028, 1328)}, {urvEmail, "email", exactly(58464, 51970, 54083)},
-		{internet000102, "as.20000102", exactly(148618, 71482, 87808)}, {relativists, "ca-GrQc", exactly(267976, 106646, 143673)},
+		{karate, "karate", exactly(538, 312, 349)},
+		{dolphinPod, "dolphins", exactly(1908, 1028, 1328)},
+		{urvEmail, "email", exactly(58464, 51970, 54083)},
+		{internet000102, "as.20000102", exactly(148618, 71482, 87808)},
+		{relativists, "ca-GrQc", exactly(267976, 106646, 143673)},
 	} {
 		printFigure(
 			"Total messages on "+c.name+", D = 10, ytq / paper / safe",
 			"depends on structure",
 			c.want,
-			f.byPruning(
-				f.read(c.file).g,
-				opts,
-				func(e *protocol.Election) float64 { return float64(e.Cost.Messages) },
-			)...)
+			f.byPruning(f.read(c.file).g, opts, func(e *protocol.Election) float64 {
+				return float64(e.Cost.Messages)
+			})...)
 	}
 }
 
@@ -99,7 +99,10 @@ func (f figures) leaderHops() {
 		hops := make([]float64, 4)
 		for _, g := range graphs {
 			horizon := f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds})[2]
-			for i, x := range append(f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds, Ratio: true}), horizon) {
+			for i, x := range append(f.hopsByPruning(g, protocol.ElectionOptions{
+				Rounds: c.rounds,
+				Ratio:  true,
+			}), horizon) {
 				hops[i] += x / float64(len(graphs))
 			}
 		}
@@ -119,7 +122,9 @@ func (f figures) leaderHops() {
 
 func (f figures) leaderFailures() {
 	rng, g := figureRandom(), f.read(dolphinPod).g
-	edges, found, cutOff := edgeList(g), make([]float64, 2), make([]float64, 2)
+	edges := edgeList(g)
+	found := make([]float64, 2)
+	cutOff := make([]float64, 2)
 	for trial := range 200 {
 		opts := protocol.ElectionOptions{Rounds: 10}
 		if trial%2 == 0 {

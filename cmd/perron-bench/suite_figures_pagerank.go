@@ -44,10 +44,15 @@ func (f figures) pageRankSteps() {
 		file       graphFile
 		cold, warm float64
 	}{
-		{"printed", karate, 1.2e6, 7.1e5}, {"printed", dolphinPod, 3e6, 1.4e6}, {"projection", karate, 8e4, 5e4}, {"projection", urvEmail, 2.7e6, 6.6e5},
+		{"printed", karate, 1.2e6, 7.1e5},
+		{"printed", dolphinPod, 3e6, 1.4e6},
+		{"projection", karate, 8e4, 5e4},
+		{"projection", urvEmail, 2.7e6, 6.6e5},
 		{"push", karate, 1.5e3, 930}, {"push", urvEmail, 5.1e4, 1.3e4}, {"push", gnutellaPeers, 1.2e5, 1.3e4},
 	} {
-		rng, g, opts := figureRandom(), f.read(c.file).g, stepwiseDefaults
+		rng := figureRandom()
+		g := f.read(c.file).g
+		opts := stepwiseDefaults
 		opts.Method = methods[c.method]
 		if opts.Method != protocol.Push {
 			opts.MaxSteps, opts.Tolerance = int64(c.cold/50), 1e-12
@@ -81,8 +86,13 @@ func (f figures) sizeEstimates() {
 	for _, c := range []struct {
 		name string
 		g    *graph.Graph
-	}{{"50 random nodes", erdosRenyiGraph(figureRandom(), 50, 0.5)}, {"karate", f.read(karate).g}, {"the six-node example", graph.New(graph.Kind{Directed: true}, 6, web)}} {
-		p, n := need(protocol.NewPageRank(f.ctx, f.runner, c.g, opts)), float64(c.g.Nodes())
+	}{
+		{"50 random nodes", erdosRenyiGraph(figureRandom(), 50, 0.5)},
+		{"karate", f.read(karate).g},
+		{"the six-node example", graph.New(graph.Kind{Directed: true}, 6, web)},
+	} {
+		p := need(protocol.NewPageRank(f.ctx, f.runner, c.g, opts))
+		n := float64(c.g.Nodes())
 		printFigure("Least / greatest size estimate after 1e7 steps on "+c.name, "tend to n", withinFactor(1.05, n, n),
 			slices.Min(p.SizeEstimates()), slices.Max(p.SizeEstimates()))
 		printFigure("Its L1 error", "none", inRange(0, 0.01), totalGap(p.Scores(), f.exactPageRank(c.g)))
@@ -108,7 +118,8 @@ func (f figures) spam() {
 			1 + len(slices.DeleteFunc(slices.Clone(scores), func(x float64) bool { return x <= scores[spammer] })),
 		)
 	}
-	ranks, gaps := []float64{rank(f.exactPageRank(clean)), rank(f.exactPageRank(spammed))}, []float64{}
+	ranks := []float64{rank(f.exactPageRank(clean)), rank(f.exactPageRank(spammed))}
+	gaps := []float64{}
 	for _, rho := range []float64{1, 0.9} {
 		var history protocol.Temporal
 		history.Record(protocol.Snapshot{Graph: clean, Known: slices.Repeat([]int32{-1}, n), Ticks: 95, Rho: rho})

@@ -23,7 +23,8 @@ func (f figures) withLengths(file graphFile) *graph.Graph {
 
 // mostHops is Diam: the most edges on any shortest path.
 func (f figures) mostHops(g *graph.Graph) (most float64) {
-	order, hops := largestStrongPiece(g), make([]float64, g.Nodes())
+	order := largestStrongPiece(g)
+	hops := make([]float64, g.Nodes())
 	for source := range int32(g.Nodes()) {
 		d := paths.Distances(f.runner, g, source)
 		slices.SortFunc(order, func(a, b int32) int { return cmp.Compare(d[a], d[b]) })
@@ -51,8 +52,26 @@ func (f figures) vectorPhases() {
 	}{
 		{file: karate, diam: 5, top: 462.142857, messages: 11309},
 		{file: urvEmail, diam: 8, top: 50558.549058, messages: 31030785},
-		{file: internet971109, paper: "Diam 9; ", paperZeros: "about 65", diam: 9, top: 3296269.27409, messages: 84236178, zeros: 62.2, still: 1.5},
-		{file: rome, paper: "Diam about 120; ", paperZeros: "about 50", diam: 116, top: 1190152, messages: 7.2e8, zeros: 14.9, still: 1.53},
+		{
+			file:       internet971109,
+			paper:      "Diam 9; ",
+			paperZeros: "about 65",
+			diam:       9,
+			top:        3296269.27409,
+			messages:   84236178,
+			zeros:      62.2,
+			still:      1.5,
+		},
+		{
+			file:       rome,
+			paper:      "Diam about 120; ",
+			paperZeros: "about 50",
+			diam:       116,
+			top:        1190152,
+			messages:   7.2e8,
+			zeros:      14.9,
+			still:      1.53,
+		},
 	} {
 		g, on := f.withLengths(c.file), " on "+c.file.String()
 		eager, printed, diam := f.vector(
@@ -61,9 +80,7 @@ func (f figures) vectorPhases() {
 		), f.vector(
 			g,
 			printedTrace,
-		), f.mostHops(
-			g,
-		)
+		), f.mostHops(g)
 		printFigure("Diam / phases printed / eager"+on, c.paper+"at most 2 Diam + 1",
 			exactly(c.diam, 2*c.diam, 2*c.diam-1), diam, float64(printed.Cost().Rounds), float64(eager.Cost().Rounds))
 		printFigure("Largest betweenness"+on, "as NetworkX", giveOrTake(1e-5, c.top), slices.Max(eager.Betweenness()))
@@ -102,7 +119,9 @@ func (f figures) vectorCurves() {
 	const diam = 11 // Of both.
 	grid := f.vector(joining(42, func(u, v int32) bool { return u-v == 7 || (u-v == 1 && u%7 > 0) }), printedTrace).
 		Errors()
-	cube := f.vector(joining(1<<diam, func(u, v int32) bool { return bits.OnesCount32(uint32(u^v)) == 1 }), printedTrace).
+	cube := f.vector(joining(1<<diam, func(u, v int32) bool {
+		return bits.OnesCount32(uint32(u^v)) == 1
+	}), printedTrace).
 		Errors()
 	printFigure("% error at phase Diam + 2, 7x6 grid / 11-cube",
 		"under 10", giveOrTake(0.1, 12.4, 12.9), 100*grid[diam+1], 100*cube[diam+1])
@@ -130,7 +149,8 @@ func (f figures) vectorResumes() {
 	}{{urvEmail, []float64{23, 89}}, {internet971109, []float64{23, 79}}, {rome, []float64{18}}} {
 		rng, g := figureRandom(), f.withLengths(c.file)
 		p := f.vector(g, opts)
-		restart, scores := float64(p.Cost().Messages), p.Betweenness()
+		restart := float64(p.Cost().Messages)
+		scores := p.Betweenness()
 		share := func(insertions, deletions, trials int) (percent float64) {
 			for range trials {
 				d := perturbed(rng, g, insertions, deletions)
@@ -151,9 +171,11 @@ func (f figures) vectorResumes() {
 			exactly(0), worstGap(p.Betweenness(), scores))
 	}
 
-	before, after := f.read(internet971108), f.read(internet971109)
+	before := f.read(internet971108)
+	after := f.read(internet971109)
 	arrived, departed := store.Turnover(before.view, after.view)
-	p, d := f.vector(before.g, opts), graph.Diff(before.g, after.g, arrived, departed)
+	p := f.vector(before.g, opts)
+	d := graph.Diff(before.g, after.g, arrived, departed)
 	d.Insist = true
 	needNoError(p.Resume(f.ctx, f.runner, d, opts))
 	restart := f.vector(after.g, protocol.DistanceVectorOptions{NoTables: true})
@@ -164,7 +186,8 @@ func (f figures) vectorResumes() {
 func (f figures) levelsRedone() {
 	const trials = 50
 	rng, g := figureRandom(), f.read(urvEmail).g
-	l, redone := need(protocol.NewLevels(f.ctx, f.runner, g)), make([]float64, 2)
+	l := need(protocol.NewLevels(f.ctx, f.runner, g))
+	redone := make([]float64, 2)
 	for i := range 2 * trials {
 		d := perturbed(rng, g, i%2, 1-i%2)
 		needNoError(l.Resume(f.ctx, f.runner, d))

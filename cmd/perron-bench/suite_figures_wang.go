@@ -32,9 +32,7 @@ func (f figures) treeRounds() {
 			known,
 			float64(
 				need(tree.New(f.ctx, f.runner, g, tree.Options{Variant: tree.KnownSize})).Rounds(),
-			)/float64(
-				(diameter+1)/2,
-			),
+			)/float64((diameter+1)/2),
 		)
 	}
 	printFigure("Tree rounds over D / with known size over ⌈D/2⌉; worst of 60 trees", "1 / 1", inRange(0, 1),
@@ -45,7 +43,8 @@ func (f figures) treeRounds() {
 // path through each node, and along each edge.
 func (f figures) pairsServed(g *graph.Graph) (nodes, edges []float64) {
 	d, list := f.allDistances(g), edgeList(g)
-	nodes, edges = make([]float64, g.Nodes()), make([]float64, len(list))
+	nodes = make([]float64, g.Nodes())
+	edges = make([]float64, len(list))
 	for s := range d {
 		for t := range d {
 			for v := range nodes {
@@ -78,7 +77,8 @@ const farnessMargin, betweennessMargin = 0.01, 0.005
 
 func (t *rankTally) add(estimate, truth []float64, tie float64) {
 	a := need(compare.Ranks(estimate, truth, compare.RankOptions{TieA: tie, TieB: 1e-7}))
-	t.accuracy, t.tau = append(t.accuracy, a.OrderingAccuracy), append(t.tau, a.TauB)
+	t.accuracy = append(t.accuracy, a.OrderingAccuracy)
+	t.tau = append(t.tau, a.TauB)
 }
 
 func (f figures) farness(g *graph.Graph) []float64 {
@@ -140,11 +140,14 @@ func (f figures) estimatesOnRealGraphs() {
 		file graphFile
 		want []float64
 	}{
-		{karate, []float64{.78, .81, .75, .79, .47}}, {dolphinPod, []float64{.54, .67, .39, .55, .19}}, {urvEmail, []float64{.76, .77, .67, .73, .04}},
+		{karate, []float64{.78, .81, .75, .79, .47}},
+		{dolphinPod, []float64{.54, .67, .39, .55, .19}},
+		{urvEmail, []float64{.76, .77, .67, .73, .04}},
 		{minnesotaRoads, []float64{.14, .38, -.05, .12, -.2}}, {power, []float64{.59, .67, .18, .18, .06}},
 	} {
 		g := f.read(c.file).g
-		degree, remoteness := make([]float64, g.Nodes()), make([]float64, g.Nodes())
+		degree := make([]float64, g.Nodes())
+		remoteness := make([]float64, g.Nodes())
 		for v := range degree {
 			degree[v], remoteness[v] = float64(g.Degree(int32(v))), -float64(g.Degree(int32(v)))
 		}
@@ -153,9 +156,7 @@ func (f figures) estimatesOnRealGraphs() {
 		), f.exactBetweenness(
 			g,
 			false,
-		), f.farness(
-			g,
-		)
+		), f.farness(g)
 		var t rankTally
 		t.add(e.Betweenness(), exact, betweennessMargin)
 		t.add(degree, exact, 0)
@@ -201,7 +202,8 @@ func (f figures) resumedEstimates() {
 
 // directOptimum compares the solver with the interior-point method of wang.py, beside the protocols' reference.
 func (f figures) directOptimum() {
-	rng, graphs := figureRandom(), []*graph.Graph{f.read(minnesotaRoads).g}
+	rng := figureRandom()
+	graphs := []*graph.Graph{f.read(minnesotaRoads).g}
 	for range 30 {
 		graphs = append(graphs, drawConnected(func() *graph.Graph { return erdosRenyiGraph(rng, 5+rng.IntN(8), 0.35) }))
 	}

@@ -54,16 +54,32 @@ func benchPeers(ctx context.Context, b *bench) error {
 	igraph := map[string]float64{}
 	printHeader(slices.Concat([]string{"Work", "Graph", "Perron"}, rivals, []string{"Against the fastest (target)"})...)
 	for _, c := range []contest{
-		{procedure: "betweenness", graphs: plain, each: 8, overall: 15, overallWith: map[string]float64{"avx2": 5, "off": 2}},
+		{
+			procedure:   "betweenness",
+			graphs:      plain,
+			each:        8,
+			overall:     15,
+			overallWith: map[string]float64{"avx2": 5, "off": 2},
+		},
 		{procedure: "betweenness", settings: "weight=weight", weighted: true, graphs: lengthy, each: 3},
 		{procedure: "closeness", settings: "weight=weight scaled=false", weighted: true, graphs: lengthy, each: 3},
 		{procedure: "closeness", settings: "scaled=false", graphs: plain, each: 10, overall: 40},
 		{procedure: "harmonic", graphs: plain, each: 10, overall: 40},
-		{procedure: "pagerank", settings: "tolerance=1e-9", graphs: []graphFile{slashdot, {generated: tenMillion}}, each: 2},
+		{
+			procedure: "pagerank",
+			settings:  "tolerance=1e-9",
+			graphs:    []graphFile{slashdot, {generated: tenMillion}},
+			each:      2,
+		},
 	} {
-		if err := (&match{bench: b, contest: c, losses: map[string]int{}, ratios: map[string][]float64{}, igraph: igraph}).play(
-			ctx,
-		); err != nil {
+		err := (&match{
+			bench:   b,
+			contest: c,
+			losses:  map[string]int{},
+			ratios:  map[string][]float64{},
+			igraph:  igraph,
+		}).play(ctx)
+		if err != nil {
 			return fmt.Errorf("%s: %w", c, err)
 		}
 	}
@@ -131,7 +147,9 @@ func (m *match) round(ctx context.Context, file graphFile, l loaded) error {
 	}
 
 	g := view.Graph().Simplify(graph.Simplification{DropLoops: m.procedure != "pagerank"})
-	cells, theirs, fastest := []string{m.String(), file.String(), duration(ours[""])}, map[string]float64{}, math.Inf(1)
+	cells := []string{m.String(), file.String(), duration(ours[""])}
+	theirs := map[string]float64{}
+	fastest := math.Inf(1)
 	for _, rival := range rivals {
 		if m.losses[rival] >= maxLosses {
 			cells = append(cells, "left out")
@@ -144,7 +162,8 @@ func (m *match) round(ctx context.Context, file graphFile, l loaded) error {
 		if err != nil {
 			return fmt.Errorf("%s: %w", rival, err)
 		}
-		cells, fastest = append(cells, duration(theirs[rival])), min(fastest, theirs[rival])
+		cells = append(cells, duration(theirs[rival]))
+		fastest = min(fastest, theirs[rival])
 	}
 	m.igraph[m.String()+" "+file.String()] = theirs["igraph"]
 	for rival, seconds := range theirs {

@@ -109,7 +109,8 @@ func (b *bench) timeDistanceVector(ctx context.Context) error {
 
 // timeTreeGrowth compares the time for each node and round.
 func (b *bench) timeTreeGrowth(ctx context.Context) error {
-	sizes, rounds := []int{250_000, 1_000_000}, make([]float64, 2)
+	sizes := []int{250_000, 1_000_000}
+	rounds := make([]float64, 2)
 	var sides []func() (float64, error)
 	for i, n := range sizes {
 		g := randomRecursiveTree(rand.New(rand.NewPCG(1, 1)), n)

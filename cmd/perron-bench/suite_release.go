@@ -51,7 +51,8 @@ func (b *bench) buildRelease(ctx context.Context) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	clone, binary := filepath.Join(b.scratch, "release"), filepath.Join(b.scratch, "release.exe")
+	clone := filepath.Join(b.scratch, "release")
+	binary := filepath.Join(b.scratch, "release.exe")
 	for _, args := range [][]string{
 		{"git", "clone", "--quiet", "--no-checkout", root, clone},
 		{"git", "-C", clone, "checkout", "--quiet", firstRelease},

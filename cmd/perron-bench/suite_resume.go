@@ -97,7 +97,8 @@ func (l loaded) singleChanges(ctx context.Context, count int) (existing, pairs [
 		e := graph.Edge{From: rng.Int32N(n), To: rng.Int32N(n), Weight: edges[rng.IntN(len(edges))].Weight}
 		ends := [2]int32{min(e.From, e.To), max(e.From, e.To)}
 		if _, joined := view.Graph().Find(e.From, e.To); !joined && e.From != e.To && !drawn[ends] {
-			pairs, drawn[ends] = append(pairs, change(e, false)), true
+			pairs = append(pairs, change(e, false))
+			drawn[ends] = true
 		}
 	}
 	return existing, pairs, nil

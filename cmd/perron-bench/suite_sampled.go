@@ -56,10 +56,9 @@ func benchSampled(ctx context.Context, b *bench, l loaded) error {
 	}
 	found := 0
 	for _, row := range fine.Rows[:100] {
-		if slices.ContainsFunc(
-			truth.Rows[:100],
-			func(other []procedures.Value) bool { return other[0].String() == row[0].String() },
-		) {
+		if slices.ContainsFunc(truth.Rows[:100], func(other []procedures.Value) bool {
+			return other[0].String() == row[0].String()
+		}) {
 			found++
 		}
 	}

@@ -93,7 +93,9 @@ func benchTenMillion(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
-	name, small, large := tenMillion.String(), float64(million.edges)/seconds[0], float64(tenMillion.edges)/seconds[1]
+	name := tenMillion.String()
+	small := float64(million.edges) / seconds[0]
+	large := float64(tenMillion.edges) / seconds[1]
 	rate := func(perSecond float64) string { return figure(perSecond/1e6) + " million edges a second" }
 	printRow("load", name, rate(large), "1 million: "+rate(small), atLeast(large/small, 0.7))
 	printRow("load, peak memory", name, underMemory(peak, 2), "", "")
@@ -185,9 +187,8 @@ func benchChurn(ctx context.Context, b *bench, g generated) error {
 	if digests[0] != digests[1] {
 		return errors.New("the changed store and the fresh load hold different graphs")
 	}
-	work, size := humanize.Comma(
-		singleChanges,
-	)+" single changes", func(i int) string { return figure(float64(sizes[i])/1e6) + " MB" }
+	work := humanize.Comma(singleChanges) + " single changes"
+	size := func(i int) string { return figure(float64(sizes[i])/1e6) + " MB" }
 	printRow("size after "+work, g.String(), size(0),
 		"a fresh load: "+size(1), atMost(float64(sizes[0])/float64(sizes[1]), 2))
 	printRow("each of "+work, g.String(), duration(seconds/singleChanges), "", "")
@@ -211,11 +212,8 @@ func churn(ctx context.Context, s *store.Store, g generated, arcs []arc) error {
 		}
 		for _, change := range []arc{arcs[done], a} {
 			source, target := change.ends()
-			if _, err := ingest.Commit(
-				ctx,
-				s,
-				ingest.Change{Source: source, Target: target, Remove: present[change]},
-			); err != nil {
+			_, err := ingest.Commit(ctx, s, ingest.Change{Source: source, Target: target, Remove: present[change]})
+			if err != nil {
 				return fmt.Errorf("after %d changes: %w", 2*done, err)
 			}
 			present[change] = !present[change]

@@ -85,14 +85,15 @@ func (b *bench) withService(ctx context.Context, g graphFile, use func(*client.C
 		return err
 	}
 	defer func() { err = errors.Join(err, stop()) }()
-	if _, err := c.Call(
+	_, err = c.Call(
 		ctx,
 		procedures.Request{
 			Procedure: "pagerank",
 			Arguments: procedures.Arguments{"name": procedures.Text("rank")},
 			Top:       1,
 		},
-	); err != nil {
+	)
+	if err != nil {
 		return err
 	}
 	return use(c)
@@ -185,7 +186,8 @@ func changeSteadily(ctx context.Context, c *client.Client) (delays []float64, er
 		return nil, err
 	}
 	web := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: changesPerSecond}}
-	writer, random := &client.Client{URL: c.URL, HTTP: web}, rand.New(rand.NewPCG(1, 1))
+	writer := &client.Client{URL: c.URL, HTTP: web}
+	random := rand.New(rand.NewPCG(1, 1))
 	var changes errgroup.Group
 	var mu sync.Mutex
 	for i, start := 0, time.Now(); ctx.Err() == nil; i++ {

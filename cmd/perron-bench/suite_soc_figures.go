@@ -47,7 +47,9 @@ func benchSOCFigures(ctx context.Context, b *bench) error {
 		}},
 		{socMinnesota, func(f *socFigures) {
 			f.within("traffic, M5: tau-a", f.traffic("capacity=20"+f.every(5)).TauA, 0.95, 1)
-			f.within("all but M10: tau-a", f.traffic("capacity=20"+f.refill(func(id int) bool { return id%10 != 0 })).TauA, 0.95, 1)
+			f.within("all but M10: tau-a", f.traffic("capacity=20"+f.refill(func(id int) bool {
+				return id%10 != 0
+			})).TauA, 0.95, 1)
 		}},
 		{graphFile{path: gnutella.path, undirected: true}, func(f *socFigures) {
 			f.within("traffic: tau-b", f.traffic("capacity=4"+f.every(5)).TauB, 0.76, 1)
@@ -142,7 +144,8 @@ func (f *socFigures) totals(what, call string, pairs int64, sum float64, node st
 	}
 	near := func(x, y float64) bool { return math.Abs(x-y) <= max(1e-9*y, 1e-6) } // Figures are given to six decimals.
 	f.print(what+": sum", fmt.Sprintf("%.6f", got), fmt.Sprintf("%.6f", sum), near(got, sum))
-	first, score := r.Rows[0][0].String(), r.Rows[0][1].Float()
+	first := r.Rows[0][0].String()
+	score := r.Rows[0][1].Float()
 	f.print(what+": top", fmt.Sprintf("%s, %.6f", first, score),
 		fmt.Sprintf("%s, %.6f", node, top), first == node && near(score, top))
 }

@@ -13,7 +13,8 @@ const socLevels = 5
 // walkers compares soc.random_walk with walks simulated on the explicit state graph.
 func (f *socFigures) walkers() {
 	g, names := f.view.Graph(), f.view.Nodes()
-	out, in := make([][]int, g.Nodes()*socLevels), make([][]int, g.Nodes()*socLevels)
+	out := make([][]int, g.Nodes()*socLevels)
+	in := make([][]int, g.Nodes()*socLevels)
 	for _, e := range g.All() {
 		id, _ := strconv.Atoi(names[e.To].String())
 		for charge := range socLevels {
@@ -27,7 +28,8 @@ func (f *socFigures) walkers() {
 		}
 	}
 
-	rng, visits := rand.New(rand.NewPCG(1, 2)), map[string]float64{}
+	rng := rand.New(rand.NewPCG(1, 2))
+	visits := map[string]float64{}
 	var calls []string
 	for _, target := range rng.Perm(g.Nodes()) {
 		alive := socReaching(in, target)
@@ -35,7 +37,8 @@ func (f *socFigures) walkers() {
 		var starts []int
 		for _, s := range rng.Perm(g.Nodes()) {
 			if full := (s+1)*socLevels - 1; alive[full] && s != target && len(starts) < 10 {
-				sources, starts = append(sources, names[s].String()), append(starts, full)
+				sources = append(sources, names[s].String())
+				starts = append(starts, full)
 			}
 		}
 		if len(starts) < 10 {
