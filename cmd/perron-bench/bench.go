@@ -111,8 +111,11 @@ func oneThread() (restore func()) {
 	return func() { runtime.GOMAXPROCS(was) }
 }
 
+// A trial does some work once, and returns the time that counts.
+type trial func() (seconds float64, err error)
+
 // best times the sides in turn, so that a slow spell of the machine falls on all, and returns each one's least seconds.
-func (b *bench) best(sides ...func() (seconds float64, err error)) ([]float64, error) {
+func (b *bench) best(sides ...trial) ([]float64, error) {
 	least := slices.Repeat([]float64{math.Inf(1)}, len(sides))
 	for range b.rounds {
 		for i, side := range sides {
@@ -136,4 +139,12 @@ func mean(values []float64) (sum float64) {
 		sum += x / float64(len(values))
 	}
 	return sum
+}
+
+func geometricMean(values []float64) float64 {
+	product := 1.0
+	for _, x := range values {
+		product *= x
+	}
+	return math.Pow(product, 1/float64(len(values)))
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"path/filepath"
 	"strings"
 
@@ -121,30 +120,4 @@ func forPeer(v *store.View) peerGraph {
 		g.Edges = append(g.Edges, [2]int32{e.From, e.To})
 	}
 	return g
-}
-
-// scoresOf reads rows that begin "node, score".
-func scoresOf(r *procedures.Result) map[string]float64 {
-	scores := make(map[string]float64, len(r.Rows))
-	for _, row := range r.Rows {
-		scores[row[0].String()] = row[1].Float()
-	}
-	return scores
-}
-
-// agree fails if any of got is further from want than a share of want's top score.
-func agree(got, want map[string]float64, share float64) error {
-	top := 0.0
-	for _, x := range want {
-		top = max(top, x)
-	}
-	if len(got) == 0 {
-		return errors.New("there is no answer to compare")
-	}
-	for node, x := range got {
-		if !(math.Abs(x-want[node]) <= share*top) {
-			return fmt.Errorf("the answers differ: node %s has %v, against %v", node, x, want[node])
-		}
-	}
-	return nil
 }

@@ -31,14 +31,16 @@ func duration(seconds float64) string {
 	return figure(seconds) + " s"
 }
 
+func times(ratio float64) string { return figure(ratio) + "x" }
+
 // atLeast writes a ratio beside its target.
 func atLeast(ratio, target float64) string {
-	return verdict(figure(ratio)+"x", fmt.Sprintf("%gx", target), ratio >= target)
+	return verdict(times(ratio), fmt.Sprintf("%gx", target), ratio >= target)
 }
 
 // atMost writes a ratio beside its limit.
 func atMost(ratio, limit float64) string {
-	return verdict(figure(ratio)+"x", fmt.Sprintf("at most %gx", limit), ratio <= limit)
+	return verdict(times(ratio), fmt.Sprintf("at most %gx", limit), ratio <= limit)
 }
 
 func verdict(measured, target string, met bool) string {
@@ -46,4 +48,12 @@ func verdict(measured, target string, met bool) string {
 		return fmt.Sprintf("**%s (missed: %s)**", measured, target)
 	}
 	return fmt.Sprintf("%s (%s)", measured, target)
+}
+
+// limit writes a target for a figure that stands in another column.
+func limit(target string, met bool) string {
+	if !met {
+		return "**(missed: " + target + ")**"
+	}
+	return "(" + target + ")"
 }

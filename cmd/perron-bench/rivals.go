@@ -70,8 +70,8 @@ func gonumCall(procedure string, g *graph.Graph) timing {
 		for _, e := range g.All() {
 			looped.SetLine(looped.NewLine(multi.Node(e.From), multi.Node(e.To)))
 		}
-		// Its tolerance is on the L2 norm of a step, and this one gives an L1 error near 1e-9.
-		call = func() map[int64]float64 { return network.PageRankSparse(struct{ gonum.Directed }{looped}, 0.85, 1e-11) }
+		// Its tolerance is on the L2 norm of a step, and this one gives an L1 error near 1e-10.
+		call = func() map[int64]float64 { return network.PageRankSparse(struct{ gonum.Directed }{looped}, 0.85, 1e-12) }
 	} else {
 		call, scale = gonumPathCall(procedure, g)
 	}

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/perron-graph/perron/ingest"
 )
@@ -17,58 +18,70 @@ func benchBatches(ctx context.Context, b *bench) error {
 		call  string
 		graph graphFile
 	}{
-		{"betweenness", pgp}, {"betweenness", facebook}, {"betweenness weight=weight", rome},
-		{"closeness", astro}, {"harmonic", pgp}, {"pagerank", slashdot},
+		{"betweenness", pgp},
+		{"betweenness", facebook},
+		{"betweenness weight=weight", rome},
+		{"closeness", astro},
+		{"harmonic", pgp},
+		{"pagerank", slashdot},
 	} {
 		if !b.wants(c.call, c.graph.String()) {
 			continue
 		}
-		err := b.with(ctx, c.graph, func(l loaded) error {
-			ratios, worst := "", 0.0
-			for _, size := range []int{3, 10, 30, 100, 1000, 20_000} {
-				ratio, err := b.batchRatio(ctx, l, c.call, size)
-				if err != nil {
-					return err
-				}
-				ratios = ratios + fmt.Sprintf("%d: %.2f; ", size, ratio)
-				worst = max(worst, ratio)
-			}
-			printRow(c.call, c.graph.String(), ratios[:len(ratios)-2], atMost(worst, 1.3))
-			return nil
-		})
+		err := b.with(ctx, c.graph, func(l loaded) error { return b.batchRow(ctx, l, c.call, c.graph) })
 		if err != nil {
-			return err
+			return fmt.Errorf("%s on %s: %w", c.call, c.graph, err)
 		}
 	}
 	return nil
 }
 
+func (b *bench) batchRow(ctx context.Context, l loaded, call string, g graphFile) error {
+	var ratios []string
+	worst := 0.0
+	for _, size := range []int{3, 10, 30, 100, 1000, 20_000} {
+		ratio, err := b.batchRatio(ctx, l, call, size)
+		if err != nil {
+			return err
+		}
+		ratios = append(ratios, fmt.Sprintf("%d: %.2f", size, ratio))
+		worst = max(worst, ratio)
+	}
+	printRow(call, g.String(), strings.Join(ratios, "; "), atMost(worst, 1.3))
+	return nil
+}
+
 // batchRatio times a call after random pairs are joined, against a fresh one after the same commit.
 func (b *bench) batchRatio(ctx context.Context, l loaded, call string, size int) (float64, error) {
-	_, batch, err := l.singleChanges(ctx, size)
+	changes, err := l.drawChanges(ctx, size)
 	if err != nil {
 		return 0, err
 	}
 	var undo []ingest.Change
-	for _, c := range batch {
-		undo = append(undo, ingest.Change{Remove: true, Source: c.Source, Target: c.Target})
+	for _, pair := range changes.pairs {
+		undo = append(undo, removal(pair))
 	}
 	if _, err := l.call(ctx, call, topRows); err != nil {
 		return 0, err
 	}
-	side := func(arguments string) func() (float64, error) {
+
+	afterBatch := func(arguments string) trial {
 		return func() (float64, error) {
-			if _, err := ingest.Commit(ctx, l.store, batch...); err != nil {
+			if _, err := ingest.Commit(ctx, l.store, changes.pairs...); err != nil {
 				return 0, err
 			}
 			seconds, err := l.timeUpdate(ctx, call+arguments)
-			if err == nil {
-				_, err = l.timeUpdate(ctx, call+" fresh=true", undo...)
+			if err != nil {
+				return 0, err
 			}
+			if err := l.checkAgainstFresh(ctx, call); err != nil {
+				return 0, err
+			}
+			_, err = l.timeUpdate(ctx, call+" fresh=true", undo...)
 			return seconds, err
 		}
 	}
-	seconds, err := b.best(side(""), side(" fresh=true"))
+	seconds, err := b.best(afterBatch(""), afterBatch(" fresh=true"))
 	if err != nil {
 		return 0, err
 	}

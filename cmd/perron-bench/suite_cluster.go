@@ -56,12 +56,8 @@ func (b *bench) withServer(use func(*cluster.Server) error) error {
 
 // benchWorkers times whole processes, from the file to every row. The server runs in this one.
 func benchWorkers(ctx context.Context, b *bench, g graphFile) error {
-	var want map[string]float64
-	local := func() (seconds float64, err error) {
-		want, seconds, err = b.runOnFile(ctx, "betweenness", g, 1)
-		return seconds, err
-	}
-	onWorkers := func(count int) func() (float64, error) {
+	local := fileRun{call: "betweenness", graph: g, threads: 1}
+	onWorkers := func(count int) trial {
 		return func() (seconds float64, err error) {
 			err = b.withServer(func(server *cluster.Server) (err error) {
 				for range count {
@@ -71,16 +67,19 @@ func benchWorkers(ctx context.Context, b *bench, g graphFile) error {
 					}
 					defer stop()
 				}
-				var got map[string]float64
-				if got, seconds, err = b.runOnFile(ctx, "betweenness", g, 1, "--cluster", server.URL()); err != nil {
+
+				shared := local
+				shared.flags = []string{"--cluster", server.URL()}
+				seconds, err = shared.trial(ctx, b)()
+				if err != nil {
 					return err
 				}
-				return agree(got, want, 1e-12)
+				return agree(shared.scores, local.scores, 1e-12)
 			})
 			return seconds, err
 		}
 	}
-	seconds, err := b.best(local, onWorkers(1), onWorkers(2))
+	seconds, err := b.best(local.trial(ctx, b), onWorkers(1), onWorkers(2))
 	if err != nil {
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/perron-graph/perron/ingest"
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/store"
 )
@@ -91,7 +90,7 @@ func leidenAgainstIgraph(ctx context.Context, b *bench, l loaded) (fresh float64
 // leidenUnderChange removes random edges and joins random pairs in turn, so the
 // graph never comes back to where it began.
 func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, error) {
-	existing, pairs, err := l.singleChanges(ctx, leidenUpdates+updates)
+	changes, err := l.drawChanges(ctx, leidenUpdates+updates)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +103,10 @@ func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, 
 		return nil, err
 	}
 	update := func(i int) (float64, error) {
-		return l.timeUpdate(ctx, "leiden", [][]ingest.Change{existing, pairs}[i%2][i/2])
+		if i%2 == 0 {
+			return l.timeUpdate(ctx, "leiden", changes.removals[i/2])
+		}
+		return l.timeUpdate(ctx, "leiden", changes.pairs[i/2])
 	}
 	for i := range leidenUpdates {
 		if _, err := update(i); err != nil {

@@ -78,7 +78,7 @@ func benchDisk(ctx context.Context, b *bench) (err error) {
 		return err
 	}
 	report := func(when string, size int64) {
-		printRow(when, humanize.Bytes(uint64(size)), figure(float64(size)/float64(backup))+"x")
+		printRow(when, humanize.Bytes(uint64(size)), times(float64(size)/float64(backup)))
 	}
 	for stage, size := range most {
 		report(fmt.Sprintf("up to %s", humanize.Comma(int64(stage+1)*stageLength)), size)

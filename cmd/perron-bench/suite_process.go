@@ -3,123 +3,163 @@ package main
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 func init() { suites["threads"] = benchThreads }
 
-func benchThreads(ctx context.Context, b *bench) error {
-	withThreads := func(n int) func() (float64, error) {
-		return func() (float64, error) {
-			_, seconds, err := b.runOnFile(ctx, "betweenness", astro, n)
-			return seconds, err
-		}
-	}
-	seconds, err := b.best(withThreads(2), withThreads(1))
-	if err == nil {
-		printHeader("Work", "Graph", "Two threads", "One", "Ratio (target)")
-		printRow("betweenness", astro.String(), duration(seconds[0]),
-			duration(seconds[1]), atLeast(seconds[1]/seconds[0], 1.7))
-	}
-	return err
+// A fileRun is a whole process of perron, from a file to the rows.
+type fileRun struct {
+	call    string
+	graph   graphFile
+	threads int
+	flags   []string
+	scores  scores // Of the latest trial.
 }
 
-// runOnFile times a process from the file to the rows.
-func (b *bench) runOnFile(
-	ctx context.Context,
-	procedure string,
-	g graphFile,
-	threads int,
-	more ...string,
-) (map[string]float64, float64, error) {
-	out, seconds, err := b.perron(
-		ctx,
-		slices.Concat(
-			[]string{"run", procedure, "--format", "json", "--threads", strconv.Itoa(threads)},
-			b.arguments(g),
-			more,
-		)...)
-	if err != nil {
-		return nil, 0, err
-	}
-	var result struct {
-		Rows []struct {
-			Node  string
-			Score float64
+func (r *fileRun) arguments(b *bench) []string {
+	words := strings.Fields(r.call)
+	command := []string{"run", words[0], "--format", "json", "--threads", strconv.Itoa(r.threads)}
+	return slices.Concat(command, b.arguments(r.graph), words[1:], r.flags)
+}
+
+func (r *fileRun) trial(ctx context.Context, b *bench) trial {
+	return func() (float64, error) {
+		out, seconds, err := b.perron(ctx, r.arguments(b)...)
+		if err != nil {
+			return 0, err
 		}
+
+		var result struct {
+			Rows []struct {
+				Node  string
+				Score float64
+			}
+		}
+		if err := json.Unmarshal(out, &result); err != nil {
+			return 0, err
+		}
+		r.scores = scores{}
+		for _, row := range result.Rows {
+			r.scores[row.Node] = row.Score
+		}
+		return seconds, nil
 	}
-	err = json.Unmarshal(out, &result)
-	scores := map[string]float64{}
-	for _, row := range result.Rows {
-		scores[row.Node] = row.Score
+}
+
+func benchThreads(ctx context.Context, b *bench) error {
+	two := fileRun{call: "betweenness", graph: astro, threads: 2}
+	one := fileRun{call: "betweenness", graph: astro, threads: 1}
+	seconds, err := b.best(two.trial(ctx, b), one.trial(ctx, b))
+	if err != nil {
+		return err
 	}
-	return scores, seconds, err
+	if err := agree(two.scores, one.scores, 0); err != nil {
+		return err
+	}
+
+	printHeader("Work", "Graph", "Two threads", "One", "Ratio (target)")
+	printRow(
+		"betweenness",
+		astro.String(),
+		duration(seconds[0]),
+		duration(seconds[1]),
+		atLeast(seconds[1]/seconds[0], 1.7),
+	)
+	return nil
+}
+
+type topTenTask struct {
+	Procedure string `json:"procedure"`
+	Path      string `json:"path"`
+	Directed  bool   `json:"directed"`
 }
 
 // benchTopTen adds rows to the table of peers.
 func benchTopTen(ctx context.Context, b *bench) error {
-	type task struct {
-		Procedure string `json:"procedure"`
-		Path      string `json:"path"`
-		Directed  bool   `json:"directed"`
-	}
 	for _, c := range []struct {
-		graph graphFile
-		task
-	}{{karate, task{Procedure: "betweenness"}}, {slashdot, task{Procedure: "pagerank", Directed: true}}} {
-		work := c.Procedure + ", file to top 10"
+		procedure string
+		settings  string
+		graph     graphFile
+		directed  bool
+	}{
+		{procedure: "betweenness", graph: karate},
+		{procedure: "pagerank", settings: peerTolerance, graph: slashdot, directed: true},
+	} {
+		work := c.procedure + ", file to top 10"
 		if !b.wants(work, c.graph.String()) {
 			continue
 		}
-		c.Path = filepath.Join(b.data, c.graph.path)
-		var ours, theirs map[string]float64
-		seconds, err := b.best(func() (seconds float64, err error) {
-			ours, seconds, err = b.runOnFile(ctx, c.Procedure, c.graph, 1, "--top", "10")
-			return seconds, err
-		}, func() (float64, error) {
-			return timed(func() (err error) {
-				theirs, err = peer[map[string]float64](ctx, b, "top_ten.py", c.task)
-				return err
-			})
-		})
-		if err == nil {
-			err = agree(ours, theirs, 1e-3)
+
+		ours := fileRun{
+			call:    c.procedure + " " + c.settings,
+			graph:   c.graph,
+			threads: 1,
+			flags:   []string{"--top", "10"},
 		}
+		task := topTenTask{Procedure: c.procedure, Path: filepath.Join(b.data, c.graph.path), Directed: c.directed}
+		var theirs scores
+		script := func() (err error) {
+			theirs, err = peer[scores](ctx, b, "top_ten.py", task)
+			return err
+		}
+		seconds, err := b.best(ours.trial(ctx, b), func() (float64, error) { return timed(script) })
 		if err != nil {
 			return err
 		}
-		printRow(work, c.graph.String(), duration(seconds[0]), duration(seconds[1]),
-			"", "", atLeast(seconds[1]/seconds[0], 2))
+		if err := agreeWithPeer(c.procedure, ours.scores, theirs); err != nil {
+			return fmt.Errorf("%s: %w", work, err)
+		}
+
+		printRow(
+			work,
+			c.graph.String(),
+			duration(seconds[0]),
+			duration(seconds[1]),
+			"",
+			"",
+			atLeast(seconds[1]/seconds[0], 2),
+		)
 	}
 	return nil
 }
 
-// benchWholeProcess sets our process, from the file to every row, against the times
-// that igraph's calls alone have just taken.
-func benchWholeProcess(ctx context.Context, b *bench, igraph map[string]float64) error {
+// benchWholeProcess sets our process, from the file to every row, against the calls that igraph has just made.
+func benchWholeProcess(ctx context.Context, b *bench, igraph map[job]answer) error {
 	printHeader("Work", "Graph", "Perron, whole process", "igraph, call alone", "Ratio (target)")
 	for _, c := range []struct {
 		procedure string
 		graph     graphFile
 		target    float64
 	}{
-		{"betweenness", facebook, 7}, {"betweenness", mit, 7}, {"betweenness", astro, 7}, {"betweenness", pgp, 20},
-		{"harmonic", mit, 20}, {"harmonic", astro, 20}, {"harmonic", enron, 20},
+		{"betweenness", facebook, 7},
+		{"betweenness", mit, 7},
+		{"betweenness", astro, 7},
+		{"betweenness", pgp, 20},
+		{"harmonic", mit, 20},
+		{"harmonic", astro, 20},
+		{"harmonic", enron, 20},
 	} {
-		theirs := igraph[c.procedure+" "+c.graph.String()]
-		if theirs == 0 {
+		theirs, measured := igraph[job{c.procedure, c.graph}]
+		if !measured {
 			continue
 		}
-		ours, err := b.best(func() (float64, error) {
-			_, seconds, err := b.runOnFile(ctx, c.procedure, c.graph, 1)
-			return seconds, err
-		})
+
+		ours := fileRun{call: c.procedure, graph: c.graph, threads: 1}
+		best, err := b.best(ours.trial(ctx, b))
 		if err != nil {
 			return err
 		}
-		printRow(c.procedure, c.graph.String(), duration(ours[0]), duration(theirs), atLeast(theirs/ours[0], c.target))
+		if err := agreeWithPeer(c.procedure, ours.scores, theirs.Scores); err != nil {
+			return fmt.Errorf("%s on %s: %w", c.procedure, c.graph, err)
+		}
+
+		ratio := atLeast(theirs.Seconds/best[0], c.target)
+		printRow(c.procedure, c.graph.String(), duration(best[0]), duration(theirs.Seconds), ratio)
 	}
 	return nil
 }

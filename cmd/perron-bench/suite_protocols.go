@@ -55,7 +55,6 @@ func (b *bench) askReference(
 	return peer[[]referenceAnswer](ctx, b, "reference_call.py", job)
 }
 
-// benchProtocols uses every core.
 func benchProtocols(ctx context.Context, b *bench) error {
 	printHeader("Work", "Graph", "Time", "Against", "Its time", "Ratio (target)")
 	if b.wants("protocol.distance_vector", urvEmail.String()) {
@@ -70,7 +69,7 @@ func benchProtocols(ctx context.Context, b *bench) error {
 }
 
 // timeDistanceVector times the whole command, loading included, against the reference's
-// function alone, which is slow enough to run once.
+// function alone, which is slow enough to run once. Each has one thread.
 func (b *bench) timeDistanceVector(ctx context.Context) error {
 	email, err := b.paperGraph(ctx, urvEmail, "")
 	if err != nil {
@@ -81,37 +80,32 @@ func (b *bench) timeDistanceVector(ctx context.Context) error {
 	if err != nil || theirs == nil {
 		return err
 	}
-	want := map[string]float64{}
+	want := scores{}
 	for v, score := range theirs[0].Scores {
 		want[email.name(int32(v))] = score
 	}
-	const call = "protocol.distance_vector"
-	err = b.with(ctx, urvEmail, func(l loaded) error {
-		ours, err := l.call(ctx, call+" ordered=true", 0)
-		if err != nil {
-			return err
-		}
-		return agree(scoresOf(ours), want, 1e-9)
-	})
+
+	const procedure = "protocol.distance_vector"
+	ours := fileRun{call: procedure + " ordered=true save=false", graph: urvEmail, threads: 1}
+	best, err := b.best(ours.trial(ctx, b))
 	if err != nil {
 		return err
 	}
-	best, err := b.best(func() (float64, error) {
-		_, seconds, err := b.perron(ctx, append([]string{"run", call, "save=false"}, b.arguments(urvEmail)...)...)
-		return seconds, err
-	})
-	if err == nil {
-		printRow(call, urvEmail.String(), duration(best[0]),
-			"the Python reference", duration(theirs[0].Seconds), atLeast(theirs[0].Seconds/best[0], 50))
+	if err := agree(ours.scores, want, exactShare); err != nil {
+		return err
 	}
-	return err
+
+	reference := theirs[0].Seconds
+	printRow(procedure, urvEmail.String(), duration(best[0]),
+		"the Python reference", duration(reference), atLeast(reference/best[0], 50))
+	return nil
 }
 
-// timeTreeGrowth compares the time for each node and round.
+// timeTreeGrowth compares the time for each node and round, on every core.
 func (b *bench) timeTreeGrowth(ctx context.Context) error {
 	sizes := []int{250_000, 1_000_000}
 	rounds := make([]float64, 2)
-	var sides []func() (float64, error)
+	var sides []trial
 	for i, n := range sizes {
 		g := randomRecursiveTree(rand.New(rand.NewPCG(1, 1)), n)
 		sides = append(sides, func() (float64, error) {

@@ -67,11 +67,15 @@ func (b *bench) loadAtScale(ctx context.Context, path string, edges int) (dir st
 	return dir, r, err
 }
 
-func underMemory(peak int64, limit float64) string {
+func printPeak(work string, peak int64, mostGigabytes float64) {
+	work += ", peak memory"
 	if peak == 0 {
-		return "not measured on this system"
+		printRow(work, tenMillion.String(), "not measured on this system", "", "")
+		return
 	}
-	return verdict(figure(float64(peak)/1e9)+" GB", fmt.Sprintf("under %g GB", limit), float64(peak) < limit*1e9)
+	gigabytes := float64(peak) / 1e9
+	target := limit(fmt.Sprintf("under %g GB", mostGigabytes), gigabytes < mostGigabytes)
+	printRow(work, tenMillion.String(), figure(gigabytes)+" GB", "", target)
 }
 
 func benchTenMillion(ctx context.Context, b *bench) error {
@@ -98,7 +102,7 @@ func benchTenMillion(ctx context.Context, b *bench) error {
 	large := float64(tenMillion.edges) / seconds[1]
 	rate := func(perSecond float64) string { return figure(perSecond/1e6) + " million edges a second" }
 	printRow("load", name, rate(large), "1 million: "+rate(small), atLeast(large/small, 0.7))
-	printRow("load, peak memory", name, underMemory(peak, 2), "", "")
+	printPeak("load", peak, 2)
 
 	if b.wants("add", name) {
 		if err := benchAddAtScale(ctx, b, dir); err != nil {
@@ -110,7 +114,7 @@ func benchTenMillion(ctx context.Context, b *bench) error {
 		if err != nil {
 			return err
 		}
-		printRow("pagerank, peak memory", name, underMemory(r.peak, 1.5), "", "")
+		printPeak("pagerank", r.peak, 1.5)
 	}
 	r, err := b.runAtScale(ctx, dir, "check")
 	if err == nil {

@@ -30,7 +30,14 @@ const (
 
 func init() {
 	suites["serve"] = func(ctx context.Context, b *bench) error {
-		printHeader("Request", "Graph", "Changes a second", "Requests a second", "Against `/healthz` (target)", "p99")
+		printHeader(
+			"Request",
+			"Graph",
+			"Changes asked for a second",
+			"Requests a second",
+			"Against `/healthz` (target)",
+			"p99",
+		)
 		var delays [][]string
 		for _, g := range []graphFile{karate, slashdot} {
 			if !b.wants("serve", g.String()) {

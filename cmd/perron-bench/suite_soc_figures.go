@@ -101,11 +101,9 @@ func benchSOCFigures(ctx context.Context, b *bench) error {
 	return nil
 }
 
-func (f *socFigures) every(k int) string { return socEvery(f.view, k) }
+func (f *socFigures) every(k int) string { return f.refill(multiplesOf(k)) }
 
-func (f *socFigures) refill(keep func(id int) bool) string {
-	return " refill=" + strings.Join(socNodes(f.view, keep), ",")
-}
+func (f *socFigures) refill(keep func(id int) bool) string { return socRefill(f.view, keep) }
 
 func (f *socFigures) call(call string) *procedures.Result {
 	if f.err == nil {
@@ -118,7 +116,7 @@ func (f *socFigures) call(call string) *procedures.Result {
 	return new(procedures.Result)
 }
 
-func (f *socFigures) scores(call string) map[string]float64 { return scoresOf(f.call(call)) }
+func (f *socFigures) scores(call string) scores { return scoresOf(f.call(call)) }
 
 func (f *socFigures) print(what, got, want string, met bool) {
 	if f.err == nil {
@@ -151,7 +149,7 @@ func (f *socFigures) totals(what, call string, pairs int64, sum float64, node st
 }
 
 // tau compares scores that are rounded to ten digits.
-func (f *socFigures) tau(a, b map[string]float64) compare.RankAgreement {
+func (f *socFigures) tau(a, b scores) compare.RankAgreement {
 	var lists [2][]float64
 	for _, node := range slices.Sorted(maps.Keys(a)) {
 		for i, x := range []float64{a[node], b[node]} {

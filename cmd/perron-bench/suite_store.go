@@ -80,11 +80,20 @@ func benchLoad(ctx context.Context, b *bench) error {
 	}
 	printRow("load", slashdot.String(), duration(seconds[0]),
 		"Cayley on bolt: "+duration(seconds[1]), atLeast(seconds[1]/seconds[0], 20))
+
 	size, err := folderSize(dir)
+	if err != nil {
+		return err
+	}
 	perEdge := float64(size) / float64(ours.Edges)
-	printRow("size on disk", slashdot.String(), verdict(figure(perEdge)+" bytes an edge", "at most 30", perEdge <= 30),
-		"", "")
-	return err
+	printRow(
+		"size on disk",
+		slashdot.String(),
+		figure(perEdge)+" bytes an edge",
+		"",
+		limit("at most 30", perEdge <= 30),
+	)
+	return nil
 }
 
 // folderSize counts once a file that has several names. Files may go meanwhile.

@@ -38,7 +38,7 @@ def graph_tool_calls():
         "betweenness": lambda: centrality.betweenness(g, weight=weight, norm=False)[0].a.copy(),
         "closeness": lambda: centrality.closeness(g, weight=weight).a.copy(),
         "harmonic": lambda: centrality.closeness(g, weight=weight, harmonic=True, norm=False).a.copy(),
-        "pagerank": lambda: centrality.pagerank(g, epsilon=1e-9).a.copy(),
+        "pagerank": lambda: centrality.pagerank(g, epsilon=1e-10).a.copy(),  # igraph's fixed tolerance.
     }
 
 
