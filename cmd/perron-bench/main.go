@@ -39,32 +39,30 @@ func main() {
 }
 
 func run(ctx context.Context) (err error) {
-	b, all := new(bench), slices.Sorted(maps.Keys(suites))
+	b := new(bench)
+	python := cmp.Or(os.Getenv("PERRON_PYTHON"), "python3")
 	flag.StringVar(&b.data, "data", os.Getenv("PERRON_DATA"), "the `folder` of public graphs")
-	flag.StringVar(&b.python, "python",
-		cmp.Or(os.Getenv("PERRON_PYTHON"), "python3"), "a Python `interpreter` that has igraph")
+	flag.StringVar(&b.python, "python", python, "a Python `interpreter` that has igraph")
 	flag.IntVar(&b.rounds, "rounds", 3, "time each side this often, in turn, and keep the best")
 	only := flag.String("only", "", "measure only the rows whose work and graph match this `regexp`")
 	profile := flag.String("cpuprofile", "", "write a profile of this process to a `file`")
-	flag.Usage = func() {
-		fmt.Fprintf(os.Stderr, "usage: perron-bench [flags] [SUITE...]\nsuites: %s\n", strings.Join(all, ", "))
-		flag.PrintDefaults()
-	}
+	flag.Usage = usage
 	flag.Parse()
-	if b.data == "" || b.rounds < 1 {
-		return errors.New("-data or $PERRON_DATA must name the folder of public graphs, and -rounds be at least 1")
-	}
-	if b.only, err = regexp.Compile(*only); err != nil {
+
+	chosen, err := chooseSuites(flag.Args())
+	if err != nil {
 		return err
 	}
-	chosen := flag.Args()
-	for _, name := range chosen {
-		if suites[name] == nil {
-			return store.Unknown("suite", name, slices.Values(all))
-		}
+	needsData := !slices.Equal(chosen, []string{faultsSuite})
+	if needsData && b.data == "" {
+		return errors.New("-data or $PERRON_DATA must name the folder of public graphs")
 	}
-	if len(chosen) == 0 {
-		chosen = all
+	if b.rounds < 1 {
+		return errors.New("-rounds must be at least 1")
+	}
+	b.only, err = regexp.Compile(*only)
+	if err != nil {
+		return err
 	}
 
 	if *profile != "" {
@@ -77,17 +75,45 @@ func run(ctx context.Context) (err error) {
 			err = errors.Join(err, os.WriteFile(*profile, samples.Bytes(), 0o600))
 		}()
 	}
-	if b.scratch, err = os.MkdirTemp("", "perron-bench"); err != nil {
+
+	b.scratch, err = os.MkdirTemp("", "perron-bench")
+	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(b.scratch)) }()
+	return runSuites(ctx, b, chosen)
+}
+
+func suiteNames() []string { return slices.Sorted(maps.Keys(suites)) }
+
+func usage() {
+	fmt.Fprintln(os.Stderr, "usage: perron-bench [flags] [SUITE...]")
+	fmt.Fprintln(os.Stderr, "suites:", strings.Join(suiteNames(), ", "))
+	fmt.Fprintln(os.Stderr, "with none named, it runs all but", faultsSuite)
+	flag.PrintDefaults()
+}
+
+func chooseSuites(named []string) ([]string, error) {
+	if len(named) == 0 {
+		return slices.DeleteFunc(suiteNames(), func(name string) bool { return name == faultsSuite }), nil
+	}
+	for _, name := range named {
+		if suites[name] == nil {
+			return nil, store.Unknown("suite", name, slices.Values(suiteNames()))
+		}
+	}
+	return named, nil
+}
+
+func runSuites(ctx context.Context, b *bench, names []string) error {
 	set, err := paths.SIMD()
 	if err != nil {
 		return err
 	}
 	fmt.Printf("%s, %s/%s, %d cores, PERRON_SIMD=%s\n",
 		runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), set)
-	for _, name := range chosen {
+
+	for _, name := range names {
 		fmt.Printf("\n## %s\n", name)
 		if err := suites[name](ctx, b); err != nil {
 			return fmt.Errorf("%s: %w", name, err)
