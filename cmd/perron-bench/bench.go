@@ -23,10 +23,12 @@ var peerScripts embed.FS
 
 // A bench is what suites share.
 type bench struct {
-	data, python, scratch string
-	rounds                int
-	only                  *regexp.Regexp
-	binary                string // perron, once built.
+	data    string
+	python  string
+	scratch string
+	rounds  int
+	only    *regexp.Regexp
+	binary  string // perron, once built.
 }
 
 // wants reports whether -only selects a row.
@@ -38,7 +40,8 @@ func (b *bench) folder() (string, error) { return os.MkdirTemp(b.scratch, "") }
 // output runs a program to its end.
 func output(cmd *exec.Cmd) ([]byte, error) {
 	out, err := cmd.Output()
-	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
+	exit, failed := errors.AsType[*exec.ExitError](err)
+	if failed {
 		err = fmt.Errorf("%s: %w\n%s", cmd.Args[0], err, exit.Stderr)
 	}
 	return out, err
@@ -92,11 +95,14 @@ func peer[Out, In any](ctx context.Context, b *bench, script string, input In) (
 		return answer, err
 	}
 	cmd := exec.CommandContext(ctx, b.python, "-c", string(source))
-	cmd.Stdin, cmd.Env = bytes.NewReader(data), append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")
-	if data, err = output(cmd); err != nil {
+	cmd.Stdin = bytes.NewReader(data)
+	cmd.Env = append(os.Environ(), "OMP_NUM_THREADS=1", "OPENBLAS_NUM_THREADS=1")
+	out, err := output(cmd)
+	if err != nil {
 		return answer, err
 	}
-	return answer, json.Unmarshal(data, &answer)
+	err = json.Unmarshal(out, &answer)
+	return answer, err
 }
 
 func timed(do func() error) (seconds float64, err error) {
@@ -127,24 +133,4 @@ func (b *bench) best(sides ...trial) ([]float64, error) {
 		}
 	}
 	return least, nil
-}
-
-func median(values []float64) float64 {
-	sorted := slices.Sorted(slices.Values(values))
-	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
-}
-
-func mean(values []float64) (sum float64) {
-	for _, x := range values {
-		sum += x / float64(len(values))
-	}
-	return sum
-}
-
-func geometricMean(values []float64) float64 {
-	product := 1.0
-	for _, x := range values {
-		product *= x
-	}
-	return math.Pow(product, 1/float64(len(values)))
 }

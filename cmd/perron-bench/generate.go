@@ -37,6 +37,8 @@ func (g generated) nodes() int { return g.edges / 10 }
 // An arc is a source and a target in one number, which sorts quickly.
 type arc uint64
 
+func newArc(source, target arc) arc { return source<<32 | target }
+
 func (a arc) ends() (source, target string) {
 	return strconv.FormatUint(uint64(a>>32), 10), strconv.FormatUint(uint64(uint32(a)), 10)
 }
@@ -51,7 +53,9 @@ func (g generated) draws(stream uint64) iter.Seq[arc] {
 	}
 	return func(yield func(arc) bool) {
 		for {
-			if source, target := end(), end(); source != target && !yield(source<<32|target) {
+			source := end()
+			target := end()
+			if source != target && !yield(newArc(source, target)) {
 				return
 			}
 		}
@@ -70,8 +74,9 @@ func (g generated) arcs() []arc {
 			}
 		}
 	}
-	rand.New(rand.NewPCG(g.seed, math.MaxUint64)).
-		Shuffle(len(arcs), func(i, j int) { arcs[i], arcs[j] = arcs[j], arcs[i] })
+
+	rng := rand.New(rand.NewPCG(g.seed, math.MaxUint64))
+	rng.Shuffle(len(arcs), func(i, j int) { arcs[i], arcs[j] = arcs[j], arcs[i] })
 	return arcs[:g.edges]
 }
 

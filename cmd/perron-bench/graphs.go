@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/ingest"
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/store"
@@ -50,31 +51,39 @@ func (b *bench) arguments(g graphFile) []string {
 
 // A loaded graph is in a store on disk, with a one-thread engine on it.
 type loaded struct {
+	dir    string
 	store  *store.Store
 	engine *procedures.Engine
 }
 
 // with loads a graph for one use.
-func (b *bench) with(ctx context.Context, g graphFile, use func(loaded) error) error {
-	dir, err := b.folder()
+func (b *bench) with(ctx context.Context, g graphFile, use func(loaded) error) (err error) {
+	path, err := b.pathOf(g)
 	if err != nil {
 		return err
 	}
-	path := filepath.Join(b.data, g.path)
-	if g.path == "" {
-		if path, err = b.generate(g.generated); err != nil {
-			return err
-		}
+	dir, err := b.folder()
+	if err != nil {
+		return err
 	}
 	s, err := store.Open(ctx, dir, store.Options{})
 	if err != nil {
 		return err
 	}
+	defer func() { err = errors.Join(err, s.Close()) }()
+
 	_, err = ingest.Load(ctx, s, []ingest.Input{ingest.File(path)}, ingest.LoadOptions{Undirected: g.undirected})
-	if err == nil {
-		err = use(loaded{s, procedures.New(s, procedures.Options{Threads: 1})})
+	if err != nil {
+		return err
 	}
-	return errors.Join(err, s.Close())
+	return use(loaded{dir: dir, store: s, engine: procedures.New(s, procedures.Options{Threads: 1})})
+}
+
+func (b *bench) pathOf(g graphFile) (string, error) {
+	if g.path == "" {
+		return b.generate(g.generated)
+	}
+	return filepath.Join(b.data, g.path), nil
 }
 
 // call takes "pagerank damping=0.9 sources=a,b". A top of 0 is every row.
@@ -112,12 +121,17 @@ type peerGraph struct {
 }
 
 func forPeer(v *store.View) peerGraph {
-	g := peerGraph{Directed: v.Graph().Directed()}
+	g := peerGraph{Directed: v.Graph().Directed(), Edges: endsOf(v.Graph())}
 	for _, node := range v.Nodes() {
 		g.Names = append(g.Names, node.String())
 	}
-	for _, e := range v.Graph().All() {
-		g.Edges = append(g.Edges, [2]int32{e.From, e.To})
-	}
 	return g
+}
+
+func endsOf(g *graph.Graph) [][2]int32 {
+	var ends [][2]int32
+	for _, e := range g.All() {
+		ends = append(ends, [2]int32{e.From, e.To})
+	}
+	return ends
 }

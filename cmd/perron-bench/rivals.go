@@ -3,10 +3,10 @@ package main
 import (
 	"context"
 	"encoding/binary"
-	"errors"
 	"math"
 	"os"
 	"path/filepath"
+	"time"
 
 	gonum "gonum.org/v1/gonum/graph"
 	"gonum.org/v1/gonum/graph/multi"
@@ -25,39 +25,40 @@ type timing struct {
 	Scores  []float64
 }
 
+type centralityTask struct {
+	Library   string `json:"library"`
+	Procedure string `json:"procedure"`
+	Nodes     int    `json:"nodes"`
+	Directed  bool   `json:"directed"`
+	Edges     string `json:"edges"`   // The path of a file of 32-bit ends.
+	Lengths   string `json:"lengths"` // The path of a file of doubles, if there are any.
+}
+
 // rivalCall gives closeness as (r-1)/farness, and counts an undirected pair once in betweenness.
 func (b *bench) rivalCall(ctx context.Context, library, procedure string, g *graph.Graph) (timing, error) {
 	if library == "gonum" {
 		return gonumCall(procedure, g), nil
 	}
-	task := struct {
-		Library   string `json:"library"`
-		Procedure string `json:"procedure"`
-		Nodes     int    `json:"nodes"`
-		Directed  bool   `json:"directed"`
-		Edges     string `json:"edges"`
-		Lengths   string `json:"lengths"`
-	}{
-		Library:   library,
-		Procedure: procedure,
-		Nodes:     g.Nodes(),
-		Directed:  g.Directed(),
-		Edges:     filepath.Join(b.scratch, "edges"),
-	}
+
 	var ends, lengths []byte
 	for _, e := range g.All() {
-		ends = binary.LittleEndian.AppendUint32(binary.LittleEndian.AppendUint32(ends, uint32(e.From)), uint32(e.To))
+		ends = binary.LittleEndian.AppendUint32(ends, uint32(e.From))
+		ends = binary.LittleEndian.AppendUint32(ends, uint32(e.To))
 		if g.Weighted() {
 			lengths = binary.LittleEndian.AppendUint64(lengths, math.Float64bits(e.Weight))
 		}
 	}
-	err := os.WriteFile(task.Edges, ends, 0o600)
+
+	task := centralityTask{Library: library, Procedure: procedure, Nodes: g.Nodes(), Directed: g.Directed()}
+	task.Edges = filepath.Join(b.scratch, "edges")
+	if err := os.WriteFile(task.Edges, ends, 0o600); err != nil {
+		return timing{}, err
+	}
 	if g.Weighted() {
 		task.Lengths = filepath.Join(b.scratch, "lengths")
-		err = errors.Join(err, os.WriteFile(task.Lengths, lengths, 0o600))
-	}
-	if err != nil {
-		return timing{}, err
+		if err := os.WriteFile(task.Lengths, lengths, 0o600); err != nil {
+			return timing{}, err
+		}
 	}
 	return peer[timing](ctx, b, "centrality.py", task)
 }
@@ -75,12 +76,12 @@ func gonumCall(procedure string, g *graph.Graph) timing {
 	} else {
 		call, scale = gonumPathCall(procedure, g)
 	}
-	var byNode map[int64]float64
-	seconds, _ := timed(func() error {
-		byNode = call()
-		return nil
-	})
-	t := timing{seconds, make([]float64, g.Nodes())}
+
+	began := time.Now()
+	byNode := call()
+	t := timing{Seconds: time.Since(began).Seconds()}
+
+	t.Scores = make([]float64, g.Nodes())
 	for v, score := range byNode {
 		if !math.IsInf(score, 0) {
 			t.Scores[v] = score * scale(v)
@@ -98,11 +99,11 @@ func gonumPathCall(procedure string, g *graph.Graph) (call func() map[int64]floa
 	for u := range int32(g.Nodes()) {
 		first, _ := g.Span(u)
 		for i, v := range g.Out(u) {
-			reversed.SetWeightedEdge(
-				simple.WeightedEdge{F: simple.Node(v), T: simple.Node(u), W: g.Weight(first + int32(i))},
-			)
+			length := g.Weight(first + int32(i))
+			reversed.SetWeightedEdge(simple.WeightedEdge{F: simple.Node(v), T: simple.Node(u), W: length})
 		}
 	}
+
 	var all path.AllShortest
 	call = func() map[int64]float64 {
 		if procedure == "betweenness" && !g.Weighted() {

@@ -31,10 +31,12 @@ func benchCluster(ctx context.Context, b *bench) error {
 		graphs = append(graphs, slashdot)
 	}
 	for _, g := range graphs {
-		if b.wants("parcels", g.String()) {
-			if err := b.with(ctx, g, func(l loaded) error { return benchParcels(ctx, b, g, l) }); err != nil {
-				return err
-			}
+		if !b.wants("parcels", g.String()) {
+			continue
+		}
+		err := b.with(ctx, g, func(l loaded) error { return benchParcels(ctx, b, g, l) })
+		if err != nil {
+			return err
 		}
 	}
 	return nil
@@ -107,7 +109,9 @@ func (b *bench) startWorker(ctx context.Context, url string) (stop func(), err e
 		kill()
 		_ = cmd.Wait() // It reports the kill.
 	}
-	if line, _ := bufio.NewReader(log).ReadString('\n'); line != "waiting for work\n" {
+
+	line, _ := bufio.NewReader(log).ReadString('\n')
+	if line != "waiting for work\n" {
 		stop()
 		return nil, fmt.Errorf("the worker said %q", line)
 	}
@@ -125,25 +129,29 @@ func benchParcels(ctx context.Context, b *bench, g graphFile, l loaded) error {
 			return err
 		}
 		defer client.Close()
+
 		working, stop := context.WithCancel(ctx)
 		var worker errgroup.Group
 		worker.Go(func() error {
 			return client.Work(working, 1, func(r cluster.Report) {
-				total.Parcels, total.Received, total.Sent = total.Parcels+1, total.Received+r.Received, total.Sent+r.Sent
-				total.Computing, total.Elapsed, total.Err = total.Computing+r.Computing, total.Elapsed+r.Elapsed, errors.Join(
-					total.Err,
-					r.Err,
-				)
+				total.Parcels++
+				total.Received += r.Received
+				total.Sent += r.Sent
+				total.Computing += r.Computing
+				total.Elapsed += r.Elapsed
+				total.Err = errors.Join(total.Err, r.Err)
 			})
 		})
-		result, err = procedures.New(l.store, procedures.Options{Cluster: client}).
-			Call(ctx, procedures.Request{Procedure: "betweenness", Top: 1})
+
+		engine := procedures.New(l.store, procedures.Options{Cluster: client})
+		result, err = engine.Call(ctx, procedures.Request{Procedure: "betweenness", Top: 1})
 		stop()
 		return errors.Join(err, worker.Wait())
 	})
-	if err = errors.Join(err, total.Err); err != nil {
+	if err := errors.Join(err, total.Err); err != nil {
 		return err
 	}
+
 	each := func(seconds float64) string { return duration(seconds / float64(total.Parcels)) }
 	printRow(
 		"betweenness",

@@ -37,10 +37,11 @@ func benchCommunities(ctx context.Context, b *bench) error {
 				return err
 			}
 			resumed, err := leidenUnderChange(ctx, l, fresh)
-			if err == nil {
-				printRow(slices.Concat([]string{g.String()}, against, resumed)...)
+			if err != nil {
+				return err
 			}
-			return err
+			printRow(slices.Concat([]string{g.String()}, against, resumed)...)
+			return nil
 		})
 		if err != nil {
 			return err
@@ -51,40 +52,51 @@ func benchCommunities(ctx context.Context, b *bench) error {
 
 func summaryModularity(r *procedures.Result) float64 { return r.Meta.Summary["modularity"].Float() }
 
+type leidenTask struct {
+	Graph peerGraph `json:"graph"`
+	Seed  int       `json:"seed"`
+}
+
+type leidenAnswer struct{ Seconds, Modularity float64 }
+
 // leidenAgainstIgraph gives each round another seed, and compares the best times and the mean modularities.
 func leidenAgainstIgraph(ctx context.Context, b *bench, l loaded) (fresh float64, cells []string, err error) {
-	type task struct {
-		Graph peerGraph `json:"graph"`
-		Seed  int       `json:"seed"`
-	}
-	type answer struct{ Seconds, Modularity float64 }
 	view, err := l.view(ctx, store.Selection{})
 	if err != nil {
 		return 0, nil, err
 	}
-	if _, err := l.call(ctx, "leiden", topRows); err != nil { // Reads the view, and saves what the updates resume from.
+	// This reads the view, and saves what the updates resume from.
+	if _, err := l.call(ctx, "leiden", topRows); err != nil {
 		return 0, nil, err
 	}
+
 	var ours, theirs []float64
-	seconds, err := b.best(func() (float64, error) {
+	perron := func() (float64, error) {
 		r, err := l.call(ctx, fmt.Sprint("leiden fresh=true seed=", len(ours)), topRows)
 		if err != nil {
 			return 0, err
 		}
 		ours = append(ours, summaryModularity(r))
 		return r.Meta.Seconds, nil
-	}, func() (float64, error) {
-		a, err := peer[answer](ctx, b, "leiden.py", task{forPeer(view), len(theirs)})
+	}
+	igraph := func() (float64, error) {
+		a, err := peer[leidenAnswer](ctx, b, "leiden.py", leidenTask{Graph: forPeer(view), Seed: len(theirs)})
 		theirs = append(theirs, a.Modularity)
 		return a.Seconds, err
-	})
+	}
+	seconds, err := b.best(perron, igraph)
 	if err != nil {
 		return 0, nil, err
 	}
-	return seconds[0], []string{
-		duration(seconds[0]), duration(seconds[1]), atLeast(seconds[1]/seconds[0], 2),
-		verdict(fmt.Sprintf("%.4f - %.4f", mean(ours), mean(theirs)), "-0.002", mean(ours)-mean(theirs) >= -0.002),
-	}, nil
+
+	modularities := fmt.Sprintf("%.4f - %.4f", mean(ours), mean(theirs))
+	cells = []string{
+		duration(seconds[0]),
+		duration(seconds[1]),
+		atLeast(seconds[1]/seconds[0], 2),
+		verdict(modularities, "-0.002", mean(ours)-mean(theirs) >= -0.002),
+	}
+	return seconds[0], cells, nil
 }
 
 // leidenUnderChange removes random edges and joins random pairs in turn, so the
@@ -94,12 +106,8 @@ func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, 
 	if err != nil {
 		return nil, err
 	}
-	var (
-		last    *procedures.Result
-		seconds []float64
-		steady  int
-	)
-	if last, err = l.call(ctx, "leiden", 0); err != nil {
+	last, err := l.call(ctx, "leiden", 0)
+	if err != nil {
 		return nil, err
 	}
 	update := func(i int) (float64, error) {
@@ -108,6 +116,8 @@ func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, 
 		}
 		return l.timeUpdate(ctx, "leiden", changes.pairs[i/2])
 	}
+
+	steady := 0
 	for i := range leidenUpdates {
 		if _, err := update(i); err != nil {
 			return nil, err
@@ -125,7 +135,9 @@ func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, 
 	if err != nil {
 		return nil, err
 	}
+
 	// Timing has updates of its own, since reading every row between them would disturb it.
+	var seconds []float64
 	for i := range updates {
 		took, err := update(leidenUpdates + i)
 		if err != nil {
@@ -133,17 +145,22 @@ func leidenUnderChange(ctx context.Context, l loaded, fresh float64) ([]string, 
 		}
 		seconds = append(seconds, took)
 	}
+
 	quality := summaryModularity(last) / summaryModularity(again)
 	return []string{
-		duration(median(seconds)), atLeast(fresh/median(seconds), 10),
-		fmt.Sprintf("%d of %d", steady, leidenUpdates), verdict(fmt.Sprintf("%.4f", quality), "0.99", quality >= 0.99),
+		duration(median(seconds)),
+		atLeast(fresh/median(seconds), 10),
+		fmt.Sprintf("%d of %d", steady, leidenUpdates),
+		verdict(fmt.Sprintf("%.4f", quality), "0.99", quality >= 0.99),
 	}, nil
 }
 
 func shareWithSameID(before, after *procedures.Result) float64 {
-	was, same := scoresOf(before), 0.0
+	was := scoresOf(before)
+	same := 0.0
 	for _, row := range after.Rows {
-		if id, had := was[row[0].String()]; had && id == row[1].Float() {
+		id, had := was[row[0].String()]
+		if had && id == row[1].Float() {
 			same++
 		}
 	}

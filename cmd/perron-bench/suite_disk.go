@@ -2,8 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"iter"
 	"slices"
 
@@ -13,37 +11,25 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-func init() {
-	suites["disk"] = func(ctx context.Context, b *bench) error {
-		printHeader("Commits", "Most on disk", "Against the backup at the end")
-		return benchDisk(ctx, b)
-	}
-}
+func init() { suites["disk"] = benchDisk }
 
 // benchDisk rewrites a store steadily: each commit adds one edge and removes the oldest that was added.
-func benchDisk(ctx context.Context, b *bench) (err error) {
+func benchDisk(ctx context.Context, b *bench) error {
+	printHeader("Commits", "Most on disk", "Against the backup at the end")
+	return b.with(
+		ctx,
+		graphFile{generated: million},
+		func(l loaded) error { return rewriteSteadily(ctx, l.store, l.dir) },
+	)
+}
+
+func rewriteSteadily(ctx context.Context, s *store.Store, dir string) error {
 	const (
 		stages      = 4
 		stageLength = 10_000
 		window      = 1000
 		sampleEvery = 20
 	)
-	path, err := b.generate(million)
-	if err != nil {
-		return err
-	}
-	dir, err := b.folder()
-	if err != nil {
-		return err
-	}
-	s, err := store.Open(ctx, dir, store.Options{})
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, s.Close()) }()
-	if _, err := ingest.Load(ctx, s, []ingest.Input{ingest.File(path)}, ingest.LoadOptions{}); err != nil {
-		return err
-	}
 
 	draw, stop := iter.Pull(million.draws(1))
 	defer stop()
@@ -58,7 +44,8 @@ func benchDisk(ctx context.Context, b *bench) (err error) {
 		}
 		added = append(added, ingest.Change{Source: source, Target: target, Remove: true})
 		if len(added) > window {
-			changes, added = append(changes, added[0]), added[1:]
+			changes = append(changes, added[0])
+			added = added[1:]
 		}
 		if _, err := ingest.Commit(ctx, s, changes...); err != nil {
 			return err
@@ -81,14 +68,17 @@ func benchDisk(ctx context.Context, b *bench) (err error) {
 		printRow(when, humanize.Bytes(uint64(size)), times(float64(size)/float64(backup)))
 	}
 	for stage, size := range most {
-		report(fmt.Sprintf("up to %s", humanize.Comma(int64(stage+1)*stageLength)), size)
+		report("up to "+humanize.Comma(int64(stage+1)*stageLength), size)
 	}
 	if err := s.Close(); err != nil {
 		return err
 	}
 	size, err := folderSize(dir)
+	if err != nil {
+		return err
+	}
 	report("closed", size)
-	return err
+	return nil
 }
 
 type byteCounter int64

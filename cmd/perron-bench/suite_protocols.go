@@ -30,29 +30,20 @@ type referenceTask struct {
 	Graphs   [][][2]int32 `json:"graphs"`
 }
 
-type referenceAnswer struct {
-	Seconds float64
-	Scores  []float64
-}
-
 // askReference returns nothing, having said why, if the reference is not there.
 func (b *bench) askReference(
 	ctx context.Context,
 	job referenceTask,
 	graphs ...*graph.Graph,
-) ([]referenceAnswer, error) {
+) ([]timing, error) {
 	if _, err := os.Stat(job.Path); err != nil {
 		fmt.Fprintf(os.Stderr, "skipping the comparison with %s: %v\n", job.Function, err)
 		return nil, nil
 	}
 	for _, g := range graphs {
-		var edges [][2]int32
-		for _, e := range g.All() {
-			edges = append(edges, [2]int32{e.From, e.To})
-		}
-		job.Graphs = append(job.Graphs, edges)
+		job.Graphs = append(job.Graphs, endsOf(g))
 	}
-	return peer[[]referenceAnswer](ctx, b, "reference_call.py", job)
+	return peer[[]timing](ctx, b, "reference_call.py", job)
 }
 
 func benchProtocols(ctx context.Context, b *bench) error {
@@ -75,8 +66,8 @@ func (b *bench) timeDistanceVector(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	theirs, err := b.askReference(ctx,
-		referenceTask{Path: b.protocolsReference(), Function: "distance_vector", Part: "betweenness"}, email.g)
+	job := referenceTask{Path: b.protocolsReference(), Function: "distance_vector", Part: "betweenness"}
+	theirs, err := b.askReference(ctx, job, email.g)
 	if err != nil || theirs == nil {
 		return err
 	}
@@ -111,10 +102,11 @@ func (b *bench) timeTreeGrowth(ctx context.Context) error {
 		sides = append(sides, func() (float64, error) {
 			return timed(func() error {
 				branches, err := tree.New(ctx, new(task.Runner), g, tree.Options{})
-				if err == nil {
-					rounds[i] = float64(branches.Rounds())
+				if err != nil {
+					return err
 				}
-				return err
+				rounds[i] = float64(branches.Rounds())
+				return nil
 			})
 		})
 	}
@@ -122,7 +114,9 @@ func (b *bench) timeTreeGrowth(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	growth := best[1] / best[0] / (float64(sizes[1]) * rounds[1] / (float64(sizes[0]) * rounds[0]))
+
+	perNodeAndRound := func(i int) float64 { return best[i] / (float64(sizes[i]) * rounds[i]) }
+	growth := perNodeAndRound(1) / perNodeAndRound(0)
 	printRow(
 		"tree.betweenness, growth over that of nodes x rounds",
 		fmt.Sprintf("random tree, %d nodes, %g rounds", sizes[1], rounds[1]),

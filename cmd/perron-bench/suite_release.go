@@ -21,28 +21,29 @@ const (
 	smallCommits = 10_000
 )
 
-func init() {
-	suites["release"] = func(ctx context.Context, b *bench) error {
-		released, err := b.buildRelease(ctx)
-		if err != nil {
-			return err
-		}
-		ours, err := b.command(ctx)
-		if err != nil {
-			return err
-		}
-		printHeader("Work", "Graph", "Perron", "First release", "Time taken (target)")
-		for _, g := range []generated{{edges: 10_000, seed: 1}, million, tenMillion} {
-			if !b.wants("release", g.String()) {
-				continue
-			}
-			r := &race{bench: b, graph: g, sides: [2]*side{{binary: ours}, {binary: released}}}
-			if err := r.run(ctx); err != nil {
-				return err
-			}
-		}
-		return nil
+func init() { suites["release"] = benchRelease }
+
+func benchRelease(ctx context.Context, b *bench) error {
+	released, err := b.buildRelease(ctx)
+	if err != nil {
+		return err
 	}
+	ours, err := b.command(ctx)
+	if err != nil {
+		return err
+	}
+
+	printHeader("Work", "Graph", "Perron", "First release", "Time taken (target)")
+	for _, g := range []generated{{edges: 10_000, seed: 1}, million, tenMillion} {
+		if !b.wants("release", g.String()) {
+			continue
+		}
+		r := &race{bench: b, graph: g, sides: [2]*side{{binary: ours}, {binary: released}}}
+		if err := r.run(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // buildRelease needs the repository's history.
@@ -73,9 +74,10 @@ type race struct {
 }
 
 type side struct {
-	binary, dir string
-	newEdge     func() (arc, bool)
-	server      *client.Client
+	binary  string
+	dir     string
+	newEdge func() (arc, bool)
+	server  *client.Client
 }
 
 // time runs a command on the side's store.
@@ -87,23 +89,27 @@ func (s *side) time(ctx context.Context, args ...string) (seconds float64, err e
 }
 
 // inTurn returns each side's times. A turn is long enough for work that a side puts off to fall within it.
-func (r *race) inTurn(turns, each int, work func(*side) (seconds float64, err error)) (times [2][]float64, err error) {
+func (r *race) inTurn(
+	turns, each int,
+	work func(*side) (seconds float64, err error),
+) (seconds [2][]float64, err error) {
 	for range turns {
 		for i, s := range r.sides {
 			for range each {
-				seconds, err := work(s)
+				took, err := work(s)
 				if err != nil {
-					return times, err
+					return seconds, err
 				}
-				times[i] = append(times[i], seconds)
+				seconds[i] = append(seconds[i], took)
 			}
 		}
 	}
-	return times, nil
+	return seconds, nil
 }
 
-func (r *race) report(work string, times [2][]float64, summary func([]float64) float64) {
-	ours, theirs := summary(times[0]), summary(times[1])
+func (r *race) report(work string, seconds [2][]float64, summary func([]float64) float64) {
+	ours := summary(seconds[0])
+	theirs := summary(seconds[1])
 	printRow(work, r.graph.String(), duration(ours), duration(theirs), atMost(ours/theirs, slowestRatio))
 }
 
@@ -133,22 +139,24 @@ func (r *race) loadNew(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	times, err := r.inTurn(r.rounds, 1, func(s *side) (_ float64, err error) {
-		if s.dir, err = r.folder(); err != nil {
+	seconds, err := r.inTurn(r.rounds, 1, func(s *side) (_ float64, err error) {
+		s.dir, err = r.folder()
+		if err != nil {
 			return 0, err
 		}
 		return s.time(ctx, "load", path)
 	})
-	if err == nil {
-		r.report("`load`", times, median)
+	if err != nil {
+		return err
 	}
-	return err
+	r.report("`load`", seconds, median)
+	return nil
 }
 
 // loadMore adds a tenth as many edges in each round.
 func (r *race) loadMore(ctx context.Context) error {
 	loads := map[*side]uint64{}
-	times, err := r.inTurn(r.rounds, 1, func(s *side) (float64, error) {
+	seconds, err := r.inTurn(r.rounds, 1, func(s *side) (float64, error) {
 		loads[s]++
 		path, err := r.generate(generated{edges: r.graph.edges / 10, seed: 1 + loads[s]})
 		if err != nil {
@@ -156,10 +164,11 @@ func (r *race) loadMore(ctx context.Context) error {
 		}
 		return s.time(ctx, "load", path)
 	})
-	if err == nil {
-		r.report("`load` of a tenth more, after them", times, mean)
+	if err != nil {
+		return err
 	}
-	return err
+	r.report("`load` of a tenth more, after them", seconds, mean)
+	return nil
 }
 
 // commands takes a mean of add, over enough commands to include those that reclaim space.
@@ -175,22 +184,24 @@ func (r *race) commands(ctx context.Context, when string) error {
 		source, target := edge.ends()
 		return s.time(ctx, "add", source, target)
 	})
-	if err == nil {
-		r.report("`add`"+when, adds, mean)
+	if err != nil {
+		return err
 	}
-	return err
+	r.report("`add`"+when, adds, mean)
+	return nil
 }
 
 func (r *race) commits(ctx context.Context) (err error) {
 	for _, s := range r.sides {
 		var stop func() error
-		if s.server, stop, err = startServer(ctx, s.binary, s.dir); err != nil {
+		s.server, stop, err = startServer(ctx, s.binary, s.dir)
+		if err != nil {
 			return err
 		}
 		defer func() { err = errors.Join(err, stop()) }()
 	}
 	const turn = 1000
-	times, err := r.inTurn(smallCommits/turn+1, turn, func(s *side) (float64, error) {
+	seconds, err := r.inTurn(smallCommits/turn+1, turn, func(s *side) (float64, error) {
 		edge, _ := s.newEdge()
 		source, target := edge.ends()
 		return timed(func() error {
@@ -201,8 +212,12 @@ func (r *race) commits(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	r.report("10,000 commits to `serve`, mean", [2][]float64{times[0][:smallCommits], times[1][:smallCommits]}, mean)
-	r.report("a commit, after them", [2][]float64{times[0][smallCommits:], times[1][smallCommits:]}, median)
+	r.report(
+		"10,000 commits to `serve`, mean",
+		[2][]float64{seconds[0][:smallCommits], seconds[1][:smallCommits]},
+		mean,
+	)
+	r.report("a commit, after them", [2][]float64{seconds[0][smallCommits:], seconds[1][smallCommits:]}, median)
 	return nil
 }
 

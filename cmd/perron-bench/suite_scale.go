@@ -5,10 +5,9 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"iter"
-	"math"
 	"os/exec"
 	"path/filepath"
+	"time"
 
 	"github.com/dustin/go-humanize"
 
@@ -16,55 +15,65 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-func init() {
-	suites["scale"] = func(ctx context.Context, b *bench) error {
-		printHeader("Work", "Graph", "Perron", "Against", "Ratio (target)")
-		large := tenMillion.String()
-		if b.wants("load", large) || b.wants("pagerank", large) || b.wants("add", large) {
-			if err := benchTenMillion(ctx, b); err != nil {
-				return err
-			}
+func init() { suites["scale"] = benchScale }
+
+func benchScale(ctx context.Context, b *bench) error {
+	printHeader("Work", "Graph", "Perron", "Against", "Ratio (target)")
+	large := tenMillion.String()
+	if b.wants("load", large) || b.wants("pagerank", large) || b.wants("add", large) {
+		if err := benchTenMillion(ctx, b); err != nil {
+			return err
 		}
-		if b.wants("single changes", million.String()) {
-			return benchChurn(ctx, b, million)
-		}
-		return nil
 	}
+	if b.wants("single changes", million.String()) {
+		return benchChurn(ctx, b, million)
+	}
+	return nil
 }
 
 // A scaleRun is one whole process of perron.
 type scaleRun struct {
+	dir     string
 	out     []byte
 	seconds float64
 	peak    int64 // Resident bytes, or 0 if the system does not say.
 }
 
-func (b *bench) runAtScale(ctx context.Context, dir string, args ...string) (r scaleRun, err error) {
-	if _, _, err = b.perron(ctx, "version"); err != nil { // Builds it.
-		return r, err
+func (b *bench) runAtScale(ctx context.Context, dir string, args ...string) (scaleRun, error) {
+	binary, err := b.command(ctx)
+	if err != nil {
+		return scaleRun{}, err
 	}
-	cmd := exec.CommandContext(ctx, b.binary, append(args, "--db", dir, "--threads", "1", "--format", "json")...)
+	cmd := exec.CommandContext(ctx, binary, append(args, "--db", dir, "--threads", "1", "--format", "json")...)
+
 	forgetOwnPeak()
-	r.seconds, err = timed(func() (err error) { r.out, err = output(cmd); return err })
-	if err == nil {
-		r.peak = peakOfChild(cmd.ProcessState)
+	began := time.Now()
+	out, err := output(cmd)
+	seconds := time.Since(began).Seconds()
+	if err != nil {
+		return scaleRun{}, err
 	}
-	return r, err
+	return scaleRun{dir: dir, out: out, seconds: seconds, peak: peakOfChild(cmd.ProcessState)}, nil
 }
 
-func (b *bench) loadAtScale(ctx context.Context, path string, edges int) (dir string, r scaleRun, err error) {
-	if dir, err = b.folder(); err != nil {
-		return dir, r, err
+func (b *bench) loadAtScale(ctx context.Context, path string, edges int) (scaleRun, error) {
+	dir, err := b.folder()
+	if err != nil {
+		return scaleRun{}, err
 	}
-	if r, err = b.runAtScale(ctx, dir, "load", path); err != nil {
-		return dir, r, err
+	r, err := b.runAtScale(ctx, dir, "load", path)
+	if err != nil {
+		return scaleRun{}, err
 	}
+
 	var counts store.Counts
-	err = json.Unmarshal(r.out, &counts)
-	if err == nil && counts.Edges != int64(edges) {
-		err = fmt.Errorf("%d edges were loaded, of %d", counts.Edges, edges)
+	if err := json.Unmarshal(r.out, &counts); err != nil {
+		return scaleRun{}, err
 	}
-	return dir, r, err
+	if counts.Edges != int64(edges) {
+		return scaleRun{}, fmt.Errorf("%d edges were loaded, of %d", counts.Edges, edges)
+	}
+	return r, nil
 }
 
 func printPeak(work string, peak int64, mostGigabytes float64) {
@@ -81,14 +90,14 @@ func printPeak(work string, peak int64, mostGigabytes float64) {
 func benchTenMillion(ctx context.Context, b *bench) error {
 	var dir string
 	var peak int64
-	load := func(g generated) func() (float64, error) {
+	load := func(g generated) trial {
 		return func() (float64, error) {
 			path, err := b.generate(g)
 			if err != nil {
 				return 0, err
 			}
-			var r scaleRun
-			dir, r, err = b.loadAtScale(ctx, path, g.edges)
+			r, err := b.loadAtScale(ctx, path, g.edges)
+			dir = r.dir
 			peak = max(peak, r.peak)
 			return r.seconds, err
 		}
@@ -97,6 +106,7 @@ func benchTenMillion(ctx context.Context, b *bench) error {
 	if err != nil {
 		return err
 	}
+
 	name := tenMillion.String()
 	small := float64(million.edges) / seconds[0]
 	large := float64(tenMillion.edges) / seconds[1]
@@ -116,37 +126,26 @@ func benchTenMillion(ctx context.Context, b *bench) error {
 		}
 		printPeak("pagerank", r.peak, 1.5)
 	}
-	r, err := b.runAtScale(ctx, dir, "check")
-	if err == nil {
-		printRow("check", name, duration(r.seconds), "", "")
-	}
-	return err
-}
 
-// benchAddAtScale takes a mean from straight after the load, so that it includes the commands that compact.
-func benchAddAtScale(ctx context.Context, b *bench, large string) error {
-	const commands = 100
-	small, _, _, err := b.loadByCommand(ctx, karate)
+	r, err := b.runAtScale(ctx, dir, "check")
 	if err != nil {
 		return err
 	}
-	next, stop := iter.Pull(tenMillion.draws(1))
-	defer stop()
-	var seconds [2][]float64
-	for range commands {
-		a, _ := next()
-		source, target := a.ends()
-		for i, dir := range []string{large, small} {
-			_, took, err := b.perron(ctx, "add", source, target, "--db", dir, "--threads", "1")
-			if err != nil {
-				return err
-			}
-			seconds[i] = append(seconds[i], took)
+	printRow("check", name, duration(r.seconds), "", "")
+	return nil
+}
+
+// benchAddAtScale comes straight after the load, which leaves the most to compact.
+func benchAddAtScale(ctx context.Context, b *bench, dir string) error {
+	const commands = 100
+	var arcs []arc
+	for a := range tenMillion.draws(1) {
+		arcs = append(arcs, a)
+		if len(arcs) == commands {
+			break
 		}
 	}
-	ours, theirs := mean(seconds[0]), mean(seconds[1])
-	printRow("add", tenMillion.String(), duration(ours), "karate: "+duration(theirs), atMost(ours/theirs, 3))
-	return nil
+	return b.timeAdds(ctx, tenMillion.String(), dir, arcs)
 }
 
 const singleChanges = 100_000
@@ -157,40 +156,47 @@ func benchChurn(ctx context.Context, b *bench, g generated) error {
 	if err != nil {
 		return err
 	}
-	dir, _, err := b.loadAtScale(ctx, path, g.edges)
+	changed, err := b.loadAtScale(ctx, path, g.edges)
 	if err != nil {
 		return err
 	}
-	s, err := store.Open(ctx, dir, store.Options{})
+
+	s, err := store.Open(ctx, changed.dir, store.Options{})
 	if err != nil {
 		return err
 	}
 	arcs := g.arcs()
 	seconds, err := timed(func() error { return churn(ctx, s, g, arcs) })
-	if err = errors.Join(err, s.Check(ctx), s.Close()); err != nil {
+	err = errors.Join(err, s.Check(ctx), s.Close())
+	if err != nil {
 		return err
 	}
+
 	path = filepath.Join(b.scratch, "churned.txt")
 	if err := writeArcs(path, arcs); err != nil {
 		return err
 	}
-	fresh, _, err := b.loadAtScale(ctx, path, len(arcs))
+	fresh, err := b.loadAtScale(ctx, path, len(arcs))
 	if err != nil {
 		return err
 	}
+
 	var sizes [2]int64
 	var digests [2]uint64
-	for i, dir := range []string{dir, fresh} {
-		if sizes[i], err = folderSize(dir); err != nil {
+	for i, dir := range []string{changed.dir, fresh.dir} {
+		sizes[i], err = folderSize(dir)
+		if err != nil {
 			return err
 		}
-		if digests[i], err = digestOfStore(ctx, dir); err != nil {
+		digests[i], err = digestOfStore(ctx, dir)
+		if err != nil {
 			return err
 		}
 	}
 	if digests[0] != digests[1] {
 		return errors.New("the changed store and the fresh load hold different graphs")
 	}
+
 	work := humanize.Comma(singleChanges) + " single changes"
 	size := func(i int) string { return figure(float64(sizes[i])/1e6) + " MB" }
 	printRow("size after "+work, g.String(), size(0),
@@ -209,7 +215,7 @@ func churn(ctx context.Context, s *store.Store, g generated, arcs []arc) error {
 	done := 0
 	for a := range g.draws(1) {
 		if done%2 == 1 {
-			a = a&^math.MaxUint32 | arc(g.nodes()+done)
+			a = newArc(a>>32, arc(g.nodes()+done))
 		}
 		if present[a] {
 			continue
@@ -237,7 +243,8 @@ func digestOfStore(ctx context.Context, dir string) (uint64, error) {
 		return 0, err
 	}
 	view, err := loaded{store: s}.view(ctx, store.Selection{})
-	if err = errors.Join(err, s.Close()); err != nil {
+	err = errors.Join(err, s.Close())
+	if err != nil {
 		return 0, err
 	}
 	return view.Digest(), nil

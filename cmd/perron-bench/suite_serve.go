@@ -28,36 +28,37 @@ const (
 	wrkSeconds       = 3
 )
 
-func init() {
-	suites["serve"] = func(ctx context.Context, b *bench) error {
-		printHeader(
-			"Request",
-			"Graph",
-			"Changes asked for a second",
-			"Requests a second",
-			"Against `/healthz` (target)",
-			"p99",
-		)
-		var delays [][]string
-		for _, g := range []graphFile{karate, slashdot} {
-			if !b.wants("serve", g.String()) {
-				continue
-			}
-			err := b.withService(ctx, g, func(c *client.Client) error {
-				row, err := b.benchServer(ctx, c, g)
-				delays = append(delays, row)
-				return err
-			})
-			if err != nil {
-				return err
-			}
+func init() { suites["serve"] = benchServe }
+
+func benchServe(ctx context.Context, b *bench) error {
+	printHeader(
+		"Request",
+		"Graph",
+		"Changes asked for a second",
+		"Requests a second",
+		"Against `/healthz` (target)",
+		"p99",
+	)
+	var delays [][]string
+	for _, g := range []graphFile{karate, slashdot} {
+		if !b.wants("serve", g.String()) {
+			continue
 		}
-		printHeader("Graph", "Changes made a second", "Write to new ranking, median", "p99")
-		for _, row := range delays {
-			printRow(row...)
+		err := b.withService(ctx, g, func(c *client.Client) error {
+			row, err := b.benchServer(ctx, c, g)
+			delays = append(delays, row)
+			return err
+		})
+		if err != nil {
+			return err
 		}
-		return nil
 	}
+
+	printHeader("Graph", "Changes made a second", "Write to new ranking, median", "p99")
+	for _, row := range delays {
+		printRow(row...)
+	}
+	return nil
 }
 
 var servingAt = regexp.MustCompile(`msg=serving url=(\S+)`)
@@ -83,23 +84,18 @@ func startServer(ctx context.Context, binary, dir string) (c *client.Client, sto
 
 // withService serves a graph for one use, with PageRank named rank.
 func (b *bench) withService(ctx context.Context, g graphFile, use func(*client.Client) error) (err error) {
-	dir, _, _, err := b.loadByCommand(ctx, g)
+	load, err := b.loadByCommand(ctx, g)
 	if err != nil {
 		return err
 	}
-	c, stop, err := startServer(ctx, b.binary, dir)
+	c, stop, err := startServer(ctx, b.binary, load.dir)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, stop()) }()
-	_, err = c.Call(
-		ctx,
-		procedures.Request{
-			Procedure: "pagerank",
-			Arguments: procedures.Arguments{"name": procedures.Text("rank")},
-			Top:       1,
-		},
-	)
+
+	named := procedures.Arguments{"name": procedures.Text("rank")}
+	_, err = c.Call(ctx, procedures.Request{Procedure: "pagerank", Arguments: named, Top: 1})
 	if err != nil {
 		return err
 	}
@@ -110,6 +106,7 @@ func (b *bench) benchServer(ctx context.Context, c *client.Client, g graphFile) 
 	if err := b.benchRequests(ctx, c, g, 0); err != nil {
 		return nil, err
 	}
+
 	var delays []float64
 	var writers errgroup.Group
 	writing, stop := context.WithCancel(ctx)
@@ -119,9 +116,11 @@ func (b *bench) benchServer(ctx context.Context, c *client.Client, g graphFile) 
 	})
 	seconds, err := timed(func() error { return b.benchRequests(ctx, c, g, changesPerSecond) })
 	stop()
-	if err = errors.Join(err, writers.Wait()); err != nil {
+	err = errors.Join(err, writers.Wait())
+	if err != nil {
 		return nil, err
 	}
+
 	slices.Sort(delays)
 	return []string{
 		g.String(),
@@ -167,22 +166,35 @@ var (
 )
 
 // runWrk fails if any request does.
-func runWrk(ctx context.Context, url string) (report wrkReport, err error) {
-	out, err := output(
-		exec.CommandContext(ctx, "wrk", "--threads", "1", "--connections",
-			"16", "--duration", strconv.Itoa(wrkSeconds), "--latency", url),
+func runWrk(ctx context.Context, url string) (wrkReport, error) {
+	seconds := strconv.Itoa(wrkSeconds)
+	wrk := exec.CommandContext(
+		ctx,
+		"wrk",
+		"--threads",
+		"1",
+		"--connections",
+		"16",
+		"--duration",
+		seconds,
+		"--latency",
+		url,
 	)
+	out, err := output(wrk)
 	if err != nil {
-		return report, err
+		return wrkReport{}, err
 	}
+
 	match := wrkFigures.FindStringSubmatch(string(out))
 	if match == nil || wrkErrors.Match(out) {
-		return report, fmt.Errorf("wrk reported:\n%s", out)
+		return wrkReport{}, fmt.Errorf("wrk reported:\n%s", out)
 	}
-	if report.p99, err = time.ParseDuration(match[1]); err == nil {
-		report.rate, err = strconv.ParseFloat(match[2], 64)
+	p99, err := time.ParseDuration(match[1])
+	if err != nil {
+		return wrkReport{}, err
 	}
-	return report, err
+	rate, err := strconv.ParseFloat(match[2], 64)
+	return wrkReport{rate: rate, p99: p99}, err
 }
 
 // changeSteadily adds edges on a fixed schedule, one a commit, until ctx ends.
@@ -197,7 +209,9 @@ func changeSteadily(ctx context.Context, c *client.Client) (delays []float64, er
 	random := rand.New(rand.NewPCG(1, 1))
 	var changes errgroup.Group
 	var mu sync.Mutex
-	for i, start := 0, time.Now(); ctx.Err() == nil; i++ {
+
+	start := time.Now()
+	for i := 0; ctx.Err() == nil; i++ {
 		time.Sleep(time.Until(start.Add(time.Duration(i) * time.Second / changesPerSecond)))
 		// Some sources are new nodes, so that even a small graph does not fill up.
 		change := ingest.Change{

@@ -87,7 +87,8 @@ func benchSOCFigures(ctx context.Context, b *bench) error {
 			continue
 		}
 		err := b.with(ctx, row.graph, func(l loaded) error {
-			f.l = loaded{l.store, procedures.New(l.store, procedures.Options{})}
+			f.l = l
+			f.l.engine = procedures.New(l.store, procedures.Options{}) // On every core, since nothing is timed.
 			f.view, f.err = l.view(ctx, store.Selection{})
 			if f.err == nil {
 				row.run(f)
