@@ -55,7 +55,8 @@ func benchFigures(ctx context.Context, b *bench) (err error) {
 		{"tree rounds", f.treeRounds},
 		{"local random", f.estimatesOnRandomGraphs},
 		{"local real", f.estimatesOnRealGraphs},
-		{"local resume", f.resumedEstimates}, {"local optimum", f.directOptimum},
+		{"local resume", f.resumedEstimates},
+		{"local optimum", f.directOptimum},
 		{"vector phases", f.vectorPhases},
 		{"vector curves", f.vectorCurves},
 		{"vector resume", f.vectorResumes},
@@ -115,7 +116,8 @@ func inRange(low, high float64) expectation {
 func roughly(want ...float64) expectation { return expectation{text: "about " + spellFigures(want)} }
 
 func printFigure(what, paper string, want expectation, ours ...float64) {
-	text, missed := spellFigures(ours), false
+	text := spellFigures(ours)
+	missed := false
 	for i, x := range ours {
 		missed = missed || (want.met != nil && !want.met(i, x))
 	}

@@ -42,11 +42,12 @@ func (b *bench) paperGraph(ctx context.Context, file graphFile, weight string) (
 	}
 	err = b.with(ctx, file, func(l loaded) error {
 		view, err := l.view(ctx, selection)
-		if err == nil {
-			p.view = view.Induce(largestStrongPiece(view.Graph()))
-			p.g = p.view.Graph().Simplify(graph.Simplification{DropLoops: true})
+		if err != nil {
+			return err
 		}
-		return err
+		p.view = view.Induce(largestStrongPiece(view.Graph()))
+		p.g = p.view.Graph().Simplify(graph.Simplification{DropLoops: true})
+		return nil
 	})
 	return p, err
 }
@@ -77,9 +78,11 @@ func joining(n int, joined func(u, v int32) bool) *graph.Graph {
 
 // geometricGraph joins points of the unit square that are within the radius.
 func geometricGraph(rng *rand.Rand, n int, radius float64) *graph.Graph {
-	x, y := make([]float64, n), make([]float64, n)
+	x := make([]float64, n)
+	y := make([]float64, n)
 	for v := range x {
-		x[v], y[v] = rng.Float64(), rng.Float64()
+		x[v] = rng.Float64()
+		y[v] = rng.Float64()
 	}
 	return joining(n, func(u, v int32) bool { return math.Hypot(x[u]-x[v], y[u]-y[v]) <= radius })
 }
@@ -114,7 +117,8 @@ func barabasiAlbertGraph(rng *rand.Rand, n, m int) *graph.Graph {
 func drawConnected(draw func() *graph.Graph) *graph.Graph {
 	for {
 		g := draw()
-		if _, pieces := g.WeakComponents(); pieces == 1 {
+		_, pieces := g.WeakComponents()
+		if pieces == 1 {
 			return g
 		}
 	}
@@ -129,15 +133,22 @@ func edgeList(g *graph.Graph) (edges []graph.Edge) {
 
 // perturbed deletes random edges and joins random new pairs, with the weights of random edges.
 func perturbed(rng *rand.Rand, g *graph.Graph, insertions, deletions int) *graph.Delta {
-	edges, n := edgeList(g), int32(g.Nodes())
+	edges := edgeList(g)
 	rng.Shuffle(len(edges), func(i, j int) { edges[i], edges[j] = edges[j], edges[i] })
-	for edges = edges[deletions:]; insertions > 0; {
+	edges = edges[deletions:]
+
+	n := int32(g.Nodes())
+	for insertions > 0 {
 		e := graph.Edge{From: rng.Int32N(n), To: rng.Int32N(n), Weight: edges[rng.IntN(len(edges))].Weight}
-		if _, joined := g.Find(e.From, e.To); !joined && e.From != e.To {
-			edges, insertions = append(edges, e), insertions-1
+		_, joined := g.Find(e.From, e.To)
+		if !joined && e.From != e.To {
+			edges = append(edges, e)
+			insertions--
 		}
 	}
-	d := graph.Diff(g, graph.New(g.Kind(), g.Nodes(), edges).Simplify(graph.Simplification{}), nil, nil)
+
+	after := graph.New(g.Kind(), g.Nodes(), edges).Simplify(graph.Simplification{})
+	d := graph.Diff(g, after, nil, nil)
 	d.Insist = true
 	return d
 }

@@ -14,7 +14,8 @@ func (f figures) byPruning(
 	opts protocol.ElectionOptions,
 	measure func(*protocol.Election) float64,
 ) (values []float64) {
-	for _, opts.Pruning = range []protocol.Pruning{protocol.NoPruning, protocol.PaperPruning, protocol.SafePruning} {
+	for _, pruning := range []protocol.Pruning{protocol.NoPruning, protocol.PaperPruning, protocol.SafePruning} {
+		opts.Pruning = pruning
 		values = append(values, measure(need(protocol.Elect(f.ctx, f.runner, g, opts))))
 	}
 	return values
@@ -29,15 +30,13 @@ func (f figures) hopsByPruning(g *graph.Graph, opts protocol.ElectionOptions) []
 func (f figures) leaderMessages() {
 	g := f.read(internet971109).g
 	opts := protocol.ElectionOptions{Rounds: 10}
-	printFigure(
-		"Mean messages per node on as, D = 10, ytq / paper / safe",
-		"down 30-50%",
-		giveOrTake(0.005, 19.46, 9.2, 10.87),
-		f.byPruning(g, opts, func(e *protocol.Election) float64 {
-			return float64(e.Cost.Messages) / float64(g.Nodes())
-		})...)
-	printFigure("The most at one node", "down 30% or more", exactly(2945, 1114, 1114),
-		f.byPruning(g, opts, func(e *protocol.Election) float64 { return float64(slices.Max(e.Received)) })...)
+	total := func(e *protocol.Election) float64 { return float64(e.Cost.Messages) }
+	perNode := func(e *protocol.Election) float64 { return total(e) / float64(g.Nodes()) }
+	most := func(e *protocol.Election) float64 { return float64(slices.Max(e.Received)) }
+
+	printFigure("Mean messages per node on as, D = 10, ytq / paper / safe", "down 30-50%",
+		giveOrTake(0.005, 19.46, 9.2, 10.87), f.byPruning(g, opts, perNode)...)
+	printFigure("The most at one node", "down 30% or more", exactly(2945, 1114, 1114), f.byPruning(g, opts, most)...)
 	printFigure("Hops from their leaders to the centre", "0-2", exactly(0, 0, 0), f.hopsByPruning(g, opts)...)
 	for _, c := range []struct {
 		file graphFile
@@ -50,13 +49,8 @@ func (f figures) leaderMessages() {
 		{internet000102, "as.20000102", exactly(148618, 71482, 87808)},
 		{relativists, "ca-GrQc", exactly(267976, 106646, 143673)},
 	} {
-		printFigure(
-			"Total messages on "+c.name+", D = 10, ytq / paper / safe",
-			"depends on structure",
-			c.want,
-			f.byPruning(f.read(c.file).g, opts, func(e *protocol.Election) float64 {
-				return float64(e.Cost.Messages)
-			})...)
+		printFigure("Total messages on "+c.name+", D = 10, ytq / paper / safe", "depends on structure",
+			c.want, f.byPruning(f.read(c.file).g, opts, total)...)
 	}
 }
 
@@ -67,26 +61,22 @@ func (f figures) leaderHops() {
 		paper  float64
 	}{{dolphinPod, 10, 3}, {relativists, 10, 6}, {rome, 60, 15}, {minnesotaRoads, 100, 39}} {
 		g := f.read(c.file).g
-		printFigure(
-			fmt.Sprintf("Hops from leader to centre on %s, D = %d, ytq / paper / safe by ratio, then by horizon",
-				c.file, c.rounds),
-			"0-2, pruning no worse",
-			exactly(0, c.paper, 0, 0, 0, 0),
-			slices.Concat(
-				f.hopsByPruning(
-					g,
-					protocol.ElectionOptions{Rounds: c.rounds, Ratio: true},
-				),
-				f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds}),
-			)...)
+		byRatio := f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds, Ratio: true})
+		byHorizon := f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds})
+		what := fmt.Sprintf("Hops from leader to centre on %s, D = %d, ytq / paper / safe by ratio, then by horizon",
+			c.file, c.rounds)
+		printFigure(what, "0-2, pruning no worse", exactly(0, c.paper, 0, 0, 0, 0),
+			slices.Concat(byRatio, byHorizon)...)
 	}
 
 	var graphs []*graph.Graph
-	for rng := figureRandom(); len(graphs) < 30; {
+	rng := figureRandom()
+	for len(graphs) < 30 {
 		g := geometricGraph(rng, 800, 8.0/200)
 		g = g.Subgraph(largestStrongPiece(g))
 		if g.Nodes() >= 50 && g.Nodes() <= 500 {
-			if diameter := f.mostHops(g); diameter >= 20 && diameter <= 60 {
+			diameter := f.mostHops(g)
+			if diameter >= 20 && diameter <= 60 {
 				graphs = append(graphs, g)
 			}
 		}
@@ -99,10 +89,8 @@ func (f figures) leaderHops() {
 		hops := make([]float64, 4)
 		for _, g := range graphs {
 			horizon := f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds})[2]
-			for i, x := range append(f.hopsByPruning(g, protocol.ElectionOptions{
-				Rounds: c.rounds,
-				Ratio:  true,
-			}), horizon) {
+			byRatio := f.hopsByPruning(g, protocol.ElectionOptions{Rounds: c.rounds, Ratio: true})
+			for i, x := range append(byRatio, horizon) {
 				hops[i] += x / float64(len(graphs))
 			}
 		}
@@ -121,7 +109,8 @@ func (f figures) leaderHops() {
 }
 
 func (f figures) leaderFailures() {
-	rng, g := figureRandom(), f.read(dolphinPod).g
+	rng := figureRandom()
+	g := f.read(dolphinPod).g
 	edges := edgeList(g)
 	found := make([]float64, 2)
 	cutOff := make([]float64, 2)

@@ -12,9 +12,8 @@ import (
 var stepwiseDefaults = protocol.PageRankOptions{Damping: 0.85, Tolerance: 1e-6, MaxSteps: 1e8, Omega: 0.15}
 
 func (f figures) exactPageRank(g *graph.Graph) []float64 {
-	return need(
-		spectral.NewPageRank(f.ctx, f.runner, g, spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-11}),
-	).Scores()
+	opts := spectral.PageRankOptions{Damping: 0.85, Tolerance: 1e-11}
+	return need(spectral.NewPageRank(f.ctx, f.runner, g, opts)).Scores()
 }
 
 // stepsToTruth resumes p until it stops by itself or, for a surfer, until the true
@@ -23,7 +22,8 @@ func (f figures) stepsToTruth(p *protocol.PageRank, d *graph.Delta, opts protoco
 	truth := f.exactPageRank(d.Current)
 	for {
 		needNoError(p.Resume(f.ctx, f.runner, d, opts))
-		steps, d = steps+float64(p.Cost().Rounds), unchanged(d.Current)
+		steps += float64(p.Cost().Rounds)
+		d = unchanged(d.Current)
 		if totalGap(p.Scores(), truth) <= 1e-6 {
 			return steps
 		}
@@ -55,10 +55,12 @@ func (f figures) pageRankSteps() {
 		opts := stepwiseDefaults
 		opts.Method = methods[c.method]
 		if opts.Method != protocol.Push {
-			opts.MaxSteps, opts.Tolerance = int64(c.cold/50), 1e-12
+			opts.MaxSteps = int64(c.cold / 50)
+			opts.Tolerance = 1e-12
 		}
 		var cold, warm []float64
-		for opts.Seed = range uint64(9) {
+		for seed := range uint64(9) {
+			opts.Seed = seed
 			idle := opts
 			idle.MaxSteps = 0
 			p := need(protocol.NewPageRank(f.ctx, f.runner, g, idle))
@@ -68,10 +70,14 @@ func (f figures) pageRankSteps() {
 		printFigure(fmt.Sprintf("Steps of %s to error 1e-6 on %s, median cold / after one deletion", c.method, c.file),
 			"no counts", withinFactor(2, c.cold, c.warm), median(cold), median(warm))
 	}
-	g, opts := f.read(urvEmail).g, stepwiseDefaults
-	opts.Method, opts.MaxSteps = protocol.Printed, 3e8
+
+	g := f.read(urvEmail).g
+	opts := stepwiseDefaults
+	opts.Method = protocol.Printed
+	opts.MaxSteps = 3e8
+	p := need(protocol.NewPageRank(f.ctx, f.runner, g, opts))
 	printFigure("Error of printed on email after 3e8 steps", "falls exponentially", withinFactor(2, 0.04),
-		totalGap(need(protocol.NewPageRank(f.ctx, f.runner, g, opts)).Scores(), f.exactPageRank(g)))
+		totalGap(p.Scores(), f.exactPageRank(g)))
 }
 
 func (f figures) sizeEstimates() {
@@ -82,7 +88,11 @@ func (f figures) sizeEstimates() {
 		}
 	}
 	opts := stepwiseDefaults
-	opts.Method, opts.UnknownSize, opts.Omega, opts.MaxSteps = protocol.Printed, true, 0, 1e7
+	opts.Method = protocol.Printed
+	opts.UnknownSize = true
+	opts.Omega = 0
+	opts.MaxSteps = 1e7
+
 	for _, c := range []struct {
 		name string
 		g    *graph.Graph
@@ -102,7 +112,8 @@ func (f figures) sizeEstimates() {
 // spam has nodes 1 to 100 of email link to node 644 for 5 ticks, after 95 clean ones.
 func (f figures) spam() {
 	email := f.read(urvEmail)
-	n, spammer := email.g.Nodes(), email.node("644")
+	n := email.g.Nodes()
+	spammer := email.node("644")
 	var arcs []graph.Edge
 	for _, e := range email.g.All() {
 		arcs = append(arcs, e, graph.Edge{From: e.To, To: e.From})
@@ -113,13 +124,18 @@ func (f figures) spam() {
 		arcs = append(arcs, graph.Edge{From: email.node(fmt.Sprint(id)), To: spammer})
 	}
 	spammed := graph.New(directed, n, arcs).Simplify(graph.Simplification{})
+
 	rank := func(scores []float64) float64 {
-		return float64(
-			1 + len(slices.DeleteFunc(slices.Clone(scores), func(x float64) bool { return x <= scores[spammer] })),
-		)
+		place := 1.0
+		for _, score := range scores {
+			if score > scores[spammer] {
+				place++
+			}
+		}
+		return place
 	}
 	ranks := []float64{rank(f.exactPageRank(clean)), rank(f.exactPageRank(spammed))}
-	gaps := []float64{}
+	var gaps []float64
 	for _, rho := range []float64{1, 0.9} {
 		var history protocol.Temporal
 		history.Record(protocol.Snapshot{Graph: clean, Known: slices.Repeat([]int32{-1}, n), Ticks: 95, Rho: rho})
@@ -127,18 +143,24 @@ func (f figures) spam() {
 		needNoError(history.Solve(f.ctx, f.runner, stepwiseDefaults))
 
 		var blend []graph.Edge // The definition, tick by tick.
-		for age, weight := 0, 1.0; age < 100; age, weight = age+1, weight*rho {
-			g := map[bool]*graph.Graph{true: spammed, false: clean}[age < 5]
+		weight := 1.0
+		for age := range 100 {
+			g := clean
+			if age < 5 {
+				g = spammed
+			}
 			for _, e := range g.All() {
 				blend = append(blend, graph.Edge{From: e.From, To: e.To, Weight: weight / float64(g.Degree(e.From))})
 			}
+			weight *= rho
 		}
-		truth := f.exactPageRank(
-			graph.New(graph.Kind{Directed: true, Weighted: true}, n, blend).
-				Simplify(graph.Simplification{SumWeights: true}),
-		)
-		ranks, gaps = append(ranks, rank(history.Scores())), append(gaps, totalGap(history.Scores(), truth))
+		blended := graph.New(graph.Kind{Directed: true, Weighted: true}, n, blend)
+		truth := f.exactPageRank(blended.Simplify(graph.Simplification{SumWeights: true}))
+
+		ranks = append(ranks, rank(history.Scores()))
+		gaps = append(gaps, totalGap(history.Scores(), truth))
 	}
+
 	printFigure(
 		"Rank of a spammer on email: clean / spammed snapshot / rho 1 / rho 0.9",
 		"no experiment",

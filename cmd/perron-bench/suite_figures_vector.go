@@ -18,7 +18,11 @@ func (f figures) vector(g *graph.Graph, opts protocol.DistanceVectorOptions) *pr
 
 // withLengths keeps the weights of Rome alone.
 func (f figures) withLengths(file graphFile) *graph.Graph {
-	return need(f.paperGraph(f.ctx, file, map[graphFile]string{rome: store.WeightProperty}[file])).g
+	weight := ""
+	if file == rome {
+		weight = store.WeightProperty
+	}
+	return need(f.paperGraph(f.ctx, file, weight)).g
 }
 
 // mostHops is Diam: the most edges on any shortest path.
@@ -73,14 +77,12 @@ func (f figures) vectorPhases() {
 			still:      1.53,
 		},
 	} {
-		g, on := f.withLengths(c.file), " on "+c.file.String()
-		eager, printed, diam := f.vector(
-			g,
-			protocol.DistanceVectorOptions{NoTables: true},
-		), f.vector(
-			g,
-			printedTrace,
-		), f.mostHops(g)
+		g := f.withLengths(c.file)
+		eager := f.vector(g, protocol.DistanceVectorOptions{NoTables: true})
+		printed := f.vector(g, printedTrace)
+		diam := f.mostHops(g)
+
+		on := " on " + c.file.String()
 		printFigure("Diam / phases printed / eager"+on, c.paper+"at most 2 Diam + 1",
 			exactly(c.diam, 2*c.diam, 2*c.diam-1), diam, float64(printed.Cost().Rounds), float64(eager.Cost().Rounds))
 		printFigure("Largest betweenness"+on, "as NetworkX", giveOrTake(1e-5, c.top), slices.Max(eager.Betweenness()))
@@ -90,9 +92,11 @@ func (f figures) vectorPhases() {
 		if c.zeros == 0 {
 			continue
 		}
+
 		var settled []float64
 		for v, b := range printed.Betweenness() {
-			if phase := printed.Settled()[v]; phase > 0 {
+			phase := printed.Settled()[v]
+			if phase > 0 {
 				settled = append(settled, float64(phase)/diam)
 			} else if b != 0 {
 				needNoError(fmt.Errorf("node %d has a score but never moved", v))
@@ -117,12 +121,10 @@ func (f figures) vectorCurves() {
 		giveOrTake(1e-3, .0716), f.vector(f.read(internet971109).g, printedTrace).Errors()[8])
 
 	const diam = 11 // Of both.
-	grid := f.vector(joining(42, func(u, v int32) bool { return u-v == 7 || (u-v == 1 && u%7 > 0) }), printedTrace).
-		Errors()
-	cube := f.vector(joining(1<<diam, func(u, v int32) bool {
-		return bits.OnesCount32(uint32(u^v)) == 1
-	}), printedTrace).
-		Errors()
+	onGrid := func(u, v int32) bool { return u-v == 7 || (u-v == 1 && u%7 > 0) }
+	onCube := func(u, v int32) bool { return bits.OnesCount32(uint32(u^v)) == 1 }
+	grid := f.vector(joining(42, onGrid), printedTrace).Errors()
+	cube := f.vector(joining(1<<diam, onCube), printedTrace).Errors()
 	printFigure("% error at phase Diam + 2, 7x6 grid / 11-cube",
 		"under 10", giveOrTake(0.1, 12.4, 12.9), 100*grid[diam+1], 100*cube[diam+1])
 	printFigure("The same, one phase later", "none", giveOrTake(0.1, 7.5, 6.8), 100*grid[diam+2], 100*cube[diam+2])
@@ -133,7 +135,8 @@ func (f figures) vectorCurves() {
 	var timed, uniform float64
 	for v, b := range p.Betweenness() {
 		b += 2 * float64(club.g.Nodes()-1)
-		timed, uniform = timed+b*intervals[v], uniform+b
+		timed += b * intervals[v]
+		uniform += b
 	}
 	printFigure("HELLO intervals on karate, nodes 1 / 34 / 12", "formula only", giveOrTake(1e-4, .8522, 1.0261, .6027),
 		intervals[club.node("1")], intervals[club.node("34")], intervals[club.node("12")])
@@ -147,7 +150,8 @@ func (f figures) vectorResumes() {
 		file    graphFile
 		batches []float64
 	}{{urvEmail, []float64{23, 89}}, {internet971109, []float64{23, 79}}, {rome, []float64{18}}} {
-		rng, g := figureRandom(), f.withLengths(c.file)
+		rng := figureRandom()
+		g := f.withLengths(c.file)
 		p := f.vector(g, opts)
 		restart := float64(p.Cost().Messages)
 		scores := p.Betweenness()
@@ -185,7 +189,8 @@ func (f figures) vectorResumes() {
 
 func (f figures) levelsRedone() {
 	const trials = 50
-	rng, g := figureRandom(), f.read(urvEmail).g
+	rng := figureRandom()
+	g := f.read(urvEmail).g
 	l := need(protocol.NewLevels(f.ctx, f.runner, g))
 	redone := make([]float64, 2)
 	for i := range 2 * trials {

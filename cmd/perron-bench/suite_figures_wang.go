@@ -27,13 +27,9 @@ func (f figures) treeRounds() {
 	for range 60 {
 		g := randomRecursiveTree(rng, 2+rng.IntN(200))
 		diameter := int64(slices.Max(slices.Concat(f.allDistances(g)...)))
-		plain = max(plain, float64(need(tree.New(f.ctx, f.runner, g, tree.Options{})).Rounds())/float64(diameter))
-		known = max(
-			known,
-			float64(
-				need(tree.New(f.ctx, f.runner, g, tree.Options{Variant: tree.KnownSize})).Rounds(),
-			)/float64((diameter+1)/2),
-		)
+		rounds := func(opts tree.Options) float64 { return float64(need(tree.New(f.ctx, f.runner, g, opts)).Rounds()) }
+		plain = max(plain, rounds(tree.Options{})/float64(diameter))
+		known = max(known, rounds(tree.Options{Variant: tree.KnownSize})/float64((diameter+1)/2))
 	}
 	printFigure("Tree rounds over D / with known size over ⌈D/2⌉; worst of 60 trees", "1 / 1", inRange(0, 1),
 		plain, known)
@@ -42,7 +38,8 @@ func (f figures) treeRounds() {
 // pairsServed is indicator betweenness by its definition: the pairs with some shortest
 // path through each node, and along each edge.
 func (f figures) pairsServed(g *graph.Graph) (nodes, edges []float64) {
-	d, list := f.allDistances(g), edgeList(g)
+	d := f.allDistances(g)
+	list := edgeList(g)
 	nodes = make([]float64, g.Nodes())
 	edges = make([]float64, len(list))
 	for s := range d {
@@ -73,7 +70,10 @@ func oncePerEdge(g *graph.Graph, byArc []float64) (byEdge []float64) {
 type rankTally struct{ accuracy, tau []float64 }
 
 // Estimates this near are tied, or solver noise decides. Betweenness counts a pair once, so its margin is half.
-const farnessMargin, betweennessMargin = 0.01, 0.005
+const (
+	farnessMargin     = 0.01
+	betweennessMargin = 0.005
+)
 
 func (t *rankTally) add(estimate, truth []float64, tie float64) {
 	a := need(compare.Ranks(estimate, truth, compare.RankOptions{TieA: tie, TieB: 1e-7}))
@@ -123,7 +123,8 @@ func (f figures) estimatesOnRandomGraphs() {
 				cells = append(cells, mean(all.accuracy[len(all.accuracy)-10:]))
 			}
 		}
-		accuracy, tau = append(accuracy, mean(all.accuracy)), append(tau, mean(all.tau))
+		accuracy = append(accuracy, mean(all.accuracy))
+		tau = append(tau, mean(all.tau))
 	}
 	printFigure("Estimated closeness, mean ordering accuracy", "0.91", inRange(0.93, 0.97), mean(cells))
 	printFigure(
@@ -149,14 +150,13 @@ func (f figures) estimatesOnRealGraphs() {
 		degree := make([]float64, g.Nodes())
 		remoteness := make([]float64, g.Nodes())
 		for v := range degree {
-			degree[v], remoteness[v] = float64(g.Degree(int32(v))), -float64(g.Degree(int32(v)))
+			degree[v] = float64(g.Degree(int32(v)))
+			remoteness[v] = -degree[v]
 		}
-		e, exact, farness := need(
-			local.New(f.ctx, f.runner, g, local.Options{}),
-		), f.exactBetweenness(
-			g,
-			false,
-		), f.farness(g)
+		e := need(local.New(f.ctx, f.runner, g, local.Options{}))
+		exact := f.exactBetweenness(g, false)
+		farness := f.farness(g)
+
 		var t rankTally
 		t.add(e.Betweenness(), exact, betweennessMargin)
 		t.add(degree, exact, 0)
@@ -178,7 +178,8 @@ func (f figures) exactBetweenness(g *graph.Graph, edges bool) []float64 {
 
 func (f figures) resumedEstimates() {
 	for _, file := range []graphFile{dolphinPod, urvEmail} {
-		rng, g := figureRandom(), f.read(file).g
+		rng := figureRandom()
+		g := f.read(file).g
 		e := need(local.New(f.ctx, f.runner, g, local.Options{}))
 		var gaps, shares []float64
 		for i := range 6 {
@@ -186,13 +187,8 @@ func (f figures) resumedEstimates() {
 			g = d.Current
 			needNoError(e.Resume(f.ctx, f.runner, d, local.Options{}))
 			cold := need(local.New(f.ctx, f.runner, g, local.Options{}))
-			gaps, shares = append(
-				gaps,
-				100*worstGap(e.Betweenness(), cold.Betweenness()),
-			), append(
-				shares,
-				float64(e.Sweeps())/float64(cold.Sweeps()),
-			)
+			gaps = append(gaps, 100*worstGap(e.Betweenness(), cold.Betweenness()))
+			shares = append(shares, float64(e.Sweeps())/float64(cold.Sweeps()))
 		}
 		printFigure(fmt.Sprint("Resumed estimate against a cold one on ", file, ", worst % of the top score"),
 			"none", inRange(0, 2), slices.Max(gaps))
@@ -211,24 +207,24 @@ func (f figures) directOptimum() {
 		Path:     filepath.Join(filepath.Dir(f.protocolsReference()), "wang.py"),
 		Function: "estimated_betweenness",
 	}
-	var small float64
-	for i, direct := range need(f.askReference(f.ctx, job, graphs...)) {
-		opts := tightSolver
-		if i == 0 {
-			opts = local.Options{}
-		}
-		e := need(local.New(f.ctx, f.runner, graphs[i], opts))
-		ours := bothWays(e.Betweenness())
-		if i == 0 {
-			printFigure("Solver against a direct optimum on minnesota, % of the top score",
-				"none", inRange(0, 1), 100*worstGap(ours, direct.Scores))
-		} else if top := slices.Max(direct.Scores); e.Violation() < 0.001 && top > 0 {
-			small = max(small, top*worstGap(ours, direct.Scores))
-		}
-		if i == len(graphs)-1 {
-			printFigure("The same on small feasible graphs, worst difference", "none", inRange(0, 0.02), small)
+	direct := need(f.askReference(f.ctx, job, graphs...))
+	if direct == nil {
+		return
+	}
+
+	roads := need(local.New(f.ctx, f.runner, graphs[0], local.Options{}))
+	printFigure("Solver against a direct optimum on minnesota, % of the top score",
+		"none", inRange(0, 1), 100*worstGap(bothWays(roads.Betweenness()), direct[0].Scores))
+
+	worst := 0.0
+	for i := 1; i < len(graphs); i++ {
+		e := need(local.New(f.ctx, f.runner, graphs[i], tightSolver))
+		top := slices.Max(direct[i].Scores)
+		if e.Violation() < 0.001 && top > 0 {
+			worst = max(worst, top*worstGap(bothWays(e.Betweenness()), direct[i].Scores))
 		}
 	}
+	printFigure("The same on small feasible graphs, worst difference", "none", inRange(0, 0.02), worst)
 }
 
 // bothWays turns scores that count a pair once into the papers'.

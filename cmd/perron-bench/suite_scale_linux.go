@@ -14,8 +14,9 @@ func forgetOwnPeak() {
 }
 
 func peakOfChild(state *os.ProcessState) int64 {
-	if usage, ok := state.SysUsage().(*syscall.Rusage); ok {
-		return 1024 * int64(usage.Maxrss) //nolint:unconvert // It has 32 bits on some processors.
+	usage, known := state.SysUsage().(*syscall.Rusage)
+	if !known {
+		return 0
 	}
-	return 0
+	return 1024 * int64(usage.Maxrss) //nolint:unconvert // It has 32 bits on some processors.
 }

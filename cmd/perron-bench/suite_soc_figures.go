@@ -32,14 +32,15 @@ type socFigures struct {
 
 func benchSOCFigures(ctx context.Context, b *bench) error {
 	printHeader("Row", "Figure", "Perron (expected)")
-	routers, gnutella := graphFile{path: "papers/routers.mtx"}, graphFile{path: "papers/p2p-Gnutella08.txt"}
+	routers := graphFile{path: "papers/routers.mtx"}
 	for i, row := range []struct {
 		graph graphFile
 		run   func(*socFigures)
 	}{
 		{routers, func(f *socFigures) {
 			f.totals("Katz", "soc.katz capacity=5 alpha=0.03"+f.every(5), 0, 3369.512321, "1808", 12.498926)
-			f.totals("free entry", "soc.katz capacity=5 alpha=0.03 free_entry=true"+f.every(5), 0, 3411.014980, "1808", 12.978927)
+			f.totals("free entry", "soc.katz capacity=5 alpha=0.03 free_entry=true"+f.every(5),
+				0, 3411.014980, "1808", 12.978927)
 		}},
 		{routers, (*socFigures).epidemics},
 		{socMinnesota, func(f *socFigures) {
@@ -47,25 +48,26 @@ func benchSOCFigures(ctx context.Context, b *bench) error {
 		}},
 		{socMinnesota, func(f *socFigures) {
 			f.within("traffic, M5: tau-a", f.traffic("capacity=20"+f.every(5)).TauA, 0.95, 1)
-			f.within("all but M10: tau-a", f.traffic("capacity=20"+f.refill(func(id int) bool {
-				return id%10 != 0
-			})).TauA, 0.95, 1)
+			allButTenths := f.refill(func(id int) bool { return id%10 != 0 })
+			f.within("all but M10: tau-a", f.traffic("capacity=20"+allButTenths).TauA, 0.95, 1)
 		}},
-		{graphFile{path: gnutella.path, undirected: true}, func(f *socFigures) {
+		{graphFile{path: gnutellaPeers.path, undirected: true}, func(f *socFigures) {
 			f.within("traffic: tau-b", f.traffic("capacity=4"+f.every(5)).TauB, 0.76, 1)
 		}},
-		{gnutella, func(f *socFigures) {
+		{gnutellaPeers, func(f *socFigures) {
 			f.totals("betweenness", "soc.betweenness capacity=4"+f.every(5), 12714534, 78443340, "175", 903728.691994)
 		}},
 		{socMinnesota, func(f *socFigures) {
-			f.totals("betweenness", "soc.betweenness capacity=20"+f.every(5), 6966962, 239321654, "1820", 1391876.970242)
+			f.totals("betweenness", "soc.betweenness capacity=20"+f.every(5),
+				6966962, 239321654, "1820", 1391876.970242)
 		}},
 		{socMinnesota, func(f *socFigures) {
 			f.totals("betweenness", "soc.betweenness capacity=10"+f.every(50), 1297722, 31230582, "1434", 341795.564774)
 		}},
 		{socMinnesota, func(f *socFigures) {
 			f.totals("betweenness", "soc.betweenness capacity=5"+f.every(10), 1840612, 67733782, "1536", 982630.677739)
-			f.totals("free entry", "soc.betweenness capacity=5 free_entry=true"+f.every(10), 6137871, 354811441, "1536", 3050160.967795)
+			f.totals("free entry", "soc.betweenness capacity=5 free_entry=true"+f.every(10),
+				6137871, 354811441, "1536", 3050160.967795)
 		}},
 		{socMinnesota, func(f *socFigures) {
 			f.totals("capacity 99", "soc.betweenness capacity=99", 0, 239308666, "1820", 1390515.091792)
@@ -73,11 +75,12 @@ func benchSOCFigures(ctx context.Context, b *bench) error {
 		}},
 		{rome, (*socFigures).routes},
 		{socMinnesota, (*socFigures).placement},
-		{gnutella, (*socFigures).walkers},
-		{graphFile{path: "papers/ca-GrQc.txt.gz", undirected: true}, func(f *socFigures) {
+		{gnutellaPeers, (*socFigures).walkers},
+		{relativists, func(f *socFigures) {
 			for i, want := range []float64{0.957, 0.969, 0.975, 0.986} {
 				capacity := fmt.Sprint("capacity=", []int{2, 3, 4, 8}[i])
-				tau := f.tau(f.scores("soc.katz alpha=0.02 free_entry=true "+capacity+f.every(10)), f.scores("katz alpha=0.02")).TauA
+				limited := f.scores("soc.katz alpha=0.02 free_entry=true " + capacity + f.every(10))
+				tau := f.tau(limited, f.scores("katz alpha=0.02")).TauA
 				f.within("against katz, "+capacity+": tau-a", tau, want-0.005, want+0.005)
 			}
 		}},
@@ -107,14 +110,15 @@ func (f *socFigures) every(k int) string { return f.refill(multiplesOf(k)) }
 func (f *socFigures) refill(keep func(id int) bool) string { return socRefill(f.view, keep) }
 
 func (f *socFigures) call(call string) *procedures.Result {
-	if f.err == nil {
-		var r *procedures.Result
-		r, f.err = f.l.call(f.ctx, call+" save=false", 0)
-		if f.err == nil {
-			return r
-		}
+	if f.err != nil {
+		return new(procedures.Result)
 	}
-	return new(procedures.Result)
+	r, err := f.l.call(f.ctx, call+" save=false", 0)
+	if err != nil {
+		f.err = err
+		return new(procedures.Result)
+	}
+	return r
 }
 
 func (f *socFigures) scores(call string) scores { return scoresOf(f.call(call)) }
@@ -131,14 +135,17 @@ func (f *socFigures) within(what string, got, low, high float64) {
 
 // totals checks the feasible pairs unless that is 0, the sum of the scores, and the top row.
 func (f *socFigures) totals(what, call string, pairs int64, sum float64, node string, top float64) {
-	r, got := f.call(call), 0.0
+	r := f.call(call)
 	if f.err != nil {
 		return
 	}
+	got := 0.0
 	for _, row := range r.Rows {
 		got += row[1].Float()
 	}
-	if have := r.Meta.Summary["pairs"]; pairs > 0 {
+
+	if pairs > 0 {
+		have := r.Meta.Summary["pairs"]
 		f.print(what+": pairs", have.String(), strconv.FormatInt(pairs, 10), have.Int() == pairs)
 	}
 	near := func(x, y float64) bool { return math.Abs(x-y) <= max(1e-9*y, 1e-6) } // Figures are given to six decimals.

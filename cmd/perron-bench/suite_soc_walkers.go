@@ -12,7 +12,8 @@ const socLevels = 5
 
 // walkers compares soc.random_walk with walks simulated on the explicit state graph.
 func (f *socFigures) walkers() {
-	g, names := f.view.Graph(), f.view.Nodes()
+	g := f.view.Graph()
+	names := f.view.Nodes()
 	out := make([][]int, g.Nodes()*socLevels)
 	in := make([][]int, g.Nodes()*socLevels)
 	for _, e := range g.All() {
@@ -22,9 +23,13 @@ func (f *socFigures) walkers() {
 			if id%5 == 0 {
 				left = socLevels - 1
 			}
-			if x, z := int(e.From)*socLevels+charge, int(e.To)*socLevels+left; left >= 0 {
-				out[x], in[z] = append(out[x], z), append(in[z], x)
+			if left < 0 {
+				continue
 			}
+			from := int(e.From)*socLevels + charge
+			to := int(e.To)*socLevels + left
+			out[from] = append(out[from], to)
+			in[to] = append(in[to], from)
 		}
 	}
 
@@ -36,7 +41,8 @@ func (f *socFigures) walkers() {
 		var sources []string
 		var starts []int
 		for _, s := range rng.Perm(g.Nodes()) {
-			if full := (s+1)*socLevels - 1; alive[full] && s != target && len(starts) < 10 {
+			full := (s+1)*socLevels - 1
+			if alive[full] && s != target && len(starts) < 10 {
 				sources = append(sources, names[s].String())
 				starts = append(starts, full)
 			}
@@ -44,10 +50,12 @@ func (f *socFigures) walkers() {
 		if len(starts) < 10 {
 			continue
 		}
+
 		passes := make([]float64, g.Nodes())
 		for walk := range 100 {
 			for x := starts[walk/10]; x/socLevels != target; {
-				if z := out[x][rng.IntN(len(out[x]))]; alive[z] {
+				z := out[x][rng.IntN(len(out[x]))]
+				if alive[z] {
 					x = z
 					passes[x/socLevels]++
 				}
@@ -62,11 +70,12 @@ func (f *socFigures) walkers() {
 			break
 		}
 	}
+
 	for _, net := range []string{"edge", "state", "none"} {
 		sum := map[string]float64{}
 		for _, pairs := range calls {
-			for node, score := range f.scores("soc.random_walk " +
-				"capacity=4 free_entry=true net=" + net + pairs + f.every(5)) {
+			call := "soc.random_walk capacity=4 free_entry=true net=" + net + pairs + f.every(5)
+			for node, score := range f.scores(call) {
 				sum[node] += score
 			}
 		}

@@ -55,7 +55,8 @@ func read(path string) (quads []quad.Quad, err error) {
 	}
 	lines := bufio.NewScanner(text)
 	for lines.Scan() {
-		if ends := strings.Fields(lines.Text()); len(ends) == 2 && ends[0] != "#" {
+		ends := strings.Fields(lines.Text())
+		if len(ends) == 2 && ends[0] != "#" {
 			quads = append(quads, quad.MakeIRI(ends[0], "edge", ends[1], ""))
 		}
 	}

@@ -42,7 +42,9 @@ def graph_tool_calls():
     }
 
 
-call = {"igraph": igraph_calls, "graph-tool": graph_tool_calls}[task["library"]]()[task["procedure"]]
+calls = igraph_calls() if task["library"] == "igraph" else graph_tool_calls()
+call = calls[task["procedure"]]
+
 began = time.perf_counter()
 scores = call()
 seconds = time.perf_counter() - began

@@ -10,7 +10,9 @@ import sys
 import time
 
 task = json.load(sys.stdin)
-names, capacity, refill = task["graph"]["names"], task["capacity"], set(task["refill"])
+names = task["graph"]["names"]
+capacity = task["capacity"]
+refill = set(task["refill"])
 n = len(names)
 neighbours = [[] for _ in names]
 for u, v in task["graph"]["edges"]:
@@ -54,8 +56,12 @@ def view(array):
 
 igraph.igraph_vss_range.restype = Vertices
 size = n + len(states)
-everything, starts, sinks = (igraph.igraph_vss_range(Int(a), Int(b)) for a, b in [(0, size), (n, 2 * n), (0, n)])
-graph, arcs, through = ctypes.create_string_buffer(1024), (Int * len(ends))(*ends), (ctypes.c_double * size)()
+everything = igraph.igraph_vss_range(Int(0), Int(size))
+starts = igraph.igraph_vss_range(Int(n), Int(2 * n))
+sinks = igraph.igraph_vss_range(Int(0), Int(n))
+graph = ctypes.create_string_buffer(1024)
+arcs = (Int * len(ends))(*ends)
+through = (ctypes.c_double * size)()
 igraph.igraph_create(graph, view(arcs), Int(size), True)
 
 began = time.perf_counter()

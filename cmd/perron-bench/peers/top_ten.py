@@ -12,11 +12,13 @@ for optional in ("matplotlib", "cairo", "numpy"):
 import igraph
 
 task = json.load(sys.stdin)
-with (gzip.open if task["path"].endswith(".gz") else open)(task["path"], "rb") as file:
+opener = gzip.open if task["path"].endswith(".gz") else open
+with opener(task["path"], "rb") as file:
     text = file.read()
 with tempfile.NamedTemporaryFile() as plain:  # igraph's own reader is quick, but takes no comments.
     plain.write(text[re.match(rb"([#%].*\n)*", text).end():])
     plain.flush()
     g = igraph.Graph.Read_Edgelist(plain.name, directed=task["directed"])
 scores = getattr(g, task["procedure"])()
-json.dump({str(v): scores[v] for v in heapq.nlargest(10, range(len(scores)), key=scores.__getitem__)}, sys.stdout)
+best = heapq.nlargest(10, range(len(scores)), key=scores.__getitem__)
+json.dump({str(v): scores[v] for v in best}, sys.stdout)
