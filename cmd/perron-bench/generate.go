@@ -37,20 +37,25 @@ func (g generated) nodes() int { return g.edges / 10 }
 // An arc is a source and a target in one number, which sorts quickly.
 type arc uint64
 
+func newArc(source, target arc) arc { return source<<32 | target }
+
 func (a arc) ends() (source, target string) {
 	return strconv.FormatUint(uint64(a>>32), 10), strconv.FormatUint(uint64(uint32(a)), 10)
 }
 
 // draws yields edges for ever, with repeats. Other streams give other edges with the same skew.
 func (g generated) draws(stream uint64) iter.Seq[arc] {
-	ids, rng := rand.New(rand.NewPCG(g.seed, 0)).Perm(g.nodes()), rand.New(rand.NewPCG(g.seed, 1+stream))
+	ids := rand.New(rand.NewPCG(g.seed, 0)).Perm(g.nodes())
+	rng := rand.New(rand.NewPCG(g.seed, 1+stream))
 	end := func() arc {
 		u := rng.Float64()
 		return arc(ids[int(float64(len(ids))*u*u*math.Sqrt(u))])
 	}
 	return func(yield func(arc) bool) {
 		for {
-			if source, target := end(), end(); source != target && !yield(source<<32|target) {
+			source := end()
+			target := end()
+			if source != target && !yield(newArc(source, target)) {
 				return
 			}
 		}
@@ -69,8 +74,9 @@ func (g generated) arcs() []arc {
 			}
 		}
 	}
-	rand.New(rand.NewPCG(g.seed, math.MaxUint64)).
-		Shuffle(len(arcs), func(i, j int) { arcs[i], arcs[j] = arcs[j], arcs[i] })
+
+	rng := rand.New(rand.NewPCG(g.seed, math.MaxUint64))
+	rng.Shuffle(len(arcs), func(i, j int) { arcs[i], arcs[j] = arcs[j], arcs[i] })
 	return arcs[:g.edges]
 }
 

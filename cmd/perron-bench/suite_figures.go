@@ -52,9 +52,15 @@ func benchFigures(ctx context.Context, b *bench) (err error) {
 		name string
 		run  func()
 	}{
-		{"tree rounds", f.treeRounds}, {"local random", f.estimatesOnRandomGraphs}, {"local real", f.estimatesOnRealGraphs},
-		{"local resume", f.resumedEstimates}, {"local optimum", f.directOptimum},
-		{"vector phases", f.vectorPhases}, {"vector curves", f.vectorCurves}, {"vector resume", f.vectorResumes}, {"levels", f.levelsRedone},
+		{"tree rounds", f.treeRounds},
+		{"local random", f.estimatesOnRandomGraphs},
+		{"local real", f.estimatesOnRealGraphs},
+		{"local resume", f.resumedEstimates},
+		{"local optimum", f.directOptimum},
+		{"vector phases", f.vectorPhases},
+		{"vector curves", f.vectorCurves},
+		{"vector resume", f.vectorResumes},
+		{"levels", f.levelsRedone},
 		{"pagerank steps", f.pageRankSteps}, {"pagerank size", f.sizeEstimates}, {"spam", f.spam},
 		{"leader messages", f.leaderMessages}, {"leader hops", f.leaderHops}, {"leader failures", f.leaderFailures},
 	} {
@@ -110,7 +116,8 @@ func inRange(low, high float64) expectation {
 func roughly(want ...float64) expectation { return expectation{text: "about " + spellFigures(want)} }
 
 func printFigure(what, paper string, want expectation, ours ...float64) {
-	text, missed := spellFigures(ours), false
+	text := spellFigures(ours)
+	missed := false
 	for i, x := range ours {
 		missed = missed || (want.met != nil && !want.met(i, x))
 	}
@@ -124,7 +131,8 @@ func printFigure(what, paper string, want expectation, ours ...float64) {
 func worstGap(got, want []float64) float64 {
 	var gap, top float64
 	for i := range want {
-		gap, top = max(gap, math.Abs(got[i]-want[i])), max(top, want[i])
+		gap = max(gap, math.Abs(got[i]-want[i]))
+		top = max(top, want[i])
 	}
 	return gap / top
 }

@@ -30,32 +30,22 @@ type referenceTask struct {
 	Graphs   [][][2]int32 `json:"graphs"`
 }
 
-type referenceAnswer struct {
-	Seconds float64
-	Scores  []float64
-}
-
 // askReference returns nothing, having said why, if the reference is not there.
 func (b *bench) askReference(
 	ctx context.Context,
 	job referenceTask,
 	graphs ...*graph.Graph,
-) ([]referenceAnswer, error) {
+) ([]timing, error) {
 	if _, err := os.Stat(job.Path); err != nil {
 		fmt.Fprintf(os.Stderr, "skipping the comparison with %s: %v\n", job.Function, err)
 		return nil, nil
 	}
 	for _, g := range graphs {
-		var edges [][2]int32
-		for _, e := range g.All() {
-			edges = append(edges, [2]int32{e.From, e.To})
-		}
-		job.Graphs = append(job.Graphs, edges)
+		job.Graphs = append(job.Graphs, endsOf(g))
 	}
-	return peer[[]referenceAnswer](ctx, b, "reference_call.py", job)
+	return peer[[]timing](ctx, b, "reference_call.py", job)
 }
 
-// benchProtocols uses every core.
 func benchProtocols(ctx context.Context, b *bench) error {
 	printHeader("Work", "Graph", "Time", "Against", "Its time", "Ratio (target)")
 	if b.wants("protocol.distance_vector", urvEmail.String()) {
@@ -70,56 +60,53 @@ func benchProtocols(ctx context.Context, b *bench) error {
 }
 
 // timeDistanceVector times the whole command, loading included, against the reference's
-// function alone, which is slow enough to run once.
+// function alone, which is slow enough to run once. Each has one thread.
 func (b *bench) timeDistanceVector(ctx context.Context) error {
 	email, err := b.paperGraph(ctx, urvEmail, "")
 	if err != nil {
 		return err
 	}
-	theirs, err := b.askReference(ctx,
-		referenceTask{Path: b.protocolsReference(), Function: "distance_vector", Part: "betweenness"}, email.g)
+	job := referenceTask{Path: b.protocolsReference(), Function: "distance_vector", Part: "betweenness"}
+	theirs, err := b.askReference(ctx, job, email.g)
 	if err != nil || theirs == nil {
 		return err
 	}
-	want := map[string]float64{}
+	want := scores{}
 	for v, score := range theirs[0].Scores {
 		want[email.name(int32(v))] = score
 	}
-	const call = "protocol.distance_vector"
-	err = b.with(ctx, urvEmail, func(l loaded) error {
-		ours, err := l.call(ctx, call+" ordered=true", 0)
-		if err != nil {
-			return err
-		}
-		return agree(scoresOf(ours), want, 1e-9)
-	})
+
+	const procedure = "protocol.distance_vector"
+	ours := fileRun{call: procedure + " ordered=true save=false", graph: urvEmail, threads: 1}
+	best, err := b.best(ours.trial(ctx, b))
 	if err != nil {
 		return err
 	}
-	best, err := b.best(func() (float64, error) {
-		_, seconds, err := b.perron(ctx, append([]string{"run", call, "save=false"}, b.arguments(urvEmail)...)...)
-		return seconds, err
-	})
-	if err == nil {
-		printRow(call, urvEmail.String(), duration(best[0]),
-			"the Python reference", duration(theirs[0].Seconds), atLeast(theirs[0].Seconds/best[0], 50))
+	if err := agree(ours.scores, want, exactShare); err != nil {
+		return err
 	}
-	return err
+
+	reference := theirs[0].Seconds
+	printRow(procedure, urvEmail.String(), duration(best[0]),
+		"the Python reference", duration(reference), atLeast(reference/best[0], 50))
+	return nil
 }
 
-// timeTreeGrowth compares the time for each node and round.
+// timeTreeGrowth compares the time for each node and round, on every core.
 func (b *bench) timeTreeGrowth(ctx context.Context) error {
-	sizes, rounds := []int{250_000, 1_000_000}, make([]float64, 2)
-	var sides []func() (float64, error)
+	sizes := []int{250_000, 1_000_000}
+	rounds := make([]float64, 2)
+	var sides []trial
 	for i, n := range sizes {
 		g := randomRecursiveTree(rand.New(rand.NewPCG(1, 1)), n)
 		sides = append(sides, func() (float64, error) {
 			return timed(func() error {
 				branches, err := tree.New(ctx, new(task.Runner), g, tree.Options{})
-				if err == nil {
-					rounds[i] = float64(branches.Rounds())
+				if err != nil {
+					return err
 				}
-				return err
+				rounds[i] = float64(branches.Rounds())
+				return nil
 			})
 		})
 	}
@@ -127,7 +114,9 @@ func (b *bench) timeTreeGrowth(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	growth := best[1] / best[0] / (float64(sizes[1]) * rounds[1] / (float64(sizes[0]) * rounds[0]))
+
+	perNodeAndRound := func(i int) float64 { return best[i] / (float64(sizes[i]) * rounds[i]) }
+	growth := perNodeAndRound(1) / perNodeAndRound(0)
 	printRow(
 		"tree.betweenness, growth over that of nodes x rounds",
 		fmt.Sprintf("random tree, %d nodes, %g rounds", sizes[1], rounds[1]),
