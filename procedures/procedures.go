@@ -14,7 +14,9 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// Engine answers calls, which these types make and describe.
+// Making calls.
+//
+//nolint:revive // It would have one comment begin with every name.
 type (
 	Engine        = engine.Engine        // Answers calls.
 	Options       = engine.Options       // Tune an engine.
@@ -55,7 +57,9 @@ func StoreSource(s *store.Store) Source { return engine.StoreSource(s) }
 // Combine describes one or more calls that were made at one version.
 func Combine(results ...*Result) Meta { return engine.Combine(results...) }
 
-// Procedure declares a procedure, with these types.
+// Declaring procedures.
+//
+//nolint:revive // It would have one comment begin with every name.
 type (
 	Procedure                 = engine.Procedure            // Describes something that can be called.
 	Algorithm[S state.Holder] = engine.Algorithm[S]         // Says how a procedure runs.
@@ -114,7 +118,9 @@ func AtLeast(x float64) *Range { return engine.AtLeast(x) }
 // BadArguments returns an [*ArgumentError], for a procedure whose parameters do not go together.
 func BadArguments(format string, args ...any) error { return engine.BadArguments(format, args...) }
 
-// Value and its Type are what arguments and rows are made of.
+// Values.
+//
+//nolint:revive // It would have one comment begin with every name.
 type (
 	Value = engine.Value // An argument, a cell of a row or an entry of a summary.
 	Type  = engine.Type  // That of a value, a parameter or a column.

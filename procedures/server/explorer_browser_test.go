@@ -131,7 +131,8 @@ func (p *page) fill(id, value string) {
 func (p *page) middleIs(node bool) {
 	p.t.Helper()
 	p.await(`(c => c.ariaBusy === "false" && (([r, g, b]) => Math.max(r, g, b) - Math.min(r, g, b) > 80)(
-		c.getContext("2d").getImageData(c.width / 2, c.height / 2, 1, 1).data))(document.getElementById("graph")) + "," + document.getElementById("graph").ariaBusy`,
+		c.getContext("2d").getImageData(c.width / 2, c.height / 2, 1, 1).data))(document.getElementById("graph")) +
+		"," + document.getElementById("graph").ariaBusy`,
 		fmt.Sprint(node, ",false"))
 }
 
@@ -140,7 +141,8 @@ func (p *page) middle() (x, y float64) {
 		chromedp.Run(
 			p.ctx,
 			chromedp.Evaluate[[2]float64](
-				`(r => [r.x + r.width / 2, r.y + r.height / 2])(document.getElementById("graph").getBoundingClientRect())`,
+				`(r => [r.x + r.width / 2, r.y + r.height / 2])(
+					document.getElementById("graph").getBoundingClientRect())`,
 			),
 		),
 	)
@@ -207,7 +209,8 @@ func TestExplorerSearchesPansAndZooms(t *testing.T) {
 	p.middleIs(false)
 	p.await(
 		fmt.Sprintf(
-			`document.getElementById("graph").dispatchEvent(new WheelEvent("wheel", {clientX: %v, clientY: %v, deltaY: -400 * Math.LN2}))`,
+			`document.getElementById("graph").dispatchEvent(
+				new WheelEvent("wheel", {clientX: %v, clientY: %v, deltaY: -400 * Math.LN2}))`,
 			x+60,
 			y+160,
 		),
@@ -221,13 +224,18 @@ func TestExplorerSearchesPansAndZooms(t *testing.T) {
 }
 
 func TestExplorerKeepsNamesAsText(t *testing.T) {
-	const name, label, predicate = `<img src=x onerror="document.title='run'">`, `</td><script>document.title='run'</script>`, `"><b>&amp;`
+	const (
+		name      = `<img src=x onerror="document.title='run'">`
+		label     = `</td><script>document.title='run'</script>`
+		predicate = `"><b>&amp;`
+	)
 	f := newFixture(t, Options{})
 	f.expect(
 		200,
 		"POST /v1/changes",
 		fmt.Sprintf(
-			`{"add": [{"source": %q, "target": "__proto__", "predicate": %q}, {"node": %[1]q, "properties": {"label": %[3]q}}]}`,
+			`{"add": [{"source": %q, "target": "__proto__", "predicate": %q},
+				{"node": %[1]q, "properties": {"label": %[3]q}}]}`,
 			name,
 			predicate,
 			label,
