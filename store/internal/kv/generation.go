@@ -53,7 +53,7 @@ func openGeneration(root string, named label) (*generation, error) {
 	if err != nil {
 		return nil, err
 	}
-	if len(listed.strays) > 0 { // Badger would delete them.
+	if len(listed.strays) > 0 { // They would be deleted with the generation.
 		return nil, Damaged("%s is not in the MANIFEST beside it; move it away", listed.strays[0])
 	}
 	g.runs, err = openRuns(g.dir, listed.levels)
@@ -70,8 +70,8 @@ func openGeneration(root string, named label) (*generation, error) {
 func (g *generation) verifyTableSums() error {
 	for _, r := range g.runs {
 		for _, t := range r.tables {
-			if t.sum != g.tableSums[t.ID()] {
-				return anotherTable(t.path)
+			if err := t.verifySum(g.tableSums[t.ID()]); err != nil {
+				return err
 			}
 		}
 	}

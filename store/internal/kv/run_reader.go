@@ -31,11 +31,11 @@ type runReader []run
 func (runs runReader) get(key []byte) ([]byte, error) {
 	versioned := y.KeyWithTs(key, math.MaxUint64)
 	for _, r := range runs {
-		tables := r.from(versioned)
-		if len(tables) == 0 || tables[0].DoesNotHave(y.Hash(key)) {
+		t, mayHold := r.tableFor(versioned)
+		if !mayHold {
 			continue
 		}
-		if value, found := tables[0].get(versioned); found {
+		if value, found := t.get(versioned); found {
 			return value, nil
 		}
 	}

@@ -32,7 +32,12 @@ func tailSum(data []byte) uint32 {
 	return crc32.Checksum(data[max(0, len(data)-tailBytes):], castagnoli)
 }
 
-func anotherTable(path string) error { return Damaged("%s is overwritten with another table", path) }
+func (t tableFile) verifySum(want uint32) error {
+	if t.sum != want {
+		return Damaged("%s is overwritten with another table", t.path)
+	}
+	return nil
+}
 
 // A run is tables whose keys do not overlap, in order. It is one of Badger's levels, or one table of level 0.
 type run struct {
@@ -140,6 +145,16 @@ func (r run) from(versioned []byte) []tableFile {
 	return r.tables[at:]
 }
 
+// tableFor returns the one table that may hold a key, which is given with its version. Reading
+// and verifying both ask here, so that what is verified is what was read.
+func (r run) tableFor(versioned []byte) (t tableFile, mayHold bool) {
+	tables := r.from(versioned)
+	if len(tables) == 0 || tables[0].DoesNotHave(y.Hash(y.ParseKey(versioned))) {
+		return tableFile{}, false
+	}
+	return tables[0], true
+}
+
 // verify steps from a key to the first that is beyond what was read, or else to the table's last.
 // An iterator that stops sooner, or panics, has met a damaged block. Keys come with their versions.
 func (t tableFile) verify(versioned []byte, isBeyond func(key []byte) bool) (reachedBeyond bool, err error) {
@@ -160,16 +175,16 @@ func (t tableFile) verify(versioned []byte, isBeyond func(key []byte) bool) (rea
 	return reachedBeyond, nil
 }
 
-// verifyKey verifies the blocks in which Badger looks for a key.
+// verifyKey verifies the blocks in which a reader looks for a key.
 func (g *generation) verifyKey(key []byte) error {
 	versioned := y.KeyWithTs(key, g.readAt)
 	for _, r := range g.runs {
-		tables := r.from(versioned)
-		if len(tables) == 0 || tables[0].DoesNotHave(y.Hash(key)) {
+		t, mayHold := r.tableFor(versioned)
+		if !mayHold {
 			continue
 		}
 		stopAtFirst := func([]byte) bool { return true } // The key is there, or is not in the table.
-		if _, err := tables[0].verify(versioned, stopAtFirst); err != nil {
+		if _, err := t.verify(versioned, stopAtFirst); err != nil {
 			return err
 		}
 	}
@@ -207,8 +222,8 @@ func (t tableFile) verifyWhole() error {
 		return err
 	}
 	defer fresh.close()
-	if fresh.sum != t.sum {
-		return anotherTable(t.path)
+	if err := fresh.verifySum(t.sum); err != nil {
+		return err
 	}
 	_, err = fresh.verify(fresh.Smallest(), func([]byte) bool { return false })
 	return err
