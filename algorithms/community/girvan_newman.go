@@ -74,7 +74,7 @@ func GirvanNewman(ctx context.Context, r *task.Runner, g *graph.Graph, opts Girv
 			continue
 		}
 
-		t := newTotals(g, group)
+		t := newTotals(graph.NewLive(g), group)
 		q := t.modularity(1)
 		if q > bestModularity+leastGain {
 			best, bestModularity = group, q

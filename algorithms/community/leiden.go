@@ -32,8 +32,11 @@ func optimise(ctx context.Context, r *task.Runner, g *graph.Graph, group []int32
 		ties:   ties{weight: make([]float64, g.Nodes())},
 	}
 	s.lowest.volumes = make([]float64, g.Nodes())
-	for v := range s.lowest.volumes {
-		s.lowest.volumes[v] = volumeOf(g, int32(v))
+	for v := range int32(g.Nodes()) {
+		s.lowest.volumes[v] = g.Strength(v)
+		if loop, has := g.Find(v, v); has {
+			s.lowest.volumes[v] += g.Weight(loop)
+		}
 		s.whole += s.lowest.volumes[v]
 	}
 
@@ -76,6 +79,7 @@ func (s *search) iterate(ctx context.Context, group []int32) ([]int32, error) {
 			group:   group,
 			totals:  &totals{volume: make([]float64, groups)},
 			penalty: s.opts.penalty(s.whole),
+			queued:  make([]bool, l.nodes()),
 		}
 		for v, c := range group {
 			m.totals.volume[c] += l.volumes[v]

@@ -12,12 +12,12 @@ import (
 type level struct {
 	offsets, targets []int32
 	weights          []float64 // Nil if all are 1.
-	volumes          []float64 // Nil where only a few will be needed: they then come from g.
-	g                *graph.Graph
+	volumes          []float64
+	live             *graph.Live // If set, it stands in for all the rest.
 }
 
 func lowestLevel(g *graph.Graph) *level {
-	l := &level{g: g}
+	l := new(level)
 	l.offsets, l.targets = g.Rows()
 	if g.Weighted() {
 		l.weights = g.Weights()
@@ -28,9 +28,20 @@ func lowestLevel(g *graph.Graph) *level {
 func (l *level) nodes() int          { return len(l.offsets) - 1 }
 func (l *level) row(v int32) []int32 { return l.targets[l.offsets[v]:l.offsets[v+1]] }
 
+// arcs has nil weights if all are 1.
+func (l *level) arcs(v int32) (targets []int32, weights []float64) {
+	if l.live != nil {
+		return l.live.Row(v)
+	}
+	if l.weights != nil {
+		weights = l.weights[l.offsets[v]:l.offsets[v+1]]
+	}
+	return l.row(v), weights
+}
+
 func (l *level) volume(v int32) float64 {
-	if l.volumes == nil {
-		return volumeOf(l.g, v)
+	if l.live != nil {
+		return volumeOf(l.live, v)
 	}
 	return l.volumes[v]
 }
@@ -46,11 +57,12 @@ type ties struct {
 // add takes in the edges of v, all but a loop. Every pass spends most of its
 // time here, so the list grows without a branch that could be mispredicted.
 func (t *ties) add(l *level, v int32, group []int32) {
-	row, count := l.row(v), len(t.groups)
+	row, weights := l.arcs(v)
+	count := len(t.groups)
 	t.work += int64(len(row))
 	groups := slices.Grow(t.groups, len(row))[:count+len(row)]
 	weight := t.weight
-	if l.weights == nil {
+	if weights == nil {
 		for _, u := range row {
 			if u != v {
 				c := group[u]
@@ -60,7 +72,7 @@ func (t *ties) add(l *level, v int32, group []int32) {
 			}
 		}
 	} else {
-		weights := l.weights[l.offsets[v]:][:len(row)]
+		weights = weights[:len(row)]
 		for i, u := range row {
 			if u != v {
 				c := group[u]

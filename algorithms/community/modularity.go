@@ -11,8 +11,7 @@ import "github.com/perron-graph/perron/algorithms/graph"
 // "Finding and evaluating community structure in networks"). A loop counts
 // twice towards strength, as in NetworkX and igraph. Without edges, Q is 0.
 func Modularity(g *graph.Graph, group []int32, resolution float64) float64 {
-	t := newTotals(g, group)
-	return t.modularity(resolution)
+	return newTotals(graph.NewLive(g), group).modularity(resolution)
 }
 
 // totals are the sums that modularity is made of.
@@ -20,20 +19,29 @@ type totals struct {
 	volume []float64 // By group.
 	inside float64   // Over all groups.
 	whole  float64   // 2m.
+
+	// squares is the running sum of (volume * unit)^2. The unit keeps that from overflowing.
+	squares, unit float64
 }
 
-func newTotals(g *graph.Graph, group []int32) totals {
+func newTotals(g *graph.Live, group []int32) totals {
 	t := totals{volume: make([]float64, groupBound(group))}
-	_, targets := g.Rows()
 	for u, c := range group {
+		if c == noGroup {
+			continue
+		}
 		var volume, inside float64
-		for arc, end := g.Span(int32(u)); arc < end; arc++ {
-			w := g.Weight(arc)
-			if targets[arc] == int32(u) {
+		targets, weights := g.Row(int32(u))
+		for i, v := range targets {
+			w := 1.0
+			if weights != nil {
+				w = weights[i]
+			}
+			if v == int32(u) {
 				w *= 2
 			}
 			volume += w
-			if group[targets[arc]] == c {
+			if group[v] == c {
 				inside += w
 			}
 		}
@@ -44,51 +52,46 @@ func newTotals(g *graph.Graph, group []int32) totals {
 	return t
 }
 
-func (t *totals) modularity(resolution float64) float64 {
+func (t *totals) addVolume(c int32, gain float64) {
+	before := t.volume[c] * t.unit
+	t.volume[c] += gain
+	after := t.volume[c] * t.unit
+	t.squares += (after - before) * (after + before)
+}
+
+// sumSquares starts the running sum afresh.
+func (t *totals) sumSquares() {
+	t.squares, t.unit = 0, 0
+	if t.whole <= 0 {
+		return
+	}
+	t.unit = 1 / t.whole
+	for _, volume := range t.volume {
+		t.squares += (volume / t.whole) * (volume / t.whole)
+	}
+}
+
+func (t totals) modularity(resolution float64) float64 {
 	if t.whole <= 0 {
 		return 0
 	}
-	expected := 0.0
-	for _, volume := range t.volume {
-		expected += (volume / t.whole) * (volume / t.whole)
-	}
-	return t.inside/t.whole - resolution*expected
+	t.sumSquares()
+	return t.inside/t.whole - resolution*t.squares
 }
 
-func volumeOf(g *graph.Graph, v int32) float64 {
-	if loop, has := g.Find(v, v); has {
-		return g.Strength(v) + g.Weight(loop)
+// runningModularity makes no pass over the groups, unless the graph's volume has moved far since the last.
+func (t *totals) runningModularity(resolution float64) float64 {
+	if t.whole <= 0 {
+		return 0
 	}
-	return g.Strength(v)
+	if growth := t.whole * t.unit; !(growth > 0.5 && growth < 2) {
+		t.sumSquares()
+	}
+	growth := t.whole * t.unit
+	return t.inside/t.whole - resolution*t.squares/(growth*growth)
 }
 
-// groupBound returns one more than the highest group.
-func groupBound(group []int32) int {
-	highest := int32(-1)
-	for _, c := range group {
-		highest = max(highest, c)
-	}
-	return int(highest) + 1
-}
-
-// Renumber numbers groups from 0 in the order of their lowest nodes, in place,
-// and returns how many there are.
-func Renumber(group []int32) (count int) {
-	number := make([]int32, groupBound(group)) // From 1; 0 until the group is met.
-	for v, c := range group {
-		if number[c] == 0 {
-			count++
-			number[c] = int32(count)
-		}
-		group[v] = number[c] - 1
-	}
-	return count
-}
-
-func singletons(n int) []int32 {
-	group := make([]int32, n)
-	for v := range group {
-		group[v] = int32(v)
-	}
-	return group
+func volumeOf(g *graph.Live, v int32) float64 {
+	loop, _ := g.Weight(v, v)
+	return g.Strength(v) + loop
 }

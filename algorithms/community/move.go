@@ -22,6 +22,7 @@ type mover struct {
 	totals  *totals
 	penalty float64
 	free    []int32 // Groups known to be empty.
+	queued  []bool  // By node. All are false, except while nodes settle.
 
 	tieBreak *rand.Rand          // If nil, the first of equal groups wins.
 	moved    func(v, from int32) // May be nil.
@@ -43,7 +44,7 @@ func (m *mover) emptyGroup() int32 {
 
 // settle visits the given nodes, and then the neighbours of those that move, until none does.
 func (m *mover) settle(ctx context.Context, nodes []int32) error {
-	queued := make([]bool, m.nodes())
+	queued := m.queued
 	var queue, next []int32
 	for _, v := range nodes {
 		if !queued[v] {
@@ -64,7 +65,8 @@ func (m *mover) settle(ctx context.Context, nodes []int32) error {
 
 			joined := m.group[v]
 			group := m.group
-			for _, u := range m.row(v) {
+			targets, _ := m.arcs(v)
+			for _, u := range targets {
 				if !queued[u] && group[u] != joined {
 					queued[u] = true
 					next = append(next, u)
@@ -120,8 +122,8 @@ func (m *mover) improve(v int32) bool {
 	}
 
 	m.group[v] = best
-	m.totals.volume[own] -= size
-	m.totals.volume[best] += size
+	m.totals.addVolume(own, -size)
+	m.totals.addVolume(best, size)
 	m.totals.inside += 2 * (bestWeight - held)
 	if m.moved != nil {
 		m.moved(v, own)

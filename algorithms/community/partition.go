@@ -3,7 +3,6 @@ package community
 import (
 	"cmp"
 	"context"
-	"maps"
 	"math/rand/v2"
 	"slices"
 
@@ -68,8 +67,8 @@ func New(ctx context.Context, r *task.Runner, g *graph.Graph, opts Options) (*Pa
 	if err != nil {
 		return nil, err
 	}
-	p := &Partition{group: group, totals: newTotals(g, group)}
-	p.inherit(slices.Repeat([]int32{-1}, len(group)))
+	p := &Partition{group: group, totals: newTotals(graph.NewLive(g), group)}
+	p.inheritAll(nil)
 	return p, nil
 }
 
@@ -103,58 +102,11 @@ func (p *Partition) Fields() []state.Field {
 	}
 }
 
-// inherit hands the ids of the old groups on to the present ones: the pair that
-// shares most nodes first, and each id once. A node that is new has old group -1.
-func (p *Partition) inherit(old []int32) {
-	type pair struct{ old, now int32 }
-	oldID := p.id
-	groups := len(p.totals.volume)
-
-	// After a small change nearly every node stays, and is counted without the map.
-	stayed := make([]int, groups)
-	shared := map[pair]int{}
-	for v, now := range p.group {
-		if old[v] == now {
-			stayed[now]++
-		} else if old[v] >= 0 {
-			shared[pair{old[v], now}]++
-		}
-	}
-
-	// A group that lost or gained nodes must compete for its id like any other.
-	for _, moved := range slices.Collect(maps.Keys(shared)) {
-		for _, c := range []int32{moved.old, moved.now} {
-			if int(c) < groups && stayed[c] > 0 {
-				shared[pair{c, c}] = stayed[c]
-				stayed[c] = 0
-			}
-		}
-	}
-
-	// The other groups keep theirs.
-	p.id = slices.Repeat([]int64{noID}, groups)
-	for c, count := range stayed {
-		if count > 0 {
-			p.id[c] = oldID[c]
-		}
-	}
-
-	mostSharedFirst := func(a, b pair) int {
-		return cmp.Or(shared[b]-shared[a], cmp.Compare(oldID[a.old], oldID[b.old]), cmp.Compare(a.now, b.now))
-	}
-	taken := make([]bool, len(oldID))
-	for _, match := range slices.SortedFunc(maps.Keys(shared), mostSharedFirst) {
-		if p.id[match.now] == noID && !taken[match.old] {
-			p.id[match.now] = oldID[match.old]
-			taken[match.old] = true
-		}
-	}
-
-	// Groups that inherited nothing get new ids.
-	for _, c := range p.group {
-		if p.id[c] == noID {
-			p.id[c] = p.nextID
-			p.nextID++
-		}
-	}
+// Renumbered returns a copy in which node v stands for node from[v]; -1 is a number that is not in use.
+func (p *Partition) Renumbered(from []int32) *Partition {
+	renumbered := *p
+	renumbered.group = graph.Select(p.group, from, noGroup)
+	renumbered.id = slices.Clone(p.id)
+	renumbered.totals.volume = slices.Clone(p.totals.volume)
+	return &renumbered
 }

@@ -11,28 +11,32 @@ type Simplification struct {
 // Simplify returns the graph with parallel edges merged into one, which keeps
 // the cost of the lightest.
 func (g *Graph) Simplify(how Simplification) *Graph {
-	if g.census.repeats == 0 && (!how.DropLoops || g.census.loops == 0) {
+	if g.census.isSimple(how) {
 		return g
 	}
 	s := withRoom(g.kind, g.Nodes(), g.Arcs())
 	for u := range int32(g.Nodes()) {
-		previous := int32(-1)
-		for arc, end := g.Span(u); arc < end; arc++ {
-			switch v := g.targets[arc]; {
-			case v == u && how.DropLoops:
-			case v != previous:
-				s.push(g.edge(u, arc))
-				previous = v
-			case how.SumWeights && g.kind.Weighted:
-				s.weights[len(s.weights)-1] += g.weights[arc]
-			}
-		}
+		s.pushSimplified(g.row(u), how)
 		s.endRow()
 	}
 	if !how.DropLoops {
 		s.census.loops = g.census.loops - g.census.repeatedLoops
 	}
 	return s
+}
+
+func (g *Graph) pushSimplified(r row, how Simplification) {
+	previous := int32(-1)
+	for arc := r.first; arc < r.end; arc++ {
+		switch v := r.in.targets[arc]; {
+		case v == r.node && how.DropLoops:
+		case v != previous:
+			g.push(r.edge(arc))
+			previous = v
+		case how.SumWeights && g.kind.Weighted:
+			g.weights[len(g.weights)-1] += r.in.weights[arc]
+		}
+	}
 }
 
 // Reweigh returns the graph with each weight w replaced by f(w).

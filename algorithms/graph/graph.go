@@ -1,5 +1,6 @@
 // Package graph is the immutable in-memory graph that every kernel reads, and
-// the difference between two versions of one.
+// the difference between two versions of one. A [Graph] is packed, for passes over
+// all of it. A [Live] graph takes changes at their own cost, for kernels that follow them.
 //
 // Nodes are numbered from 0. Arcs are held in compressed sparse rows, each row
 // sorted by target and then by weight. An undirected edge is two arcs, and a
@@ -65,19 +66,10 @@ func (g *Graph) Nodes() int { return len(g.offsets) - 1 }
 func (g *Graph) Arcs() int { return len(g.targets) }
 
 // Edges returns the number of edges, loops and parallel edges included.
-func (g *Graph) Edges() int { return g.edgesAmong(int64(g.Arcs()), g.census.loops) }
+func (g *Graph) Edges() int { return g.census.edges(g.kind, g.Arcs()) }
 
 // DistinctEdges returns the number of edges when parallel ones count once.
-func (g *Graph) DistinctEdges() int {
-	return g.edgesAmong(int64(g.Arcs())-g.census.repeats, g.census.loops-g.census.repeatedLoops)
-}
-
-func (g *Graph) edgesAmong(arcs, loops int64) int {
-	if g.kind.Directed {
-		return int(arcs)
-	}
-	return int((arcs + loops) / 2)
-}
+func (g *Graph) DistinctEdges() int { return g.census.distinctEdges(g.kind, g.Arcs()) }
 
 // Degree returns the number of arcs that leave v.
 func (g *Graph) Degree(v int32) int { return int(g.offsets[v+1] - g.offsets[v]) }
@@ -185,6 +177,22 @@ type census struct {
 	loops         int64
 	repeats       int64 // Arcs parallel to the arc before them.
 	repeatedLoops int64
+}
+
+func (c census) edges(kind Kind, arcs int) int {
+	if kind.Directed {
+		return arcs
+	}
+	return (arcs + int(c.loops)) / 2
+}
+
+func (c census) distinctEdges(kind Kind, arcs int) int {
+	return census{loops: c.loops - c.repeatedLoops}.edges(kind, arcs-int(c.repeats))
+}
+
+// isSimple reports whether a simplification would change nothing.
+func (c census) isSimple(how Simplification) bool {
+	return c.repeats == 0 && (!how.DropLoops || c.loops == 0)
 }
 
 // count adds (sign 1) or takes away (sign -1) the row of node u.

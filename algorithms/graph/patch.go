@@ -5,6 +5,8 @@ import (
 	"slices"
 )
 
+var errNoSuchEdge = errors.New("an edge to remove is not in the graph")
+
 // Patch returns the graph less the removed edges, which must match in weight
 // and cost, and with the added ones. Untouched rows are copied in bulk.
 func (g *Graph) Patch(removed, added []Edge) (*Graph, error) {
@@ -15,7 +17,7 @@ func (g *Graph) Patch(removed, added []Edge) (*Graph, error) {
 		return g.patch(g.arcsOf(removed, reversed), g.arcsOf(added, reversed))
 	})
 	if patched == nil {
-		return nil, errors.New("an edge to remove is not in the graph")
+		return nil, errNoSuchEdge
 	}
 	return patched, nil
 }
@@ -49,39 +51,18 @@ func (g *Graph) patch(removed, added []Edge) *Graph {
 	p.census = g.census
 	for next := int32(0); next < n; {
 		// Copy the rows up to the next one that changes.
-		u := n
-		if len(removed) > 0 {
-			u = removed[0].From
-		}
-		if len(added) > 0 {
-			u = min(u, added[0].From)
-		}
+		u := firstRow(removed, added, n)
 		p.copyRows(g, next, u)
 		if u == n {
 			break
 		}
 
-		// Merge its arcs with the added ones, and leave out the removed.
-		for arc, end := g.Span(u); arc < end; arc++ {
-			e := g.edge(u, arc)
-			for len(added) > 0 && compareEdges(added[0], e) < 0 {
-				p.push(added[0])
-				added = added[1:]
-			}
-			if len(removed) > 0 && compareEdges(removed[0], e) == 0 {
-				removed = removed[1:]
-			} else {
-				p.push(e)
-			}
-		}
-		for len(added) > 0 && added[0].From == u {
-			p.push(added[0])
-			added = added[1:]
-		}
-		if len(removed) > 0 && removed[0].From == u {
+		var rowRemoved, rowAdded []Edge
+		rowRemoved, removed = cutRow(removed, u)
+		rowAdded, added = cutRow(added, u)
+		if !p.pushPatched(g.row(u), rowRemoved, rowAdded) {
 			return nil
 		}
-
 		p.endRow()
 		p.census.count(u, g.Out(u), -1)
 		p.census.count(u, p.Out(u), 1)
@@ -90,12 +71,63 @@ func (g *Graph) patch(removed, added []Edge) *Graph {
 	return p
 }
 
+// firstRow returns the lowest node that any of the sorted arcs leaves, or n if there are none.
+func firstRow(removed, added []Edge, n int32) int32 {
+	if len(removed) > 0 {
+		n = removed[0].From
+	}
+	if len(added) > 0 {
+		n = min(n, added[0].From)
+	}
+	return n
+}
+
+// cutRow takes the arcs that leave u off the front of sorted arcs.
+func cutRow(arcs []Edge, u int32) (row, rest []Edge) {
+	i := 0
+	for i < len(arcs) && arcs[i].From == u {
+		i++
+	}
+	return arcs[:i], arcs[i:]
+}
+
+// pushPatched pushes a row less the removed arcs and with the added ones. It is false if a removed one is missing.
+func (g *Graph) pushPatched(old row, removed, added []Edge) bool {
+	for len(removed)+len(added) > 0 {
+		adding := len(removed) == 0 || (len(added) > 0 && compareEdges(added[0], removed[0]) < 0)
+		edits := &removed
+		if adding {
+			edits = &added
+		}
+		e := (*edits)[0]
+		*edits = (*edits)[1:]
+
+		place := old.search(e)
+		g.pushArcs(old.in, old.first, place)
+		old.first = place
+		switch {
+		case adding:
+			g.push(e)
+		case place < old.end && compareEdges(old.edge(place), e) == 0:
+			old.first++
+		default:
+			return false
+		}
+	}
+	g.pushArcs(old.in, old.first, old.end)
+	return true
+}
+
 func (g *Graph) copyRows(source *Graph, from, to int32) {
 	first, end := source.offsets[from], source.offsets[to]
 	shift := int32(len(g.targets)) - first
 	for _, offset := range source.offsets[from+1 : to+1] {
 		g.offsets = append(g.offsets, offset+shift)
 	}
+	g.pushArcs(source, first, end)
+}
+
+func (g *Graph) pushArcs(source *Graph, first, end int32) {
 	g.targets = append(g.targets, source.targets[first:end]...)
 	if g.kind.Weighted {
 		g.weights = append(g.weights, source.weights[first:end]...)

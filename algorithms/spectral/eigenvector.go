@@ -186,9 +186,8 @@ func (e *Eigenvector) solveDownstream(
 		runner:   r,
 		g:        g.Subgraph(downstream),
 		b:        make([]float64, len(downstream)),
-		factor:   1 / e.radius,
 		// Downstream the error can be many times the residual, and sweeps there are usually few.
-		residualRatio: func(e *estimate) float64 { return worstResidual(e, tolerance*1e-4) },
+		rule: rule{factor: 1 / e.radius, allowed: tolerance * 1e-4},
 	}
 	for i, v := range downstream {
 		s.b[i] = inflow[v] / e.radius

@@ -3,7 +3,6 @@ package spectral
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
@@ -62,7 +61,35 @@ func (k *Katz) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts 
 		k.estimate.residual = make([]float64, d.Current.Nodes())
 		return newSweeper(k.system(r, d.Current, opts)).solve(ctx)
 	}
-	return k.system(r, d.Current, opts).resume(ctx, d, 1)
+	return k.system(r, d.Current, opts).resume(ctx, d)
+}
+
+// provenScore is the greatest x that still proves the radius to be clear of 1/alpha.
+const provenScore = 0.1 / tiedRadius
+
+// Live returns what keeps k up to date from g on. The scores must be those of g, in its numbering.
+// It is nil for the default alpha, which moves with every edge, and for scores too great to prove anything.
+//
+// It never needs the radius. If x is positive and no residual passes 1/2, then alpha A'x <= x - 1/2, so
+// alpha times the radius is at most 1 - 1/(2 max x), by the bound of Collatz and Wielandt.
+func (k *Katz) Live(g *graph.Live, opts KatzOptions) *Live {
+	if opts.Alpha == 0 || slices.ContainsFunc(k.estimate.x, func(x float64) bool { return x > provenScore }) {
+		return nil
+	}
+	l := newLive(&k.estimate, k.rule(opts), g)
+	l.ceiling = provenScore
+	return l
+}
+
+// Renumbered returns a copy in which node v stands for node from[v]; -1 is a number that is not in use.
+func (k *Katz) Renumbered(from []int32) *Katz {
+	renumbered := &Katz{estimate: k.estimate.renumbered(from), alpha: k.alpha}
+	if len(k.perron) > 0 {
+		// Nodes may have arrived since it was last needed.
+		perron := slices.Concat(k.perron, make([]float64, len(k.estimate.x)-len(k.perron)))
+		renumbered.perron = graph.Select(perron, from, 0)
+	}
+	return renumbered
 }
 
 func (k *Katz) chooseAlpha(ctx context.Context, r *task.Runner, g *graph.Graph, opts KatzOptions) (float64, error) {
@@ -95,24 +122,14 @@ func greatestStrength(g *graph.Graph) (most float64) {
 	return most
 }
 
-func (k *Katz) system(r *task.Runner, g *graph.Graph, opts KatzOptions) *system {
-	return &system{
-		estimate: &k.estimate,
-		runner:   r,
-		g:        g,
-		b:        slices.Repeat([]float64{1}, g.Nodes()),
-		factor:   k.alpha,
-		// Half the tolerance, so that any two answers agree within it.
-		residualRatio: func(e *estimate) float64 { return worstResidual(e, opts.Tolerance/2) },
-	}
+// rule allows half the tolerance, so that any two answers agree within it.
+func (k *Katz) rule(opts KatzOptions) rule {
+	return rule{factor: k.alpha, arrival: 1, allowed: opts.Tolerance / 2}
 }
 
-// worstResidual is the residual ratio when no residual may pass a limit, or what rounding allows at its node.
-func worstResidual(e *estimate, limit float64) (worst float64) {
-	for v, r := range e.residual {
-		worst = max(worst, math.Abs(r)/(limit+roundoff*math.Abs(e.x[v])))
-	}
-	return worst
+func (k *Katz) system(r *task.Runner, g *graph.Graph, opts KatzOptions) *system {
+	b := slices.Repeat([]float64{1}, g.Nodes())
+	return &system{estimate: &k.estimate, rule: k.rule(opts), runner: r, g: g, b: b}
 }
 
 // Scores returns each node's count.

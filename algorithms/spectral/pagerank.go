@@ -2,7 +2,6 @@ package spectral
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
@@ -50,35 +49,27 @@ func NewPageRank(ctx context.Context, r *task.Runner, g *graph.Graph, opts PageR
 // Resume brings the scores up to date. Only the tolerance may differ from the
 // options that p was made with. After an error p must be discarded.
 func (p *PageRank) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts PageRankOptions) error {
-	arrival := 0.0
-	if len(opts.Sources) == 0 {
-		arrival = 1
+	return p.system(r, d.Current, opts).resume(ctx, d)
+}
+
+// Live returns what keeps p up to date from g on. The scores must be those of g, in its numbering.
+func (p *PageRank) Live(g *graph.Live, opts PageRankOptions) *Live {
+	return newLive(&p.estimate, opts.rule(), g)
+}
+
+// Renumbered returns a copy in which node v stands for node from[v]; -1 is a number that is not in use.
+func (p *PageRank) Renumbered(from []int32) *PageRank { return &PageRank{p.estimate.renumbered(from)} }
+
+func (o PageRankOptions) rule() rule {
+	r := rule{factor: o.Damping, walk: true, allowed: max(o.Tolerance*(1-o.Damping)/2, roundoff)}
+	if len(o.Sources) == 0 {
+		r.arrival = 1
 	}
-	return p.system(r, d.Current, opts).resume(ctx, d, arrival)
+	return r
 }
 
 func (p *PageRank) system(r *task.Runner, g *graph.Graph, opts PageRankOptions) *system {
-	allowed := max(opts.Tolerance*(1-opts.Damping)/2, roundoff)
-	return &system{
-		estimate: &p.estimate,
-		runner:   r,
-		g:        g,
-		b:        opts.restarts(g.Nodes()),
-		factor:   opts.Damping,
-		walk:     true,
-		residualRatio: func(e *estimate) float64 {
-			var norm, total float64
-			x := e.x[:len(e.residual)]
-			for v, r := range e.residual {
-				norm += math.Abs(r)
-				total += x[v]
-			}
-			if norm == 0 {
-				return 0
-			}
-			return norm / (allowed * max(total, 1)) // The solution's total is at least that of b.
-		},
-	}
+	return &system{estimate: &p.estimate, rule: opts.rule(), runner: r, g: g, b: opts.restarts(g.Nodes())}
 }
 
 // Scores returns scores that sum to 1.

@@ -41,7 +41,7 @@ func newSweeper(s *system) *sweeper {
 		shares: make([]float64, n),
 	}
 	for v := range int32(n) {
-		w.gains[v] = s.gain(s.g, v)
+		w.gains[v] = s.gain(s.g.Strength(v))
 		w.relax[v] = 1 / (1 - w.gains[v]*s.loop(v))
 		w.shares[v] = w.gains[v] * s.x[v]
 	}
@@ -170,7 +170,7 @@ func (w *sweeper) solve(ctx context.Context) error {
 		if err := w.sweep(ctx); err != nil {
 			return err
 		}
-		ratio := w.residualRatio(w.estimate)
+		ratio := w.residualRatio()
 		if math.IsNaN(ratio) || math.IsInf(ratio, 0) {
 			return errOverflow
 		}
@@ -191,7 +191,7 @@ func (w *sweeper) solve(ctx context.Context) error {
 		}
 		if ratio*rate <= 1 {
 			err := w.measure(ctx)
-			if err != nil || w.residualRatio(w.estimate) <= 1 {
+			if err != nil || w.residualRatio() <= 1 {
 				return err
 			}
 		} else if ratio < first {

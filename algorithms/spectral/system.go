@@ -37,28 +37,91 @@ func (e *estimate) fields() []state.Field {
 	}
 }
 
-// A system is x = b + Mx, where an arc from u to v of weight w puts gain(u) * w at M[v][u].
+// renumbered returns a copy in which node v has the values of node from[v], or zeros for -1.
+func (e *estimate) renumbered(from []int32) estimate {
+	return estimate{graph.Select(e.x, from, 0), graph.Select(e.residual, from, 0), e.updates}
+}
+
+// sums returns that of the residuals' sizes, and that of x where it is positive.
+func (e *estimate) sums() (norm, total float64) {
+	x := e.x[:len(e.residual)]
+	for v, r := range e.residual {
+		norm += math.Abs(r)
+		if !(x[v] < 0) {
+			total += x[v]
+		}
+	}
+	return norm, total
+}
+
+// A rule says which system an estimate is for, and how well it must solve it.
+// An arc from u to v of weight w puts gain(strength of u) * w at M[v][u].
+type rule struct {
+	factor  float64 // The gain: of every node, or of a node of strength 1 if walk is set.
+	walk    bool    // A node divides what it passes on among its arcs.
+	arrival float64 // b at a node that arrives.
+	// allowed bounds, for a walk, the norm of the residual over the total of x. Otherwise it bounds each residual.
+	allowed float64
+}
+
+func (r *rule) gain(strength float64) float64 {
+	if !r.walk {
+		return r.factor
+	}
+	if strength > 0 {
+		return r.factor / strength
+	}
+	return 0
+}
+
+// allowedNorm is for a walk. The solution's total is at least that of b.
+func (r *rule) allowedNorm(total float64) float64 { return r.allowed * max(total, 1) }
+
+// allowedAt is for any other system. It adds what rounding hides at a node.
+func (r *rule) allowedAt(x float64) float64 { return r.allowed + roundoff*math.Abs(x) }
+
+// The residual is computed from its definition again before rounding in it can matter. An
+// update that subtracts a huge estimate counts as many as the tightest tolerance allows.
+const (
+	fewestUpdates = 256
+	mostUpdates   = 1 << 30
+	hugeEstimate  = 1e4
+	// updateError is about the rounding that an update leaves in a residual, relative to the node's x.
+	updateError = 8 * roundoff
+)
+
+// maxUpdates keeps that rounding to a hundredth of what is allowed.
+func (r *rule) maxUpdates() uint32 {
+	count := r.allowed / 100 / updateError
+	if !r.walk {
+		count /= hugeEstimate
+	}
+	return uint32(min(max(count, fewestUpdates), mostUpdates))
+}
+
+func (e *estimate) countUpdates(count float64) {
+	e.updates = uint32(min(float64(e.updates)+count, mostUpdates+1))
+}
+
+// A system is x = b + Mx, on a packed graph.
 type system struct {
 	*estimate
+	rule
 	runner *task.Runner
 	g      *graph.Graph
 	b      []float64
-
-	factor float64 // The gain: of every node, or of a node of strength 1 if walk is set.
-	walk   bool    // A node divides what it passes on among its arcs.
-
-	// residualRatio divides the residual by the most that is acceptable, so 1 or less means solved.
-	residualRatio func(e *estimate) float64
 }
 
-func (s *system) gain(g *graph.Graph, u int32) float64 {
-	if !s.walk {
-		return s.factor
+// residualRatio divides the residual by the most that is acceptable, so 1 or less means solved.
+func (s *system) residualRatio() (ratio float64) {
+	if s.walk {
+		norm, total := s.sums()
+		return norm / s.allowedNorm(total)
 	}
-	if strength := g.Strength(u); strength > 0 {
-		return s.factor / strength
+	for v, r := range s.residual {
+		ratio = max(ratio, math.Abs(r)/s.allowedAt(s.x[v]))
 	}
-	return 0
+	return ratio
 }
 
 // loop returns the weight of u's self-loop, or 0.
@@ -69,127 +132,27 @@ func (s *system) loop(u int32) float64 {
 	return 0
 }
 
-// spread adds amount times u's column of M in g to the residual.
-func (s *system) spread(g *graph.Graph, u int32, amount float64) {
-	amount *= s.gain(g, u)
-	residual := s.residual
-	if !g.Weighted() {
-		for _, v := range g.Out(u) {
-			residual[v] += amount
-		}
-		return
-	}
-	first, end := g.Span(u)
-	weights := g.Weights()[first:end]
-	for i, v := range g.Out(u) {
-		residual[v] += amount * weights[i]
-	}
-}
-
-// The residual is computed from its definition again before rounding in it can
-// matter: after maxUpdates changes, or one that subtracts a huge estimate.
-const (
-	maxUpdates   = 256
-	hugeEstimate = 1e4
-)
-
-// resume carries the estimate over a delta, and solves again. A node that
-// arrives has b = arrival; b at the others is as it was.
-func (s *system) resume(ctx context.Context, d *graph.Delta, arrival float64) error {
-	s.x = graph.Widen(d, s.x, 0)
-	s.residual = graph.Widen(d, s.residual, arrival)
-
-	// For each node whose arcs changed, take its old column of M out of the residual, and put the new one in.
-	swapped := make([]bool, len(s.x))
-	swapColumn := func(u int32) {
-		if swapped[u] {
-			return
-		}
-		swapped[u] = true
-		if math.Abs(s.x[u]) > hugeEstimate {
-			s.updates = maxUpdates
-		}
-		s.spread(d.Before, u, -s.x[u])
-		s.spread(d.After, u, s.x[u])
-		s.runner.AddWork(int64(d.Before.Degree(u) + d.After.Degree(u)))
-	}
-	for _, c := range d.Changes {
-		swapColumn(c.From)
-		if !s.g.Directed() {
-			swapColumn(c.To)
-		}
-	}
-	s.x = graph.Narrow(d, s.x)
-	s.residual = graph.Narrow(d, s.residual)
-
-	done, err := s.push(ctx)
-	s.updates++
-	if err != nil || (done && s.updates <= maxUpdates) {
-		return err
+// resume carries the estimate over a delta, and solves again: by pushing, or failing that by sweeps.
+func (s *system) resume(ctx context.Context, d *graph.Delta) error {
+	if !d.Empty() {
+		s.x = graph.Widen(d, s.x, 0)
+		s.residual = graph.Widen(d, s.residual, 0)
+		change := d.Live()
+		newLive(s.estimate, s.rule, change.Before).Update(s.runner, change)
+		s.x = graph.Narrow(d, s.x)
+		s.residual = graph.Narrow(d, s.residual)
 	}
 
-	// Pushing gave up, or its residual is due to be checked against the definition.
+	solved := s.residualRatio() <= 1
+	if solved && s.updates <= s.maxUpdates() {
+		return ctx.Err()
+	}
 	sweeper := newSweeper(s)
-	if done {
+	if solved { // But the residual is due to be checked against its definition.
 		err := sweeper.measure(ctx)
-		if err != nil || s.residualRatio(s.estimate) <= 1 {
+		if err != nil || s.residualRatio() <= 1 {
 			return err
 		}
 	}
 	return sweeper.solve(ctx)
-}
-
-const (
-	// pushBudget is how many sweeps' worth of arcs pushing may visit before sweeps take over.
-	pushBudget = 3
-	// Each pass pushes the residuals per arc that are above a threshold, and then divides that by pushStep.
-	pushStep = 4
-	// maxPasses bounds the scans of all nodes, which cost time but visit no arc.
-	maxPasses = 40
-	// maxLoopDegree is the degree up to which a self-loop hands back enough to be worth looking for.
-	maxLoopDegree = 3
-)
-
-// push moves the greatest residuals into x and on to the neighbours (Andersen,
-// Chung and Lang, "Local Graph Partitioning using PageRank Vectors"). It gives
-// up once the residual has spread so widely that sweeps are quicker.
-func (s *system) push(ctx context.Context) (done bool, err error) {
-	visits, threshold := 0, 0.0
-	defer func() { s.runner.AddWork(int64(visits)) }()
-
-	// The threshold starts at the greatest residual per arc.
-	offsets, _ := s.g.Rows()
-	ends := offsets[1:][:len(s.residual)]
-	for u, r := range s.residual {
-		cost := float64(ends[u] - offsets[u] + 1)
-		if math.Abs(r) > threshold*cost {
-			threshold = math.Abs(r) / cost
-		}
-	}
-
-	for pass := 0; !(s.residualRatio(s.estimate) <= 1); pass++ {
-		if err := ctx.Err(); err != nil || pass == maxPasses || visits > pushBudget*s.g.Arcs() {
-			return false, err
-		}
-		threshold /= pushStep
-		for u := range s.residual {
-			// The first test settles nearly every node without reading its degree.
-			size := math.Abs(s.residual[u])
-			if size > threshold && size > threshold*float64(ends[u]-offsets[u]+1) {
-				visits += s.pushFrom(int32(u))
-			}
-		}
-	}
-	return true, nil
-}
-
-func (s *system) pushFrom(u int32) (visits int) {
-	step := s.residual[u]
-	if s.g.Degree(u) <= maxLoopDegree {
-		step /= 1 - s.gain(s.g, u)*s.loop(u)
-	}
-	s.x[u] += step
-	s.residual[u] -= step
-	s.spread(s.g, u, step)
-	return s.g.Degree(u)
 }
