@@ -43,6 +43,7 @@ linters:
           list-mode: lax
           allow:
             - github.com/perron-graph/perron/algorithms/graph
+            - github.com/perron-graph/perron/algorithms/paged
             - github.com/perron-graph/perron/algorithms/suggest
             - github.com/perron-graph/perron/store
           deny:
@@ -58,10 +59,12 @@ linters:
           list-mode: lax
           allow:
             - github.com/perron-graph/perron/algorithms/graph
+            - github.com/perron-graph/perron/algorithms/paged
             - github.com/perron-graph/perron/algorithms/state
             - github.com/perron-graph/perron/algorithms/task
             - github.com/perron-graph/perron/store
             - github.com/perron-graph/perron/procedures/internal/fault
+            - github.com/perron-graph/perron/procedures/internal/relay
           deny:
             - { pkg: github.com/perron-graph/perron/, desc: the engine knows no procedure or door }
         builtin:

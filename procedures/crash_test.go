@@ -114,7 +114,7 @@ func writeUntilKilled(ctx context.Context, dir string) error {
 		}
 		v, engine := crashHistory(snapshot.Version()), procedures.New(s, procedures.Options{Threads: 1})
 		snapshot.Close()
-		for range 1 + rand.IntN(25) {
+		for step := range 1 + rand.IntN(25) {
 			v++
 			fmt.Println(map[bool]string{true: "load", false: "batch"}[v.isLoad()], v)
 			if err := v.commit(ctx, s); err != nil {
@@ -124,11 +124,19 @@ func writeUntilKilled(ctx context.Context, dir string) error {
 			if _, err := crashRanks(ctx, engine, procedures.Arguments{"name": procedures.Text("rank")}); err != nil {
 				return err
 			}
+			// A save is promised by an engine's first call, and from then on by a checkpoint.
+			if step == 0 {
+				fmt.Println("saved", v)
+			} else if rand.IntN(3) == 0 {
+				s.Checkpoint()
+				fmt.Println("saved", v)
+			}
 		}
 		fmt.Println("close", v)
 		if err := s.Close(); err != nil {
 			return err
 		}
+		fmt.Println("saved", v)
 	}
 	return errors.New("nothing killed the writer")
 }
@@ -148,12 +156,8 @@ func (r *crashReport) read(output string) error {
 		switch r.doing {
 		case "save":
 			r.committed = v
-		case "close":
+		case "saved":
 			r.saved = v
-		case "load", "batch":
-			if strings.Contains(output, fmt.Sprintln("save", v-1)) {
-				r.saved = v - 1
-			}
 		}
 	}
 	return nil

@@ -25,6 +25,7 @@ type (
 	ArgumentError = engine.ArgumentError // A call that is wrong whatever the graph.
 	Observer      = engine.Observer      // Follows a call while it runs.
 	Result        = engine.Result        // The answer to a call or a query.
+	Edition       = engine.Edition       // A result whose rows are made on demand.
 	Meta          = engine.Meta          // Says how a result was reached.
 	Mode          = engine.Mode          // Computed, resumed or cached.
 	Saved         = engine.Saved         // Describes a saved result.
@@ -63,6 +64,9 @@ func Combine(results ...*Result) Meta { return engine.Combine(results...) }
 type (
 	Procedure                 = engine.Procedure            // Describes something that can be called.
 	Algorithm[S state.Holder] = engine.Algorithm[S]         // Says how a procedure runs.
+	Live[S state.Holder]      = engine.Live[S]              // A second way to resume, at the cost of the change.
+	Follower                  = engine.Follower             // Keeps one state up to date.
+	Values                    = engine.Values               // What a follower gave for each node.
 	Parameter                 = engine.Parameter            // One that a procedure takes.
 	Role                      = engine.Role                 // What a parameter has to do with saved state.
 	Range                     = engine.Range                // The numbers that a parameter may be.

@@ -20,6 +20,7 @@ const backupFormat = 1
 // when it was called. Writes may go on meanwhile. A store that fails [Store.Check]
 // is refused before anything is written, so a backup that was finished can be restored.
 func (s *Store) Backup(ctx context.Context, w io.Writer) error {
+	s.Checkpoint()
 	snapshot, err := s.Snapshot(ctx)
 	if err != nil {
 		return err
@@ -33,7 +34,9 @@ func (s *Snapshot) Backup(ctx context.Context, w io.Writer) error {
 	if err := s.Check(ctx); err != nil {
 		return err
 	}
-	encodedHead, err := marshal(s.head)
+	h := s.head
+	h.Images = nil // Their files are left out.
+	encodedHead, err := marshal(h)
 	if err != nil {
 		return err
 	}

@@ -26,6 +26,19 @@ type head struct {
 	LogAfter  uint64 `msgpack:"log_after"`  // The log holds every version after this one.
 	LogQuads  int64  `msgpack:"log_quads"`  // Its size.
 	LogNeeded uint64 `msgpack:"log_needed"` // The version of the oldest saved result, or noneNeeded.
+
+	Images []imageRecord `msgpack:"images,omitempty"` // The newest first. Never changed in place.
+}
+
+// logWanted is the version after which the log is wanted, by a saved result or by an image that serves them.
+func (h head) logWanted() uint64 {
+	wanted := h.LogNeeded
+	for _, image := range h.Images {
+		if h.LogNeeded != noneNeeded && image.Version >= h.LogAfter {
+			wanted = min(wanted, image.Version)
+		}
+	}
+	return wanted
 }
 
 const noneNeeded = math.MaxUint64

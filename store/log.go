@@ -106,7 +106,7 @@ func (w *logWriter) finish(ctx context.Context, next *head, out *writeSet) error
 func (s *Snapshot) trimLog(ctx context.Context, next *head, out *writeSet, all bool) error {
 	spare := func(version uint64) bool {
 		return all || next.LogQuads > s.store.opts.LogLimit ||
-			(next.LogQuads > recentQuads && version <= next.LogNeeded)
+			(next.LogQuads > recentQuads && version <= next.logWanted())
 	}
 	if !spare(next.LogAfter + 1) {
 		return nil

@@ -134,8 +134,7 @@ func (r *backupReader) readHead() (next revision, err error) {
 		return next, fmt.Errorf("the backup has format %d, and this Perron reads up to %d; upgrade Perron",
 			format, backupFormat)
 	}
-	next.timestamp = r.uvarint()
-	next.cache = new(blockCache)
+	next = newRevision(head{}, r.uvarint())
 	encoded := r.sized()
 	if r.err != nil {
 		return next, r.err

@@ -39,6 +39,12 @@ type Result struct {
 	History   bool      `msgpack:"history"`   // It is data, which cannot be computed again.
 	// Personal marks a result for chosen nodes. Unless it has a name, it is evicted before any other.
 	Personal bool `msgpack:"personal,omitempty"`
+	// Stamp tells one line of state from another under the same key. A checkpoint carries it on.
+	Stamp uint64 `msgpack:"stamp,omitempty"`
+	// FreshWork is how many edge visits it last took to compute the state afresh.
+	FreshWork int64 `msgpack:"fresh_work,omitempty"`
+	// Preview holds the first rows, so that they can be shown without the state or the view.
+	Preview []byte `msgpack:"preview,omitempty"`
 
 	// Serial is set by the store, and rises with each save. Pass on that of the
 	// state which the new state was made from, or 0.
@@ -131,24 +137,40 @@ func eachStateKey(ctx context.Context, data *kv.Snapshot, visit func(key []byte)
 	return nil
 }
 
-// Results lists what is saved.
+// Results lists what is saved, or is about to be.
 func (s *Store) Results(ctx context.Context) ([]Result, error) {
+	unsaved := s.unsaved.all() // Before the snapshot, or one could be missed as it is saved.
 	snapshot, err := s.Snapshot(ctx)
 	if err != nil {
 		return nil, err
 	}
 	defer snapshot.Close()
-	headers, err := snapshot.resultHeaders(ctx)
-	results := make([]Result, len(headers))
-	for i, h := range headers {
-		results[i] = h.Result
+	if snapshot.results.Load() == nil {
+		headers, err := snapshot.resultHeaders(ctx)
+		if err != nil {
+			return nil, err
+		}
+		stored := make([]Result, len(headers))
+		for i, h := range headers {
+			stored[i] = h.Result
+		}
+		snapshot.results.Store(&stored)
 	}
-	return results, err
+
+	results := slices.Clone(*snapshot.results.Load())
+	for i, r := range results {
+		results[i].Names = slices.Clone(r.Names)
+		if later := unsaved[r.Key]; later.follows(r) {
+			results[i] = later.over(results[i])
+		}
+	}
+	return results, nil
 }
 
 // LoadResult returns a saved result and its state, or nil if there is none. If
 // only the state is damaged, the result comes with [ErrDamaged].
 func (s *Store) LoadResult(ctx context.Context, key string) (*Result, []Section, error) {
+	later := s.unsaved.all()[key]
 	snapshot, err := s.Snapshot(ctx)
 	if err != nil {
 		return nil, nil, err
@@ -157,6 +179,15 @@ func (s *Store) LoadResult(ctx context.Context, key string) (*Result, []Section,
 	h, err := snapshot.resultHeader(key)
 	if h == nil || err != nil {
 		return nil, nil, err
+	}
+	if later.follows(h.Result) {
+		r, sections := later.load()
+		if sections != nil || later.checkpoint == nil {
+			h.Result = r.over(h.Result)
+		}
+		if sections != nil {
+			return &h.Result, sections, nil
+		}
 	}
 	if sections := s.states.get(h.Result); sections != nil {
 		return &h.Result, sections, nil

@@ -19,9 +19,20 @@ import (
 // State for a later version of the graph is not replaced, unless it is history,
 // whose version a mere read raises. History that has moved on since r.Serial is an error.
 func (s *Store) SaveResult(ctx context.Context, r Result, state []Section) error {
+	if state == nil { // The state that still holds may be one that was put off.
+		s.checkpoint(ctx, r.Key)
+	}
+	return s.saveResult(ctx, r, state, false)
+}
+
+// saveResult does nothing with a checkpoint of a result that has been dropped or replaced.
+func (s *Store) saveResult(ctx context.Context, r Result, state []Section, isCheckpoint bool) error {
 	var written *resultHeader
 	err := s.editResults(ctx, func(e *resultEditor) error {
 		stored := e.find(r.Key)
+		if isCheckpoint && (stored.Serial == 0 || stored.Stamp != r.Stamp) {
+			return nil
+		}
 		overtaken := stored.Serial != r.Serial
 		if r.History && overtaken {
 			return errors.New("another call has added to this result's history meanwhile; call again")
@@ -37,7 +48,7 @@ func (s *Store) SaveResult(ctx context.Context, r Result, state []Section) error
 			h.Bytes = stored.Bytes
 		default:
 			// State made afresh may be replacing damaged blocks, whose recorded hashes still look right.
-			if err := e.writeState(ctx, h, state, r.Serial == 0); err != nil {
+			if err := e.writeState(ctx, h, state, r.Serial == 0 && !isCheckpoint); err != nil {
 				return err
 			}
 			h.Serial, written = e.timestamp+1, h

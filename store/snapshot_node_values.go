@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"strings"
 )
@@ -19,22 +20,11 @@ type NodeValues struct {
 // error is an [*UnknownError]. Values read earlier, if any, are returned as they
 // are when they still hold.
 func (s *Snapshot) NodeValues(ctx context.Context, name string, earlier *NodeValues) (*NodeValues, error) {
-	known, err := s.knownPredicates(ctx)
+	matching, changed, err := s.nodeProperty(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	values := &NodeValues{ByNode: map[Term]Term{}}
-	var matching []id
-	for _, p := range known {
-		if strings.EqualFold(p.term.String(), name) {
-			matching = append(matching, p.id)
-			values.Changed = max(values.Changed, p.Changed)
-		}
-	}
-	if matching == nil {
-		known = slices.DeleteFunc(known, func(p knownPredicate) bool { return p.ForEdges || p.term == markerPredicate })
-		return nil, Unknown("node property", name, predicateNames(known))
-	}
+	values := &NodeValues{Changed: changed, ByNode: map[Term]Term{}}
 	if earlier != nil && earlier.Changed == values.Changed {
 		return earlier, nil
 	}
@@ -45,6 +35,106 @@ func (s *Snapshot) NodeValues(ctx context.Context, name string, earlier *NodeVal
 		)
 	}
 	return values, err
+}
+
+// nodeProperty returns the predicates that spell a name, and the last version to change any of them.
+func (s *Snapshot) nodeProperty(ctx context.Context, name string) (matching []id, changed uint64, err error) {
+	known, err := s.knownPredicates(ctx)
+	if err != nil {
+		return nil, 0, err
+	}
+	for _, p := range known {
+		if strings.EqualFold(p.term.String(), name) {
+			matching = append(matching, p.id)
+			changed = max(changed, p.Changed)
+		}
+	}
+	if matching == nil {
+		known = slices.DeleteFunc(known, func(p knownPredicate) bool { return p.ForEdges || p.term == markerPredicate })
+		return nil, 0, Unknown("node property", name, predicateNames(known))
+	}
+	return matching, changed, nil
+}
+
+// NodeValuesOf is like [Snapshot.NodeValues], but reads only the values of some nodes.
+func (s *Snapshot) NodeValuesOf(ctx context.Context, name string, nodes []Term) (*NodeValues, error) {
+	matching, changed, err := s.nodeProperty(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	values := &NodeValues{Changed: changed, ByNode: map[Term]Term{}}
+	for _, node := range nodes {
+		subject, err := s.idOf(node)
+		if err == nil && subject != 0 {
+			err = values.addOf(s, subject, matching)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+// NodeValuesSince is like [Snapshot.NodeValues], but reads only the values that may have changed since a
+// version. A node that has lost its value has the zero Term. It returns a [*NoChangesError] if the log
+// no longer tells, or if that concerns more than limit nodes.
+func (s *Snapshot) NodeValuesSince(ctx context.Context, name string, since uint64, limit int) (*NodeValues, error) {
+	matching, changed, err := s.nodeProperty(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	values := &NodeValues{Changed: changed, ByNode: map[Term]Term{}}
+	if changed <= since && since <= s.head.Version {
+		return values, nil
+	}
+	if err := s.logReaches(since); err != nil {
+		return nil, err
+	}
+
+	subjects := map[id]bool{}
+	err = s.readLog(ctx, since, func(_ uint64, _ entry, records []record) bool {
+		for _, r := range records {
+			if slices.Contains(matching, r.key[atPredicate]) {
+				subjects[r.key[atSubject]] = true
+			}
+		}
+		return len(subjects) <= limit
+	})
+	if err != nil {
+		return nil, err
+	}
+	if len(subjects) > limit {
+		return nil, &NoChangesError{fmt.Sprintf("the values of more than %d nodes changed", limit)}
+	}
+
+	for subject := range subjects {
+		node, err := s.term(subject)
+		if err != nil {
+			return nil, err
+		}
+		if err := values.addOf(s, subject, matching); err != nil {
+			return nil, err
+		}
+		if _, has := values.ByNode[node]; !has {
+			values.ByNode[node] = Term{}
+		}
+	}
+	return values, nil
+}
+
+func (v *NodeValues) addOf(s *Snapshot, subject id, predicates []id) error {
+	for _, p := range predicates {
+		c := s.cursor(byPredicate, p, subject)
+		for c.next() {
+			if err := v.add(s, []record{c.record}); err != nil {
+				return err
+			}
+		}
+		if c.err != nil {
+			return c.err
+		}
+	}
+	return nil
 }
 
 func (v *NodeValues) add(s *Snapshot, records []record) error {

@@ -15,6 +15,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/semaphore"
@@ -31,7 +32,8 @@ type Options struct {
 	// ReleaseAfter, if set, lets other processes in whenever this one has not used
 	// the store for that long. The next use opens it again, and may meet [ErrLocked].
 	ReleaseAfter time.Duration
-	// ResultBudget is the most bytes that unnamed results may take up. The default is 1 GiB.
+	// ResultBudget is the most bytes that unnamed results may take up, and again the images of
+	// views. The default is 1 GiB.
 	ResultBudget int64
 	// LogLimit is the most changed quads that the log keeps, even if a saved result
 	// needs more; that result is then computed afresh. The default is a million.
@@ -51,6 +53,8 @@ type Store struct {
 	opts Options
 
 	states  stateCache
+	unsaved unsavedResults
+	imaging sync.Mutex          // Held to write an image.
 	writing *semaphore.Weighted // Held from the start of a write to its end. One that waits for it can give up.
 
 	mu      sync.Mutex // Guards the rest.
@@ -66,6 +70,12 @@ type revision struct {
 	head      head
 	timestamp uint64      // Unlike the graph version, it also rises when a result is saved.
 	cache     *blockCache // Shared by revisions whose tables are the same.
+	// results are decoded on first use, and shared by revisions that have the same.
+	results *atomic.Pointer[[]Result]
+}
+
+func newRevision(h head, timestamp uint64) revision {
+	return revision{head: h, timestamp: timestamp, cache: new(blockCache), results: new(atomic.Pointer[[]Result])}
 }
 
 // Open opens the store in dir. An empty folder is an empty store. No file
@@ -92,6 +102,7 @@ func open(ctx context.Context, dir string, opts Options) (*Store, error) {
 	}
 
 	s := &Store{dir: dir, opts: opts, writing: semaphore.NewWeighted(1)}
+	s.unsaved.saving = semaphore.NewWeighted(1)
 	s.quadReader = quadReader{
 		open: func() (*Snapshot, error) { return s.Snapshot(context.Background()) },
 		done: (*Snapshot).Close,
@@ -132,7 +143,7 @@ func (s *Store) Snapshot(ctx context.Context) (*Snapshot, error) {
 
 func revisionOf(data *kv.Snapshot) (revision, error) {
 	h, _, err := readHead(data)
-	return revision{head: h, timestamp: data.Timestamp(), cache: new(blockCache)}, err
+	return newRevision(h, data.Timestamp()), err
 }
 
 // attach opens the folder and reads the head. The caller holds s.mu.
@@ -200,9 +211,12 @@ func (s *Store) detach() {
 	}
 }
 
-// Close waits for a write under way, and closes the store. Open snapshots then fail with [ErrClosed].
-// Every write is synced already, so it does not fail. If it cannot reclaim space, it tells [Options.Warn].
+// Close waits for a write under way, saves the results that were put off, and closes the store. Open snapshots
+// then fail with [ErrClosed]. Every write is synced already, so it does not fail. If it cannot save those
+// results or reclaim space, it tells [Options.Warn].
 func (s *Store) Close() error {
+	s.unsaved.stop()
+	s.Checkpoint()
 	if err := s.writing.Acquire(context.Background(), 1); err != nil {
 		return err
 	}

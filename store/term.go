@@ -221,6 +221,15 @@ func decodeTerm(data []byte) (Term, error) {
 	return t, nil
 }
 
+// MarshalBinary implements [encoding.BinaryMarshaler].
+func (t Term) MarshalBinary() ([]byte, error) { return t.appendTo(nil), nil }
+
+// UnmarshalBinary implements [encoding.BinaryUnmarshaler].
+func (t *Term) UnmarshalBinary(data []byte) (err error) {
+	*t, err = decodeTerm(data)
+	return err
+}
+
 // hash is stored, in the dictionary and in digests, so it must never change.
 func (t Term) hash() uint64 { return mix(xxhash.Sum64String(t.text)+uint64(t.kind), t.bits) }
 

@@ -46,15 +46,24 @@ func (s *Snapshot) Changes(ctx context.Context, selection Selection, since uint6
 	return Changes{Removed: removed.Subgraph, Added: added.Subgraph}, err
 }
 
-func (sel *selector) netChanges(ctx context.Context, since uint64, limit int) (map[key]quadChange, error) {
-	s := sel.snapshot
+// logReaches returns a *NoChangesError unless the log has all that followed a version.
+func (s *Snapshot) logReaches(since uint64) error {
 	switch {
 	case since > s.head.Version:
-		return nil, &NoChangesError{fmt.Sprintf("version %d is later than this one, %d", since, s.head.Version)}
-	case since >= sel.Changed:
-		return nil, nil
+		return &NoChangesError{fmt.Sprintf("version %d is later than this one, %d", since, s.head.Version)}
 	case since < s.head.LogAfter:
-		return nil, &NoChangesError{fmt.Sprintf("the change log no longer goes back to version %d", since)}
+		return &NoChangesError{fmt.Sprintf("the change log no longer goes back to version %d", since)}
+	}
+	return nil
+}
+
+func (sel *selector) netChanges(ctx context.Context, since uint64, limit int) (map[key]quadChange, error) {
+	s := sel.snapshot
+	if sel.Changed <= since && since <= s.head.Version {
+		return nil, nil
+	}
+	if err := s.logReaches(since); err != nil {
+		return nil, err
 	}
 	for _, p := range sel.predicates {
 		if p.Redirected > since {

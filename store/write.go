@@ -5,6 +5,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 
 	"github.com/perron-graph/perron/store/internal/kv"
 )
@@ -31,7 +32,7 @@ func (w *writeSet) sort() {
 // A preparer reads the store, changes a copy of its head, and puts what is to be committed in a set.
 type preparer func(from *Snapshot, next *head, out *writeSet) error
 
-// write commits what prepare puts in the set. An empty set is no write, unless a sweep has put its count right.
+// write commits what prepare puts in the set. An empty set is no write, unless the head has news.
 func (s *Store) write(ctx context.Context, prepare preparer) error {
 	if err := s.writing.Acquire(ctx, 1); err != nil {
 		return err
@@ -52,7 +53,8 @@ func (s *Store) writeLocked(ctx context.Context, prepare preparer) error {
 	if err := prepare(from, &next.head, out); err != nil {
 		return err
 	}
-	if len(out.entries) == 0 && next.head.Unused >= from.head.Unused {
+	sameHead := next.head.Unused >= from.head.Unused && slices.Equal(next.head.Images, from.head.Images)
+	if len(out.entries) == 0 && sameHead {
 		return s.db.Confirm(ctx) // The caller is about to be told that what it asked for is stored.
 	}
 
@@ -66,6 +68,9 @@ func (s *Store) writeLocked(ctx context.Context, prepare preparer) error {
 	next.timestamp++
 	if slices.ContainsFunc(out.entries, func(e entry) bool { return tableNames[table(e.Key[0])] != "" }) {
 		next.cache = new(blockCache)
+	}
+	if slices.ContainsFunc(out.entries, func(e entry) bool { return e.Key[0] == prefixResult }) {
+		next.results = new(atomic.Pointer[[]Result])
 	}
 	return s.commit(ctx, next, out.entries)
 }

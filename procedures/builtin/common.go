@@ -75,6 +75,24 @@ func perThread(nodeBytes, arcBytes int64) func(*engine.Call) int64 {
 	}
 }
 
+// scoreRows returns the table "node, score" for some nodes.
+func scoreRows(nodes []int32, score func(v int32) float64) *engine.Table {
+	scores := make([]float64, len(nodes))
+	for i, v := range nodes {
+		scores[i] = score(v)
+	}
+	return new(engine.Table).Nodes("node", nodes).Floats("score", scores)
+}
+
+// communityRows returns the table "node, community" for some nodes, of a graph that has so many communities.
+func communityRows(nodes []int32, count int, community func(v int32) int64) *engine.Table {
+	ids := make([]int64, len(nodes))
+	for i, v := range nodes {
+		ids[i] = community(v)
+	}
+	return new(engine.Table).Nodes("node", nodes).Ints("community", ids).Summarize("communities", engine.Int(count))
+}
+
 // sequence returns the numbers below n, such as those of all nodes.
 func sequence(n int) []int32 {
 	numbers := make([]int32, n)

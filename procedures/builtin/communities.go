@@ -76,6 +76,20 @@ func init() {
 			}
 			return partitionRows(c, &s.settled, propagationOptions(c)), nil
 		},
+		Live: &engine.Live[*propagatedLabels]{
+			Renumber: func(s *propagatedLabels, from []int32) *propagatedLabels {
+				if s.synchronous != nil { // It is never followed.
+					return s
+				}
+				return &propagatedLabels{settled: *s.settled.Renumbered(from)}
+			},
+			Follow: func(c *engine.Call, s *propagatedLabels, _ *graph.Live) engine.Follower {
+				if c.Has("iterations") {
+					return nil
+				}
+				return livePartition{s.settled.Live(propagationOptions(c))}
+			},
+		},
 	})
 
 	engine.RegisterTable(engine.Procedure{
@@ -151,7 +165,27 @@ func registerModularityMethod(name string, method community.Method, summary stri
 		Rows: func(c *engine.Call, p *community.Partition) (*engine.Table, error) {
 			return partitionRows(c, p, options(c)), nil
 		},
+		Live: &engine.Live[*community.Partition]{
+			Renumber: (*community.Partition).Renumbered,
+			Follow: func(c *engine.Call, p *community.Partition, _ *graph.Live) engine.Follower {
+				return livePartition{p.Live(options(c))}
+			},
+		},
 	})
+}
+
+type livePartition struct{ *community.LivePartition }
+
+func (f livePartition) Update(c *engine.Call, d *graph.LiveDelta) (changed []int32, done bool) {
+	return f.LivePartition.Update(c.Runner, d)
+}
+
+func (f livePartition) Rows(_ *engine.Call, values *engine.Values) func([]int32) *engine.Table {
+	modularity, count := f.Summary()
+	id := func(v int32) int64 { return int64(values.Of(v)) }
+	return func(nodes []int32) *engine.Table {
+		return communityRows(nodes, count, id).Summarize("modularity", engine.Float(modularity))
+	}
 }
 
 func partitionRows(c *engine.Call, p *community.Partition, opts community.Options) *engine.Table {

@@ -3,11 +3,14 @@ package builtin
 import (
 	"context"
 
+	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/procedures/engine"
 )
 
 func init() {
-	engine.RegisterTable(engine.Procedure{
+	// Degrees are read off the graph, so the state is an empty table. That of the first release, which had the rows,
+	// still decodes as one.
+	engine.Register(engine.Procedure{
 		Name:    "degree",
 		Summary: "How many edges each node has, or their total weight",
 		Details: "Counts the edges that leave a node, or with direction=in those that arrive. With " +
@@ -15,16 +18,52 @@ func init() {
 			"as in NetworkX and igraph.",
 		Columns: nodeScoreColumns("its degree"),
 		Edges:   engine.SignedStrengths,
-	}, func(_ context.Context, c *engine.Call) (*engine.Table, error) {
-		g := c.Graph
-		scores := make([]float64, g.Nodes())
-		for v := range int32(len(scores)) {
-			scores[v] = g.Strength(v)
-			if loop, ok := g.Find(v, v); ok && !g.Directed() {
-				scores[v] += g.Weight(loop)
+	}, engine.Algorithm[*engine.Table]{
+		Compute: func(_ context.Context, c *engine.Call) (*engine.Table, error) {
+			c.Runner.AddWork(int64(c.Graph.Arcs()))
+			return new(engine.Table), nil
+		},
+		Resume: func(_ context.Context, c *engine.Call, s *engine.Table, _ *graph.Delta) error {
+			c.Runner.AddWork(int64(c.Graph.Arcs()))
+			*s = engine.Table{}
+			return nil
+		},
+		Rows: func(c *engine.Call, _ *engine.Table) (*engine.Table, error) {
+			all := &degrees{graph.NewLive(c.Graph)}
+			scores := make([]float64, c.Graph.Nodes())
+			for v := range scores {
+				scores[v] = all.Value(int32(v))
 			}
-		}
-		c.Runner.AddWork(int64(g.Arcs()))
-		return c.PerNode().Floats("score", scores), nil
+			return c.PerNode().Floats("score", scores), nil
+		},
+		Live: &engine.Live[*engine.Table]{
+			Renumber: func(*engine.Table, []int32) *engine.Table { return new(engine.Table) },
+			Follow:   func(_ *engine.Call, _ *engine.Table, g *graph.Live) engine.Follower { return &degrees{g} },
+		},
 	})
+}
+
+type degrees struct{ g *graph.Live }
+
+func (f *degrees) Update(c *engine.Call, d *graph.LiveDelta) (changed []int32, done bool) {
+	f.g = d.After
+	for _, change := range d.Changes {
+		changed = append(changed, change.From, change.To)
+	}
+	c.Runner.AddWork(int64(len(d.Changes)))
+	return changed, true
+}
+
+func (f *degrees) Value(v int32) float64 {
+	if f.g.Kind().Directed {
+		return f.g.Strength(v)
+	}
+	loop, _ := f.g.Weight(v, v)
+	return f.g.Strength(v) + loop
+}
+
+func (f *degrees) Rows(_ *engine.Call, values *engine.Values) func([]int32) *engine.Table {
+	return func(nodes []int32) *engine.Table {
+		return scoreRows(nodes, values.Of)
+	}
 }

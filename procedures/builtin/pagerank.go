@@ -58,7 +58,29 @@ func init() {
 		Rows: func(c *engine.Call, p *spectral.PageRank) (*engine.Table, error) {
 			return c.PerNode().Floats("score", p.Scores()), nil
 		},
+		Live: &engine.Live[*spectral.PageRank]{
+			Renumber: (*spectral.PageRank).Renumbered,
+			Follow: func(c *engine.Call, p *spectral.PageRank, g *graph.Live) engine.Follower {
+				if c.Has("iterations") {
+					return nil
+				}
+				return livePageRank{p.Live(g, pageRankOptions(c))}
+			},
+		},
 	})
+}
+
+type livePageRank struct{ *spectral.Live }
+
+func (f livePageRank) Update(c *engine.Call, d *graph.LiveDelta) (changed []int32, done bool) {
+	return f.Live.Update(c.Runner, d)
+}
+
+func (f livePageRank) Rows(_ *engine.Call, values *engine.Values) func([]int32) *engine.Table {
+	total := f.Total()
+	return func(nodes []int32) *engine.Table {
+		return scoreRows(nodes, func(v int32) float64 { return values.Of(v) / total })
+	}
 }
 
 func pageRankOptions(c *engine.Call) spectral.PageRankOptions {

@@ -15,7 +15,8 @@ func init() {
 		Name:    "katz",
 		Summary: "How many walks arrive at each node, long ones counting less",
 		Details: "beta times the sum over arriving walks of alpha^steps, the empty walk included; not normalised. " +
-			"The sum converges only if alpha is below one over the spectral radius. The summary gives the alpha used.",
+			"The sum converges only if alpha is below one over the spectral radius. The summary gives the alpha used. " +
+			"Give alpha if the graph changes often: the default moves with every edge, so no update is local.",
 		Parameters: []engine.Parameter{
 			{
 				Name:  "alpha",
@@ -51,6 +52,15 @@ func init() {
 			}
 			return c.PerNode().Floats("score", scores).Summarize("alpha", engine.Float(k.Alpha())), nil
 		},
+		Live: &engine.Live[*spectral.Katz]{
+			Renumber: (*spectral.Katz).Renumbered,
+			Follow: func(c *engine.Call, k *spectral.Katz, g *graph.Live) engine.Follower {
+				if live := k.Live(g, katzOptions(c)); live != nil {
+					return liveKatz{live}
+				}
+				return nil
+			},
+		},
 	})
 
 	registerEigenvector(engine.Procedure{
@@ -73,6 +83,19 @@ func init() {
 		},
 		RankBy: "authority",
 	}, true)
+}
+
+type liveKatz struct{ *spectral.Live }
+
+func (f liveKatz) Update(c *engine.Call, d *graph.LiveDelta) (changed []int32, done bool) {
+	return f.Live.Update(c.Runner, d)
+}
+
+func (f liveKatz) Rows(c *engine.Call, values *engine.Values) func([]int32) *engine.Table {
+	alpha, beta := c.Value("alpha"), c.Float("beta")
+	return func(nodes []int32) *engine.Table {
+		return scoreRows(nodes, func(v int32) float64 { return beta * values.Of(v) }).Summarize("alpha", alpha)
+	}
 }
 
 func katzOptions(c *engine.Call) spectral.KatzOptions {

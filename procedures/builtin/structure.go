@@ -30,6 +30,12 @@ func init() {
 		Rows: func(c *engine.Call, s *community.Components) (*engine.Table, error) {
 			return groupRows(c, s.Groups()), nil
 		},
+		Live: &engine.Live[*community.Components]{
+			Renumber: (*community.Components).Renumbered,
+			Follow: func(_ *engine.Call, s *community.Components, _ *graph.Live) engine.Follower {
+				return liveComponents{s.Live()}
+			},
+		},
 	})
 
 	engine.RegisterTable(engine.Procedure{
@@ -69,6 +75,18 @@ func init() {
 		scores, err := structure.Clustering(ctx, c.Runner, c.Graph)
 		return c.PerNode().Floats("score", scores), err
 	})
+}
+
+type liveComponents struct{ *community.LiveComponents }
+
+func (f liveComponents) Update(c *engine.Call, d *graph.LiveDelta) (changed []int32, done bool) {
+	return f.LiveComponents.Update(c.Runner, d)
+}
+
+func (f liveComponents) Rows(_ *engine.Call, values *engine.Values) func([]int32) *engine.Table {
+	count := f.Count()
+	numbering := community.NewNumbering(values.Nodes(), func(v int32) int32 { return int32(values.Of(v)) })
+	return func(nodes []int32) *engine.Table { return communityRows(nodes, count, numbering.Of) }
 }
 
 // countGroups takes groups that are numbered from 0 without gaps.

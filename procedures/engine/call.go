@@ -13,17 +13,16 @@ import (
 // Asking for a parameter that it does not declare is a bug, and panics.
 type Call struct {
 	// Graph is the view, with edges as the procedure asked for them. Its nodes are
-	// numbered in the natural order of their ids.
+	// numbered in the natural order of their ids. It is nil for a [Follower].
 	Graph  *graph.Graph
 	Runner *task.Runner
 
 	procedure  *Procedure
 	args       Arguments
-	view       *store.View
+	view       *store.LiveView              // In the numbering that the procedure sees.
 	nodes      map[string][]int32           // By parameter.
 	properties map[string]*store.NodeValues // By parameter.
 	optional   map[string]*store.NodeValues // By property.
-	labels     map[store.Term]store.Term
 	warnings   []string
 	maxMemory  int64
 	unchanged  bool
@@ -101,21 +100,21 @@ func (c *Call) OptionalValues(property string) []store.Term {
 
 func (c *Call) byNode(property *store.NodeValues) []store.Term {
 	values := make([]store.Term, c.Graph.Nodes())
-	for v, node := range c.view.Nodes() {
+	for v, node := range c.Terms() {
 		values[v] = property.ByNode[node]
 	}
 	return values
 }
 
 // NodeName returns a node's id.
-func (c *Call) NodeName(v int32) string { return c.view.Nodes()[v].String() }
+func (c *Call) NodeName(v int32) string { return c.view.Node(v).String() }
 
 // FindNode returns the number of the node with an id.
 func (c *Call) FindNode(id string) (v int32, found bool) { return c.view.Find(id) }
 
 // Terms returns the nodes as they are stored, by number. Unlike its number, a node's
 // term lasts. Do not write to the slice.
-func (c *Call) Terms() []store.Term { return c.view.Nodes() }
+func (c *Call) Terms() []store.Term { return c.view.Base().Nodes() }
 
 // Digest is a hash of the view, by which a history can tell whether the graph has changed.
 func (c *Call) Digest() uint64 { return c.view.Digest() }
@@ -125,7 +124,7 @@ func (c *Call) MemoryLimit() int64 { return c.maxMemory }
 
 // EdgeName returns an edge as messages spell it: a-b, or a>b if it is directed.
 func (c *Call) EdgeName(from, to int32) string {
-	if !c.view.Graph().Directed() {
+	if !c.view.Graph().Kind().Directed {
 		return c.NodeName(from) + "-" + c.NodeName(to)
 	}
 	if c.Text("direction") == "in" {
@@ -147,7 +146,10 @@ func (c *Call) Unchanged() { c.unchanged = true }
 func (c *Call) Recomputed(reason string) { c.recomputed = reason }
 
 // PerNode starts a table with the column "node", and a row for every node.
-func (c *Call) PerNode() *Table { return new(Table).Nodes("node", sequence(c.Graph.Nodes())) }
+func (c *Call) PerNode() *Table {
+	t := &Table{perNode: true}
+	return t.Nodes("node", sequence(c.Graph.Nodes()))
+}
 
 // EdgeScores returns the table "source, target, score", from a score for each arc that [graph.Graph.All] yields.
 func (c *Call) EdgeScores(byArc []float64) *Table {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/perron-graph/perron/algorithms/task"
 	"github.com/perron-graph/perron/procedures/internal/fault"
+	"github.com/perron-graph/perron/procedures/internal/relay"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -32,6 +33,8 @@ type Options struct {
 type Engine struct {
 	source Source
 	states StateStore // Nil if nothing is saved.
+	// store is set if one of ours is both of those. It then keeps previews and images, and can put off a save.
+	store  *store.Store
 	opts   Options
 	views  *viewCache
 	busy   *keyLocks
@@ -48,10 +51,24 @@ func New(s *store.Store, opts Options) *Engine { return NewOver(StoreSource(s), 
 // NewOver returns an engine that reads any source. With nil for states, it saves nothing.
 func NewOver(source Source, states StateStore, opts Options) *Engine {
 	e := &Engine{source: source, states: states, opts: opts, views: new(viewCache), busy: new(keyLocks)}
+	if own, isOurs := source.(storeSource); isOurs && storeBehind(states) == own.store {
+		e.store = own.store
+	}
 	if opts.MaxMemory > 0 {
 		e.memory = semaphore.NewWeighted(opts.MaxMemory)
 	}
 	return e
+}
+
+// storeBehind returns the store that a state store is, or passes all its state to unchanged.
+func storeBehind(states StateStore) *store.Store {
+	switch states := states.(type) {
+	case *store.Store:
+		return states
+	case relay.Relay:
+		return states.RelaysTo()
+	}
+	return nil
 }
 
 // At returns an engine whose calls all see one snapshot of this one's source. The caller closes the snapshot.
@@ -89,6 +106,8 @@ type Request struct {
 
 	// It reads a result that has a name already, and must not give the name back if that is dropped meanwhile.
 	byName bool
+	// Its edition is handed out, and so must be able to make any row after the call has ended.
+	lasting bool
 }
 
 // An Observer follows a call while it runs. Either function may be nil, and may be called from any goroutine.
@@ -110,63 +129,94 @@ func (e *Engine) Call(ctx context.Context, r Request) (*Result, error) {
 
 // CallAll answers several requests from one version of the graph. All reading is
 // done before any computing, so the store is free while kernels run.
-func (e *Engine) CallAll(ctx context.Context, requests ...Request) (results []*Result, err error) {
-	defer func() { // A fault in one procedure must not end a server.
-		if cause := recover(); cause != nil {
-			results, err = nil, fmt.Errorf("%w: %v\n%s", fault.ErrInternal, cause, debug.Stack())
-		}
-	}()
-	began := time.Now()
-	runs := make([]*run, len(requests))
-	var keys []string
-	for i, request := range requests {
-		if runs[i], err = e.newRun(request); err != nil {
+func (e *Engine) CallAll(ctx context.Context, requests ...Request) ([]*Result, error) {
+	results := make([]*Result, len(requests))
+	err := e.answerAll(ctx, requests, func(i int, answer *Edition) (_ *Meta, err error) {
+		if results[i], err = answer.first(requests[i].Top); err != nil {
 			return nil, err
 		}
-		needed, err := runs[i].findNeeds(ctx)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", request.Procedure, err)
-		}
-		keys = append(append(keys, runs[i].key), needed...)
-	}
-	if e.isNested(ctx) {
-		keys = nil // Their holder may be waiting for the outer call's memory.
-	}
-	// A call that waits here for an identical one then finds that one's result saved.
-	unlock, err := e.busy.lock(ctx, keys)
+		return &results[i].Meta, nil
+	})
 	if err != nil {
 		return nil, err
-	}
-	defer unlock()
-	if err := e.read(ctx, runs); err != nil {
-		return nil, err
-	}
-
-	results = make([]*Result, len(runs))
-	for i, r := range runs {
-		if results[i], err = r.answer(ctx); err != nil {
-			return nil, fmt.Errorf("%s: %w", r.procedure.Name, err)
-		}
-		results[i].Meta.Seconds, began = time.Since(began).Seconds(), time.Now()
 	}
 	return results, nil
 }
 
-func (e *Engine) read(ctx context.Context, runs []*run) error {
-	snapshot := e.pinned
-	if snapshot == nil {
-		var err error
-		if snapshot, err = e.source.Snapshot(ctx); err != nil {
-			return err
+// answerAll passes each request's edition to take, which says where its time is to be noted.
+func (e *Engine) answerAll(
+	ctx context.Context,
+	requests []Request,
+	take func(i int, answer *Edition) (*Meta, error),
+) (err error) {
+	defer func() { // A fault in one procedure must not end a server.
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%w: %v\n%s", fault.ErrInternal, cause, debug.Stack())
 		}
-		defer snapshot.Close()
+	}()
+	began := time.Now()
+	runs, keys, err := e.newRuns(ctx, requests)
+	if err != nil {
+		return err
 	}
+	// A call that waits here for an identical one then finds that one's result saved.
+	unlock, err := e.busy.lock(ctx, keys)
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	reading, err := e.startReading(ctx)
+	if err != nil {
+		return err
+	}
+	defer reading.close()
+
 	for _, r := range runs {
-		if err := r.read(ctx, snapshot); err != nil {
+		defer r.end()
+		if err := r.read(ctx, reading); err != nil {
 			return fmt.Errorf("%s: %w", r.procedure.Name, err)
 		}
 	}
+	for i, r := range runs {
+		answer, err := r.answer(ctx)
+		var meta *Meta
+		if err == nil {
+			meta, err = take(i, answer)
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", r.procedure.Name, err)
+		}
+		meta.Seconds, began = time.Since(began).Seconds(), time.Now()
+	}
 	return nil
+}
+
+// newRuns also returns the keys that they must hold.
+func (e *Engine) newRuns(ctx context.Context, requests []Request) (runs []*run, keys []string, err error) {
+	for _, request := range requests {
+		r, err := e.newRun(request)
+		if err != nil {
+			return nil, nil, err
+		}
+		needed, err := r.findNeeds(ctx)
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s: %w", request.Procedure, err)
+		}
+		runs = append(runs, r)
+		keys = append(append(keys, r.key), needed...)
+	}
+	if e.isNested(ctx) {
+		keys = nil // Their holder may be waiting for the outer call's memory.
+	}
+	return runs, keys, nil
+}
+
+func (e *Engine) startReading(ctx context.Context) (*reading, error) {
+	if e.pinned != nil {
+		return &reading{Snapshot: e.pinned, views: e.views, pinned: true}, nil
+	}
+	snapshot, err := e.source.Snapshot(ctx)
+	return &reading{Snapshot: snapshot, views: e.views}, err
 }
 
 // keyLocks are mutexes by name, which give up when a context ends.

@@ -57,9 +57,9 @@ func TestReasonsForComputing(t *testing.T) {
 	f.Call("harmonic")
 	f.Change("p/c>d")
 	reason("harmonic", "between directed and undirected")
-	f.Call("degree")
+	f.Call("scc")
 	f.Change("c-e")
-	reason("degree", "does not resume")
+	reason("scc", "does not resume")
 
 	var many []string
 	for i := range 2001 {

@@ -76,11 +76,13 @@ type Procedure struct {
 	// Layout must rise whenever the fields of the state change, or their meaning.
 	Layout int
 
-	all     []Parameter // Its own, then the shared ones.
-	zero    func() state.Holder
-	compute func(context.Context, *Call) (state.Holder, error)
-	resume  func(context.Context, *Call, state.Holder, *graph.Delta) error
-	rows    func(*Call, state.Holder) (*Table, error)
+	all      []Parameter // Its own, then the shared ones.
+	zero     func() state.Holder
+	compute  func(context.Context, *Call) (state.Holder, error)
+	resume   func(context.Context, *Call, state.Holder, *graph.Delta) error
+	rows     func(*Call, state.Holder) (*Table, error)
+	renumber func(state.Holder, []int32) state.Holder
+	follow   func(*Call, state.Holder, *graph.Live) Follower
 }
 
 // An Algorithm says how a procedure runs. S is its state, which the engine saves.
@@ -93,6 +95,8 @@ type Algorithm[S state.Holder] struct {
 	// Rows presents the state, and is where [Display] parameters take effect. It
 	// is all that runs for a cached result, so lasting warnings belong here too.
 	Rows func(c *Call, s S) (*Table, error)
+	// Live, if set as well as Resume, follows small changes at their own cost.
+	Live *Live[S]
 }
 
 var registry = struct {
@@ -112,6 +116,10 @@ func Register[T any, S interface {
 		p.resume = func(ctx context.Context, c *Call, s state.Holder, d *graph.Delta) error {
 			return a.Resume(ctx, c, s.(S), d)
 		}
+	}
+	if a.Live != nil && a.Resume != nil {
+		p.renumber = func(s state.Holder, from []int32) state.Holder { return a.Live.Renumber(s.(S), from) }
+		p.follow = func(c *Call, s state.Holder, g *graph.Live) Follower { return a.Live.Follow(c, s.(S), g) }
 	}
 	p.all = append(make([]Parameter, 0, len(p.Parameters)+1+len(sharedParameters)), p.Parameters...)
 	if p.Edges == Lengths {

@@ -6,16 +6,18 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/store"
 )
 
 // answer brings the state up to date, checks its rows, and only then saves it, so a failure changes nothing.
-func (r *run) answer(ctx context.Context) (*Result, error) {
+func (r *run) answer(ctx context.Context) (*Edition, error) {
 	if err := r.answerNeeds(ctx); err != nil {
 		return nil, err
 	}
@@ -24,48 +26,96 @@ func (r *run) answer(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	table, err := r.procedure.rows(r.Call, r.state)
-	if err == nil {
-		err = table.check(r.procedure, r.Graph.Nodes())
-	}
-	if err == nil {
-		err = r.save(ctx, mode)
-	}
+	warned := len(r.warnings)
+	e, err := r.makeEdition(ctx)
 	if err != nil {
 		return nil, err
 	}
+	head, err := e.rows.first(min(1, e.rows.len())) // It has the summary and warnings, and a follower's greatest score.
+	if err != nil {
+		return nil, err
+	}
+	e.shown.Warnings = slices.Concat(e.shown.Warnings, r.warnings[warned:], head.warnings)
+	r.warnings = r.warnings[:warned]
+
+	if err := r.save(ctx, mode, e); err != nil {
+		return nil, err
+	}
+	r.saveImage(ctx)
 	r.Runner.Release()
 
-	result := r.present(table, r.request.Top)
-	result.Meta = Meta{
+	e.Meta = Meta{
 		Procedure:  r.procedure.Name,
 		Parameters: r.args,
 		Mode:       mode,
 		Reason:     r.reason,
 		Version:    r.version,
-		Nodes:      r.Graph.Nodes(),
-		Edges:      r.view.Graph().DistinctEdges(),
+		Nodes:      e.shown.Nodes,
+		Edges:      e.shown.Edges,
 		Work:       r.Runner.Work(),
-		Warnings:   append([]string{}, r.warnings...),
+		Warnings:   append(append([]string{}, r.warnings...), e.shown.Warnings...),
 		Notes:      r.notes,
 		Summary:    map[string]Value{},
 	}
-	result.Meta.Warnings = append(result.Meta.Warnings, table.warnings...)
-	if r.procedure.Edges == SeparateLengths {
-		result.Meta.Edges = r.Graph.Edges()
+	maps.Copy(e.Meta.Summary, head.summary)
+	return e, nil
+}
+
+// makeEdition takes the rows from wherever the run has its answer.
+func (r *run) makeEdition(ctx context.Context) (*Edition, error) {
+	reading := r.reading
+	e := &Edition{labelsOf: func(nodes []store.Term) (labelLookup, error) { return reading.labelsOf(ctx, nodes) }}
+	if r.request.lasting {
+		if err := reading.letGo(ctx); err != nil {
+			return nil, err
+		}
+		labels := reading.labels
+		e.labelsOf = func([]store.Term) (labelLookup, error) { return labels, nil }
 	}
-	maps.Copy(result.Meta.Summary, table.summary)
-	return result, nil
+	if r.preview != nil {
+		e.rows, e.shown = r.preview, r.preview.Shown
+		return e, nil
+	}
+
+	if r.kept == nil {
+		if err := r.startFollowing(); err != nil {
+			return nil, err
+		}
+	}
+	e.view = r.view
+	e.shown = shown{By: r.shownBy(), Nodes: r.view.Len(), Edges: r.view.Graph().DistinctEdges()}
+	if r.kept != nil {
+		e.rows = r.kept.rows(r.Call)
+		return e, nil
+	}
+
+	if r.procedure.Edges == SeparateLengths {
+		e.shown.Edges = r.Graph.Edges()
+	}
+	table, err := r.procedure.rows(r.Call, r.state)
+	if err != nil {
+		return nil, err
+	}
+	e.rows = &tableRows{procedure: r.procedure, table: table, view: r.view}
+	return e, table.check(r.procedure, r.Graph.Nodes())
 }
 
 func (r *run) update(ctx context.Context) (mode Mode, err error) {
-	if r.state != nil {
+	switch {
+	case r.preview != nil:
+		return Cached, ctx.Err()
+	case r.kept != nil:
+		return r.follow(ctx)
+	case r.state != nil:
 		mode, err := r.reuse(ctx)
 		restart, declined := errors.AsType[*state.RestartError](err)
 		if !declined || r.procedure.History {
 			return mode, err
 		}
 		r.reason = restart.Reason
+	}
+	if err := r.reading.letGo(ctx); err != nil {
+		return "", err
 	}
 	ctx, err = r.reserveMemory(ctx)
 	if err != nil {
@@ -84,12 +134,15 @@ func (r *run) reuse(ctx context.Context) (mode Mode, err error) {
 		if err != nil {
 			return "", err
 		}
-		if d.Empty() && r.inputs == r.header.Inputs {
+		if d.Empty() && r.inputs == r.header.Inputs && !r.unfinished {
 			return Cached, nil
 		}
 	}
 	if !r.procedure.Resumes() {
 		return "", state.Restart("the graph or an input has changed, and %s does not resume", r.procedure.Name)
+	}
+	if err := r.reading.letGo(ctx); err != nil {
+		return "", err
 	}
 	if r.rereadsHistory() {
 		_, err = r.checkMemory()

@@ -20,13 +20,16 @@ type run struct {
 	inputs  string
 
 	selection store.Selection
+	reading   *reading
 	history   *viewHistory
-	whole     *shapedView // The view before the parameter "nodes" narrows it.
+	whole     *heldView // The view before the parameter "nodes" narrows it. Nil if a preview answers.
 	version   uint64
+	directed  bool
 	notes     []string
 	needs     []need
 	reserved  int64 // Bytes of the engine's memory.
 	saved
+	following
 }
 
 func (e *Engine) newRun(request Request) (*run, error) {
@@ -85,8 +88,10 @@ func (r *run) choose() error {
 	return nil
 }
 
-// read gathers all that the run needs from the source and the state store.
-func (r *run) read(ctx context.Context, s Snapshot) error {
+// read gathers what the run needs from the source and the state store. That is as little as a preview,
+// or the changes since a kept result, and at most the packed view and the state.
+func (r *run) read(ctx context.Context, reading *reading) error {
+	s := reading.Snapshot
 	outline, err := s.Outline(ctx, r.selection)
 	if err != nil {
 		return err
@@ -94,33 +99,76 @@ func (r *run) read(ctx context.Context, s Snapshot) error {
 	if outline.HasWeights && !outline.Kind.Weighted && !outline.Kind.Costed && r.procedure.Edges != Unweighted {
 		r.notes = append(r.notes, "the stored weights are not used; weight=weight uses them")
 	}
-	r.version, r.history = s.Version(), r.engine.views.history(r.selection)
-	if r.whole, err = r.history.now(ctx, s, r.selection, outline); err != nil {
+	r.reading, r.version, r.directed = reading, s.Version(), outline.Kind.Directed
+
+	listed, err := r.readHeader(ctx)
+	if err != nil || r.findPreview(outline) {
+		return err
+	}
+	r.history = r.engine.views.history(r.selection)
+	if r.whole, err = r.history.now(ctx, s, outline); err != nil {
+		return err
+	}
+	err = r.takeKept()
+	if listed != nil {
+		r.whole.family.kept.trim(listed)
+	}
+	if err != nil || r.kept != nil {
+		return err
+	}
+
+	if r.canFollow() {
+		if err := r.readSaved(ctx, s); err != nil {
+			return err
+		}
+		if err := r.followLoaded(); err != nil || r.kept != nil {
+			return err
+		}
+		return r.pack()
+	}
+	if err := r.pack(); err != nil {
+		return err
+	}
+	if err := r.readProperties(ctx, s); err != nil {
+		return err
+	}
+	if err := r.readOptional(ctx, s); err != nil {
+		return err
+	}
+	if err := r.readNeeds(ctx); err != nil {
+		return err
+	}
+	return r.readSaved(ctx, s)
+}
+
+// end gives up what the run and its needs have taken.
+func (r *run) end() {
+	r.putBack()
+	for _, n := range r.needs {
+		n.end()
+	}
+}
+
+// pack gives the call its graph.
+func (r *run) pack() error {
+	whole, err := r.whole.pack()
+	if err != nil {
 		return err
 	}
 	if r.Has("nodes") {
-		if _, err := findNodes(r.whole.View, r.Value("nodes")); err != nil {
+		if _, err := findNodes(whole.Live(), r.Value("nodes")); err != nil {
 			return err
 		}
 	}
-	view := r.narrow(r.whole)
-	r.view = view.View
+	view := r.narrow(whole)
+	r.view = view.Live()
 	if r.Graph, err = view.as(r.shape()); err != nil {
 		if bad, ok := errors.AsType[*badEdgeError](err); ok {
 			return bad.explain(r.Call)
 		}
 		return err
 	}
-	if err := r.readArguments(ctx, s); err != nil {
-		return err
-	}
-	if err := r.readOptional(ctx, s); err != nil {
-		return err
-	}
-	if err := r.readNeeds(ctx, s); err != nil {
-		return err
-	}
-	return r.readSaved(ctx, s)
+	return r.findArguments(r.view)
 }
 
 // narrow induces the subgraph of those of the chosen nodes that a view has.
@@ -128,12 +176,12 @@ func (r *run) narrow(v *shapedView) *shapedView {
 	if !r.Has("nodes") {
 		return v
 	}
-	nodes, _ := findNodes(v.View, r.Value("nodes")) // An earlier version may lack some.
+	nodes, _ := findNodes(v.Live(), r.Value("nodes")) // An earlier version may lack some.
 	return &shapedView{View: v.Induce(nodes)}
 }
 
 // findNodes returns the nodes that it finds, in ascending order, and an error for the first that it does not.
-func findNodes(v *store.View, names Value) (nodes []int32, err error) {
+func findNodes(v *store.LiveView, names Value) (nodes []int32, err error) {
 	if names.kind != ListType {
 		names = List(names)
 	}
@@ -143,8 +191,8 @@ func findNodes(v *store.View, names Value) (nodes []int32, err error) {
 			nodes = append(nodes, node)
 		} else if err == nil {
 			err = store.Unknown("node", name, func(yield func(string) bool) {
-				for _, node := range v.Nodes() {
-					if !yield(node.String()) {
+				for node := range v.Order() {
+					if !yield(v.Node(node).String()) {
 						return
 					}
 				}
@@ -155,31 +203,42 @@ func findNodes(v *store.View, names Value) (nodes []int32, err error) {
 	return slices.Compact(nodes), err
 }
 
-// readArguments looks up the nodes and node properties that arguments name, and the labels.
-func (r *run) readArguments(ctx context.Context, s Snapshot) (err error) {
-	r.nodes, r.properties = map[string][]int32{}, map[string]*store.NodeValues{}
+// findArguments gives the call a numbering, and looks up in it the nodes that arguments name.
+func (r *run) findArguments(view *store.LiveView) (err error) {
+	r.view, r.nodes = view, map[string][]int32{}
 	for _, p := range r.procedure.Parameters {
-		switch v := r.Value(p.Name); {
-		case v.IsNull():
-		case p.Type == NodeType || p.Type == NodeListType:
-			r.nodes[p.Name], err = findNodes(r.view, v)
-		case p.Type == NodePropertyType:
-			if r.properties[p.Name], err = r.engine.views.nodeValues(ctx, s, v.text); err == nil {
-				r.inputs += fmt.Sprintf(" %s@%d", strings.ToLower(v.text), r.properties[p.Name].Changed)
-			}
+		if (p.Type != NodeType && p.Type != NodeListType) || !r.Has(p.Name) {
+			continue
 		}
-		if err != nil {
+		if r.nodes[p.Name], err = findNodes(view, r.Value(p.Name)); err != nil {
 			return fmt.Errorf("%s: %w", p.Name, err)
 		}
 	}
-	labels, err := r.engine.views.nodeValues(ctx, s, store.LabelProperty)
-	if _, none := errors.AsType[*store.UnknownError](err); none {
-		return nil
+	return nil
+}
+
+// readsProperties reports whether the answer depends on more than the view and the arguments.
+func (r *run) readsProperties() bool {
+	namesOne := func(p Parameter) bool { return p.Type == NodePropertyType && r.Has(p.Name) }
+	return len(r.procedure.OptionalProperties) > 0 || slices.ContainsFunc(r.procedure.Parameters, namesOne)
+}
+
+// readProperties looks up the node properties that arguments name.
+func (r *run) readProperties(ctx context.Context, s Snapshot) error {
+	r.properties = map[string]*store.NodeValues{}
+	for _, p := range r.procedure.Parameters {
+		if p.Type != NodePropertyType || !r.Has(p.Name) {
+			continue
+		}
+		name := r.Text(p.Name)
+		values, err := r.engine.views.nodeValues(ctx, s, name)
+		if err != nil {
+			return fmt.Errorf("%s: %w", p.Name, err)
+		}
+		r.properties[p.Name] = values
+		r.inputs += fmt.Sprintf(" %s@%d", strings.ToLower(name), values.Changed)
 	}
-	if err == nil {
-		r.labels = labels.ByNode
-	}
-	return err
+	return nil
 }
 
 // readOptional looks up those of the procedure's optional properties that exist. A

@@ -54,9 +54,9 @@ func (r *run) requestFor(ctx context.Context, name string) (Request, error) {
 	return request, err
 }
 
-func (r *run) readNeeds(ctx context.Context, s Snapshot) error {
+func (r *run) readNeeds(ctx context.Context) error {
 	for _, n := range r.needs {
-		if err := n.read(ctx, s); err != nil {
+		if err := n.read(ctx, r.reading); err != nil {
 			return r.blame(n, err)
 		}
 	}
@@ -67,7 +67,11 @@ func (r *run) readNeeds(ctx context.Context, s Snapshot) error {
 func (r *run) answerNeeds(ctx context.Context) error {
 	r.results = map[string]*Result{}
 	for _, n := range r.needs {
-		result, err := n.answer(ctx)
+		answer, err := n.answer(ctx)
+		var result *Result
+		if err == nil {
+			result, err = answer.first(0)
+		}
 		if err != nil {
 			return r.blame(n, err)
 		}

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"time"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/state"
@@ -19,10 +18,54 @@ type saved struct {
 	header *store.Result
 	state  state.Holder // Nil if there is none to use, for the reason given.
 	reason string
-	old    *shapedView // The view that the state belongs to; nil if that is the present one.
+	// earlier is the view that the state belongs to; nil if that is the present one.
+	earlier *earlierView
+	// unfinished says that a follower has taken the state to the present view, and left the rest to Resume.
+	unfinished bool
+	preview    *preview // If set, it is the answer, and there is no state.
 }
 
 func (r *run) saves() bool { return r.engine.states != nil && !r.procedure.OneOff }
+
+// readHeader finds the result without its state, where that may be enough. It also returns all that are saved.
+func (r *run) readHeader(ctx context.Context) ([]store.Result, error) {
+	if !r.saves() || r.Bool("fresh") || (!r.canFollow() && r.shownBy() == "") {
+		return nil, nil
+	}
+	listed, err := r.engine.states.Results(ctx)
+	if errors.Is(err, store.ErrDamaged) {
+		return nil, nil // Loading the result finds whether that concerns it.
+	}
+	if i := slices.IndexFunc(listed, func(h store.Result) bool { return h.Key == r.key }); i >= 0 {
+		r.header = &listed[i]
+	}
+	return listed, err
+}
+
+// shownBy names what makes rows of the state. It is empty if the result can have no preview.
+func (r *run) shownBy() string {
+	if r.engine.store == nil || !r.saves() || r.procedure.History || r.readsProperties() {
+		return ""
+	}
+	display := maps.Clone(r.args)
+	for _, name := range []string{"name", "fresh", "save"} {
+		delete(display, name)
+	}
+	return program() + r.procedure.encode(display, Display)
+}
+
+// findPreview reports whether the saved first rows are all that is asked for, and the view has stood still since.
+func (r *run) findPreview(outline store.Outline) bool {
+	h := r.header
+	stands := h != nil && outline.Changed <= h.Version && h.Version <= r.version
+	if !stands || h.Inputs != r.inputs || h.Layout != r.procedure.Layout || r.request.lasting {
+		return false
+	}
+	if 0 < r.request.Top && r.request.Top <= previewRows {
+		r.preview = decodePreview(h.Preview, r.shownBy())
+	}
+	return r.preview != nil
+}
 
 func (r *run) readSaved(ctx context.Context, s Snapshot) error {
 	p := r.procedure
@@ -57,7 +100,7 @@ func (r *run) readSaved(ctx context.Context, s Snapshot) error {
 	if p.History {
 		return nil // It belongs to no one view.
 	}
-	return r.readOldView(ctx, s)
+	return r.readEarlierView(ctx, s)
 }
 
 // rejectState has the state computed again, unless it is a history.
@@ -87,21 +130,21 @@ func decodeState(holder state.Holder, sections []store.Section) (state.Holder, e
 	return holder, nil
 }
 
-// readOldView rebuilds the view that the state was saved for. Its digest must
-// match, so state is never resumed from a graph that it does not belong to.
-func (r *run) readOldView(ctx context.Context, s Snapshot) error {
-	if r.header.Directed != r.Graph.Directed() {
+// readEarlierView finds the way to the view that the state was saved for.
+func (r *run) readEarlierView(ctx context.Context, s Snapshot) error {
+	if r.header.Directed != r.directed {
 		r.state, r.reason = nil, "the view has changed between directed and undirected"
 		return nil
 	}
-	if r.header.Digest == r.view.Digest() {
+	digest := r.whole.Digest()
+	if r.Has("nodes") {
+		digest = r.view.Digest()
+	}
+	if r.header.Digest == digest {
 		return nil
 	}
-	limit := changeLimit(r.whole.View)
-	if r.procedure.LastingIDs {
-		limit = math.MaxInt32
-	}
-	old, err := r.savedView(ctx, s, limit)
+
+	earlier, err := r.savedView(ctx, s)
 	if unavailable, ok := errors.AsType[*store.NoChangesError](err); ok {
 		r.state, r.reason = nil, unavailable.Reason
 		return nil
@@ -110,18 +153,29 @@ func (r *run) readOldView(ctx context.Context, s Snapshot) error {
 		r.discard(err)
 		return ctx.Err()
 	}
-	r.old = r.narrow(old)
-	if r.old.Digest() != r.header.Digest {
-		r.discard(errors.New("the change log does not lead back to the graph that it was saved for"))
-	}
+	r.earlier = earlier
 	return nil
+}
+
+// undoLimit is the most changed edges worth looking up in the log, to find the view that the state was
+// saved for. That may take a tenth of the time of a fresh run. The procedure then makes its own estimate.
+func (r *run) undoLimit() int {
+	const visitsPerChange = 800 // Edge visits that take as long as one change.
+	switch {
+	case r.procedure.LastingIDs:
+		return math.MaxInt32
+	case r.header.FreshWork == 0: // The first release did not record it.
+		return patchLimit(r.whole.edges())
+	}
+	affordable := int(min(r.header.FreshWork/10/visitsPerChange, math.MaxInt32))
+	return max(fewChanges, overlayLimit(r.whole.edges()), affordable)
 }
 
 // savedView returns the view at the version of the saved state. For a pinned
 // snapshot that may be a later one, and the result then resumes backwards.
-func (r *run) savedView(ctx context.Context, s Snapshot, limit int) (*shapedView, error) {
+func (r *run) savedView(ctx context.Context, s Snapshot) (*earlierView, error) {
 	if r.header.Version <= s.Version() {
-		return r.history.at(ctx, s, r.selection, r.whole, r.header.Version, limit)
+		return r.history.at(ctx, s, r.whole, r.header.Version, r.undoLimit())
 	}
 	latest, err := r.engine.source.Snapshot(ctx)
 	if err != nil {
@@ -132,74 +186,37 @@ func (r *run) savedView(ctx context.Context, s Snapshot, limit int) (*shapedView
 	if err != nil {
 		return nil, err
 	}
-	now, err := r.history.now(ctx, latest, r.selection, outline)
+	now, err := r.history.now(ctx, latest, outline)
 	if err != nil {
 		return nil, err
 	}
-	return r.history.at(ctx, latest, r.selection, now, r.header.Version, limit)
+	return r.history.at(ctx, latest, now, r.header.Version, r.undoLimit())
 }
 
-// delta compares the graph that the state belongs to with the present one.
+// delta compares the graph that the state belongs to with the present one. Its digest must
+// match, so state is never resumed from a graph that it does not belong to.
 func (r *run) delta() (*graph.Delta, error) {
 	d := graph.Diff(r.Graph, r.Graph, nil, nil)
-	if r.old != nil {
-		before, err := r.old.as(r.shape())
+	if r.earlier != nil {
+		old, err := r.earlier.pack()
+		if err == nil {
+			old = r.narrow(old)
+		}
+		if err == nil && old.Digest() != r.header.Digest {
+			err = errors.New("the change log does not lead back to the graph that it was saved for")
+		}
+		if err != nil {
+			r.discard(err)
+			return nil, state.Restart("%s", r.reason)
+		}
+
+		before, err := old.as(r.shape())
 		if err != nil {
 			return nil, state.Restart("the earlier graph had a weight that is no longer allowed")
 		}
-		arrived, departed := store.Turnover(r.old.View, r.view)
+		arrived, departed := store.Turnover(old.View, r.view.Base())
 		d = graph.Diff(before, r.Graph, arrived, departed)
 	}
 	d.Insist = r.engine.insist
 	return d, nil
-}
-
-// touchAfter is how stale a result's time of last use may be before a cached call writes it again.
-const touchAfter = 10 * time.Second
-
-func (r *run) save(ctx context.Context, mode Mode) error {
-	if !r.saves() || !r.Bool("save") || (r.engine.readOnly && r.Bool("fresh")) {
-		return nil
-	}
-	p := r.procedure
-	header := store.Result{
-		Key:       r.key,
-		Procedure: p.Name,
-		Call:      p.encode(r.args, Identity),
-		Inputs:    r.inputs,
-		Layout:    p.Layout,
-		Version:   r.version,
-		Digest:    r.view.Digest(),
-		Directed:  r.Graph.Directed(),
-		Used:      time.Now(),
-		History:   p.History,
-		Personal:  r.Given("sources"),
-	}
-	if r.Has("name") && !r.request.byName {
-		asked := maps.Clone(r.args)
-		delete(asked, "fresh")
-		header.Names = []store.Name{{Name: r.Text("name"), Call: p.encode(asked, Identity, Input, Display)}}
-	}
-	if r.header != nil && (mode != Computed || p.History) { // It builds on that save.
-		header.Serial = r.header.Serial
-	}
-
-	var sections []store.Section // Nil keeps the saved state, and writes only the header.
-	if mode == Cached {
-		named := header.Names == nil || slices.Contains(r.header.Names, header.Names[0])
-		if named && r.header.Version >= r.version && time.Since(r.header.Used) < touchAfter {
-			return nil
-		}
-	} else {
-		sections = []store.Section{}
-		for _, field := range r.state.Fields() {
-			sections = append(sections, store.Section{Name: field.Name, Data: field.Encode()})
-		}
-	}
-	err := r.engine.states.SaveResult(ctx, header, sections)
-	if err == nil || ctx.Err() != nil || header.Names != nil { // A name is a write that the caller asked for.
-		return err
-	}
-	r.Warn("the result could not be saved: %v", err) // The answer is good, and may have taken hours.
-	return nil
 }

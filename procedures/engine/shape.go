@@ -12,6 +12,7 @@ import (
 // A shapedView is a view, with the graphs that procedures have asked to see it as.
 type shapedView struct {
 	*store.View
+	live   *store.LiveView // That it is the packed form of, if it is in a family.
 	mu     sync.Mutex
 	graphs map[shape]*graph.Graph
 }
@@ -56,22 +57,36 @@ func (s shape) check(g *graph.Graph) error {
 	if !g.Weighted() && !g.Kind().Costed {
 		return nil
 	}
-	isLength := s.use == Lengths || s.use == SeparateLengths
 	for _, e := range g.All() {
-		switch w := e.Weight; {
-		case s.use == Lengths && e.From == e.To:
-		case math.IsNaN(e.Cost):
-			return &badEdgeError{Edge: e, cost: true}
-		case isLength && !(w > 0):
-			return &badEdgeError{Edge: e, rule: "a length must be above zero"}
-		case s.use == Strengths && w < 0:
-			return &badEdgeError{Edge: e, rule: "a strength cannot be negative"}
-		case !(math.Abs(w) <= largestWeight) || (w != 0 && math.Abs(w) < smallestLength):
-			return &badEdgeError{Edge: e, rule: "weights must lie between 1e-150 and 1e150"}
+		if err := s.checkEdge(e); err != nil {
+			return err
 		}
 	}
 	return nil
 }
+
+func (s shape) checkEdge(e graph.Edge) error {
+	isLength := s.use == Lengths || s.use == SeparateLengths
+	switch w := e.Weight; {
+	case s.use == Lengths && e.From == e.To:
+	case math.IsNaN(e.Cost):
+		return &badEdgeError{Edge: e, cost: true}
+	case isLength && !(w > 0):
+		return &badEdgeError{Edge: e, rule: "a length must be above zero"}
+	case s.use == Strengths && w < 0:
+		return &badEdgeError{Edge: e, rule: "a strength cannot be negative"}
+	case !(math.Abs(w) <= largestWeight) || (w != 0 && math.Abs(w) < smallestLength):
+		return &badEdgeError{Edge: e, rule: "weights must lie between 1e-150 and 1e150"}
+	}
+	return nil
+}
+
+func (s shape) simplification() graph.Simplification {
+	return graph.Simplification{SumWeights: s.use != Lengths, DropLoops: s.use == Lengths}
+}
+
+// simplify is for the shapes that a follower can have.
+func (s shape) simplify(g *graph.Live) *graph.Live { return g.Simplify(s.simplification()) }
 
 // as returns the view's graph in a shape, or a *badEdgeError.
 func (v *shapedView) as(s shape) (*graph.Graph, error) {
@@ -88,7 +103,7 @@ func (v *shapedView) as(s shape) (*graph.Graph, error) {
 		g = g.Reweigh(func(w float64) float64 { return 1 / w })
 	}
 	if s.use != SeparateLengths {
-		g = g.Simplify(graph.Simplification{SumWeights: s.use != Lengths, DropLoops: s.use == Lengths})
+		g = g.Simplify(s.simplification())
 	}
 	if v.graphs == nil {
 		v.graphs = map[shape]*graph.Graph{}

@@ -7,7 +7,9 @@ import (
 
 	"github.com/vmihailenco/msgpack/v5"
 
+	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/state"
+	"github.com/perron-graph/perron/store"
 )
 
 // A Table is what a procedure answers with, column by column. Its methods add a
@@ -16,6 +18,8 @@ type Table struct {
 	columns  []series
 	summary  map[string]Value
 	warnings []string
+	perNode  bool         // Row v is that of node v.
+	terms    []store.Term // Of the column "node", where it is text and they are known.
 }
 
 // A series is one column. Its type says which slice is used.
@@ -124,6 +128,70 @@ func (t *Table) len() int {
 	return t.columns[0].len()
 }
 
+// pick returns a copy of some rows, with the summary and warnings.
+func (t *Table) pick(rows []int32) *Table {
+	picked := &Table{summary: t.summary, warnings: t.warnings, terms: pickFrom(t.terms, rows)}
+	for _, s := range t.columns {
+		s.Nodes = pickFrom(s.Nodes, rows)
+		s.Floats = pickFrom(s.Floats, rows)
+		s.Ints = pickFrom(s.Ints, rows)
+		s.Texts = pickFrom(s.Texts, rows)
+		picked.with(s)
+	}
+	return picked
+}
+
+func pickFrom[T any](column []T, rows []int32) []T {
+	if len(column) == 0 {
+		return nil
+	}
+	var none T
+	return graph.Select(column, rows, none)
+}
+
+// nodeTerms returns each row's node as it is stored, if the table has the column "node".
+func (t *Table) nodeTerms(view *store.LiveView) []store.Term {
+	nodes := t.column("node")
+	if nodes == nil || t.terms != nil {
+		return t.terms
+	}
+	terms := make([]store.Term, 0, t.len())
+	for _, v := range nodes.Nodes {
+		terms = append(terms, view.Node(v))
+	}
+	for _, id := range nodes.Texts {
+		terms = append(terms, store.IRI(id))
+	}
+	return terms
+}
+
+func (s *series) numbers() []float64 {
+	if s.Type == FloatType {
+		return s.Floats
+	}
+	numbers := make([]float64, len(s.Ints))
+	for i, n := range s.Ints {
+		numbers[i] = float64(n)
+	}
+	return numbers
+}
+
+func (s *series) cell(view *store.LiveView, row int32) Value {
+	switch {
+	case s.Type == FloatType:
+		return Float(s.Floats[row])
+	case len(s.Nodes) > 0:
+		return Node(view.Node(s.Nodes[row]).String())
+	case len(s.Texts) > 0:
+		return Value{kind: s.Type, text: s.Texts[row]}
+	}
+	return Value{kind: s.Type, whole: s.Ints[row]}
+}
+
+func notFinite(what string, x float64) error {
+	return fmt.Errorf("a %s came out as %v; the weights may be too extreme", what, x)
+}
+
 // check holds a table to its procedure's declaration and its view's nodes, and keeps NaN from users.
 func (t *Table) check(p *Procedure, nodes int) error {
 	for _, s := range t.columns {
@@ -138,7 +206,7 @@ func (t *Table) check(p *Procedure, nodes int) error {
 		}
 		for _, x := range s.Floats {
 			if !isFinite(x) {
-				return fmt.Errorf("a %s came out as %v; the weights may be too extreme", s.Name, x)
+				return notFinite(s.Name, x)
 			}
 		}
 	}

@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -19,31 +21,23 @@ type viewCache struct {
 	mu         sync.Mutex
 	recent     []*viewHistory // Most recently used first.
 	properties map[string]*store.NodeValues
+	labels     atomic.Pointer[labels]
 }
 
 // A viewHistory holds the newest version of a view, and the one before, which is what most results resume from.
 type viewHistory struct {
-	key string
+	key       string
+	selection store.Selection
 
 	mu                sync.Mutex // Held while the view is read, so that calls which arrive together read it once.
 	current, previous *heldView
-}
-
-// A heldView is a view that stood from the version that changed it up to at least the version seen.
-type heldView struct {
-	*shapedView
-	changed, seen uint64
-}
-
-func (h *heldView) stoodAt(version uint64) bool {
-	return h != nil && h.changed <= version && version <= h.seen
 }
 
 func (c *viewCache) history(selection store.Selection) *viewHistory {
 	key := fmt.Sprintf("%#v", selection)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	h := &viewHistory{key: key}
+	h := &viewHistory{key: key, selection: selection}
 	if i := slices.IndexFunc(c.recent, func(h *viewHistory) bool { return h.key == key }); i >= 0 {
 		h = c.recent[i]
 		c.recent = slices.Delete(c.recent, i, i+1)
@@ -53,79 +47,136 @@ func (c *viewCache) history(selection store.Selection) *viewHistory {
 	return h
 }
 
-// changeLimit is the most changed edges worth reading from the log. Past it,
-// patching a view costs more than reading it, and no kernel gains by resuming.
-func changeLimit(v *store.View) int { return max(2000, v.Graph().Edges()/32) }
+// fewChanges take a few milliseconds to look up in the log.
+const fewChanges = 2000
+
+// patchLimit is the most changed edges for which patching a view costs less than reading it again.
+func patchLimit(edges int) int { return max(fewChanges, edges/32) }
+
+// overlayLimit is the most changed edges that a live view carries beside its base. Packing
+// them into a new one then costs each about a hundred edges' worth of copying.
+func overlayLimit(edges int) int { return max(256, edges/128) }
+
+// imageLagLimit is the most changed edges that a view's image may lack. Each opening looks
+// them all up, and at about this many that has come to the cost of a new image.
+func imageLagLimit(edges int) int { return int(math.Sqrt(float64(edges))) / 16 }
+
+func sizeOf(c store.Changes) int {
+	return len(c.Removed.Edges) + len(c.Removed.Declared) + len(c.Added.Edges) + len(c.Added.Declared)
+}
 
 // now returns the view at the snapshot.
-func (h *viewHistory) now(
-	ctx context.Context,
-	s Snapshot,
-	selection store.Selection,
-	outline store.Outline,
-) (*shapedView, error) {
+func (h *viewHistory) now(ctx context.Context, s Snapshot, outline store.Outline) (*heldView, error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	held := h.current
 	if held != nil && held.changed == outline.Changed {
 		held.seen = max(held.seen, s.Version())
-		return held.shapedView, nil
+		return held, nil
 	}
 	if h.previous.stoodAt(s.Version()) {
-		return h.previous.shapedView, nil
+		return h.previous, nil
 	}
 
-	var view *store.View
-	if held != nil && held.Graph().Kind() == outline.Kind {
-		changes, err := s.Changes(ctx, selection, held.seen, changeLimit(held.View))
-		if err == nil {
-			view, err = held.Apply(changes)
-		}
-		if _, unavailable := errors.AsType[*store.NoChangesError](err); err != nil && !unavailable {
-			return nil, err
-		}
+	next, err := h.patch(ctx, s, outline)
+	previous := held
+	if next == nil && err == nil {
+		next, err = h.open(ctx, s)
+		previous = nil
 	}
-	patched := view != nil
-	if !patched {
-		var err error
-		if view, err = s.View(ctx, selection); err != nil {
-			return nil, err
-		}
+	if err != nil {
+		return nil, err
 	}
-	next := &heldView{&shapedView{View: view}, outline.Changed, s.Version()}
+	next.changed, next.opened, next.seen = outline.Changed, s.Version(), s.Version()
 	if held == nil || held.seen < next.seen {
-		h.current, h.previous = next, nil
-		if patched {
-			h.previous = held
+		h.current, h.previous = next, previous
+	} else {
+		next.family.unimaged.Store(nil)
+	}
+	return next, nil
+}
+
+// patch returns nil if the log does not lead to the snapshot from the current view, or not cheaply.
+func (h *viewHistory) patch(ctx context.Context, s Snapshot, outline store.Outline) (*heldView, error) {
+	held := h.current
+	if held == nil || held.Graph().Kind() != outline.Kind {
+		return nil, nil
+	}
+	changes, err := s.Changes(ctx, h.selection, held.seen, patchLimit(held.edges()))
+	if _, unavailable := errors.AsType[*store.NoChangesError](err); unavailable {
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	if held.Edits()+sizeOf(changes) <= overlayLimit(held.edges()) {
+		live, err := held.Apply(changes)
+		return &heldView{LiveView: live, family: held.family}, err
+	}
+	packed, err := held.pack()
+	if err != nil {
+		return nil, err
+	}
+	base, err := packed.Apply(changes)
+	if err != nil {
+		return nil, err
+	}
+	return newFamily(base.Live(), true), nil
+}
+
+// open reads the view's image if it has one, and otherwise its edges.
+func (h *viewHistory) open(ctx context.Context, s Snapshot) (*heldView, error) {
+	if own, isOurs := s.(*store.Snapshot); isOurs {
+		live, err := own.Image(ctx, h.selection)
+		if err != nil {
+			return nil, err
+		}
+		if live != nil {
+			return newFamily(live, live.Edits() > imageLagLimit(live.Base().Graph().Edges())), nil
 		}
 	}
-	return next.shapedView, nil
+	view, err := s.View(ctx, h.selection)
+	if err != nil {
+		return nil, err
+	}
+	return newFamily(view.Live(), true), nil
+}
+
+// An earlierView is one in memory, and the changes that lead from it to another version.
+type earlierView struct {
+	from *heldView
+	undo store.Changes
+}
+
+func (e *earlierView) pack() (*shapedView, error) {
+	packed, err := e.from.pack()
+	if err != nil || sizeOf(e.undo) == 0 {
+		return packed, err
+	}
+	view, err := packed.Apply(e.undo)
+	return &shapedView{View: view}, err
 }
 
 // at returns the view at an earlier version: from memory, or else by undoing the changes since.
 func (h *viewHistory) at(
 	ctx context.Context,
 	s Snapshot,
-	selection store.Selection,
-	now *shapedView,
+	now *heldView,
 	version uint64,
 	limit int,
-) (*shapedView, error) {
+) (*earlierView, error) {
 	h.mu.Lock()
 	for _, held := range []*heldView{h.current, h.previous} {
 		if held.stoodAt(version) && version <= s.Version() {
 			h.mu.Unlock()
-			return held.shapedView, nil
+			return &earlierView{from: held}, nil
 		}
 	}
 	h.mu.Unlock()
 
-	changes, err := s.Changes(ctx, selection, version, limit)
-	if err != nil {
-		return nil, err
-	}
-	old, err := now.Apply(changes.Undo())
-	return &shapedView{View: old}, err
+	changes, err := s.Changes(ctx, h.selection, version, limit)
+	return &earlierView{now, changes.Undo()}, err
 }
 
 func (c *viewCache) nodeValues(ctx context.Context, s Snapshot, name string) (*store.NodeValues, error) {

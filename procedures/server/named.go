@@ -39,10 +39,9 @@ type namedResult struct {
 // An edition is a named result at one version. It never changes.
 type edition struct {
 	version uint64
-	result  *procedures.Result // Nil before the first refresh, and after one that failed.
+	result  *procedures.Edition // Nil before the first refresh, and after one that failed.
 	err     error
 	meta    json.RawMessage
-	rowOf   map[string]int
 	// superseded is closed when there is a later edition, or the name has been dropped or given anew.
 	superseded chan struct{}
 }
@@ -161,7 +160,7 @@ func (n *namedResults) replace(name string, r *namedResult) {
 
 func (s *Server) refresh(ctx context.Context, name string, last *edition) *edition {
 	e := &edition{version: s.named.version.Load(), superseded: make(chan struct{})}
-	result, err := s.engine.Result(ctx, name, procedures.Observer{})
+	result, err := s.engine.Edition(ctx, name, procedures.Observer{})
 	if err == nil {
 		e.meta, err = json.Marshal(result.Meta)
 	}
@@ -177,10 +176,6 @@ func (s *Server) refresh(ctx context.Context, name string, last *edition) *editi
 	s.metrics.called(result.Meta)
 	e.version = result.Meta.Version
 	e.result = result
-	e.rowOf = make(map[string]int, len(result.Nodes))
-	for row, node := range slices.Backward(result.Nodes) { // So that a node's first row wins.
-		e.rowOf[node.String()] = row
-	}
 	return e
 }
 

@@ -94,6 +94,7 @@ func (x *exchange) download(mediaType string, write func() (export.Written, erro
 }
 
 func getBackup(x *exchange) error {
+	x.store.Checkpoint()
 	return x.withSnapshot(func(ctx context.Context, snapshot *store.Snapshot) error {
 		return x.download(anyFile, func() (export.Written, error) {
 			return export.Written{Counts: snapshot.Counts()}, snapshot.Backup(ctx, x)

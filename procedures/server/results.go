@@ -59,19 +59,27 @@ func (e *edition) rows(s selection) (json.RawMessage, error) {
 		return nil, fmt.Errorf("the result cannot be brought up to date: %w", e.err)
 	}
 
-	part := procedures.Result{Columns: e.result.Columns}
 	if s.nodes == nil {
-		part.Rows = e.result.Rows
-		if s.top > 0 && s.top < len(part.Rows) {
-			part.Rows = part.Rows[:s.top]
+		top, err := e.result.Top(s.top)
+		if err != nil {
+			return nil, err
 		}
+		return top.RowsJSON(), nil
 	}
+
+	var part procedures.Result
 	for _, node := range s.nodes {
-		row, found := e.rowOf[node]
-		if !found {
+		found, err := e.result.Row(node)
+		if err != nil {
+			return nil, err
+		}
+		if found == nil {
 			return nil, problem(http.StatusNotFound, "the result has no row for the node %q", node)
 		}
-		part.Rows = append(part.Rows, e.result.Rows[row])
+		part.Rows = append(part.Rows, found.Rows...)
+		if len(found.Columns) > len(part.Columns) { // Only a row with a label has that column, which comes last.
+			part.Columns = found.Columns
+		}
 	}
 	return part.RowsJSON(), nil
 }

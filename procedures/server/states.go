@@ -25,6 +25,9 @@ func newStates(s *Server) *states {
 	return &states{StateStore: s.store, server: s, pending: make(chan struct{}, 2*s.opts.MaxCalls)}
 }
 
+// RelaysTo lets the engine put off the saves that give no name.
+func (s *states) RelaysTo() *store.Store { return s.server.store }
+
 func (s *states) SaveResult(ctx context.Context, r store.Result, state []store.Section) error {
 	isCache := r.Names == nil && (!r.History || state == nil)
 	if isCache {

@@ -1,0 +1,114 @@
+package engine
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// An Edition is a result at one version of the graph. Its rows are made only when they are asked for, and
+// later changes do not show in them. It is safe for concurrent use, and holds nothing open in the store.
+type Edition struct {
+	Meta Meta
+
+	rows rowSource
+	view *store.LiveView // In whose numbering the rows have their nodes.
+	// labelsOf is used by one goroutine, unless the edition is handed out.
+	labelsOf func(nodes []store.Term) (labelLookup, error)
+	shown    shown
+
+	mu      sync.Mutex
+	longest *Result // The most first rows that have been made.
+}
+
+// Edition returns a named result, brought up to date. A procedure's name stands for it with its defaults.
+func (e *Engine) Edition(ctx context.Context, name string, observer Observer) (*Edition, error) {
+	request, err := e.requestFor(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	request.Observer, request.lasting = observer, true
+	var edition *Edition
+	err = e.answerAll(ctx, []Request{request}, func(_ int, answer *Edition) (*Meta, error) {
+		edition = answer
+		return &edition.Meta, nil
+	})
+	return edition, err
+}
+
+// Top returns the first n rows, or all if n is 0. They may be shared with other callers, so do not change them.
+func (e *Edition) Top(n int) (*Result, error) {
+	if n <= 0 || n > e.rows.len() {
+		n = e.rows.len()
+	}
+	e.mu.Lock()
+	longest := e.longest
+	e.mu.Unlock()
+
+	if longest == nil || len(longest.Rows) < n {
+		var err error
+		if longest, err = e.first(n); err != nil {
+			return nil, err
+		}
+		e.mu.Lock()
+		e.longest = longest
+		e.mu.Unlock()
+	}
+	top := *longest
+	top.Rows, top.Nodes, top.Meta = top.Rows[:n], top.Nodes[:min(n, len(top.Nodes))], e.Meta
+	return &top, nil
+}
+
+// Row returns the first row that has a node in the column "node", or nil if none does.
+func (e *Edition) Row(node string) (*Result, error) {
+	t, err := e.rows.of(node)
+	if t == nil || err != nil {
+		return nil, err
+	}
+	return e.present(t)
+}
+
+// first is like Top, but its rows are the caller's own.
+func (e *Edition) first(n int) (*Result, error) {
+	if n <= 0 || n > e.rows.len() {
+		n = e.rows.len()
+	}
+	t, err := e.rows.first(n)
+	if err != nil {
+		return nil, err
+	}
+	return e.present(t)
+}
+
+// present turns a table into values.
+func (e *Edition) present(t *Table) (*Result, error) {
+	r := &Result{Rows: make([][]Value, t.len()), Total: e.rows.len(), Meta: e.Meta, Nodes: t.nodeTerms(e.view)}
+	for _, s := range t.columns {
+		r.Columns = append(r.Columns, s.Name)
+	}
+	width := len(t.columns) + 1 // With room for a label.
+	cells := make([]Value, len(r.Rows)*width)
+	for i := range r.Rows {
+		r.Rows[i] = cells[i*width : (i+1)*width-1 : (i+1)*width]
+		for column := range t.columns {
+			r.Rows[i][column] = t.columns[column].cell(e.view, int32(i))
+		}
+	}
+	if len(r.Nodes) == 0 {
+		return r, nil
+	}
+
+	labelOf, err := e.labelsOf(r.Nodes)
+	if err != nil {
+		return nil, err
+	}
+	if slices.ContainsFunc(r.Nodes, func(node store.Term) bool { return !labelOf(node).IsNull() }) {
+		r.Columns = append(r.Columns, store.LabelProperty)
+		for i, node := range r.Nodes {
+			r.Rows[i] = append(r.Rows[i], labelOf(node))
+		}
+	}
+	return r, nil
+}
