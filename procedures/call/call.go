@@ -19,6 +19,9 @@ type Options struct {
 	Parameters procedures.Arguments
 	// MaxMemory ends a query whose rows would take about that many bytes. The default, and the most, is 1 GiB.
 	MaxMemory int64
+	// Source, if set, is the one that the engine reads. A query with a LIMIT can then ask for
+	// more rows of one version, and so need not read them all for a WHERE, for ties or for labels.
+	Source procedures.Source
 	procedures.Observer
 }
 
@@ -35,15 +38,7 @@ func Run(ctx context.Context, engine *procedures.Engine, text string, opts Optio
 		return nil, err
 	}
 
-	requests := make([]procedures.Request, len(q.calls))
-	for i, c := range q.calls {
-		requests[i] = procedures.Request{Procedure: c.procedure.text, Arguments: c.arguments, Observer: opts.Observer}
-	}
-	results, err := engine.CallAll(ctx, requests...)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := p.execute(results)
+	rows, results, err := p.run(ctx, engine, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -86,6 +81,32 @@ func newPlan(ctx context.Context, text string, q *query, maxMemory int64) (*plan
 	var err error
 	p.projection, err = planProjection(s, q)
 	return p, err
+}
+
+// run returns the rows of the answer, and the results of the calls.
+func (p *plan) run(ctx context.Context, engine *procedures.Engine, opts Options) ([]row, []*procedures.Result, error) {
+	requests := make([]procedures.Request, len(p.query.calls))
+	for i, c := range p.query.calls {
+		requests[i] = procedures.Request{Procedure: c.procedure.text, Arguments: c.arguments, Observer: opts.Observer}
+	}
+	if d := planPushdown(p, requests[0], opts.Source); d != nil {
+		return d.run(ctx, engine, opts.Source)
+	}
+	return p.answer(ctx, engine, requests...)
+}
+
+// answer is run for a query that makes each request once.
+func (p *plan) answer(
+	ctx context.Context,
+	engine *procedures.Engine,
+	requests ...procedures.Request,
+) ([]row, []*procedures.Result, error) {
+	results, err := engine.CallAll(ctx, requests...)
+	if err != nil {
+		return nil, nil, err
+	}
+	rows, err := p.execute(results)
+	return rows, results, err
 }
 
 // execute turns the results of the calls into the rows of the answer.

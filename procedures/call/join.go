@@ -13,6 +13,9 @@ var joinNames = []string{"node", "source", "target"}
 
 // A joinStep brings one call's rows into the query.
 type joinStep struct {
+	procedure *procedures.Procedure
+	arguments procedures.Arguments // With their parameters' types.
+
 	added []yielded // Columns that lengthen the row.
 	keys  []yielded // Columns that must equal the slot of the same name.
 
@@ -29,10 +32,14 @@ type yielded struct {
 
 // planJoin adds the call's columns to the scope.
 func planJoin(s *scope, c callClause) (step joinStep, err error) {
-	offered, err := offeredColumns(c)
+	step.procedure, err = procedures.Lookup(c.procedure.text)
+	if err == nil {
+		step.arguments, err = step.procedure.Check(c.arguments)
+	}
 	if err != nil {
 		return step, errorAt(s.text, c.procedure.offset, err)
 	}
+	offered := offeredColumns(step.procedure)
 	implicit := c.yield == nil
 	items := c.yield
 	if implicit {
@@ -63,24 +70,15 @@ func planJoin(s *scope, c callClause) (step joinStep, err error) {
 	return step, err
 }
 
-// offeredColumns checks a call, and returns the names that it may yield.
-func offeredColumns(c callClause) ([]string, error) {
-	p, err := procedures.Lookup(c.procedure.text)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := p.Check(c.arguments); err != nil {
-		return nil, err
-	}
-
-	var names []string
+// offeredColumns returns the names that a call may yield.
+func offeredColumns(p *procedures.Procedure) (names []string) {
 	for _, declared := range p.Columns {
 		names = append(names, declared.Name)
 	}
 	if slices.Contains(names, "node") {
 		names = append(names, store.LabelProperty)
 	}
-	return names, nil
+	return names
 }
 
 // everyItem stands in for a missing YIELD. It leaves out a second label, which would clash with the first.

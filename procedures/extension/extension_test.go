@@ -194,6 +194,7 @@ func TestWhatStockCayleyCannotDo(t *testing.T) {
 			},
 			{"gizmo", `g.V("<d>").out("<perron:hits/hub>").all()`, `[{"id":0}]`},
 			{"gizmo", `g.call("betweenness", {nodes: ["a", "b", "c"]}).slice(0, 1)`, `[{"node":"b","score":1}]`},
+			{"gizmo", `g.call("betweenness", {}, 1)`, `[{"node":"b","score":4}]`},
 			{"gizmo", `g.V(iri(g.call("betweenness")[0].node)).out("<follows>").all()`, `[{"id":"<c>"}]`},
 			{"gizmo", `g.V("<b>").in("<follows>").count()`, `[2]`},
 			{"gizmo", `g.emit({x: NaN, y: [Infinity]})`, `[{"x":null,"y":[null]}]`},

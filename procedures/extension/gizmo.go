@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
 
 	"github.com/cayleygraph/cayley/query"
 	"github.com/cayleygraph/cayley/query/gizmo"
@@ -216,11 +217,18 @@ func (sc *script) explain(thrown *goja.Exception) error {
 	return errors.New(thrown.Error())
 }
 
-// call is g.call(procedure, parameters), which returns an array of rows.
+// call is g.call(procedure, parameters, top), which returns an array of rows.
 func (sc *script) call(call goja.FunctionCall) goja.Value {
 	request := procedures.Request{Procedure: call.Argument(0).String(), Observer: sc.scope.observer}
 	if err := sc.decode(call.Argument(1), &request.Arguments); err != nil {
 		sc.throw(procedures.BadArguments("g.call takes an object of parameters, each a plain value or a list"))
+	}
+	if top := call.Argument(2); !goja.IsUndefined(top) {
+		count, isWhole := sc.guard.plain(top).Export().(int64)
+		if !isWhole || count < 1 {
+			sc.throw(procedures.BadArguments("g.call takes the number of rows last, as a whole number of 1 or more"))
+		}
+		request.Top = int(min(count, math.MaxInt32))
 	}
 
 	result, err := sc.scope.call(func(e *procedures.Engine) (*procedures.Result, error) {

@@ -1,9 +1,13 @@
 package extension_test
 
 import (
+	"fmt"
+	"strings"
 	"testing"
 
+	"github.com/cayleygraph/cayley/graph"
 	"github.com/cayleygraph/cayley/query"
+	"github.com/cayleygraph/quad"
 
 	"github.com/perron-graph/perron/procedures/extension"
 )
@@ -23,6 +27,25 @@ func TestAQueryWithoutCallsDescribesTheGraph(t *testing.T) {
 	// The people are 7 nodes and 5 edges, written in one commit. Ages and heights are properties.
 	if meta.Procedure != "gizmo" || meta.Version != 1 || meta.Nodes != 7 || meta.Edges != 5 {
 		t.Errorf("got %+v", meta)
+	}
+}
+
+// All the rows would not fit in the memory allowed.
+func TestALimitReadsOnlyTheFirstRows(t *testing.T) {
+	g := native(t)
+	var fans []quad.Quad
+	for i := range 1000 {
+		fans = append(fans, follows(fmt.Sprint("fan", i), "d"))
+	}
+	write(t, g, graph.Add, fans...)
+
+	q := extension.Query{Text: "CALL pagerank() WHERE score > 0 ORDER BY score DESC", MaxMemory: 1 << 16}
+	if _, err := g.Query(t.Context(), q); err == nil {
+		t.Fatal("all the rows fit")
+	}
+	q.Text += " LIMIT 1"
+	if rows := must(g.Query(t.Context(), q)).Rows; !strings.HasPrefix(string(rows), `[{"node":"d",`) {
+		t.Errorf("got %s", rows)
 	}
 }
 

@@ -33,6 +33,8 @@ func TestBadQueriesAreErrors(t *testing.T) {
 		{"gizmo", `throw {toString: function () { throw 1 }}`, ""},
 		{"gizmo", `g.V(`, "Line 1"},
 		{"gizmo", `g.V()`, ".all()"},
+		{"gizmo", `g.call("degree", {}, 0)`, "a whole number of 1 or more"},
+		{"gizmo", `g.call("degree", {}, "3")`, "a whole number of 1 or more"},
 		{"gizmo", `g.call("pagerank", {dampin: 1})`, `did you mean "damping"`},
 		{"gizmo", `g.V().save("<perron:pagerenk>", "r").all()`, `did you mean "pagerank"`},
 		{"gizmo", `g.V().saveOpt("<perron:hits/x>", "r").all()`, "choose from hub, authority"},
