@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -9,11 +8,8 @@ import (
 	"github.com/perron-graph/perron/procedures"
 )
 
-// The tolerances that the manual states.
-const (
-	exactShare        = 1e-9 // Of the top score, for exact measures.
-	pageRankTolerance = 1e-6 // The default bound on the sum of the errors.
-)
+// exactShare is the share of the top score to which exact measures agree.
+const exactShare = 1e-9
 
 // scores are by node.
 type scores map[string]float64
@@ -25,6 +21,17 @@ func scoresOf(r *procedures.Result) scores {
 		byNode[row[0].String()] = row[1].Float()
 	}
 	return byNode
+}
+
+// of returns the scores of those nodes that are in another answer.
+func (s scores) of(other scores) scores {
+	shared := scores{}
+	for node := range other {
+		if score, has := s[node]; has {
+			shared[node] = score
+		}
+	}
+	return shared
 }
 
 // A gap is how far apart two answers are.
@@ -95,28 +102,4 @@ func agreeInTotal(got, want scores, limit float64) error {
 		return fmt.Errorf("the answers differ by %g in all, against a limit of %g", g.total, limit)
 	}
 	return nil
-}
-
-// checkAgainstFresh holds the saved scores to their stated tolerance, and leaves them as they are.
-func (l loaded) checkAgainstFresh(ctx context.Context, call string) error {
-	saved, err := l.call(ctx, call, 0)
-	if err != nil {
-		return err
-	}
-
-	if call == "pagerank" {
-		// The bound is on the distance from the true scores, which a run at the default tolerance does not give.
-		const tight = 1e-12
-		truth, err := l.call(ctx, fmt.Sprint("pagerank fresh=true save=false tolerance=", tight), 0)
-		if err != nil {
-			return err
-		}
-		return agreeInTotal(scoresOf(saved), scoresOf(truth), pageRankTolerance+tight)
-	}
-
-	fresh, err := l.call(ctx, call+" fresh=true save=false", 0)
-	if err != nil {
-		return err
-	}
-	return agree(scoresOf(saved), scoresOf(fresh), exactShare)
 }

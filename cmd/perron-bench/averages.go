@@ -10,13 +10,14 @@ func median(values []float64) float64 {
 	return (sorted[(len(sorted)-1)/2] + sorted[len(sorted)/2]) / 2
 }
 
-func mean(values []float64) float64 {
-	sum := 0.0
+func total(values []float64) (sum float64) {
 	for _, x := range values {
 		sum += x
 	}
-	return sum / float64(len(values))
+	return sum
 }
+
+func mean(values []float64) float64 { return total(values) / float64(len(values)) }
 
 func geometricMean(values []float64) float64 {
 	product := 1.0

@@ -29,6 +29,11 @@ type bench struct {
 	rounds  int
 	only    *regexp.Regexp
 	binary  string // perron, once built.
+
+	releaseBinary string // The first release's, once built.
+	withRelease   bool
+	withIgraph    bool
+	ladderEdges   []int
 }
 
 // wants reports whether -only selects a row.
@@ -133,4 +138,18 @@ func (b *bench) best(sides ...trial) ([]float64, error) {
 		}
 	}
 	return least, nil
+}
+
+// repeat does some work up to most times, but starts it again only within a number of seconds.
+func repeat(most int, within float64, do func() error) error {
+	began := time.Now()
+	for range most {
+		if err := do(); err != nil {
+			return err
+		}
+		if time.Since(began).Seconds() > within {
+			break
+		}
+	}
+	return nil
 }

@@ -10,8 +10,14 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// topRows is what each timed call asks for.
-const topRows = 10
+const (
+	// topRows is what each timed call asks for.
+	topRows = 10
+	// updates is how many changes of one edge are drawn for timing.
+	updates = 100
+	// newPairs is how many joins of random pairs are timed.
+	newPairs = 20
+)
 
 // A changeSet has seeded changes of one edge each.
 type changeSet struct {
@@ -20,15 +26,15 @@ type changeSet struct {
 	pairs        []ingest.Change // Joins of random nodes, with the weights of random edges.
 }
 
-// drawChanges returns count pairs, and half as many removals.
-func (l loaded) drawChanges(ctx context.Context, count int) (changeSet, error) {
+// shuffledEdges returns the view, with weights if there are any, and its edges but for the loops.
+func (l loaded) shuffledEdges(ctx context.Context, rng *rand.Rand) (*store.View, []graph.Edge, error) {
 	view, err := l.view(ctx, store.Selection{Weight: store.WeightProperty})
 	_, unweighted := errors.AsType[*store.UnknownError](err)
 	if unweighted {
 		view, err = l.view(ctx, store.Selection{})
 	}
 	if err != nil {
-		return changeSet{}, err
+		return nil, nil, err
 	}
 
 	var edges []graph.Edge
@@ -37,8 +43,17 @@ func (l loaded) drawChanges(ctx context.Context, count int) (changeSet, error) {
 			edges = append(edges, e)
 		}
 	}
-	rng := rand.New(rand.NewPCG(1, 2))
 	rng.Shuffle(len(edges), func(i, j int) { edges[i], edges[j] = edges[j], edges[i] })
+	return view, edges, nil
+}
+
+// drawChanges returns count pairs, and half as many removals.
+func (l loaded) drawChanges(ctx context.Context, count int) (changeSet, error) {
+	rng := rand.New(rand.NewPCG(1, 2))
+	view, edges, err := l.shuffledEdges(ctx, rng)
+	if err != nil {
+		return changeSet{}, err
+	}
 
 	var changes changeSet
 	chosen := edges[:min(count/2, len(edges))]

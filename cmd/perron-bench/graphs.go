@@ -56,12 +56,8 @@ type loaded struct {
 	engine *procedures.Engine
 }
 
-// with loads a graph for one use.
-func (b *bench) with(ctx context.Context, g graphFile, use func(loaded) error) (err error) {
-	path, err := b.pathOf(g)
-	if err != nil {
-		return err
-	}
+// withEmpty makes a store for one use.
+func (b *bench) withEmpty(ctx context.Context, use func(loaded) error) (err error) {
 	dir, err := b.folder()
 	if err != nil {
 		return err
@@ -71,12 +67,27 @@ func (b *bench) with(ctx context.Context, g graphFile, use func(loaded) error) (
 		return err
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
+	return use(loaded{dir: dir, store: s, engine: procedures.New(s, procedures.Options{Threads: 1})})
+}
 
-	_, err = ingest.Load(ctx, s, []ingest.Input{ingest.File(path)}, ingest.LoadOptions{Undirected: g.undirected})
+// with loads a graph for one use.
+func (b *bench) with(ctx context.Context, g graphFile, use func(loaded) error) error {
+	return b.withEmpty(ctx, func(l loaded) error {
+		if err := b.load(ctx, g, l); err != nil {
+			return err
+		}
+		return use(l)
+	})
+}
+
+func (b *bench) load(ctx context.Context, g graphFile, into loaded) error {
+	path, err := b.pathOf(g)
 	if err != nil {
 		return err
 	}
-	return use(loaded{dir: dir, store: s, engine: procedures.New(s, procedures.Options{Threads: 1})})
+	opts := ingest.LoadOptions{Undirected: g.undirected}
+	_, err = ingest.Load(ctx, into.store, []ingest.Input{ingest.File(path)}, opts)
+	return err
 }
 
 func (b *bench) pathOf(g graphFile) (string, error) {
@@ -86,10 +97,17 @@ func (b *bench) pathOf(g graphFile) (string, error) {
 	return filepath.Join(b.data, g.path), nil
 }
 
-// call takes "pagerank damping=0.9 sources=a,b". A top of 0 is every row.
+// call takes a top of 0 for every row.
 func (l loaded) call(ctx context.Context, call string, top int) (*procedures.Result, error) {
+	request := requestOf(call)
+	request.Top = top
+	return l.engine.Call(ctx, request)
+}
+
+// requestOf takes "pagerank damping=0.9 sources=a,b".
+func requestOf(call string) procedures.Request {
 	words := strings.Fields(call)
-	request := procedures.Request{Procedure: words[0], Arguments: procedures.Arguments{}, Top: top}
+	request := procedures.Request{Procedure: words[0], Arguments: procedures.Arguments{}}
 	for _, word := range words[1:] {
 		name, text, _ := strings.Cut(word, "=")
 		var items []procedures.Value
@@ -101,7 +119,7 @@ func (l loaded) call(ctx context.Context, call string, top int) (*procedures.Res
 			request.Arguments[name] = items[0]
 		}
 	}
-	return l.engine.Call(ctx, request)
+	return request
 }
 
 func (l loaded) view(ctx context.Context, selection store.Selection) (*store.View, error) {

@@ -45,6 +45,9 @@ func run(ctx context.Context) (err error) {
 	flag.StringVar(&b.python, "python", python, "a Python `interpreter` that has igraph")
 	flag.IntVar(&b.rounds, "rounds", 3, "time each side this often, in turn, and keep the best")
 	only := flag.String("only", "", "measure only the rows whose work and graph match this `regexp`")
+	flag.BoolVar(&b.withRelease, "release", true, "in ladder, time the first release too")
+	flag.BoolVar(&b.withIgraph, "igraph", true, "in ladder and streams, time igraph too")
+	edges := flag.String("edges", "100000,1000000,10000000", "the `sizes` of the ladder's graphs, with commas between")
 	profile := flag.String("cpuprofile", "", "write a profile of this process to a `file`")
 	flag.Usage = usage
 	flag.Parse()
@@ -53,7 +56,10 @@ func run(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
-	needsData := !slices.Equal(chosen, []string{faultsSuite})
+	needsData := slices.ContainsFunc(
+		chosen,
+		func(name string) bool { return name != faultsSuite && name != ladderSuite },
+	)
 	if needsData && b.data == "" {
 		return errors.New("-data or $PERRON_DATA must name the folder of public graphs")
 	}
@@ -61,6 +67,10 @@ func run(ctx context.Context) (err error) {
 		return errors.New("-rounds must be at least 1")
 	}
 	b.only, err = regexp.Compile(*only)
+	if err != nil {
+		return err
+	}
+	b.ladderEdges, err = parseSizes(*edges)
 	if err != nil {
 		return err
 	}

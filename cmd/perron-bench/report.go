@@ -57,3 +57,45 @@ func limit(target string, met bool) string {
 	}
 	return "(" + target + ")"
 }
+
+// A table is printed once it is whole, so that a suite can fill several at a time.
+type table struct {
+	columns []string
+	rows    [][]string
+}
+
+func (t *table) add(cells ...string) { t.rows = append(t.rows, cells) }
+
+func (t *table) print() {
+	if len(t.rows) == 0 {
+		return
+	}
+	printHeader(t.columns...)
+	for _, row := range t.rows {
+		printRow(row...)
+	}
+}
+
+func code(text string) string { return "`" + text + "`" }
+
+func outOf(count, all int) string { return fmt.Sprintf("%d of %d", count, all) }
+
+// durationIf leaves the cell empty for what was not measured.
+func durationIf(seconds float64) string {
+	if seconds == 0 {
+		return ""
+	}
+	return duration(seconds)
+}
+
+// timesIf leaves the cell empty unless both were measured.
+func timesIf(seconds, against float64) string {
+	if seconds == 0 || against == 0 {
+		return ""
+	}
+	return times(seconds / against)
+}
+
+func medianAndMean(seconds []float64) string {
+	return duration(median(seconds)) + ", " + duration(mean(seconds))
+}

@@ -19,27 +19,29 @@ import (
 
 var rivals = []string{"igraph", "graph-tool", "gonum"}
 
-// A timing is one call on a graph in memory, with a score for each node.
+// A timing is of a procedure's calls, one on each of some graphs in memory.
 type timing struct {
-	Seconds float64
-	Scores  []float64
+	Each    []float64 // Seconds.
+	Seconds float64   // Of the last call.
+	Scores  []float64 // Of the last call, by node.
 }
 
 type centralityTask struct {
-	Library   string `json:"library"`
-	Procedure string `json:"procedure"`
-	Nodes     int    `json:"nodes"`
-	Directed  bool   `json:"directed"`
-	Edges     string `json:"edges"`   // The path of a file of 32-bit ends.
-	Lengths   string `json:"lengths"` // The path of a file of doubles, if there are any.
+	Library    string       `json:"library"`
+	Procedures []string     `json:"procedures"`
+	Graphs     []rivalGraph `json:"graphs"`
 }
 
-// rivalCall gives closeness as (r-1)/farness, and counts an undirected pair once in betweenness.
-func (b *bench) rivalCall(ctx context.Context, library, procedure string, g *graph.Graph) (timing, error) {
-	if library == "gonum" {
-		return gonumCall(procedure, g), nil
-	}
+// A rivalGraph is a graph as centrality.py reads it.
+type rivalGraph struct {
+	Nodes    int    `json:"nodes"`
+	Directed bool   `json:"directed"`
+	Edges    string `json:"edges"`   // The path of a file of 32-bit ends.
+	Lengths  string `json:"lengths"` // The path of a file of doubles, if there are any.
+}
 
+// forRivals writes a graph to files in the scratch folder, in place of any with that name.
+func (b *bench) forRivals(name string, g *graph.Graph) (rivalGraph, error) {
 	var ends, lengths []byte
 	for _, e := range g.All() {
 		ends = binary.LittleEndian.AppendUint32(ends, uint32(e.From))
@@ -49,18 +51,30 @@ func (b *bench) rivalCall(ctx context.Context, library, procedure string, g *gra
 		}
 	}
 
-	task := centralityTask{Library: library, Procedure: procedure, Nodes: g.Nodes(), Directed: g.Directed()}
-	task.Edges = filepath.Join(b.scratch, "edges")
-	if err := os.WriteFile(task.Edges, ends, 0o600); err != nil {
+	written := rivalGraph{Nodes: g.Nodes(), Directed: g.Directed(), Edges: filepath.Join(b.scratch, name+".edges")}
+	if err := os.WriteFile(written.Edges, ends, 0o600); err != nil || !g.Weighted() {
+		return written, err
+	}
+	written.Lengths = filepath.Join(b.scratch, name+".lengths")
+	return written, os.WriteFile(written.Lengths, lengths, 0o600)
+}
+
+// rivalCall gives closeness as (r-1)/farness, and counts an undirected pair once in betweenness.
+func (b *bench) rivalCall(ctx context.Context, library, procedure string, g *graph.Graph) (timing, error) {
+	if library == "gonum" {
+		return gonumCall(procedure, g), nil
+	}
+	written, err := b.forRivals("rival", g)
+	if err != nil {
 		return timing{}, err
 	}
-	if g.Weighted() {
-		task.Lengths = filepath.Join(b.scratch, "lengths")
-		if err := os.WriteFile(task.Lengths, lengths, 0o600); err != nil {
-			return timing{}, err
-		}
-	}
-	return peer[timing](ctx, b, "centrality.py", task)
+	timings, err := b.rivalTimings(ctx, centralityTask{library, []string{procedure}, []rivalGraph{written}})
+	return timings[procedure], err
+}
+
+// rivalTimings are by procedure.
+func (b *bench) rivalTimings(ctx context.Context, task centralityTask) (map[string]timing, error) {
+	return peer[map[string]timing](ctx, b, "centrality.py", task)
 }
 
 func gonumCall(procedure string, g *graph.Graph) timing {

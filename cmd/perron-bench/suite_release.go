@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/perron-graph/perron/ingest"
-	"github.com/perron-graph/perron/procedures/client"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -38,7 +37,7 @@ func benchRelease(ctx context.Context, b *bench) error {
 		if !b.wants("release", g.String()) {
 			continue
 		}
-		r := &race{bench: b, graph: g, sides: [2]*side{{binary: ours}, {binary: released}}}
+		r := &race{bench: b, graph: g, sides: [2]*side{{build: build{binary: ours}}, {build: build{binary: released}}}}
 		if err := r.run(ctx); err != nil {
 			return err
 		}
@@ -46,8 +45,11 @@ func benchRelease(ctx context.Context, b *bench) error {
 	return nil
 }
 
-// buildRelease needs the repository's history.
+// buildRelease needs the repository's history. It builds once in a run.
 func (b *bench) buildRelease(ctx context.Context) (string, error) {
+	if b.releaseBinary != "" {
+		return b.releaseBinary, nil
+	}
 	root, err := repository(ctx)
 	if err != nil {
 		return "", err
@@ -63,6 +65,7 @@ func (b *bench) buildRelease(ctx context.Context) (string, error) {
 			return "", err
 		}
 	}
+	b.releaseBinary = binary
 	return binary, nil
 }
 
@@ -74,18 +77,15 @@ type race struct {
 }
 
 type side struct {
-	binary  string
-	dir     string
+	build
 	newEdge func() (arc, bool)
-	server  *client.Client
+	server  *service
 }
 
 // time runs a command on the side's store.
-func (s *side) time(ctx context.Context, args ...string) (seconds float64, err error) {
-	return timed(func() error {
-		_, err := output(exec.CommandContext(ctx, s.binary, append(args, "--db", s.dir)...))
-		return err
-	})
+func (s *side) time(ctx context.Context, args ...string) (float64, error) {
+	_, seconds, err := s.run(ctx, args...)
+	return seconds, err
 }
 
 // inTurn returns each side's times. A turn is long enough for work that a side puts off to fall within it.
@@ -193,12 +193,11 @@ func (r *race) commands(ctx context.Context, when string) error {
 
 func (r *race) commits(ctx context.Context) (err error) {
 	for _, s := range r.sides {
-		var stop func() error
-		s.server, stop, err = startServer(ctx, s.binary, s.dir)
+		s.server, err = s.serve(ctx)
 		if err != nil {
 			return err
 		}
-		defer func() { err = errors.Join(err, stop()) }()
+		defer func() { err = errors.Join(err, s.server.stop()) }()
 	}
 	const turn = 1000
 	seconds, err := r.inTurn(smallCommits/turn+1, turn, func(s *side) (float64, error) {

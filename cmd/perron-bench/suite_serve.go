@@ -1,14 +1,11 @@
 package main
 
 import (
-	"bufio"
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"math/rand/v2"
 	"net/http"
-	"os"
 	"os/exec"
 	"regexp"
 	"slices"
@@ -19,7 +16,6 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/perron-graph/perron/ingest"
-	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/client"
 )
 
@@ -61,45 +57,18 @@ func benchServe(ctx context.Context, b *bench) error {
 	return nil
 }
 
-var servingAt = regexp.MustCompile(`msg=serving url=(\S+)`)
-
-// startServer runs "perron serve" on loopback, until stop is called.
-func startServer(ctx context.Context, binary, dir string) (c *client.Client, stop func() error, err error) {
-	server := exec.CommandContext(ctx, binary, "serve", "--db", dir, "--listen", "127.0.0.1:0")
-	log, err := server.StderrPipe()
-	if err == nil {
-		err = server.Start()
-	}
-	if err != nil {
-		return nil, nil, err
-	}
-	stop = func() error { return errors.Join(server.Process.Signal(os.Interrupt), server.Wait()) }
-	line, _ := bufio.NewReader(log).ReadString('\n')
-	match := servingAt.FindStringSubmatch(line)
-	if match == nil {
-		return nil, nil, errors.Join(fmt.Errorf("the server said %q", line), stop())
-	}
-	return &client.Client{URL: match[1]}, stop, nil
-}
-
 // withService serves a graph for one use, with PageRank named rank.
-func (b *bench) withService(ctx context.Context, g graphFile, use func(*client.Client) error) (err error) {
+func (b *bench) withService(ctx context.Context, g graphFile, use func(*client.Client) error) error {
 	load, err := b.loadByCommand(ctx, g)
 	if err != nil {
 		return err
 	}
-	c, stop, err := startServer(ctx, b.binary, load.dir)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, stop()) }()
-
-	named := procedures.Arguments{"name": procedures.Text("rank")}
-	_, err = c.Call(ctx, procedures.Request{Procedure: "pagerank", Arguments: named, Top: 1})
-	if err != nil {
-		return err
-	}
-	return use(c)
+	return build{b.binary, load.dir}.withServer(ctx, func(s *service) error {
+		if _, err := s.call(ctx, "pagerank name=rank", 1); err != nil {
+			return err
+		}
+		return use(s.Client)
+	})
 }
 
 func (b *bench) benchServer(ctx context.Context, c *client.Client, g graphFile) (delayRow []string, err error) {
@@ -206,6 +175,7 @@ func changeSteadily(ctx context.Context, c *client.Client) (delays []float64, er
 	}
 	web := &http.Client{Transport: &http.Transport{MaxIdleConnsPerHost: changesPerSecond}}
 	writer := &client.Client{URL: c.URL, HTTP: web}
+	reader := &service{Client: writer}
 	random := rand.New(rand.NewPCG(1, 1))
 	var changes errgroup.Group
 	var mu sync.Mutex
@@ -224,7 +194,8 @@ func changeSteadily(ctx context.Context, c *client.Client) (delays []float64, er
 				if err != nil {
 					return err
 				}
-				return fetchOK(web, fmt.Sprintf("%s/v1/results/rank?top=10&version=%d", c.URL, summary.Version))
+				_, err = reader.named(context.WithoutCancel(ctx), "rank", topRows, summary.Version)
+				return err
 			})
 			mu.Lock()
 			defer mu.Unlock()
@@ -234,16 +205,4 @@ func changeSteadily(ctx context.Context, c *client.Client) (delays []float64, er
 	}
 	err = changes.Wait()
 	return delays, err
-}
-
-func fetchOK(web *http.Client, url string) error {
-	response, err := web.Get(url)
-	if err != nil {
-		return err
-	}
-	body, err := io.ReadAll(response.Body)
-	if response.StatusCode != http.StatusOK {
-		err = fmt.Errorf("%s: %s", response.Status, body)
-	}
-	return errors.Join(err, response.Body.Close())
 }
