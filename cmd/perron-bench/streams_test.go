@@ -56,7 +56,7 @@ func TestMessagesAddAnEdgeWhenItIsFirstSeen(t *testing.T) {
 func TestSnapshotsGiveTheirDifferences(t *testing.T) {
 	dir := folderWith(
 		t,
-		map[string]string{"1.txt": "1 2\n2 1\n2 3\n", "2.txt": "3 2\n4 3\n", "3.txt": "1 2\n3 4\n2 3\n"},
+		map[string]string{"1.txt": "1 2\n2 1\n2 3\n", "2.txt": "3 2\n4 3\n4 4\n", "3.txt": "1 2\n3 4\n2 3\n"},
 	)
 	history, err := readSnapshots(t.Context(), dir)
 	if err != nil {

@@ -37,7 +37,6 @@ func benchBatches(ctx context.Context, b *bench) error {
 		{"leiden", enron},
 		{"closeness", astro},
 		{"closeness", enron},
-		{"harmonic", astro},
 		{"harmonic", enron},
 		{sampledCall(coarseEpsilon), slashdot},
 		{sampledCall(coarseEpsilon), enron},
@@ -123,7 +122,7 @@ func (b *bench) batchRows(ctx context.Context, t *twins, g graphFile) error {
 // batchRounds gives single edges more, since they differ most from one another.
 func (b *bench) batchRounds(size int) int {
 	if size == 1 {
-		return 3 * b.rounds
+		return 2 * b.rounds
 	}
 	return b.rounds
 }

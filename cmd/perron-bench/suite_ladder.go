@@ -127,6 +127,9 @@ func (r *rung) load(ctx context.Context, withRelease bool) (err error) {
 	r.announce("loading")
 	arcs := r.graph.arcs()
 	r.edits = r.graph.drawEdits(arcs, 1+editRounds)
+	for i, a := range arcs {
+		arcs[i] = a.spaced()
+	}
 	path := filepath.Join(r.scratch, "rung.txt")
 	if err := writeArcs(path, arcs); err != nil {
 		return err

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strconv"
 
 	"github.com/perron-graph/perron/ingest"
 )
@@ -44,7 +45,7 @@ func (g generated) drawEdits(arcs []arc, count int) []editRound {
 	rounds := make([]editRound, count)
 	for i := range rounds {
 		newcomer := drawn[count+i].change()
-		id := fmt.Sprintf("%dx%d", g.nodes()/2, i)
+		id := strconv.Itoa(2*(g.nodes()/2+i) + 1)
 		if i%2 == 0 {
 			newcomer.Source = id
 		} else {
@@ -55,8 +56,12 @@ func (g generated) drawEdits(arcs []arc, count int) []editRound {
 	return rounds
 }
 
+// spaced doubles both ids, which leaves the odd ones for new nodes.
+func (a arc) spaced() arc { return 2 * a }
+
+// change adds the spaced arc.
 func (a arc) change() ingest.Change {
-	source, target := a.ends()
+	source, target := a.spaced().ends()
 	return ingest.Change{Source: source, Target: target}
 }
 

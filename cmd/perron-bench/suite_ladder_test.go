@@ -33,8 +33,8 @@ func TestEditsAreOfTheirKind(t *testing.T) {
 				t.Fatalf("%+v, of kind %d, brings the nodes %v", change, kind, newNodes)
 			}
 			for _, id := range newNodes {
-				before := store.IRI(fmt.Sprint(g.nodes() / 2))
-				after := store.IRI(fmt.Sprint(g.nodes()/2 + 1))
+				before := store.IRI(fmt.Sprint(2 * g.nodes() * 4 / 10))
+				after := store.IRI(fmt.Sprint(2 * g.nodes() * 7 / 10))
 				if store.Compare(before, store.IRI(id)) >= 0 || store.Compare(store.IRI(id), after) >= 0 {
 					t.Fatalf("%s does not sort between %s and %s", id, before, after)
 				}
