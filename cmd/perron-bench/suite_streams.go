@@ -42,7 +42,7 @@ type streamFile struct {
 
 func benchStreams(ctx context.Context, b *bench) error {
 	defer oneThread()()
-	printHeader("Stream", "Procedure", "Edges a step, median", "Steps resumed", "Median", "Fresh", "igraph",
+	printHeader("Stream", "Procedure", "Changes a step, median", "Steps resumed", "Median", "Fresh", "igraph",
 		"Total", "Fresh / ours, in total", "igraph / ours, in total")
 	for _, file := range []streamFile{
 		{graphFile: graphFile{path: "evolving/CollegeMsg.txt.gz"}, read: readMessages, periods: periods},
