@@ -12,7 +12,7 @@ import (
 
 const (
 	processRounds  = 21
-	processSeconds = 3
+	processSeconds = 2
 )
 
 var processCalls = []string{"wcc", "leiden", "pagerank tolerance=1e-4"}

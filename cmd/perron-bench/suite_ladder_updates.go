@@ -15,7 +15,7 @@ import (
 // Slow work gets fewer rounds: none is started after the seconds given here.
 const (
 	editRounds   = 100
-	editSeconds  = 6
+	editSeconds  = 4
 	freshSeconds = 2
 )
 
@@ -219,8 +219,7 @@ func (r *rung) updateRow(ctx context.Context, s *service, call string, base base
 	}
 	var released float64
 	if base.release != nil {
-		// This puts the view in its memory, as it is in ours.
-		if _, err := base.release.call(ctx, call+" save=false", topRows); err != nil {
+		if err := warmUp(ctx, base.release, call, ours); err != nil {
 			return err
 		}
 		released, err = r.timeFreshOn(ctx, base.release, call)
@@ -267,4 +266,18 @@ func (r *rung) timeFreshOn(ctx context.Context, s *service, call string) (float6
 			return err
 		})
 	})
+}
+
+// warmUp puts a call's view in a server's memory. For a long call, quick ones read both views in its place.
+func warmUp(ctx context.Context, s *service, call string, seconds float64) error {
+	calls := []string{call}
+	if seconds > freshSeconds {
+		calls = []string{"degree", "wcc"}
+	}
+	for _, call := range calls {
+		if _, err := s.call(ctx, call+" save=false", topRows); err != nil {
+			return err
+		}
+	}
+	return nil
 }

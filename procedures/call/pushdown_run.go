@@ -144,7 +144,7 @@ func (d *pushdown) askForMore(
 	result.Meta.Reason = both.Reason
 	result.Meta.Work = both.Work
 	isRepeat := func(warning string) bool { return slices.Contains(earlier.Meta.Warnings, warning) }
-	result.Meta.Warnings = append(earlier.Meta.Warnings, slices.DeleteFunc(result.Meta.Warnings, isRepeat)...)
+	result.Meta.Warnings = slices.Insert(slices.DeleteFunc(result.Meta.Warnings, isRepeat), 0, earlier.Meta.Warnings...)
 	return result, nil
 }
 
