@@ -128,3 +128,40 @@ func TestLogIsKeptForSavedResultsUpToItsLimit(t *testing.T) {
 		t.Fatal("dropping the result should have freed the log")
 	}
 }
+
+func TestASaveThatIsPutOff(t *testing.T) {
+	dir := t.TempDir()
+	s := openTest(t, dir, Options{})
+	for v := range 3 {
+		update(t, s, addPath(v, v+1))
+	}
+	later := func(key string, stamp uint64, state []Section) {
+		r := Result{Key: key, Version: 3, Stamp: stamp}
+		s.SaveResultLater(r, func() (Result, []Section) { return r, state })
+	}
+	keys := []string{"saved", "dropped", "replaced", "spoilt"}
+	for _, key := range keys {
+		must(t, s.SaveResult(t.Context(), Result{Key: key, Version: 1, Stamp: 7, Names: []Name{{Name: key}}}, stateOf(1)))
+		later(key, 7, stateOf(2))
+	}
+	must(t, s.DropResult(t.Context(), "dropped"))
+	must(t, s.SaveResult(t.Context(), Result{Key: "replaced", Version: 2, Stamp: 8}, stateOf(3)))
+	later("spoilt", 7, nil)
+
+	check := func(s *Store) {
+		t.Helper()
+		for key, want := range map[string][2]int{"saved": {3, 2}, "replaced": {2, 3}, "spoilt": {1, 1}} {
+			r, state, err := s.LoadResult(t.Context(), key)
+			must(t, err)
+			if int(r.Version) != want[0] || !r.Named(key) || !reflect.DeepEqual(state, stateOf(want[1])) {
+				t.Errorf("%s is %+v, want version %d with %d blocks", key, r, want[0], want[1])
+			}
+		}
+		if keys := savedKeys(t, s); len(keys) != 3 {
+			t.Errorf("the results are %v", keys)
+		}
+	}
+	check(s)
+	must(t, s.Close())
+	check(openTest(t, dir, Options{}))
+}
