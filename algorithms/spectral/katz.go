@@ -3,6 +3,7 @@ package spectral
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
@@ -61,24 +62,8 @@ func (k *Katz) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts 
 		k.estimate.residual = make([]float64, d.Current.Nodes())
 		return newSweeper(k.system(r, d.Current, opts)).solve(ctx)
 	}
-	return k.system(r, d.Current, opts).resume(ctx, d)
-}
-
-// provenScore is the greatest x that still proves the radius to be clear of 1/alpha.
-const provenScore = 0.1 / tiedRadius
-
-// Live returns what keeps k up to date from g on. The scores must be those of g, in its numbering.
-// It is nil for the default alpha, which moves with every edge, and for scores too great to prove anything.
-//
-// It never needs the radius. If x is positive and no residual passes 1/2, then alpha A'x <= x - 1/2, so
-// alpha times the radius is at most 1 - 1/(2 max x), by the bound of Collatz and Wielandt.
-func (k *Katz) Live(g *graph.Live, opts KatzOptions) *Live {
-	if opts.Alpha == 0 || slices.ContainsFunc(k.estimate.x, func(x float64) bool { return x > provenScore }) {
-		return nil
-	}
-	l := newLive(&k.estimate, k.rule(opts), g)
-	l.ceiling = provenScore
-	return l
+	follow := func(g *graph.Live) follower { return k.live(g, opts, math.MaxFloat64) }
+	return k.system(r, d.Current, opts).resume(ctx, d, follow)
 }
 
 // Renumbered returns a copy in which node v stands for node from[v]; -1 is a number that is not in use.
@@ -124,7 +109,7 @@ func greatestStrength(g *graph.Graph) (most float64) {
 
 // rule allows half the tolerance, so that any two answers agree within it.
 func (k *Katz) rule(opts KatzOptions) rule {
-	return rule{factor: k.alpha, arrival: 1, allowed: opts.Tolerance / 2}
+	return rule{factor: k.alpha, allowed: opts.Tolerance / 2}
 }
 
 func (k *Katz) system(r *task.Runner, g *graph.Graph, opts KatzOptions) *system {

@@ -32,8 +32,11 @@ func (o PageRankOptions) restarts(n int) []float64 {
 //
 // It solves x = b + d P'x, with b 1 at the sources and P the transition matrix,
 // and divides by the sum on output. Dead ends are simply dropped: that equals
-// restarting from them, and makes a new node or dead end a local change. The L1
-// error of the scores is at most 2 |residual| / ((1-d) sum(x)).
+// restarting from them, and makes a new node or dead end a local change.
+//
+// The residual's positive part, of sum p, and its negative part, of sum q, put errors of at most p/(1-d)
+// and q/(1-d) in x. After dividing by the solution's total T, the L1 error of the scores is therefore at most
+// 2 max(p, q) / ((1-d) T), where 2 max(p, q) = |residual| + |sum of the residual|.
 type PageRank struct {
 	estimate estimate
 }
@@ -49,23 +52,16 @@ func NewPageRank(ctx context.Context, r *task.Runner, g *graph.Graph, opts PageR
 // Resume brings the scores up to date. Only the tolerance may differ from the
 // options that p was made with. After an error p must be discarded.
 func (p *PageRank) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts PageRankOptions) error {
-	return p.system(r, d.Current, opts).resume(ctx, d)
-}
-
-// Live returns what keeps p up to date from g on. The scores must be those of g, in its numbering.
-func (p *PageRank) Live(g *graph.Live, opts PageRankOptions) *Live {
-	return newLive(&p.estimate, opts.rule(), g)
+	return p.system(r, d.Current, opts).resume(ctx, d, func(g *graph.Live) follower { return p.Live(g, opts) })
 }
 
 // Renumbered returns a copy in which node v stands for node from[v]; -1 is a number that is not in use.
 func (p *PageRank) Renumbered(from []int32) *PageRank { return &PageRank{p.estimate.renumbered(from)} }
 
 func (o PageRankOptions) rule() rule {
-	r := rule{factor: o.Damping, walk: true, allowed: max(o.Tolerance*(1-o.Damping)/2, roundoff)}
-	if len(o.Sources) == 0 {
-		r.arrival = 1
-	}
-	return r
+	// The bound divides by the solution's total, which is at least that of x over 1 + tolerance/2.
+	allowed := o.Tolerance * (1 - o.Damping) / (2 + o.Tolerance)
+	return rule{factor: o.Damping, walk: true, allowed: max(allowed, roundoff)}
 }
 
 func (p *PageRank) system(r *task.Runner, g *graph.Graph, opts PageRankOptions) *system {

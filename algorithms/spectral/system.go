@@ -27,6 +27,8 @@ var errOverflow = errors.New("the scores overflow")
 type estimate struct {
 	x, residual []float64
 	updates     uint32 // Since the residual was last computed from its definition.
+	// excess is the share by which b is greater than it should be, while a [LivePageRank] has the estimate.
+	excess float64
 }
 
 func (e *estimate) fields() []state.Field {
@@ -39,27 +41,40 @@ func (e *estimate) fields() []state.Field {
 
 // renumbered returns a copy in which node v has the values of node from[v], or zeros for -1.
 func (e *estimate) renumbered(from []int32) estimate {
-	return estimate{graph.Select(e.x, from, 0), graph.Select(e.residual, from, 0), e.updates}
+	renumbered := estimate{graph.Select(e.x, from, 0), graph.Select(e.residual, from, 0), e.updates, e.excess}
+	renumbered.removeExcess()
+	return renumbered
 }
 
-// sums returns that of the residuals' sizes, and that of x where it is positive.
-func (e *estimate) sums() (norm, total float64) {
+func (e *estimate) removeExcess() {
+	if e.excess == 0 {
+		return
+	}
+	for v := range e.x {
+		e.x[v] /= 1 + e.excess
+		e.residual[v] /= 1 + e.excess
+	}
+	e.excess = 0
+}
+
+// sums returns that of the residuals' sizes, that of the residuals, and that of x where it is positive.
+func (e *estimate) sums() (norm, net, total float64) {
 	x := e.x[:len(e.residual)]
 	for v, r := range e.residual {
 		norm += math.Abs(r)
+		net += r
 		if !(x[v] < 0) {
 			total += x[v]
 		}
 	}
-	return norm, total
+	return norm, net, total
 }
 
 // A rule says which system an estimate is for, and how well it must solve it.
 // An arc from u to v of weight w puts gain(strength of u) * w at M[v][u].
 type rule struct {
-	factor  float64 // The gain: of every node, or of a node of strength 1 if walk is set.
-	walk    bool    // A node divides what it passes on among its arcs.
-	arrival float64 // b at a node that arrives.
+	factor float64 // The gain: of every node, or of a node of strength 1 if walk is set.
+	walk   bool    // A node divides what it passes on among its arcs.
 	// allowed bounds, for a walk, the norm of the residual over the total of x. Otherwise it bounds each residual.
 	allowed float64
 }
@@ -74,8 +89,11 @@ func (r *rule) gain(strength float64) float64 {
 	return 0
 }
 
-// allowedNorm is for a walk. The solution's total is at least that of b.
-func (r *rule) allowedNorm(total float64) float64 { return r.allowed * max(total, 1) }
+// walkRatio divides the bound on a walk's error by the tolerance; see [PageRank].
+// The solution's total is at least that of b.
+func (r *rule) walkRatio(norm, net, total float64) float64 {
+	return (norm + math.Abs(net)) / 2 / (r.allowed * max(total, 1))
+}
 
 // allowedAt is for any other system. It adds what rounding hides at a node.
 func (r *rule) allowedAt(x float64) float64 { return r.allowed + roundoff*math.Abs(x) }
@@ -115,8 +133,8 @@ type system struct {
 // residualRatio divides the residual by the most that is acceptable, so 1 or less means solved.
 func (s *system) residualRatio() (ratio float64) {
 	if s.walk {
-		norm, total := s.sums()
-		return norm / s.allowedNorm(total)
+		norm, _, total := s.sums()
+		return s.walkRatio(norm, norm, total) // Sweeps aim for the worst case, which leaves room for changes.
 	}
 	for v, r := range s.residual {
 		ratio = max(ratio, math.Abs(r)/s.allowedAt(s.x[v]))
@@ -132,15 +150,24 @@ func (s *system) loop(u int32) float64 {
 	return 0
 }
 
+// A follower is a [LivePageRank] or a [LiveKatz].
+type follower interface {
+	Update(r *task.Runner, d *graph.LiveDelta) (changed []int32, done bool)
+}
+
 // resume carries the estimate over a delta, and solves again: by pushing, or failing that by sweeps.
-func (s *system) resume(ctx context.Context, d *graph.Delta) error {
+func (s *system) resume(ctx context.Context, d *graph.Delta, follow func(*graph.Live) follower) error {
 	if !d.Empty() {
 		s.x = graph.Widen(d, s.x, 0)
 		s.residual = graph.Widen(d, s.residual, 0)
 		change := d.Live()
-		newLive(s.estimate, s.rule, change.Before).Update(s.runner, change)
+		_, done := follow(change.Before).Update(s.runner, change)
+		s.removeExcess()
 		s.x = graph.Narrow(d, s.x)
 		s.residual = graph.Narrow(d, s.residual)
+		if done {
+			return ctx.Err()
+		}
 	}
 
 	solved := s.residualRatio() <= 1

@@ -70,10 +70,10 @@ func init() {
 	})
 }
 
-type livePageRank struct{ *spectral.Live }
+type livePageRank struct{ *spectral.LivePageRank }
 
 func (f livePageRank) Update(c *engine.Call, d *graph.LiveDelta) (changed []int32, done bool) {
-	return f.Live.Update(c.Runner, d)
+	return f.LivePageRank.Update(c.Runner, d)
 }
 
 func (f livePageRank) Rows(_ *engine.Call, values *engine.Values) func([]int32) *engine.Table {

@@ -85,10 +85,10 @@ func init() {
 	}, true)
 }
 
-type liveKatz struct{ *spectral.Live }
+type liveKatz struct{ *spectral.LiveKatz }
 
 func (f liveKatz) Update(c *engine.Call, d *graph.LiveDelta) (changed []int32, done bool) {
-	return f.Live.Update(c.Runner, d)
+	return f.LiveKatz.Update(c.Runner, d)
 }
 
 func (f liveKatz) Rows(c *engine.Call, values *engine.Values) func([]int32) *engine.Table {
