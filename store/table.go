@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"context"
 	"slices"
 	"sort"
@@ -55,6 +56,28 @@ func (c *blockCache) put(t table, b *block) {
 	} else {
 		c.blocks[t] = slices.Insert(c.blocks[t], i, b)
 	}
+}
+
+// maxCarriedBlocks bounds what a commit copies, and what a long run of commits can pile up, for each table.
+const maxCarriedBlocks = 64
+
+// without returns the cache for the next version, given the sorted entries of a commit. A block whose
+// own key is not written stays as it is: records go to another only when that is rewritten, or split.
+func (c *blockCache) without(written []entry) *blockCache {
+	c.mu.RLock()
+	defer c.mu.RUnlock()
+	next := &blockCache{blocks: map[table][]*block{}}
+	for t, blocks := range c.blocks {
+		if len(blocks) > maxCarriedBlocks {
+			continue
+		}
+		next.blocks[t] = slices.DeleteFunc(slices.Clone(blocks), func(b *block) bool {
+			byKey := func(e entry, key []byte) int { return bytes.Compare(e.Key, key) }
+			_, isWritten := slices.BinarySearchFunc(written, t.blockKey(b.bound), byKey)
+			return isWritten
+		})
+	}
+	return next
 }
 
 // blockAt returns the block that holds k, or would.

@@ -67,7 +67,7 @@ func (s *Store) writeLocked(ctx context.Context, prepare preparer) error {
 	next.head.Identity = from.head.identity()
 	next.timestamp++
 	if slices.ContainsFunc(out.entries, func(e entry) bool { return tableNames[table(e.Key[0])] != "" }) {
-		next.cache = new(blockCache)
+		next.cache = from.cache.without(out.entries)
 	}
 	if slices.ContainsFunc(out.entries, func(e entry) bool { return e.Key[0] == prefixResult }) {
 		next.results = new(atomic.Pointer[[]Result])

@@ -88,6 +88,7 @@ func (a *app) serve(ctx context.Context, f serveFlags) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, s.Close()) }()
+	go keepHeapTight(ctx)
 	service, err := server.New(s, f.Options)
 	if err != nil {
 		return err

@@ -65,15 +65,18 @@ func (k *kept) update(c *Call, d *graph.LiveDelta) (unfinished state.Holder, err
 		}
 	}
 
-	changed = slices.DeleteFunc(changed, func(node int32) bool { return !c.view.Has(node) })
+	if len(d.Departed) > 0 {
+		changed = slices.DeleteFunc(changed, func(node int32) bool { return !c.view.Has(node) })
+	}
 	changed = append(changed, d.Arrived...)
-	k.values, err = k.values.with(k.follower, c.view, changed)
+	values, err := k.values.with(k.follower, c.view, changed)
 	if err != nil {
 		return nil, err
 	}
-	if k.procedure.isRanked() && !d.Empty() {
-		k.leaders = k.leaders.after(k.values, changed)
+	if k.procedure.isRanked() {
+		k.leaders = k.leaders.after(k.values, values, append(changed, d.Departed...))
 	}
+	k.values = values
 	return nil, nil
 }
 

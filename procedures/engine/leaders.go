@@ -49,14 +49,16 @@ func findLeaders(values *Values) leaders {
 // admit adds a node, out of order, unless it has departed or ranks after the cut.
 func (l *leaders) admit(values *Values, node int32) bool {
 	candidate := leader{node, values.Of(node)}
-	if l.cut != nil && l.cut.value-candidate.value > tieMargin*math.Abs(l.cut.value) { // As nearly all do.
-		return false
-	}
-	if !values.view.Has(node) || (l.cut != nil && values.compare(candidate, *l.cut) > 0) {
+	if l.isFarBelow(candidate.value) || !values.view.Has(node) || (l.cut != nil && values.compare(candidate, *l.cut) > 0) {
 		return false
 	}
 	l.ranked = append(l.ranked, candidate)
 	return true
+}
+
+// isFarBelow reports, as it does for nearly every node, that a value cannot even tie with the cut.
+func (l *leaders) isFarBelow(value float64) bool {
+	return l.cut != nil && l.cut.value-value > tieMargin*math.Abs(l.cut.value)
 }
 
 // settle sorts the leaders, drops repeats, and raises the cut if there are too many.
@@ -69,8 +71,13 @@ func (l *leaders) settle(values *Values) {
 	}
 }
 
-// after returns the leaders once some nodes have new values, and others may have departed.
-func (l leaders) after(values *Values, changed []int32) leaders {
+// after returns the leaders once some nodes have new values, have arrived, or have departed.
+func (l leaders) after(before, values *Values, changed []int32) leaders {
+	matters := func(node int32) bool { return !l.isFarBelow(max(before.Of(node), values.Of(node))) }
+	if !slices.ContainsFunc(changed, matters) {
+		return l
+	}
+
 	next := leaders{make([]leader, 0, len(l.ranked)+1), l.cut}
 	for _, old := range l.ranked {
 		next.admit(values, old.node)

@@ -95,19 +95,29 @@ func (v *shapedView) as(s shape) (*graph.Graph, error) {
 	if g := v.graphs[s]; g != nil {
 		return g, nil
 	}
-	g := v.Graph()
-	if err := s.check(g); err != nil {
+	if err := s.check(v.Graph()); err != nil {
 		return nil, err
-	}
-	if s.invert && g.Weighted() {
-		g = g.Reweigh(func(w float64) float64 { return 1 / w })
-	}
-	if s.use != SeparateLengths {
-		g = g.Simplify(s.simplification())
 	}
 	if v.graphs == nil {
 		v.graphs = map[shape]*graph.Graph{}
 	}
-	v.graphs[s] = g
-	return g, nil
+	v.graphs[s] = v.derive(s)
+	return v.graphs[s], nil
+}
+
+// derive shares one graph among the shapes that differ only in the weights that they allow.
+func (v *shapedView) derive(s shape) *graph.Graph {
+	g := v.Graph()
+	if s.use == SeparateLengths {
+		return g
+	}
+	for other, derived := range v.graphs {
+		if other.use != SeparateLengths && other.invert == s.invert && other.simplification() == s.simplification() {
+			return derived
+		}
+	}
+	if s.invert && g.Weighted() {
+		g = g.Reweigh(func(w float64) float64 { return 1 / w })
+	}
+	return g.Simplify(s.simplification())
 }
