@@ -141,7 +141,10 @@ func TestASaveThatIsPutOff(t *testing.T) {
 	}
 	keys := []string{"saved", "dropped", "replaced", "spoilt"}
 	for _, key := range keys {
-		must(t, s.SaveResult(t.Context(), Result{Key: key, Version: 1, Stamp: 7, Names: []Name{{Name: key}}}, stateOf(1)))
+		must(
+			t,
+			s.SaveResult(t.Context(), Result{Key: key, Version: 1, Stamp: 7, Names: []Name{{Name: key}}}, stateOf(1)),
+		)
 		later(key, 7, stateOf(2))
 	}
 	must(t, s.DropResult(t.Context(), "dropped"))

@@ -40,7 +40,11 @@ func TestLiveViewsEqualThoseThatAreRead(t *testing.T) {
 						stored = slices.Delete(stored, i, i+1)
 						continue
 					}
-					q := Quad{Subject: nodes[rng.IntN(len(nodes))], Predicate: IRI("edge"), Object: nodes[2+rng.IntN(40)]}
+					q := Quad{
+						Subject:   nodes[rng.IntN(len(nodes))],
+						Predicate: IRI("edge"),
+						Object:    nodes[2+rng.IntN(40)],
+					}
 					if rng.IntN(5) == 0 {
 						q = Quad{q.Subject, markerPredicate, markerObject, IRI("edge")}
 					}

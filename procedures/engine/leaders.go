@@ -49,7 +49,8 @@ func findLeaders(values *Values) leaders {
 // admit adds a node, out of order, unless it has departed or ranks after the cut.
 func (l *leaders) admit(values *Values, node int32) bool {
 	candidate := leader{node, values.Of(node)}
-	if l.isFarBelow(candidate.value) || !values.view.Has(node) || (l.cut != nil && values.compare(candidate, *l.cut) > 0) {
+	if l.isFarBelow(candidate.value) || !values.view.Has(node) ||
+		(l.cut != nil && values.compare(candidate, *l.cut) > 0) {
 		return false
 	}
 	l.ranked = append(l.ranked, candidate)
