@@ -31,20 +31,42 @@ func (c confidence) nextSize(samples int) int {
 	return int(math.Ceil(size))
 }
 
+// sizeWellBefore returns the size that is looked at two steps before the given one, or 0.
+// One step would have a graph near the threshold drop and draw the same samples by turns.
+func (c confidence) sizeWellBefore(samples int) int {
+	var earlier, previous int
+	for size := 1 / c.epsilon; int(math.Ceil(size)) < samples; size *= growth {
+		earlier, previous = previous, int(math.Ceil(size))
+	}
+	return earlier
+}
+
 // bound returns the furthest share towards limit, 0 or 1, that is plausible for the count.
 func (c confidence) bound(count, samples int, limit float64) float64 {
 	estimate := float64(count) / float64(samples)
 	allowed := c.exponent() / float64(samples)
-	near, far := estimate, limit
-	for range 50 {
-		middle := (near + far) / 2
-		if divergence(estimate, middle) <= allowed {
-			near = middle
-		} else {
-			far = middle
-		}
+	if limit == 0 {
+		return leastShare(estimate, allowed)
 	}
-	return far
+	return 1 - leastShare(1-estimate, allowed)
+}
+
+// leastShare solves KL(q, p) = allowed for p below q. KL is convex in p, so Newton's
+// steps from below never pass the root, and the bound is safe wherever they stop.
+func leastShare(q, allowed float64) float64 {
+	if q == 0 {
+		return 0
+	}
+	// Both starts are below the root: KL >= 2 (q-p)^2, and KL >= q ln(q/p) - q.
+	p := max(q-math.Sqrt(allowed/2), q*math.Exp(-allowed/q-1))
+	for range 50 {
+		step := (divergence(q, p) - allowed) * p * (1 - p) / (q - p)
+		if !(step > 1e-15) {
+			break
+		}
+		p += step
+	}
+	return p
 }
 
 // worstError bounds the error of every share, given the greatest count. Below one half, it grows with the share.

@@ -70,11 +70,23 @@ type pathList struct {
 	ends  []int32 // Where each path ends in nodes.
 }
 
-func (l *pathList) path(i int) []int32 {
+// start returns where path i starts in nodes.
+func (l *pathList) start(i int) int32 {
 	if i == 0 {
-		return l.nodes[:l.ends[0]]
+		return 0
 	}
-	return l.nodes[l.ends[i-1]:l.ends[i]]
+	return l.ends[i-1]
+}
+
+func (l *pathList) path(i int) []int32 { return l.nodes[l.start(i):l.ends[i]] }
+
+// addRun copies paths from another list: first up to, but not including, end.
+func (l *pathList) addRun(from *pathList, first, end int) {
+	shift := int32(len(l.nodes)) - from.start(first)
+	l.nodes = append(l.nodes, from.nodes[from.start(first):from.start(end)]...)
+	for _, at := range from.ends[first:end] {
+		l.ends = append(l.ends, at+shift)
+	}
 }
 
 func (l *pathList) add(path []int32) {
@@ -82,14 +94,21 @@ func (l *pathList) add(path []int32) {
 	l.ends = append(l.ends, int32(len(l.nodes)))
 }
 
-func (s *SampledBetweenness) count(counts []int, first int, endpoints bool) {
-	for i := first; i < s.Samples(); i++ {
-		for _, v := range s.path(i) {
-			if endpoints || (v != s.pairs[2*i] && v != s.pairs[2*i+1]) {
-				counts[v]++
-			}
+func (s *SampledBetweenness) pair(i int) (source, target int32) { return s.pairs[2*i], s.pairs[2*i+1] }
+
+// count adds the samples from first up to end to counts, and returns the greatest count.
+func (s *SampledBetweenness) count(counts []int32, first, end int, endpoints bool) int {
+	for _, v := range s.nodes[s.start(first):s.start(end)] {
+		counts[v]++
+	}
+	for i := first; i < end && !endpoints; i++ {
+		if s.start(i) < s.ends[i] {
+			source, target := s.pair(i)
+			counts[source]--
+			counts[target]--
 		}
 	}
+	return int(slices.Max(counts))
 }
 
 // normalizing is what turns a share of all pairs into a normalised score, which is
@@ -101,7 +120,8 @@ func normalizing(n int, opts SamplingOptions) float64 {
 	return float64(n) / float64(n-2)
 }
 
-// extend samples until the error bound holds.
+// extend samples until the error bound holds. If it holds well before the last sample, the rest are dropped,
+// so that a graph which has become easier does not cost more to keep up than to sample afresh.
 func (s *SampledBetweenness) extend(ctx context.Context, d *drawer, opts SamplingOptions) error {
 	n := d.g.Nodes()
 	if n < 2 {
@@ -111,12 +131,21 @@ func (s *SampledBetweenness) extend(ctx context.Context, d *drawer, opts Samplin
 	}
 
 	c := confidence{n, opts.Epsilon, opts.Delta}
-	counts := make([]int, n)
-	for counted := 0; ; {
-		s.count(counts, counted, opts.Endpoints)
+	counts := make([]int32, n)
+	allowed := opts.Epsilon / normalizing(n, opts)
+	counted := c.sizeWellBefore(s.Samples())
+	if counted > 0 && c.worstError(s.count(counts, 0, counted, opts.Endpoints), counted) <= allowed {
+		s.pairs = s.pairs[:2*counted]
+		s.nodes = s.nodes[:s.start(counted)]
+		s.ends = s.ends[:counted]
+		return nil
+	}
+
+	for {
+		greatest := s.count(counts, counted, s.Samples(), opts.Endpoints)
 		counted = s.Samples()
 		if counted > 0 {
-			share := opts.Epsilon / normalizing(n, opts) / c.worstError(slices.Max(counts), counted)
+			share := allowed / c.worstError(greatest, counted)
 			if share >= 1 {
 				return nil
 			}
@@ -177,21 +206,23 @@ func (s *SampledBetweenness) Estimates(g *graph.Graph, opts SamplingOptions) Est
 		pairs /= 2
 	}
 	c := confidence{n, opts.Epsilon, opts.Delta}
-	counts := make([]int, n)
-	s.count(counts, 0, opts.Endpoints)
+	counts := make([]int32, n)
+	greatest := s.count(counts, 0, samples, opts.Endpoints)
 
-	// Many nodes have the same count, and a bound takes a bisection.
-	bounds := map[int][2]float64{}
+	// Many nodes have the same count, and a bound takes some logarithms.
+	type interval struct{ low, high float64 }
+	bounds := make([]interval, greatest+1)
 	for v, count := range counts {
-		b, known := bounds[count]
-		if !known {
-			b = [2]float64{c.bound(count, samples, 0), c.bound(count, samples, 1)}
-			bounds[count] = b
+		b := &bounds[count]
+		if b.high == 0 {
+			*b = interval{pairs * c.bound(int(count), samples, 0), pairs * c.bound(int(count), samples, 1)}
 		}
-		e.Scores[v] = pairs * float64(count) / float64(samples)
-		e.Low[v] = pairs * b[0]
-		e.High[v] = pairs * b[1]
+		e.High[v] = b.high
+		if count > 0 {
+			e.Scores[v] = pairs * float64(count) / float64(samples)
+			e.Low[v] = b.low
+		}
 	}
-	e.Error = c.worstError(slices.Max(counts), samples) * normalizing(n, opts)
+	e.Error = c.worstError(greatest, samples) * normalizing(n, opts)
 	return e
 }

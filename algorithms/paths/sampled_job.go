@@ -29,8 +29,26 @@ type seededSampler struct {
 	source rand.PCG
 }
 
+func newSeededSampler(g *graph.Graph) *seededSampler {
+	s := new(seededSampler)
+	s.sampler = newSampler(g, rand.New(&s.source))
+	return s
+}
+
 func newDrawer(r *task.Runner, g *graph.Graph, opts SamplingOptions) *drawer {
 	return &drawer{runner: r, g: g, seed: opts.Seed, samplers: make([]*seededSampler, r.Parallelism(g.Nodes()))}
+}
+
+// cost returns the edge visits that drawing a path for a pair takes.
+func (d *drawer) cost(source, target int32) int64 {
+	if d.samplers[0] == nil {
+		d.samplers[0] = newSeededSampler(d.g)
+	}
+	s := d.samplers[0]
+	s.work = 0
+	_, _ = s.appendPath(nil, source, target) // Any error comes again when the path is drawn to be kept.
+	d.runner.AddWork(s.work)
+	return s.work
 }
 
 // draw passes a path for each pair to take, in order.
@@ -96,8 +114,7 @@ func (j *drawJob) NewWorker() task.Worker {
 		slot = &j.samplers[i]
 	}
 	if *slot == nil {
-		*slot = new(seededSampler)
-		(*slot).sampler = newSampler(j.g, rand.New(&(*slot).source))
+		*slot = newSeededSampler(j.g)
 	}
 	s := *slot
 

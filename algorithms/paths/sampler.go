@@ -3,7 +3,6 @@ package paths
 import (
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/internal/heap"
@@ -25,19 +24,20 @@ type sampler struct {
 	paths float64  // Through those seen so far.
 }
 
-// A ball is a search from one end.
+// A ball is a search from one end. It keeps only a number for each node of the graph, so it is cheap to make.
 type ball struct {
 	g       *graph.Graph
-	nodes   []ballNode
-	reached []int32
-	settled int       // Unweighted: where the frontier starts in reached.
-	arcs    int       // Unweighted: the arcs that leave the frontier.
-	heap    heap.Heap // Weighted.
+	place   []int32    // Of each node in reached, or 0.
+	reached []ballNode // The first stands for all that were not reached.
+	settled int        // Unweighted: where the frontier starts in reached.
+	arcs    int        // Unweighted: the arcs that leave the frontier.
+	heap    heap.Heap  // Weighted.
 }
 
 type ballNode struct {
 	distance float64
 	sigma    float64
+	node     int32
 	parent   int32 // Drawn in proportion to its share of sigma, so following parents gives a uniform path.
 }
 
@@ -46,7 +46,7 @@ var unreached = ballNode{distance: math.Inf(1)}
 func newSampler(g *graph.Graph, rng *rand.Rand) *sampler {
 	s := &sampler{rng: rng}
 	for i, way := range []*graph.Graph{g, g.Reverse()} {
-		s.ends[i] = ball{g: way, nodes: slices.Repeat([]ballNode{unreached}, g.Nodes())}
+		s.ends[i] = ball{g: way, place: make([]int32, g.Nodes())}
 		if g.Weighted() {
 			s.ends[i].heap.Grow(g.Nodes())
 		}
@@ -55,16 +55,24 @@ func newSampler(g *graph.Graph, rng *rand.Rand) *sampler {
 }
 
 func (b *ball) restart(centre int32) {
-	for _, v := range b.reached {
-		b.nodes[v] = unreached
+	for i := range b.reached {
+		b.place[b.reached[i].node] = 0
 	}
 	b.heap.Clear()
-	b.reached = append(b.reached[:0], centre)
-	b.settled, b.arcs = 0, b.g.Degree(centre)
-	b.nodes[centre] = ballNode{sigma: halfPath, parent: -1}
+	b.reached = append(b.reached[:0], unreached)
+	b.add(ballNode{sigma: halfPath, node: centre, parent: -1})
+	b.settled, b.arcs = 1, b.g.Degree(centre)
 }
 
-// appendPath appends the path's nodes, its ends included and in no set order, or nothing if there is none.
+func (b *ball) at(v int32) *ballNode { return &b.reached[b.place[v]] }
+
+func (b *ball) add(n ballNode) {
+	b.place[n.node] = int32(len(b.reached))
+	b.reached = append(b.reached, n)
+}
+
+// appendPath appends a path, or nothing if there is none. Its nodes run from where the searches
+// met back to the source, and then from there on to the target; [hops] relies on that.
 func (s *sampler) appendPath(path []int32, source, target int32) ([]int32, error) {
 	s.ends[0].restart(source)
 	s.ends[1].restart(target)
@@ -82,7 +90,7 @@ func (s *sampler) appendPath(path []int32, source, target int32) ([]int32, error
 	}
 
 	for end, v := range s.joint {
-		for ; v >= 0; v = s.ends[end].nodes[v].parent {
+		for ; v >= 0; v = s.ends[end].at(v).parent {
 			path = append(path, v)
 		}
 	}
@@ -96,7 +104,7 @@ func (s *sampler) merge(count *float64, more float64) bool {
 }
 
 func (s *sampler) join(end int, u, v int32) {
-	if s.merge(&s.paths, s.ends[end].nodes[u].sigma*s.ends[1-end].nodes[v].sigma) {
+	if s.merge(&s.paths, s.ends[end].at(u).sigma*s.ends[1-end].at(v).sigma) {
 		s.joint[end], s.joint[1-end] = u, v
 	}
 }
@@ -109,29 +117,27 @@ func (s *sampler) meetByLevel() {
 			end = 1
 		}
 		b := &s.ends[end]
-		other := s.ends[1-end].nodes
+		other := s.ends[1-end].place
 		frontier := b.reached[b.settled:]
 		s.work += int64(b.arcs)
 		b.settled = len(b.reached)
 		b.arcs = 0
 
-		for _, u := range frontier {
-			through := b.nodes[u].distance + 1
-			sigma := b.nodes[u].sigma
+		for _, from := range frontier {
+			u := from.node
+			through := from.distance + 1
 			for _, v := range b.g.Out(u) {
-				if other[v].sigma > 0 {
+				if other[v] != 0 {
 					s.join(end, u, v)
 				}
 				if s.paths > 0 {
 					continue // This level is the last, so only joints matter.
 				}
-				node := &b.nodes[v]
-				switch {
-				case node.sigma == 0:
-					*node = ballNode{through, sigma, u}
-					b.reached = append(b.reached, v)
+				switch node := b.at(v); {
+				case b.place[v] == 0:
+					b.add(ballNode{through, from.sigma, v, u})
 					b.arcs += b.g.Degree(v)
-				case node.distance == through && s.merge(&node.sigma, sigma):
+				case node.distance == through && s.merge(&node.sigma, from.sigma):
 					node.parent = u
 				}
 			}
@@ -164,13 +170,14 @@ func (s *sampler) meetByLength(source, target int32) {
 	}
 
 	// Draw among the arcs on shortest paths that leave the one ball for the other.
-	for _, u := range forward.reached {
+	for _, from := range forward.reached[1:] {
+		u := from.node
 		if !forward.isSettled(u) {
 			continue
 		}
 		first, _ := forward.g.Span(u)
 		for i, v := range forward.g.Out(u) {
-			length := forward.nodes[u].distance + forward.g.Weight(first+int32(i)) + backward.nodes[v].distance
+			length := from.distance + forward.g.Weight(first+int32(i)) + backward.at(v).distance
 			if length <= best*(1+tie) && !forward.isSettled(v) && backward.isSettled(v) {
 				s.join(0, u, v)
 			}
@@ -178,29 +185,30 @@ func (s *sampler) meetByLength(source, target int32) {
 	}
 }
 
-func (b *ball) isSettled(v int32) bool { return b.nodes[v].sigma > 0 && !b.heap.Has(v) }
+func (b *ball) isSettled(v int32) bool { return b.place[v] != 0 && !b.heap.Has(v) }
 
 // settle takes the nearest node of one ball, and returns the shortest path that it finds to the other.
 func (s *sampler) settle(end int) (best float64) {
 	b := &s.ends[end]
-	other := s.ends[1-end].nodes
+	other := &s.ends[1-end]
 	u := b.heap.Pop()
+	from := *b.at(u)
 	best = math.Inf(1)
 	first, _ := b.g.Span(u)
 	s.work += int64(b.g.Degree(u))
 	for i, v := range b.g.Out(u) {
-		through := b.nodes[u].distance + b.g.Weight(first+int32(i))
-		node := &b.nodes[v]
-		best = min(best, through+other[v].distance)
+		through := from.distance + b.g.Weight(first+int32(i))
+		node := b.at(v)
+		best = min(best, through+other.at(v).distance)
 		switch {
 		case b.isSettled(v) || through > node.distance*(1+tie):
-		case through*(1+tie) < node.distance:
-			if node.sigma == 0 {
-				b.reached = append(b.reached, v)
-			}
-			*node = ballNode{through, b.nodes[u].sigma, u}
+		case b.place[v] == 0:
+			b.add(ballNode{through, from.sigma, v, u})
 			b.heap.Lower(v, through)
-		case s.merge(&node.sigma, b.nodes[u].sigma):
+		case through*(1+tie) < node.distance:
+			*node = ballNode{through, from.sigma, v, u}
+			b.heap.Lower(v, through)
+		case s.merge(&node.sigma, from.sigma):
 			node.parent = u
 		}
 	}

@@ -32,7 +32,7 @@ type costModel struct {
 
 const (
 	// searchShare is how much of a fresh run may be spent on finding a cover that then proves too large.
-	searchShare = 0.15
+	searchShare = 0.1
 	// Below trivialSize (nodes times arcs) either way takes microseconds, so a few changes always resume.
 	trivialSize    = 1 << 16
 	trivialChanges = 4
@@ -203,3 +203,7 @@ func (s *sideSearch) keepNearer(other *sideSearch, u, v int32, sources, targets 
 	targets = slices.DeleteFunc(targets, unchanged(s.fromU, other.fromU))
 	return sources, targets
 }
+
+// lengthens reports whether an edge went or grew, and shortens whether it came or shrank.
+func lengthens(c graph.Change) bool { return c.Had && (!c.Has || c.Before < c.After) }
+func shortens(c graph.Change) bool  { return c.Has && (!c.Had || c.After < c.Before) }

@@ -1,7 +1,10 @@
 package builtin
 
 import (
+	"cmp"
 	"context"
+	"maps"
+	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/paths"
@@ -135,23 +138,41 @@ func betweennessRows(c *engine.Call, s *betweennessState) (*engine.Table, error)
 		Summarize("error", engine.Float(e.Error)).Summarize("certain_ranks", engine.Int(leading)), nil
 }
 
+// A tier is the nodes that have one score, and so the same bounds.
+type tier struct {
+	node int // Any one of them.
+	size int
+}
+
+// tiersOf groups the nodes by score, highest first. Sampled scores are counts, so there are few tiers.
+func tiersOf(scores []float64) []tier {
+	var unsampled tier // Most nodes of a large graph, which are spared the map.
+	byScore := map[float64]tier{}
+	for v, score := range scores {
+		if score == 0 {
+			unsampled = tier{v, unsampled.size + 1}
+		} else {
+			byScore[score] = tier{v, byScore[score].size + 1}
+		}
+	}
+	if unsampled.size > 0 {
+		byScore[0] = unsampled
+	}
+	highestFirst := func(a, b tier) int { return cmp.Compare(scores[b.node], scores[a.node]) }
+	return slices.SortedFunc(maps.Values(byScore), highestFirst)
+}
+
 // certainRanks marks the nodes whose bounds overlap no other's, and counts those that come first without a break.
 // Bounds rise with the score, so only neighbours in the ranking need comparing.
 func certainRanks(e paths.Estimates) (certain []bool, leading int) {
 	certain = make([]bool, len(e.Scores))
-	sampled := 0 // Nodes that no sample met all tie, and one of them stands for the rest.
-	for _, score := range e.Scores {
-		if score > 0 {
-			sampled++
-		}
-	}
-	order := engine.Rank(e.Scores, sampled+2)
+	tiers := tiersOf(e.Scores)
 	apart := func(i int) bool {
-		return i < 0 || i+1 >= len(e.Scores) || (i+1 < len(order) && e.Low[order[i]] > e.High[order[i+1]])
+		return i < 0 || i+1 == len(tiers) || e.Low[tiers[i].node] > e.High[tiers[i+1].node]
 	}
-	for i, v := range order {
-		certain[v] = apart(i-1) && apart(i)
-		if certain[v] && leading == i {
+	for i, t := range tiers {
+		certain[t.node] = t.size == 1 && apart(i-1) && apart(i)
+		if certain[t.node] && leading == i {
 			leading++
 		}
 	}
