@@ -55,8 +55,7 @@ func (b *Betweenness) Fields() []state.Field {
 // gave in the old graph, and putting in what they give now. After any error,
 // a [*state.RestartError] included, b must be discarded.
 func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) error {
-	finder := coverFinder{d: d, cost: betweennessCost(d.After)}
-	c, err := finder.find(ctx, r)
+	c, err := newCoverFinder(d, betweennessCost(d.After)).find(ctx, r)
 	if err != nil {
 		return err
 	}
@@ -87,10 +86,18 @@ func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta
 // betweennessCost reflects that a batch of 32 costs about as much as four
 // single searches, or eight with weights, and half as much again when its sources are scattered.
 func betweennessCost(g *graph.Graph) costModel {
-	if g.Weighted() {
-		return costModel{perSource: 0.25, perMember: 0.75}
+	leastDegree := 2 // Leaves are folded away.
+	if g.Directed() {
+		leastDegree = 1
 	}
-	return costModel{perSource: 0.125, perMember: 0.375}
+	perSource := 0.125
+	if g.Weighted() {
+		perSource = 0.25
+	}
+	return costModel{
+		fresh:   perSource * float64(countNodes(g, leastDegree)),
+		members: func(count float64) float64 { return 3 * perSource * count },
+	}
 }
 
 // covered returns the part of each score that is due to the pairs in a cover.

@@ -87,24 +87,14 @@ func (c *Closeness) Fields() []state.Field {
 // every other node swaps its old terms for the cover's targets for new ones.
 // After any error, a [*state.RestartError] included, c must be discarded.
 func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) error {
-	finder := coverFinder{d: d, distancesOnly: true, cost: closenessCost(d.After)}
+	finder := newCoverFinder(d, closenessCost(d.After))
+	finder.distancesOnly = true
 	cov, err := finder.find(ctx, r)
 	if err != nil {
 		return err
 	}
-
-	// Sum the terms for the cover's targets, in both graphs.
-	targets := members(cov.targets)
 	undirected := !d.After.Directed()
-	if d.After.Weighted() {
-		targets = locality.Order(d.After.Reverse(), simd.Lanes, func(v int32) bool { return cov.targets[v] })
-	}
-	before, err := sumDistances(ctx, r, &distanceJob{g: d.Before.Reverse(), sources: targets, opts: c.opts})
-	if err != nil {
-		return err
-	}
-	afterJob := &distanceJob{g: d.After.Reverse(), sources: targets, opts: c.opts, bySource: undirected}
-	after, err := sumDistances(ctx, r, afterJob)
+	before, after, err := c.sumTargets(ctx, r, finder, cov)
 	if err != nil {
 		return err
 	}
@@ -117,7 +107,7 @@ func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 		switch {
 		case cov.sources[v] && undirected:
 			c.take(v, after.atSource)
-		case cov.sources[v] || !c.correct(v, before.atTarget, after.atTarget):
+		case cov.sources[v] || !c.correct(v, before, after.atTarget):
 			anew = append(anew, v)
 		}
 	}
@@ -136,6 +126,37 @@ func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 	return nil
 }
 
+// sumTargets sums the terms for a cover's targets, in the old graph and the new. It may leave out terms that are the
+// same in both, but not from the whole sums of the targets themselves, which it adds if the graph is undirected.
+func (c *Closeness) sumTargets(
+	ctx context.Context,
+	r *task.Runner,
+	f *coverFinder,
+	cov *cover,
+) (before distanceSums, after pairSums, err error) {
+	g := f.d.After.Reverse()
+	bySource := !g.Directed()
+	isTarget := func(v int32) bool { return cov.targets[v] }
+	if !g.Weighted() {
+		job := &shiftJob{graphs: f.graphs.reverse(), opts: c.opts, bySource: bySource}
+		job.sources = locality.Order(g, wideLanes/2, isTarget)
+		sum, err := r.Sum(ctx, job)
+		if err != nil {
+			return before, after, err
+		}
+		before, after = job.split(sum)
+		return before, after, nil
+	}
+
+	targets := locality.Order(g, simd.Lanes, isTarget)
+	old, err := sumDistances(ctx, r, &distanceJob{g: f.d.Before.Reverse(), sources: targets, opts: c.opts})
+	if err != nil {
+		return before, after, err
+	}
+	after, err = sumDistances(ctx, r, &distanceJob{g: g, sources: targets, opts: c.opts, bySource: bySource})
+	return old.atTarget, after, err
+}
+
 func (c *Closeness) take(v int32, from distanceSums) {
 	c.reached[v] = from.reached[v]
 	c.sums.Set(int(v), from.terms[v])
@@ -150,20 +171,14 @@ func (c *Closeness) correct(v int32, before, after distanceSums) bool {
 	return c.sums.Accurate(int(v)) && (sum > 0 || c.reached[v] == 0)
 }
 
-// closenessCost reflects that a pass of 512 sources costs about eight single
-// searches, and with weights one of 32 about six.
+// closenessCost reflects that a pass of 512 sources costs about eight single searches, and with weights one of 32
+// about six. The members of a cover are scattered, and take two lanes each.
 func closenessCost(g *graph.Graph) costModel {
+	sources := float64(countNodes(g.Reverse(), 1))
 	if g.Weighted() {
-		return costModel{perSource: 0.2, perMember: 0.6}
+		return costModel{fresh: 0.2 * sources, members: func(count float64) float64 { return 2 + 0.6*count }}
 	}
-	return costModel{perSource: 1.0 / 64, perMember: 4.0 / 64}
-}
-
-func members(set []bool) (nodes []int32) {
-	for v, in := range set {
-		if in {
-			nodes = append(nodes, int32(v))
-		}
-	}
-	return nodes
+	return costModel{fresh: 8 * sources / wideLanes, members: func(count float64) float64 {
+		return dualCost(2 * count)
+	}}
 }

@@ -42,10 +42,12 @@ func sumDistances(ctx context.Context, r *task.Runner, job *distanceJob) (pairSu
 	return job.split(sum), err
 }
 
-func (j *distanceJob) split(sum []float64) pairSums {
-	n := j.g.Nodes()
+func (j *distanceJob) split(sum []float64) pairSums { return splitSums(sum, j.g.Nodes()) }
+
+// splitSums reads a job's vector as sums by target for n nodes, and then by source if it is long enough.
+func splitSums(sum []float64, n int) pairSums {
 	s := pairSums{atTarget: distanceSums{sum[:n:n], sum[n : 2*n : 2*n]}}
-	if j.bySource {
+	if len(sum) > 2*n {
 		s.atSource = distanceSums{sum[2*n : 3*n], sum[3*n:]}
 	}
 	return s
@@ -87,7 +89,8 @@ func (j *distanceJob) NewWorker() task.Worker {
 	var run func(sources []int32, out pairSums) int64
 	switch {
 	case !j.g.Weighted():
-		run = newBitSearch(j, set, j.cut().Batch).run
+		b := newBitSearch(j.g, set, j.cut().Batch/64)
+		run = func(sources []int32, out pairSums) int64 { return j.sumInBits(b, sources, out) }
 	case suitsLanes(j.g, len(j.sources), set):
 		s := newLaneSearch(j.g, set)
 		run = func(sources []int32, out pairSums) int64 { return j.sumInLanes(s, sources, out) }
@@ -106,6 +109,31 @@ func (j *distanceJob) NewWorker() task.Worker {
 			return run(j.sources[first:end], j.split(sum)), nil
 		})
 	}
+}
+
+func (j *distanceJob) sumInBits(b *bitSearch, sources []int32, out pairSums) (work int64) {
+	for lane, s := range sources {
+		b.start(s, lane)
+	}
+	return b.run(func(distance int) {
+		if distance == 0 {
+			return
+		}
+		term := j.opts.of(float64(distance))
+		for i, v := range b.level {
+			out.atTarget.add(v, float64(b.arrived[i]), term)
+		}
+		if j.bySource {
+			var perLane laneCounter
+			for _, v := range b.level {
+				perLane.add(b.row(b.frontier, v))
+			}
+			counts := perLane.counts()
+			for lane, s := range sources {
+				out.atSource.add(s, float64(counts[lane]), term)
+			}
+		}
+	})
 }
 
 func (j *distanceJob) sumFrom(s *search, source int32, out pairSums) (work int64) {

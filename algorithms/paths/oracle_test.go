@@ -132,3 +132,12 @@ func (o oracle) load() []float64 {
 	o.eachPair(forward)
 	return load
 }
+
+func members(set []bool) (nodes []int32) {
+	for v, in := range set {
+		if in {
+			nodes = append(nodes, int32(v))
+		}
+	}
+	return nodes
+}

@@ -2,6 +2,7 @@ package paths
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/internal/simd"
@@ -22,50 +23,67 @@ const pushCost = 6
 // narrow frontier pushes its lanes outwards; a wide one is pulled from by the
 // nodes that some lane has yet to reach.
 type bitSearch struct {
-	*distanceJob
+	g, reverse     *graph.Graph
 	set            simd.Set
-	reverse        *graph.Graph
 	words          int
 	seen           []uint64 // Lanes that have reached each node.
 	frontier, next []uint64 // Lanes that reach it at this level and the next; zero between runs.
 	missing        []int16  // How many lanes have not reached it.
 	queued         []bool
-	level, touched []int32
-	perLane        laneCounter
+	level, touched []int32 // The nodes that have lanes in frontier, and in next.
+	arrived        []int16 // How many lanes each node of the level has.
+	lanes          int16   // Started since the last run.
+
+	extra []laneArcs
 }
 
-func newBitSearch(j *distanceJob, set simd.Set, lanes int) *bitSearch {
-	n := j.g.Nodes()
-	words := lanes / 64
+// laneArcs are arcs beside those of the graph, which only some lanes of each word may take.
+type laneArcs struct {
+	ends  []int32 // A tail and a head for each.
+	lanes uint64
+}
+
+func newBitSearch(g *graph.Graph, set simd.Set, words int) *bitSearch {
+	n := g.Nodes()
 	return &bitSearch{
-		distanceJob: j,
-		set:         set,
-		reverse:     j.g.Reverse(),
-		words:       words,
-		seen:        make([]uint64, n*words),
-		frontier:    make([]uint64, n*words),
-		next:        make([]uint64, n*words),
-		missing:     make([]int16, n),
-		queued:      make([]bool, n),
+		g:        g,
+		reverse:  g.Reverse(),
+		set:      set,
+		words:    words,
+		seen:     make([]uint64, n*words),
+		frontier: make([]uint64, n*words),
+		next:     make([]uint64, n*words),
+		missing:  make([]int16, n),
+		queued:   make([]bool, n),
 	}
 }
 
 func (b *bitSearch) row(lanes []uint64, v int32) []uint64 { return lanes[int(v)*b.words:][:b.words] }
 
-func (b *bitSearch) run(sources []int32, out pairSums) (work int64) {
+// start has the next run search from v in a lane.
+func (b *bitSearch) start(v int32, lane int) {
+	b.offer(v, lane/64, 1<<(lane%64))
+	b.lanes++
+}
+
+func (b *bitSearch) offer(v int32, word int, lanes uint64) {
+	next := b.row(b.next, v)
+	if !slices.ContainsFunc(next, func(lanes uint64) bool { return lanes != 0 }) {
+		b.touched = append(b.touched, v)
+	}
+	next[word] |= lanes
+}
+
+// run calls visit at each distance, when level, arrived, frontier and seen include the nodes that lie at it.
+func (b *bitSearch) run(visit func(distance int)) (work int64) {
 	clear(b.seen)
 	for v := range b.missing {
-		b.missing[v] = int16(len(sources))
+		b.missing[v] = b.lanes
 	}
-	b.touched = append(b.touched[:0], sources...)
-	for lane, s := range sources {
-		b.row(b.next, s)[lane/64] = 1 << (lane % 64)
-	}
+	b.lanes = 0
 
 	openArcs := b.g.Arcs() // Arcs into nodes that some lane has not reached.
 	for distance := 0; len(b.touched) > 0; distance++ {
-		// Admit this level's nodes, and add their terms.
-		term := b.opts.of(float64(distance))
 		levelArcs := 0
 		for _, v := range b.touched {
 			arrived := b.admit(v)
@@ -73,19 +91,15 @@ func (b *bitSearch) run(sources []int32, out pairSums) (work int64) {
 				continue
 			}
 			b.level = append(b.level, v)
+			b.arrived = append(b.arrived, int16(arrived))
 			levelArcs += b.g.Degree(v)
 			work += int64(arrived * b.g.Degree(v))
 			b.missing[v] -= int16(arrived)
 			if b.missing[v] == 0 {
 				openArcs -= b.reverse.Degree(v)
 			}
-			if distance > 0 {
-				out.atTarget.add(v, float64(arrived), term)
-			}
 		}
-		if distance > 0 && b.bySource {
-			b.creditSources(sources, out.atSource, term)
-		}
+		visit(distance)
 
 		// Find the next level, in whichever direction is cheaper.
 		b.touched = b.touched[:0]
@@ -94,10 +108,11 @@ func (b *bitSearch) run(sources []int32, out pairSums) (work int64) {
 		} else {
 			b.pull()
 		}
+		b.pushExtra()
 		for _, v := range b.level {
 			clear(b.row(b.frontier, v))
 		}
-		b.level = b.level[:0]
+		b.level, b.arrived = b.level[:0], b.arrived[:0]
 	}
 	return work
 }
@@ -148,41 +163,29 @@ func (b *bitSearch) pull() {
 		b.touched = b.touched[:kept]
 		return
 	}
+	kept := b.touched[:0]
 	for _, v := range b.touched {
 		var union uint64
 		for _, u := range b.reverse.Out(v) {
 			union |= b.frontier[u]
 		}
-		b.next[v] = union
-	}
-}
-
-func (b *bitSearch) creditSources(sources []int32, out distanceSums, term float64) {
-	for _, v := range b.level {
-		b.perLane.add(b.row(b.frontier, v))
-	}
-	for lane, s := range sources {
-		out.add(s, float64(b.perLane.count(lane)), term)
-	}
-	b.perLane = laneCounter{}
-}
-
-// A laneCounter counts in all lanes at once: digits[w][k] holds bit k of the 64 counts of word w.
-type laneCounter struct {
-	digits [wideWords][32]uint64
-}
-
-func (c *laneCounter) add(lanes []uint64) {
-	for w, carry := range lanes {
-		for k := 0; carry != 0; k++ {
-			c.digits[w][k], carry = c.digits[w][k]^carry, c.digits[w][k]&carry
+		b.next[v] = union &^ b.seen[v]
+		if b.next[v] != 0 {
+			kept = append(kept, v)
 		}
 	}
+	b.touched = kept
 }
 
-func (c *laneCounter) count(lane int) (n uint64) {
-	for k, digit := range &c.digits[lane/64] {
-		n |= (digit >> (lane % 64) & 1) << k
+func (b *bitSearch) pushExtra() {
+	for _, extra := range b.extra {
+		for arc := range slices.Chunk(extra.ends, 2) {
+			seen := b.row(b.seen, arc[1])
+			for word, lanes := range b.row(b.frontier, arc[0]) {
+				if lanes &= extra.lanes &^ seen[word]; lanes != 0 {
+					b.offer(arc[1], word, lanes)
+				}
+			}
+		}
 	}
-	return n
 }
