@@ -2,6 +2,7 @@ package paths
 
 import (
 	"context"
+	"errors"
 	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
@@ -56,6 +57,9 @@ func (b *Betweenness) Fields() []state.Field {
 // a [*state.RestartError] included, b must be discarded.
 func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) error {
 	c, err := newCoverFinder(d, betweennessCost(d.After)).find(ctx, r)
+	if restart, ok := errors.AsType[*state.RestartError](err); ok && !b.what.arcs {
+		return state.Restart("%s; with epsilon=0.01, estimates resume after far larger batches", restart.Reason)
+	}
 	if err != nil {
 		return err
 	}

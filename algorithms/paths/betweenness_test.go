@@ -6,12 +6,12 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/internal/simd"
 	"github.com/perron-graph/perron/algorithms/internal/testgraph"
-	"github.com/perron-graph/perron/algorithms/state"
 	"github.com/perron-graph/perron/algorithms/task"
 )
 
@@ -95,8 +95,8 @@ func TestLargeChangeDeclinesToResume(t *testing.T) {
 	current := graph.New(graph.Kind{}, 300, edges).Simplify(loopless)
 	b := mustBetweenness(t, old, BetweennessOptions{})
 	err := b.Resume(t.Context(), new(task.Runner), graph.Diff(old, current, nil, nil))
-	if _, ok := errors.AsType[*state.RestartError](err); !ok {
-		t.Fatalf("got %v, want a restart", err)
+	if !declined(err) || !strings.Contains(err.Error(), "epsilon") {
+		t.Fatalf("got %v, want a restart that points to epsilon", err)
 	}
 }
 
@@ -173,6 +173,12 @@ func TestJobsSurviveEncoding(t *testing.T) {
 	for _, job := range []task.Portable{
 		&brandesJob{g: g, weights: pairsFrom(g, everyone), sources: members(everyone), what: credit{arcs: true}},
 		&distanceJob{g: g, sources: members(everyone), opts: ClosenessOptions{Exponential, 3}, bySource: true},
+		&shiftJob{
+			graphs:   dualGraph{common: g, lost: []int32{0, 99, 99, 0}, gained: []int32{5, 300, 300, 5}},
+			sources:  members(everyone),
+			opts:     ClosenessOptions{Term: Reciprocal},
+			bySource: true,
+		},
 		&loadJob{reverse: g},
 		&indicatorJob{g: g, sources: members(everyone)[:70], arcs: true},
 	} {

@@ -111,6 +111,9 @@ func (c *Closeness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta) 
 			anew = append(anew, v)
 		}
 	}
+	if !alwaysResumes(d) && finder.cost.members(float64(len(anew))/2) > finder.cost.fresh { // One graph, not two.
+		return state.Restart("rounding error from the updates was nearing 1e-9 in %d scores", len(anew))
+	}
 	if len(anew) > 0 {
 		s, err := sumDistances(ctx, r, &distanceJob{g: d.After, sources: anew, opts: c.opts, bySource: true})
 		if err != nil {
@@ -178,7 +181,8 @@ func closenessCost(g *graph.Graph) costModel {
 	if g.Weighted() {
 		return costModel{fresh: 0.2 * sources, members: func(count float64) float64 { return 2 + 0.6*count }}
 	}
-	return costModel{fresh: 8 * sources / wideLanes, members: func(count float64) float64 {
-		return dualCost(2 * count)
-	}}
+	return costModel{
+		fresh:   8 * math.Ceil(sources/wideLanes),
+		members: func(count float64) float64 { return dualCost(2 * count) },
+	}
 }

@@ -23,7 +23,7 @@ import (
 // The cover takes the smaller of the two for each edge.
 type cover struct {
 	sources, targets         []bool
-	sourceCount, targetCount int // Each node is counted once.
+	sourceCount, targetCount int // If the sets are one, these add up to its size.
 }
 
 func newCover(g *graph.Graph) *cover {

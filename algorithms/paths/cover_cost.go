@@ -15,6 +15,8 @@ type costModel struct {
 const (
 	// searchShare is how much of a fresh run may be spent on finding out that resuming does not pay.
 	searchShare = 0.1
+	// singleShare is the same for a single change, which seldom fails to pay.
+	singleShare = 0.15
 	// hopefulShare is the most of a fresh run that a forecast may come to, for more than that to be risked.
 	hopefulShare = 0.75
 	// Below trivialSize (nodes times arcs) either way takes microseconds, so a few changes always resume.
@@ -38,17 +40,22 @@ func countNodes(g *graph.Graph, leastDegree int) (count int) {
 
 // sidesCost prices finding the sides of some changes.
 func (f *coverFinder) sidesCost(changes int) float64 {
-	directions := 1.0
-	if f.d.After.Directed() {
-		directions = 2
+	g := f.d.After
+	if !g.Weighted() {
+		cost := dualCost(float64(lanesPerChange * changes))
+		if g.Directed() {
+			cost *= 1.5 // Two passes, each with fewer lanes.
+		}
+		return cost
 	}
-	switch {
-	case !f.d.After.Weighted():
-		return directions * dualCost(float64(lanesPerChange*changes))
-	case f.distancesOnly:
-		return (2*directions + 2) * float64(changes)
+	searches := 2
+	if g.Directed() {
+		searches += 2
 	}
-	return 2 * directions * float64(changes)
+	if f.distancesOnly {
+		searches += 2
+	}
+	return float64(searches * changes)
 }
 
 // coverCost prices searching from a cover that is some times as large as c.
@@ -60,13 +67,22 @@ func (f *coverFinder) coverCost(c *cover, times float64) float64 {
 	return f.cost.members(sources + targets)
 }
 
-// firstGroup returns how many changes are looked into first: a narrow pass, if a wide one is too much to risk.
+// firstGroup returns how many changes are looked into first. A narrow pass
+// comes first if a wide one is too much to risk, or if whole sides count, which a few changes often fill.
 func (f *coverFinder) firstGroup() int {
 	count := min(len(f.d.Changes), f.groupSize())
-	if f.sidesCost(count) > searchShare*f.cost.fresh {
+	if !f.distancesOnly || f.sidesCost(count) > searchShare*f.cost.fresh {
 		return min(count, changesPerWord)
 	}
 	return count
+}
+
+// mustForecast reports whether the rest of the changes are to be judged by those that are done. Sides differ
+// so much that a forecast from a few is put off for as long as the next wave, twice as large, can be risked.
+func (f *coverFinder) mustForecast(done int) bool {
+	const fairSample = 16
+	atRisk := searchShare * f.cost.fresh
+	return f.sidesCost(len(f.d.Changes)) > atRisk && (done >= fairSample || f.sidesCost(2*done+1) > atRisk)
 }
 
 // weigh asks for a restart if that is cheaper than going on from a cover of the changes done so far.
@@ -77,14 +93,18 @@ func (f *coverFinder) weigh(c *cover, done int) error {
 	changes, fresh := len(f.d.Changes), f.cost.fresh
 	toFind := f.sidesCost(changes - done)
 	if done == 0 {
-		if toFind > hopefulShare*fresh || f.sidesCost(f.firstGroup()) > searchShare*fresh {
+		risk := searchShare
+		if changes == 1 {
+			risk = singleShare
+		}
+		if toFind > hopefulShare*fresh || f.sidesCost(f.firstGroup()) > risk*fresh {
 			return state.Restart("finding what %d changed edges affect would cost more than it saves", changes)
 		}
 		return nil
 	}
 
 	tooLarge := toFind+f.coverCost(c, 1) > fresh
-	if done < changes && f.sidesCost(changes) > searchShare*fresh {
+	if done < changes && f.mustForecast(done) {
 		tooLarge = toFind+f.coverCost(c, float64(changes)/float64(done)) > hopefulShare*fresh
 	}
 	if tooLarge {

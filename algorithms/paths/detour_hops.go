@@ -26,7 +26,11 @@ func newHopDetours(g *graph.Graph) *hopDetours {
 // model reflects that the lanes reach a node at about three levels, and that one test in two looks at neighbours.
 func (d *hopDetours) model() detourModel {
 	arcs := float64(d.heads.g.Arcs())
-	return detourModel{groups: hopLanes, balls: 2 * 3 * hopVisitCost * arcs, test: 6 + arcs/float64(2*len(d.heads.nodes))}
+	return detourModel{
+		groups: hopLanes,
+		balls:  2 * 3 * hopVisitCost * arcs,
+		test:   6 + arcs/float64(2*len(d.heads.nodes)),
+	}
 }
 
 func (d *hopDetours) start(shortcuts []graph.Edge) {

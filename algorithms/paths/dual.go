@@ -87,7 +87,7 @@ func dualCost(lanes float64) float64 {
 	case lanes == 0:
 		return 0
 	case lanes <= narrowLanes:
-		return 2.5 + 5*lanes/narrowLanes
+		return 2.3 + 7.5*lanes/narrowLanes
 	}
 	return 8 + 14*math.Ceil(lanes/wideLanes)
 }

@@ -68,7 +68,11 @@ func (s *SampledBetweenness) Resume(ctx context.Context, r *task.Runner, d *grap
 		}
 	}
 	if count := len(pairs) / 2; !insist && float64(count) > maxStale*float64(len(stale)) {
-		return state.Restart("the changes may affect %d of %d samples, so starting again is as cheap", count, len(stale))
+		return state.Restart(
+			"the changes may affect %d of %d samples, so starting again is as cheap",
+			count,
+			len(stale),
+		)
 	}
 	if err := s.redraw(ctx, drawer, stale, pairs); err != nil {
 		return err
@@ -164,6 +168,9 @@ func (s *SampledBetweenness) brokenPaths(d *graph.Delta) []bool {
 		}
 		for int(s.ends[sample]) <= at {
 			sample++
+		}
+		if broken[sample] {
+			continue
 		}
 		for from, to := range hops(s.path(sample), s.pairs[2*sample]) {
 			if (from == v || to == v) && joins(lost, g.Directed(), from, to) {

@@ -17,8 +17,8 @@ const (
 
 // bitSides is the [sideFinder] for a graph without weights. It takes 128 changes in one pass, or two if directed.
 //
-// A node is in T if the search from the tail reaches it after that from the head has, and in A
-// if, searching backwards, the head's comes after the tail's.
+// A node is in T if the search from the head reaches it before that from the tail, and in A if, searching
+// backwards, the tail's comes first. Its distance changes if the other graph's search has not reached it by then.
 type bitSides struct {
 	forward, backward dualGraph
 	set               simd.Set

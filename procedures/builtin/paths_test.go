@@ -2,8 +2,11 @@ package builtin
 
 import (
 	"fmt"
+	"math/rand/v2"
+	"slices"
 	"testing"
 
+	"github.com/perron-graph/perron/algorithms/paths"
 	"github.com/perron-graph/perron/procedures/engine"
 	"github.com/perron-graph/perron/procedures/internal/enginetest"
 )
@@ -121,4 +124,29 @@ func TestSampledBetweennessSaysWhichRanksAreCertain(t *testing.T) {
 	check(f.Expect(engine.Computed, call))
 	check(f.Change("a-e !h-1").Expect(engine.Resumed, call))
 	f.Expect(engine.Computed, call+" seed=1")
+}
+
+func TestCertainRanksMatchDefinition(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 300 {
+		var e paths.Estimates
+		for range 1 + rng.IntN(8) {
+			score := float64(rng.IntN(2) * rng.IntN(20))
+			e.Scores, e.Low, e.High = append(e.Scores, score), append(e.Low, score-1), append(e.High, score+1)
+		}
+		want := slices.Repeat([]bool{true}, len(e.Scores))
+		for u := range want {
+			for v := range want {
+				want[u] = want[u] && (u == v || e.Low[u] > e.High[v] || e.Low[v] > e.High[u])
+			}
+		}
+		order := engine.Rank(e.Scores, len(e.Scores))
+		wantLeading := 0
+		for wantLeading < len(order) && want[order[wantLeading]] {
+			wantLeading++
+		}
+		if got, leading := certainRanks(e); !slices.Equal(got, want) || leading != wantLeading {
+			t.Fatalf("scores %v gave %v and %d, want %v and %d", e.Scores, got, leading, want, wantLeading)
+		}
+	}
 }
