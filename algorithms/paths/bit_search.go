@@ -120,16 +120,22 @@ func (b *bitSearch) run(visit func(distance int)) (work int64) {
 // admit moves the lanes that are new to v from next to the frontier, and counts them.
 func (b *bitSearch) admit(v int32) (arrived int) {
 	b.queued[v] = false
-	seen := b.row(b.seen, v)
-	frontier := b.row(b.frontier, v)
-	next := b.row(b.next, v)
-	for i, lanes := range next {
-		lanes &^= seen[i]
-		seen[i] |= lanes
-		frontier[i], next[i] = lanes, 0
-		arrived += bits.OnesCount64(lanes)
+	if b.words == 1 {
+		return admitWord(&b.seen[v], &b.frontier[v], &b.next[v])
+	}
+	type wide = [wideWords]uint64 // An array spares the bounds checks.
+	seen, frontier, next := (*wide)(b.row(b.seen, v)), (*wide)(b.row(b.frontier, v)), (*wide)(b.row(b.next, v))
+	for i := range wideWords {
+		arrived += admitWord(&seen[i], &frontier[i], &next[i])
 	}
 	return arrived
+}
+
+func admitWord(seen, frontier, next *uint64) (arrived int) {
+	lanes := *next &^ *seen
+	*seen |= lanes
+	*frontier, *next = lanes, 0
+	return bits.OnesCount64(lanes)
 }
 
 func (b *bitSearch) push() {

@@ -102,9 +102,11 @@ func TestResumesAreSharedOut(t *testing.T) {
 	w := newTwins(t, 2600, true)
 	calls := [][2]string{
 		{"betweenness", "paths.brandes"}, {"harmonic weight=weight", "paths.distances"},
-		{"betweenness epsilon=0.005", "paths.draw"}, {"soc.betweenness capacity=5", "soc.visits"},
+		{"soc.betweenness capacity=5", "soc.visits"},
 	}
+	const sampled = "betweenness epsilon=0.005"
 	w.check("closeness", "paths.distances", procedures.Computed)
+	w.check(sampled, "paths.draw", procedures.Computed)
 	for _, c := range calls {
 		w.check(c[0], c[1], procedures.Computed)
 	}
@@ -112,6 +114,12 @@ func TestResumesAreSharedOut(t *testing.T) {
 	for _, c := range calls {
 		w.check(c[0], c[1], procedures.Resumed)
 	}
+
+	// One edge leaves too few samples to draw again for several parcels.
+	for v := range 20 {
+		w.add(fmt.Sprintln(100+v, 1500+7*v, 1))
+	}
+	w.check(sampled, "paths.draw", procedures.Resumed)
 }
 
 func TestViewIsStoredAndFetchedOnce(t *testing.T) {
