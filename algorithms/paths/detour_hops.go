@@ -23,13 +23,13 @@ func newHopDetours(g *graph.Graph) *hopDetours {
 	return &hopDetours{ballPair[*hopBall]{newHopBall(g.Reverse()), newHopBall(g)}}
 }
 
-// model reflects that the lanes reach a node at about three levels, and that one test in two looks at neighbours.
+// model reflects that the lanes reach a node at about three levels, and that few tests look at neighbours.
 func (d *hopDetours) model() detourModel {
 	arcs := float64(d.heads.g.Arcs())
 	return detourModel{
 		groups: hopLanes,
 		balls:  2 * 3 * hopVisitCost * arcs,
-		test:   6 + arcs/float64(2*len(d.heads.nodes)),
+		test:   3 + arcs/float64(4*len(d.heads.nodes)),
 	}
 }
 
