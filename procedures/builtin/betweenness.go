@@ -3,7 +3,7 @@ package builtin
 import (
 	"cmp"
 	"context"
-	"maps"
+	"math"
 	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
@@ -146,20 +146,25 @@ type tier struct {
 
 // tiersOf groups the nodes by score, highest first. Sampled scores are counts, so there are few tiers.
 func tiersOf(scores []float64) []tier {
-	var unsampled tier // Most nodes of a large graph, which are spared the map.
-	byScore := map[float64]tier{}
+	tiers := []tier{{}}       // The first is for a score of zero, which most nodes of a large graph have.
+	place := map[uint64]int{} // By the score's bits, which hash far faster than a float.
 	for v, score := range scores {
-		if score == 0 {
-			unsampled = tier{v, unsampled.size + 1}
-		} else {
-			byScore[score] = tier{v, byScore[score].size + 1}
+		i := 0
+		if score > 0 {
+			i = place[math.Float64bits(score)]
+			if i == 0 {
+				i = len(tiers)
+				place[math.Float64bits(score)] = i
+				tiers = append(tiers, tier{})
+			}
 		}
+		tiers[i] = tier{v, tiers[i].size + 1}
 	}
-	if unsampled.size > 0 {
-		byScore[0] = unsampled
+	if tiers[0].size == 0 {
+		tiers = tiers[1:]
 	}
-	highestFirst := func(a, b tier) int { return cmp.Compare(scores[b.node], scores[a.node]) }
-	return slices.SortedFunc(maps.Values(byScore), highestFirst)
+	slices.SortFunc(tiers, func(a, b tier) int { return cmp.Compare(scores[b.node], scores[a.node]) })
+	return tiers
 }
 
 // certainRanks marks the nodes whose bounds overlap no other's, and counts those that come first without a break.
