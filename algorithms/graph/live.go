@@ -1,6 +1,10 @@
 package graph
 
-import "github.com/perron-graph/perron/algorithms/paged"
+import (
+	"sync/atomic"
+
+	"github.com/perron-graph/perron/algorithms/paged"
+)
 
 // A Live graph is a packed one, its base, and the rows that have been replaced since. Nodes keep their
 // numbers: a new one takes the next, and one that has left is isolated. A Live graph never changes, and
@@ -11,12 +15,13 @@ type Live struct {
 	nodes    int
 	arcs     int
 	census   census
-	simplify *Simplification // Applied to each row as it is read. Nil if that would change none.
+	simplify *Simplification       // Applied to each row as it is read. Nil if that would change none.
+	reverse  *atomic.Pointer[Live] // Not simplified. It is built on first use, and from then on patched too.
 }
 
 // NewLive returns a graph as the first version of a live one.
 func NewLive(g *Graph) *Live {
-	return &Live{base: g, nodes: g.Nodes(), arcs: g.Arcs(), census: g.census}
+	return &Live{base: g, nodes: g.Nodes(), arcs: g.Arcs(), census: g.census, reverse: new(atomic.Pointer[Live])}
 }
 
 // Kind returns the kind of the base.
@@ -94,8 +99,34 @@ func (l *Live) Weight(u, v int32) (weight float64, found bool) {
 
 // Patch is like [Graph.Patch]. The new version has given out the given count of numbers, and is not simplified.
 func (l *Live) Patch(nodes int, removed, added []Edge) (*Live, error) {
-	removed, added = l.base.arcsOf(removed, false), l.base.arcsOf(added, false)
-	next := &Live{base: l.base, nodes: nodes, arcs: l.arcs - len(removed) + len(added), census: l.census}
+	next, err := l.patch(nodes, removed, added, false)
+	if reverse := l.reverse.Load(); reverse != nil && err == nil {
+		reverse, err = reverse.patch(nodes, removed, added, true)
+		next.reverse.Store(reverse)
+	}
+	return next, err
+}
+
+// Reverse returns the graph with every arc turned round. Unless an earlier version has
+// been asked for that, it costs what [Graph.Reverse] does for the base.
+func (l *Live) Reverse() *Live {
+	if !l.Kind().Directed {
+		return l
+	}
+	if l.reverse.Load() == nil {
+		removed, added := l.Since(NewLive(l.base))
+		reverse, _ := NewLive(l.base.Reverse()).patch(l.nodes, removed, added, true) // The base has what was removed.
+		l.reverse.CompareAndSwap(nil, reverse)
+	}
+	reverse := *l.reverse.Load()
+	reverse.simplify = l.simplify
+	return &reverse
+}
+
+func (l *Live) patch(nodes int, removed, added []Edge, reversed bool) (*Live, error) {
+	removed, added = l.base.arcsOf(removed, reversed), l.base.arcsOf(added, reversed)
+	next := NewLive(l.base)
+	next.nodes, next.arcs, next.census = nodes, l.arcs-len(removed)+len(added), l.census
 	replaced := l.replaced.Edit()
 	for len(removed)+len(added) > 0 {
 		u := firstRow(removed, added, int32(nodes))

@@ -7,6 +7,9 @@ type LiveDelta struct {
 	Before, After     *Live
 	Changes           []Change // Sorted.
 	Arrived, Departed []int32  // Sorted. A node that arrives may have been there, and departed, earlier.
+
+	// Insist makes a kernel follow even where starting again would be cheaper.
+	Insist bool
 }
 
 // Nodes returns how many numbers either version has given out.
@@ -17,7 +20,7 @@ func (d *LiveDelta) Empty() bool { return len(d.Changes)+len(d.Arrived)+len(d.De
 
 // Live returns the delta in its wide numbering, so that a kernel can resume and follow by one method.
 func (d *Delta) Live() *LiveDelta {
-	return &LiveDelta{NewLive(d.Before), NewLive(d.After), d.Changes, d.Arrived, d.Departed}
+	return &LiveDelta{NewLive(d.Before), NewLive(d.After), d.Changes, d.Arrived, d.Departed, d.Insist}
 }
 
 // Changes returns how two simplified versions differ, given the edges that [Live.Since] found between them.

@@ -33,6 +33,9 @@ func TestLiveVersionsEqualPackedGraphs(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
+			if rng.IntN(8) == 0 {
+				next.Reverse() // Later versions then patch it.
+			}
 			edges = slices.Concat(edges[len(removed):], added)
 			versions = append(versions, next)
 			packed = append(packed, New(kind, most, edges))
@@ -44,6 +47,8 @@ func TestLiveVersionsEqualPackedGraphs(t *testing.T) {
 			}
 			checkRows(t, live, packed[i])
 			checkRows(t, live.Simplify(how), packed[i].Simplify(how))
+
+			checkRows(t, live.Simplify(how).Reverse(), packed[i].Simplify(how).Reverse())
 
 			j := rng.IntN(len(versions))
 			removed, added := live.Since(versions[j])

@@ -24,8 +24,10 @@ const (
 	trivialChanges = 4
 )
 
-func alwaysResumes(d *graph.Delta) bool {
-	return d.Insist || (int64(d.After.Nodes())*int64(d.After.Arcs()) <= trivialSize && len(d.Changes) <= trivialChanges)
+func alwaysResumes(d *graph.Delta) bool { return alwaysFollows(d.Live()) }
+
+func alwaysFollows(d *graph.LiveDelta) bool {
+	return d.Insist || (int64(d.Nodes())*int64(d.After.Arcs()) <= trivialSize && len(d.Changes) <= trivialChanges)
 }
 
 // countNodes counts the nodes that have at least the given degree.

@@ -19,13 +19,9 @@ type hopDetours struct {
 	ballPair[*hopBall]
 }
 
-func newHopDetours(g *graph.Graph) *hopDetours {
-	return &hopDetours{ballPair[*hopBall]{newHopBall(g.Reverse()), newHopBall(g)}}
-}
-
 // model reflects that the lanes reach a node at about three levels, and that few tests look at neighbours.
 func (d *hopDetours) model() detourModel {
-	arcs := float64(d.heads.g.Arcs())
+	arcs := float64(d.heads.g.outline().Arcs())
 	return detourModel{
 		groups: hopLanes,
 		balls:  2 * 3 * hopVisitCost * arcs,
@@ -113,7 +109,7 @@ func (d *hopDetours) testNeighbours(source, target, spare int32, open uint32) ve
 // A hopBall is a breadth-first search in several lanes, which remembers when each lane reached each node.
 // Unlike a [bitSearch] it makes no pass over the nodes, so a small ball in a large graph is cheap.
 type hopBall struct {
-	g        *graph.Graph
+	g, back  way
 	nodes    []hopNode
 	nearest  []uint8    // For each node, 1 + the first level that reached it, or less if that does not fit; else 0.
 	visits   []hopVisit // By level. The first has no lanes, and ends each node's list.
@@ -135,8 +131,10 @@ type hopVisit struct {
 	previous    int32 // The visit to the same node before it.
 }
 
-func newHopBall(g *graph.Graph) *hopBall {
-	return &hopBall{g: g, nodes: make([]hopNode, g.Nodes()), nearest: make([]uint8, g.Nodes())}
+func (b *hopBall) moveTo(g, back way) {
+	b.g, b.back = g, back
+	b.nodes = lengthened(b.nodes, g.outline().Nodes())
+	b.nearest = lengthened(b.nearest, g.outline().Nodes())
 }
 
 func (b *hopBall) reset() {
@@ -167,7 +165,7 @@ func (b *hopBall) endLevel() {
 			b.nearest[visit.node] = uint8(min(1+b.radius, math.MaxUint8))
 		}
 		b.alive |= visit.lanes
-		b.arcs += b.g.Degree(visit.node)
+		b.arcs += b.g.cost(visit.node)
 	}
 }
 
@@ -185,7 +183,7 @@ func (b *hopBall) grow() {
 	b.radius++
 	nodes := b.nodes
 	for _, visit := range level {
-		for _, v := range b.g.Out(visit.node) {
+		for _, v := range b.g.out(visit.node) {
 			if lanes := visit.lanes &^ nodes[v].seen; lanes != 0 {
 				b.reach(v, lanes)
 			}
@@ -231,7 +229,7 @@ func (b *hopBall) lookAhead(v int32, lanes uint32) (next, later uint32) {
 	if lanes == 0 {
 		return 0, 0
 	}
-	neighbours := b.g.Reverse().Out(v)
+	neighbours := b.back.out(v)
 	if len(neighbours) == 0 {
 		return 0, 0
 	}

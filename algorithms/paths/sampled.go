@@ -33,6 +33,10 @@ type SampledBetweenness struct {
 	draws uint64 // Random streams used so far.
 	drawn int64  // Paths ever drawn,
 	work  int64  // and what they cost.
+
+	// Neither of these is saved.
+	absent   []bool // The numbers that are not in use, while the samples are not in natural order.
+	declined error  // Why [LiveSamples] gave up. The samples are then of no use.
 }
 
 // maxSampledNodes keeps the state under about 2 GB.
@@ -46,7 +50,7 @@ func NewSampledBetweenness(
 	opts SamplingOptions,
 ) (*SampledBetweenness, error) {
 	s := new(SampledBetweenness)
-	return s, s.extend(ctx, newDrawer(r, g, opts), opts)
+	return s, s.extend(ctx, newDrawer(r, way{packed: g}, opts), opts)
 }
 
 // Fields implements [state.Holder].
@@ -123,7 +127,7 @@ func normalizing(n int, opts SamplingOptions) float64 {
 // extend samples until the error bound holds. If it holds well before the last sample, the rest are dropped,
 // so that a graph which has become easier does not cost more to keep up than to sample afresh.
 func (s *SampledBetweenness) extend(ctx context.Context, d *drawer, opts SamplingOptions) error {
-	n := d.g.Nodes()
+	n := d.g.packed.Nodes()
 	if n < 2 {
 		s.pairs = nil
 		s.pathList = pathList{}
@@ -195,19 +199,32 @@ type Estimates struct {
 
 // Estimates returns the scores on g, the graph that was sampled.
 func (s *SampledBetweenness) Estimates(g *graph.Graph, opts SamplingOptions) Estimates {
-	n, samples := g.Nodes(), s.Samples()
-	e := Estimates{Scores: make([]float64, n), Low: make([]float64, n), High: make([]float64, n)}
+	counts := make([]int32, g.Nodes())
+	if s.Samples() > 0 {
+		s.count(counts, 0, s.Samples(), opts.Endpoints)
+	}
+	return s.estimates(counts, g.Nodes(), g.Directed(), opts)
+}
+
+// errorAmong bounds the error of every normalised score in a graph of n nodes, given the greatest count.
+func (s *SampledBetweenness) errorAmong(n, greatest int, opts SamplingOptions) float64 {
+	return confidence{n, opts.Epsilon, opts.Delta}.worstError(greatest, s.Samples()) * normalizing(n, opts)
+}
+
+// estimates are for some counts, the greatest among them, in a graph of n nodes.
+func (s *SampledBetweenness) estimates(counts []int32, n int, directed bool, opts SamplingOptions) Estimates {
+	size, samples := len(counts), s.Samples()
+	e := Estimates{Scores: make([]float64, size), Low: make([]float64, size), High: make([]float64, size)}
 	if samples == 0 {
 		return e
 	}
 
 	pairs := float64(n) * float64(n-1)
-	if !g.Directed() {
+	if !directed {
 		pairs /= 2
 	}
 	c := confidence{n, opts.Epsilon, opts.Delta}
-	counts := make([]int32, n)
-	greatest := s.count(counts, 0, samples, opts.Endpoints)
+	greatest := int(slices.Max(counts))
 
 	// Many nodes have the same count, and a bound takes some logarithms.
 	type interval struct{ low, high float64 }
@@ -223,6 +240,6 @@ func (s *SampledBetweenness) Estimates(g *graph.Graph, opts SamplingOptions) Est
 			e.Low[v] = b.low
 		}
 	}
-	e.Error = c.worstError(greatest, samples) * normalizing(n, opts)
+	e.Error = s.errorAmong(n, greatest, opts)
 	return e
 }

@@ -19,9 +19,10 @@ const pairsPerTask = 64
 // A drawer keeps a sampler for each thread from one round of sampling to the next.
 type drawer struct {
 	runner   *task.Runner
-	g        *graph.Graph
+	g        way
 	seed     uint64
 	samplers []*seededSampler
+	detours  *hopDetours // Made on first use.
 }
 
 type seededSampler struct {
@@ -29,14 +30,34 @@ type seededSampler struct {
 	source rand.PCG
 }
 
-func newSeededSampler(g *graph.Graph) *seededSampler {
+func newSeededSampler(g way) *seededSampler {
 	s := new(seededSampler)
 	s.sampler = newSampler(g, rand.New(&s.source))
 	return s
 }
 
-func newDrawer(r *task.Runner, g *graph.Graph, opts SamplingOptions) *drawer {
-	return &drawer{runner: r, g: g, seed: opts.Seed, samplers: make([]*seededSampler, r.Parallelism(g.Nodes()))}
+func newDrawer(r *task.Runner, g way, opts SamplingOptions) *drawer {
+	threads := r.Parallelism(g.outline().Nodes())
+	return &drawer{runner: r, g: g, seed: opts.Seed, samplers: make([]*seededSampler, threads)}
+}
+
+// moveTo goes on to another version of a live graph, with the memory that it has.
+func (d *drawer) moveTo(r *task.Runner, g way) {
+	d.runner, d.g = r, g
+	for _, s := range d.samplers {
+		if s != nil {
+			s.moveTo(g)
+		}
+	}
+}
+
+func (d *drawer) hopDetours() *hopDetours {
+	if d.detours == nil {
+		d.detours = &hopDetours{ballPair[*hopBall]{new(hopBall), new(hopBall)}}
+	}
+	d.detours.tails.moveTo(d.g.reverse(), d.g)
+	d.detours.heads.moveTo(d.g, d.g.reverse())
+	return d.detours
 }
 
 // cost returns the edge visits that drawing a path for a pair takes.
@@ -58,7 +79,7 @@ func (s *SampledBetweenness) draw(ctx context.Context, d *drawer, pairs []int32,
 	progress := d.runner.Progress
 	workBefore := d.runner.Work()
 	d.runner.Progress = nil
-	_, err := d.runner.Sum(ctx, job)
+	_, err := d.runner.Sum(ctx, job.portableIfPacked())
 	d.runner.Progress = progress
 	if err != nil {
 		return err
@@ -80,7 +101,7 @@ func (s *SampledBetweenness) draw(ctx context.Context, d *drawer, pairs []int32,
 // A drawJob draws a path for each pair, and sums nothing. Each task has its own random
 // stream, so where it runs changes nothing.
 type drawJob struct {
-	g                 *graph.Graph
+	g                 way
 	pairs             []int32
 	seed, firstStream uint64
 
@@ -89,10 +110,18 @@ type drawJob struct {
 	workers  atomic.Int32
 }
 
-func init() { task.Register(func(g *graph.Graph) task.Portable { return &drawJob{g: g} }) }
+func init() { task.Register(func(g *graph.Graph) task.Portable { return &drawJob{g: way{packed: g}} }) }
+
+// portableIfPacked keeps a job on a live graph from a cluster, which can be sent only a packed one.
+func (j *drawJob) portableIfPacked() task.Job {
+	if j.g.packed == nil {
+		return struct{ task.Job }{j}
+	}
+	return j
+}
 
 func (j *drawJob) Kind() string       { return "paths.draw" }
-func (j *drawJob) View() *graph.Graph { return j.g }
+func (j *drawJob) View() *graph.Graph { return j.g.packed }
 func (j *drawJob) Tasks() int         { return (len(j.pairs)/2 + pairsPerTask - 1) / pairsPerTask }
 func (j *drawJob) Width() int         { return 0 }
 
@@ -161,7 +190,7 @@ func (j *drawJob) PutPiece(t int, piece []byte) error {
 	if err := state.Unmarshal(piece, l.fields()); err != nil {
 		return err
 	}
-	if !l.fits(len(j.pairsOf(t))/2, j.g.Nodes()) {
+	if !l.fits(len(j.pairsOf(t))/2, j.g.packed.Nodes()) {
 		return errors.New("the paths that came back do not fit their pairs")
 	}
 	j.drawn.Store(t, l)

@@ -23,42 +23,58 @@ const (
 
 // Resume draws again the samples that have gone stale, and samples on if the error bound no longer holds.
 // The options must be those that s was made with. After any error s must be discarded.
+func (s *SampledBetweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts SamplingOptions) error {
+	if s.declined != nil {
+		return s.declined
+	}
+	drawer := newDrawer(r, way{packed: d.After}, opts)
+	if d.Current.Nodes() >= 2 && s.Samples() > 0 {
+		if len(d.Arrived) > 0 {
+			s.renumber(d.OldToWide())
+		}
+		s.absent = make([]bool, d.After.Nodes())
+		if _, err := s.refresh(ctx, drawer, d.Live(), opts); err != nil {
+			return err
+		}
+		if len(d.Departed) > 0 {
+			s.renumber(d.WideToCurrent())
+		}
+	}
+
+	s.absent = nil
+	if d.After != d.Current {
+		drawer = newDrawer(r, way{packed: d.Current}, opts)
+	}
+	return s.extend(ctx, drawer, opts)
+}
+
+// refresh draws the stale samples again, and says which they were.
 //
 // A sample is stale if (1) its path used an edge that went or grew, or (2) its pair may have a path that is
 // no longer over an edge that came or shrank. That keeps paths uniform. Take a pair that (2) spares. If any of
 // its old shortest paths is whole, the whole ones are just its new shortest paths, and a uniform path that proves
 // to be whole is uniform among them. So is one that is drawn again. Rule (2) may take more pairs than it must,
 // as it never looks at which path was drawn; rule (1) does look, so it has to be exact.
-func (s *SampledBetweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts SamplingOptions) error {
-	drawer := newDrawer(r, d.Current, opts)
-	if d.Current.Nodes() < 2 || s.Samples() == 0 {
-		return s.extend(ctx, drawer, opts)
-	}
-	insist := alwaysResumes(d)
-	const tooMany = "a batch of %d changes would leave too few samples standing"
-	changes := len(d.Changes) + len(d.Arrived) + len(d.Departed)
-	if !insist && s.changesOnPath(d) > maxChangesOnPath {
-		return state.Restart(tooMany, changes)
-	}
-	sieve := newSieve(s, drawer, shortcutsOf(d))
-	if !insist && sieve.tooCoarse() {
-		return state.Restart(tooMany, changes)
+func (s *SampledBetweenness) refresh(
+	ctx context.Context,
+	drawer *drawer,
+	d *graph.LiveDelta,
+	opts SamplingOptions,
+) (stale []bool, err error) {
+	insist := alwaysFollows(d)
+	sieve := newSieve(s, drawer, shortcutsOf(d, drawer.g))
+	if !insist && (s.changesOnPath(d) > maxChangesOnPath || sieve.tooCoarse()) {
+		changes := len(d.Changes) + len(d.Arrived) + len(d.Departed)
+		return nil, state.Restart("a batch of %d changes would leave too few samples standing", changes)
 	}
 
-	// Nodes that arrive at the end move no other.
-	if len(d.Arrived) > 0 && int(d.Arrived[0]) < d.After.Nodes()-len(d.Arrived) {
-		s.renumber(d.OldToWide())
-	}
-	stale := s.brokenPaths(d)
+	stale = s.brokenPaths(d)
 	if sieve.rounds > 0 {
 		sieve.lengths = s.lengthsIn(d.Before)
 	}
-	if len(d.Departed) > 0 {
-		s.renumber(d.WideToCurrent())
-	}
 	s.keepPairsUniform(d, stale, opts)
 	if err := sieve.mark(ctx, stale); err != nil {
-		return err
+		return nil, err
 	}
 
 	var pairs []int32
@@ -68,22 +84,16 @@ func (s *SampledBetweenness) Resume(ctx context.Context, r *task.Runner, d *grap
 		}
 	}
 	if count := len(pairs) / 2; !insist && float64(count) > maxStale*float64(len(stale)) {
-		return state.Restart(
-			"the changes may affect %d of %d samples, so starting again is as cheap",
-			count,
-			len(stale),
-		)
+		const format = "the changes may affect %d of %d samples, so starting again is as cheap"
+		return nil, state.Restart(format, count, len(stale))
 	}
-	if err := s.redraw(ctx, drawer, stale, pairs); err != nil {
-		return err
-	}
-	return s.extend(ctx, drawer, opts)
+	return stale, s.redraw(ctx, drawer, stale, pairs)
 }
 
 // changesOnPath estimates how many changed edges lie on a sample's path, and how many of its ends come or go.
-func (s *SampledBetweenness) changesOnPath(d *graph.Delta) float64 {
-	edges := float64(len(d.Changes)) / float64(max(1, d.Before.Edges(), d.After.Edges()))
-	nodes := float64(len(d.Arrived)+len(d.Departed)) / float64(d.After.Nodes())
+func (s *SampledBetweenness) changesOnPath(d *graph.LiveDelta) float64 {
+	edges := float64(len(d.Changes)) / float64(max(1, d.Before.DistinctEdges(), d.After.DistinctEdges()))
+	nodes := float64(len(d.Arrived)+len(d.Departed)) / float64(d.Nodes())
 	return s.meanHops()*edges + 2*nodes
 }
 
@@ -144,7 +154,7 @@ func hops(path []int32, source int32) iter.Seq2[int32, int32] {
 }
 
 // brokenPaths marks the samples whose path used an edge that went or grew.
-func (s *SampledBetweenness) brokenPaths(d *graph.Delta) []bool {
+func (s *SampledBetweenness) brokenPaths(d *graph.LiveDelta) []bool {
 	broken := make([]bool, s.Samples())
 	lost := slices.DeleteFunc(slices.Clone(d.Changes), func(c graph.Change) bool { return !lengthens(c) })
 	if len(lost) == 0 {
@@ -153,9 +163,9 @@ func (s *SampledBetweenness) brokenPaths(d *graph.Delta) []bool {
 
 	// Only a path through the end that has fewer edges needs a closer look.
 	g := d.Before
-	watched := make([]bool, g.Nodes())
+	watched := make([]bool, d.Nodes())
 	for _, c := range lost {
-		if g.Degree(c.From) < g.Degree(c.To) {
+		if g.Cost(c.From) < g.Cost(c.To) {
 			watched[c.From] = true
 		} else {
 			watched[c.To] = true
@@ -173,7 +183,7 @@ func (s *SampledBetweenness) brokenPaths(d *graph.Delta) []bool {
 			continue
 		}
 		for from, to := range hops(s.path(sample), s.pairs[2*sample]) {
-			if (from == v || to == v) && joins(lost, g.Directed(), from, to) {
+			if (from == v || to == v) && joins(lost, g.Kind().Directed, from, to) {
 				broken[sample] = true
 			}
 		}
@@ -193,18 +203,18 @@ func joins(changes []graph.Change, directed bool, from, to int32) bool {
 }
 
 // lengthsIn returns the length of each sample's path in the graph that it was drawn from, or +Inf if it has none.
-func (s *SampledBetweenness) lengthsIn(g *graph.Graph) []float64 {
+func (s *SampledBetweenness) lengthsIn(g *graph.Live) []float64 {
 	lengths := make([]float64, s.Samples())
 	for i := range lengths {
 		switch path := s.path(i); {
 		case len(path) == 0:
 			lengths[i] = math.Inf(1)
-		case !g.Weighted():
+		case !g.Kind().Weighted:
 			lengths[i] = float64(len(path) - 1)
 		default:
 			for from, to := range hops(path, s.pairs[2*i]) {
-				arc, _ := g.Find(from, to)
-				lengths[i] += g.Weight(arc)
+				length, _ := g.Weight(from, to)
+				lengths[i] += length
 			}
 		}
 	}
@@ -220,28 +230,33 @@ func (s *SampledBetweenness) renumber(number []int32) {
 	}
 }
 
-// presentNumber takes a node that has not departed from the wide numbering to that of the present graph.
-func presentNumber(d *graph.Delta, wide int32) int32 {
-	departedBefore, _ := slices.BinarySearch(d.Departed, wide)
-	return wide - int32(departedBefore)
-}
-
 // keepPairsUniform draws a new pair for every sample, and takes it if it has a
 // node that arrived, or the old pair one that departed. So pairs with a new node
 // get exactly their share, and the others stay uniform among themselves.
-func (s *SampledBetweenness) keepPairsUniform(d *graph.Delta, stale []bool, opts SamplingOptions) {
+func (s *SampledBetweenness) keepPairsUniform(d *graph.LiveDelta, stale []bool, opts SamplingOptions) {
 	if len(d.Arrived)+len(d.Departed) == 0 {
 		return
 	}
-	arrived := make([]bool, d.Current.Nodes())
+	arrived := make([]bool, len(s.absent))
 	for _, v := range d.Arrived {
-		arrived[presentNumber(d, v)] = true
+		arrived[v], s.absent[v] = true, false
 	}
+	for _, v := range d.Departed {
+		s.absent[v] = true
+	}
+	present := make([]int32, 0, len(s.absent))
+	for v, isAbsent := range s.absent {
+		if !isAbsent {
+			present = append(present, int32(v))
+		}
+	}
+
 	rng := s.stream(opts)
 	for i := range stale {
-		source, target := randomPair(rng, int32(len(arrived)))
+		source, target := randomPair(rng, int32(len(present)))
+		source, target = present[source], present[target]
 		pair := s.pairs[2*i : 2*i+2]
-		if arrived[source] || arrived[target] || slices.Contains(pair, -1) {
+		if arrived[source] || arrived[target] || s.absent[pair[0]] || s.absent[pair[1]] {
 			pair[0] = source
 			pair[1] = target
 			stale[i] = true

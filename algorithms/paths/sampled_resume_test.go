@@ -164,10 +164,13 @@ func TestDetoursAreNeverMissedAndInTheEndExact(t *testing.T) {
 			d := batchOf(rng, g, 3, 1+rng.IntN(3)*rng.IntN(25), 3)
 			searches := []detourSearch{newLengthDetours(d.Current)}
 			if !kind.Weighted {
-				searches = append(searches, newHopDetours(d.Current))
+				searches = append(
+					searches,
+					newDrawer(new(task.Runner), way{packed: d.After}, SamplingOptions{}).hopDetours(),
+				)
 			}
 			for _, search := range searches {
-				shortcuts := shortcutsOf(d)
+				shortcuts := shortcutsOf(d.Live(), way{packed: d.After})
 				checkDetours(t, search, d, shortcuts)
 				checkDetours(t, search, d, shortcuts[:min(1, len(shortcuts))])
 			}

@@ -9,34 +9,33 @@ import (
 	"github.com/perron-graph/perron/algorithms/graph"
 )
 
-// shortcutsOf returns the edges that came or shrank, in the present graph's numbering.
-func shortcutsOf(d *graph.Delta) []graph.Edge {
-	g := d.Current
+// shortcutsOf returns the edges that came or shrank.
+func shortcutsOf(d *graph.LiveDelta, g way) []graph.Edge {
+	directed := d.After.Kind().Directed
+	// A leaf that has just arrived lies on no path between two others.
+	isNewLeaf := func(v int32) bool {
+		if _, arrived := slices.BinarySearch(d.Arrived, v); !arrived {
+			return false
+		}
+		if directed {
+			return len(g.out(v)) == 0 || len(g.reverse().out(v)) == 0
+		}
+		return len(g.out(v)) == 1
+	}
+
 	var shortcuts []graph.Edge
 	for _, c := range d.Changes {
-		if !shortens(c) || isNewLeaf(d, c.From) || isNewLeaf(d, c.To) {
+		if !shortens(c) || isNewLeaf(c.From) || isNewLeaf(c.To) {
 			continue
 		}
-		e := graph.Edge{From: presentNumber(d, c.From), To: presentNumber(d, c.To), Weight: c.After}
+		e := graph.Edge{From: c.From, To: c.To, Weight: c.After}
 		// With all the hubs at one end, the other end of a group is near to few nodes.
-		if !g.Directed() && g.Degree(e.From) < g.Degree(e.To) {
+		if !directed && g.cost(e.From) < g.cost(e.To) {
 			e.From, e.To = e.To, e.From
 		}
 		shortcuts = append(shortcuts, e)
 	}
 	return shortcuts
-}
-
-// isNewLeaf reports whether a node has just arrived, and lies on no path between two others.
-func isNewLeaf(d *graph.Delta, wide int32) bool {
-	if _, arrived := slices.BinarySearch(d.Arrived, wide); !arrived {
-		return false
-	}
-	v := presentNumber(d, wide)
-	if d.Current.Directed() {
-		return d.Current.Degree(v) == 0 || d.Current.Reverse().Degree(v) == 0
-	}
-	return d.Current.Degree(v) == 1
 }
 
 const (
@@ -54,6 +53,7 @@ const (
 type sieve struct {
 	*SampledBetweenness
 	drawer    *drawer
+	kind      graph.Kind
 	shortcuts []graph.Edge
 	search    detourSearch
 	rounds    int // Of the search. More make smaller groups, and so a tighter test.
@@ -68,19 +68,25 @@ type sieve struct {
 
 // newSieve plans as many rounds as the budget will see through: none, if there is no shortcut.
 func newSieve(s *SampledBetweenness, d *drawer, shortcuts []graph.Edge) *sieve {
-	v := &sieve{SampledBetweenness: s, drawer: d, shortcuts: shortcuts, pathCost: s.drawCost()}
+	v := &sieve{
+		SampledBetweenness: s,
+		drawer:             d,
+		kind:               d.g.outline().Kind(),
+		shortcuts:          shortcuts,
+		pathCost:           s.drawCost(),
+	}
 	switch {
 	case len(shortcuts) == 0:
 		return v
-	case d.g.Weighted() || s.meanHops() > smallWorldHops:
-		v.search = newLengthDetours(d.g)
+	case d.g.packed != nil && (v.kind.Weighted || s.meanHops() > smallWorldHops):
+		v.search = newLengthDetours(d.g.packed)
 	default:
-		v.search = newHopDetours(d.g)
+		v.search = d.hopDetours()
 	}
 
 	model := v.search.model()
 	v.testCost = model.test
-	if !d.g.Directed() {
+	if !v.kind.Directed {
 		v.testCost *= 2
 	}
 	roundCost := model.balls + v.testCost*float64(s.Samples())
@@ -98,10 +104,10 @@ func (v *sieve) tooCoarse() bool {
 	}
 	count := float64(len(v.shortcuts))
 	groupSize := count / float64(v.rounds*v.search.model().groups)
-	return count*groupSize > maxCrossings*float64(v.drawer.g.Nodes())
+	return count*groupSize > maxCrossings*float64(v.drawer.g.outline().Nodes())
 }
 
-// mark adds to the stale samples. Their lengths must have been set, and their nodes be those of the present graph.
+// mark adds to the stale samples. Their lengths must have been set.
 func (v *sieve) mark(ctx context.Context, stale []bool) error {
 	if v.rounds == 0 {
 		return nil
@@ -112,7 +118,7 @@ func (v *sieve) mark(ctx context.Context, stale []bool) error {
 	// Edges that have a tail in common lose nothing by sharing a group.
 	g := v.drawer.g
 	slices.SortFunc(v.shortcuts, func(a, b graph.Edge) int {
-		return cmp.Or(g.Degree(a.From)-g.Degree(b.From), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
+		return cmp.Or(g.cost(a.From)-g.cost(b.From), cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To))
 	})
 
 	budget := v.budget()
@@ -197,7 +203,7 @@ func (v *sieve) testSuspects() (cleared, atStake float64) {
 	for _, i := range v.suspects {
 		source, target := v.pair(int(i))
 		outcome := v.search.test(source, target, v.lengths[i])
-		if !v.drawer.g.Directed() && outcome != passes {
+		if !v.kind.Directed && outcome != passes {
 			outcome = max(outcome, v.search.test(target, source, v.lengths[i]))
 		}
 		switch outcome {

@@ -58,7 +58,7 @@ func TestSamplerDrawsEachShortestPathEqually(t *testing.T) {
 	const side, routes, draws = 4, 20, 20_000
 	grid := testgraph.Grid(side)
 	for _, g := range []*graph.Graph{grid, grid.Reweigh(func(float64) float64 { return 0.1 })} {
-		s := newSampler(g, rand.New(rand.NewPCG(1, 2)))
+		s := newSampler(way{packed: g}, rand.New(rand.NewPCG(1, 2)))
 		seen := map[[2*side - 1]int32]int{}
 		for range draws {
 			path, err := s.appendPath(nil, 0, side*side-1)

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/internal/heap"
 )
 
@@ -15,9 +14,10 @@ const halfPath = 0x1p-500
 // searching from both ends until the searches meet. In a small world that looks
 // at about the square root of the edges.
 type sampler struct {
-	ends [2]ball // From the source, and backwards from the target.
-	rng  *rand.Rand
-	work int64
+	ends     [2]ball // From the source, and backwards from the target.
+	rng      *rand.Rand
+	work     int64
+	weighted bool
 
 	// The arcs that join the two balls carry every shortest path once.
 	joint [2]int32 // The one chosen, by its node in each ball.
@@ -26,7 +26,7 @@ type sampler struct {
 
 // A ball is a search from one end. It keeps only a number for each node of the graph, so it is cheap to make.
 type ball struct {
-	g       *graph.Graph
+	g       way
 	place   []int32    // Of each node in reached, or 0.
 	reached []ballNode // The first stands for all that were not reached.
 	settled int        // Unweighted: where the frontier starts in reached.
@@ -43,15 +43,22 @@ type ballNode struct {
 
 var unreached = ballNode{distance: math.Inf(1)}
 
-func newSampler(g *graph.Graph, rng *rand.Rand) *sampler {
-	s := &sampler{rng: rng}
-	for i, way := range []*graph.Graph{g, g.Reverse()} {
-		s.ends[i] = ball{g: way, place: make([]int32, g.Nodes())}
-		if g.Weighted() {
-			s.ends[i].heap.Grow(g.Nodes())
-		}
+func newSampler(g way, rng *rand.Rand) *sampler {
+	s := &sampler{rng: rng, weighted: g.outline().Kind().Weighted}
+	s.moveTo(g)
+	if s.weighted {
+		s.ends[0].heap.Grow(g.packed.Nodes())
+		s.ends[1].heap.Grow(g.packed.Nodes())
 	}
 	return s
+}
+
+// moveTo goes on to another version of a live graph.
+func (s *sampler) moveTo(g way) {
+	for end, direction := range []way{g, g.reverse()} {
+		b := &s.ends[end]
+		b.g, b.place = direction, lengthened(b.place, g.outline().Nodes())
+	}
 }
 
 func (b *ball) restart(centre int32) {
@@ -61,7 +68,7 @@ func (b *ball) restart(centre int32) {
 	b.heap.Clear()
 	b.reached = append(b.reached[:0], unreached)
 	b.add(ballNode{sigma: halfPath, node: centre, parent: -1})
-	b.settled, b.arcs = 1, b.g.Degree(centre)
+	b.settled, b.arcs = 1, b.g.cost(centre)
 }
 
 func (b *ball) at(v int32) *ballNode { return &b.reached[b.place[v]] }
@@ -77,7 +84,7 @@ func (s *sampler) appendPath(path []int32, source, target int32) ([]int32, error
 	s.ends[0].restart(source)
 	s.ends[1].restart(target)
 	s.paths = 0
-	if s.ends[0].g.Weighted() {
+	if s.weighted {
 		s.meetByLength(source, target)
 	} else {
 		s.meetByLevel()
@@ -126,7 +133,7 @@ func (s *sampler) meetByLevel() {
 		for _, from := range frontier {
 			u := from.node
 			through := from.distance + 1
-			for _, v := range b.g.Out(u) {
+			for _, v := range b.g.out(u) {
 				if other[v] != 0 {
 					s.join(end, u, v)
 				}
@@ -136,11 +143,13 @@ func (s *sampler) meetByLevel() {
 				switch node := b.at(v); {
 				case b.place[v] == 0:
 					b.add(ballNode{through, from.sigma, v, u})
-					b.arcs += b.g.Degree(v)
 				case node.distance == through && s.merge(&node.sigma, from.sigma):
 					node.parent = u
 				}
 			}
+		}
+		for i := b.settled; i < len(b.reached) && s.paths == 0; i++ {
+			b.arcs += b.g.cost(b.reached[i].node)
 		}
 	}
 }
@@ -175,9 +184,9 @@ func (s *sampler) meetByLength(source, target int32) {
 		if !forward.isSettled(u) {
 			continue
 		}
-		first, _ := forward.g.Span(u)
-		for i, v := range forward.g.Out(u) {
-			length := from.distance + forward.g.Weight(first+int32(i)) + backward.at(v).distance
+		first, _ := forward.g.packed.Span(u)
+		for i, v := range forward.g.packed.Out(u) {
+			length := from.distance + forward.g.packed.Weight(first+int32(i)) + backward.at(v).distance
 			if length <= best*(1+tie) && !forward.isSettled(v) && backward.isSettled(v) {
 				s.join(0, u, v)
 			}
@@ -194,10 +203,10 @@ func (s *sampler) settle(end int) (best float64) {
 	u := b.heap.Pop()
 	from := *b.at(u)
 	best = math.Inf(1)
-	first, _ := b.g.Span(u)
-	s.work += int64(b.g.Degree(u))
-	for i, v := range b.g.Out(u) {
-		through := from.distance + b.g.Weight(first+int32(i))
+	first, _ := b.g.packed.Span(u)
+	s.work += int64(b.g.packed.Degree(u))
+	for i, v := range b.g.packed.Out(u) {
+		through := from.distance + b.g.packed.Weight(first+int32(i))
 		node := b.at(v)
 		best = min(best, through+other.at(v).distance)
 		switch {

@@ -1,10 +1,7 @@
 package builtin
 
 import (
-	"cmp"
 	"context"
-	"math"
-	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/paths"
@@ -66,6 +63,7 @@ func init() {
 		Compute: computeBetweenness,
 		Resume:  resumeBetweenness,
 		Rows:    betweennessRows,
+		Live:    &engine.Live[*betweennessState]{Renumber: renumberSamples, Follow: followSamples, MaxChanges: 16},
 	})
 }
 
@@ -121,65 +119,21 @@ func resumeBetweenness(ctx context.Context, c *engine.Call, s *betweennessState,
 	return s.exact.Resume(ctx, c.Runner, d)
 }
 
-func betweennessRows(c *engine.Call, s *betweennessState) (*engine.Table, error) {
-	among := c.Graph.Nodes() - 1
+// pairedNodes returns how many of a graph's nodes the pairs that count for one are among.
+func pairedNodes(c *engine.Call, nodes int) int {
 	if c.Bool("endpoints") {
-		among++
+		return nodes
 	}
+	return nodes - 1
+}
+
+func betweennessRows(c *engine.Call, s *betweennessState) (*engine.Table, error) {
+	among := pairedNodes(c, c.Graph.Nodes())
 	if !c.Has("epsilon") {
 		return c.PerNode().Floats("score", scalePairs(c, s.exact.Scores(), among)), nil
 	}
 	e := s.sampled.Estimates(c.Graph, samplingOptions(c))
 	certain, leading := certainRanks(e)
-	return c.PerNode().Floats("score", scalePairs(c, e.Scores, among)).
-		Floats("low", scalePairs(c, e.Low, among)).
-		Floats("high", scalePairs(c, e.High, among)).Bools("certain", certain).
-		Summarize("samples", engine.Int(s.sampled.Samples())).
-		Summarize("error", engine.Float(e.Error)).Summarize("certain_ranks", engine.Int(leading)), nil
-}
-
-// A tier is the nodes that have one score, and so the same bounds.
-type tier struct {
-	node int // Any one of them.
-	size int
-}
-
-// tiersOf groups the nodes by score, highest first. Sampled scores are counts, so there are few tiers.
-func tiersOf(scores []float64) []tier {
-	tiers := []tier{{}}       // The first is for a score of zero, which most nodes of a large graph have.
-	place := map[uint64]int{} // By the score's bits, which hash far faster than a float.
-	for v, score := range scores {
-		i := 0
-		if score > 0 {
-			i = place[math.Float64bits(score)]
-			if i == 0 {
-				i = len(tiers)
-				place[math.Float64bits(score)] = i
-				tiers = append(tiers, tier{})
-			}
-		}
-		tiers[i] = tier{v, tiers[i].size + 1}
-	}
-	if tiers[0].size == 0 {
-		tiers = tiers[1:]
-	}
-	slices.SortFunc(tiers, func(a, b tier) int { return cmp.Compare(scores[b.node], scores[a.node]) })
-	return tiers
-}
-
-// certainRanks marks the nodes whose bounds overlap no other's, and counts those that come first without a break.
-// Bounds rise with the score, so only neighbours in the ranking need comparing.
-func certainRanks(e paths.Estimates) (certain []bool, leading int) {
-	certain = make([]bool, len(e.Scores))
-	tiers := tiersOf(e.Scores)
-	apart := func(i int) bool {
-		return i < 0 || i+1 == len(tiers) || e.Low[tiers[i].node] > e.High[tiers[i+1].node]
-	}
-	for i, t := range tiers {
-		certain[t.node] = t.size == 1 && apart(i-1) && apart(i)
-		if certain[t.node] && leading == i {
-			leading++
-		}
-	}
-	return certain, leading
+	scale := pairScale(c, c.Graph.Directed(), among)
+	return sampledRows(c.PerNode(), e, certain, scale, s.sampled.Samples(), leading), nil
 }

@@ -49,22 +49,29 @@ func toleranceParameter(byDefault float64, summary string) engine.Parameter {
 // scalePairs applies "normalized" and "ordered" to scores that count an
 // undirected pair once. The pairs are those among the given number of nodes.
 func scalePairs(c *engine.Call, scores []float64, among int) []float64 {
+	return pairScale(c, c.Graph.Directed(), among)(scores)
+}
+
+// pairScale returns what does that, and needs the call no more.
+func pairScale(c *engine.Call, directed bool, among int) func(scores []float64) []float64 {
 	factor := 1.0
-	if !c.Graph.Directed() && (c.Bool("ordered") || c.Bool("normalized")) {
+	if !directed && (c.Bool("ordered") || c.Bool("normalized")) {
 		factor = 2
 	}
 	pairs := 1.0
 	if c.Bool("normalized") && among > 1 {
 		pairs = float64(among) * float64(among-1)
 	}
-	if factor == 1 && pairs == 1 {
-		return scores
+	return func(scores []float64) []float64 {
+		if factor == 1 && pairs == 1 {
+			return scores
+		}
+		scaled := make([]float64, len(scores))
+		for i, score := range scores {
+			scaled[i] = score * factor / pairs
+		}
+		return scaled
 	}
-	scaled := make([]float64, len(scores))
-	for i, score := range scores {
-		scaled[i] = score * factor / pairs
-	}
-	return scaled
 }
 
 // perThread estimates memory that each thread needs its own copy of.

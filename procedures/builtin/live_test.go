@@ -44,6 +44,7 @@ var followedCalls = []string{
 	"pagerank tolerance=1e-10 damping=0.8",
 	"pagerank tolerance=1e-3 sources=0,1",
 	"katz alpha=0.02 tolerance=1e-4 beta=3",
+	"betweenness epsilon=0.1 normalized=true",
 }
 
 func (h *history) spell(e [2]int) string {
@@ -177,6 +178,8 @@ func (h *history) check(call string) error {
 			return errors.New("the rows are not those of a fresh run")
 		}
 		return nil
+	case "betweenness":
+		return withinBounds(got, h.Call(h.arguments("betweenness normalized=true")+" fresh=true save=false"))
 	case "pagerank", "katz":
 		return withinTolerance(got, h.Call(h.arguments(call)+" fresh=true save=false tolerance=1e-13"))
 	}
@@ -195,6 +198,16 @@ func withinTolerance(got, exact *engine.Result) error {
 	}
 	if !(off <= got.Meta.Parameters["tolerance"].Float()) {
 		return fmt.Errorf("the scores are off by %g", off)
+	}
+	return nil
+}
+
+func withinBounds(got, exact *engine.Result) error {
+	low, high := enginetest.ColumnOf(got, "low"), enginetest.ColumnOf(got, "high")
+	for node, score := range enginetest.ColumnOf(exact, "score") {
+		if !(low[node] <= score && score <= high[node]) {
+			return fmt.Errorf("%s has %v, outside [%v, %v]", node, score, low[node], high[node])
+		}
 	}
 	return nil
 }

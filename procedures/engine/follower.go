@@ -23,6 +23,8 @@ type Live[S state.Holder] struct {
 	// Follow returns what keeps the state up to date in place, from g on. That may take a pass over
 	// the nodes, but should take none over the edges. It returns nil if the arguments do not allow it.
 	Follow func(c *Call, s S, g *graph.Live) Follower
+	// MaxChanges, if set, is the most changed edges that a follower is given at once. More go to [Algorithm.Resume].
+	MaxChanges int
 }
 
 // A Follower keeps one state up to date. No two of its methods are called at once.

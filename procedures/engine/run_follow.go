@@ -106,17 +106,19 @@ func (r *run) wouldFollowLoaded() bool {
 	return r.canFollow() && r.header.Inputs == r.inputs && r.header.Version <= r.version
 }
 
-// findChange compares a related view with the run's. It is false if an edge has come that the procedure must
-// refuse; the state's own view had none. Packing the view then finds the first such edge, and names it.
+// findChange compares a related view with the run's. It is false if too much has changed, or an edge has come that
+// the procedure must refuse; the state's own view had none. Packing the view then finds the first, and names it.
 func (r *run) findChange(old *store.LiveView) bool {
 	shape := r.shape()
 	removed, added := r.whole.Graph().Since(old.Graph())
-	if slices.ContainsFunc(added, func(e graph.Edge) bool { return shape.checkEdge(e) != nil }) {
+	isBad := func(e graph.Edge) bool { return shape.checkEdge(e) != nil }
+	if len(removed)+len(added) > r.procedure.maxFollowed || slices.ContainsFunc(added, isBad) {
 		return false
 	}
 	d := &graph.LiveDelta{Before: shape.simplify(old.Graph()), After: shape.simplify(r.whole.Graph())}
 	d.Changes = graph.Changes(d.Before, d.After, append(removed, added...))
 	d.Arrived, d.Departed = r.whole.Turnover(old)
+	d.Insist = r.engine.insist
 	r.change = d
 	return true
 }
