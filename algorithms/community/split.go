@@ -66,6 +66,14 @@ type bfs struct {
 	done, open  []int32
 }
 
+// advance returns the next node whose neighbours are to be reached.
+func (f *bfs) advance() int32 {
+	v := f.open[0]
+	f.open = f.open[1:]
+	f.done = append(f.done, v)
+	return v
+}
+
 func (s *splitter) start(g *graph.Live, group []int32) {
 	s.g, s.group, s.work = g, group, 0
 	if len(s.mark) < len(group) {
@@ -92,11 +100,12 @@ func (s *splitter) members(g *graph.Live, group []int32, v int32, limit int64) (
 	defer s.unmark()
 	f := &bfs{mark: 1}
 	s.reach(f, v)
-	for i := 0; i < len(f.open); i++ {
-		if work+int64(g.Cost(f.open[i])) > limit {
+	for len(f.open) > 0 {
+		next := f.advance()
+		if work+int64(g.Cost(next)) > limit {
 			return nil, work
 		}
-		targets, _ := g.Row(f.open[i])
+		targets, _ := g.Row(next)
 		work += int64(len(targets))
 		for _, u := range targets {
 			if group[u] == group[v] && s.mark[u] == 0 {
@@ -104,7 +113,7 @@ func (s *splitter) members(g *graph.Live, group []int32, v int32, limit int64) (
 			}
 		}
 	}
-	return f.open, work
+	return f.done, work
 }
 
 // race returns the search that was exhausted, or nil if the two met. Within their
@@ -123,10 +132,7 @@ func (s *splitter) race(known, probe *bfs) *bfs {
 		if lead+s.g.Cost(probe.open[0]) > s.g.Cost(known.open[0]) {
 			f = known
 		}
-		v := f.open[0]
-		f.open = f.open[1:]
-		f.done = append(f.done, v)
-		targets, _ := s.g.Row(v)
+		targets, _ := s.g.Row(f.advance())
 		for _, u := range targets {
 			switch {
 			case s.group[u] != f.group:

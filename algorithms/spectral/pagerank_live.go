@@ -60,6 +60,10 @@ func (l *LivePageRank) Update(r *task.Runner, d *graph.LiveDelta) (changed []int
 	if l.ratio() <= 1 {
 		return l.finish(r, true)
 	}
+	if isWidespread(len(d.Changes), l.g.Arcs()) {
+		return l.finish(r, false)
+	}
+
 	// Making room pays only if that will last for several changes like this one.
 	goal := 1.0
 	if l.ratio()-before < 0.1 {

@@ -150,6 +150,12 @@ func (s *system) loop(u int32) float64 {
 	return 0
 }
 
+// isWidespread reports whether the residual of so many changes would reach most nodes, so that only sweeps pay.
+func isWidespread(changes, arcs int) bool {
+	const fewChanges, arcsPerChange = 64, 2000
+	return changes > max(fewChanges, arcs/arcsPerChange)
+}
+
 // A follower is a [LivePageRank] or a [LiveKatz].
 type follower interface {
 	Update(r *task.Runner, d *graph.LiveDelta) (changed []int32, done bool)
@@ -157,6 +163,11 @@ type follower interface {
 
 // resume carries the estimate over a delta, and solves again: by pushing, or failing that by sweeps.
 func (s *system) resume(ctx context.Context, d *graph.Delta, follow func(*graph.Live) follower) error {
+	if isWidespread(len(d.Changes), s.g.Arcs()) {
+		s.x = carry(d, s.x)
+		s.residual = make([]float64, len(s.x))
+		return newSweeper(s).solve(ctx)
+	}
 	if !d.Empty() {
 		s.x = graph.Widen(d, s.x, 0)
 		s.residual = graph.Widen(d, s.residual, 0)

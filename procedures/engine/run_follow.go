@@ -112,7 +112,8 @@ func (r *run) findChange(old *store.LiveView) bool {
 	shape := r.shape()
 	removed, added := r.whole.Graph().Since(old.Graph())
 	isBad := func(e graph.Edge) bool { return shape.checkEdge(e) != nil }
-	if len(removed)+len(added) > r.procedure.maxFollowed || slices.ContainsFunc(added, isBad) {
+	changes := len(removed) + len(added)
+	if changes > r.procedure.maxFollowed || r.outweighsFreshRun(changes) || slices.ContainsFunc(added, isBad) {
 		return false
 	}
 	d := &graph.LiveDelta{Before: shape.simplify(old.Graph()), After: shape.simplify(r.whole.Graph())}

@@ -153,22 +153,37 @@ func (r *run) readEarlierView(ctx context.Context, s Snapshot) error {
 		r.discard(err)
 		return ctx.Err()
 	}
+	if r.outweighsFreshRun(earlier.changes) {
+		r.state, r.reason = nil, fmt.Sprintf("%d edges changed, so starting again is cheaper", earlier.changes)
+		return nil
+	}
 	r.earlier = earlier
 	return nil
 }
 
+// visitsPerChange is how many edge visits take as long as finding one change and handing it on.
+const visitsPerChange = 800
+
 // undoLimit is the most changed edges worth looking up in the log, to find the view that the state was
 // saved for. That may take a tenth of the time of a fresh run. The procedure then makes its own estimate.
 func (r *run) undoLimit() int {
-	const visitsPerChange = 800 // Edge visits that take as long as one change.
+	edges := r.whole.edges()
 	switch {
 	case r.procedure.LastingIDs:
 		return math.MaxInt32
 	case r.header.FreshWork == 0: // The first release did not record it.
-		return patchLimit(r.whole.edges())
+		return patchLimit(edges)
 	}
-	affordable := int(min(r.header.FreshWork/10/visitsPerChange, math.MaxInt32))
-	return max(fewChanges, overlayLimit(r.whole.edges()), affordable)
+	affordable := min(r.header.FreshWork/10/visitsPerChange, int64(patchLimit(edges)))
+	return max(fewChanges, overlayLimit(edges), int(affordable))
+}
+
+// outweighsFreshRun reports whether merely handing a follower's procedure some changes would take longer than
+// its last fresh run. The other procedures do far more work, and judge for themselves.
+func (r *run) outweighsFreshRun(changes int) bool {
+	const alwaysQuick = 64
+	judged := r.procedure.follow != nil && !r.procedure.LastingIDs && !r.engine.insist && r.header.FreshWork > 0
+	return judged && changes > alwaysQuick && int64(changes)*visitsPerChange > r.header.FreshWork
 }
 
 // savedView returns the view at the version of the saved state. For a pinned

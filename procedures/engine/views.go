@@ -112,7 +112,7 @@ func (h *viewHistory) patch(ctx context.Context, s Snapshot, outline store.Outli
 
 	if held.Edits()+sizeOf(changes) <= overlayLimit(held.edges()) {
 		live, err := held.Apply(changes)
-		return &heldView{LiveView: live, family: held.family}, err
+		return &heldView{LiveView: live, family: held.family, patched: sizeOf(changes)}, err
 	}
 	packed, err := held.pack()
 	if err != nil {
@@ -122,7 +122,9 @@ func (h *viewHistory) patch(ctx context.Context, s Snapshot, outline store.Outli
 	if err != nil {
 		return nil, err
 	}
-	return newFamily(base.Live(), true), nil
+	next := newFamily(base.Live(), true)
+	next.patched = sizeOf(changes)
+	return next, nil
 }
 
 // open reads the view's image if it has one, and otherwise its edges.
@@ -145,8 +147,9 @@ func (h *viewHistory) open(ctx context.Context, s Snapshot) (*heldView, error) {
 
 // An earlierView is one in memory, and the changes that lead from it to another version.
 type earlierView struct {
-	from *heldView
-	undo store.Changes
+	from    *heldView
+	undo    store.Changes
+	changes int // How many lie between that version and the present one.
 }
 
 func (e *earlierView) pack() (*shapedView, error) {
@@ -169,14 +172,14 @@ func (h *viewHistory) at(
 	h.mu.Lock()
 	for _, held := range []*heldView{h.current, h.previous} {
 		if held.stoodAt(version) && version <= s.Version() {
-			h.mu.Unlock()
-			return &earlierView{from: held}, nil
+			defer h.mu.Unlock()
+			return &earlierView{from: held, changes: h.current.patched}, nil
 		}
 	}
 	h.mu.Unlock()
 
 	changes, err := s.Changes(ctx, h.selection, version, limit)
-	return &earlierView{now, changes.Undo()}, err
+	return &earlierView{now, changes.Undo(), sizeOf(changes)}, err
 }
 
 func (c *viewCache) nodeValues(ctx context.Context, s Snapshot, name string) (*store.NodeValues, error) {

@@ -24,6 +24,7 @@ type family struct {
 type heldView struct {
 	*store.LiveView
 	family  *family
+	patched int // How many changes led to it from the version before.
 	changed uint64
 	opened  uint64 // The version at which it was first seen.
 	seen    uint64 // Guarded by the history's lock.
