@@ -128,7 +128,7 @@ func writeUntilKilled(ctx context.Context, dir string) error {
 			if step == 0 {
 				fmt.Println("saved", v)
 			} else if rand.IntN(3) == 0 {
-				s.Checkpoint()
+				s.Checkpoint(ctx)
 				fmt.Println("saved", v)
 			}
 		}

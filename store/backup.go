@@ -6,6 +6,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"io"
+	"time"
 )
 
 // A backup is this line, the format version and the timestamp as varints, the
@@ -20,7 +21,9 @@ const backupFormat = 1
 // when it was called. Writes may go on meanwhile. A store that fails [Store.Check]
 // is refused before anything is written, so a backup that was finished can be restored.
 func (s *Store) Backup(ctx context.Context, w io.Writer) error {
-	s.Checkpoint()
+	patience, cancel := context.WithTimeout(ctx, 2*time.Second) // It must not wait for a long write.
+	defer cancel()
+	s.Checkpoint(patience)
 	snapshot, err := s.Snapshot(ctx)
 	if err != nil {
 		return err

@@ -36,7 +36,7 @@ func (s *Store) SaveResultLater(r Result, checkpoint StateFunc) {
 	}
 	u.byKey[r.Key] = &unsavedResult{r, checkpoint}
 	if u.timer == nil {
-		u.timer = time.AfterFunc(checkpointAfter, func() { s.Checkpoint() })
+		u.timer = time.AfterFunc(checkpointAfter, s.checkpointOnTime)
 	}
 }
 
@@ -61,15 +61,13 @@ func (u *unsavedResults) all() map[string]*unsavedResult {
 	return u.byKey
 }
 
-// takeAll is like all, and has the next save that is put off start a new wait.
-func (u *unsavedResults) takeAll() map[string]*unsavedResult {
+func (u *unsavedResults) stopTimer(forGood bool) {
 	u.mu.Lock()
 	defer u.mu.Unlock()
 	if u.timer != nil {
 		u.timer.Stop()
-		u.timer = nil
 	}
-	return u.byKey
+	u.timer, u.stopped = nil, u.stopped || forGood
 }
 
 // forget leaves a later save under the same key.
@@ -80,12 +78,6 @@ func (u *unsavedResults) forget(done *unsavedResult) {
 		u.byKey = maps.Clone(u.byKey)
 		delete(u.byKey, done.Key)
 	}
-}
-
-func (u *unsavedResults) stop() {
-	u.mu.Lock()
-	defer u.mu.Unlock()
-	u.stopped = true
 }
 
 // follows reports whether saving u would move a stored result on.
@@ -113,11 +105,17 @@ func (u *unsavedResult) load() (*unsavedResult, []Section) {
 	return &unsavedResult{r, u.checkpoint}, state
 }
 
-// Checkpoint makes the saves that were put off. A failure loses nothing but time, and goes to [Options.Warn].
-func (s *Store) Checkpoint() {
-	for key := range s.unsaved.takeAll() {
-		s.checkpoint(context.Background(), key)
+// Checkpoint makes the saves that were put off, unless ctx ends first.
+// A failure loses nothing but time, and goes to [Options.Warn].
+func (s *Store) Checkpoint(ctx context.Context) {
+	for key := range s.unsaved.all() {
+		s.checkpoint(ctx, key)
 	}
+}
+
+func (s *Store) checkpointOnTime() {
+	s.unsaved.stopTimer(false) // The next save that is put off starts a new wait.
+	s.Checkpoint(context.Background())
 }
 
 // checkpoint makes one, unless ctx ends first.
@@ -131,11 +129,7 @@ func (s *Store) checkpoint(ctx context.Context, key string) {
 		return
 	}
 
-	var err error
-	if r, state := later.load(); state != nil || later.checkpoint == nil {
-		r.Names = nil
-		err = s.saveResult(ctx, r.Result, state, true)
-	}
+	err := s.saveUnsaved(ctx, later)
 	if ctx.Err() != nil {
 		return
 	}
@@ -144,4 +138,18 @@ func (s *Store) checkpoint(ctx context.Context, key string) {
 		s.opts.Warn(fmt.Errorf("a result of %s could not be saved, and will resume from its last save: %w",
 			later.Procedure, err))
 	}
+}
+
+func (s *Store) saveUnsaved(ctx context.Context, later *unsavedResult) (err error) {
+	defer func() { // A procedure's fault must not end the process from a timer.
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("making its state panicked: %v", cause)
+		}
+	}()
+	r, state := later.load()
+	if state == nil && later.checkpoint != nil {
+		return nil
+	}
+	r.Names = nil
+	return s.saveResult(ctx, r.Result, state, true)
 }

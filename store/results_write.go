@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/cespare/xxhash/v2"
 	"github.com/vmihailenco/msgpack/v5"
@@ -234,11 +235,18 @@ func (e *resultEditor) moveName(name Name, to *resultHeader) error {
 // evict keeps the most recently used of the unnamed results, the personal ones last, and always the one just saved.
 func (e *resultEditor) evict(budget int64, justSaved string) {
 	unnamed := slices.DeleteFunc(e.remaining(), func(h *resultHeader) bool { return len(h.Names) > 0 || h.History })
+	unsaved := e.store.unsaved.all()
+	lastUse := func(h *resultHeader) time.Time {
+		if later := unsaved[h.Key]; later.follows(h.Result) {
+			return later.Used
+		}
+		return h.Used
+	}
 	slices.SortFunc(unnamed, func(a, b *resultHeader) int {
 		return cmp.Or(
 			int(difference(b.Personal, a.Personal)),
 			int(difference(a.Key == justSaved, b.Key == justSaved)),
-			b.Used.Compare(a.Used),
+			lastUse(b).Compare(lastUse(a)),
 		)
 	})
 

@@ -215,8 +215,8 @@ func (s *Store) detach() {
 // then fail with [ErrClosed]. Every write is synced already, so it does not fail. If it cannot save those
 // results or reclaim space, it tells [Options.Warn].
 func (s *Store) Close() error {
-	s.unsaved.stop()
-	s.Checkpoint()
+	s.unsaved.stopTimer(true)
+	s.Checkpoint(context.Background())
 	if err := s.writing.Acquire(context.Background(), 1); err != nil {
 		return err
 	}

@@ -182,7 +182,7 @@ func (l *LivePageRank) balance() {
 func (l *LivePageRank) pass(threshold, goal float64) {
 	type row struct {
 		node    int32
-		first   int32
+		first   int32 // Is read only to bring the row into the cache.
 		targets []int32
 		weights []float64
 	}

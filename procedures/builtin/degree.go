@@ -4,12 +4,11 @@ import (
 	"context"
 
 	"github.com/perron-graph/perron/algorithms/graph"
+	"github.com/perron-graph/perron/algorithms/state"
 	"github.com/perron-graph/perron/procedures/engine"
 )
 
 func init() {
-	// Degrees are read off the graph, so the state is an empty table. That of the first release, which had the rows,
-	// still decodes as one.
 	engine.Register(engine.Procedure{
 		Name:    "degree",
 		Summary: "How many edges each node has, or their total weight",
@@ -18,17 +17,16 @@ func init() {
 			"as in NetworkX and igraph.",
 		Columns: nodeScoreColumns("its degree"),
 		Edges:   engine.SignedStrengths,
-	}, engine.Algorithm[*engine.Table]{
-		Compute: func(_ context.Context, c *engine.Call) (*engine.Table, error) {
+	}, engine.Algorithm[*noDegrees]{
+		Compute: func(_ context.Context, c *engine.Call) (*noDegrees, error) {
 			c.Runner.AddWork(int64(c.Graph.Arcs()))
-			return new(engine.Table), nil
+			return new(noDegrees), nil
 		},
-		Resume: func(_ context.Context, c *engine.Call, s *engine.Table, _ *graph.Delta) error {
+		Resume: func(_ context.Context, c *engine.Call, _ *noDegrees, _ *graph.Delta) error {
 			c.Runner.AddWork(int64(c.Graph.Arcs()))
-			*s = engine.Table{}
 			return nil
 		},
-		Rows: func(c *engine.Call, _ *engine.Table) (*engine.Table, error) {
+		Rows: func(c *engine.Call, _ *noDegrees) (*engine.Table, error) {
 			all := &degrees{graph.NewLive(c.Graph)}
 			scores := make([]float64, c.Graph.Nodes())
 			for v := range scores {
@@ -36,11 +34,25 @@ func init() {
 			}
 			return c.PerNode().Floats("score", scores), nil
 		},
-		Live: &engine.Live[*engine.Table]{
-			Renumber: func(*engine.Table, []int32) *engine.Table { return new(engine.Table) },
-			Follow:   func(_ *engine.Call, _ *engine.Table, g *graph.Live) engine.Follower { return &degrees{g} },
+		Live: &engine.Live[*noDegrees]{
+			Renumber: func(s *noDegrees, _ []int32) *noDegrees { return s },
+			Follow:   func(_ *engine.Call, _ *noDegrees, g *graph.Live) engine.Follower { return &degrees{g} },
 		},
 	})
+}
+
+// noDegrees is the state, since degrees are read off the graph.
+type noDegrees struct{}
+
+// Fields are those of the table that the first release saved, so that such a result is still cached.
+// They are written empty, which that release takes for unusable, and computes again.
+func (*noDegrees) Fields() (fields []state.Field) {
+	for _, field := range new(engine.Table).Fields() {
+		field.Encode = func() []byte { return nil }
+		field.Decode = func([]byte) error { return nil }
+		fields = append(fields, field)
+	}
+	return fields
 }
 
 type degrees struct{ g *graph.Live }

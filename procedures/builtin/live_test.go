@@ -110,7 +110,7 @@ func (h *history) read() (stop func()) {
 			}
 			earlier = edition
 			if i%5 == 0 {
-				s.Checkpoint()
+				s.Checkpoint(ctx)
 			}
 		}
 	})
@@ -293,7 +293,7 @@ func (h *history) step() {
 		h.Call(h.arguments(followedCalls[h.rng.IntN(len(followedCalls))]))
 		h.kill()
 	case 5:
-		h.Store.Checkpoint()
+		h.Store.Checkpoint(h.T.Context())
 	case 6:
 		stop := h.read()
 		for range 10 {

@@ -19,9 +19,6 @@ type Options struct {
 	Parameters procedures.Arguments
 	// MaxMemory ends a query whose rows would take about that many bytes. The default, and the most, is 1 GiB.
 	MaxMemory int64
-	// Source, if set, is the one that the engine reads. A query with a LIMIT can then ask for
-	// more rows of one version, and so need not read them all for a WHERE, for ties or for labels.
-	Source procedures.Source
 	procedures.Observer
 }
 
@@ -89,18 +86,9 @@ func (p *plan) run(ctx context.Context, engine *procedures.Engine, opts Options)
 	for i, c := range p.query.calls {
 		requests[i] = procedures.Request{Procedure: c.procedure.text, Arguments: c.arguments, Observer: opts.Observer}
 	}
-	if d := planPushdown(p, requests[0], opts.Source); d != nil {
-		return d.run(ctx, engine, opts.Source)
+	if d := planPushdown(p, requests[0]); d != nil {
+		return d.run(ctx, engine)
 	}
-	return p.answer(ctx, engine, requests...)
-}
-
-// answer is run for a query that makes each request once.
-func (p *plan) answer(
-	ctx context.Context,
-	engine *procedures.Engine,
-	requests ...procedures.Request,
-) ([]row, []*procedures.Result, error) {
 	results, err := engine.CallAll(ctx, requests...)
 	if err != nil {
 		return nil, nil, err

@@ -27,11 +27,10 @@ type pushdown struct {
 	drops      bool   // WHERE or DISTINCT may take rows out.
 	tiedBy     string // The ranking column, if the query may reorder rows that tie in it.
 	showsLabel bool   // The answer has the column label if any row has one, be it past the LIMIT.
-	seenLabels bool   // The graph has been found to have labels.
 }
 
 // planPushdown returns nil if the query needs every row. So does one that could fail on a row, for its error.
-func planPushdown(p *plan, request procedures.Request, source procedures.Source) *pushdown {
+func planPushdown(p *plan, request procedures.Request) *pushdown {
 	q := p.query
 	if len(q.calls) > 1 || q.limit == noLimit || p.projection.isGrouped || max(q.skip, q.limit) > maxPushed {
 		return nil
@@ -60,20 +59,10 @@ func planPushdown(p *plan, request procedures.Request, source procedures.Source)
 			d.tiedBy = ranking
 		}
 	}
-	if !d.isSureAtOnce() && (source == nil || !step.isCachedNextTime()) {
-		return nil
-	}
 	return d
 }
 
 func (d *pushdown) isSureAtOnce() bool { return !d.drops && d.tiedBy == "" && !d.showsLabel }
-
-// isCachedNextTime reports whether the same call, at the same version, would compute nothing.
-func (step joinStep) isCachedNextTime() bool {
-	save := step.arguments["save"]
-	saves := save.IsNull() || save.Bool()
-	return saves && !step.arguments["fresh"].Bool() && !step.procedure.OneOff && !step.procedure.History
-}
 
 // mayFail reports whether some row could make an expression of a one-call query fail.
 func (p *plan) mayFail() bool {

@@ -2,6 +2,7 @@ package call
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"reflect"
@@ -9,6 +10,7 @@ import (
 	"strings"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/perron-graph/perron/ingest"
 	"github.com/perron-graph/perron/procedures"
@@ -124,12 +126,7 @@ func TestALimitGivesAPageOfTheWholeAnswer(t *testing.T) {
 			}
 			text, skip, limit := randomQuery(rng)
 			paged := fmt.Sprintf("%s\nSKIP %d LIMIT %d", text, skip, limit)
-			var opts Options
-			if i%4 > 0 {
-				opts.Source = procedures.StoreSource(limited)
-			}
-
-			got, err := Run(t.Context(), limitedEngine, paged, opts)
+			got, err := Run(t.Context(), limitedEngine, paged, Options{})
 			want, wantErr := Run(t.Context(), wholeEngine, text, Options{})
 			if fmt.Sprint(err) != fmt.Sprint(wantErr) {
 				t.Fatalf("seed %d: %s\ngave the error %v\nwant %v", seed, paged, err, wantErr)
@@ -161,7 +158,7 @@ func rowsRead(t *testing.T, s *store.Store, text string) int {
 		t.Fatal(err)
 	}
 	engine := procedures.New(s, procedures.Options{})
-	_, results, err := p.run(t.Context(), engine, Options{Source: procedures.StoreSource(s)})
+	_, results, err := p.run(t.Context(), engine, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -179,7 +176,7 @@ func TestALimitReadsFewRows(t *testing.T) {
 			"CALL pagerank({fresh: true}) RETURN coalesce(label, node), 2 * score LIMIT 3": 3,
 			"CALL pagerank() ORDER BY score DESC LIMIT 10":                                 36,
 			"CALL pagerank() WHERE score > 0 ORDER BY score DESC, node LIMIT 10":           36,
-			"CALL pagerank() WHERE toInteger(node) % 20 = 0 LIMIT 10":                      36 * growth,
+			"CALL pagerank() WHERE toInteger(node) % 20 = 0 LIMIT 10":                      36 * 16,
 			"CALL pagerank() WHERE score < 0 LIMIT 10":                                     nodes,
 			"CALL pagerank() ORDER BY score LIMIT 10":                                      nodes,
 		} {
@@ -202,7 +199,7 @@ func TestAskingForMoreRowsComputesNothingTwice(t *testing.T) {
 			t.Context(),
 			procedures.NewOver(source, states, procedures.Options{}),
 			text,
-			Options{Source: source},
+			Options{},
 		)
 		if err != nil {
 			t.Fatal(err)
@@ -227,16 +224,55 @@ func (w writingStates) SaveResult(ctx context.Context, r store.Result, state []s
 	return w.Store.SaveResult(ctx, r, state)
 }
 
-func TestWorkThatCouldNotBeSavedIsCounted(t *testing.T) {
+func TestAnEngineThatSavesNothingComputesOnce(t *testing.T) {
 	source := procedures.StoreSource(seededStore(t, 1, 700, 0))
 	engine := procedures.NewOver(source, nil, procedures.Options{})
 	before := computations.Load()
-	r, err := Run(t.Context(), engine, "CALL test.ties() WHERE node = 0 LIMIT 1", Options{Source: source})
+	r, err := Run(t.Context(), engine, "CALL test.ties() WHERE node = 0 LIMIT 1", Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	if runs := computations.Load() - before; runs != 2 || r.Meta.Work != 14 {
+	if runs := computations.Load() - before; runs != 1 || r.Meta.Work != 7 {
 		t.Errorf("it ran %d times, and reports the work %d", runs, r.Meta.Work)
+	}
+}
+
+func TestALimitGoesOnPastTheRowsThatWereSavedWithTheResult(t *testing.T) {
+	s := seededStore(t, 1, 6000, 0)
+	var answers []string
+	for range 2 {
+		const text = "CALL test.ties() WHERE toInteger(node) % 100 = 4 LIMIT 10"
+		r, err := Run(t.Context(), procedures.New(s, procedures.Options{}), text, Options{})
+		if err != nil || len(r.Rows) != 10 {
+			t.Fatalf("it gave %v, %v", r, err)
+		}
+		answers = append(answers, fmt.Sprint(r.Rows))
+	}
+	if answers[0] != answers[1] {
+		t.Errorf("it gave %s, and cached %s", answers[0], answers[1])
+	}
+}
+
+func TestALimitLeavesTheStoreFreeWhileItComputes(t *testing.T) {
+	dir := t.TempDir()
+	s, err := store.Open(t.Context(), dir, store.Options{ReleaseAfter: time.Millisecond})
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer func() { _ = s.Close() }()
+	commit(t, s, ingest.Change{Source: "a", Target: "b"}, ingest.Change{Source: "b", Target: "c"})
+
+	opened := errors.New("the call reported no progress")
+	var opts Options
+	opts.Progress = func(string, float64) {
+		var other *store.Store
+		if other, opened = store.Open(t.Context(), dir, store.Options{}); opened == nil {
+			opened = other.Close()
+		}
+	}
+	_, err = Run(t.Context(), procedures.New(s, procedures.Options{}), "CALL leiden() LIMIT 1", opts)
+	if err != nil || opened != nil {
+		t.Errorf("the query gave %v, and opening the store meanwhile %v", err, opened)
 	}
 }
 

@@ -23,7 +23,7 @@
 //     follower gets the changed edges (run_follow.go). Without one, or if it does not finish, [Algorithm.Resume]
 //     gets the state and a [graph.Delta]. [Algorithm.Compute] runs instead if there is no usable state, no Resume,
 //     or Resume declines; [Meta.Reason] then says why. Before either of those, the snapshot is closed so that the
-//     store is free (labels.go), unless the caller pinned it, and the run waits for memory (run_memory.go).
+//     store is free (reading.go), unless the caller pinned it, and the run waits for memory (run_memory.go).
 //  4. Make an [Edition] (edition.go, rows.go), which never changes, and makes rows on demand: from the [Table]
 //     of [Algorithm.Rows], or from a follower's [Values] and the best few of them (leaders.go). Both apply
 //     the [Display] arguments. Tables are checked against the declared columns and the view.

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -16,11 +17,13 @@ type Edition struct {
 	rows rowSource
 	view *store.LiveView // In whose numbering the rows have their nodes.
 	// labelsOf is used by one goroutine, unless the edition is handed out.
-	labelsOf func(nodes []store.Term) (labelLookup, error)
+	labelsOf func(nodes []store.Term) (*labels, error)
 	shown    shown
 
-	mu      sync.Mutex
-	longest *Result // The most first rows that have been made.
+	labelled atomic.Bool // Rows have been made, and the graph has the property label.
+
+	mu   sync.Mutex
+	tops map[int]*Result // That have been made, by their size.
 }
 
 // Edition returns a named result, brought up to date. A procedure's name stands for it with its defaults.
@@ -40,25 +43,25 @@ func (e *Engine) Edition(ctx context.Context, name string, observer Observer) (*
 
 // Top returns the first n rows, or all if n is 0. They may be shared with other callers, so do not change them.
 func (e *Edition) Top(n int) (*Result, error) {
-	if n <= 0 || n > e.rows.len() {
-		n = e.rows.len()
+	e.mu.Lock()
+	top := e.tops[n]
+	e.mu.Unlock()
+	if top != nil {
+		return top, nil
+	}
+
+	top, err := e.first(n)
+	if err != nil {
+		return nil, err
 	}
 	e.mu.Lock()
-	longest := e.longest
-	e.mu.Unlock()
-
-	if longest == nil || len(longest.Rows) < n {
-		var err error
-		if longest, err = e.first(n); err != nil {
-			return nil, err
-		}
-		e.mu.Lock()
-		e.longest = longest
-		e.mu.Unlock()
+	defer e.mu.Unlock()
+	const mostTops = 4
+	if e.tops == nil || len(e.tops) >= mostTops {
+		e.tops = map[int]*Result{}
 	}
-	top := *longest
-	top.Rows, top.Nodes, top.Meta = top.Rows[:n], top.Nodes[:min(n, len(top.Nodes))], e.Meta
-	return &top, nil
+	e.tops[n] = top
+	return top, nil
 }
 
 // Row returns the first row that has a node in the column "node", or nil if none does.
@@ -100,14 +103,15 @@ func (e *Edition) present(t *Table) (*Result, error) {
 		return r, nil
 	}
 
-	labelOf, err := e.labelsOf(r.Nodes)
+	labels, err := e.labelsOf(r.Nodes)
 	if err != nil {
 		return nil, err
 	}
-	if slices.ContainsFunc(r.Nodes, func(node store.Term) bool { return !labelOf(node).IsNull() }) {
+	e.labelled.Store(labels.hasAny())
+	if slices.ContainsFunc(r.Nodes, func(node store.Term) bool { return !labels.of(node).IsNull() }) {
 		r.Columns = append(r.Columns, store.LabelProperty)
 		for i, node := range r.Nodes {
-			r.Rows[i] = append(r.Rows[i], labelOf(node))
+			r.Rows[i] = append(r.Rows[i], labels.of(node))
 		}
 	}
 	return r, nil

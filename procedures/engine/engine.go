@@ -177,6 +177,13 @@ func (e *Engine) answerAll(
 			return fmt.Errorf("%s: %w", r.procedure.Name, err)
 		}
 	}
+	// An edition outlasts the snapshot, and another's state store may not be able to save while one is open.
+	if e.store == nil || slices.ContainsFunc(requests, func(r Request) bool { return r.lasting }) {
+		if err := reading.letGo(ctx); err != nil {
+			return err
+		}
+	}
+
 	for i, r := range runs {
 		answer, err := r.answer(ctx)
 		var meta *Meta
@@ -213,7 +220,7 @@ func (e *Engine) newRuns(ctx context.Context, requests []Request) (runs []*run, 
 
 func (e *Engine) startReading(ctx context.Context) (*reading, error) {
 	if e.pinned != nil {
-		return &reading{Snapshot: e.pinned, views: e.views, pinned: true}, nil
+		return &reading{Snapshot: e.pinned, views: e.views, closed: true}, nil
 	}
 	snapshot, err := e.source.Snapshot(ctx)
 	return &reading{Snapshot: snapshot, views: e.views}, err

@@ -15,6 +15,8 @@ import (
 // The nodes of a live graph keep their numbers as others come and go, so they are not in natural
 // order, and some numbers are not in use. The calls that these functions get have no Graph or Terms.
 //
+// Renumber, the state's Fields and a follower's rows also run later, on other goroutines, for a checkpoint.
+//
 // A call takes the first way if it gives nodes, invert or a node property, or if an [Input] has changed.
 type Live[S state.Holder] struct {
 	// Renumber returns a copy of the state, sharing nothing that can change, in which node v

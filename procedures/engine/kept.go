@@ -84,16 +84,19 @@ func (k *kept) rows(c *Call) *liveRows {
 	return &liveRows{k.procedure, k.values, k.leaders, k.follower.Rows(c, k.values)}
 }
 
+// published returns a copy of the state in natural order, or nil.
+func (k *kept) published() (store.Result, *Edition, state.Holder) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	if k.edition == nil {
+		return k.header, nil, nil
+	}
+	return k.header, k.edition, k.natural(k.values.view)
+}
+
 // checkpoint is a [store.StateFunc].
 func (k *kept) checkpoint() (store.Result, []store.Section) {
-	k.mu.Lock()
-	header, edition := k.header, k.edition
-	var s state.Holder
-	if edition != nil {
-		s = k.natural(k.values.view)
-	}
-	k.mu.Unlock()
-
+	header, edition, s := k.published()
 	if s == nil {
 		return header, nil
 	}

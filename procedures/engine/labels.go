@@ -8,9 +8,6 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A labelLookup returns a node's label, or null.
-type labelLookup func(node store.Term) Value
-
 // labels are those of all nodes, as they stood from one version up to at least another. They never change.
 type labels struct {
 	all           *store.NodeValues         // As last read whole. Nil if the graph has no labels.
@@ -21,6 +18,7 @@ type labels struct {
 // maxLabelLookups is the most labels that are looked up one by one, rather than read with all the others.
 const maxLabelLookups = 1024
 
+// of returns null for a node that has none.
 func (l *labels) of(node store.Term) Value {
 	label, edited := l.edits[node]
 	if !edited && l.all != nil {
@@ -33,13 +31,13 @@ func (l *labels) of(node store.Term) Value {
 }
 
 // labelsOf returns at least the labels of some nodes.
-func (c *viewCache) labelsOf(ctx context.Context, s Snapshot, nodes []store.Term) (labelLookup, error) {
+func (c *viewCache) labelsOf(ctx context.Context, s Snapshot, nodes []store.Term) (*labels, error) {
 	own, isOurs := s.(*store.Snapshot)
 	if !isOurs || len(nodes) > maxLabelLookups || c.labels.Load().hasAny() {
 		return c.allLabels(ctx, s)
 	}
 	values, err := own.NodeValuesOf(ctx, store.LabelProperty, nodes)
-	return (&labels{all: values}).of, unlessUnknown(err)
+	return &labels{all: values}, unlessUnknown(err)
 }
 
 func (l *labels) hasAny() bool { return l != nil && l.all != nil }
@@ -52,7 +50,7 @@ func unlessUnknown(err error) error {
 }
 
 // allLabels reads them once, and from then on patches them from the change log.
-func (c *viewCache) allLabels(ctx context.Context, s Snapshot) (labelLookup, error) {
+func (c *viewCache) allLabels(ctx context.Context, s Snapshot) (*labels, error) {
 	known := c.labels.Load()
 	next, err := known.patched(ctx, s)
 	if next == nil && err == nil {
@@ -64,7 +62,7 @@ func (c *viewCache) allLabels(ctx context.Context, s Snapshot) (labelLookup, err
 	if known == nil || known.seen < next.seen {
 		c.labels.CompareAndSwap(known, next)
 	}
-	return next.of, nil
+	return next, nil
 }
 
 // patched returns nil if the log does not lead to the snapshot, or not cheaply.
@@ -111,35 +109,4 @@ func (l *labels) readAgain(ctx context.Context, s Snapshot) (*labels, error) {
 		changed = all.Changed
 	}
 	return &labels{all: all, changed: changed, seen: s.Version()}, nil
-}
-
-// A reading is the snapshot from which some runs are answered. It stays open for as long
-// as they are quick, so that they can look up just the labels that they show.
-type reading struct {
-	Snapshot
-	views  *viewCache
-	pinned bool        // Its owner closes it.
-	labels labelLookup // Of all nodes, once it has been let go.
-}
-
-// letGo reads what may still be needed, and frees the store for the time that a kernel takes.
-func (r *reading) letGo(ctx context.Context) (err error) {
-	if r.labels == nil {
-		r.labels, err = r.views.allLabels(ctx, r.Snapshot)
-		r.close()
-	}
-	return err
-}
-
-func (r *reading) close() {
-	if !r.pinned {
-		r.Close()
-	}
-}
-
-func (r *reading) labelsOf(ctx context.Context, nodes []store.Term) (labelLookup, error) {
-	if r.labels != nil {
-		return r.labels, nil
-	}
-	return r.views.labelsOf(ctx, r.Snapshot, nodes)
 }

@@ -74,6 +74,9 @@ func (l *leaders) settle(values *Values) {
 
 // after returns the leaders once some nodes have new values, have arrived, or have departed.
 func (l leaders) after(before, values *Values, changed []int32) leaders {
+	if l.cut != nil && !values.view.Has(l.cut.node) { // Its number may have no name in this view.
+		return findLeaders(values)
+	}
 	matters := func(node int32) bool { return !l.isFarBelow(max(before.Of(node), values.Of(node))) }
 	if !slices.ContainsFunc(changed, matters) {
 		return l

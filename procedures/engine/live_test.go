@@ -132,7 +132,8 @@ func TestACheckpointWritesOnlyTheBlocksThatChanged(t *testing.T) {
 
 	saved, err := f.Engine.Results(t.Context())
 	f.Must(err)
-	if _, written := cost(f, f.Store.Checkpoint); written == 0 || written > saved[0].Bytes/4 {
+	_, written := cost(f, func() { f.Store.Checkpoint(t.Context()) })
+	if written == 0 || written > saved[0].Bytes/4 {
 		t.Errorf("the checkpoint wrote %d bytes, of a state of %d", written, saved[0].Bytes)
 	}
 }

@@ -36,7 +36,8 @@ type shown struct {
 	Warnings     []string
 }
 
-// program tells this build from others, whose Rows may differ though their state does not.
+// program tells this build from others by the size and time of its file. A procedure's Rows can be
+// rewritten with no change to its state, and the rows that the old one made must then not be shown.
 var program = sync.OnceValue(func() string {
 	path, _ := os.Executable() // Without one, Stat fails.
 	info, err := os.Stat(path)

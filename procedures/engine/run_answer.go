@@ -64,13 +64,9 @@ func (r *run) answer(ctx context.Context) (*Edition, error) {
 // makeEdition takes the rows from wherever the run has its answer.
 func (r *run) makeEdition(ctx context.Context) (*Edition, error) {
 	reading := r.reading
-	e := &Edition{labelsOf: func(nodes []store.Term) (labelLookup, error) { return reading.labelsOf(ctx, nodes) }}
-	if r.request.lasting {
-		if err := reading.letGo(ctx); err != nil {
-			return nil, err
-		}
-		labels := reading.labels
-		e.labelsOf = func([]store.Term) (labelLookup, error) { return labels, nil }
+	e := &Edition{labelsOf: func(nodes []store.Term) (*labels, error) { return reading.labelsOf(ctx, nodes) }}
+	if all := reading.labels; all != nil { // The edition then keeps no hold on the context or the snapshot.
+		e.labelsOf = func([]store.Term) (*labels, error) { return all, nil }
 	}
 	if r.preview != nil {
 		e.rows, e.shown = r.preview, r.preview.Shown

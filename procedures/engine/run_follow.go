@@ -12,6 +12,8 @@ import (
 type following struct {
 	kept   *kept
 	change *graph.LiveDelta // From the view of the kept result to the run's.
+	// followed says that its follower made the answer, so that it alone has the state.
+	followed bool
 	// inPlace says that an earlier call kept it, so that its save can be put off.
 	inPlace bool
 	// keeps says that it is in order, and should be there for the next call.
@@ -47,9 +49,8 @@ func (r *run) takeKept() error {
 // isContinuedBy reports whether a kept result is what the state store has, or has followed from that.
 // It is not if another engine has since computed the result afresh, or taken it further.
 func (r *run) isContinuedBy(kept store.Result) bool {
-	mayBeAhead := r.engine.store != nil
-	return r.header.Stamp == kept.Stamp && r.header.Inputs == kept.Inputs &&
-		(r.header.Version == kept.Version || (mayBeAhead && r.header.Version < kept.Version))
+	isAhead := r.engine.store != nil && r.header.Version < kept.Version
+	return r.header.Stamp == kept.Stamp && (r.header.Digest == kept.Digest || isAhead)
 }
 
 // putBack leaves the kept result, if it is in order, for the next call.
@@ -132,6 +133,7 @@ func (r *run) follow(ctx context.Context) (Mode, error) {
 	r.kept.mu.Lock()
 	r.keeps, r.locked = false, true
 	unfinished, err := r.kept.update(r.Call, r.change)
+	r.followed = true
 	switch {
 	case err != nil:
 		return "", err
@@ -141,6 +143,9 @@ func (r *run) follow(ctx context.Context) (Mode, error) {
 		return Resumed, nil
 	}
 
+	if r.inPlace && r.procedure.LastingIDs && r.engine.store != nil {
+		r.saveUnfinished(unfinished)
+	}
 	r.putBack()
 	r.state, r.earlier, r.unfinished = unfinished, nil, true
 	if err := r.pack(); err != nil {

@@ -105,7 +105,7 @@ func (r *run) read(ctx context.Context, reading *reading) error {
 	if err != nil || r.findPreview(outline) {
 		return err
 	}
-	r.history = r.engine.views.history(r.selection)
+	r.history = r.engine.views.history(r.selection, r.key, listed)
 	if r.whole, err = r.history.now(ctx, s, outline); err != nil {
 		return err
 	}

@@ -56,12 +56,20 @@ func (r *run) saveNow(ctx context.Context, header store.Result, mode Mode, e *Ed
 	switch {
 	case mode == Cached && (!r.inPlace || r.engine.store == nil):
 		header.Preview = r.previewOf(e)
-	case r.kept != nil && r.change != nil:
+	case r.followed:
 		header, sections = r.kept.checkpoint()
 	default:
 		header.Preview, sections = e.preview(), encodeState(r.state)
 	}
 	return r.engine.states.SaveResult(ctx, header, sections)
+}
+
+// saveUnfinished keeps the ids that were given since the last checkpoint, in case finishing fails.
+// Its inputs are those of no call, so any that finds it will resume.
+func (r *run) saveUnfinished(s state.Holder) {
+	header, sections := r.newHeader(Resumed), encodeState(s)
+	header.Inputs += " unfinished"
+	r.engine.store.SaveResultLater(header, func() (store.Result, []store.Section) { return header, sections })
 }
 
 // needsTouch reports whether the header of a cached result is behind: in version, time of use or preview.
@@ -107,7 +115,11 @@ func (r *run) newHeader(mode Mode) store.Result {
 		header.Names = []store.Name{{Name: r.Text("name"), Call: p.encode(asked, Identity, Input, Display)}}
 	}
 	if r.header != nil && (mode != Computed || p.History) { // It builds on that save.
-		header.Serial, header.Stamp, header.FreshWork = r.header.Serial, r.header.Stamp, r.header.FreshWork
+		header.Serial, header.FreshWork = r.header.Serial, r.header.FreshWork
+		// With a new stamp, no save that was put off at the same version can take its place.
+		if r.header.Inputs == r.inputs && !r.unfinished {
+			header.Stamp = r.header.Stamp
+		}
 	}
 	return header
 }

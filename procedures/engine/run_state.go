@@ -178,12 +178,20 @@ func (r *run) undoLimit() int {
 	return max(fewChanges, overlayLimit(edges), int(affordable))
 }
 
-// outweighsFreshRun reports whether merely handing a follower's procedure some changes would take longer than
-// its last fresh run. The other procedures do far more work, and judge for themselves.
+// outweighsFreshRun reports whether handing some changes to a procedure that can follow would take longer than
+// it could gain, by its last fresh run. The other procedures do far more work, and judge for themselves.
 func (r *run) outweighsFreshRun(changes int) bool {
-	const alwaysQuick = 64
-	judged := r.procedure.follow != nil && !r.procedure.LastingIDs && !r.engine.insist && r.header.FreshWork > 0
-	return judged && changes > alwaysQuick && int64(changes)*visitsPerChange > r.header.FreshWork
+	const (
+		alwaysQuick = 64
+		// A run of few passes gains less than comparing two views costs, once a large share has changed.
+		fewPasses      = 100
+		edgesPerChange = 200
+	)
+	work, edges := r.header.FreshWork, int64(r.whole.edges())
+	if r.procedure.follow == nil || r.procedure.LastingIDs || r.engine.insist || work == 0 || changes <= alwaysQuick {
+		return false
+	}
+	return int64(changes)*visitsPerChange > work || (work < fewPasses*edges && int64(changes)*edgesPerChange > edges)
 }
 
 // savedView returns the view at the version of the saved state. For a pinned

@@ -38,7 +38,7 @@ type Snapshot interface {
 	// snapshot of the source returned for that name; it may be returned again if it still holds.
 	NodeValues(ctx context.Context, name string, earlier *store.NodeValues) (*store.NodeValues, error)
 
-	// Close ends the engine's use of it. It may be called more than once.
+	// Close ends the engine's use of it. It is called once, and before anything is saved.
 	Close()
 }
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -13,8 +14,11 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// maxViews is how many selections an engine keeps in memory.
-const maxViews = 8
+// An engine keeps maxViews selections in memory, or up to maxNamedViews while the older ones have named results.
+const (
+	maxViews      = 8
+	maxNamedViews = 32
+)
 
 // A viewCache keeps the views last used, and patches them from the change log.
 type viewCache struct {
@@ -28,22 +32,37 @@ type viewCache struct {
 type viewHistory struct {
 	key       string
 	selection store.Selection
+	named     map[string]bool // The keys of results that had a name when last called. The cache's lock guards it.
 
 	mu                sync.Mutex // Held while the view is read, so that calls which arrive together read it once.
 	current, previous *heldView
 }
 
-func (c *viewCache) history(selection store.Selection) *viewHistory {
+// history is told the key of the result that wants the view, and what is saved, if that is known.
+func (c *viewCache) history(selection store.Selection, result string, saved []store.Result) *viewHistory {
 	key := fmt.Sprintf("%#v", selection)
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	h := &viewHistory{key: key, selection: selection}
+	h := &viewHistory{key: key, selection: selection, named: map[string]bool{}}
 	if i := slices.IndexFunc(c.recent, func(h *viewHistory) bool { return h.key == key }); i >= 0 {
 		h = c.recent[i]
 		c.recent = slices.Delete(c.recent, i, i+1)
 	}
 	c.recent = slices.Insert(c.recent, 0, h)
-	c.recent = slices.Delete(c.recent, min(len(c.recent), maxViews), len(c.recent))
+
+	hasName := func(key string) bool {
+		return slices.ContainsFunc(saved, func(r store.Result) bool { return r.Key == key && len(r.Names) > 0 })
+	}
+	if hasName(result) {
+		h.named[result] = true
+	}
+	for i := len(c.recent) - 1; i >= maxViews; i-- {
+		named := c.recent[i].named
+		maps.DeleteFunc(named, func(key string, _ bool) bool { return saved != nil && !hasName(key) })
+		if len(named) == 0 || i >= maxNamedViews {
+			c.recent = slices.Delete(c.recent, i, i+1)
+		}
+	}
 	return h
 }
 

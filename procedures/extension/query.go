@@ -68,9 +68,6 @@ func (g *Graph) Query(ctx context.Context, q Query) (*Answer, error) {
 
 func (g *Graph) runCall(ctx context.Context, q Query) (*Answer, error) {
 	opts := call.Options{Parameters: q.Parameters, MaxMemory: q.MaxMemory, Observer: q.Observer}
-	if !g.mirrored { // A mirror reads every quad for each query, which costs more than all the rows.
-		opts.Source = procedures.StoreSource(g.store)
-	}
 	result, err := call.Run(ctx, g.engine, q.Text, opts)
 	if err != nil {
 		return nil, err

@@ -10,6 +10,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/perron-graph/perron/procedures/export"
 	"github.com/perron-graph/perron/procedures/internal/wire"
@@ -94,7 +95,9 @@ func (x *exchange) download(mediaType string, write func() (export.Written, erro
 }
 
 func getBackup(x *exchange) error {
-	x.store.Checkpoint()
+	patience, cancel := context.WithTimeout(x.request.Context(), 2*time.Second) // It must not wait for a long write.
+	defer cancel()
+	x.store.Checkpoint(patience)
 	return x.withSnapshot(func(ctx context.Context, snapshot *store.Snapshot) error {
 		return x.download(anyFile, func() (export.Written, error) {
 			return export.Written{Counts: snapshot.Counts()}, snapshot.Backup(ctx, x)
