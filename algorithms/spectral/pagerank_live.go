@@ -146,7 +146,7 @@ func (l *LivePageRank) push(goal float64) {
 		if l.slack > l.norm/64 {
 			l.sum()
 		}
-		if l.everywhere && math.Abs(l.net) > l.norm/4 && greed <= 4 {
+		if l.everywhere && math.Abs(l.net) > l.norm/10 && greed <= 4 {
 			l.balance()
 		}
 		l.pass(greed*l.norm/sweep, goal)
