@@ -31,7 +31,11 @@ func (r *run) answer(ctx context.Context) (*Edition, error) {
 	if err != nil {
 		return nil, err
 	}
-	head, err := e.rows.first(min(1, e.rows.len())) // It has the summary and warnings, and a follower's greatest score.
+	checked := 0
+	if r.kept != nil { // Its rows are checked as they are made, and the first has the greatest score.
+		checked = min(1, e.rows.len())
+	}
+	head, err := e.rows.first(checked) // It has the summary and warnings.
 	if err != nil {
 		return nil, err
 	}
