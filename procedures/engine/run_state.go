@@ -183,12 +183,17 @@ func (r *run) undoLimit() int {
 func (r *run) outweighsFreshRun(changes int) bool {
 	const (
 		alwaysQuick = 64
+		// Either way takes a few milliseconds on a view this small, so it resumes.
+		smallView = 50_000
 		// A run of few passes gains less than comparing two views costs, once a large share has changed.
 		fewPasses      = 100
 		edgesPerChange = 200
 	)
 	work, edges := r.header.FreshWork, int64(r.whole.edges())
 	if r.procedure.follow == nil || r.procedure.LastingIDs || r.engine.insist || work == 0 || changes <= alwaysQuick {
+		return false
+	}
+	if edges < smallView && changes <= fewChanges {
 		return false
 	}
 	return int64(changes)*visitsPerChange > work || (work < fewPasses*edges && int64(changes)*edgesPerChange > edges)
