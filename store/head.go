@@ -27,13 +27,21 @@ type head struct {
 	LogQuads  int64  `msgpack:"log_quads"`  // Its size.
 	LogNeeded uint64 `msgpack:"log_needed"` // The version of the oldest saved result, or noneNeeded.
 
-	Images []imageRecord `msgpack:"images,omitempty"` // The newest first. Never changed in place.
+	// Images are the newest first, and never changed in place. The pointer keeps a [Snapshot] comparable.
+	Images *[]imageRecord `msgpack:"images,omitempty"`
+}
+
+func (h head) images() []imageRecord {
+	if h.Images == nil {
+		return nil
+	}
+	return *h.Images
 }
 
 // logWanted is the version after which the log is wanted, by a saved result or by an image that serves them.
 func (h head) logWanted() uint64 {
 	wanted := h.LogNeeded
-	for _, image := range h.Images {
+	for _, image := range h.images() {
 		if h.LogNeeded != noneNeeded && image.Version >= h.LogAfter {
 			wanted = min(wanted, image.Version)
 		}

@@ -40,11 +40,11 @@ func (r imageRecord) fileName() string { return fmt.Sprintf("%016x.image", r.Sel
 // It returns nil if there is no such image, if that is damaged, or if more than a share of it has changed.
 func (s *Snapshot) Image(ctx context.Context, selection Selection) (*LiveView, error) {
 	hash := selection.hash()
-	i := slices.IndexFunc(s.head.Images, func(r imageRecord) bool { return r.Selection == hash })
+	i := slices.IndexFunc(s.head.images(), func(r imageRecord) bool { return r.Selection == hash })
 	if i < 0 {
 		return nil, nil
 	}
-	record := s.head.Images[i]
+	record := s.head.images()[i]
 	outline, err := s.Outline(ctx, selection)
 	if err != nil {
 		return nil, err
@@ -97,7 +97,7 @@ func (s *Store) saveImage(ctx context.Context, selection Selection, version uint
 	if err := os.MkdirAll(folder, 0o700); err != nil {
 		return err
 	}
-	records := withImage(held.head.Images, record, s.opts.ResultBudget)
+	records := withImage(held.head.images(), record, s.opts.ResultBudget)
 	removeImagesBut(folder, records[1:]) // First, so that the folder never passes the budget.
 	records[0].Sum, err = image.write(ctx, filepath.Join(folder, record.fileName()))
 	if err == nil {
@@ -118,7 +118,7 @@ func (s *Store) recordImages(ctx context.Context, records []imageRecord) error {
 	}
 	defer s.writing.Release(1)
 	return s.writeLocked(ctx, func(_ *Snapshot, next *head, _ *writeSet) error {
-		next.Images = records
+		next.Images = &records
 		return nil
 	})
 }

@@ -53,7 +53,7 @@ func (s *Store) writeLocked(ctx context.Context, prepare preparer) error {
 	if err := prepare(from, &next.head, out); err != nil {
 		return err
 	}
-	sameHead := next.head.Unused >= from.head.Unused && slices.Equal(next.head.Images, from.head.Images)
+	sameHead := next.head.Unused >= from.head.Unused && next.head.Images == from.head.Images
 	if len(out.entries) == 0 && sameHead {
 		return s.db.Confirm(ctx) // The caller is about to be told that what it asked for is stored.
 	}
