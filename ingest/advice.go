@@ -38,6 +38,9 @@ type option struct {
 
 var (
 	optColumns    = option{owner: "ReadOptions", field: "Columns", words: "columns"}
+	optComments   = option{owner: "ReadOptions", field: "Comments", words: "comments"}
+	optHeader     = option{owner: "ReadOptions", field: "Header", words: "header"}
+	optTwoMode    = option{owner: "ReadOptions", field: "TwoMode", words: "two mode", isSwitch: true}
 	optDates      = option{owner: "ReadOptions", field: "Dates", words: "dates"}
 	optDecimal    = option{owner: "ReadOptions", field: "Decimal", words: "decimal"}
 	optEncoding   = option{owner: "ReadOptions", field: "Encoding", words: "encoding"}

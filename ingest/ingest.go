@@ -52,6 +52,10 @@ type ReadOptions struct {
 	Dates    string   // "day-first" or "month-first", for dates such as 01/02/2024.
 	Decimal  string   // "point" or "comma": the decimal mark of a table in text, for numbers such as 1,200.
 	Sheet    string   // The one to read of a workbook.
+	Header   string   // "yes" or "no": whether a table's first row names its columns.
+	Comments string   // The marks that start a comment in a table, or "none". The default is "#%".
+	// TwoMode keeps a table's sources and targets apart, as left:ID and right:ID.
+	TwoMode bool
 	// Strict holds N-Quads and N-Triples to the W3C grammar, which Cayley's own files often break.
 	Strict bool
 	// MaxBytes refuses a file that is, or unpacks to, more than this. The default is 64 GiB.
@@ -105,6 +109,8 @@ type Node struct {
 type Edge struct {
 	store.Quad
 	Properties []store.Property
+
+	id string // Tells it from other edges between the same nodes, in a format that numbers its edges.
 }
 
 // A Sink takes what a file holds. [Read] calls it from one goroutine, and never after returning.

@@ -137,6 +137,7 @@ var formats = []format{
 		read:       readAdjacency,
 	},
 	{name: "vertices", extensions: []string{".v"}, read: readVertices},
+	{name: "matrix", read: readMatrix},
 	{name: "csv", extensions: []string{".csv"}, read: readTable},
 	{name: "tsv", extensions: []string{".tsv"}, read: readTable},
 	{name: "edgelist", aliases: []string{"snap", "konect"}, extensions: []string{".e"}, read: readTable},

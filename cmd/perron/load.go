@@ -36,6 +36,9 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 		"read the file as "+strings.Join(ingest.Formats(), ", ")+" (default detected)")
 	set.StringSliceVar(&opts.Columns, "columns", nil,
 		"what a table's columns hold, such as source,target,time; - skips one")
+	set.StringVar(&opts.Header, "header", "", "whether a table's first row names its columns: yes or no (default detected)")
+	set.StringVar(&opts.Comments, "comments", "", "the `marks` that start a comment in a table, or none (default #%)")
+	set.BoolVar(&opts.TwoMode, "two-mode", false, "keep a table's sources and targets apart, as left:ID and right:ID")
 	set.StringVar(&opts.Dates, "dates", "",
 		"read a date such as 01/02/2024 as day-first or month-first (default as the file shows)")
 	set.StringVar(&opts.Decimal, "decimal", "",
@@ -45,6 +48,7 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 
 	cmd.Flags().AddFlagSet(set)
 	completeFlag(cmd, "input-format", ingest.Formats())
+	completeFlag(cmd, "header", []string{"yes", "no"})
 	completeFlag(cmd, "dates", []string{"day-first", "month-first"})
 	completeFlag(cmd, "decimal", []string{"point", "comma"})
 	completeFlag(cmd, "repeats", []string{"last", "sum", "min", "max"})

@@ -1,0 +1,3 @@
+package ingest
+
+func readMatrix(p *parser) error { return readTable(p) }
