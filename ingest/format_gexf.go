@@ -12,9 +12,40 @@ import (
 type gexfReader struct {
 	*xmlReader
 	ofNodes, ofEdges attributeSet
-	usual            Direction
-	mutual           bool // Edges run both ways unless they say otherwise.
+	usual            edgeType // Of the edges that do not say.
+	undecided        []Edge   // Mutual edges that came before any other had shown the graph's direction.
 	weights          unitWeights
+}
+
+type edgeType uint8
+
+const (
+	untypedEdge edgeType = iota
+	undirectedEdge
+	directedEdge
+	mutualEdge
+)
+
+// edgeTypes has the short names of version 1.0 too.
+var edgeTypes = map[string]edgeType{
+	"":           untypedEdge,
+	"undirected": undirectedEdge,
+	"und":        undirectedEdge,
+	"simple":     undirectedEdge,
+	"sim":        undirectedEdge,
+	"directed":   directedEdge,
+	"dir":        directedEdge,
+	"mutual":     mutualEdge,
+	"double":     mutualEdge,
+	"dou":        mutualEdge,
+}
+
+func edgeTypeNamed(name string) (edgeType, error) {
+	kind, known := edgeTypes[strings.ToLower(strings.TrimSpace(name))]
+	if !known {
+		return kind, badInput("an edge's type must be directed, undirected or mutual, not %s", excerpt(name))
+	}
+	return kind, nil
 }
 
 func readGEXF(p *parser) error {
@@ -26,10 +57,12 @@ func readGEXF(p *parser) error {
 		if g != nil {
 			return errSecondGraph
 		}
-		kind := e.attribute("defaultedgetype")
-		g = &gexfReader{xmlReader: x, mutual: kind == "mutual"}
-		g.usual = directionIf(g.mutual || directionNamed(kind) == Directed)
-		p.report.Direction = g.usual
+		usual, err := edgeTypeNamed(e.attribute("defaultedgetype"))
+		if err != nil {
+			return err
+		}
+		g = &gexfReader{xmlReader: x, usual: usual}
+		p.report.Direction = directionIf(usual >= directedEdge)
 		if e.attribute("mode") == "dynamic" {
 			p.warn(
 				"the graph is dynamic: all that it ever holds is read, each attribute with its last value, " +
@@ -38,6 +71,11 @@ func readGEXF(p *parser) error {
 		}
 		if err := x.children(g.readPart); err != nil {
 			return err
+		}
+		for _, e := range g.undecided {
+			if err := g.addMutual(e); err != nil {
+				return err
+			}
 		}
 		return g.weights.release(p)
 	})
@@ -82,7 +120,7 @@ func (g *gexfReader) readRecord(of element, attributes *attributeSet) (*record, 
 	if label != "" {
 		r.set(store.LabelProperty, store.Text(label))
 	}
-	weight := of.attribute("weight")
+	weight := cmp.Or(of.attribute("weight"), of.attribute("cardinal")) // The latter in version 1.0.
 	if weight != "" {
 		r.set(store.WeightProperty, store.Text(weight))
 	}
@@ -103,9 +141,14 @@ func (g *gexfReader) readRecord(of element, attributes *attributeSet) (*record, 
 }
 
 func (g *gexfReader) addEdge(of element, r *record) error {
-	kind := strings.ToLower(of.attribute("type"))
-	mutual := kind == "mutual" || (kind == "" && g.mutual)
-	r.direction = cmp.Or(directionNamed(kind), g.usual)
+	kind, err := edgeTypeNamed(of.attribute("type"))
+	if err != nil {
+		return err
+	}
+	kind = cmp.Or(kind, g.usual)
+	if kind != mutualEdge {
+		r.direction = directionIf(kind == directedEdge)
+	}
 	start := cmp.Or(of.attribute("start"), of.attribute("timestamp"))
 	if start != "" && !r.has(store.TimeProperty) {
 		r.set(store.TimeProperty, store.Text(start))
@@ -114,13 +157,28 @@ func (g *gexfReader) addEdge(of element, r *record) error {
 		r.ids[rolePredicate] = of.attribute("kind")
 	}
 	e, err := g.edgeOf(r)
+	switch {
+	case err != nil:
+		return err
+	case kind != mutualEdge:
+		return g.weights.add(g.parser, e)
+	case g.usual < directedEdge && g.report.stated[e.Predicate] == Unstated:
+		g.undecided = append(g.undecided, e)
+		return nil
+	}
+	return g.addMutual(e)
+}
+
+// addMutual adds an arc each way or, among undirected edges, one of those.
+func (g *gexfReader) addMutual(e Edge) error {
+	direction := cmp.Or(g.report.stated[e.Predicate], directionIf(g.usual != undirectedEdge))
+	err := g.state(e.Predicate, direction)
 	if err == nil {
 		err = g.weights.add(g.parser, e)
 	}
-	if err != nil || !mutual || r.direction == Undirected || e.Subject == e.Object {
+	if err != nil || direction == Undirected || g.opts.undirected || e.Subject == e.Object {
 		return err
 	}
-	// A mutual edge is two directed ones.
 	e.Subject, e.Object = e.Object, e.Subject
 	return g.weights.add(g.parser, e)
 }

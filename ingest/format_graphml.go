@@ -88,6 +88,7 @@ func (g *graphMLReader) readGraph(graph element, outer Direction) error {
 
 func (g *graphMLReader) readRecord(of element, attributes *attributeSet, usual Direction) (*record, error) {
 	r := attributes.start(of)
+	repeated := r.readPropertyGraph(of)
 	return r, g.children(func(e element) error {
 		if e.is("graph") {
 			return g.readGraph(e, usual)
@@ -100,11 +101,26 @@ func (g *graphMLReader) readRecord(of element, attributes *attributeSet, usual D
 			drawn = true
 			return g.readDrawing(r, inner)
 		})
-		if !drawn {
+		if !drawn && (repeated == "" || e.attribute("key") != repeated) {
 			attributes.put(r, e.attribute("key"), text)
 		}
 		return err
 	})
+}
+
+// readPropertyGraph takes a node's labels or an edge's type from the element itself, where
+// APOC and TinkerPop 2 write them. It returns the key of the data in which APOC says so again.
+func (r *record) readPropertyGraph(e element) (repeated string) {
+	labels, kind := e.attribute("labels"), e.attribute("label")
+	switch {
+	case e.is("node") && strings.HasPrefix(labels, ":"):
+		r.setClasses(strings.Split(labels[1:], ":"))
+		return "labels"
+	case e.is("edge") && kind != "":
+		r.ids[rolePredicate] = kind
+		return "label"
+	}
+	return ""
 }
 
 func (g *graphMLReader) readDrawing(r *record, e element) error {

@@ -187,6 +187,7 @@ var listKinds = map[string]itemKind{
 	"links":         edgeItem,
 	"edges":         edgeItem,
 	"relationships": edgeItem,
+	"rels":          edgeItem,
 	"elements":      anyItem,
 	"graph":         anyItem,
 }

@@ -59,25 +59,36 @@ func (m member) isNumber() bool { return m.value[0] == '-' || (m.value[0] >= '0'
 
 var nestingMembers = []string{"data", "properties", "attributes", "position"}
 
-// membersOf splits a checked object, taking in the members of "data" or "properties" as Cytoscape and others nest them.
-func membersOf(object json.RawMessage, flatten bool) (members []member, err error) {
+// splitObject splits a checked object.
+func splitObject(object json.RawMessage) (members []member, err error) {
 	decoder := json.NewDecoder(bytes.NewReader(object))
 	for _, err = decoder.Token(); err == nil && decoder.More(); {
 		key, _ := decoder.Token()
 		var m member
 		m.name, _ = key.(string)
-		if err = decoder.Decode(&m.value); err != nil {
-			break
-		}
-		if flatten && m.value[0] == '{' && slices.Contains(nestingMembers, m.name) {
-			var inner []member
-			inner, err = membersOf(m.value, false)
-			members = append(members, inner...)
-		} else {
+		if err = decoder.Decode(&m.value); err == nil {
 			members = append(members, m)
 		}
 	}
 	return members, err
+}
+
+// flattened takes in the members of "data" or "properties", as Cytoscape and others nest them.
+func flattened(members []member) (flat []member, err error) {
+	isNesting := func(m member) bool { return m.value[0] == '{' && slices.Contains(nestingMembers, m.name) }
+	if !slices.ContainsFunc(members, isNesting) {
+		return members, nil
+	}
+	for _, m := range members {
+		inner := []member{m}
+		if isNesting(m) {
+			if inner, err = splitObject(m.value); err != nil {
+				return nil, err
+			}
+		}
+		flat = append(flat, inner...)
+	}
+	return flat, nil
 }
 
 func (j *jsonReader) readItem(item json.RawMessage, kind itemKind) error {
@@ -85,7 +96,7 @@ func (j *jsonReader) readItem(item json.RawMessage, kind itemKind) error {
 	case kind == ignoredItem:
 		return nil
 	case item[0] == '{':
-		members, err := membersOf(item, true)
+		members, err := splitObject(item)
 		if err != nil {
 			return err
 		}
@@ -107,6 +118,16 @@ func (j *jsonReader) readItem(item json.RawMessage, kind itemKind) error {
 }
 
 func (j *jsonReader) readMembers(members []member, kind itemKind) error {
+	switch a := apocRecord(members); {
+	case a.isNode():
+		return j.readAPOCNode(a)
+	case a.isRelationship():
+		return j.readAPOCRelationship(a)
+	}
+	members, err := flattened(members)
+	if err != nil {
+		return err
+	}
 	if !slices.EqualFunc(members, j.names, func(m member, name string) bool { return m.name == name }) {
 		j.names = j.names[:0]
 		for _, m := range members {
@@ -185,7 +206,7 @@ func (j *jsonReader) readEdge(members []member) error {
 		c := j.columns[i]
 		isEnd := c.isEnd()
 		if isEnd && m.value[0] == '{' { // D3 replaces a link's ends with the nodes themselves.
-			inner, err := membersOf(m.value, false)
+			inner, err := splitObject(m.value)
 			at := slices.IndexFunc(inner, func(m member) bool { return m.name == "id" })
 			if err != nil || at < 0 {
 				return badInput("the %s is an object without an id", c)
@@ -208,3 +229,5 @@ func (j *jsonReader) readEdge(members []member) error {
 	}
 	return j.edgeRecord(&r)
 }
+
+func membersOf(object json.RawMessage, _ bool) ([]member, error) { return splitObject(object) }

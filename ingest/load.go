@@ -2,6 +2,8 @@ package ingest
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -16,8 +18,11 @@ type LoadOptions struct {
 	// Sync makes each predicate that the files fill equal to them. If one loses over half of
 	// its edges, node declarations or node properties, all that goes is first written to
 	// removed.nq.gz in the store's folder.
-	Sync    bool
-	Repeats store.Repeats
+	Sync bool
+	// RepeatRule says what becomes of several records for one pair of nodes. If it is not set, Repeats
+	// stands for the rule of its name, but for [store.LastRepeat], which is the zero value and sets none.
+	RepeatRule store.RepeatRule
+	Repeats    store.Repeats
 	// MaxRemoved refuses a sync that would remove more edges.
 	MaxRemoved RemovalLimit
 }
@@ -73,6 +78,8 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 		return loaded, err
 	}
 	guard := newSyncGuard(opts)
+	var nodeFiles []nodeFile
+	var lookalikes []string
 	loaded.Summary, err = s.Update(ctx, func(tx *store.Tx) error {
 		l, err := newLoader(tx, opts)
 		if err != nil {
@@ -92,26 +99,27 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 			guard.watch(tx, loaded.Files)
 		}
 		loaded.Into, err = l.finish(loaded.Files)
+		nodeFiles, lookalikes = l.nodeFiles, lookalikeWarnings(tx.Named())
 		return err
 	})
+	if err != nil {
+		return loaded, err
+	}
 
-	if err == nil {
-		loaded.Warnings = append(loaded.Warnings, guard.warnings...)
-	}
-	if loaded.Overridden > 0 {
-		warning := opts.Spelling.sprintf(
-			"edges repeated with different weights: %d, such as the %s; "+
-				"the last weight stands, unless %s says sum, min or max",
-			loaded.Overridden, loaded.FirstOverridden, optRepeats)
-		loaded.Warnings = append(loaded.Warnings, warning)
-	}
-	if err == nil && loaded.Edges == 0 && isOneNodeTable(loaded.Files) {
+	unjoined, _ := unjoinedWarnings(ctx, s, nodeFiles) // The commit stands, so the load must not seem to have failed.
+	repeats := opts.repeatWarnings(loaded.Summary)
+	loaded.Warnings = slices.Concat(loaded.Warnings, guard.warnings, repeats, lookalikes, unjoined)
+	if loaded.Edges == 0 && isOneNodeTable(loaded.Files) {
 		warning := loaded.Files[0].Name + " looks like a table of nodes, and the graph has no edges yet"
 		loaded.Warnings = append(loaded.Warnings, warning)
 	}
-	return loaded, err
+	return loaded, nil
 }
 
 func isOneNodeTable(files []Report) bool {
-	return len(files) == 1 && files[0].Columns != nil && files[0].Nodes > 0
+	if len(files) != 1 || files[0].Nodes == 0 {
+		return false
+	}
+	isRecords := strings.HasPrefix(files[0].Format, "json") && files[0].Direction == Unstated
+	return files[0].Columns != nil || isRecords
 }

@@ -13,6 +13,7 @@ import (
 )
 
 // A Change adds or removes an edge or, if Target is empty, a node. It names things as users do.
+// An edge that is added replaces the pair's parallel edges or, if it has the property key, those with that key.
 type Change struct {
 	Remove         bool
 	Source, Target string
@@ -45,7 +46,7 @@ func (c Change) write(tx *store.Tx) error {
 	}
 	switch {
 	case !c.Remove:
-		return tx.Add(q, c.Properties...)
+		return tx.Restate(q, c.Properties...)
 	case c.Label == "":
 		return tx.RemoveAnyLabel(q)
 	}

@@ -3,6 +3,7 @@ package ingest
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 	"strings"
 
@@ -28,8 +29,8 @@ func ReadEdgeList(ctx context.Context, inputs []Input, opts LoadOptions) (*EdgeL
 	if err := opts.Check(); err != nil {
 		return nil, err
 	}
-	// Only an input of known size can be read again. Any other rule for repeats makes weights.
-	if len(inputs) != 1 || inputs[0].Size == 0 || opts.Repeats != store.LastRepeat || opts.Predicate != "" {
+	// Only an input of known size can be read again. A rule for repeats may make weights.
+	if len(inputs) != 1 || inputs[0].Size == 0 || !opts.repeatRule().IsZero() || opts.Predicate != "" {
 		return nil, nil
 	}
 
@@ -46,7 +47,7 @@ func ReadEdgeList(ctx context.Context, inputs []Input, opts LoadOptions) (*EdgeL
 
 	list := sink.list
 	list.Undirected = opts.makesUndirected(report.Direction)
-	list.Warnings = report.Warnings
+	list.Warnings = append(report.Warnings, lookalikeWarnings(maps.Keys(sink.named))...)
 	return &list, nil
 }
 

@@ -14,7 +14,9 @@ type loader struct {
 	opts     LoadOptions
 	fallback *target // Takes edges that name no predicate.
 	targets  map[store.Term]*target
-	declared []store.Term // Their predicate is known only once the edges are.
+	// The predicate of declared nodes is known only once the edges are.
+	nodeFiles []nodeFile
+	declared  []store.Term // By the present file.
 }
 
 // A target is a predicate being loaded.
@@ -27,7 +29,7 @@ type target struct {
 }
 
 func newLoader(tx *store.Tx, opts LoadOptions) (*loader, error) {
-	tx.Repeats = opts.Repeats
+	tx.RepeatRule = opts.repeatRule()
 	term, err := tx.Predicate(cmp.Or(opts.Predicate, store.DefaultPredicate))
 	fallback := &target{term: term}
 	targets := map[store.Term]*target{term: fallback}
@@ -77,7 +79,7 @@ func (l *loader) Edge(e Edge) error {
 		return err
 	}
 	e.Predicate = t.term
-	return l.tx.Add(e.Quad, e.Properties...)
+	return l.tx.AddRecord(e.Quad, e.id, e.Properties...)
 }
 
 func (l *loader) declare(t *target, nodes ...store.Term) error {
@@ -95,6 +97,10 @@ func (l *loader) declare(t *target, nodes ...store.Term) error {
 
 // endFile notes what a file said about direction, which some say only at their end.
 func (l *loader) endFile(report Report) error {
+	if len(l.declared) > 0 {
+		l.nodeFiles = append(l.nodeFiles, nodeFile{report.Name, l.declared})
+		l.declared = nil
+	}
 	if report.Edges == 0 {
 		l.fallback.inFile = true
 	}
@@ -165,13 +171,15 @@ func (l *loader) finish(files []Report) (into []Destination, err error) {
 		}
 	}
 
-	if len(l.declared) > 0 {
+	if len(l.nodeFiles) > 0 {
 		home, err := l.home()
 		if err != nil {
 			return nil, err
 		}
-		if err := l.declare(home, l.declared...); err != nil {
-			return nil, err
+		for _, file := range l.nodeFiles {
+			if err := l.declare(home, file.ids...); err != nil {
+				return nil, err
+			}
 		}
 	}
 

@@ -111,7 +111,7 @@ var ErrOccupied = errors.New("has edges already")
 func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until float64) (store.Summary, error) {
 	guard := newSyncGuard(t.opts)
 	summary, err := s.Update(ctx, func(tx *store.Tx) error {
-		tx.Repeats = t.opts.Repeats
+		tx.RepeatRule = t.opts.repeatRule()
 		if t.next == 0 {
 			if err := t.claim(tx); err != nil {
 				return err
@@ -142,12 +142,12 @@ func (t *Timeline) slideWindow(since, until float64) (touched []store.Quad, stor
 		}
 	}
 	for ; t.next < len(t.events) && t.events[t.next].time < until; t.next++ {
-		q := t.events[t.next].Quad
+		q := t.events[t.next].First()
 		touch(q)
 		t.live[q] = append(t.live[q], t.next)
 	}
 	for ; t.kept < t.next && t.events[t.kept].time < since; t.kept++ {
-		q := t.events[t.kept].Quad
+		q := t.events[t.kept].First()
 		touch(q)
 		t.live[q] = t.live[q][1:]
 	}
@@ -175,13 +175,14 @@ func (t *Timeline) claim(tx *store.Tx) error {
 	return nil
 }
 
-// rewrite builds an edge anew from its events in the window, so that its weight follows the rule for repeats.
+// rewrite builds a pair anew from its events in the window, so that its edges follow the rule for repeats.
 func (t *Timeline) rewrite(tx *store.Tx, q store.Quad, stored bool) (err error) {
 	if stored {
-		err = tx.Remove(q)
+		err = tx.RemoveParallel(q)
 	}
 	for _, i := range t.live[q] {
-		err = cmp.Or(err, tx.Add(q, t.events[i].Properties...))
+		e := t.events[i]
+		err = cmp.Or(err, tx.AddRecord(e.Quad, e.id, e.Properties...))
 	}
 	if len(t.live[q]) == 0 {
 		delete(t.live, q)

@@ -10,6 +10,7 @@ import (
 // A record gathers one node or edge, for the formats whose values have types.
 type record struct {
 	ids        [roleType]string
+	edgeID     string
 	direction  Direction
 	properties []store.Property
 }
@@ -67,6 +68,7 @@ func (p *parser) edgeOf(r *record) (e Edge, err error) {
 		return e, badInput("an edge needs a source and a target")
 	}
 	e = edgeAmong(&r.ids, r.settled())
+	e.id = r.edgeID
 	for i, property := range e.Properties {
 		text := strings.TrimSpace(property.Value.String())
 		if err := p.bytes.expand(len(text)); err != nil {

@@ -225,6 +225,7 @@ func (s *attributeSet) start(e element) *record {
 		r.ids[roleNode] = e.attribute("id")
 	} else {
 		r.ids[roleSource], r.ids[roleTarget] = e.attribute("source"), e.attribute("target")
+		r.edgeID = e.attribute("id")
 	}
 	for _, a := range s.defaulted {
 		a.putIn(r, a.fallback)

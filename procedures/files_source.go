@@ -19,7 +19,7 @@ func (edgeListSource) Version() uint64                              { return 1 }
 func (edgeListSource) Close()                                       {}
 
 func (l edgeListSource) Outline(_ context.Context, s store.Selection) (store.Outline, error) {
-	if len(s.Predicates) > 0 || s.Label != "" || s.Weight != "" || s.Cost != "" {
+	if s.Key() != (store.Selection{Direction: s.Direction}).Key() {
 		return store.Outline{}, errNeedsStore
 	}
 	kind := graph.Kind{Directed: !l.Undirected && s.Direction != store.Both}

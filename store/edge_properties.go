@@ -25,7 +25,7 @@ func (tx *Tx) Put(edge Quad, properties ...Property) error {
 
 	e := edit{key: k}
 	if len(properties) > 0 {
-		e.arg, err = tx.stash(edge, tx.codec.encode(properties))
+		e.arg, err = tx.stash(k, tx.codec.encode(properties))
 		if err != nil {
 			return err
 		}

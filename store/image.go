@@ -30,9 +30,7 @@ const (
 	leastImageEdges = 50_000
 )
 
-func (s Selection) hash() uint64 {
-	return xxhash.Sum64String(fmt.Sprintf("%q %q %d %q %q", s.Predicates, s.Label, s.Direction, s.Weight, s.Cost))
-}
+func (s Selection) hash() uint64 { return xxhash.Sum64String(s.Key()) }
 
 func (r imageRecord) fileName() string { return fmt.Sprintf("%016x.image", r.Selection) }
 

@@ -94,6 +94,14 @@ func (c *propertyCodec) encode(properties []Property) []byte {
 	return c.buffer.Bytes()
 }
 
+// encodeApart is like encode, but the bytes are the caller's, and there are none for no properties.
+func (c *propertyCodec) encodeApart(properties []Property) []byte {
+	if len(properties) == 0 {
+		return nil
+	}
+	return bytes.Clone(c.encode(properties))
+}
+
 // encodePlain is like encode, for the [plain] form of each value.
 func (c *propertyCodec) encodePlain(properties []Property) []byte {
 	c.plain = c.plain[:0]
@@ -171,13 +179,27 @@ func numberIn(properties []Property, name string) float64 {
 }
 
 // overlay sets each of the newer properties, and keeps the others.
-func overlay(properties, newer []Property) []Property {
-	for _, p := range newer {
+func (c *propertyCodec) overlay(older, newer []byte) ([]byte, error) {
+	if len(newer) == 0 {
+		return older, nil
+	}
+	if len(older) == 0 || bytes.Equal(older, newer) {
+		return newer, nil
+	}
+	properties, err := c.decode(nil, older)
+	if err != nil {
+		return nil, err
+	}
+	added, err := c.decode(nil, newer)
+	if err != nil {
+		return nil, err
+	}
+	for _, p := range added {
 		if i := findProperty(properties, p.Name); i >= 0 {
 			properties[i].Value = p.Value
 		} else {
 			properties = append(properties, p)
 		}
 	}
-	return properties
+	return c.encodeApart(properties), nil
 }

@@ -2,10 +2,8 @@ package store
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // NodeValues are the values of one node property.
@@ -16,60 +14,44 @@ type NodeValues struct {
 	ByNode map[Term]Term
 }
 
-// NodeValues reads a node property. If none of that name was ever stored, the
-// error is an [*UnknownError]. Values read earlier, if any, are returned as they
-// are when they still hold.
+// NodeValues reads a node property. If none of that name was ever stored, the error is an [*UnknownError].
+// Values read earlier, if any, are returned as they are when they still hold.
+//
+// A node with no label has its rdfs:label: the one with no language, or else the English one, or else any.
 func (s *Snapshot) NodeValues(ctx context.Context, name string, earlier *NodeValues) (*NodeValues, error) {
-	matching, changed, err := s.nodeProperty(ctx, name)
+	property, err := s.nodeProperty(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	values := &NodeValues{Changed: changed, ByNode: map[Term]Term{}}
-	if earlier != nil && earlier.Changed == values.Changed {
+	if earlier != nil && earlier.Changed == property.changed {
 		return earlier, nil
 	}
-	for _, p := range matching {
-		err = errors.Join(
-			err,
-			s.scan(ctx, byPredicate, []id{p}, func(records []record) error { return values.add(s, records) }),
-		)
-	}
-	return values, err
-}
-
-// nodeProperty returns the predicates that spell a name, and the last version to change any of them.
-func (s *Snapshot) nodeProperty(ctx context.Context, name string) (matching []id, changed uint64, err error) {
-	known, err := s.knownPredicates(ctx)
-	if err != nil {
-		return nil, 0, err
-	}
-	for _, p := range known {
-		if strings.EqualFold(p.term.String(), name) {
-			matching = append(matching, p.id)
-			changed = max(changed, p.Changed)
-		}
-	}
-	if matching == nil {
-		known = slices.DeleteFunc(known, func(p knownPredicate) bool { return p.ForEdges || p.term == markerPredicate })
-		return nil, 0, Unknown("node property", name, predicateNames(known))
-	}
-	return matching, changed, nil
+	values := &NodeValues{Changed: property.changed, ByNode: map[Term]Term{}}
+	return values, property.scan(ctx, s, func(of id, o offer) error {
+		node, err := s.term(of)
+		values.ByNode[node] = o.over(values.ByNode[node])
+		return err
+	})
 }
 
 // NodeValuesOf is like [Snapshot.NodeValues], but reads only the values of some nodes.
 func (s *Snapshot) NodeValuesOf(ctx context.Context, name string, nodes []Term) (*NodeValues, error) {
-	matching, changed, err := s.nodeProperty(ctx, name)
+	property, err := s.nodeProperty(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	values := &NodeValues{Changed: changed, ByNode: map[Term]Term{}}
+	values := &NodeValues{Changed: property.changed, ByNode: map[Term]Term{}}
 	for _, node := range nodes {
+		var value Term
 		subject, err := s.idOf(node)
 		if err == nil && subject != 0 {
-			err = values.addOf(s, subject, matching)
+			value, err = property.of(s.now(), subject)
 		}
 		if err != nil {
 			return nil, err
+		}
+		if !value.IsZero() {
+			values.ByNode[node] = value
 		}
 	}
 	return values, nil
@@ -79,12 +61,12 @@ func (s *Snapshot) NodeValuesOf(ctx context.Context, name string, nodes []Term) 
 // version. A node that has lost its value has the zero Term. It returns a [*NoChangesError] if the log
 // no longer tells, or if that concerns more than limit nodes.
 func (s *Snapshot) NodeValuesSince(ctx context.Context, name string, since uint64, limit int) (*NodeValues, error) {
-	matching, changed, err := s.nodeProperty(ctx, name)
+	property, err := s.nodeProperty(ctx, name)
 	if err != nil {
 		return nil, err
 	}
-	values := &NodeValues{Changed: changed, ByNode: map[Term]Term{}}
-	if changed <= since && since <= s.head.Version {
+	values := &NodeValues{Changed: property.changed, ByNode: map[Term]Term{}}
+	if property.changed <= since && since <= s.head.Version {
 		return values, nil
 	}
 	if err := s.logReaches(since); err != nil {
@@ -94,7 +76,7 @@ func (s *Snapshot) NodeValuesSince(ctx context.Context, name string, since uint6
 	subjects := map[id]bool{}
 	err = s.readLog(ctx, since, func(_ uint64, _ entry, records []record) bool {
 		for _, r := range records {
-			if slices.Contains(matching, r.key[atPredicate]) {
+			if slices.Contains(property.predicates, r.key[atPredicate]) {
 				subjects[r.key[atSubject]] = true
 			}
 		}
@@ -109,46 +91,12 @@ func (s *Snapshot) NodeValuesSince(ctx context.Context, name string, since uint6
 
 	for subject := range subjects {
 		node, err := s.term(subject)
+		if err == nil {
+			values.ByNode[node], err = property.of(s.now(), subject)
+		}
 		if err != nil {
 			return nil, err
-		}
-		if err := values.addOf(s, subject, matching); err != nil {
-			return nil, err
-		}
-		if _, has := values.ByNode[node]; !has {
-			values.ByNode[node] = Term{}
 		}
 	}
 	return values, nil
-}
-
-func (v *NodeValues) addOf(s *Snapshot, subject id, predicates []id) error {
-	for _, p := range predicates {
-		c := s.cursor(byPredicate, p, subject)
-		for c.next() {
-			if err := v.add(s, []record{c.record}); err != nil {
-				return err
-			}
-		}
-		if c.err != nil {
-			return c.err
-		}
-	}
-	return nil
-}
-
-func (v *NodeValues) add(s *Snapshot, records []record) error {
-	for _, r := range records {
-		if class(r.key[atObject]) == classResource {
-			continue
-		}
-		q, err := quadOf(key{atSubject: r.key[atSubject], atObject: r.key[atObject]}, s.term)
-		if err != nil {
-			return err
-		}
-		if other, has := v.ByNode[q.Subject]; !has || Compare(q.Object, other) < 0 {
-			v.ByNode[q.Subject] = q.Object
-		}
-	}
-	return nil
 }

@@ -20,8 +20,9 @@ type predicateInfo struct {
 	Undirected bool     `msgpack:"undirected"`
 	Edges      int64    `msgpack:"edges"`
 	Properties []string `msgpack:"properties"`
-	Changed    uint64   `msgpack:"changed"`    // The last version to change one of its quads or markers.
-	Redirected uint64   `msgpack:"redirected"` // The last version to change Undirected.
+	Changed    uint64   `msgpack:"changed"`            // The last version to change one of its quads or markers.
+	Redirected uint64   `msgpack:"redirected"`         // The last version to change Undirected.
+	Parallel   bool     `msgpack:"parallel,omitempty"` // It has had parallel edges.
 }
 
 func (p *predicateInfo) hasProperty(name string) bool {
@@ -85,7 +86,25 @@ func (s *Snapshot) edgePredicates(ctx context.Context, names []string) ([]knownP
 	return slices.DeleteFunc(all, func(p knownPredicate) bool { return !slices.ContainsFunc(names, p.isCalled) }), nil
 }
 
-func (p knownPredicate) isCalled(name string) bool { return slices.Contains(spellings(name), p.term) }
+func (p knownPredicate) isCalled(name string) bool {
+	return slices.Contains(spellings(name), p.term) || p.term == inFull(name)
+}
+
+// namespaces are those whose usual prefixes may stand for them in the name of a predicate.
+var namespaces = map[string]string{
+	"rdf":  "http://www.w3.org/1999/02/22-rdf-syntax-ns#",
+	"rdfs": "http://www.w3.org/2000/01/rdf-schema#",
+	"owl":  "http://www.w3.org/2002/07/owl#",
+}
+
+// inFull returns the IRI that a name such as rdf:type stands for, or the zero Term.
+func inFull(name string) Term {
+	prefix, local, found := strings.Cut(name, ":")
+	if !found || namespaces[prefix] == "" {
+		return Term{}
+	}
+	return IRI(namespaces[prefix] + local)
+}
 
 func predicateNames(known []knownPredicate) func(yield func(string) bool) {
 	return func(yield func(string) bool) {
@@ -99,7 +118,12 @@ func predicateNames(known []knownPredicate) func(yield func(string) bool) {
 
 // Predicates describes the predicates that have, or have had, edges or declared nodes.
 func (s *Snapshot) Predicates(ctx context.Context) ([]Predicate, error) {
-	known, err := s.edgePredicates(ctx, nil)
+	return s.PredicatesCalled(ctx, nil)
+}
+
+// PredicatesCalled is like [Snapshot.Predicates], for those that a [Selection] with these names has.
+func (s *Snapshot) PredicatesCalled(ctx context.Context, names []string) ([]Predicate, error) {
+	known, err := s.edgePredicates(ctx, names)
 	list := make([]Predicate, len(known))
 	for i, p := range known {
 		list[i] = p.describe(p.term)

@@ -17,6 +17,7 @@ type edit struct {
 	key    key
 	arg    uint32
 	action action
+	origin origin // Of a put in byPredicate.
 }
 
 type action uint8

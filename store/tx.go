@@ -30,6 +30,8 @@ func (q Quad) IsEdge() bool { return joinsNodes(classOf(q.Subject), classOf(q.Ob
 type Tx struct {
 	// Repeats applies to the whole transaction. Set it before adding edges.
 	Repeats Repeats
+	// RepeatRule does too, and stands in place of Repeats if it is set.
+	RepeatRule RepeatRule
 
 	ctx  context.Context
 	from *Snapshot
@@ -44,6 +46,7 @@ type Tx struct {
 	predicates map[id]*predicateEdit
 	recent     *predicateEdit // Saves two lookups an edge, since most come in runs of one predicate.
 	pending    pendingIndex
+	hasRecords bool // AddRecord has been called.
 
 	propertyPredicates map[string]Term // By name in lower case.
 	propertiesSet      map[[2]id]id    // The value last set, by predicate and node.
@@ -59,10 +62,15 @@ type Summary struct {
 	Removed int64 `json:"removed"` // Edges.
 	Updated int64 `json:"updated"` // Edges whose properties changed.
 
-	// Overridden counts the edges that were given different weights under
-	// [LastRepeat]; FirstOverridden is one of them.
-	Overridden      int64 `json:"-"`
-	FirstOverridden Quad  `json:"-"`
+	// Parallel counts the pairs whose records made several edges, and Duplicates the records that repeated another.
+	Parallel   int64 `json:"parallel,omitempty"`
+	Duplicates int64 `json:"duplicates,omitempty"`
+
+	// Overridden counts the edges that were given different values of a property, of which the last
+	// stood although no rule said so. FirstOverridden is one of them, and OverriddenProperty its property.
+	Overridden         int64  `json:"-"`
+	FirstOverridden    Quad   `json:"-"`
+	OverriddenProperty string `json:"-"`
 }
 
 // Update commits what change does, or nothing if change returns an error. The
@@ -131,7 +139,9 @@ func (tx *Tx) keyOf(q Quad) (k key, p *predicateEdit, err error) {
 // Add adds a quad if it is new. Properties, which only an edge can have, replace
 // those of the same names and leave the others. Their values are stored as numbers,
 // truth values or text, and a whole number as an integer; [Tx.Put] keeps any type.
-func (tx *Tx) Add(q Quad, properties ...Property) error {
+func (tx *Tx) Add(q Quad, properties ...Property) error { return tx.add(q, properties, oneQuad) }
+
+func (tx *Tx) add(q Quad, properties []Property, from origin) error {
 	k, p, err := tx.keyOf(q)
 	if err != nil {
 		return err
@@ -150,11 +160,14 @@ func (tx *Tx) Add(q Quad, properties ...Property) error {
 
 	if !q.Label.IsZero() {
 		p.noteLabel(q.Label)
-	} else if tx.Repeats == SumRepeats && findProperty(properties, WeightProperty) < 0 {
-		properties = append([]Property{{WeightProperty, Int(1)}}, properties...)
+	} else {
+		e.origin = from
+		if tx.repeatRule().counts() && findProperty(properties, WeightProperty) < 0 {
+			properties = append([]Property{{WeightProperty, Int(1)}}, properties...)
+		}
 	}
 	if len(properties) > 0 {
-		e.arg, err = tx.stash(q, tx.codec.encodePlain(properties))
+		e.arg, err = tx.stash(k, tx.codec.encodePlain(properties))
 		if err != nil {
 			return err
 		}
@@ -167,8 +180,9 @@ func (tx *Tx) Add(q Quad, properties ...Property) error {
 }
 
 // stash copies an edge's encoded properties into the arena, and returns where they are.
-func (tx *Tx) stash(q Quad, encoded []byte) (at uint32, err error) {
+func (tx *Tx) stash(edge key, encoded []byte) (at uint32, err error) {
 	if len(encoded) > maxValueBytes || int64(len(tx.arena)) > math.MaxUint32 {
+		q, _ := quadOf(edge, tx.term) // It only names the place.
 		return 0, fmt.Errorf("the properties of %s are over the limit: %d bytes an edge, and 4 GiB a commit",
 			q, maxValueBytes)
 	}
@@ -205,6 +219,11 @@ func (tx *Tx) Remove(q Quad) error {
 
 // RemoveAnyLabel is like Remove, but also removes the stored quads that differ from q only in their label.
 func (tx *Tx) RemoveAnyLabel(q Quad) error {
+	return tx.removeLabelled(q, func(id) (bool, error) { return true, nil })
+}
+
+// removeLabelled removes q, and the stored quads that differ from it only in a label that is chosen.
+func (tx *Tx) removeLabelled(q Quad, isChosen func(label id) (bool, error)) error {
 	k, p, err := tx.keyOf(q)
 	if err != nil {
 		return err
@@ -214,7 +233,13 @@ func (tx *Tx) RemoveAnyLabel(q Quad) error {
 	candidates := []key{k}
 	c := tx.from.cursor(byPredicate, k[:atLabel]...)
 	for c.next() {
-		candidates = append(candidates, c.key)
+		chosen, err := isChosen(c.key[atLabel])
+		if err != nil {
+			return err
+		}
+		if chosen {
+			candidates = append(candidates, c.key)
+		}
 	}
 	before := len(tx.edits)
 	for _, candidate := range candidates {

@@ -17,17 +17,26 @@ type committer struct {
 	uses    map[id]*usage // What the commit adds to the uses of stored terms,
 	newUses []usage       // and those of its new terms, in order.
 	summary Summary
+
+	decoded []Property // Scratch space, as is given.
+	given   [][]byte
 }
 
 func (tx *Tx) commit(next *head, out *writeSet) (Summary, error) {
 	next.Version++
 	c := &committer{Tx: tx, next: next, out: out, log: newLogWriter(tx.from, next.Version), uses: map[id]*usage{}}
-	c.newUses = make([]usage, len(tx.newTerms))
 	var err error
 	if c.marker, err = tx.find(markerPredicate); err != nil {
 		return Summary{}, err
 	}
-	steps := []func() error{c.writeQuads, c.reviewRemoval, c.writeIndexes, c.writeUses, c.writePredicates}
+	steps := []func() error{
+		c.checkRepeatRule,
+		c.writeQuads,
+		c.reviewRemoval,
+		c.writeIndexes,
+		c.writeUses,
+		c.writePredicates,
+	}
 	for _, step := range steps {
 		if err := step(); err != nil {
 			return Summary{}, err
@@ -50,7 +59,7 @@ func (c *committer) writePredicates() error {
 			p.Redirected, p.Changed = c.next.Version, c.next.Version
 		}
 		if p.Changed != c.next.Version {
-			p.Properties = p.stored.Properties // Nothing that was noted took effect.
+			p.Properties, p.Parallel = p.stored.Properties, p.stored.Parallel // Nothing that was noted took effect.
 		}
 		return reflect.DeepEqual(p.predicateInfo, p.stored)
 	})

@@ -58,9 +58,11 @@ func (p *predicateEdit) noteProperty(name string) {
 	}
 }
 
-// noteLabel allows for a number in a label, which serves as a weight.
+// noteLabel allows for a label that marks a parallel edge, or is a number, which serves as a weight.
 func (p *predicateEdit) noteLabel(label Term) {
-	if _, weighs := label.Number(); weighs {
+	if number := parallelNumber(label); number > 0 {
+		p.Parallel = p.Parallel || number > 1
+	} else if _, weighs := label.Number(); weighs {
 		p.noteProperty(WeightProperty)
 	}
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"fmt"
+	"iter"
 	"slices"
 	"strings"
 )
@@ -42,6 +43,18 @@ func (tx *Tx) term(of id) (Term, error) {
 		return tx.newTerms[serial-tx.from.head.Serial-1], nil
 	}
 	return tx.from.term(of)
+}
+
+// Named yields the ids that the transaction has been given, in no order, but for the predicates.
+// It may leave out those that are small numbers.
+func (tx *Tx) Named() iter.Seq[Term] {
+	return func(yield func(Term) bool) {
+		for t, of := range tx.known.others {
+			if t.kind == kindIRI && tx.predicates[of] == nil && !yield(t) {
+				return
+			}
+		}
+	}
 }
 
 // A termCache holds the ids that a transaction has looked up. Most files number

@@ -23,10 +23,16 @@ const (
 // A Selection says which edges a view holds.
 type Selection struct {
 	Predicates []string // All if empty.
+	Except     []string // Predicates that are left out.
 	Label      string   // Only edges with this label, if set.
 	Direction  Direction
 	Weight     string // The edge property that gives weights, if any.
 	Cost       string // The edge property that gives costs, if any.
+}
+
+// Key is the same for selections that choose the same view.
+func (s Selection) Key() string {
+	return fmt.Sprintf("%q %q %q %d %q %q", s.Predicates, s.Except, s.Label, s.Direction, s.Weight, s.Cost)
 }
 
 // An Outline is what can be told of a view without reading its edges.
@@ -36,6 +42,11 @@ type Outline struct {
 	Changed uint64
 	// HasWeights reports that a weight property is stored, whether or not it is selected.
 	HasWeights bool
+	// HasTypes reports that some edges are of rdf:type.
+	HasTypes bool
+	// Refines says that the source heeds all of a Selection. One that knows only of Predicates,
+	// Label, Direction, Weight and Cost leaves it false, and is then refused calls that need more.
+	Refines bool
 }
 
 // A selector is a Selection worked out for one snapshot.
@@ -64,6 +75,13 @@ func (s *Snapshot) selector(ctx context.Context, selection Selection) (*selector
 	if err != nil {
 		return nil, err
 	}
+	if len(selection.Except) > 0 {
+		if _, err := s.edgePredicates(ctx, selection.Except); err != nil {
+			return nil, err
+		}
+		isLeftOut := func(p knownPredicate) bool { return slices.ContainsFunc(selection.Except, p.isCalled) }
+		chosen = slices.DeleteFunc(chosen, isLeftOut)
+	}
 	sel := &selector{Selection: selection, snapshot: s, predicates: map[id]knownPredicate{}, codec: newPropertyCodec()}
 	var edges, directedEdges int64
 	var stored predicateInfo
@@ -72,6 +90,7 @@ func (s *Snapshot) selector(ctx context.Context, selection Selection) (*selector
 		sel.Changed = max(sel.Changed, p.Changed)
 		stored.Undirected = stored.Undirected || p.Undirected
 		stored.Properties = append(stored.Properties, p.Properties...)
+		sel.HasTypes = sel.HasTypes || (p.Edges > 0 && p.isCalled("rdf:type"))
 		edges += p.Edges
 		if !p.Undirected {
 			directedEdges += p.Edges
@@ -80,6 +99,7 @@ func (s *Snapshot) selector(ctx context.Context, selection Selection) (*selector
 	if edges > math.MaxInt32/2 {
 		return nil, fmt.Errorf("a view can hold %d edges, and this one has %d", math.MaxInt32/2, edges)
 	}
+	sel.Refines = true
 	sel.HasWeights = stored.hasProperty(WeightProperty)
 	sel.Kind = graph.Kind{
 		Directed: selection.Direction != Both && (directedEdges > 0 || !stored.Undirected),

@@ -40,6 +40,9 @@ func (a *app) printWritten(done ingest.Loaded, err error) error {
 	if done.Updated > 0 {
 		line += fmt.Sprintf(", %d updated", done.Updated)
 	}
+	if done.Duplicates > 0 {
+		line += ", " + plural(done.Duplicates, "duplicate") + " merged"
+	}
 	return a.printText("%s%s\n", line, describeDestinations(done.Into))
 }
 

@@ -27,8 +27,9 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 	// Where the edges go.
 	set.StringVar(&opts.Predicate, "predicate", "", `put the edges in this predicate (default the file's, or "edge")`)
 	set.BoolVar(&opts.Undirected, "undirected", false, "take the edges as undirected, whatever the file says")
-	set.TextVar(&opts.Repeats, "repeats", store.LastRepeat,
-		"the `rule` for the weight of an edge that a file repeats: last, sum, min or max")
+	set.TextVar(&opts.RepeatRule, "repeats", store.RepeatRule{},
+		"the `rule` for a pair that a file repeats: keep its edges apart, or make one whose weight is the "+
+			"last, sum, min, max or mean; min:length,fare names other columns (default keep, but last for a plain weight)")
 
 	// How the files are read.
 	addTextFlags(set, &opts.ReadOptions)
@@ -36,7 +37,12 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 		"read the file as "+strings.Join(ingest.Formats(), ", ")+" (default detected)")
 	set.StringSliceVar(&opts.Columns, "columns", nil,
 		"what a table's columns hold, such as source,target,time; - skips one")
-	set.StringVar(&opts.Header, "header", "", "whether a table's first row names its columns: yes or no (default detected)")
+	set.StringVar(
+		&opts.Header,
+		"header",
+		"",
+		"whether a table's first row names its columns: yes or no (default detected)",
+	)
 	set.StringVar(&opts.Comments, "comments", "", "the `marks` that start a comment in a table, or none (default #%)")
 	set.BoolVar(&opts.TwoMode, "two-mode", false, "keep a table's sources and targets apart, as left:ID and right:ID")
 	set.StringVar(&opts.Dates, "dates", "",
@@ -51,7 +57,7 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 	completeFlag(cmd, "header", []string{"yes", "no"})
 	completeFlag(cmd, "dates", []string{"day-first", "month-first"})
 	completeFlag(cmd, "decimal", []string{"point", "comma"})
-	completeFlag(cmd, "repeats", []string{"last", "sum", "min", "max"})
+	completeFlag(cmd, "repeats", []string{"keep", "last", "sum", "min", "max", "mean"})
 	return f
 }
 

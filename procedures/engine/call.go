@@ -43,6 +43,14 @@ func (c *Call) Value(name string) Value {
 	panic(fmt.Sprintf("procedures: %s declares no parameter %q", c.procedure.Name, name))
 }
 
+// shared returns the argument for a shared parameter, or null if the procedure has its own of that name.
+func (c *Call) shared(name string) Value {
+	if !c.procedure.shares(name) {
+		return Value{}
+	}
+	return c.Value(name)
+}
+
 // Has reports whether an argument was given or has a default.
 func (c *Call) Has(name string) bool { return !c.Value(name).IsNull() }
 

@@ -53,6 +53,8 @@ type Procedure struct {
 	RankBy string
 
 	Edges EdgeUse
+	// AllowsZeroLength lets [Lengths] be zero, unless they are inverted.
+	AllowsZeroLength bool
 	// IgnoresDirection makes the view undirected whatever the call says.
 	IgnoresDirection bool
 	// DirectedBy is a parameter that, when given, overrules IgnoresDirection.
@@ -130,7 +132,7 @@ func Register[T any, S interface {
 		p.all = append(p.all, invertParameter)
 	}
 	for _, shared := range sharedParameters {
-		if !slices.ContainsFunc(p.Parameters, func(own Parameter) bool { return own.Name == shared.Name }) {
+		if p.shares(shared.Name) {
 			p.all = append(p.all, shared)
 		}
 	}
@@ -184,6 +186,11 @@ func (p *Procedure) Resumes() bool { return p.resume != nil }
 // AllParameters returns the procedure's own parameters, and then those that it shares.
 func (p *Procedure) AllParameters() []Parameter { return slices.Clone(p.all) }
 
+// shares reports whether the procedure takes a shared parameter, and not one of its own by that name.
+func (p *Procedure) shares(name string) bool {
+	return !slices.ContainsFunc(p.Parameters, func(own Parameter) bool { return own.Name == name })
+}
+
 // Parameter returns one of AllParameters, or an [*ArgumentError].
 func (p *Procedure) Parameter(name string) (Parameter, error) {
 	names := make([]string, len(p.all))
@@ -208,6 +215,7 @@ var invertParameter = Parameter{
 // sharedParameters are those that every procedure takes.
 var sharedParameters = []Parameter{
 	{Name: "predicate", Type: ListType, Summary: "use only the edges of these predicates"},
+	{Name: "except_predicate", Type: ListType, Summary: "leave out these predicates, such as rdf:type"},
 	{Name: "quad_label", Type: TextType, Summary: "use only the edges with this label"},
 	{Name: "nodes", Type: NodeListType, Summary: "use only these nodes, and the edges among them"},
 	{

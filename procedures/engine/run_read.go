@@ -65,6 +65,7 @@ func (r *run) choose() error {
 	p := r.procedure
 	r.selection = store.Selection{
 		Predicates: r.Value("predicate").texts(),
+		Except:     r.shared("except_predicate").texts(),
 		Label:      r.Text("quad_label"),
 		Direction:  map[string]store.Direction{"in": store.In, "both": store.Both}[r.Text("direction")],
 		Weight:     r.Text("weight"),
@@ -95,6 +96,12 @@ func (r *run) read(ctx context.Context, reading *reading) error {
 	outline, err := s.Outline(ctx, r.selection)
 	if err != nil {
 		return err
+	}
+	if !outline.Refines && len(r.selection.Except) > 0 {
+		return errors.New("the source of this graph does not offer except_predicate")
+	}
+	if outline.HasTypes && !r.Has("predicate") && r.shared("except_predicate").IsNull() {
+		r.Warn("the view has rdf:type edges, so classes count as nodes; except_predicate=rdf:type leaves them out")
 	}
 	if outline.HasWeights && !outline.Kind.Weighted && !outline.Kind.Costed && r.procedure.Edges != Unweighted {
 		r.notes = append(r.notes, "the stored weights are not used; weight=weight uses them")

@@ -47,7 +47,7 @@ func (r *run) requestFor(ctx context.Context, name string) (Request, error) {
 	request, err := r.engine.requestFor(ctx, name)
 	request.Observer = r.request.Observer
 	for _, shared := range sharedParameters {
-		if v, given := r.args[shared.Name]; given && err == nil && !request.byName {
+		if v, given := r.args[shared.Name]; given && r.procedure.shares(shared.Name) && err == nil && !request.byName {
 			request.Arguments[shared.Name] = v
 		}
 	}

@@ -18,12 +18,14 @@ type shapedView struct {
 }
 
 type shape struct {
-	use    EdgeUse
-	invert bool
+	use        EdgeUse
+	invert     bool
+	allowsZero bool // As a length.
 }
 
 func (c *Call) shape() shape {
-	return shape{c.procedure.Edges, c.procedure.Edges == Lengths && c.Bool("invert")}
+	invert := c.procedure.Edges == Lengths && c.Bool("invert")
+	return shape{use: c.procedure.Edges, invert: invert, allowsZero: c.procedure.AllowsZeroLength && !invert}
 }
 
 // Weights are kept this far inside the range of a float64, so that sums and products of them stay finite.
@@ -71,7 +73,9 @@ func (s shape) checkEdge(e graph.Edge) error {
 	case s.use == Lengths && e.From == e.To:
 	case math.IsNaN(e.Cost):
 		return &badEdgeError{Edge: e, cost: true}
-	case isLength && !(w > 0):
+	case isLength && s.allowsZero && w < 0:
+		return &badEdgeError{Edge: e, rule: "a length cannot be negative"}
+	case isLength && !s.allowsZero && !(w > 0):
 		return &badEdgeError{Edge: e, rule: "a length must be above zero"}
 	case s.use == Strengths && w < 0:
 		return &badEdgeError{Edge: e, rule: "a strength cannot be negative"}

@@ -3,7 +3,6 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"math"
 	"slices"
@@ -40,7 +39,7 @@ type viewHistory struct {
 
 // history is told the key of the result that wants the view, and what is saved, if that is known.
 func (c *viewCache) history(selection store.Selection, result string, saved []store.Result) *viewHistory {
-	key := fmt.Sprintf("%#v", selection)
+	key := selection.Key()
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	h := &viewHistory{key: key, selection: selection, named: map[string]bool{}}

@@ -61,19 +61,13 @@ func (n *node) get(c *column) store.Term {
 func isMarker(q store.Quad) bool { return q.Predicate == store.IRI(store.MarkerPredicate) }
 
 func takeSurvey(ctx context.Context, snapshot *store.Snapshot, opts Options) (*survey, error) {
-	if _, err := snapshot.Outline(ctx, store.Selection{Predicates: opts.Predicates}); err != nil {
-		return nil, err
-	}
-	stored, err := snapshot.Predicates(ctx)
+	stored, err := snapshot.PredicatesCalled(ctx, opts.Predicates)
 	if err != nil {
 		return nil, err
 	}
 	undirected := map[string]bool{} // Of each predicate that is wanted.
 	for _, p := range stored {
-		if len(opts.Predicates) == 0 || slices.Contains(opts.Predicates, p.Name) ||
-			slices.Contains(opts.Predicates, "<"+p.Name+">") {
-			undirected[p.Name] = p.Undirected
-		}
+		undirected[p.Name] = p.Undirected
 	}
 	s := &survey{snapshot: snapshot, chosen: map[store.Term]*predicate{}, byTerm: map[store.Term]*node{}}
 	choose := func(term store.Term) *predicate {

@@ -150,7 +150,7 @@ func (c *composer) call(ctx context.Context, name string, arguments procedures.A
 // sameView returns the arguments that give another procedure this call's nodes and edges.
 func (c *composer) sameView() procedures.Arguments {
 	shared := procedures.Arguments{}
-	for _, name := range []string{"predicate", "quad_label", "nodes", "seed", "save"} {
+	for _, name := range []string{"predicate", "except_predicate", "quad_label", "nodes", "seed", "save"} {
 		shared[name] = c.arguments[name]
 	}
 	return shared
@@ -161,6 +161,9 @@ func (c *composer) viewAt(ctx context.Context, at procedures.Snapshot) (*store.V
 	selection := store.Selection{Label: c.arguments["quad_label"].String()}
 	for _, predicate := range c.arguments["predicate"].List() {
 		selection.Predicates = append(selection.Predicates, predicate.String())
+	}
+	for _, predicate := range c.arguments["except_predicate"].List() {
+		selection.Except = append(selection.Except, predicate.String())
 	}
 	view, err := at.View(ctx, selection)
 	if err != nil || c.arguments["nodes"].IsNull() {

@@ -24,7 +24,9 @@ func LoadParameters(o *ingest.LoadOptions) *flag.FlagSet {
 	toggle(&o.Sync, "sync", "Make the predicate equal to the files")
 	set.TextVar(&o.MaxRemoved, "max_removed", o.MaxRemoved,
 		"With sync, refuse to remove more edges than this: a number, or a percentage of those there are, such as 10%")
-	set.TextVar(&o.Repeats, "repeats", o.Repeats, "The weight of a repeated edge: last, sum, min or max")
+	set.TextVar(&o.RepeatRule, "repeats", o.RepeatRule.Or(o.Repeats),
+		"For a repeated pair: keep its edges apart, or make one whose weight is the last, sum, min, max or mean; "+
+			"min:length,fare names other columns")
 
 	// How the files are read.
 	text(&o.Format, "input_format", "One of "+formats+"; the default is to detect it")

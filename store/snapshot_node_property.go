@@ -1,0 +1,139 @@
+package store
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+)
+
+// A nodeProperty is the predicates that give nodes their value for one name.
+type nodeProperty struct {
+	predicates []id   // Those that spell the name, and then the fallbacks.
+	spelt      int    // How many spell it.
+	changed    uint64 // The last version to change any of them.
+}
+
+// nodeProperty returns an [*UnknownError] if none of that name was ever stored. For the label, rdfs:label falls in.
+func (s *Snapshot) nodeProperty(ctx context.Context, name string) (*nodeProperty, error) {
+	known, err := s.knownPredicates(ctx)
+	if err != nil {
+		return nil, err
+	}
+	property := new(nodeProperty)
+	take := func(matches func(knownPredicate) bool) {
+		for _, p := range known {
+			if matches(p) {
+				property.predicates = append(property.predicates, p.id)
+				property.changed = max(property.changed, p.Changed)
+			}
+		}
+	}
+	full := inFull(name)
+	take(func(p knownPredicate) bool { return strings.EqualFold(p.term.String(), name) || p.term == full })
+	property.spelt = len(property.predicates)
+	if strings.EqualFold(name, LabelProperty) {
+		take(func(p knownPredicate) bool { return p.isCalled("rdfs:label") })
+	}
+
+	if property.predicates == nil {
+		known = slices.DeleteFunc(known, func(p knownPredicate) bool { return p.ForEdges || p.term == markerPredicate })
+		return nil, Unknown("node property", name, predicateNames(known))
+	}
+	return property, nil
+}
+
+// An offer is what one predicate has for a node's value.
+type offer struct {
+	value      Term
+	isFallback bool
+}
+
+// consider takes the first of several values in natural order. Of a fallback it prefers no language, and then English.
+func (o *offer) consider(s *Snapshot, object id) error {
+	if class(object) == classResource {
+		return nil
+	}
+	value, err := s.term(object)
+	if err != nil || o.value.IsZero() {
+		o.value = value
+		return err
+	}
+	order := Compare(value, o.value)
+	if o.isFallback {
+		order = cmp.Or(languageRank(value)-languageRank(o.value), order)
+	}
+	if order < 0 {
+		o.value = value
+	}
+	return nil
+}
+
+// over returns a node's value, given the one that earlier predicates offered, if any.
+func (o offer) over(earlier Term) Term {
+	if earlier.IsZero() || (!o.isFallback && !o.value.IsZero() && Compare(o.value, earlier) < 0) {
+		return o.value
+	}
+	return earlier
+}
+
+func languageRank(t Term) int {
+	if t.kind != kindLang {
+		return 0
+	}
+	switch language := strings.ToLower(t.text[t.bits:]); {
+	case language == "en":
+		return 1
+	case strings.HasPrefix(language, "en-"):
+		return 2
+	}
+	return 3
+}
+
+// of returns the zero Term if the node has no value.
+func (p *nodeProperty) of(at *moment, node id) (value Term, err error) {
+	for i, predicate := range p.predicates {
+		o := offer{isFallback: i >= p.spelt}
+		err := at.each(atSubject, predicate, node, func(q key) error { return o.consider(at.Snapshot, q[atObject]) })
+		if err != nil {
+			return Term{}, err
+		}
+		value = o.over(value)
+	}
+	return value, nil
+}
+
+// scan visits what each predicate offers each node.
+func (p *nodeProperty) scan(ctx context.Context, s *Snapshot, visit func(node id, o offer) error) error {
+	for i, predicate := range p.predicates {
+		var node id
+		o := offer{isFallback: i >= p.spelt}
+		flush := func() error {
+			if o.value.IsZero() {
+				return nil
+			}
+			return visit(node, o)
+		}
+		err := s.scan(ctx, byPredicate, []id{predicate}, func(records []record) error {
+			for _, r := range records {
+				if r.key[atSubject] != node {
+					if err := flush(); err != nil {
+						return err
+					}
+					node, o.value = r.key[atSubject], Term{}
+				}
+				if err := o.consider(s, r.key[atObject]); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+		if err == nil {
+			err = flush()
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
