@@ -179,11 +179,10 @@ func TestParallelEdgesFollowAModel(t *testing.T) {
 			for _, r := range rows {
 				file += fmt.Sprintf("%d,%d,%d,%d\n", r.from, r.to, r.key, r.km)
 			}
-			opts := LoadOptions{Sync: sync, Undirected: undirected}
 			if !keyed {
-				opts.Columns = []string{"source", "target", "-", "km"}
+				file = strings.Replace(file, "key", "-", 1)
 			}
-			// An undirected edge is stored from the end that came first.
+			opts := LoadOptions{Sync: sync, Undirected: undirected}
 			loaded, err := Load(t.Context(), s, []Input{text("n.csv", "id\n0\n1\n2\n"), text("e.csv", file)}, opts)
 			if err != nil {
 				t.Fatal(err)
@@ -191,6 +190,7 @@ func TestParallelEdgesFollowAModel(t *testing.T) {
 			return loaded
 		}
 
+		load(nil, false) // An undirected edge is stored from the end that came first.
 		for step := range 25 {
 			rows := make([]modelRow, 1+random.IntN(12))
 			for i := range rows {

@@ -110,7 +110,6 @@ func (c *checker) readPredicates() error {
 func (c *checker) checkQuads() error {
 	var all, labelled tally
 	var edges int64
-	codec := newPropertyCodec()
 	properties := []Property(nil)
 	err := c.records(byPredicate, func(r record) {
 		q := r.key
@@ -133,7 +132,7 @@ func (c *checker) checkQuads() error {
 			c.fault("%s is undirected, and stored the wrong way round", c.describe(q))
 		}
 		var err error
-		if properties, err = codec.decode(properties[:0], r.value); err != nil {
+		if properties, err = decodeProperties(properties[:0], r.value); err != nil {
 			c.fault("the properties of %s cannot be read", c.describe(q))
 		}
 		for _, property := range properties {

@@ -68,5 +68,5 @@ func (s *Snapshot) EdgeProperties(edge Quad) ([]Property, error) {
 	if !found {
 		return nil, missingQuadError(edge)
 	}
-	return newPropertyCodec().decode(nil, encoded)
+	return decodeProperties(nil, encoded)
 }

@@ -2,12 +2,10 @@ package store
 
 import (
 	"bytes"
-	"errors"
 	"math"
 	"strings"
 
 	"github.com/vmihailenco/msgpack/v5"
-	"github.com/vmihailenco/msgpack/v5/msgpcode"
 )
 
 // The properties that Perron gives a meaning to.
@@ -54,18 +52,16 @@ func plain(value Term) Term {
 // termExtension is the msgpack type of a value that has none of msgpack's. It holds a term as the dictionary does.
 const termExtension = 1
 
-// A propertyCodec turns an edge's properties into a msgpack map and back. It is not safe for concurrent use.
+// A propertyCodec turns an edge's properties into a msgpack map. It is not safe for concurrent use.
 type propertyCodec struct {
 	buffer  bytes.Buffer
 	encoder *msgpack.Encoder
-	reader  bytes.Reader
-	decoder *msgpack.Decoder
 	plain   []Property
 }
 
 func newPropertyCodec() *propertyCodec {
 	c := new(propertyCodec)
-	c.encoder, c.decoder = msgpack.NewEncoder(&c.buffer), msgpack.NewDecoder(&c.reader)
+	c.encoder = msgpack.NewEncoder(&c.buffer)
 	return c
 }
 
@@ -111,73 +107,6 @@ func (c *propertyCodec) encodePlain(properties []Property) []byte {
 	return c.encode(c.plain)
 }
 
-// decode appends the properties in data, which may be empty.
-func (c *propertyCodec) decode(properties []Property, data []byte) ([]Property, error) {
-	if len(data) == 0 {
-		return properties, nil
-	}
-	c.reader.Reset(data)
-	count, err := c.decoder.DecodeMapLen()
-	for ; count > 0 && err == nil; count-- {
-		var p Property
-		if p.Name, err = c.decoder.DecodeString(); err == nil {
-			p.Value, err = c.decodeValue()
-		}
-		properties = append(properties, p)
-	}
-	if err != nil {
-		return nil, damaged("edge properties: %v", err)
-	}
-	return properties, nil
-}
-
-func (c *propertyCodec) decodeValue() (Term, error) {
-	code, err := c.decoder.PeekCode()
-	switch {
-	case err != nil:
-		return Term{}, err
-	case code == msgpcode.Double:
-		x, err := c.decoder.DecodeFloat64()
-		return Float(x), err
-	case code == msgpcode.True || code == msgpcode.False:
-		b, err := c.decoder.DecodeBool()
-		return Bool(b), err
-	case msgpcode.IsString(code):
-		text, err := c.decoder.DecodeString()
-		return Text(text), err
-	case msgpcode.IsExt(code):
-		return c.decodeExtension()
-	default:
-		n, err := c.decoder.DecodeInt64()
-		return Int(n), err
-	}
-}
-
-func (c *propertyCodec) decodeExtension() (Term, error) {
-	extension, size, err := c.decoder.DecodeExtHeader()
-	if err != nil {
-		return Term{}, err
-	}
-	if extension != termExtension || size > c.reader.Len() {
-		return Term{}, errors.New("a value is of no known type")
-	}
-	term := make([]byte, size)
-	if err := c.decoder.ReadFull(term); err != nil {
-		return Term{}, err
-	}
-	return decodeTerm(term)
-}
-
-// numberIn returns NaN if the property is missing or no number.
-func numberIn(properties []Property, name string) float64 {
-	if i := findProperty(properties, name); i >= 0 {
-		if x, ok := properties[i].Value.Number(); ok {
-			return x
-		}
-	}
-	return math.NaN()
-}
-
 // overlay sets each of the newer properties, and keeps the others.
 func (c *propertyCodec) overlay(older, newer []byte) ([]byte, error) {
 	if len(newer) == 0 {
@@ -186,11 +115,11 @@ func (c *propertyCodec) overlay(older, newer []byte) ([]byte, error) {
 	if len(older) == 0 || bytes.Equal(older, newer) {
 		return newer, nil
 	}
-	properties, err := c.decode(nil, older)
+	properties, err := decodeProperties(nil, older)
 	if err != nil {
 		return nil, err
 	}
-	added, err := c.decode(nil, newer)
+	added, err := decodeProperties(nil, newer)
 	if err != nil {
 		return nil, err
 	}

@@ -28,7 +28,6 @@ func (s *Snapshot) EachQuad(ctx context.Context, visit func(Quad, []Property) er
 		return Term{}, damaged("term %d is missing from the dictionary", of)
 	}
 
-	codec := newPropertyCodec()
 	var properties []Property
 	var found int64
 	err = s.scan(ctx, byPredicate, nil, func(records []record) error {
@@ -36,7 +35,7 @@ func (s *Snapshot) EachQuad(ctx context.Context, visit func(Quad, []Property) er
 		for _, r := range records {
 			q, err := quadOf(r.key, term)
 			if err == nil {
-				properties, err = codec.decode(properties[:0], r.value)
+				properties, err = decodeProperties(properties[:0], r.value)
 			}
 			if err == nil {
 				err = visit(q, properties)

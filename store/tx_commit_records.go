@@ -152,7 +152,7 @@ func (c *committer) edgesOf(records []edit) ([]parallelEdge, error) {
 // describe reads an edge's properties.
 func (c *committer) describe(value []byte) (edge parallelEdge, err error) {
 	edge.value = value
-	c.decoded, err = c.codec.decode(c.decoded[:0], value)
+	c.decoded, err = decodeProperties(c.decoded[:0], value)
 	if err != nil {
 		return edge, err
 	}

@@ -27,7 +27,7 @@ func (c *committer) combine(puts []edit) ([]byte, error) {
 
 	for _, e := range puts {
 		var err error
-		c.decoded, err = c.codec.decode(c.decoded[:0], c.givenBy(e))
+		c.decoded, err = decodeProperties(c.decoded[:0], c.givenBy(e))
 		if err != nil {
 			return nil, err
 		}

@@ -135,7 +135,7 @@ func (r *Removal) EachQuad(visit func(Quad, []Property) error) error {
 		if err != nil {
 			return err
 		}
-		properties, err = c.codec.decode(properties[:0], encoded)
+		properties, err = decodeProperties(properties[:0], encoded)
 		if err != nil {
 			return err
 		}

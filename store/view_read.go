@@ -4,30 +4,64 @@ import (
 	"context"
 	"fmt"
 	"slices"
+
+	"github.com/perron-graph/perron/algorithms/graph"
 )
 
-// A collector gathers a Subgraph, giving each term id a position as it turns up.
-type collector struct {
-	Subgraph
+// A numbering gives each term id a position as it turns up.
+type numbering struct {
 	ids    []id
 	dense  []int32 // Position plus one, by serial number. Quicker than sparse for a whole view.
 	sparse map[id]int32
 }
 
-func (c *collector) position(of id) int32 {
-	if c.dense != nil {
-		at := &c.dense[of>>classBits]
+func (s *Snapshot) denseNumbering() numbering {
+	return numbering{dense: make([]int32, s.head.Serial+1)}
+}
+
+func sparseNumbering() numbering { return numbering{sparse: map[id]int32{}} }
+
+func (n *numbering) position(of id) int32 {
+	if n.dense != nil {
+		at := &n.dense[of>>classBits]
 		if *at == 0 {
-			c.ids = append(c.ids, of)
-			*at = int32(len(c.ids))
+			n.ids = append(n.ids, of)
+			*at = int32(len(n.ids))
 		}
 		return *at - 1
 	}
-	if _, known := c.sparse[of]; !known {
-		c.sparse[of] = int32(len(c.ids))
-		c.ids = append(c.ids, of)
+	if _, known := n.sparse[of]; !known {
+		n.sparse[of] = int32(len(n.ids))
+		n.ids = append(n.ids, of)
 	}
-	return c.sparse[of]
+	return n.sparse[of]
+}
+
+// A collector gathers a Subgraph.
+type collector struct {
+	Subgraph
+	numbering
+}
+
+// collect adds the share of an edge.
+func (sel *selector) collect(c *collector, from, to id, s share, undirected bool) {
+	if s.loneEnd != 0 {
+		c.Declared = append(c.Declared, c.position(s.loneEnd))
+	}
+	if !s.isEdge {
+		return
+	}
+	e := graph.Edge{From: c.position(from), To: c.position(to), Weight: s.weight, Cost: s.cost}
+	back := e
+	back.From, back.To = e.To, e.From
+	switch {
+	case undirected && sel.Kind.Directed && e.From != e.To:
+		c.Edges = append(c.Edges, e, back)
+	case sel.Direction == In:
+		c.Edges = append(c.Edges, back)
+	default:
+		c.Edges = append(c.Edges, e)
+	}
 }
 
 // finish looks up the nodes' names.
@@ -65,31 +99,54 @@ func (s *Snapshot) View(ctx context.Context, selection Selection) (*View, error)
 	if err != nil {
 		return nil, err
 	}
-	c := &collector{dense: make([]int32, s.head.Serial+1)}
-	for _, p := range sel.predicates {
-		if err := sel.collectEdges(ctx, c, p); err != nil {
-			return nil, err
-		}
-		err = s.scan(ctx, byLabel, []id{p.id, sel.marker}, func(records []record) error {
-			for _, r := range records {
-				if q := indexes[atLabel].quadOf(r.key); !q.isEdge() {
-					c.Declared = append(c.Declared, c.position(q[atSubject]))
-				}
-			}
-			return nil
-		})
-		if err != nil {
-			return nil, err
-		}
+	sieve, err := sel.wholeSieve(ctx)
+	if err != nil {
+		return nil, err
 	}
-	if err := c.finish(ctx, s); err != nil {
+	c := &collector{numbering: s.denseNumbering()}
+	if sel.route != nil {
+		err = sieve.collectWalks(ctx, c)
+	} else {
+		err = sieve.collectStored(ctx, c)
+	}
+	if err == nil {
+		err = c.finish(ctx, s)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return NewView(sel.Kind, c.Subgraph), nil
 }
 
-func (sel *selector) collectEdges(ctx context.Context, c *collector, p knownPredicate) error {
-	c.Edges = slices.Grow(c.Edges, int(p.Edges))
+func (s *sieve) collectStored(ctx context.Context, c *collector) error {
+	if s.filter.KeepsEdge == nil && s.filter.KeepsNode == nil {
+		c.Edges = slices.Grow(c.Edges, int(s.storedEdges))
+	}
+	for _, p := range s.predicates {
+		take := func(r record) error {
+			if len(
+				c.Edges,
+			) == cap(
+				c.Edges,
+			) { // Append would grow a large slice by a quarter, and copy it far more often.
+				c.Edges = slices.Grow(c.Edges, min(3*len(c.Edges), int(s.storedEdges)))
+			}
+			found, err := s.shareOfQuad(r, p.Undirected)
+			s.collect(c, r.key[atSubject], r.key[atObject], found, p.Undirected)
+			return err
+		}
+		if err := s.eachEdge(ctx, p, take); err != nil {
+			return err
+		}
+		if err := s.eachDeclaration(ctx, p, take); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// eachEdge visits the edges of a predicate that have the selected label.
+func (sel *selector) eachEdge(ctx context.Context, p knownPredicate, visit func(record) error) error {
 	var found int64
 	err := sel.snapshot.scan(ctx, byPredicate, []id{p.id}, func(records []record) error {
 		for _, r := range records {
@@ -100,7 +157,7 @@ func (sel *selector) collectEdges(ctx context.Context, c *collector, p knownPred
 			if !sel.hasLabel(r.key) {
 				continue
 			}
-			if err := sel.appendEdge(c, r, p.Undirected); err != nil {
+			if err := visit(r); err != nil {
 				return err
 			}
 		}
@@ -110,4 +167,19 @@ func (sel *selector) collectEdges(ctx context.Context, c *collector, p knownPred
 		return err
 	}
 	return compareFound(fmt.Sprintf("edges in predicate %.80q", p.term), p.Edges, found)
+}
+
+func (sel *selector) eachDeclaration(ctx context.Context, p knownPredicate, visit func(record) error) error {
+	return sel.snapshot.scan(ctx, byLabel, []id{p.id, sel.marker}, func(records []record) error {
+		for _, r := range records {
+			q := indexes[atLabel].quadOf(r.key)
+			if q.isEdge() {
+				continue
+			}
+			if err := visit(record{key: q}); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
 }

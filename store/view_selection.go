@@ -2,10 +2,10 @@ package store
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 )
@@ -28,11 +28,24 @@ type Selection struct {
 	Direction  Direction
 	Weight     string // The edge property that gives weights, if any.
 	Cost       string // The edge property that gives costs, if any.
+
+	// Via, in place of Predicates and Except, derives an edge from a to b wherever a walk along these
+	// predicates leads from a to another node b. A leading ^ goes backwards. The edge's one property,
+	// paths, counts such walks, with parallel edges as one.
+	Via []string
+	// MaxBytes, if set, refuses a derived view that would take more memory.
+	MaxBytes int64
+
+	Filter *Filter
 }
 
-// Key is the same for selections that choose the same view.
+// Key is the same for selections that choose the same view, given the same inputs for their filters.
 func (s Selection) Key() string {
-	return fmt.Sprintf("%q %q %q %d %q %q", s.Predicates, s.Except, s.Label, s.Direction, s.Weight, s.Cost)
+	key := fmt.Sprintf("%q %q %q %d %q %q %q", s.Predicates, s.Except, s.Label, s.Direction, s.Weight, s.Cost, s.Via)
+	if s.Filter != nil {
+		key += " " + s.Filter.Key
+	}
+	return key
 }
 
 // An Outline is what can be told of a view without reading its edges.
@@ -53,12 +66,19 @@ type Outline struct {
 type selector struct {
 	Selection
 	Outline
-	snapshot   *Snapshot
-	predicates map[id]knownPredicate
-	marker     id
-	labels     []id
-	codec      *propertyCodec
-	properties []Property
+	snapshot    *Snapshot
+	predicates  map[id]knownPredicate
+	storedEdges int64
+	marker      id
+	labels      []id
+	route       route // Of Via.
+
+	filter         Filter
+	nodeProperties []*nodeProperty
+	readsID        bool
+	// edgeProperties are the filter's, and then those at weightAt and costAt, which are -1 for none.
+	edgeProperties   []string
+	weightAt, costAt int
 }
 
 // Outline checks a selection's names, and describes its view.
@@ -71,52 +91,119 @@ func (s *Snapshot) Outline(ctx context.Context, selection Selection) (Outline, e
 }
 
 func (s *Snapshot) selector(ctx context.Context, selection Selection) (*selector, error) {
-	chosen, err := s.edgePredicates(ctx, selection.Predicates)
+	sel := &selector{Selection: selection, snapshot: s, predicates: map[id]knownPredicate{}}
+	if selection.Filter != nil {
+		sel.filter = *selection.Filter
+	}
+	chosen, err := sel.choosePredicates(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if len(selection.Except) > 0 {
-		if _, err := s.edgePredicates(ctx, selection.Except); err != nil {
-			return nil, err
-		}
-		isLeftOut := func(p knownPredicate) bool { return slices.ContainsFunc(selection.Except, p.isCalled) }
-		chosen = slices.DeleteFunc(chosen, isLeftOut)
+	stored, err := sel.outline(chosen)
+	if err != nil {
+		return nil, err
 	}
-	sel := &selector{Selection: selection, snapshot: s, predicates: map[id]knownPredicate{}, codec: newPropertyCodec()}
-	var edges, directedEdges int64
-	var stored predicateInfo
-	for _, p := range chosen {
-		sel.predicates[p.id] = p
-		sel.Changed = max(sel.Changed, p.Changed)
-		stored.Undirected = stored.Undirected || p.Undirected
-		stored.Properties = append(stored.Properties, p.Properties...)
-		sel.HasTypes = sel.HasTypes || (p.Edges > 0 && p.isCalled("rdf:type"))
-		edges += p.Edges
-		if !p.Undirected {
-			directedEdges += p.Edges
-		}
+	if err := sel.findEdgeProperties(stored); err != nil {
+		return nil, err
 	}
-	if edges > math.MaxInt32/2 {
-		return nil, fmt.Errorf("a view can hold %d edges, and this one has %d", math.MaxInt32/2, edges)
-	}
-	sel.Refines = true
-	sel.HasWeights = stored.hasProperty(WeightProperty)
-	sel.Kind = graph.Kind{
-		Directed: selection.Direction != Both && (directedEdges > 0 || !stored.Undirected),
-		Weighted: selection.Weight != "",
-		Costed:   selection.Cost != "",
-	}
-	for _, name := range []string{selection.Weight, selection.Cost} {
-		if name != "" && edges > 0 && !stored.hasProperty(name) {
-			slices.Sort(stored.Properties)
-			return nil, Unknown("edge property", name, slices.Values(slices.Compact(stored.Properties)))
-		}
+	if err := sel.findNodeProperties(ctx); err != nil {
+		return nil, err
 	}
 	if sel.marker, err = s.idOf(markerPredicate); err != nil {
 		return nil, err
 	}
 	return sel, sel.findLabels()
 }
+
+func (sel *selector) choosePredicates(ctx context.Context) (chosen []knownPredicate, err error) {
+	if len(sel.Via) > 0 {
+		if len(sel.Predicates)+len(sel.Except) > 0 {
+			return nil, errors.New("a derived view has only the predicates that its walks follow")
+		}
+		sel.route, chosen, err = sel.snapshot.findRoute(ctx, sel.Via)
+		return chosen, err
+	}
+
+	chosen, err = sel.snapshot.edgePredicates(ctx, sel.Predicates)
+	if err == nil && len(sel.Except) > 0 {
+		_, err = sel.snapshot.edgePredicates(ctx, sel.Except)
+	}
+	isExcepted := func(p knownPredicate) bool { return slices.ContainsFunc(sel.Except, p.isCalled) }
+	return slices.DeleteFunc(chosen, isExcepted), err
+}
+
+// outline also returns what the view's edges have been seen to have.
+func (sel *selector) outline(chosen []knownPredicate) (stored predicateInfo, err error) {
+	var directedEdges int64
+	for _, p := range chosen {
+		sel.predicates[p.id] = p
+		sel.Changed = max(sel.Changed, p.Changed)
+		sel.HasTypes = sel.HasTypes || (p.Edges > 0 && p.isCalled("rdf:type"))
+		sel.storedEdges += p.Edges
+		stored.Undirected = stored.Undirected || p.Undirected
+		stored.Properties = append(stored.Properties, p.Properties...)
+		if !p.Undirected {
+			directedEdges += p.Edges
+		}
+	}
+	if sel.storedEdges > maxViewEdges {
+		return stored, fmt.Errorf("a view can hold %d edges, and this one has %d", maxViewEdges, sel.storedEdges)
+	}
+	directed := directedEdges > 0 || !stored.Undirected
+	if sel.route != nil {
+		directed, stored.Properties, sel.HasTypes = !sel.route.isSymmetric(), []string{pathsProperty}, false
+	}
+
+	sel.Refines = true
+	sel.HasWeights = stored.hasProperty(WeightProperty)
+	sel.Kind = graph.Kind{
+		Directed: sel.Direction != Both && directed,
+		Weighted: sel.Weight != "",
+		Costed:   sel.Cost != "",
+	}
+	return stored, nil
+}
+
+const maxViewEdges = math.MaxInt32 / 2
+
+func (sel *selector) findEdgeProperties(stored predicateInfo) error {
+	sel.edgeProperties = slices.Clone(sel.filter.EdgeProperties)
+	place := func(name string, isComputed bool) int {
+		if name == "" || isComputed {
+			return -1
+		}
+		sel.edgeProperties = append(sel.edgeProperties, name)
+		return len(sel.edgeProperties) - 1
+	}
+	sel.weightAt = place(sel.Weight, sel.filter.Weight != nil)
+	sel.costAt = place(sel.Cost, sel.filter.Cost != nil)
+
+	for _, name := range sel.edgeProperties {
+		if sel.storedEdges > 0 && !stored.hasProperty(name) {
+			slices.Sort(stored.Properties)
+			return Unknown("edge property", name, slices.Values(slices.Compact(stored.Properties)))
+		}
+	}
+	return nil
+}
+
+func (sel *selector) findNodeProperties(ctx context.Context) error {
+	for _, name := range sel.filter.NodeProperties {
+		property, err := sel.snapshot.nodeProperty(ctx, name)
+		if _, unknown := errors.AsType[*UnknownError](err); unknown && isID(name) {
+			property, err = new(nodeProperty), nil
+		}
+		if err != nil {
+			return err
+		}
+		sel.nodeProperties = append(sel.nodeProperties, property)
+		sel.readsID = sel.readsID || isID(name)
+		sel.Changed = max(sel.Changed, property.changed)
+	}
+	return nil
+}
+
+func (sel *selector) readsNodes() bool { return sel.filter.KeepsNode != nil || sel.filter.ReadsEnds }
 
 // maxLabelsCompared keeps the search for a near spelling short when every edge has its own label.
 const maxLabelsCompared = 1000
@@ -164,43 +251,4 @@ func (sel *selector) holds(q key) bool {
 
 func (sel *selector) hasLabel(q key) bool {
 	return sel.labels == nil || slices.Contains(sel.labels, q[atLabel])
-}
-
-// appendEdge adds the edges that stand for a quad.
-func (sel *selector) appendEdge(c *collector, r record, undirected bool) (err error) {
-	e := graph.Edge{From: c.position(r.key[atSubject]), To: c.position(r.key[atObject]), Weight: 1, Cost: 1}
-	if sel.Kind.Weighted || sel.Kind.Costed {
-		if sel.properties, err = sel.codec.decode(sel.properties[:0], r.value); err != nil {
-			return err
-		}
-		if e.Weight, err = sel.number(sel.Weight, r.key); err != nil {
-			return err
-		}
-		if e.Cost, err = sel.number(sel.Cost, r.key); err != nil {
-			return err
-		}
-	}
-	back := e
-	back.From, back.To = e.To, e.From
-	switch {
-	case undirected && sel.Kind.Directed && e.From != e.To:
-		c.Edges = append(c.Edges, e, back)
-	case sel.Direction == In:
-		c.Edges = append(c.Edges, back)
-	default:
-		c.Edges = append(c.Edges, e)
-	}
-	return nil
-}
-
-// number reads a property of the edge last decoded. With no weight, a number in its label serves.
-func (sel *selector) number(name string, q key) (float64, error) {
-	if name == "" {
-		return 1, nil
-	}
-	if q[atLabel] == 0 || !strings.EqualFold(name, WeightProperty) || findProperty(sel.properties, name) >= 0 {
-		return numberIn(sel.properties, name), nil
-	}
-	label, err := sel.snapshot.term(q[atLabel])
-	return numberIn([]Property{{name, label}}, name), err
 }

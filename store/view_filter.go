@@ -1,0 +1,54 @@
+package store
+
+import "iter"
+
+// A Filter keeps some of a selection's nodes and edges, and weighs the edges, by their properties.
+// Its functions depend on nothing but the facts that they are given, and any of them may be nil.
+//
+// A node that is kept stays in the view even if all its edges lead to nodes that are not. An undirected edge
+// is tried both ways round: it is kept if either way is, and has the lesser of their weights.
+type Filter struct {
+	// Key is the same for filters that do the same.
+	Key string
+
+	EdgeProperties []string
+	// NodeProperties may include "id", which for a node that has no such property is its id, as text.
+	NodeProperties []string
+	// Inputs are values of nodes that are not in the store. In the facts they follow the properties.
+	Inputs []FilterInput
+	// ReadsEnds says that KeepsEdge, Weight or Cost looks at the facts of an edge's ends.
+	ReadsEnds bool
+
+	// KeepsNode finds the node's values in [Facts.Source].
+	KeepsNode, KeepsEdge func(*Facts) (bool, error)
+	// Weight and Cost stand in place of the properties that the selection names. They return NaN for none.
+	Weight, Cost func(*Facts) (float64, error)
+}
+
+// A FilterInput is a value for some nodes.
+type FilterInput struct {
+	Now *NodeValues
+	// Earlier is for [Snapshot.Changes]: the values that the view had at the version since.
+	Earlier *NodeValues
+}
+
+// Facts are the values that a [Filter] names, in its order. One that is missing is the zero Term.
+type Facts struct {
+	Edge, Source, Target []Term
+}
+
+// changedNodes yields those whose value is not as it was. A node may come twice.
+func (in FilterInput) changedNodes() iter.Seq[Term] {
+	return func(yield func(Term) bool) {
+		if in.Now == in.Earlier {
+			return
+		}
+		for _, both := range [][2]*NodeValues{{in.Now, in.Earlier}, {in.Earlier, in.Now}} {
+			for node, value := range both[0].ByNode {
+				if both[1].ByNode[node] != value && !yield(node) {
+					return
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,146 @@
+package store
+
+import (
+	"context"
+	"slices"
+
+	"github.com/perron-graph/perron/algorithms/graph"
+)
+
+// A product finds the walks of a route, as the product A1 A2 ... Ak of its steps' adjacency matrices. It goes
+// row by row with a dense accumulator (Gustavson, "Two fast algorithms for sparse matrices"), so it never
+// holds more than one row of any partial product.
+type product struct {
+	*sieve
+	members   numbering      // Every node that a step touches.
+	steps     []*graph.Graph // In that numbering, without parallel edges.
+	symmetric bool
+
+	reached, next frontier
+}
+
+// A frontier is a sparse row: how many walks lead to each of some nodes.
+type frontier struct {
+	nodes []int32
+	walks []float64 // By node, and zero for all others.
+}
+
+func (f *frontier) add(node int32, walks float64) {
+	if f.walks[node] == 0 {
+		f.nodes = append(f.nodes, node)
+	}
+	f.walks[node] += walks
+}
+
+func (f *frontier) clear() {
+	for _, node := range f.nodes {
+		f.walks[node] = 0
+	}
+	f.nodes = f.nodes[:0]
+}
+
+func (s *sieve) collectWalks(ctx context.Context, c *collector) error {
+	p := &product{sieve: s, members: s.snapshot.denseNumbering(), symmetric: s.route.isSymmetric()}
+	if err := p.readSteps(ctx); err != nil {
+		return err
+	}
+	bounds, err := p.rowBounds()
+	if err != nil {
+		return err
+	}
+	edges, err := p.checkSize(ctx, bounds)
+	if err != nil {
+		return err
+	}
+
+	c.Edges = slices.Grow(c.Edges, edges)
+	for source, bound := range bounds {
+		if bound == 0 {
+			continue
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		from := p.members.ids[source]
+		err := p.eachEdgeFrom(int32(source), p.symmetric, func(to id, found share) {
+			s.collect(c, from, to, found, p.symmetric)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (p *product) readSteps(ctx context.Context) error {
+	arcs := map[id][]graph.Edge{}
+	for _, predicate := range p.predicates {
+		edges := make([]graph.Edge, 0, predicate.Edges)
+		err := p.eachEdge(ctx, predicate, func(r record) error {
+			from, to := p.members.position(r.key[atSubject]), p.members.position(r.key[atObject])
+			edges = append(edges, graph.Edge{From: from, To: to})
+			if predicate.Undirected {
+				edges = append(edges, graph.Edge{From: to, To: from})
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+		arcs[predicate.id] = edges
+	}
+
+	n := len(p.members.ids)
+	p.reached.walks, p.next.walks = make([]float64, n), make([]float64, n)
+	for i, s := range p.route {
+		if same := slices.IndexFunc(p.route[:i], s.equals); same >= 0 {
+			p.steps = append(p.steps, p.steps[same])
+			continue
+		}
+		if opposite := slices.IndexFunc(p.route[:i], s.reversed().equals); opposite >= 0 {
+			p.steps = append(p.steps, p.steps[opposite].Reverse())
+			continue
+		}
+		edges := arcs[s.predicates[0].id]
+		for _, other := range s.predicates[1:] {
+			edges = slices.Concat(edges, arcs[other.id])
+		}
+		g := graph.New(graph.Kind{Directed: true}, n, edges).Simplify(graph.Simplification{})
+		if s.backwards {
+			g = g.Reverse()
+		}
+		p.steps = append(p.steps, g)
+	}
+	return nil
+}
+
+// eachEdgeFrom visits the derived edges that leave a node, or with once set, only those to later nodes.
+func (p *product) eachEdgeFrom(source int32, once bool, visit func(to id, found share)) error {
+	p.reached.clear()
+	p.reached.add(source, 1)
+	for _, g := range p.steps {
+		p.next.clear()
+		for _, u := range p.reached.nodes {
+			walks := p.reached.walks[u]
+			for _, v := range g.Out(u) {
+				p.next.add(v, walks)
+			}
+		}
+		p.reached, p.next = p.next, p.reached
+	}
+
+	for _, target := range p.reached.nodes {
+		if target == source || (once && target < source) {
+			continue
+		}
+		from, to := p.members.ids[source], p.members.ids[target]
+		found, err := p.shareOfWalks(from, to, p.reached.walks[target], p.symmetric)
+		if err != nil {
+			return err
+		}
+		if found.isEdge {
+			visit(to, found)
+		}
+	}
+	return nil
+}
