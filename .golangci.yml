@@ -63,6 +63,7 @@ linters:
             - github.com/perron-graph/perron/algorithms/state
             - github.com/perron-graph/perron/algorithms/task
             - github.com/perron-graph/perron/store
+            - github.com/perron-graph/perron/procedures/internal/expr
             - github.com/perron-graph/perron/procedures/internal/fault
             - github.com/perron-graph/perron/procedures/internal/relay
           deny:

@@ -73,16 +73,16 @@ func TestChainedComparisons(t *testing.T) {
 func TestOperatorsAndAggregatesSeeCancellation(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	s := scope{budget: newBudget(ctx, 0)}
 	q, err := parse("CALL degree() RETURN 1 IN [2]", nil)
 	if err != nil {
 		t.Fatal(err)
 	}
+	s := newScope(q, newBudget(ctx, 0))
 	evaluate, _ := s.compile(q.returns[0].expression)
 	if _, err := evaluate(nil); !errors.Is(err, context.Canceled) {
 		t.Errorf("an operator gave %v", err)
 	}
-	count := aggregation{expression: &expression{name: "count"}, operand: slotEvaluator(0)}
+	count := aggregation{expression: &expression{Name: "count"}, operand: slotEvaluator(0)}
 	if _, err := count.over(s.budget, []row{{null}}); !errors.Is(err, context.Canceled) {
 		t.Errorf("an aggregate gave %v", err)
 	}

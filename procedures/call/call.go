@@ -11,7 +11,12 @@ import (
 	"time"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/expr"
 )
+
+// An Error is a fault in a query. It has the fields Line and Column, both from 1, and Err, the cause.
+// Its message shows the place with a caret.
+type Error = expr.Error
 
 // Options go with a query's text.
 type Options struct {
@@ -30,12 +35,17 @@ func Run(ctx context.Context, engine *procedures.Engine, text string, opts Optio
 	if err != nil {
 		return nil, err
 	}
-	p, err := newPlan(ctx, text, q, opts.MaxMemory)
+	p, err := newPlan(ctx, q, opts.MaxMemory)
 	if err != nil {
 		return nil, err
 	}
 
-	rows, results, err := p.run(ctx, engine, opts)
+	var rows []row
+	var results []*procedures.Result
+	err = p.properties.during(ctx, engine, func(engine *procedures.Engine) (err error) {
+		rows, results, err = p.run(ctx, engine, opts)
+		return err
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -57,13 +67,14 @@ func Run(ctx context.Context, engine *procedures.Engine, text string, opts Optio
 type plan struct {
 	query      *query
 	budget     *budget
+	properties *properties
 	joins      []joinStep // One for each call.
 	projection *projection
 }
 
-func newPlan(ctx context.Context, text string, q *query, maxMemory int64) (*plan, error) {
-	p := &plan{query: q, budget: newBudget(ctx, maxMemory)}
-	s := scope{text: text, budget: p.budget}
+func newPlan(ctx context.Context, q *query, maxMemory int64) (*plan, error) {
+	s := newScope(q, newBudget(ctx, maxMemory))
+	p := &plan{query: q, budget: s.budget, properties: s.properties}
 	for _, c := range q.calls {
 		step, err := planJoin(&s, c)
 		if err != nil {
@@ -84,7 +95,7 @@ func newPlan(ctx context.Context, text string, q *query, maxMemory int64) (*plan
 func (p *plan) run(ctx context.Context, engine *procedures.Engine, opts Options) ([]row, []*procedures.Result, error) {
 	requests := make([]procedures.Request, len(p.query.calls))
 	for i, c := range p.query.calls {
-		requests[i] = procedures.Request{Procedure: c.procedure.text, Arguments: c.arguments, Observer: opts.Observer}
+		requests[i] = procedures.Request{Procedure: c.procedure.Name, Arguments: c.arguments, Observer: opts.Observer}
 	}
 	if d := planPushdown(p, requests[0]); d != nil {
 		return d.run(ctx, engine)
@@ -101,7 +112,7 @@ func (p *plan) run(ctx context.Context, engine *procedures.Engine, opts Options)
 func (p *plan) execute(results []*procedures.Result) (rows []row, err error) {
 	rows = []row{nil} // One empty row, with which every row of the first call joins.
 	for i, step := range p.joins {
-		rows, err = step.join(p.budget, rows, results[i])
+		rows, err = step.join(p.budget, p.properties, rows, results[i])
 		if err != nil {
 			return nil, err
 		}

@@ -2,9 +2,9 @@ package call
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 
+	"github.com/perron-graph/perron/procedures/internal/expr"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -15,27 +15,42 @@ type evaluator func(row) (value, error)
 
 // A scope is the names that an expression may use, and where in a row each is.
 type scope struct {
-	text    string // The query, for errors.
-	budget  *budget
+	budget     *budget
+	dialect    *dialect
+	properties *properties
+
 	columns []column
+	// reads collects the properties that the clause needs.
+	reads *[]propertyRead
 	// aggregate, where aggregates are allowed, finds a place in the row for one's value.
 	aggregate func(e *expression) (slot int, err error)
-	// ungrouped names the input's columns where rows are merged. Those not among columns are out of reach.
-	ungrouped []string
+	// ungrouped has the input's columns where rows are merged. Those not among columns are out of reach,
+	// but for the properties of theirs that are in shared.
+	ungrouped []column
+	shared    []propertyRead
 }
 
 type column struct {
-	name string
-	slot int
+	name   string
+	slot   int
+	isNode bool
+	origin int // For a node, its slot in the clause's input.
 }
 
-func (s scope) find(name string) (column, bool) {
-	i := slices.IndexFunc(s.columns, func(c column) bool { return c.name == name })
+func newScope(q *query, b *budget) scope {
+	q.dialect.lenient.Allow = b.allow
+	return scope{budget: b, dialect: q.dialect, properties: &properties{budget: b}}
+}
+
+func findColumn(columns []column, name string) (column, bool) {
+	i := slices.IndexFunc(columns, func(c column) bool { return c.name == name })
 	if i < 0 {
 		return column{}, false
 	}
-	return s.columns[i], true
+	return columns[i], true
 }
+
+func (s scope) find(name string) (column, bool) { return findColumn(s.columns, name) }
 
 func (s scope) names() (names []string) {
 	for _, c := range s.columns {
@@ -46,108 +61,94 @@ func (s scope) names() (names []string) {
 	return names
 }
 
-func (s scope) errorAt(e *expression, err error) error { return errorAt(s.text, e.at.offset, err) }
-
-func (s scope) errorf(e *expression, format string, args ...any) error {
-	return s.errorAt(e, fmt.Errorf(format, args...))
-}
-
 func slotEvaluator(slot int) evaluator { return func(r row) (value, error) { return r[slot], nil } }
 
 func (s scope) compile(e *expression) (evaluator, error) {
-	switch e.form {
-	case constantForm:
-		return func(row) (value, error) { return e.value, nil }, nil
-	case operatorForm:
-		return s.compileOperation(e, operators[e.name])
-	case chainForm:
-		return s.compileOperation(e, chain(e.comparisons))
-	case functionForm:
-		return s.compileFunction(e)
-	default:
-		return s.compileColumn(e)
-	}
-}
-
-func (s scope) compileColumn(e *expression) (evaluator, error) {
-	c, found := s.find(e.name)
-	switch {
-	case found:
+	if c, found := s.find(e.Name); found && e.Form == expr.NameForm {
 		return slotEvaluator(c.slot), nil
-	case slices.Contains(s.ungrouped, e.name):
-		return nil, s.errorf(e,
-			"%q can differ among rows that RETURN merges; return it too, or put it in an aggregate", e.name)
 	}
-	return nil, s.errorAt(e, store.Unknown("column", e.name, slices.Values(s.names())))
-}
-
-func (s scope) compileFunction(e *expression) (evaluator, error) {
-	f, isScalar := functions[e.name]
-	_, isAggregate := aggregates[e.name]
-	switch {
-	case !isScalar && !isAggregate:
-		names := slices.Concat(slices.Sorted(maps.Keys(aggregates)), slices.Sorted(maps.Keys(functions)))
-		return nil, s.errorAt(e, store.Unknown("function", e.name, slices.Values(names)))
-	case len(e.operands) != 1 && !f.variadic:
-		return nil, s.errorf(e, "%s takes one argument", e.name)
-	case isScalar && e.distinct:
-		return nil, s.errorf(e, "DISTINCT is for aggregates, and %s is none", e.name)
-	case isScalar:
-		return s.compileOperation(e, f)
-	case s.aggregate == nil:
-		return nil, s.errorf(e, "%s is an aggregate, which belongs in RETURN and not inside another", e.name)
-	}
-
-	slot, err := s.aggregate(e)
-	return slotEvaluator(slot), err
-}
-
-func (s scope) compileOperation(e *expression, op operation) (evaluator, error) {
-	operands, err := s.compileAll(e.operands)
+	evaluate, err := expr.Compile(e, s.host())
 	if err != nil {
 		return nil, err
 	}
-
-	values := make(row, len(operands))
 	return func(r row) (value, error) {
-		if err := evaluateAll(operands, r, values); err != nil {
-			return null, err
-		}
-		if !op.seesNulls && slices.ContainsFunc(values, value.IsNull) {
-			return null, nil
-		}
-		v, err := op.apply(values)
-		if err != nil {
-			return null, s.errorAt(e, err)
-		}
-		return v, s.budget.allow(contentBytes(row{v}, s.budget.limit))
+		v, err := evaluate(r)
+		return s.dialect.cellOf(v), err
 	}, nil
 }
 
-func (s scope) compileAll(expressions []*expression) ([]evaluator, error) {
-	evaluators := make([]evaluator, len(expressions))
-	for i, e := range expressions {
-		compiled, err := s.compile(e)
-		if err != nil {
-			return nil, err
-		}
-		evaluators[i] = compiled
+// host is the scope as package expr sees it.
+func (s scope) host() expr.Scope[row] {
+	host := expr.Scope[row]{
+		Name:      s.compileColumn,
+		Property:  s.compileProperty,
+		Functions: map[string]func(*expression) (expr.Evaluator[row], error){},
+		Lenient:   &s.dialect.lenient,
 	}
-	return evaluators, nil
+	for name := range aggregates {
+		host.Functions[name] = s.compileAggregate
+	}
+	return host
 }
 
-func evaluateAll(evaluators []evaluator, r, into row) error {
+func (s scope) column(e *expression) (column, error) {
+	if c, found := s.find(e.Name); found {
+		return c, nil
+	}
+	if _, merged := findColumn(s.ungrouped, e.Name); merged {
+		return column{}, e.Errorf(
+			"%q can differ among rows that RETURN merges; return it too, or put it in an aggregate", e.Name)
+	}
+	return column{}, e.Locate(store.Unknown("column", e.Name, slices.Values(s.names())))
+}
+
+func (s scope) compileColumn(e *expression) (expr.Evaluator[row], error) {
+	c, err := s.column(e)
+	return s.dialect.reader(c.slot), err
+}
+
+func (s scope) compileProperty(owner, name *expression) (expr.Evaluator[row], error) {
+	p := s.properties.called(name)
+	c, err := s.column(owner)
+	if err != nil {
+		merged, found := findColumn(s.ungrouped, owner.Name)
+		if !found || !slices.Contains(s.shared, propertyRead{p, merged.origin}) {
+			return nil, err
+		}
+		c = merged
+	}
+	if !c.isNode {
+		return nil, owner.Errorf("%q is not a column of nodes that a call yields, so it has no properties", c.name)
+	}
+
+	if read := (propertyRead{p, c.origin}); !slices.Contains(*s.reads, read) {
+		*s.reads = append(*s.reads, read)
+	}
+	return func(r row) (expr.Value, error) { return p.of(r[c.slot]), nil }, nil
+}
+
+func (s scope) compileAggregate(e *expression) (expr.Evaluator[row], error) {
+	switch {
+	case len(e.Operands) != 1:
+		return nil, fmt.Errorf("%s takes one argument", e.Name)
+	case s.aggregate == nil:
+		return nil, fmt.Errorf("%s is an aggregate, which belongs in RETURN and not inside another", e.Name)
+	}
+	slot, err := s.aggregate(e)
+	return s.dialect.reader(slot), err
+}
+
+// keepAll evaluates values that are held until the query ends, and counts each before it makes the next.
+func keepAll(b *budget, evaluators []evaluator, r, into row) error {
 	for i, evaluate := range evaluators {
 		v, err := evaluate(r)
 		if err != nil {
 			return err
 		}
 		into[i] = v
+		if err := b.keep(v); err != nil {
+			return err
+		}
 	}
 	return nil
-}
-
-func (e *expression) hasAggregate() bool {
-	_, isAggregate := aggregates[e.name]
-	return (isAggregate && e.form == functionForm) || slices.ContainsFunc(e.operands, (*expression).hasAggregate)
 }

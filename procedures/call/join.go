@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/expr"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -19,8 +20,8 @@ type joinStep struct {
 	added []yielded // Columns that lengthen the row.
 	keys  []yielded // Columns that must equal the slot of the same name.
 
-	where  evaluator         // Nil keeps every row.
-	locate func(error) error // Gives an error the place of the condition in the query.
+	where func(row) (bool, error) // Nil keeps every row.
+	reads []propertyRead          // By where.
 }
 
 // A yielded column is one of a procedure's, with its place in the query's rows.
@@ -32,12 +33,12 @@ type yielded struct {
 
 // planJoin adds the call's columns to the scope.
 func planJoin(s *scope, c callClause) (step joinStep, err error) {
-	step.procedure, err = procedures.Lookup(c.procedure.text)
+	step.procedure, err = procedures.Lookup(c.procedure.Name)
 	if err == nil {
 		step.arguments, err = step.procedure.Check(c.arguments)
 	}
 	if err != nil {
-		return step, errorAt(s.text, c.procedure.offset, err)
+		return step, c.procedure.Locate(err)
 	}
 	offered := offeredColumns(step.procedure)
 	implicit := c.yield == nil
@@ -49,23 +50,25 @@ func planJoin(s *scope, c callClause) (step joinStep, err error) {
 	for _, it := range items {
 		earlier, taken := s.find(it.alias)
 		switch {
-		case !slices.Contains(offered, it.name):
-			return step, s.errorAt(it.expression, store.Unknown("column", it.name, slices.Values(offered)))
+		case !slices.Contains(offered, it.Name):
+			return step, it.Locate(store.Unknown("column", it.Name, slices.Values(offered)))
 		case taken && slices.Contains(joinNames, it.alias):
-			step.keys = append(step.keys, yielded{column: earlier, from: it.name})
+			step.keys = append(step.keys, yielded{column: earlier, from: it.Name})
 		case taken:
-			err := fmt.Errorf("an earlier call yields %q too; rename one, as in YIELD %s AS other", it.alias, it.name)
-			return step, s.errorAt(it.expression, err)
+			err := fmt.Errorf("an earlier call yields %q too; rename one, as in YIELD %s AS other", it.alias, it.Name)
+			return step, it.Locate(err)
 		default:
-			added := column{name: it.alias, slot: len(s.columns)}
+			isNode := declaredType(step.procedure, it.Name) == nodes
+			added := column{name: it.alias, slot: len(s.columns), isNode: isNode, origin: len(s.columns)}
 			s.columns = append(s.columns, added)
-			step.added = append(step.added, yielded{column: added, from: it.name, implicit: implicit})
+			step.added = append(step.added, yielded{column: added, from: it.Name, implicit: implicit})
 		}
 	}
 
 	if c.where != nil {
-		step.where, err = s.compile(c.where)
-		step.locate = func(err error) error { return s.errorAt(c.where, err) }
+		s.reads = new([]propertyRead)
+		step.where, err = expr.CompileCondition(c.where, s.host())
+		step.reads = *s.reads
 	}
 	return step, err
 }
@@ -82,11 +85,13 @@ func offeredColumns(p *procedures.Procedure) (names []string) {
 }
 
 // everyItem stands in for a missing YIELD. It leaves out a second label, which would clash with the first.
-func everyItem(s *scope, offered []string, at token) (items []item) {
+func everyItem(s *scope, offered []string, at *expression) (items []item) {
 	_, hasLabel := s.find(store.LabelProperty)
 	for _, name := range offered {
 		if name != store.LabelProperty || !hasLabel {
-			items = append(items, item{columnExpression(name, at), name})
+			named := *at
+			named.Name = name
+			items = append(items, item{&named, name})
 		}
 	}
 	return items
@@ -112,13 +117,17 @@ func pick(result *procedures.Result, columns []yielded) []row {
 }
 
 // join is a hash join. It keeps the order of the rows so far, and among a row's matches that of the result.
-func (step joinStep) join(b *budget, rows []row, result *procedures.Result) ([]row, error) {
+func (step joinStep) join(b *budget, ps *properties, rows []row, result *procedures.Result) ([]row, error) {
 	added := pick(result, step.added)
 	rightKeys := pick(result, step.keys)
 	candidates := map[string][]int{}
 	for right, values := range rightKeys {
 		key := joinKeyOf(values)
 		candidates[key] = append(candidates[key], right)
+	}
+
+	if err := step.loadProperties(ps, rows, added); err != nil {
+		return nil, err
 	}
 
 	var joined []row
@@ -148,17 +157,26 @@ func (step joinStep) join(b *budget, rows []row, result *procedures.Result) ([]r
 	return joined, nil
 }
 
+// loadProperties reads what WHERE needs of the two sides, whose columns will stand side by side.
+func (step joinStep) loadProperties(ps *properties, left, added []row) error {
+	if len(left) == 0 || len(added) == 0 {
+		return nil
+	}
+	for _, read := range step.reads {
+		side, slot := left, read.slot
+		if width := len(left[0]); slot >= width {
+			side, slot = added, slot-width
+		}
+		if err := ps.load(read.property, side, slot); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 func (step joinStep) keeps(r row) (bool, error) {
 	if step.where == nil {
 		return true, nil
 	}
-	v, err := step.where(r)
-	if err != nil {
-		return false, err
-	}
-	t, err := truthOf(v)
-	if err != nil {
-		return false, step.locate(err)
-	}
-	return t > 0, nil
+	return step.where(r)
 }

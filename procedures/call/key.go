@@ -74,6 +74,8 @@ func sameValue(a, b value) bool {
 	if a.IsNull() || b.IsNull() {
 		return a.IsNull() && b.IsNull()
 	}
-	order, _ := compare(a, b)
-	return order == 0
+	if a.Type() == procedures.NodeType || b.Type() == procedures.NodeType {
+		return a.String() == b.String()
+	}
+	return procedures.Compare(a, b) == 0
 }

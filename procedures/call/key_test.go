@@ -27,7 +27,7 @@ func TestValuesShareAGroupOnlyIfEqual(t *testing.T) {
 		for _, b := range values {
 			equal := a.IsNull() && b.IsNull()
 			if !a.IsNull() && !b.IsNull() {
-				holds, _ := operators["="].apply([]value{a, b})
+				holds, _ := compileWith(t, "$a = $b", a, b)(nil)
 				equal = holds.Bool()
 			}
 			merged := keyOf(row{a}) == keyOf(row{b})

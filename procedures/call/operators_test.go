@@ -8,6 +8,29 @@ import (
 	"github.com/perron-graph/perron/procedures"
 )
 
+var releasedFunctions = strings.Fields(
+	"abs ceil floor round sqrt exp log log10 tofloat tointeger tostring size coalesce")
+
+func parseWith(t *testing.T, text string, a, b value) *query {
+	t.Helper()
+	q, err := parse("CALL degree() RETURN "+text, procedures.Arguments{"a": a, "b": b})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return q
+}
+
+// compileWith compiles an expression of $a and $b.
+func compileWith(t *testing.T, text string, a, b value) evaluator {
+	t.Helper()
+	q := parseWith(t, text, a, b)
+	evaluate, err := newScope(q, newBudget(t.Context(), 0)).compile(q.returns[0].expression)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return evaluate
+}
+
 // evaluatesTo compares an expression's value with some JSON.
 func evaluatesTo(t *testing.T, engine *procedures.Engine, expression, want string) {
 	t.Helper()
@@ -58,7 +81,7 @@ func TestANullOperandMakesNull(t *testing.T) {
 		evaluatesTo(t, engine, "null "+name+" 1", "null")
 		evaluatesTo(t, engine, "1 "+name+" null", "null")
 	}
-	for name := range functions {
+	for _, name := range releasedFunctions {
 		evaluatesTo(t, engine, name+"(null)", "null")
 	}
 }

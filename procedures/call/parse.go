@@ -5,9 +5,9 @@ import (
 	"maps"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/expr"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -25,12 +25,15 @@ type query struct {
 	order    []sortKey
 	skip     int
 	limit    int
+	dialect  *dialect
 }
+
+type expression = expr.Node
 
 const noLimit = -1
 
 type callClause struct {
-	procedure token
+	procedure *expression
 	arguments procedures.Arguments
 	yield     []item // Nil for every column.
 	where     *expression
@@ -46,54 +49,59 @@ type sortKey struct {
 	descending bool
 }
 
-// A parser keeps its first error, and from then on sees only the end of the query.
 type parser struct {
-	text       string
-	tokens     []token
-	parameters procedures.Arguments
-	taken      token // The last one.
-	depth      int
-	err        error
+	*expr.Parser
+	dialect *dialect
 }
 
+var clauseWords = []string{"CALL", "YIELD", "WHERE", "RETURN", "ORDER", "SKIP", "LIMIT", "AS"}
+
 func parse(text string, parameters procedures.Arguments) (*query, error) {
-	tokens, err := lex(text)
-	if err != nil {
-		return nil, err
+	p := &parser{dialect: newDialect()}
+	operands := map[string]expr.Value{}
+	parameter := func(name string) (expr.Value, error) {
+		v, given := parameters[name]
+		if !given {
+			return expr.Value{}, store.Unknown("query parameter", name, slices.Values(slices.Sorted(maps.Keys(parameters))))
+		}
+		if _, converted := operands[name]; !converted {
+			operands[name] = p.dialect.parameter(v)
+		}
+		return operands[name], nil
 	}
-	p := &parser{text: text, tokens: tokens, parameters: parameters}
+	p.Parser = expr.NewParser(text, expr.Grammar{Syntax: expr.CallSyntax, ClauseWords: clauseWords, Parameter: parameter})
 	q := p.query()
-	return q, p.err
+	return q, p.Err()
 }
 
 func (p *parser) query() *query {
-	q := &query{limit: noLimit}
-	p.expect("CALL")
-	p.separated("CALL", func() {
+	q := &query{limit: noLimit, dialect: p.dialect}
+	p.Expect("CALL")
+	p.Separated("CALL", func() {
 		q.calls = append(q.calls, p.call())
 		if len(q.calls) > maxCalls {
-			p.fail(p.taken, fmt.Errorf("a query can make at most %d calls", maxCalls))
+			p.Fail(p.Taken(), fmt.Errorf("a query can make at most %d calls", maxCalls))
 		}
 	})
 
-	if p.accept("RETURN") {
-		q.distinct = p.accept("DISTINCT")
-		q.returns = p.items(p.expression)
+	if p.Accept("RETURN") {
+		q.distinct = p.Accept("DISTINCT")
+		q.returns = p.items(p.Expression)
 	}
-	if p.accept("ORDER") {
-		p.expect("BY")
+	if p.Accept("ORDER") {
+		p.Expect("BY")
 		q.order = p.sortKeys()
 	}
-	if p.accept("SKIP") {
+	if p.Accept("SKIP") {
 		q.skip = p.count()
 	}
-	if p.accept("LIMIT") {
+	if p.Accept("LIMIT") {
 		q.limit = p.count()
 	}
 
-	p.accept(";")
-	if p.peek().kind != endToken {
-		p.unexpected("CALL, YIELD, WHERE, RETURN, ORDER BY, SKIP or LIMIT, in that order")
+	p.Accept(";")
+	if !p.Peek().IsEnd() {
+		p.Unexpected("CALL, YIELD, WHERE, RETURN, ORDER BY, SKIP or LIMIT, in that order")
 	}
 	return q
 }
@@ -105,197 +113,82 @@ const (
 
 func (p *parser) checkColumns(count int) {
 	if count > maxColumns {
-		p.fail(p.taken, fmt.Errorf("a clause can have at most %d columns", maxColumns))
+		p.Fail(p.Taken(), fmt.Errorf("a clause can have at most %d columns", maxColumns))
 	}
 }
 
 func (p *parser) call() (c callClause) {
-	c.procedure = p.name("the name of a procedure")
-	for p.accept(".") {
-		c.procedure.text += "." + p.name("the rest of the procedure's name").text
-	}
-
-	if p.accept("(") && !p.accept(")") {
+	c.procedure = p.DottedName("procedure")
+	if p.Accept("(") && !p.Accept(")") {
 		c.arguments = p.arguments()
-		p.expect(")")
+		p.Expect(")")
 	}
-	if p.accept("YIELD") {
+	if p.Accept("YIELD") {
 		c.yield = p.items(p.columnName)
 	}
-	if p.accept("WHERE") {
-		c.where = p.expression()
+	if p.Accept("WHERE") {
+		c.where = p.Expression()
 	}
 	return c
 }
 
-func (p *parser) columnName() *expression {
-	name := p.name("the name of a column")
-	return columnExpression(name.text, name)
-}
-
-func (p *parser) fail(at token, err error) {
-	if p.err != nil {
-		return
-	}
-	p.err = errorAt(p.text, at.offset, err)
-	p.tokens = p.tokens[len(p.tokens)-1:]
-}
-
-func (p *parser) unexpected(wanted string) {
-	p.fail(p.peek(), fmt.Errorf("expected %s, but found %s", wanted, p.peek()))
-}
-
-func (p *parser) peek() token { return p.tokens[0] }
-
-func (p *parser) take() token {
-	t := p.peek()
-	if t.kind != endToken {
-		p.taken = t
-		p.tokens = p.tokens[1:]
-	}
-	return t
-}
-
-// accept takes a keyword, in any letter case, or punctuation.
-func (p *parser) accept(text string) bool {
-	t := p.peek()
-	found := (t.kind == wordToken || t.kind == punctuationToken) && strings.EqualFold(t.text, text)
-	if found {
-		p.take()
-	}
-	return found
-}
-
-func (p *parser) expect(text string) {
-	if !p.accept(text) {
-		p.unexpected(strconv.Quote(text))
-	}
-}
-
-func (p *parser) name(wanted string) token {
-	if !p.peek().isName() {
-		p.unexpected(wanted)
-	}
-	return p.take()
-}
-
-// separated parses one element, and then another after each separator.
-func (p *parser) separated(separator string, element func()) {
-	element()
-	for p.accept(separator) {
-		element()
-	}
-}
-
-// listUpTo parses any number of elements with commas between them, and then the closing bracket.
-func (p *parser) listUpTo(closing string, element func()) {
-	if p.accept(closing) {
-		return
-	}
-	p.separated(",", element)
-	p.expect(closing)
-}
+func (p *parser) columnName() *expression { return p.Name("the name of a column") }
 
 func (p *parser) arguments() procedures.Arguments {
 	arguments := procedures.Arguments{}
-	p.expect("{")
-	p.listUpTo("}", func() {
+	p.Expect("{")
+	p.ListUpTo("}", func() {
 		key := p.argumentName()
-		if _, repeated := arguments[key.text]; repeated {
-			p.fail(key, fmt.Errorf("%s is given twice", key))
+		if _, repeated := arguments[key.Text]; repeated {
+			p.Fail(key, fmt.Errorf("%s is given twice", key))
 		}
-		p.expect(":")
-		arguments[key.text] = p.value()
+		p.Expect(":")
+		arguments[key.Text] = p.value()
 	})
 	return arguments
 }
 
 // argumentName may be in quotes, as in JSON.
-func (p *parser) argumentName() token {
-	if p.peek().kind == stringToken {
-		return p.take()
+func (p *parser) argumentName() expr.Token {
+	if p.Peek().IsString() {
+		return p.Take()
 	}
-	return p.name("the name of a parameter")
+	p.Name("the name of a parameter")
+	return p.Taken()
 }
 
 func (p *parser) value() procedures.Value {
-	if !p.accept("[") {
+	if !p.Accept("[") {
 		return p.scalar()
 	}
 	var items []procedures.Value
-	p.listUpTo("]", func() { items = append(items, p.scalar()) })
+	p.ListUpTo("]", func() { items = append(items, p.scalar()) })
 	return procedures.List(items...)
 }
 
-func (p *parser) scalar() procedures.Value {
-	switch {
-	case p.accept("true"):
-		return procedures.Bool(true)
-	case p.accept("false"):
-		return procedures.Bool(false)
-	case p.accept("null"):
-		return null
-	case p.accept("$"):
-		return p.parameter()
-	case p.peek().kind == stringToken:
-		return procedures.Text(p.take().text)
-	case p.accept("-"):
-		return p.number("-")
-	}
-	return p.number("")
-}
-
-func (p *parser) parameter() procedures.Value {
-	name := p.name("the name of a query parameter")
-	v, given := p.parameters[name.text]
-	if !given {
-		known := slices.Sorted(maps.Keys(p.parameters))
-		p.fail(name, store.Unknown("query parameter", name.text, slices.Values(known)))
-	}
-	return v
-}
-
-func (p *parser) number(sign string) procedures.Value {
-	if p.peek().kind != numberToken {
-		p.unexpected("a value, with text in quotes")
-	}
-	t := p.take()
-	if strings.HasPrefix(t.text, "0") && isDigitAt(t.text, 1) {
-		p.fail(t, fmt.Errorf("%s would lose its zeros as a number; put an id in quotes", t))
-	}
-
-	n, err := strconv.ParseInt(sign+t.text, 10, 64)
-	if err == nil {
-		return procedures.Int(n)
-	}
-	x, ok := store.Text(sign + t.text).Number()
-	if !ok {
-		p.fail(t, fmt.Errorf("%s is not a finite number", t))
-	}
-	return procedures.Float(x)
-}
+func (p *parser) scalar() procedures.Value { return p.dialect.cellOf(p.Scalar().Value) }
 
 func (p *parser) count() int {
-	at := p.peek()
+	at := p.Peek()
 	n, err := strconv.Atoi(p.scalar().String())
 	if err != nil || n < 0 {
-		p.fail(at, fmt.Errorf("expected a whole number of 0 or more, but found %s", at))
+		p.Fail(at, fmt.Errorf("expected a whole number of 0 or more, but found %s", at))
 	}
 	return n
 }
 
 func (p *parser) items(element func() *expression) (items []item) {
-	if p.accept("*") {
+	if p.Accept("*") {
 		return nil
 	}
-	p.separated(",", func() {
+	p.Separated(",", func() {
 		it := item{expression: element()}
-		it.alias = it.title()
-		if p.accept("AS") {
-			it.alias = p.name("a name for the column").text
+		it.alias = title(it.expression)
+		if p.Accept("AS") {
+			it.alias = p.Name("a name for the column").Name
 		}
 		if slices.ContainsFunc(items, func(other item) bool { return other.alias == it.alias }) {
-			p.fail(it.at, fmt.Errorf("two columns are called %q; rename one with AS", it.alias))
+			p.FailAt(it.expression, fmt.Errorf("two columns are called %q; rename one with AS", it.alias))
 		}
 		items = append(items, it)
 		p.checkColumns(len(items))
@@ -303,12 +196,20 @@ func (p *parser) items(element func() *expression) (items []item) {
 	return items
 }
 
+// title is what a column is called that has no AS.
+func title(e *expression) string {
+	if e.Form == expr.NameForm {
+		return e.Name
+	}
+	return e.Written()
+}
+
 func (p *parser) sortKeys() (keys []sortKey) {
-	p.separated(",", func() {
-		key := sortKey{expression: p.expression()}
-		key.descending = p.accept("DESC") || p.accept("DESCENDING")
-		if !key.descending && !p.accept("ASC") {
-			p.accept("ASCENDING")
+	p.Separated(",", func() {
+		key := sortKey{expression: p.Expression()}
+		key.descending = p.Accept("DESC") || p.Accept("DESCENDING")
+		if !key.descending && !p.Accept("ASC") {
+			p.Accept("ASCENDING")
 		}
 		keys = append(keys, key)
 		p.checkColumns(len(keys))

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/expr"
 )
 
 // A projection is RETURN and ORDER BY. As in Cypher, if any item has an
@@ -14,6 +15,8 @@ import (
 //	items | sort keys | the input row (a group's first) | the values of the aggregates
 type projection struct {
 	budget     *budget
+	properties *properties
+	reads      []propertyRead // Of the input row.
 	names      []string
 	cells      []evaluator // The items and then the sort keys, on the wide row.
 	descending []bool      // By sort key.
@@ -31,27 +34,30 @@ type projection struct {
 type aggregation struct {
 	*expression
 	operand evaluator
-	locate  func(error) error // Gives an error the aggregate's place in the query.
+	dialect *dialect
 }
 
 func planProjection(input scope, q *query) (*projection, error) {
 	items := q.returns
 	if items == nil {
 		for _, c := range input.columns {
-			items = append(items, item{columnExpression(c.name, token{}), c.name})
+			items = append(items, item{&expression{Form: expr.NameForm, Name: c.name}, c.name})
 		}
 	}
 	p := &projection{
-		budget:    input.budget,
-		distinct:  q.distinct,
-		inputAt:   len(items) + len(q.order),
-		isGrouped: slices.ContainsFunc(items, item.hasAggregate),
+		budget:     input.budget,
+		properties: input.properties,
+		distinct:   q.distinct,
+		inputAt:    len(items) + len(q.order),
+		isGrouped:  slices.ContainsFunc(items, item.hasAggregate),
 	}
 	p.aggregatesAt = p.inputAt + len(input.columns)
 
-	whole := scope{text: input.text, budget: input.budget} // Every input column, in the wide row.
-	for _, c := range input.columns {
-		whole.columns = append(whole.columns, column{c.name, p.inputAt + c.slot})
+	input.reads = &p.reads
+	whole := input // Every input column, in the wide row.
+	whole.columns = slices.Clone(input.columns)
+	for i := range whole.columns {
+		whole.columns[i].slot += p.inputAt
 	}
 	grouped := p.groupedScope(input, whole, items)
 	if err := p.planItems(items, input, whole, grouped); err != nil {
@@ -63,7 +69,7 @@ func planProjection(input scope, q *query) (*projection, error) {
 	if p.isGrouped || p.distinct {
 		ordering = grouped
 	}
-	return p, p.planOrder(q.order, items, ordering)
+	return p, p.planOrder(q.order, items, input, ordering)
 }
 
 func (p *projection) planItems(items []item, input, whole, grouped scope) error {
@@ -88,11 +94,16 @@ func (p *projection) planItems(items []item, input, whole, grouped scope) error 
 	return nil
 }
 
-func (p *projection) planOrder(keys []sortKey, items []item, s scope) error {
+func (p *projection) planOrder(keys []sortKey, items []item, input, s scope) error {
 	// The items' names go first, so that they hide the input's.
 	var aliases []column
 	for i, it := range slices.Backward(items) {
-		aliases = append(aliases, column{it.alias, i})
+		var alias column
+		if it.Form == expr.NameForm {
+			alias, _ = input.find(it.Name) // A node under another name keeps its properties.
+		}
+		alias.name, alias.slot = it.alias, i
+		aliases = append(aliases, alias)
 	}
 	s.columns = append(aliases, s.columns...)
 
@@ -100,7 +111,7 @@ func (p *projection) planOrder(keys []sortKey, items []item, s scope) error {
 		cell, err := s.compile(key.expression)
 		if err != nil {
 			// Its columns may be out of reach, but a key that repeats an item has that item's value.
-			i := slices.IndexFunc(items, func(it item) bool { return it.text == key.text })
+			i := slices.IndexFunc(items, func(it item) bool { return it.Written() == key.Written() })
 			if i < 0 {
 				return err
 			}
@@ -114,11 +125,18 @@ func (p *projection) planOrder(keys []sortKey, items []item, s scope) error {
 
 // groupedScope has only the columns that are the same all through a group, and aggregates if there are groups.
 func (p *projection) groupedScope(input, whole scope, items []item) scope {
-	s := scope{text: input.text, budget: input.budget, ungrouped: input.names()}
+	s := whole
+	s.columns, s.ungrouped = nil, whole.columns
 	for _, it := range items {
-		c, found := whole.find(it.name)
-		if found && it.form == columnForm {
-			s.columns = append(s.columns, c)
+		switch it.Form {
+		case expr.NameForm:
+			if c, found := whole.find(it.Name); found {
+				s.columns = append(s.columns, c)
+			}
+		case expr.PropertyForm:
+			if c, found := whole.find(it.Operands[0].Name); found {
+				s.shared = append(s.shared, propertyRead{s.properties.called(it.expression), c.origin})
+			}
 		}
 	}
 	if !p.isGrouped {
@@ -127,15 +145,19 @@ func (p *projection) groupedScope(input, whole scope, items []item) scope {
 
 	s.aggregate = func(e *expression) (int, error) {
 		slot := p.aggregatesAt + len(p.aggregates)
-		operand, err := input.compile(e.operands[0])
-		locate := func(err error) error { return input.errorAt(e, err) }
-		p.aggregates = append(p.aggregates, aggregation{e, operand, locate})
+		operand, err := input.compile(e.Operands[0])
+		p.aggregates = append(p.aggregates, aggregation{e, operand, input.dialect})
 		return slot, err
 	}
 	return s
 }
 
 func (p *projection) apply(input []row) ([]row, error) {
+	for _, read := range p.reads {
+		if err := p.properties.load(read.property, input, read.slot); err != nil {
+			return nil, err
+		}
+	}
 	groups, err := p.group(input)
 	if err != nil {
 		return nil, err
@@ -179,10 +201,7 @@ func (p *projection) evaluate(members []row, wide row) error {
 		wide[p.aggregatesAt+i] = v
 	}
 
-	if err := evaluateAll(p.cells, wide, wide); err != nil {
-		return err
-	}
-	return p.budget.keep(wide[:len(p.cells)]...)
+	return keepAll(p.budget, p.cells, wide, wide)
 }
 
 func (p *projection) compare(a, b row) int {
@@ -215,10 +234,7 @@ func (p *projection) group(input []row) ([][]row, error) {
 	indexOf := map[string]int{}
 	values := make(row, len(p.groupKeys))
 	for _, r := range input {
-		if err := evaluateAll(p.groupKeys, r, values); err != nil {
-			return nil, err
-		}
-		if err := p.budget.keep(values...); err != nil {
+		if err := keepAll(p.budget, p.groupKeys, r, values); err != nil {
 			return nil, err
 		}
 
@@ -245,14 +261,14 @@ func (a aggregation) over(b *budget, members []row) (value, error) {
 		if err := b.keep(v); err != nil {
 			return null, err
 		}
-		if !v.IsNull() && (!a.distinct || seen.add(v)) {
+		if !v.IsNull() && (!a.Distinct || seen.add(v)) {
 			values = append(values, v)
 		}
 	}
 
-	v, err := aggregates[a.name](values)
+	v, err := aggregates[a.Name](a.dialect, values)
 	if err != nil {
-		return null, a.locate(err)
+		return null, a.Locate(err)
 	}
 	return v, nil
 }

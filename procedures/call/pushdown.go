@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/expr"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -94,15 +95,15 @@ func (p *plan) mayFail() bool {
 
 // yieldedBy returns the procedure's column that a sort key stands for, or "" if it is anything else.
 func (p *plan) yieldedBy(key *expression) string {
-	if key.form != columnForm {
+	if key.Form != expr.NameForm {
 		return ""
 	}
 	items := p.query.returns
-	if i := slices.IndexFunc(items, func(it item) bool { return it.alias == key.name }); i >= 0 {
+	if i := slices.IndexFunc(items, func(it item) bool { return it.alias == key.Name }); i >= 0 {
 		key = items[i].expression // An item's name hides a column's.
 	}
 	for _, c := range p.joins[0].added {
-		if key.form == columnForm && c.name == key.name {
+		if key.Form == expr.NameForm && c.name == key.Name {
 			return c.from
 		}
 	}

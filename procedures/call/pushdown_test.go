@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"reflect"
-	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -153,7 +152,7 @@ func rowsRead(t *testing.T, s *store.Store, text string) int {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p, err := newPlan(t.Context(), text, q, 0)
+	p, err := newPlan(t.Context(), q, 0)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -278,19 +277,18 @@ func TestALimitLeavesTheStoreFreeWhileItComputes(t *testing.T) {
 
 // Every operation is tried on values of every type, of which the texts are too long to join.
 func TestWhatIsCalledSafeDoesNotFail(t *testing.T) {
-	long := strings.Repeat("1", maxJoinedBytes+1)
+	long := strings.Repeat("1", 4<<10+1)
 	samples := row{
 		null, procedures.Bool(true), procedures.Int(0), procedures.Float(-1.5), procedures.Text("2"),
 		procedures.Text(long), procedures.Node(long), procedures.List(procedures.Text(long)),
 	}
 	templates := []string{"NOT $a", "-$a", "$a IS NULL", "$a IS NOT NULL", "[$a, $b]", "coalesce($a, $b)"}
-	for _, name := range slices.Concat(precedence...) {
-		if name != "IS" {
-			name = strings.NewReplacer("STARTS", "STARTS WITH", "ENDS", "ENDS WITH").Replace(name)
-			templates = append(templates, "$a "+name+" $b", "coalesce($a, $b) "+name+" $b")
-		}
+	const infix = "OR,XOR,AND,=,<>,!=,<=,>=,<,>,IN,CONTAINS,STARTS WITH,ENDS WITH,+,-,*,/,%,^"
+	for name := range strings.SplitSeq(infix, ",") {
+		templates = append(templates, "$a "+name+" $b", "coalesce($a, $b) "+name+" $b")
 	}
-	for name := range functions {
+	templates = append(templates, "CASE WHEN $a THEN $b ELSE 1 END", "CASE $a WHEN $b THEN $a END", "$a =~ '1+'")
+	for _, name := range releasedFunctions {
 		templates = append(templates, name+"($a)")
 	}
 
@@ -298,16 +296,8 @@ func TestWhatIsCalledSafeDoesNotFail(t *testing.T) {
 		everSafe := false
 		for _, a := range samples {
 			for _, b := range samples {
-				q, err := parse("CALL degree() RETURN "+template, procedures.Arguments{"a": a, "b": b})
-				if err != nil {
-					t.Fatal(err)
-				}
-				e := q.returns[0].expression
-				types, safe := columnTypes{}.typeOf(e)
-				evaluate, err := scope{text: strings.Repeat(" ", 80), budget: newBudget(t.Context(), 0)}.compile(e)
-				if err != nil {
-					t.Fatal(err)
-				}
+				types, safe := columnTypes{}.typeOf(parseWith(t, template, a, b).returns[0].expression)
+				evaluate := compileWith(t, template, a, b)
 				if v, err := evaluate(nil); safe && (err != nil || !only(v.Type()).within(types)) {
 					t.Errorf(
 						"%s of a %s and a %s gave a %s, and the error %v",

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/expr"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -17,6 +18,15 @@ const (
 	nodes   typeSet = 1 << procedures.NodeType
 	lists   typeSet = 1 << procedures.ListType
 )
+
+var literalTypes = map[expr.Kind]typeSet{
+	expr.BoolKind:  truths,
+	expr.IntKind:   only(procedures.IntType),
+	expr.FloatKind: only(procedures.FloatType),
+	expr.TextKind:  texts,
+	expr.IDKind:    nodes,
+	expr.ListKind:  lists,
+}
 
 func only(t procedures.Type) typeSet {
 	if t == procedures.NullType {
@@ -45,30 +55,50 @@ func declaredType(p *procedures.Procedure, name string) typeSet {
 // typeOf reports whether an expression has a value for every possible row, and if so of which types.
 // It errs on one side only: what it does not know to be safe, it calls unsafe.
 func (columns columnTypes) typeOf(e *expression) (types typeSet, safe bool) {
-	switch e.form {
-	case constantForm:
-		return only(e.value.Type()), true
-	case columnForm:
-		types, safe = columns[e.name]
+	switch e.Form {
+	case expr.LiteralForm:
+		return literalTypes[e.Value.Kind()], true
+	case expr.NameForm:
+		types, safe = columns[e.Name]
 		return types, safe
+	case expr.PropertyForm:
+		return truths | numbers | texts, true
 	}
 
-	operands := make([]typeSet, len(e.operands))
-	for i, operand := range e.operands {
+	operands := make([]typeSet, len(e.Operands))
+	for i, operand := range e.Operands {
 		operands[i], safe = columns.typeOf(operand)
 		if !safe {
 			return 0, false
 		}
 	}
-	if e.form == chainForm {
-		return truths, canCompareAll(e.comparisons, operands)
+	switch {
+	case e.Form == expr.ChainForm:
+		return truths, canCompareAll(e.Comparisons, operands)
+	case e.Form == expr.CaseForm:
+		return caseType(operands, truths)
+	case e.Form == expr.SimpleCaseForm:
+		return caseType(operands[1:], ^typeSet(0))
+	case e.Name == "=~":
+		return truths, e.Operands[1].Form == expr.LiteralForm // It has been compiled.
 	}
-	return resultType(e.name, operands)
+	return resultType(e.Name, operands)
+}
+
+// caseType takes pairs of WHEN and THEN, and then ELSE.
+func caseType(operands []typeSet, allowedInWhen typeSet) (types typeSet, safe bool) {
+	for ; len(operands) > 1; operands = operands[2:] {
+		if !operands[0].within(allowedInWhen) {
+			return 0, false
+		}
+		types |= operands[1]
+	}
+	return types | operands[0], true
 }
 
 func canCompareAll(comparisons []string, operands []typeSet) bool {
 	for i, name := range comparisons {
-		isEquality := name == "=" || name == "<>" || name == "!="
+		isEquality := name == "=" || name == "<>"
 		if !isEquality && !canOrder(operands[i], operands[i+1]) {
 			return false
 		}
@@ -76,7 +106,7 @@ func canCompareAll(comparisons []string, operands []typeSet) bool {
 	return true
 }
 
-// canOrder follows [compare], in which a node is ordered against anything.
+// canOrder follows [expr.Lenient], in which a node is ordered against anything.
 func canOrder(a, b typeSet) bool {
 	if a.within(nodes) || b.within(nodes) {
 		return true
@@ -84,7 +114,7 @@ func canOrder(a, b typeSet) bool {
 	return slices.ContainsFunc([]typeSet{truths, numbers, texts, lists}, ((a | b) &^ nodes).within)
 }
 
-// resultType is [columnTypes.typeOf] for one of [operators] or [functions].
+// resultType is [columnTypes.typeOf] for an operator or a function.
 func resultType(name string, operands []typeSet) (types typeSet, safe bool) {
 	var all typeSet
 	for _, operand := range operands {
@@ -98,10 +128,12 @@ func resultType(name string, operands []typeSet) (types typeSet, safe bool) {
 		return truths, true
 	case "IN":
 		return truths, operands[1].within(lists)
-	case "[]":
+	case expr.MakeList:
 		return lists, true
-	case "+", "-", "*", "/", "%", "^", "negate", "abs", "ceil", "floor", "round", "sqrt", "exp", "log", "log10":
+	case "+", "-", "*", "/", "%", "^", expr.Negate, "abs", "ceil", "floor", "sqrt", "exp", "log", "log10":
 		return numbers, all.within(numbers) // Texts that + joins may be too long.
+	case "round":
+		return numbers, all.within(numbers) && len(operands) == 1
 	case "tofloat", "tointeger", "size":
 		return numbers, true
 	case "tostring":

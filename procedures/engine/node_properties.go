@@ -1,0 +1,151 @@
+package engine
+
+import (
+	"context"
+	"strings"
+
+	"github.com/cayleygraph/quad"
+
+	"github.com/perron-graph/perron/store"
+)
+
+// NodeProperties reads the properties of nodes at one version. It is not safe for concurrent use.
+type NodeProperties struct {
+	snapshot Snapshot
+	own      *store.Snapshot              // Set if a node can be looked up without reading the others.
+	whole    map[string]*store.NodeValues // The properties that were read whole, by name.
+}
+
+// A property is read whole for more than this share of the nodes, since a scan is then quicker than the lookups.
+const wholeReadShare = 8
+
+func newNodeProperties(s Snapshot) *NodeProperties {
+	own, _ := s.(*store.Snapshot)
+	return &NodeProperties{snapshot: s, own: own, whole: map[string]*store.NodeValues{}}
+}
+
+// WithNodeProperties gives use an engine for one [Engine.CallAll] or [Engine.CallUntil], and the named properties
+// at the version which that sees. Neither may be kept. A name that no node has is a [*store.UnknownError].
+func (e *Engine) WithNodeProperties(
+	ctx context.Context,
+	names []string,
+	use func(*Engine, *NodeProperties) error,
+) error {
+	reading, err := e.startReading(ctx)
+	if err != nil {
+		return err
+	}
+	defer reading.close()
+
+	properties := newNodeProperties(reading.Snapshot)
+	at := e.At(reading.Snapshot)
+	if e.pinned == nil && e.store == nil {
+		// Another's state store may not be able to save while a snapshot is open. So the
+		// properties are read whole now, and the call closes the snapshot as it always does.
+		properties.own = nil
+		at.pinned, at.source = nil, handedOver{reading}
+	}
+	for _, name := range names {
+		if _, err := properties.ofTerms(ctx, name, nil); err != nil {
+			return err
+		}
+	}
+	return use(at, properties)
+}
+
+// handedOver is a source of one snapshot, which is open already.
+type handedOver struct{ reading *reading }
+
+func (h handedOver) Snapshot(context.Context) (Snapshot, error) {
+	h.reading.closed = true
+	return h.reading.Snapshot, nil
+}
+
+// Of returns a property of the nodes that have some ids, or null for one that has none.
+// The name is one of those given to [Engine.WithNodeProperties].
+func (p *NodeProperties) Of(ctx context.Context, name string, ids []string) ([]Value, error) {
+	values := make([]Value, len(ids))
+	for _, spell := range []func(string) store.Term{store.IRI, store.Text, blankNode} {
+		var nodes []store.Term
+		var places []int
+		for i, id := range ids {
+			if node := spell(id); values[i].IsNull() && !node.IsZero() {
+				nodes = append(nodes, node)
+				places = append(places, i)
+			}
+		}
+		if len(nodes) == 0 {
+			continue
+		}
+		found, err := p.ofTerms(ctx, name, nodes)
+		if err != nil {
+			return nil, err
+		}
+		for i, place := range places {
+			values[place] = found[i]
+		}
+	}
+	return values, nil
+}
+
+// blankNode returns the zero Term unless the id spells one.
+func blankNode(id string) store.Term {
+	if name, isBlank := strings.CutPrefix(id, "_:"); isBlank {
+		return store.TermOf(quad.BNode(name))
+	}
+	return store.Term{}
+}
+
+// ofTerms is [NodeProperties.Of] for nodes as they are stored. The name matches in any letter case.
+func (p *NodeProperties) ofTerms(ctx context.Context, name string, nodes []store.Term) ([]Value, error) {
+	stored, err := p.read(ctx, name, nodes)
+	if err != nil {
+		return nil, err
+	}
+	values := make([]Value, len(nodes))
+	for i, node := range nodes {
+		values[i] = propertyValue(stored.ByNode[node])
+	}
+	return values, nil
+}
+
+// read returns at least the values of some nodes.
+func (p *NodeProperties) read(ctx context.Context, name string, nodes []store.Term) (*store.NodeValues, error) {
+	if whole := p.whole[name]; whole != nil {
+		return whole, nil
+	}
+	if p.own != nil && int64(len(nodes)) <= p.own.Counts().Nodes/wholeReadShare {
+		return p.own.NodeValuesOf(ctx, name, nodes)
+	}
+	whole, err := p.snapshot.NodeValues(ctx, name, nil)
+	if err != nil {
+		return nil, err
+	}
+	p.whole[name] = whole
+	return whole, nil
+}
+
+// propertyValue keeps a number or a truth value, also one typed as in RDF, and gives anything else as text.
+// A number that is not finite is null, as it is in JSON.
+func propertyValue(t store.Term) Value {
+	stored := t.Value()
+	if typed, isTyped := stored.(quad.TypedString); isTyped {
+		if parsed, err := typed.ParseValue(); err == nil {
+			stored = parsed
+		}
+	}
+	switch v := stored.(type) {
+	case nil:
+		return Value{}
+	case quad.Int:
+		return Int(int64(v))
+	case quad.Bool:
+		return Bool(bool(v))
+	case quad.Float:
+		if !isFinite(float64(v)) {
+			return Value{}
+		}
+		return Float(float64(v))
+	}
+	return Text(t.String())
+}

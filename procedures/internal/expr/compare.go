@@ -1,0 +1,166 @@
+package expr
+
+import (
+	"cmp"
+	"math"
+	"strings"
+)
+
+// An outcome is how two values stand to each other. A comparison is the set of those for which it holds.
+type outcome uint8
+
+const (
+	less outcome = 1 << iota
+	same
+	greater
+	unordered    // They differ, and neither is the greater, as with NaN.
+	incomparable // One is null, or they are of unlike kinds.
+)
+
+const different = less | greater | unordered
+
+var comparisons = map[string]outcome{
+	"=": same, "<>": different, "<": less, "<=": less | same, ">": greater, ">=": greater | same,
+}
+
+func outcomeOf(order int) outcome { return less << (order + 1) }
+
+func alike(a, b Value) bool { return a.kind == b.kind || (a.IsNumber() && b.IsNumber()) }
+
+func (s *site) checkAlike(a, b Value) {
+	if !alike(a, b) && !a.IsNull() && !b.IsNull() {
+		s.noteUnlike(a.kind, b.kind)
+	}
+}
+
+// order is Cypher's comparability. Lists are ordered by their first items that are not the same.
+func order(a, b Value) outcome {
+	switch {
+	case a.kind == IntKind && b.kind == IntKind:
+		return outcomeOf(cmp.Compare(int64(a.bits), int64(b.bits)))
+	case a.IsNumber() && b.IsNumber():
+		return orderNumbers(a, b)
+	case a.kind != b.kind || a.IsNull():
+		return incomparable
+	case a.kind == BoolKind:
+		return outcomeOf(cmp.Compare(a.bits, b.bits))
+	case a.kind != ListKind:
+		return outcomeOf(strings.Compare(a.text, b.text))
+	}
+	left, right := a.List(), b.List()
+	for i := range min(len(left), len(right)) {
+		if o := order(left[i], right[i]); o != same {
+			return o
+		}
+	}
+	return outcomeOf(cmp.Compare(len(left), len(right)))
+}
+
+// orderNumbers is exact, also for an integer that no float holds. One of the two is a float.
+func orderNumbers(a, b Value) outcome {
+	x, y := a.Float(), b.Float()
+	switch {
+	case math.IsNaN(x) || math.IsNaN(y):
+		return unordered
+	case x != y || a.kind == b.kind:
+		return outcomeOf(cmp.Compare(x, y))
+	case a.kind == IntKind:
+		return outcomeOf(compareWithRounded(a.Int(), y))
+	}
+	return outcomeOf(-compareWithRounded(b.Int(), x))
+}
+
+// compareWithRounded compares an integer with the float that it rounds to.
+func compareWithRounded(n int64, rounded float64) int {
+	whole, fits := truncated(rounded)
+	if !fits {
+		return -1
+	}
+	return cmp.Compare(n, whole)
+}
+
+// equal is the operator =.
+func (m *machine) equal(a, b Value) truth {
+	switch {
+	case a.IsNull() || b.IsNull():
+		return unknown
+	case m.lenient != nil:
+		order, _ := m.lenient.compare(a, b)
+		return known(order == 0)
+	case a.kind == TextKind && b.kind == TextKind:
+		return known(a.text == b.text)
+	case a.kind != ListKind || b.kind != ListKind:
+		return known(order(a, b) == same)
+	case len(a.List()) != len(b.List()):
+		return no
+	}
+	all := yes
+	for i, item := range a.List() {
+		if all = min(all, m.equal(item, b.list.items[i])); all == no {
+			break
+		}
+	}
+	return all
+}
+
+// test applies a comparison, with Cypher's meaning.
+func (s *site) test(holds outcome, a, b Value) truth {
+	if a.kind != b.kind {
+		s.checkAlike(a, b)
+	}
+	switch holds {
+	case same:
+		return s.equal(a, b)
+	case different:
+		return -s.equal(a, b)
+	}
+	o := order(a, b)
+	if o == incomparable {
+		return unknown
+	}
+	return known(o&holds != 0)
+}
+
+// singleComparison is the commonest filter, so it does without the slice of operands that a [chain] has.
+func singleComparison[Row any](s *site, left, right Evaluator[Row]) Evaluator[Row] {
+	holds := comparisons[s.node.Comparisons[0]]
+	return func(row Row) (Value, error) {
+		a, err := left(row)
+		if err != nil {
+			return null, err
+		}
+		b, err := right(row)
+		switch {
+		case err != nil:
+			return null, err
+		case a.kind == IntKind && b.kind == IntKind:
+			return Bool(outcomeOf(cmp.Compare(int64(a.bits), int64(b.bits)))&holds != 0), nil
+		case a.kind == TextKind && b.kind == TextKind:
+			return Bool(outcomeOf(strings.Compare(a.text, b.text))&holds != 0), nil
+		}
+		return s.test(holds, a, b).value(), nil
+	}
+}
+
+// chain makes a < b <= c mean a < b AND b <= c, with b worked out only once.
+func chain(names []string) operation {
+	links := make([]outcome, len(names))
+	for i, name := range names {
+		links[i] = comparisons[name]
+	}
+	return operation{seesNulls: true, apply: func(s *site, v []Value) (Value, error) {
+		all := yes
+		for i := 0; i < len(links) && all != no; i++ {
+			if s.lenient == nil {
+				all = min(all, s.test(links[i], v[i], v[i+1]))
+				continue
+			}
+			t, err := s.lenient.test(links[i], v[i], v[i+1])
+			if err != nil {
+				return null, err
+			}
+			all = min(all, t)
+		}
+		return all.value(), nil
+	}}
+}

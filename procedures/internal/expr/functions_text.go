@@ -1,0 +1,114 @@
+package expr
+
+import (
+	"math"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+func (s *site) checkTexts(values []Value) error {
+	for _, v := range values {
+		if !v.isText() {
+			return s.wrongTypes("text", v)
+		}
+	}
+	return nil
+}
+
+// checkTextAndCounts is for a text that is followed by counts of its characters.
+func (s *site) checkTextAndCounts(values []Value) error {
+	for _, v := range values[1:] {
+		if v.kind != IntKind || v.Int() < 0 {
+			return s.wrongTypes("a whole number of characters, 0 or more", v)
+		}
+	}
+	return s.checkTexts(values[:1])
+}
+
+func recase(change func(string) string) operation {
+	return function(1, 1, func(s *site, v []Value) (Value, error) {
+		if err := s.checkTexts(v); err != nil {
+			return null, err
+		}
+		const mostGrowth = 3 // A byte that is not UTF-8 becomes U+FFFD.
+		if err := s.charge(mostGrowth * v[0].bytes()); err != nil {
+			return null, err
+		}
+		return Text(change(v[0].text)), nil
+	})
+}
+
+func trim(cut func(string, func(rune) bool) string) operation {
+	return function(1, 1, func(s *site, v []Value) (Value, error) {
+		return Text(cut(v[0].text, unicode.IsSpace)), s.checkTexts(v)
+	})
+}
+
+// cutAfter splits a text after some characters, or at its end.
+func cutAfter(text string, characters int64) (before, after string) {
+	for offset := range text {
+		if characters <= 0 {
+			return text[:offset], text[offset:]
+		}
+		characters--
+	}
+	return text, ""
+}
+
+func leftPart(s *site, v []Value) (Value, error) {
+	part, _ := cutAfter(v[0].text, v[1].Int())
+	return Text(part), s.checkTextAndCounts(v)
+}
+
+func rightPart(s *site, v []Value) (Value, error) {
+	_, part := cutAfter(v[0].text, int64(utf8.RuneCountInString(v[0].text))-v[1].Int())
+	return Text(part), s.checkTextAndCounts(v)
+}
+
+func substring(s *site, v []Value) (Value, error) {
+	length := int64(math.MaxInt64)
+	if len(v) == 3 {
+		length = v[2].Int()
+	}
+	_, rest := cutAfter(v[0].text, v[1].Int())
+	part, _ := cutAfter(rest, length)
+	return Text(part), s.checkTextAndCounts(v)
+}
+
+func replace(s *site, v []Value) (Value, error) {
+	if err := s.checkTexts(v); err != nil {
+		return null, err
+	}
+	text, old, replacement := v[0], v[1], v[2]
+	places := int64(strings.Count(text.text, old.text))
+	if err := s.charge(text.bytes() + places*(replacement.bytes()-old.bytes())); err != nil {
+		return null, err
+	}
+	return Text(strings.ReplaceAll(text.text, old.text, replacement.text)), nil
+}
+
+func split(s *site, v []Value) (Value, error) {
+	if err := s.checkTexts(v); err != nil {
+		return null, err
+	}
+	count := strings.Count(v[0].text, v[1].text) + 1
+	if err := s.charge(int64(count) * itemBytes); err != nil {
+		return null, err
+	}
+	parts := make([]Value, 0, count)
+	for part := range strings.SplitSeq(v[0].text, v[1].text) {
+		parts = append(parts, Text(part))
+	}
+	return List(parts...), nil
+}
+
+func reversedText(text string) string {
+	reversed := make([]byte, 0, len(text))
+	for text != "" {
+		_, length := utf8.DecodeLastRuneInString(text)
+		reversed = append(reversed, text[len(text)-length:]...)
+		text = text[:len(text)-length]
+	}
+	return string(reversed)
+}

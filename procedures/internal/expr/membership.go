@@ -1,0 +1,165 @@
+package expr
+
+import (
+	"math"
+	"slices"
+)
+
+func in(s *site, v []Value) (Value, error) {
+	wanted, among := v[0], v[1]
+	switch {
+	case among.IsNull():
+		return null, nil
+	case among.kind != ListKind:
+		return null, s.wrongTypes("a list", among)
+	}
+
+	var found truth
+	if s.members != nil && !wanted.IsNull() && wanted.kind != ListKind {
+		found = s.lookUp(s.members, wanted)
+	} else {
+		found = s.search(among.List(), wanted)
+	}
+	if found != yes && s.unlike != nil && !wanted.IsNull() {
+		s.checkAnyAlike(wanted, among.List())
+	}
+	return found.value(), nil
+}
+
+// search is the definition of IN: the OR of = with each item.
+func (m *machine) search(items []Value, wanted Value) truth {
+	if wanted.IsNull() && len(items) > 0 {
+		return unknown
+	}
+	found := no
+	for _, item := range items {
+		if found = max(found, m.equal(wanted, item)); found == yes {
+			break
+		}
+	}
+	return found
+}
+
+func (s *site) checkAnyAlike(wanted Value, items []Value) {
+	if s.members != nil {
+		items = s.members.samples
+	}
+	if slices.ContainsFunc(items, func(item Value) bool { return alike(wanted, item) }) {
+		return
+	}
+	for _, item := range items {
+		s.checkAlike(wanted, item)
+	}
+}
+
+// A set finds a value other than null or a list among the items of a constant list.
+//
+// Invariant: one of a value's probes is among an item's keys just when = holds between the two.
+type set struct {
+	keys    map[key]struct{}
+	samples []Value // One item of each kind.
+	has     [kindCount]bool
+}
+
+type key struct {
+	class keyClass
+	bits  uint64
+	text  string
+}
+
+type keyClass uint32
+
+// The classes below these are the kinds.
+const (
+	spellingClass   = keyClass(kindCount) + iota // Of any item, for an id to find.
+	roundedIntClass                              // Of an integer, for a float to find.
+)
+
+func (m *machine) setOf(v Value) *set {
+	if known := m.sets[v.list]; known != nil {
+		return known
+	}
+	members := &set{keys: make(map[key]struct{}, len(v.List()))}
+	for _, item := range v.List() {
+		if !members.has[item.kind] {
+			members.has[item.kind] = true
+			members.samples = append(members.samples, item)
+		}
+		switch {
+		case item.IsNull():
+		case m.lenient != nil:
+			m.lenient.addKeys(members, item)
+		case item.kind != ListKind && !math.IsNaN(item.Float()):
+			members.add(exactKey(item))
+		}
+	}
+	if m.sets == nil {
+		m.sets = map[*list]*set{}
+	}
+	m.sets[v.list] = members
+	return members
+}
+
+func (s *set) add(k key) { s.keys[k] = struct{}{} }
+
+func (s *set) contains(k key) bool {
+	_, found := s.keys[k]
+	return found
+}
+
+// exactKey is the same for 1 and 1.0.
+func exactKey(v Value) key {
+	if v.kind == FloatKind {
+		if n, fits := truncated(v.Float()); fits && float64(n) == v.Float() {
+			v = Int(n)
+		}
+	}
+	return key{keyClass(v.kind), v.bits, v.text}
+}
+
+func (m *machine) lookUp(members *set, wanted Value) truth {
+	switch {
+	case m.lenient == nil && members.contains(exactKey(wanted)), m.lenient != nil && m.lenient.finds(members, wanted):
+		return yes
+	case members.has[NullKind]:
+		return unknown
+	}
+	return no
+}
+
+func (l *Lenient) roundedKey(class keyClass, v Value) key {
+	x := l.Round(v.Float())
+	if x == 0 {
+		x = 0 // Not -0.
+	}
+	return key{class: class, bits: math.Float64bits(x)}
+}
+
+// addKeys and finds follow [Lenient.compare].
+func (l *Lenient) addKeys(members *set, item Value) {
+	members.add(key{class: spellingClass, text: l.spell(item)})
+	switch item.kind {
+	case ListKind:
+	case FloatKind:
+		members.add(l.roundedKey(keyClass(FloatKind), item))
+	case IntKind:
+		members.add(l.roundedKey(roundedIntClass, item))
+		members.add(exactKey(item))
+	default:
+		members.add(exactKey(item))
+	}
+}
+
+func (l *Lenient) finds(members *set, wanted Value) bool {
+	switch {
+	case wanted.kind == IDKind:
+		return members.contains(key{class: spellingClass, text: wanted.text})
+	case members.has[IDKind] && members.contains(exactKey(ID(l.spell(wanted)))):
+		return true
+	case wanted.IsNumber() && members.contains(l.roundedKey(keyClass(FloatKind), wanted)):
+		return true
+	case wanted.kind == FloatKind:
+		return members.contains(l.roundedKey(roundedIntClass, wanted))
+	}
+	return members.contains(exactKey(wanted))
+}
