@@ -62,14 +62,21 @@ func parse(text string, parameters procedures.Arguments) (*query, error) {
 	parameter := func(name string) (expr.Value, error) {
 		v, given := parameters[name]
 		if !given {
-			return expr.Value{}, store.Unknown("query parameter", name, slices.Values(slices.Sorted(maps.Keys(parameters))))
+			return expr.Value{}, store.Unknown(
+				"query parameter",
+				name,
+				slices.Values(slices.Sorted(maps.Keys(parameters))),
+			)
 		}
 		if _, converted := operands[name]; !converted {
 			operands[name] = p.dialect.parameter(v)
 		}
 		return operands[name], nil
 	}
-	p.Parser = expr.NewParser(text, expr.Grammar{Syntax: expr.CallSyntax, ClauseWords: clauseWords, Parameter: parameter})
+	p.Parser = expr.NewParser(
+		text,
+		expr.Grammar{Syntax: expr.CallSyntax, ClauseWords: clauseWords, Parameter: parameter},
+	)
 	q := p.query()
 	return q, p.Err()
 }

@@ -46,11 +46,23 @@ func (e *Engine) WithNodeProperties(
 		at.pinned, at.source = nil, handedOver{reading}
 	}
 	for _, name := range names {
-		if _, err := properties.ofTerms(ctx, name, nil); err != nil {
+		if err := properties.check(ctx, name); err != nil {
 			return err
 		}
 	}
 	return use(at, properties)
+}
+
+// check returns a [*store.UnknownError] unless some node has a property.
+func (p *NodeProperties) check(ctx context.Context, name string) error {
+	if p.own != nil {
+		return p.own.CheckNodeProperty(ctx, name)
+	}
+	whole, err := p.read(ctx, name, nil)
+	if err == nil && len(whole.ByNode) == 0 {
+		return &store.UnknownError{Kind: "node property", Name: name}
+	}
+	return err
 }
 
 // handedOver is a source of one snapshot, which is open already.

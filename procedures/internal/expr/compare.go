@@ -25,26 +25,26 @@ var comparisons = map[string]outcome{
 
 func outcomeOf(order int) outcome { return less << (order + 1) }
 
-func alike(a, b Value) bool { return a.kind == b.kind || (a.IsNumber() && b.IsNumber()) }
+func alike(a, b Value) bool { return a.Kind() == b.Kind() || (a.IsNumber() && b.IsNumber()) }
 
 func (s *site) checkAlike(a, b Value) {
 	if !alike(a, b) && !a.IsNull() && !b.IsNull() {
-		s.noteUnlike(a.kind, b.kind)
+		s.noteUnlike(a.Kind(), b.Kind())
 	}
 }
 
 // order is Cypher's comparability. Lists are ordered by their first items that are not the same.
 func order(a, b Value) outcome {
 	switch {
-	case a.kind == IntKind && b.kind == IntKind:
+	case a.Kind() == IntKind && b.Kind() == IntKind:
 		return outcomeOf(cmp.Compare(int64(a.bits), int64(b.bits)))
 	case a.IsNumber() && b.IsNumber():
 		return orderNumbers(a, b)
-	case a.kind != b.kind || a.IsNull():
+	case a.Kind() != b.Kind() || a.IsNull():
 		return incomparable
-	case a.kind == BoolKind:
+	case a.Kind() == BoolKind:
 		return outcomeOf(cmp.Compare(a.bits, b.bits))
-	case a.kind != ListKind:
+	case a.Kind() != ListKind:
 		return outcomeOf(strings.Compare(a.text, b.text))
 	}
 	left, right := a.List(), b.List()
@@ -62,9 +62,9 @@ func orderNumbers(a, b Value) outcome {
 	switch {
 	case math.IsNaN(x) || math.IsNaN(y):
 		return unordered
-	case x != y || a.kind == b.kind:
+	case x != y || a.Kind() == b.Kind():
 		return outcomeOf(cmp.Compare(x, y))
-	case a.kind == IntKind:
+	case a.Kind() == IntKind:
 		return outcomeOf(compareWithRounded(a.Int(), y))
 	}
 	return outcomeOf(-compareWithRounded(b.Int(), x))
@@ -87,16 +87,16 @@ func (m *machine) equal(a, b Value) truth {
 	case m.lenient != nil:
 		order, _ := m.lenient.compare(a, b)
 		return known(order == 0)
-	case a.kind == TextKind && b.kind == TextKind:
+	case a.Kind() == TextKind && b.Kind() == TextKind:
 		return known(a.text == b.text)
-	case a.kind != ListKind || b.kind != ListKind:
+	case a.Kind() != ListKind || b.Kind() != ListKind:
 		return known(order(a, b) == same)
 	case len(a.List()) != len(b.List()):
 		return no
 	}
 	all := yes
 	for i, item := range a.List() {
-		if all = min(all, m.equal(item, b.list.items[i])); all == no {
+		if all = min(all, m.equal(item, b.List()[i])); all == no {
 			break
 		}
 	}
@@ -105,7 +105,7 @@ func (m *machine) equal(a, b Value) truth {
 
 // test applies a comparison, with Cypher's meaning.
 func (s *site) test(holds outcome, a, b Value) truth {
-	if a.kind != b.kind {
+	if a.Kind() != b.Kind() {
 		s.checkAlike(a, b)
 	}
 	switch holds {
@@ -122,20 +122,25 @@ func (s *site) test(holds outcome, a, b Value) truth {
 }
 
 // singleComparison is the commonest filter, so it does without the slice of operands that a [chain] has.
-func singleComparison[Row any](s *site, left, right Evaluator[Row]) Evaluator[Row] {
+func singleComparison[Row any](s *site, left Evaluator[Row], right compiled[Row]) Evaluator[Row] {
 	holds := comparisons[s.node.Comparisons[0]]
 	return func(row Row) (Value, error) {
 		a, err := left(row)
 		if err != nil {
 			return null, err
 		}
-		b, err := right(row)
+		b := right.constant
+		if !right.isConstant {
+			if b, err = right.evaluate(row); err != nil {
+				return null, err
+			}
+		}
 		switch {
-		case err != nil:
-			return null, err
-		case a.kind == IntKind && b.kind == IntKind:
+		case a.Kind() == IntKind && b.Kind() == IntKind:
 			return Bool(outcomeOf(cmp.Compare(int64(a.bits), int64(b.bits)))&holds != 0), nil
-		case a.kind == TextKind && b.kind == TextKind:
+		case a.IsNumber() && b.IsNumber():
+			return Bool(orderNumbers(a, b)&holds != 0), nil
+		case a.Kind() == TextKind && b.Kind() == TextKind:
 			return Bool(outcomeOf(strings.Compare(a.text, b.text))&holds != 0), nil
 		}
 		return s.test(holds, a, b).value(), nil

@@ -33,34 +33,40 @@ type Scope[Row any] struct {
 // Compile resolves an expression's names. The evaluator is not safe for concurrent use, so compile one for
 // each goroutine. It gives a fault of the expression as an [*Error], and an error of the host's as it is.
 func Compile[Row any](n *Node, scope Scope[Row]) (Evaluator[Row], error) {
+	root, m, err := compileRoot(n, scope)
+	if err != nil {
+		return nil, err
+	}
+	return func(row Row) (Value, error) {
+		m.made = 0
+		return root(row)
+	}, nil
+}
+
+// CompileCondition is [Compile] for an expression that must be true, false or null. Null is not true.
+func CompileCondition[Row any](n *Node, scope Scope[Row]) (func(Row) (bool, error), error) {
+	root, m, err := compileRoot(n, scope)
+	if err != nil {
+		return nil, err
+	}
+	return func(row Row) (bool, error) {
+		m.made = 0
+		v, err := root(row)
+		if err == nil && !isTruth(v) {
+			err = n.Locate(m.lenient.expected("true or false", v))
+		}
+		return v.Bool(), err
+	}, nil
+}
+
+func compileRoot[Row any](n *Node, scope Scope[Row]) (Evaluator[Row], *machine, error) {
 	c := &compiler[Row]{scope: scope, machine: new(machine)}
 	if scope.Lenient != nil {
 		c.machine = &scope.Lenient.machine
 		c.lenient = scope.Lenient
 	}
 	root, err := c.compile(n)
-	if err != nil {
-		return nil, err
-	}
-	return func(row Row) (Value, error) {
-		c.made = 0
-		return root.evaluate(row)
-	}, nil
-}
-
-// CompileCondition is [Compile] for an expression that must be true, false or null. Null is not true.
-func CompileCondition[Row any](n *Node, scope Scope[Row]) (func(Row) (bool, error), error) {
-	evaluate, err := Compile(n, scope)
-	if err != nil {
-		return nil, err
-	}
-	return func(row Row) (bool, error) {
-		v, err := evaluate(row)
-		if err == nil && !isTruth(v) {
-			err = n.Locate(scope.Lenient.expected("true or false", v))
-		}
-		return v.Bool(), err
-	}, nil
+	return root.evaluate, c.machine, err
 }
 
 type compiler[Row any] struct {
@@ -133,7 +139,11 @@ func (c *compiler[Row]) checkCall(n *Node) error {
 	case !known:
 		names := slices.Concat(slices.Sorted(maps.Keys(c.scope.Functions)), slices.Sorted(maps.Keys(functions)))
 		if nearest := suggest.Nearest(n.Name, slices.Values(names)); nearest != "" {
-			return fmt.Errorf("unknown function %q; did you mean %q?", n.Name, nearest) //nolint:staticcheck // A question.
+			return fmt.Errorf(
+				"unknown function %q; did you mean %q?",
+				n.Name,
+				nearest,
+			) //nolint:staticcheck // A question.
 		}
 		return fmt.Errorf("unknown function %q", n.Name)
 	case !f.takes(len(n.Operands)):
@@ -168,16 +178,17 @@ func (c *compiler[Row]) combine(s *site, operands []compiled[Row]) (Evaluator[Ro
 	case n.Form == SimpleCaseForm:
 		return simpleCase(s, operands), nil
 	case n.Form == ChainForm && len(operands) == 2 && isCypher:
-		return singleComparison(s, operands[0].evaluate, operands[1].evaluate), nil
+		return singleComparison(s, operands[0].evaluate, operands[1]), nil
 	case n.Form == ChainForm:
 		return applied(s, chain(n.Comparisons), operands), nil
-	case n.Name == "IN" && operands[1].constant.kind == ListKind:
+	case n.Name == "IN" && operands[1].constant.Kind() == ListKind:
 		s.members = c.setOf(operands[1].constant)
-	case n.Name == "=~" && operands[1].constant.kind == TextKind:
-		c.made = 0
+	case n.Name == "=~" && operands[1].constant.Kind() == TextKind:
+		c.made = c.folded
 		if _, err := c.pattern(operands[1].constant.text); err != nil {
 			return nil, n.Operands[1].Locate(err)
 		}
+		c.folded = c.made
 	case (n.Name == "AND" || n.Name == "OR") && isCypher:
 		return shortCircuit(s, operands)
 	case n.Name == "coalesce" && isCypher:
@@ -197,7 +208,7 @@ func applied[Row any](s *site, op operation, operands []compiled[Row]) Evaluator
 				return null, err
 			}
 			values[i] = v
-			hasNull = hasNull || v.kind == NullKind
+			hasNull = hasNull || v.IsNull()
 		}
 		if hasNull && !op.seesNulls {
 			return null, nil

@@ -99,7 +99,7 @@ const convertible = "a number, a boolean or text"
 
 func toInteger(s *site, v []Value) (Value, error) {
 	x := v[0].Float()
-	switch v[0].kind {
+	switch v[0].Kind() {
 	case ListKind:
 		return null, s.wrongTypes(convertible, v[0])
 	case IntKind, BoolKind:
@@ -141,7 +141,7 @@ func toFloat(s *site, v []Value) (Value, error) {
 }
 
 func toString(s *site, v []Value) (Value, error) {
-	if v[0].kind == ListKind {
+	if v[0].Kind() == ListKind {
 		return null, s.wrongTypes(convertible, v[0])
 	}
 	return Text(scalarText(v[0])), nil
@@ -150,7 +150,7 @@ func toString(s *site, v []Value) (Value, error) {
 func toBoolean(s *site, v []Value) (Value, error) {
 	text := strings.TrimSpace(v[0].text)
 	switch {
-	case v[0].kind == BoolKind || v[0].kind == IntKind:
+	case v[0].Kind() == BoolKind || v[0].Kind() == IntKind:
 		return Bool(v[0].bits != 0), nil
 	case !v[0].isText():
 		return null, s.wrongTypes("a boolean, an integer or text", v[0])

@@ -27,7 +27,7 @@ func item(items []Value, index int64) Value {
 }
 
 func index(s *site, v []Value) (Value, error) {
-	if v[0].kind != ListKind || v[1].kind != IntKind {
+	if v[0].Kind() != ListKind || v[1].Kind() != IntKind {
 		return null, s.wrongTypes("a list and an integer", v...)
 	}
 	return item(v[0].List(), v[1].Int()), nil
@@ -35,7 +35,7 @@ func index(s *site, v []Value) (Value, error) {
 
 func itemAt(index int64) operation {
 	return function(1, 1, func(s *site, v []Value) (Value, error) {
-		if v[0].kind != ListKind {
+		if v[0].Kind() != ListKind {
 			return null, s.wrongTypes("a list", v[0])
 		}
 		return item(v[0].List(), index), nil
@@ -44,7 +44,7 @@ func itemAt(index int64) operation {
 
 func slice(s *site, v []Value) (Value, error) {
 	for _, bound := range v[1:] {
-		if bound.kind != IntKind {
+		if bound.Kind() != IntKind {
 			return null, s.wrongTypes("integers for its bounds", bound)
 		}
 	}
@@ -55,7 +55,7 @@ func tail(s *site, v []Value) (Value, error) { return s.part(v[0], 1, sliceEnd.I
 
 // part shares the items, but is charged as a copy, since it may be hashed as a list of its own.
 func (s *site) part(of Value, from, to int64) (Value, error) {
-	if of.kind != ListKind {
+	if of.Kind() != ListKind {
 		return null, s.wrongTypes("a list", of)
 	}
 	items := of.List()
@@ -71,7 +71,7 @@ const sized = "text or a list"
 
 func size(s *site, v []Value) (Value, error) {
 	switch {
-	case v[0].kind == ListKind:
+	case v[0].Kind() == ListKind:
 		return Int(int64(len(v[0].List()))), nil
 	case v[0].isText():
 		return Int(int64(utf8.RuneCountInString(v[0].text))), nil
@@ -82,7 +82,7 @@ func size(s *site, v []Value) (Value, error) {
 }
 
 func isEmpty(s *site, v []Value) (Value, error) {
-	if v[0].kind != ListKind && !v[0].isText() {
+	if v[0].Kind() != ListKind && !v[0].isText() {
 		return null, s.wrongTypes(sized, v[0])
 	}
 	return Bool(v[0].bytes() == 0), nil
@@ -95,7 +95,7 @@ func reverse(s *site, v []Value) (Value, error) {
 	switch {
 	case v[0].isText():
 		return Text(reversedText(v[0].text)), nil
-	case v[0].kind != ListKind:
+	case v[0].Kind() != ListKind:
 		return null, s.wrongTypes(sized, v[0])
 	}
 	items := slices.Clone(v[0].List())
@@ -106,7 +106,7 @@ func reverse(s *site, v []Value) (Value, error) {
 // makeRange includes both ends.
 func makeRange(s *site, v []Value) (Value, error) {
 	for _, argument := range v {
-		if argument.kind != IntKind {
+		if argument.Kind() != IntKind {
 			return null, s.wrongTypes("integers", argument)
 		}
 	}

@@ -57,7 +57,7 @@ func round(s *site, v []Value) (Value, error) {
 	}
 
 	places := v[1]
-	if places.kind != IntKind || places.Int() < 0 {
+	if places.Kind() != IntKind || places.Int() < 0 {
 		return null, s.wrongTypes("a whole number of places, 0 or more", places)
 	}
 	scale := math.Pow(10, places.Float())

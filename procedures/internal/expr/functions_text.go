@@ -19,7 +19,7 @@ func (s *site) checkTexts(values []Value) error {
 // checkTextAndCounts is for a text that is followed by counts of its characters.
 func (s *site) checkTextAndCounts(values []Value) error {
 	for _, v := range values[1:] {
-		if v.kind != IntKind || v.Int() < 0 {
+		if v.Kind() != IntKind || v.Int() < 0 {
 			return s.wrongTypes("a whole number of characters, 0 or more", v)
 		}
 	}

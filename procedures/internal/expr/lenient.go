@@ -70,12 +70,12 @@ func (l *Lenient) expected(wanted string, v Value) error {
 	if l == nil {
 		return fmt.Errorf("expected %s, but this is %s", wanted, describe(v))
 	}
-	return fmt.Errorf("expected %s, but this is the %s %.40q", wanted, v.kind, l.spell(v))
+	return fmt.Errorf("expected %s, but this is the %s %.40q", wanted, v.Kind(), l.spell(v))
 }
 
 // compare takes any value beside an id for an id, so that node = 7 finds the node "7".
 func (l *Lenient) compare(a, b Value) (order int, ordered bool) {
-	if a.kind == IDKind || b.kind == IDKind {
+	if a.Kind() == IDKind || b.Kind() == IDKind {
 		a = ID(l.spell(a))
 		b = ID(l.spell(b))
 	}
@@ -88,13 +88,13 @@ func (l *Lenient) test(holds outcome, a, b Value) (truth, error) {
 	}
 	order, ordered := l.compare(a, b)
 	if !ordered && holds != same && holds != different {
-		return unknown, fmt.Errorf("a value of type %s cannot be ordered against one of type %s", a.kind, b.kind)
+		return unknown, fmt.Errorf("a value of type %s cannot be ordered against one of type %s", a.Kind(), b.Kind())
 	}
 	return known(outcomeOf(order)&holds != 0), nil
 }
 
 func lenientIn(s *site, v []Value) (Value, error) {
-	if v[1].kind != ListKind {
+	if v[1].Kind() != ListKind {
 		return null, s.lenient.expected("a list", v[1])
 	}
 	return in(s, v)
@@ -128,7 +128,7 @@ func (l *Lenient) areWhole(values []Value) (bool, error) {
 		if !v.IsNumber() {
 			return false, l.expected("a number", v)
 		}
-		whole = whole && v.kind == IntKind
+		whole = whole && v.Kind() == IntKind
 	}
 	return whole, nil
 }
@@ -158,7 +158,7 @@ func lenientRound(s *site, v []Value) (Value, error) {
 }
 
 func lenientAdd(s *site, v []Value) (Value, error) {
-	if v[0].kind != TextKind && v[1].kind != TextKind {
+	if v[0].Kind() != TextKind && v[1].Kind() != TextKind {
 		return addInFloats.apply(s, v)
 	}
 	return joinedText(s.lenient.spell(v[0]) + s.lenient.spell(v[1]))
@@ -183,7 +183,7 @@ func spelledNumber(whole bool) operation {
 }
 
 func lenientToString(s *site, v []Value) (Value, error) {
-	if v[0].kind == ListKind {
+	if v[0].Kind() == ListKind {
 		return joinedText(s.lenient.spell(v[0]))
 	}
 	return Text(s.lenient.spell(v[0])), nil

@@ -9,7 +9,7 @@ const (
 	yes
 )
 
-func isTruth(v Value) bool { return v.kind == BoolKind || v.kind == NullKind }
+func isTruth(v Value) bool { return v.Kind() == BoolKind || v.Kind() == NullKind }
 
 // truthOf takes a value for which [isTruth] holds.
 func truthOf(v Value) truth {

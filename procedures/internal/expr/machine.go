@@ -14,7 +14,7 @@ type machine struct {
 	folded     int64 // Bytes that were made for constants.
 	foldFailed bool  // No more is tried then, since an error is costly to place.
 
-	sets         map[*list]*set // A parameter may be searched in many places.
+	sets         map[*shape]*set // A parameter may be searched in many places.
 	patterns     map[string]*regexp.Regexp
 	patternBytes int64
 }
@@ -77,12 +77,12 @@ func describe(v Value) string {
 	switch {
 	case v.IsNull():
 		return "null"
-	case v.kind == ListKind:
+	case v.Kind() == ListKind:
 		return "a list"
 	case v.isText():
-		return fmt.Sprintf("the %s %.40q", v.kind, v.text)
+		return fmt.Sprintf("the %s %.40q", v.Kind(), v.text)
 	}
-	return fmt.Sprintf("the %s %s", v.kind, v)
+	return fmt.Sprintf("the %s %s", v.Kind(), v)
 }
 
 // A Mismatch is a comparison that met values of unlike kinds, as dist < '500' does. It is no error:

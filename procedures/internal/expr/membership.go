@@ -10,12 +10,12 @@ func in(s *site, v []Value) (Value, error) {
 	switch {
 	case among.IsNull():
 		return null, nil
-	case among.kind != ListKind:
+	case among.Kind() != ListKind:
 		return null, s.wrongTypes("a list", among)
 	}
 
 	var found truth
-	if s.members != nil && !wanted.IsNull() && wanted.kind != ListKind {
+	if s.members != nil && s.members.canFind(wanted) {
 		found = s.lookUp(s.members, wanted)
 	} else {
 		found = s.search(among.List(), wanted)
@@ -52,7 +52,7 @@ func (s *site) checkAnyAlike(wanted Value, items []Value) {
 	}
 }
 
-// A set finds a value other than null or a list among the items of a constant list.
+// A set finds a value among those items of a constant list that are neither null nor lists.
 //
 // Invariant: one of a value's probes is among an item's keys just when = holds between the two.
 type set struct {
@@ -76,28 +76,33 @@ const (
 )
 
 func (m *machine) setOf(v Value) *set {
-	if known := m.sets[v.list]; known != nil {
+	if known := m.sets[v.shape]; known != nil {
 		return known
 	}
 	members := &set{keys: make(map[key]struct{}, len(v.List()))}
 	for _, item := range v.List() {
-		if !members.has[item.kind] {
-			members.has[item.kind] = true
+		if !members.has[item.Kind()] {
+			members.has[item.Kind()] = true
 			members.samples = append(members.samples, item)
 		}
 		switch {
-		case item.IsNull():
+		case item.IsNull() || item.Kind() == ListKind:
 		case m.lenient != nil:
 			m.lenient.addKeys(members, item)
-		case item.kind != ListKind && !math.IsNaN(item.Float()):
+		case !math.IsNaN(item.Float()):
 			members.add(exactKey(item))
 		}
 	}
 	if m.sets == nil {
-		m.sets = map[*list]*set{}
+		m.sets = map[*shape]*set{}
 	}
-	m.sets[v.list] = members
+	m.sets[v.shape] = members
 	return members
+}
+
+// canFind is false for a value that may equal a list, as an id does that spells one.
+func (s *set) canFind(wanted Value) bool {
+	return !wanted.IsNull() && wanted.Kind() != ListKind && (wanted.Kind() != IDKind || !s.has[ListKind])
 }
 
 func (s *set) add(k key) { s.keys[k] = struct{}{} }
@@ -109,12 +114,12 @@ func (s *set) contains(k key) bool {
 
 // exactKey is the same for 1 and 1.0.
 func exactKey(v Value) key {
-	if v.kind == FloatKind {
+	if v.Kind() == FloatKind {
 		if n, fits := truncated(v.Float()); fits && float64(n) == v.Float() {
 			v = Int(n)
 		}
 	}
-	return key{keyClass(v.kind), v.bits, v.text}
+	return key{keyClass(v.Kind()), v.bits, v.text}
 }
 
 func (m *machine) lookUp(members *set, wanted Value) truth {
@@ -138,8 +143,7 @@ func (l *Lenient) roundedKey(class keyClass, v Value) key {
 // addKeys and finds follow [Lenient.compare].
 func (l *Lenient) addKeys(members *set, item Value) {
 	members.add(key{class: spellingClass, text: l.spell(item)})
-	switch item.kind {
-	case ListKind:
+	switch item.Kind() {
 	case FloatKind:
 		members.add(l.roundedKey(keyClass(FloatKind), item))
 	case IntKind:
@@ -152,13 +156,13 @@ func (l *Lenient) addKeys(members *set, item Value) {
 
 func (l *Lenient) finds(members *set, wanted Value) bool {
 	switch {
-	case wanted.kind == IDKind:
+	case wanted.Kind() == IDKind:
 		return members.contains(key{class: spellingClass, text: wanted.text})
 	case members.has[IDKind] && members.contains(exactKey(ID(l.spell(wanted)))):
 		return true
 	case wanted.IsNumber() && members.contains(l.roundedKey(keyClass(FloatKind), wanted)):
 		return true
-	case wanted.kind == FloatKind:
+	case wanted.Kind() == FloatKind:
 		return members.contains(l.roundedKey(roundedIntClass, wanted))
 	}
 	return members.contains(exactKey(wanted))

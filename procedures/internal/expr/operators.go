@@ -46,7 +46,7 @@ func nullTest(wanted bool) operation {
 func (s *site) areTexts(a, b Value) bool {
 	both := a.isText() && b.isText()
 	if !both {
-		s.noteUnlike(a.kind, b.kind)
+		s.noteUnlike(a.Kind(), b.Kind())
 	}
 	return both
 }
@@ -74,7 +74,7 @@ func arithmetic(onInts func(a, b int64) (int64, error), onFloats func(x, y float
 	return operation{apply: func(s *site, v []Value) (Value, error) {
 		a, b := v[0], v[1]
 		switch {
-		case a.kind == IntKind && b.kind == IntKind && onInts != nil:
+		case a.Kind() == IntKind && b.Kind() == IntKind && onInts != nil:
 			n, err := onInts(a.Int(), b.Int())
 			return Int(n), err
 		case a.IsNumber() && b.IsNumber():
@@ -135,12 +135,12 @@ func add(s *site, v []Value) (Value, error) {
 	switch {
 	case a.IsNumber() && b.IsNumber():
 		return addNumbers.apply(s, v)
-	case a.kind == ListKind || b.kind == ListKind:
+	case a.Kind() == ListKind || b.Kind() == ListKind:
 		if err := s.charge(a.bytes() + b.bytes() + itemBytes); err != nil {
 			return null, err
 		}
 		return List(slices.Concat(asItems(a), asItems(b))...), nil
-	case a.kind == BoolKind || b.kind == BoolKind:
+	case a.Kind() == BoolKind || b.Kind() == BoolKind:
 		return null, s.wrongTypes("numbers, text or lists", a, b)
 	}
 	left, right := scalarText(a), scalarText(b)
@@ -151,14 +151,14 @@ func add(s *site, v []Value) (Value, error) {
 }
 
 func asItems(v Value) []Value {
-	if v.kind == ListKind {
+	if v.Kind() == ListKind {
 		return v.List()
 	}
 	return []Value{v}
 }
 
 func negated(v Value) (Value, error) {
-	switch v.kind {
+	switch v.Kind() {
 	case IntKind:
 		n, err := subtractInts(0, v.Int())
 		return Int(n), err

@@ -180,7 +180,7 @@ func (p *printer) name(name string) {
 }
 
 func (p *printer) value(v Value) {
-	switch v.kind {
+	switch v.Kind() {
 	case NullKind:
 		p.write("null")
 	case TextKind, IDKind:
@@ -216,7 +216,7 @@ func (p *printer) text(text string) {
 
 // scalarText is what toString gives for a value that is neither null nor a list.
 func scalarText(v Value) string {
-	switch v.kind {
+	switch v.Kind() {
 	case BoolKind:
 		return strconv.FormatBool(v.Bool())
 	case IntKind:

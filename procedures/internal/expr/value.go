@@ -22,66 +22,83 @@ var kindNames = [kindCount]string{"null", "boolean", "integer", "number", "text"
 func (k Kind) String() string { return kindNames[k] }
 
 // A Value is what an expression gives. It never changes. The zero Value is null.
+//
+// It is four words long, which is the most that Go's compiler keeps in registers. That is
+// why the kind shares a word with a list's items.
 type Value struct {
-	kind Kind
-	bits uint64 // Of a truth value or a number.
-	text string
-	list *list
+	shape *shape // Nil for null.
+	bits  uint64 // Of a truth value or a number.
+	text  string
 }
 
-type list struct {
+// A shape is a kind, and for a list also its items.
+type shape struct {
+	kind  Kind
 	items []Value
 	bytes int64 // As if every item were written out.
 }
+
+var (
+	boolShape  = shape{kind: BoolKind}
+	intShape   = shape{kind: IntKind}
+	floatShape = shape{kind: FloatKind}
+	textShape  = shape{kind: TextKind}
+	idShape    = shape{kind: IDKind}
+)
 
 var null Value
 
 // Bool returns true or false.
 func Bool(b bool) Value {
 	if b {
-		return Value{kind: BoolKind, bits: 1}
+		return Value{shape: &boolShape, bits: 1}
 	}
-	return Value{kind: BoolKind}
+	return Value{shape: &boolShape}
 }
 
 // Int returns a whole number.
-func Int(n int64) Value { return Value{kind: IntKind, bits: uint64(n)} }
+func Int(n int64) Value { return Value{shape: &intShape, bits: uint64(n)} }
 
 // Float returns a number.
-func Float(x float64) Value { return Value{kind: FloatKind, bits: math.Float64bits(x)} }
+func Float(x float64) Value { return Value{shape: &floatShape, bits: math.Float64bits(x)} }
 
 // Text returns text.
-func Text(text string) Value { return Value{kind: TextKind, text: text} }
+func Text(text string) Value { return Value{shape: &textShape, text: text} }
 
 // ID returns a node's id.
-func ID(id string) Value { return Value{kind: IDKind, text: id} }
+func ID(id string) Value { return Value{shape: &idShape, text: id} }
 
 // List returns a list, which keeps the slice.
 func List(items ...Value) Value {
-	l := &list{items: items}
+	list := &shape{kind: ListKind, items: items}
 	for _, item := range items {
-		l.bytes += itemBytes + item.bytes()
+		list.bytes += itemBytes + item.bytes()
 	}
-	return Value{kind: ListKind, list: l}
+	return Value{shape: list}
 }
 
 // Kind returns the value's type.
-func (v Value) Kind() Kind { return v.kind }
+func (v Value) Kind() Kind {
+	if v.shape == nil {
+		return NullKind
+	}
+	return v.shape.kind
+}
 
 // IsNull reports whether there is no value.
-func (v Value) IsNull() bool { return v.kind == NullKind }
+func (v Value) IsNull() bool { return v.shape == nil }
 
 // IsNumber reports whether the value is of either numeric kind.
-func (v Value) IsNumber() bool { return v.kind == IntKind || v.kind == FloatKind }
+func (v Value) IsNumber() bool { return v.shape == &intShape || v.shape == &floatShape }
 
-func (v Value) isText() bool { return v.kind == TextKind || v.kind == IDKind }
+func (v Value) isText() bool { return v.shape == &textShape || v.shape == &idShape }
 
 // Bool reports whether the value is true.
-func (v Value) Bool() bool { return v.kind == BoolKind && v.bits == 1 }
+func (v Value) Bool() bool { return v.shape == &boolShape && v.bits == 1 }
 
 // Int returns a whole number, and 0 for any other value.
 func (v Value) Int() int64 {
-	if v.kind != IntKind {
+	if v.shape != &intShape {
 		return 0
 	}
 	return int64(v.bits)
@@ -89,7 +106,7 @@ func (v Value) Int() int64 {
 
 // Float returns a number of either kind, and 0 for any other value.
 func (v Value) Float() float64 {
-	if v.kind == FloatKind {
+	if v.shape == &floatShape {
 		return math.Float64frombits(v.bits)
 	}
 	return float64(v.Int())
@@ -100,16 +117,16 @@ func (v Value) Text() string { return v.text }
 
 // List returns the items of a list. Do not write to them.
 func (v Value) List() []Value {
-	if v.list == nil {
+	if v.shape == nil {
 		return nil
 	}
-	return v.list.items
+	return v.shape.items
 }
 
 // bytes is the size of a text or a list.
 func (v Value) bytes() int64 {
-	if v.list != nil {
-		return v.list.bytes
+	if v.Kind() == ListKind {
+		return v.shape.bytes
 	}
 	return int64(len(v.text))
 }
