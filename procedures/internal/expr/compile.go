@@ -139,11 +139,7 @@ func (c *compiler[Row]) checkCall(n *Node) error {
 	case !known:
 		names := slices.Concat(slices.Sorted(maps.Keys(c.scope.Functions)), slices.Sorted(maps.Keys(functions)))
 		if nearest := suggest.Nearest(n.Name, slices.Values(names)); nearest != "" {
-			return fmt.Errorf(
-				"unknown function %q; did you mean %q?",
-				n.Name,
-				nearest,
-			) //nolint:staticcheck // A question.
+			return fmt.Errorf("unknown function %q; did you mean %q?", n.Name, nearest)
 		}
 		return fmt.Errorf("unknown function %q", n.Name)
 	case !f.takes(len(n.Operands)):

@@ -173,7 +173,7 @@ func TestIntegersAreExactOrFail(t *testing.T) {
 		for _, a := range samples {
 			for _, b := range samples {
 				want := null
-				if b != 0 || !strings.Contains("/%", name) {
+				if b != 0 || (name != "/" && name != "%") {
 					if z := exact(new(big.Int), big.NewInt(a), big.NewInt(b)); z.IsInt64() {
 						want = Int(z.Int64())
 					}
