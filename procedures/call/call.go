@@ -16,7 +16,11 @@ import (
 
 // An Error is a fault in a query. It has the fields Line and Column, both from 1, and Err, the cause.
 // Its message shows the place with a caret.
-type Error = expr.Error
+type Error expr.Error
+
+func (e *Error) Error() string { return (*expr.Error)(e).Error() }
+
+func (e *Error) Unwrap() error { return e.Err }
 
 // Options go with a query's text.
 type Options struct {
@@ -30,6 +34,15 @@ type Options struct {
 // Run answers a query from one version of the graph. A fault in its text is an
 // [*Error]; all but those of type are found before anything is computed.
 func Run(ctx context.Context, engine *procedures.Engine, text string, opts Options) (*procedures.Result, error) {
+	result, err := run(ctx, engine, text, opts)
+	//nolint:errorlint // One that is wrapped is of a procedure's argument, and has its place in that.
+	if placed, isOfQuery := err.(*expr.Error); isOfQuery {
+		return nil, (*Error)(placed)
+	}
+	return result, err
+}
+
+func run(ctx context.Context, engine *procedures.Engine, text string, opts Options) (*procedures.Result, error) {
 	began := time.Now()
 	q, err := parse(text, opts.Parameters)
 	if err != nil {

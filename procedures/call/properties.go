@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/perron-graph/perron/procedures"
-	"github.com/perron-graph/perron/procedures/engine"
 	"github.com/perron-graph/perron/procedures/internal/expr"
 	"github.com/perron-graph/perron/store"
 )
@@ -17,9 +16,11 @@ import (
 type properties struct {
 	budget *budget
 	named  []*property
-	reader *engine.NodeProperties
+	reader propertyReader
 	held   int // Values, of all of them.
 }
+
+type propertyReader = func(name string, ids []string) ([]value, error)
 
 type property struct {
 	firstUse *expression
@@ -62,7 +63,7 @@ func (ps *properties) during(ctx context.Context, e *procedures.Engine, use func
 		names[i] = p.firstUse.Name
 	}
 
-	err := e.WithNodeProperties(ctx, names, func(at *procedures.Engine, reader *engine.NodeProperties) error {
+	err := e.WithNodeProperties(ctx, names, func(at *procedures.Engine, reader propertyReader) error {
 		ps.reader = reader
 		return use(at)
 	})
@@ -89,7 +90,7 @@ func (ps *properties) load(p *property, rows []row, slot int) error {
 		return err
 	}
 
-	values, err := ps.reader.Of(ps.budget.ctx, p.firstUse.Name, ids)
+	values, err := ps.reader(p.firstUse.Name, ids)
 	for i, v := range values {
 		p.byID[ids[i]] = operandOf(v)
 	}

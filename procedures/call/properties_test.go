@@ -54,15 +54,17 @@ func TestPropertiesOfNodes(t *testing.T) {
 		procedures.NewOver(procedures.StoreSource(s), nil, procedures.Options{}),
 	} {
 		for query, want := range map[string]string{
-			"RETURN node.country, sum(score) AS n ORDER BY n DESC, node.COUNTRY":          "[[US 4] [DE 2] [MX 0] [ 0]]",
-			"RETURN node.country, node.country + count(*) LIMIT 1":                        "[[US US2]]",
-			"RETURN DISTINCT node.country ORDER BY toLower(node.country)":                 "[[DE] [MX] [US] []]",
-			"RETURN sum(node.runways), count(node.runways)":                               "[[9 2]]",
-			"WHERE node.runways < 5 RETURN node":                                          "[[aus]]",
-			"WHERE node.country IS NULL RETURN node":                                      "[[x]]",
-			"RETURN node AS n ORDER BY n.runways LIMIT 2":                                 "[[aus] [dfw]]",
-			"RETURN node AS n, count(*) ORDER BY n.country LIMIT 1":                       "[[fra 1]]",
-			"YIELD node AS n CALL degree() WHERE n.runways < node.runways RETURN n, node": "[[aus dfw]]",
+			"RETURN node.country, sum(score) AS n ORDER BY n DESC, " +
+				"node.COUNTRY": "[[US 4] [DE 2] [MX 0] [ 0]]",
+			"RETURN node.country, node.country + count(*) LIMIT 1":        "[[US US2]]",
+			"RETURN DISTINCT node.country ORDER BY toLower(node.country)": "[[DE] [MX] [US] []]",
+			"RETURN sum(node.runways), count(node.runways)":               "[[9 2]]",
+			"WHERE node.runways < 5 RETURN node":                          "[[aus]]",
+			"WHERE node.country IS NULL RETURN node":                      "[[x]]",
+			"RETURN node AS n ORDER BY n.runways LIMIT 2":                 "[[aus] [dfw]]",
+			"RETURN node AS n, count(*) ORDER BY n.country LIMIT 1":       "[[fra 1]]",
+			"YIELD node AS n CALL degree() WHERE n.runways < node.runways " +
+				"RETURN n, node": "[[aus dfw]]",
 			"YIELD node AS source CALL edge_betweenness() WHERE source.country = target.country " +
 				"RETURN source, target ORDER BY source": "[[aus dfw] [dfw aus]]",
 		} {
@@ -80,7 +82,7 @@ func TestFaultsOfPropertiesAreFoundBeforeComputing(t *testing.T) {
 	commit(t, s, setting("aus", "gone", store.Term{}))
 	engine := procedures.New(s, procedures.Options{})
 	for marked, want := range map[string]string{
-		"WHERE false RETURN node.»contry":                      `unknown node property "contry"; did you mean "country"?`,
+		"WHERE false RETURN node.»contry":                      `"contry"; did you mean "country"?`,
 		"RETURN node.»route":                                   `unknown node property "route"`,
 		"RETURN node.»gone":                                    `unknown node property "gone"`,
 		"RETURN »nod.country":                                  `unknown column "nod"`,

@@ -9,8 +9,8 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// NodeProperties reads the properties of nodes at one version. It is not safe for concurrent use.
-type NodeProperties struct {
+// A propertyReader reads the properties of nodes at one version. It is not safe for concurrent use.
+type propertyReader struct {
 	snapshot Snapshot
 	own      *store.Snapshot              // Set if a node can be looked up without reading the others.
 	whole    map[string]*store.NodeValues // The properties that were read whole, by name.
@@ -19,17 +19,18 @@ type NodeProperties struct {
 // A property is read whole for more than this share of the nodes, since a scan is then quicker than the lookups.
 const wholeReadShare = 8
 
-func newNodeProperties(s Snapshot) *NodeProperties {
+func newPropertyReader(s Snapshot) *propertyReader {
 	own, _ := s.(*store.Snapshot)
-	return &NodeProperties{snapshot: s, own: own, whole: map[string]*store.NodeValues{}}
+	return &propertyReader{snapshot: s, own: own, whole: map[string]*store.NodeValues{}}
 }
 
-// WithNodeProperties gives use an engine for one [Engine.CallAll] or [Engine.CallUntil], and the named properties
-// at the version which that sees. Neither may be kept. A name that no node has is a [*store.UnknownError].
+// WithNodeProperties gives use an engine for one [Engine.CallAll] or [Engine.CallUntil], and a way to read
+// the named properties at the version which that sees. It gives a value for each id, null where the node has
+// none. Neither may be kept. A name that no node has is a [*store.UnknownError].
 func (e *Engine) WithNodeProperties(
 	ctx context.Context,
 	names []string,
-	use func(*Engine, *NodeProperties) error,
+	use func(at *Engine, read func(name string, ids []string) ([]Value, error)) error,
 ) error {
 	reading, err := e.startReading(ctx)
 	if err != nil {
@@ -37,7 +38,7 @@ func (e *Engine) WithNodeProperties(
 	}
 	defer reading.close()
 
-	properties := newNodeProperties(reading.Snapshot)
+	properties := newPropertyReader(reading.Snapshot)
 	at := e.At(reading.Snapshot)
 	if e.pinned == nil && e.store == nil {
 		// Another's state store may not be able to save while a snapshot is open. So the
@@ -50,11 +51,11 @@ func (e *Engine) WithNodeProperties(
 			return err
 		}
 	}
-	return use(at, properties)
+	return use(at, func(name string, ids []string) ([]Value, error) { return properties.ofIDs(ctx, name, ids) })
 }
 
 // check returns a [*store.UnknownError] unless some node has a property.
-func (p *NodeProperties) check(ctx context.Context, name string) error {
+func (p *propertyReader) check(ctx context.Context, name string) error {
 	if p.own != nil {
 		return p.own.CheckNodeProperty(ctx, name)
 	}
@@ -73,9 +74,8 @@ func (h handedOver) Snapshot(context.Context) (Snapshot, error) {
 	return h.reading.Snapshot, nil
 }
 
-// Of returns a property of the nodes that have some ids, or null for one that has none.
-// The name is one of those given to [Engine.WithNodeProperties].
-func (p *NodeProperties) Of(ctx context.Context, name string, ids []string) ([]Value, error) {
+// ofIDs returns a property of the nodes that have some ids, or null for one that has none.
+func (p *propertyReader) ofIDs(ctx context.Context, name string, ids []string) ([]Value, error) {
 	values := make([]Value, len(ids))
 	for _, spell := range []func(string) store.Term{store.IRI, store.Text, blankNode} {
 		var nodes []store.Term
@@ -108,8 +108,8 @@ func blankNode(id string) store.Term {
 	return store.Term{}
 }
 
-// ofTerms is [NodeProperties.Of] for nodes as they are stored. The name matches in any letter case.
-func (p *NodeProperties) ofTerms(ctx context.Context, name string, nodes []store.Term) ([]Value, error) {
+// ofTerms is [propertyReader.ofIDs] for nodes as they are stored. The name matches in any letter case.
+func (p *propertyReader) ofTerms(ctx context.Context, name string, nodes []store.Term) ([]Value, error) {
 	stored, err := p.read(ctx, name, nodes)
 	if err != nil {
 		return nil, err
@@ -122,7 +122,7 @@ func (p *NodeProperties) ofTerms(ctx context.Context, name string, nodes []store
 }
 
 // read returns at least the values of some nodes.
-func (p *NodeProperties) read(ctx context.Context, name string, nodes []store.Term) (*store.NodeValues, error) {
+func (p *propertyReader) read(ctx context.Context, name string, nodes []store.Term) (*store.NodeValues, error) {
 	if whole := p.whole[name]; whole != nil {
 		return whole, nil
 	}

@@ -84,7 +84,8 @@ const worked = `
 	[toInteger('-2.9'), toInteger('x'), toInteger(true)] => [-2, null, 1]
 	toInteger('9007199254740993') => 9007199254740993
 	[toFloat('1e2'), toFloat(1), toFloat('inf'), toString(1.0), toString(true)] => [100.0, 1.0, null, '1.0', 'true']
-	[toBoolean(' TRUE'), toBoolean('no'), toBoolean(0), nullIf(1, 1.0), nullIf(1, null)] => [true, null, false, null, 1]
+	[toBoolean(' TRUE'), toBoolean('no'), toBoolean(0)] => [true, null, false]
+	[nullIf(1, 1.0), nullIf(1, null)] => [null, 1]
 	Host.Spell(unknown+1) => 'unknown + 1'`
 
 func TestWorkedCases(t *testing.T) {
