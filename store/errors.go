@@ -1,6 +1,7 @@
 package store
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 	"strings"
@@ -43,6 +44,11 @@ type UnknownError struct {
 	Name    string
 	Nearest string   // Empty if nothing is near.
 	Known   []string // Every valid name, if there are only a few.
+}
+
+func isUnknown(err error) bool {
+	_, is := errors.AsType[*UnknownError](err)
+	return is
 }
 
 // maxListed is how many valid names a message has room for.

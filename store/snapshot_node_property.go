@@ -37,10 +37,47 @@ func (s *Snapshot) nodeProperty(ctx context.Context, name string) (*nodeProperty
 	}
 
 	if property.predicates == nil {
-		known = slices.DeleteFunc(known, func(p knownPredicate) bool { return p.ForEdges || p.term == markerPredicate })
-		return nil, Unknown("node property", name, predicateNames(known))
+		return nil, s.unknownNodeProperty(ctx, name)
 	}
 	return property, nil
+}
+
+// CheckNodeProperty returns an [*UnknownError] unless some node has a property now. The name
+// matches in any letter case. Unlike [Snapshot.NodeValues], it refuses one that all nodes have lost.
+func (s *Snapshot) CheckNodeProperty(ctx context.Context, name string) error {
+	_, err := s.presentNodeProperty(ctx, name)
+	return err
+}
+
+func (s *Snapshot) presentNodeProperty(ctx context.Context, name string) (*nodeProperty, error) {
+	property, err := s.nodeProperty(ctx, name)
+	if err != nil {
+		return nil, err
+	}
+	for _, predicate := range property.predicates {
+		c := s.cursor(byPredicate, predicate)
+		for c.next() {
+			if class(c.key[atObject]) != classResource {
+				return property, nil
+			}
+		}
+		if c.err != nil {
+			return nil, c.err
+		}
+	}
+	return nil, s.unknownNodeProperty(ctx, name)
+}
+
+func (s *Snapshot) unknownNodeProperty(ctx context.Context, name string) error {
+	counts, err := s.NodeProperties(ctx)
+	if err != nil {
+		return err
+	}
+	names := make([]string, len(counts))
+	for i, count := range counts {
+		names[i] = count.Name
+	}
+	return Unknown("node property", name, slices.Values(names))
 }
 
 // An offer is what one predicate has for a node's value.

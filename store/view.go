@@ -2,6 +2,7 @@ package store
 
 import (
 	"math"
+	"slices"
 	"sync/atomic"
 
 	"github.com/perron-graph/perron/algorithms/graph"
@@ -118,10 +119,32 @@ func findSpelling(name string, index func(Term) (int32, bool)) (int32, bool) {
 }
 
 // Induce returns the view of some nodes, given in ascending order, and the edges among them.
-func (v *View) Induce(nodes []int32) *View {
-	s := Subgraph{Nodes: make([]Term, len(nodes))}
-	for i, node := range nodes {
-		s.Nodes[i], s.Declared = v.names.at(node), append(s.Declared, int32(i))
+func (v *View) Induce(nodes []int32) *View { return v.induce(nodes, nil) }
+
+// Among is like [View.Induce], for nodes in any order. Those that the view lacks have no edges.
+func (v *View) Among(nodes []Term) *View {
+	var found []int32
+	var lone []Term
+	for _, node := range nodes {
+		if number, has := v.Index(node); has {
+			found = append(found, number)
+		} else {
+			lone = append(lone, node)
+		}
+	}
+	slices.Sort(found)
+	slices.SortFunc(lone, Compare)
+	return v.induce(slices.Compact(found), slices.Compact(lone))
+}
+
+func (v *View) induce(nodes []int32, lone []Term) *View {
+	var s Subgraph
+	for _, node := range nodes {
+		s.Nodes = append(s.Nodes, v.names.at(node))
+	}
+	s.Nodes = append(s.Nodes, lone...)
+	for i := range s.Nodes {
+		s.Declared = append(s.Declared, int32(i))
 	}
 	for _, e := range v.graph.Subgraph(nodes).All() {
 		s.Edges = append(s.Edges, e)

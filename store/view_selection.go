@@ -189,8 +189,11 @@ func (sel *selector) findEdgeProperties(stored predicateInfo) error {
 
 func (sel *selector) findNodeProperties(ctx context.Context) error {
 	for _, name := range sel.filter.NodeProperties {
-		property, err := sel.snapshot.nodeProperty(ctx, name)
-		if _, unknown := errors.AsType[*UnknownError](err); unknown && isID(name) {
+		property, err := sel.snapshot.presentNodeProperty(ctx, name)
+		if isUnknown(err) && isID(name) { // If nodes have lost theirs, that is a change.
+			property, err = sel.snapshot.nodeProperty(ctx, name)
+		}
+		if isUnknown(err) && isID(name) {
 			property, err = new(nodeProperty), nil
 		}
 		if err != nil {

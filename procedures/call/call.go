@@ -108,7 +108,12 @@ func newPlan(ctx context.Context, q *query, maxMemory int64) (*plan, error) {
 func (p *plan) run(ctx context.Context, engine *procedures.Engine, opts Options) ([]row, []*procedures.Result, error) {
 	requests := make([]procedures.Request, len(p.query.calls))
 	for i, c := range p.query.calls {
-		requests[i] = procedures.Request{Procedure: c.procedure.Name, Arguments: c.arguments, Observer: opts.Observer}
+		requests[i] = procedures.Request{
+			Procedure:  c.procedure.Name,
+			Arguments:  c.arguments,
+			Parameters: opts.Parameters,
+			Observer:   opts.Observer,
+		}
 	}
 	if d := planPushdown(p, requests[0]); d != nil {
 		return d.run(ctx, engine)

@@ -40,7 +40,7 @@ func planJoin(s *scope, c callClause) (step joinStep, err error) {
 	if err != nil {
 		return step, c.procedure.Locate(err)
 	}
-	offered := offeredColumns(step.procedure)
+	offered := offeredColumns(step.procedure, step.arguments)
 	implicit := c.yield == nil
 	items := c.yield
 	if implicit {
@@ -74,12 +74,17 @@ func planJoin(s *scope, c callClause) (step joinStep, err error) {
 }
 
 // offeredColumns returns the names that a call may yield.
-func offeredColumns(p *procedures.Procedure) (names []string) {
+func offeredColumns(p *procedures.Procedure, args procedures.Arguments) (names []string) {
 	for _, declared := range p.Columns {
 		names = append(names, declared.Name)
 	}
 	if slices.Contains(names, "node") {
 		names = append(names, store.LabelProperty)
+	}
+	for _, shown := range p.ShownColumns(args) {
+		if shown.Name != store.LabelProperty {
+			names = append(names, shown.Name)
+		}
 	}
 	return names
 }

@@ -49,7 +49,7 @@ func declaredType(p *procedures.Procedure, name string) typeSet {
 	case name == store.LabelProperty:
 		return texts
 	}
-	return 0
+	return truths | numbers | texts // It shows a property.
 }
 
 // typeOf reports whether an expression has a value for every possible row, and if so of which types.

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"sync/atomic"
 
@@ -14,11 +13,13 @@ import (
 type Edition struct {
 	Meta Meta
 
-	rows rowSource
-	view *store.LiveView // In whose numbering the rows have their nodes.
-	// labelsOf is used by one goroutine, unless the edition is handed out.
-	labelsOf func(nodes []store.Term) (*labels, error)
-	shown    shown
+	rows    rowSource
+	view    *store.LiveView // In whose numbering the rows have their nodes.
+	shown   shown
+	columns []ShownColumn
+	// valuesOf gives a property or result to show. It is used by one goroutine, unless the edition is handed out.
+	valuesOf     func(name string, nodes []store.Term) (*nodeValues, error)
+	readsResults bool
 
 	labelled atomic.Bool // Rows have been made, and the graph has the property label.
 
@@ -28,7 +29,7 @@ type Edition struct {
 
 // Edition returns a named result, brought up to date. A procedure's name stands for it with its defaults.
 func (e *Engine) Edition(ctx context.Context, name string, observer Observer) (*Edition, error) {
-	request, err := e.requestFor(ctx, name)
+	request, err := e.RequestFor(ctx, name)
 	if err != nil {
 		return nil, err
 	}
@@ -40,6 +41,10 @@ func (e *Engine) Edition(ctx context.Context, name string, observer Observer) (*
 	})
 	return edition, err
 }
+
+// ReadsResults reports whether it filters by other results or shows them. It can then go out
+// of date while the graph stands still, if one of those is dropped, named anew or computed afresh.
+func (e *Edition) ReadsResults() bool { return e.readsResults }
 
 // Top returns the first n rows, or all if n is 0. They may be shared with other callers, so do not change them.
 func (e *Edition) Top(n int) (*Result, error) {
@@ -91,28 +96,13 @@ func (e *Edition) present(t *Table) (*Result, error) {
 	for _, s := range t.columns {
 		r.Columns = append(r.Columns, s.Name)
 	}
-	width := len(t.columns) + 1 // With room for a label.
+	width := len(t.columns) + 1 + len(e.columns) // With room for a label.
 	cells := make([]Value, len(r.Rows)*width)
 	for i := range r.Rows {
-		r.Rows[i] = cells[i*width : (i+1)*width-1 : (i+1)*width]
+		r.Rows[i] = cells[i*width : i*width+len(t.columns) : (i+1)*width]
 		for column := range t.columns {
 			r.Rows[i][column] = t.columns[column].cell(e.view, int32(i))
 		}
 	}
-	if len(r.Nodes) == 0 {
-		return r, nil
-	}
-
-	labels, err := e.labelsOf(r.Nodes)
-	if err != nil {
-		return nil, err
-	}
-	e.labelled.Store(labels.hasAny())
-	if slices.ContainsFunc(r.Nodes, func(node store.Term) bool { return !labels.of(node).IsNull() }) {
-		r.Columns = append(r.Columns, store.LabelProperty)
-		for i, node := range r.Nodes {
-			r.Rows[i] = append(r.Rows[i], labels.of(node))
-		}
-	}
-	return r, nil
+	return r, e.addShown(r, t)
 }

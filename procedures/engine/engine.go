@@ -101,13 +101,17 @@ func (e *Engine) Insisting() *Engine {
 type Request struct {
 	Procedure string
 	Arguments Arguments
-	Top       int // Return only this many rows; 0 for all.
+	// Parameters are the values of any $names in the arguments' expressions.
+	Parameters Arguments
+	Top        int // Return only this many rows; 0 for all.
 	Observer
 
 	// It reads a result that has a name already, and must not give the name back if that is dropped meanwhile.
 	byName bool
 	// Its edition is handed out, and so must be able to make any row after the call has ended.
 	lasting bool
+	// Another run wants its values, and not what it would show beside them.
+	showsNothing bool
 }
 
 // An Observer follows a call while it runs. Either function may be nil, and may be called from any goroutine.
@@ -155,7 +159,9 @@ func (e *Engine) answerAll(
 		}
 	}()
 	began := time.Now()
-	runs, keys, err := e.newRuns(ctx, requests)
+	reading := e.newReading()
+	defer reading.close()
+	runs, keys, err := e.newRuns(ctx, requests, reading)
 	if err != nil {
 		return err
 	}
@@ -165,15 +171,13 @@ func (e *Engine) answerAll(
 		return err
 	}
 	defer unlock()
-	reading, err := e.startReading(ctx)
-	if err != nil {
+	if err := reading.open(ctx); err != nil {
 		return err
 	}
-	defer reading.close()
 
 	for _, r := range runs {
 		defer r.end()
-		if err := r.read(ctx, reading); err != nil {
+		if err := r.read(ctx); err != nil {
 			return fmt.Errorf("%s: %w", r.procedure.Name, err)
 		}
 	}
@@ -199,31 +203,23 @@ func (e *Engine) answerAll(
 }
 
 // newRuns also returns the keys that they must hold.
-func (e *Engine) newRuns(ctx context.Context, requests []Request) (runs []*run, keys []string, err error) {
+func (e *Engine) newRuns(
+	ctx context.Context,
+	requests []Request,
+	from *reading,
+) (runs []*run, keys []string, err error) {
 	for _, request := range requests {
-		r, err := e.newRun(request)
+		r, err := e.newRun(ctx, request, from, nil)
 		if err != nil {
 			return nil, nil, err
 		}
-		needed, err := r.findNeeds(ctx)
-		if err != nil {
-			return nil, nil, fmt.Errorf("%s: %w", request.Procedure, err)
-		}
 		runs = append(runs, r)
-		keys = append(append(keys, r.key), needed...)
+		keys = append(keys, r.keys()...)
 	}
 	if e.isNested(ctx) {
 		keys = nil // Their holder may be waiting for the outer call's memory.
 	}
 	return runs, keys, nil
-}
-
-func (e *Engine) startReading(ctx context.Context) (*reading, error) {
-	if e.pinned != nil {
-		return &reading{Snapshot: e.pinned, views: e.views, closed: true}, nil
-	}
-	snapshot, err := e.source.Snapshot(ctx)
-	return &reading{Snapshot: snapshot, views: e.views}, err
 }
 
 // keyLocks are mutexes by name, which give up when a context ends.

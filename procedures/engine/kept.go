@@ -23,6 +23,7 @@ type kept struct {
 	// is nil from the start of an update until its rows have passed their check, so for ever if they do not.
 	header  store.Result
 	edition *Edition
+	scores  scores
 }
 
 // keep starts to follow a state, which is in natural order and stays as it is. It is nil if the procedure will not.
@@ -85,23 +86,23 @@ func (k *kept) rows(c *Call) *liveRows {
 }
 
 // published returns a copy of the state in natural order, or nil.
-func (k *kept) published() (store.Result, *Edition, state.Holder) {
+func (k *kept) published() (store.Result, *Edition, state.Holder, scores) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.edition == nil {
-		return k.header, nil, nil
+		return k.header, nil, nil, nil
 	}
-	return k.header, k.edition, k.natural(k.values.view)
+	return k.header, k.edition, k.natural(k.values.view), k.scores
 }
 
 // checkpoint is a [store.StateFunc].
 func (k *kept) checkpoint() (store.Result, []store.Section) {
-	header, edition, s := k.published()
+	header, edition, s, scores := k.published()
 	if s == nil {
 		return header, nil
 	}
 	header.Preview = edition.preview()
-	return header, encodeState(s)
+	return header, scores.appendTo(encodeState(s))
 }
 
 // keptBudget bounds the memory of a view's kept results that have no name. The newest stays, whatever its size.

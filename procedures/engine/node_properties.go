@@ -9,21 +9,6 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A propertyReader reads the properties of nodes at one version. It is not safe for concurrent use.
-type propertyReader struct {
-	snapshot Snapshot
-	own      *store.Snapshot              // Set if a node can be looked up without reading the others.
-	whole    map[string]*store.NodeValues // The properties that were read whole, by name.
-}
-
-// A property is read whole for more than this share of the nodes, since a scan is then quicker than the lookups.
-const wholeReadShare = 8
-
-func newPropertyReader(s Snapshot) *propertyReader {
-	own, _ := s.(*store.Snapshot)
-	return &propertyReader{snapshot: s, own: own, whole: map[string]*store.NodeValues{}}
-}
-
 // WithNodeProperties gives use an engine for one [Engine.CallAll] or [Engine.CallUntil], and a way to read
 // the named properties at the version which that sees. It gives a value for each id, null where the node has
 // none. Neither may be kept. A name that no node has is a [*store.UnknownError].
@@ -32,38 +17,28 @@ func (e *Engine) WithNodeProperties(
 	names []string,
 	use func(at *Engine, read func(name string, ids []string) ([]Value, error)) error,
 ) error {
-	reading, err := e.startReading(ctx)
-	if err != nil {
+	reading := e.newReading()
+	if err := reading.open(ctx); err != nil {
 		return err
 	}
 	defer reading.close()
+	for _, name := range names {
+		if err := reading.checkProperty(ctx, name); err != nil {
+			return err
+		}
+	}
 
-	properties := newPropertyReader(reading.Snapshot)
 	at := e.At(reading.Snapshot)
 	if e.pinned == nil && e.store == nil {
 		// Another's state store may not be able to save while a snapshot is open. So the
 		// properties are read whole now, and the call closes the snapshot as it always does.
-		properties.own = nil
-		at.pinned, at.source = nil, handedOver{reading}
-	}
-	for _, name := range names {
-		if err := properties.check(ctx, name); err != nil {
+		reading.shown = names
+		if err := reading.readAll(ctx); err != nil {
 			return err
 		}
+		at.pinned, at.source = nil, handedOver{reading}
 	}
-	return use(at, func(name string, ids []string) ([]Value, error) { return properties.ofIDs(ctx, name, ids) })
-}
-
-// check returns a [*store.UnknownError] unless some node has a property.
-func (p *propertyReader) check(ctx context.Context, name string) error {
-	if p.own != nil {
-		return p.own.CheckNodeProperty(ctx, name)
-	}
-	whole, err := p.read(ctx, name, nil)
-	if err == nil && len(whole.ByNode) == 0 {
-		return &store.UnknownError{Kind: "node property", Name: name}
-	}
-	return err
+	return use(at, func(name string, ids []string) ([]Value, error) { return reading.valuesByID(ctx, name, ids) })
 }
 
 // handedOver is a source of one snapshot, which is open already.
@@ -74,8 +49,8 @@ func (h handedOver) Snapshot(context.Context) (Snapshot, error) {
 	return h.reading.Snapshot, nil
 }
 
-// ofIDs returns a property of the nodes that have some ids, or null for one that has none.
-func (p *propertyReader) ofIDs(ctx context.Context, name string, ids []string) ([]Value, error) {
+// valuesByID returns a property of the nodes that have some ids, or null for one that has none.
+func (r *reading) valuesByID(ctx context.Context, name string, ids []string) ([]Value, error) {
 	values := make([]Value, len(ids))
 	for _, spell := range []func(string) store.Term{store.IRI, store.Text, blankNode} {
 		var nodes []store.Term
@@ -89,12 +64,12 @@ func (p *propertyReader) ofIDs(ctx context.Context, name string, ids []string) (
 		if len(nodes) == 0 {
 			continue
 		}
-		found, err := p.ofTerms(ctx, name, nodes)
+		found, err := r.valuesOf(ctx, name, nodes)
 		if err != nil {
 			return nil, err
 		}
 		for i, place := range places {
-			values[place] = found[i]
+			values[place] = propertyValue(found.of(nodes[i]))
 		}
 	}
 	return values, nil
@@ -106,35 +81,6 @@ func blankNode(id string) store.Term {
 		return store.TermOf(quad.BNode(name))
 	}
 	return store.Term{}
-}
-
-// ofTerms is [propertyReader.ofIDs] for nodes as they are stored. The name matches in any letter case.
-func (p *propertyReader) ofTerms(ctx context.Context, name string, nodes []store.Term) ([]Value, error) {
-	stored, err := p.read(ctx, name, nodes)
-	if err != nil {
-		return nil, err
-	}
-	values := make([]Value, len(nodes))
-	for i, node := range nodes {
-		values[i] = propertyValue(stored.ByNode[node])
-	}
-	return values, nil
-}
-
-// read returns at least the values of some nodes.
-func (p *propertyReader) read(ctx context.Context, name string, nodes []store.Term) (*store.NodeValues, error) {
-	if whole := p.whole[name]; whole != nil {
-		return whole, nil
-	}
-	if p.own != nil && int64(len(nodes)) <= p.own.Counts().Nodes/wholeReadShare {
-		return p.own.NodeValuesOf(ctx, name, nodes)
-	}
-	whole, err := p.snapshot.NodeValues(ctx, name, nil)
-	if err != nil {
-		return nil, err
-	}
-	p.whole[name] = whole
-	return whole, nil
 }
 
 // propertyValue keeps a number or a truth value, also one typed as in RDF, and gives anything else as text.

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/perron-graph/perron/procedures/internal/expr"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -34,6 +35,8 @@ type Parameter struct {
 	Choices  []string // For text.
 	Range    *Range   // For numbers.
 
+	// Ordered is for a ListType: its items keep their order and their repeats.
+	Ordered bool
 	// Keyword is for a ResultType: a word that names no result, and that the procedure reads itself.
 	Keyword string
 }
@@ -112,7 +115,7 @@ func (p Parameter) convert(v Value) (Value, error) {
 		}
 		return Int(int64(x)), nil
 	case ListType, NodeListType:
-		return convertList(p.Name, v)
+		return p.convertList(v)
 	default:
 		if p.Choices != nil && !slices.Contains(p.Choices, text) {
 			return v, store.Unknown(p.Name, text, slices.Values(p.Choices))
@@ -129,17 +132,18 @@ func withArticle(t Type) string {
 }
 
 // convertList sorts a set, so that the order it was given in makes no other result.
-func convertList(name string, v Value) (Value, error) {
-	if v.kind != ListType {
-		v = List(v)
-	}
+func (p Parameter) convertList(v Value) (Value, error) {
+	v = v.asList()
 	if slices.ContainsFunc(v.list, func(item Value) bool { return item.kind == ListType || item.String() == "" }) {
-		return v, fmt.Errorf("%s must be a list of names, none of them empty", name)
+		return v, fmt.Errorf("%s must be a list of names, none of them empty", p.Name)
 	}
 	texts := v.texts()
-	slices.Sort(texts)
+	if !p.Ordered {
+		slices.Sort(texts)
+		texts = slices.Compact(texts)
+	}
 	set := List()
-	for _, text := range slices.Compact(texts) {
+	for _, text := range texts {
 		set.list = append(set.list, Text(text))
 	}
 	return set, nil
@@ -180,6 +184,13 @@ func (p *Procedure) Check(given Arguments) (Arguments, error) {
 			return nil, BadArguments("%s needs %s: %s", p.Name, parameter.Name, parameter.Summary)
 		}
 	}
+	for _, name := range []string{"where", "node_where"} {
+		if text := checked[name]; !text.IsNull() && p.shares(name) {
+			if _, err := expr.Parse(text.String()); err != nil {
+				return nil, BadArguments("%s: %w", name, err)
+			}
+		}
+	}
 	return checked, p.checkName(checked)
 }
 
@@ -215,7 +226,7 @@ func (p *Procedure) encode(args Arguments, roles ...Role) string {
 	chosen := Arguments{}
 	for _, parameter := range p.all {
 		v, given := args[parameter.Name]
-		if parameter.Type == NodePropertyType || parameter.Type == EdgePropertyType {
+		if parameter.Type == NodePropertyType || (parameter.Type == EdgePropertyType && !isExpression(v.text)) {
 			v.text = strings.ToLower(v.text)
 		}
 		isDefault := v.kind == parameter.Default.kind && v.String() == parameter.Default.String()

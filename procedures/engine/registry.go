@@ -218,6 +218,14 @@ var sharedParameters = []Parameter{
 	{Name: "except_predicate", Type: ListType, Summary: "leave out these predicates, such as rdf:type"},
 	{Name: "quad_label", Type: TextType, Summary: "use only the edges with this label"},
 	{Name: "nodes", Type: NodeListType, Summary: "use only these nodes, and the edges among them"},
+	{Name: "where", Type: TextType, Summary: "use only the edges for which this expression is true"},
+	{Name: "node_where", Type: TextType, Summary: "use only the nodes for which this expression is true"},
+	{
+		Name:    "via",
+		Type:    ListType,
+		Ordered: true,
+		Summary: "join the ends of each walk along these predicates; ^ goes backwards",
+	},
 	{
 		Name:    "direction",
 		Type:    TextType,
@@ -228,8 +236,16 @@ var sharedParameters = []Parameter{
 	{
 		Name:    "weight",
 		Type:    EdgePropertyType,
-		Summary: "the property that weighs each edge; without it, edges are unweighted",
+		Summary: "the property or expression that weighs each edge; without it, edges are unweighted",
 	},
+	{
+		Name:    "show",
+		Type:    ListType,
+		Ordered: true,
+		Role:    Display,
+		Summary: "add a column for each of these node properties or named results",
+	},
+	{Name: "key", Type: TextType, Role: Display, Summary: "name nodes by this property, in place of their ids"},
 	{Name: "seed", Type: IntType, Default: Int(0), Summary: "seeds whatever is random"},
 	{
 		Name:    "name",

@@ -50,13 +50,13 @@ func (r *run) answer(ctx context.Context) (*Edition, error) {
 
 	e.Meta = Meta{
 		Procedure:  r.procedure.Name,
-		Parameters: r.args,
+		Parameters: r.given,
 		Mode:       mode,
 		Reason:     r.reason,
 		Version:    r.version,
 		Nodes:      e.shown.Nodes,
 		Edges:      e.shown.Edges,
-		Work:       r.Runner.Work(),
+		Work:       r.Runner.Work() + r.othersWork,
 		Warnings:   append(append([]string{}, r.warnings...), e.shown.Warnings...),
 		Notes:      r.notes,
 		Summary:    map[string]Value{},
@@ -67,11 +67,7 @@ func (r *run) answer(ctx context.Context) (*Edition, error) {
 
 // makeEdition takes the rows from wherever the run has its answer.
 func (r *run) makeEdition(ctx context.Context) (*Edition, error) {
-	reading := r.reading
-	e := &Edition{labelsOf: func(nodes []store.Term) (*labels, error) { return reading.labelsOf(ctx, nodes) }}
-	if all := reading.labels; all != nil { // The edition then keeps no hold on the context or the snapshot.
-		e.labelsOf = func([]store.Term) (*labels, error) { return all, nil }
-	}
+	e := &Edition{columns: r.shownColumns, valuesOf: r.valueSource(ctx), readsResults: len(r.prior) > 0}
 	if r.preview != nil {
 		e.rows, e.shown = r.preview, r.preview.Shown
 		return e, nil
@@ -98,6 +94,21 @@ func (r *run) makeEdition(ctx context.Context) (*Edition, error) {
 	}
 	e.rows = &tableRows{procedure: r.procedure, table: table, view: r.view}
 	return e, table.check(r.procedure, r.Graph.Nodes())
+}
+
+// valueSource keeps no hold on the context or the snapshot, once that has been let go.
+func (r *run) valueSource(ctx context.Context) func(string, []store.Term) (*nodeValues, error) {
+	known, reading := maps.Clone(r.shownValues), r.reading
+	maps.Copy(known, reading.all)
+	if reading.all != nil {
+		return func(name string, _ []store.Term) (*nodeValues, error) { return known[name], nil }
+	}
+	return func(name string, nodes []store.Term) (*nodeValues, error) {
+		if values := known[name]; values != nil {
+			return values, nil
+		}
+		return reading.valuesOf(ctx, name, nodes)
+	}
 }
 
 func (r *run) update(ctx context.Context) (mode Mode, err error) {

@@ -71,7 +71,7 @@ func (r *run) unlock() {
 
 // publish says that the rows have passed their check, so that the kept result may be saved.
 func (r *run) publish(header store.Result, e *Edition) {
-	r.kept.header, r.kept.edition = header, e
+	r.kept.header, r.kept.edition, r.kept.scores = header, e, scoresOf(r.selection)
 	r.keeps = true
 	r.unlock()
 }
@@ -148,7 +148,7 @@ func (r *run) follow(ctx context.Context) (Mode, error) {
 	}
 	r.putBack()
 	r.state, r.earlier, r.unfinished = unfinished, nil, true
-	if err := r.pack(); err != nil {
+	if err := r.pack(ctx); err != nil {
 		return "", err
 	}
 	return r.update(ctx)

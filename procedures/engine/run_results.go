@@ -3,6 +3,8 @@ package engine
 import (
 	"context"
 	"fmt"
+	"slices"
+	"strings"
 )
 
 // Result returns all the rows of the result that an argument of [ResultType]
@@ -19,51 +21,115 @@ type need struct {
 	*run
 }
 
-// findNeeds prepares a run for each result that an argument names, and returns their keys.
-func (r *run) findNeeds(ctx context.Context) (keys []string, err error) {
+// A priorRun is one whose result another filters by, or shows.
+type priorRun struct {
+	*run
+	edition *Edition // Once it has been answered.
+}
+
+// maxChain bounds how many results may wait for one another.
+const maxChain = 8
+
+// findNeeds prepares a run for each result that an argument names.
+func (r *run) findNeeds(ctx context.Context, chain []string) error {
+	if r.Has("name") {
+		chain = append(slices.Clip(chain), r.Text("name"))
+	}
+	if err := r.findArgumentNeeds(ctx, chain); err != nil {
+		return err
+	}
+
+	r.prior = map[string]*priorRun{}
+	if r.readsScores() {
+		for _, score := range r.filter.scores {
+			if err := r.findPrior(ctx, score.result, chain); err != nil {
+				return fmt.Errorf("perron.score(%q): %w", score.result, err)
+			}
+		}
+	}
+	if err := r.findShown(ctx, chain); err != nil {
+		return fmt.Errorf("show: %w", err)
+	}
+	return nil
+}
+
+func (r *run) findArgumentNeeds(ctx context.Context, chain []string) error {
 	for _, p := range r.procedure.Parameters {
 		if p.Type != ResultType || !r.Has(p.Name) || r.Text(p.Name) == p.Keyword {
 			continue
 		}
 		if !r.procedure.OneOff {
-			return nil, fmt.Errorf("it takes a result as %s, so it must be declared OneOff", p.Name)
+			return fmt.Errorf("it takes a result as %s, so it must be declared OneOff", p.Name)
 		}
-		request, err := r.requestFor(ctx, r.Text(p.Name))
+		request, err := r.engine.RequestFor(ctx, r.Text(p.Name))
+		for _, shared := range sharedParameters { // A procedure's name takes this call's view.
+			if v, given := r.args[shared.Name]; given && r.procedure.shares(shared.Name) && err == nil &&
+				!request.byName {
+				request.Arguments[shared.Name] = v
+			}
+		}
 		var needed *run
 		if err == nil {
-			needed, err = r.engine.newRun(request)
+			needed, err = r.runFor(ctx, request, chain)
 		}
 		if err != nil {
-			return nil, fmt.Errorf("%s: %w", p.Name, err)
+			return fmt.Errorf("%s: %w", p.Name, err)
 		}
 		r.needs = append(r.needs, need{p.Name, needed})
-		keys = append(keys, needed.key)
 	}
-	return keys, nil
+	return nil
 }
 
-// requestFor is like the engine's, but a procedure's name takes this call's view.
-func (r *run) requestFor(ctx context.Context, name string) (Request, error) {
-	request, err := r.engine.requestFor(ctx, name)
-	request.Observer = r.request.Observer
-	for _, shared := range sharedParameters {
-		if v, given := r.args[shared.Name]; given && r.procedure.shares(shared.Name) && err == nil && !request.byName {
-			request.Arguments[shared.Name] = v
-		}
+func (r *run) findPrior(ctx context.Context, name string, chain []string) error {
+	if at := slices.Index(chain, name); at >= 0 {
+		return BadArguments("results cannot read one another in a cycle: %s reads %s",
+			strings.Join(chain[at:], " reads "), name)
 	}
-	return request, err
+	if len(chain) >= maxChain {
+		return fmt.Errorf("results may read one another up to %d deep", maxChain)
+	}
+	if r.prior[name] != nil {
+		return nil
+	}
+	request, err := r.engine.RequestFor(ctx, name)
+	if err != nil {
+		return err
+	}
+	prior, err := r.runFor(ctx, request, chain)
+	if err == nil {
+		r.prior[name] = &priorRun{run: prior}
+	}
+	return err
+}
+
+// runFor prepares the run of a result that this one reads. What that would show is of no use here.
+func (r *run) runFor(ctx context.Context, request Request, chain []string) (*run, error) {
+	request.Observer, request.showsNothing = r.request.Observer, true
+	return r.engine.newRun(ctx, request, r.reading, chain)
+}
+
+// keys returns those that the run and all that it needs must hold.
+func (r *run) keys() []string {
+	keys := []string{r.key}
+	for _, n := range r.needs {
+		keys = append(keys, n.keys()...)
+	}
+	for _, prior := range r.prior {
+		keys = append(keys, prior.keys()...)
+	}
+	return keys
 }
 
 func (r *run) readNeeds(ctx context.Context) error {
 	for _, n := range r.needs {
-		if err := n.read(ctx, r.reading); err != nil {
+		n.reading = r.reading
+		if err := n.read(ctx); err != nil {
 			return r.blame(n, err)
 		}
 	}
 	return nil
 }
 
-// answerNeeds also takes on the work and the warnings of those runs.
 func (r *run) answerNeeds(ctx context.Context) error {
 	r.results = map[string]*Result{}
 	for _, n := range r.needs {
@@ -76,12 +142,17 @@ func (r *run) answerNeeds(ctx context.Context) error {
 			return r.blame(n, err)
 		}
 		r.results[n.parameter] = result
-		r.Runner.AddWork(result.Meta.Work)
-		for _, warning := range result.Meta.Warnings {
-			r.Warn("%s: %s", r.Text(n.parameter), warning)
-		}
+		r.takeOn(r.Text(n.parameter), result.Meta)
 	}
 	return nil
+}
+
+// takeOn adds the work and the warnings of a result that the run needed.
+func (r *run) takeOn(name string, needed Meta) {
+	r.othersWork += needed.Work
+	for _, warning := range needed.Warnings {
+		r.Warn("%s: %s", name, warning)
+	}
 }
 
 func (r *run) blame(n need, err error) error {

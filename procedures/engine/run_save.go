@@ -38,7 +38,7 @@ func (r *run) save(ctx context.Context, mode Mode, e *Edition) error {
 	switch {
 	case later && r.inPlace:
 		own.SaveResultLater(header, r.kept.checkpoint)
-	case later && mode == Cached:
+	case later && r.savedStateHolds(mode):
 		header.Preview = r.previewOf(e)
 		own.SaveResultLater(header, nil)
 	default:
@@ -51,15 +51,24 @@ func (r *run) save(ctx context.Context, mode Mode, e *Edition) error {
 	return nil
 }
 
+// savedStateHolds reports whether only the header need be written. Scores must be those of the header's version.
+func (r *run) savedStateHolds(mode Mode) bool {
+	return mode == Cached && (!r.readsScores() || r.header.Version == r.version)
+}
+
+func (r *run) sectionsOf(s state.Holder) []store.Section {
+	return scoresOf(r.selection).appendTo(encodeState(s))
+}
+
 func (r *run) saveNow(ctx context.Context, header store.Result, mode Mode, e *Edition) error {
 	var sections []store.Section // Nil keeps the saved state, and writes only the header.
 	switch {
-	case mode == Cached && (!r.inPlace || r.engine.store == nil):
+	case r.savedStateHolds(mode) && (!r.inPlace || r.engine.store == nil):
 		header.Preview = r.previewOf(e)
 	case r.followed:
 		header, sections = r.kept.checkpoint()
 	default:
-		header.Preview, sections = e.preview(), encodeState(r.state)
+		header.Preview, sections = e.preview(), r.sectionsOf(r.state)
 	}
 	return r.engine.states.SaveResult(ctx, header, sections)
 }
@@ -67,7 +76,7 @@ func (r *run) saveNow(ctx context.Context, header store.Result, mode Mode, e *Ed
 // saveUnfinished keeps the ids that were given since the last checkpoint, in case finishing fails.
 // Its inputs are those of no call, so any that finds it will resume.
 func (r *run) saveUnfinished(s state.Holder) {
-	header, sections := r.newHeader(Resumed), encodeState(s)
+	header, sections := r.newHeader(Resumed), r.sectionsOf(s)
 	header.Inputs += " unfinished"
 	r.engine.store.SaveResultLater(header, func() (store.Result, []store.Section) { return header, sections })
 }
@@ -135,7 +144,7 @@ func encodeState(s state.Holder) []store.Section {
 // saveImage has the store keep an image of the view, if the last one is missing or far behind.
 func (r *run) saveImage(ctx context.Context) {
 	own := r.engine.store
-	if own == nil || r.whole == nil || !r.writesState() {
+	if own == nil || r.whole == nil || !r.writesState() || r.readsScores() {
 		return
 	}
 	held := r.whole.family.unimaged.Swap(nil)

@@ -18,6 +18,7 @@ type saved struct {
 	header *store.Result
 	state  state.Holder // Nil if there is none to use, for the reason given.
 	reason string
+	scores scores // That the state's view read.
 	// earlier is the view that the state belongs to; nil if that is the present one.
 	earlier *earlierView
 	// unfinished says that a follower has taken the state to the present view, and left the rest to Resume.
@@ -44,12 +45,19 @@ func (r *run) readHeader(ctx context.Context) ([]store.Result, error) {
 
 // shownBy names what makes rows of the state. It is empty if the result can have no preview.
 func (r *run) shownBy() string {
-	if r.engine.store == nil || !r.saves() || r.procedure.History || r.readsProperties() {
+	if r.engine.store == nil || !r.saves() || r.procedure.History || r.readsProperties() || r.readsScores() {
+		return ""
+	}
+	// A preview knows exactly which terms its nodes are only in the one column.
+	if slices.ContainsFunc(r.shownColumns, func(c ShownColumn) bool { return c.of != "node" }) {
 		return ""
 	}
 	display := maps.Clone(r.args)
 	for _, name := range []string{"name", "fresh", "save"} {
 		delete(display, name)
+	}
+	if r.procedure.shares("show") {
+		delete(display, "show")
 	}
 	return program() + r.procedure.encode(display, Display)
 }
@@ -93,7 +101,10 @@ func (r *run) readSaved(ctx context.Context, s Snapshot) error {
 		return r.rejectState(errors.New("it was saved by a version of Perron that laid it out differently"))
 	}
 
-	r.state, err = decodeState(p.zero(), sections)
+	sections, r.scores, err = cutScores(sections)
+	if err == nil {
+		r.state, err = decodeState(p.zero(), sections)
+	}
 	if err != nil {
 		return r.rejectState(err)
 	}
@@ -203,7 +214,10 @@ func (r *run) outweighsFreshRun(changes int) bool {
 // snapshot that may be a later one, and the result then resumes backwards.
 func (r *run) savedView(ctx context.Context, s Snapshot) (*earlierView, error) {
 	if r.header.Version <= s.Version() {
-		return r.history.at(ctx, s, r.whole, r.header.Version, r.undoLimit())
+		return r.viewAtSave(ctx, s, r.whole)
+	}
+	if r.readsScores() {
+		return nil, &store.NoChangesError{Reason: "the saved state is for a later version"}
 	}
 	latest, err := r.engine.source.Snapshot(ctx)
 	if err != nil {
@@ -214,11 +228,20 @@ func (r *run) savedView(ctx context.Context, s Snapshot) (*earlierView, error) {
 	if err != nil {
 		return nil, err
 	}
-	now, err := r.history.now(ctx, latest, outline)
+	now, err := r.history.now(ctx, latest, r.selection, outline)
 	if err != nil {
 		return nil, err
 	}
-	return r.history.at(ctx, latest, now, r.header.Version, r.undoLimit())
+	return r.viewAtSave(ctx, latest, now)
+}
+
+// viewAtSave finds it in memory, or else by undoing the changes that have led to a snapshot's view.
+func (r *run) viewAtSave(ctx context.Context, s Snapshot, now *heldView) (*earlierView, error) {
+	if held := r.history.at(r.header.Version, r.scores); held != nil {
+		return held, nil
+	}
+	changes, err := changesSince(ctx, s, r.selection, r.header.Version, r.scores, r.undoLimit())
+	return &earlierView{now, changes.Undo(), sizeOf(changes)}, err
 }
 
 // delta compares the graph that the state belongs to with the present one. Its digest must

@@ -79,7 +79,7 @@ func (e *Engine) Results(ctx context.Context) ([]Saved, error) {
 // Result returns all the rows of a named result, brought up to date. A procedure's
 // name stands for it with its defaults.
 func (e *Engine) Result(ctx context.Context, name string, observer Observer) (*Result, error) {
-	request, err := e.requestFor(ctx, name)
+	request, err := e.RequestFor(ctx, name)
 	if err != nil {
 		return nil, err
 	}
@@ -87,8 +87,9 @@ func (e *Engine) Result(ctx context.Context, name string, observer Observer) (*R
 	return e.Call(ctx, request)
 }
 
-// requestFor returns the call that brings a result up to date.
-func (e *Engine) requestFor(ctx context.Context, name string) (Request, error) {
+// RequestFor returns the call that brings a result up to date. Its Top, its Observer and its argument
+// show may be changed. A procedure's name stands for it with its defaults.
+func (e *Engine) RequestFor(ctx context.Context, name string) (Request, error) {
 	if _, err := Lookup(name); err == nil {
 		return Request{Procedure: name, Arguments: Arguments{}}, nil
 	}

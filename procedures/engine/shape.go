@@ -49,6 +49,9 @@ func (e *badEdgeError) explain(c *Call) error {
 		property = c.Text(c.procedure.CostParameter)
 		value = e.Cost
 	}
+	if math.IsNaN(value) && isExpression(property) {
+		return fmt.Errorf("edge %s has no number for %s", c.EdgeName(e.From, e.To), property)
+	}
 	if math.IsNaN(value) {
 		return fmt.Errorf("edge %s has no number in its property %q", c.EdgeName(e.From, e.To), property)
 	}

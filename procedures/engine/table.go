@@ -150,8 +150,10 @@ func pickFrom[T any](column []T, rows []int32) []T {
 }
 
 // nodeTerms returns each row's node as it is stored, if the table has the column "node".
-func (t *Table) nodeTerms(view *store.LiveView) []store.Term {
-	nodes := t.column("node")
+func (t *Table) nodeTerms(view *store.LiveView) []store.Term { return t.termsIn("node", view) }
+
+func (t *Table) termsIn(column string, view *store.LiveView) []store.Term {
+	nodes := t.column(column)
 	if nodes == nil || t.terms != nil {
 		return t.terms
 	}

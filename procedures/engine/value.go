@@ -133,6 +133,32 @@ func (v Value) String() string {
 	}
 }
 
+// asList makes a list of one value, and an empty one of null.
+func (v Value) asList() Value {
+	switch v.kind {
+	case ListType:
+		return v
+	case NullType:
+		return List()
+	}
+	return List(v)
+}
+
+// Term returns the value as a property would store it. Null, or a number that is not finite, is the zero Term.
+func (v Value) Term() store.Term {
+	switch {
+	case v.IsNull() || !isFinite(v.float):
+		return store.Term{}
+	case v.kind == IntType:
+		return store.Int(v.whole)
+	case v.kind == FloatType:
+		return store.Float(v.float)
+	case v.kind == BoolType:
+		return store.Bool(v.Bool())
+	}
+	return store.Text(v.String())
+}
+
 func (v Value) texts() []string {
 	texts := make([]string, len(v.list))
 	for i, item := range v.list {

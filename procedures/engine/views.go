@@ -24,14 +24,15 @@ type viewCache struct {
 	mu         sync.Mutex
 	recent     []*viewHistory // Most recently used first.
 	properties map[string]*store.NodeValues
-	labels     atomic.Pointer[labels]
+	shown      valueCache
 }
 
 // A viewHistory holds the newest version of a view, and the one before, which is what most results resume from.
 type viewHistory struct {
-	key       string
-	selection store.Selection
-	named     map[string]bool // The keys of results that had a name when last called. The cache's lock guards it.
+	key   string
+	named map[string]bool // The keys of results that had a name when last called. The cache's lock guards it.
+	// mismatched says that its filter has compared values of unlike types.
+	mismatched atomic.Bool
 
 	mu                sync.Mutex // Held while the view is read, so that calls which arrive together read it once.
 	current, previous *heldView
@@ -42,7 +43,7 @@ func (c *viewCache) history(selection store.Selection, result string, saved []st
 	key := selection.Key()
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	h := &viewHistory{key: key, selection: selection, named: map[string]bool{}}
+	h := &viewHistory{key: key, named: map[string]bool{}}
 	if i := slices.IndexFunc(c.recent, func(h *viewHistory) bool { return h.key == key }); i >= 0 {
 		h = c.recent[i]
 		c.recent = slices.Delete(c.recent, i, i+1)
@@ -84,29 +85,35 @@ func sizeOf(c store.Changes) int {
 }
 
 // now returns the view at the snapshot.
-func (h *viewHistory) now(ctx context.Context, s Snapshot, outline store.Outline) (*heldView, error) {
+func (h *viewHistory) now(
+	ctx context.Context,
+	s Snapshot,
+	selection store.Selection,
+	outline store.Outline,
+) (*heldView, error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	held := h.current
-	if held != nil && held.changed == outline.Changed {
+	held, read := h.current, scoresOf(selection)
+	if held != nil && held.changed == outline.Changed && held.scores.equal(read) {
 		held.seen = max(held.seen, s.Version())
 		return held, nil
 	}
-	if h.previous.stoodAt(s.Version()) {
+	if h.previous.stoodAt(s.Version(), read) {
 		return h.previous, nil
 	}
 
-	next, err := h.patch(ctx, s, outline)
+	next, err := h.patch(ctx, s, selection, outline)
 	previous := held
 	if next == nil && err == nil {
-		next, err = h.open(ctx, s)
+		next, err = openView(ctx, s, selection)
 		previous = nil
 	}
 	if err != nil {
 		return nil, err
 	}
 	next.changed, next.opened, next.seen = outline.Changed, s.Version(), s.Version()
-	if held == nil || held.seen < next.seen {
+	next.scores = read
+	if held == nil || held.seen <= next.seen {
 		h.current, h.previous = next, previous
 	} else {
 		next.family.unimaged.Store(nil)
@@ -115,12 +122,17 @@ func (h *viewHistory) now(ctx context.Context, s Snapshot, outline store.Outline
 }
 
 // patch returns nil if the log does not lead to the snapshot from the current view, or not cheaply.
-func (h *viewHistory) patch(ctx context.Context, s Snapshot, outline store.Outline) (*heldView, error) {
+func (h *viewHistory) patch(
+	ctx context.Context,
+	s Snapshot,
+	selection store.Selection,
+	outline store.Outline,
+) (*heldView, error) {
 	held := h.current
 	if held == nil || held.Graph().Kind() != outline.Kind {
 		return nil, nil
 	}
-	changes, err := s.Changes(ctx, h.selection, held.seen, patchLimit(held.edges()))
+	changes, err := changesSince(ctx, s, selection, held.seen, held.scores, patchLimit(held.edges()))
 	if _, unavailable := errors.AsType[*store.NoChangesError](err); unavailable {
 		return nil, nil
 	}
@@ -145,10 +157,10 @@ func (h *viewHistory) patch(ctx context.Context, s Snapshot, outline store.Outli
 	return next, nil
 }
 
-// open reads the view's image if it has one, and otherwise its edges.
-func (h *viewHistory) open(ctx context.Context, s Snapshot) (*heldView, error) {
+// openView reads the view's image if it has one, and otherwise its edges.
+func openView(ctx context.Context, s Snapshot, selection store.Selection) (*heldView, error) {
 	if own, isOurs := s.(*store.Snapshot); isOurs {
-		live, err := own.Image(ctx, h.selection)
+		live, err := own.Image(ctx, selection)
 		if err != nil {
 			return nil, err
 		}
@@ -156,7 +168,7 @@ func (h *viewHistory) open(ctx context.Context, s Snapshot) (*heldView, error) {
 			return newFamily(live, live.Edits() > imageLagLimit(live.Base().Graph().Edges())), nil
 		}
 	}
-	view, err := s.View(ctx, h.selection)
+	view, err := s.View(ctx, selection)
 	if err != nil {
 		return nil, err
 	}
@@ -179,25 +191,16 @@ func (e *earlierView) pack() (*shapedView, error) {
 	return &shapedView{View: view}, err
 }
 
-// at returns the view at an earlier version: from memory, or else by undoing the changes since.
-func (h *viewHistory) at(
-	ctx context.Context,
-	s Snapshot,
-	now *heldView,
-	version uint64,
-	limit int,
-) (*earlierView, error) {
+// at returns the view at an earlier version if that is in memory, or else nil.
+func (h *viewHistory) at(version uint64, read scores) *earlierView {
 	h.mu.Lock()
+	defer h.mu.Unlock()
 	for _, held := range []*heldView{h.current, h.previous} {
-		if held.stoodAt(version) && version <= s.Version() {
-			defer h.mu.Unlock()
-			return &earlierView{from: held, changes: h.current.patched}, nil
+		if held.stoodAt(version, read) {
+			return &earlierView{from: held, changes: h.current.patched}
 		}
 	}
-	h.mu.Unlock()
-
-	changes, err := s.Changes(ctx, h.selection, version, limit)
-	return &earlierView{now, changes.Undo(), sizeOf(changes)}, err
+	return nil
 }
 
 func (c *viewCache) nodeValues(ctx context.Context, s Snapshot, name string) (*store.NodeValues, error) {

@@ -25,6 +25,7 @@ type heldView struct {
 	*store.LiveView
 	family  *family
 	patched int // How many changes led to it from the version before.
+	scores  scores
 	changed uint64
 	opened  uint64 // The version at which it was first seen.
 	seen    uint64 // Guarded by the history's lock.
@@ -43,8 +44,8 @@ func newFamily(first *store.LiveView, wantsImage bool) *heldView {
 	return held
 }
 
-func (h *heldView) stoodAt(version uint64) bool {
-	return h != nil && h.changed <= version && version <= h.seen
+func (h *heldView) stoodAt(version uint64, read scores) bool {
+	return h != nil && h.changed <= version && version <= h.seen && h.scores.equal(read)
 }
 
 // edges is about how many there are.

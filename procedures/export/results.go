@@ -3,7 +3,6 @@ package export
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/perron-graph/perron/procedures"
@@ -93,8 +92,11 @@ func (x *exporter) addResult(name string, r *procedures.Result) {
 		byID[n.id.String()] = n
 	}
 	id := slices.Index(r.Columns, "node")
-	namesNode := func(c string) bool { return c == "node" || c == store.LabelProperty }
-	values := slices.DeleteFunc(slices.Clone(r.Columns), namesNode)
+	p, _ := procedures.Lookup(r.Meta.Procedure) // It has just been called.
+	values := slices.DeleteFunc(slices.Clone(r.Columns), func(name string) bool {
+		isOwn := slices.ContainsFunc(p.Columns, func(c procedures.Column) bool { return c.Name == name })
+		return name == "node" || name == store.LabelProperty || !isOwn
+	})
 	for _, value := range values {
 		heading := name
 		if len(values) > 1 {
@@ -109,7 +111,7 @@ func (x *exporter) addResult(name string, r *procedures.Result) {
 		at := slices.Index(r.Columns, value)
 		for _, row := range r.Rows {
 			n := byID[row[id].String()]
-			term := termOf(row[at])
+			term := row[at].Term()
 			if n != nil && !term.IsZero() {
 				c.see(term)
 				n.set(c, term)
@@ -119,18 +121,4 @@ func (x *exporter) addResult(name string, r *procedures.Result) {
 	if len(values) == 0 {
 		x.warn("%s lists nodes but gives them no value, so it has no column", name)
 	}
-}
-
-func termOf(v procedures.Value) store.Term {
-	switch {
-	case v.IsNull() || math.IsInf(v.Float(), 0) || math.IsNaN(v.Float()):
-		return store.Term{}
-	case v.Type() == procedures.IntType:
-		return store.Int(v.Int())
-	case v.Type() == procedures.FloatType:
-		return store.Float(v.Float())
-	case v.Type() == procedures.BoolType:
-		return store.Bool(v.Bool())
-	}
-	return store.Text(v.String())
 }

@@ -100,7 +100,7 @@ func Compose(
 	if err != nil {
 		return nil, err
 	}
-	c.view, err = c.viewAt(ctx, at)
+	c.view, err = c.engine.View(ctx, procedures.Request{Procedure: p.Name, Arguments: arguments, Observer: observer})
 	if err != nil {
 		return nil, err
 	}
@@ -149,35 +149,9 @@ func (c *composer) call(ctx context.Context, name string, arguments procedures.A
 
 // sameView returns the arguments that give another procedure this call's nodes and edges.
 func (c *composer) sameView() procedures.Arguments {
-	shared := procedures.Arguments{}
-	for _, name := range []string{"predicate", "except_predicate", "quad_label", "nodes", "seed", "save"} {
-		shared[name] = c.arguments[name]
-	}
+	shared := c.procedure.ViewArguments(c.arguments)
+	shared["seed"], shared["save"] = c.arguments["seed"], c.arguments["save"]
 	return shared
-}
-
-// viewAt returns the call's view, with edges the way they are stored.
-func (c *composer) viewAt(ctx context.Context, at procedures.Snapshot) (*store.View, error) {
-	selection := store.Selection{Label: c.arguments["quad_label"].String()}
-	for _, predicate := range c.arguments["predicate"].List() {
-		selection.Predicates = append(selection.Predicates, predicate.String())
-	}
-	for _, predicate := range c.arguments["except_predicate"].List() {
-		selection.Except = append(selection.Except, predicate.String())
-	}
-	view, err := at.View(ctx, selection)
-	if err != nil || c.arguments["nodes"].IsNull() {
-		return view, err
-	}
-
-	var chosen []int32
-	for _, name := range c.arguments["nodes"].List() {
-		if v, found := view.Find(name.String()); found {
-			chosen = append(chosen, v)
-		}
-	}
-	slices.Sort(chosen)
-	return view.Induce(slices.Compact(chosen)), nil
 }
 
 // cells returns a function that gives a node's value in a column of a result, or null.

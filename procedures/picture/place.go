@@ -44,6 +44,7 @@ func (c *composer) layout(ctx context.Context, points []Point) (*procedures.Resu
 			names[i] = procedures.Text(point.Node)
 		}
 		arguments["nodes"] = procedures.List(names...)
+		delete(arguments, "key")
 		arguments["save"] = procedures.Bool(false)
 	}
 	return c.call(ctx, "layout", arguments)

@@ -101,7 +101,9 @@ func Run(
 func withPredicates(r procedures.Request, names []string) procedures.Request {
 	arguments := procedures.Arguments{}
 	maps.Copy(arguments, r.Arguments)
-	if arguments["predicate"].IsNull() {
+	p, err := procedures.Lookup(r.Procedure)
+	isDerived := err == nil && !p.ViewArguments(arguments)["via"].IsNull()
+	if arguments["predicate"].IsNull() && !isDerived {
 		var list []procedures.Value
 		for _, name := range names {
 			list = append(list, procedures.Text(name))

@@ -39,6 +39,7 @@ type namedResult struct {
 // An edition is a named result at one version. It never changes.
 type edition struct {
 	version uint64
+	namings uint64              // The count of them when it was begun.
 	result  *procedures.Edition // Nil before the first refresh, and after one that failed.
 	err     error
 	meta    json.RawMessage
@@ -90,7 +91,7 @@ func (s *Server) noticeWrites() {
 // needsRefresh is also true after a failure of the store that may pass without any write.
 func (n *namedResults) needsRefresh(last *edition) bool {
 	mayPass := fault.Status(last.err) > http.StatusInternalServerError || errors.Is(last.err, store.ErrUncertain)
-	return !last.isReady(n.version.Load()) || n.unsure.Load() || mayPass
+	return !n.isReady(last, n.version.Load()) || n.unsure.Load() || mayPass
 }
 
 // written says that the graph has reached a version.
@@ -105,6 +106,10 @@ func (n *namedResults) written(version uint64) {
 
 	n.mu.RLock()
 	defer n.mu.RUnlock()
+	n.wakeLocked()
+}
+
+func (n *namedResults) wakeLocked() {
 	for _, r := range n.byName {
 		select {
 		case r.wake <- struct{}{}:
@@ -156,10 +161,11 @@ func (n *namedResults) replace(name string, r *namedResult) {
 	if old != nil {
 		old.stop()
 	}
+	n.wakeLocked()
 }
 
 func (s *Server) refresh(ctx context.Context, name string, last *edition) *edition {
-	e := &edition{version: s.named.version.Load(), superseded: make(chan struct{})}
+	e := &edition{version: s.named.version.Load(), namings: s.named.namings.Load(), superseded: make(chan struct{})}
 	result, err := s.engine.Edition(ctx, name, procedures.Observer{})
 	if err == nil {
 		e.meta, err = json.Marshal(result.Meta)
@@ -183,7 +189,7 @@ func (s *Server) refresh(ctx context.Context, name string, last *edition) *editi
 func (n *namedResults) edition(ctx context.Context, name string, version uint64) (*edition, error) {
 	for {
 		e, err := n.latest(name)
-		if err != nil || e.isReady(version) {
+		if err != nil || n.isReady(e, version) {
 			return e, err
 		}
 		select {
@@ -196,8 +202,13 @@ func (n *namedResults) edition(ctx context.Context, name string, version uint64)
 	}
 }
 
-func (e *edition) isReady(version uint64) bool {
-	return (e.result != nil || e.err != nil) && e.version >= version
+// isReady is false for a result that may read another by name, if any name has been given or dropped since.
+func (n *namedResults) isReady(e *edition, version uint64) bool {
+	if e.result == nil && e.err == nil {
+		return false
+	}
+	mayReadOthers := e.err != nil || e.result.ReadsResults()
+	return e.version >= version && (!mayReadOthers || e.namings == n.namings.Load())
 }
 
 func (n *namedResults) latest(name string) (*edition, error) {

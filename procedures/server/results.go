@@ -113,7 +113,7 @@ func getResult(x *exchange) error {
 // awaitEdition sets up a timeout only if it has to wait, which most reads do not.
 func (x *exchange) awaitEdition(name string, version uint64) (*edition, error) {
 	e, err := x.named.latest(name)
-	if err != nil || e.isReady(version) {
+	if err != nil || x.named.isReady(e, version) {
 		return e, err
 	}
 	ctx, cancel := x.limited()

@@ -57,7 +57,7 @@ func (x *exchange) pushChanges(name string, wanted selection) {
 			return
 		}
 		var update []byte
-		if e.isReady(0) {
+		if x.named.isReady(e, 0) {
 			event, content := e.event(wanted)
 			if !bytes.Equal(content, shown) {
 				update = event
