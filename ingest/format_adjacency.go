@@ -12,36 +12,107 @@ func readAdjacency(p *parser) error {
 	if p.opts.Format == "" && !strings.Contains(p.bytes.name, ".adj") {
 		p.warn("the lines differ in length, so each is read as a node and its neighbours; %s says otherwise", optFormat)
 	}
-	var fields []string
-	delimiter := detectDelimiter(sampleOf(p), "")
-	if delimiter == '\t' {
-		delimiter = anySpace
+	return readNeighbours(p)
+}
+
+// A neighbourReader reads an adjacency list.
+type neighbourReader struct {
+	*parser
+	delimiter byte
+	hashtags  hashtagLines
+}
+
+func readNeighbours(p *parser) error {
+	r := &neighbourReader{parser: p, delimiter: detectDelimiter(sampleOf(p), "")}
+	if r.delimiter == '\t' {
+		r.delimiter = anySpace
 	}
-	return p.eachLine(func(line string) (err error) {
-		if isComment(line) {
+	signed := isSignedByNetworkX(p)
+	err := p.eachLine(func(line string) error {
+		isComment := p.isComment(line)
+		if (signed && p.number <= signatureSize) || (isComment && !p.mayBeHashtagRow(line)) {
 			return nil
 		}
-		if fields, err = split(fields[:0], line, delimiter); err != nil {
-			return err
-		}
-		comment := slices.Index(fields, "#")
-		if comment >= 0 {
-			fields = fields[:comment]
-		}
-		fields = slices.DeleteFunc(fields, func(field string) bool { return field == "" })
-		if len(fields) == 0 {
+		fields, err := r.split(line)
+		if err != nil && isComment {
 			return nil
 		}
-		from := fields[0]
-		if len(from) > 1 {
-			from = strings.TrimSuffix(from, ":")
+		if len(fields) > 1 && slices.ContainsFunc(fields[1:], startsWithHashtag) {
+			if err := r.hashtags.release(p, r.readLine); err != nil {
+				return err
+			}
 		}
-		err = p.node(Node{ID: store.IRI(from)})
-		for i := 1; i < len(fields) && err == nil; i++ {
-			err = p.edge(between(from, fields[i], nil))
+		if isComment {
+			return r.hashtags.take(p, r.readLine)
 		}
-		return err
+		return r.readSplit(fields, err)
 	})
+	r.hashtags.settle(p)
+	return err
+}
+
+func (r *neighbourReader) split(line string) ([]string, error) {
+	fields, err := split(nil, line, r.delimiter)
+	if comment := slices.IndexFunc(fields, r.isCommentMark); comment >= 0 {
+		fields = fields[:comment]
+	}
+	return slices.DeleteFunc(fields, func(field string) bool { return field == "" }), err
+}
+
+func (r *neighbourReader) readLine(line string) error { return r.readSplit(r.split(line)) }
+
+func (r *neighbourReader) readSplit(fields []string, err error) error {
+	switch {
+	case err != nil || len(fields) == 0:
+		return err
+	case len(fields) > 1 && opensDictionary(fields[1]):
+		return errMultilineAdjacency
+	}
+	from := fields[0]
+	if len(from) > 1 {
+		from = strings.TrimSuffix(from, ":")
+	}
+	err = r.node(Node{ID: store.IRI(from)})
+	for i := 1; i < len(fields) && err == nil; i++ {
+		err = r.edge(between(from, fields[i], nil))
+	}
+	return err
+}
+
+// signatureSize counts the comments that write_adjlist starts with: the command, the time and the graph's name.
+const signatureSize = 3
+
+func isSignedByNetworkX(p *parser) bool {
+	command, _ := p.peek(0)
+	clock, _ := p.peek(1)
+	name, _ := p.peek(2)
+	return strings.HasPrefix(command, "#") && strings.HasPrefix(clock, "# GMT ") && strings.HasPrefix(name, "#")
+}
+
+// guessNeighbourLists knows two kinds of adjacency list that could pass for lists of edges.
+func (l *layout) guessNeighbourLists() (verdict, error) {
+	const shape = "a list of neighbours for each node"
+	asEdges := optFormat.set("edgelist")
+	heads := make([]string, len(l.sample))
+	for i, row := range l.sample {
+		heads[i] = row.head()
+	}
+	switch {
+	case isSignedByNetworkX(l.parser) && areDistinct(heads):
+		l.warn("NetworkX wrote this file, so each line is read as a node and its neighbours; %s says otherwise", asEdges)
+		l.otherShape = func(l *layout) error { return readNeighbours(l.parser) }
+		l.report.Format = "adjlist"
+		return verdict{shape, "it starts as NetworkX's adjacency lists do"}, nil
+	case strings.HasSuffix(withoutPacking(l.bytes.name), ".lgl"):
+		l.otherShape = readLGL
+		return verdict{shape, "its extension is that of LGL"}, nil
+	case l.looksLikeLGL():
+		l.warn("this is read as LGL, where a line such as \"# a\" names the source of those below; %s says otherwise",
+			asEdges)
+		l.otherShape = readLGL
+		return verdict{shape, "its comments name nodes, as in LGL"}, nil
+	}
+	return verdict{}, nil
 }
 
 // readVertices reads a Graphalytics .v file: one id on each line.
@@ -53,7 +124,7 @@ func readVertices(p *parser) error {
 	return p.eachLine(func(line string) error {
 		fields, err := split(nil, line, anySpace)
 		switch {
-		case isComment(line) || (len(fields) == 0 && err == nil):
+		case p.isComment(line) || (len(fields) == 0 && err == nil):
 			return nil
 		case err != nil || len(fields) > 1 || fields[0] == "":
 			return p.spelling.badInput("expected one id, but found %s; %s reads more",
@@ -73,7 +144,7 @@ func raggedNumbers(p *parser) (rows [][]int) {
 	}
 	lengths := map[int]bool{}
 	for _, line := range lines {
-		if isComment(line) {
+		if p.isComment(line) {
 			continue
 		}
 		var row []int

@@ -3,6 +3,7 @@ package ingest
 import (
 	"context"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -92,4 +93,55 @@ func (o ReadOptions) under(headers []sharedHeader, in Input) ReadOptions {
 		}
 	}
 	return o
+}
+
+// apocColumns reads the header of apoc.export.csv, which puts nodes and relationships in one table: _id,
+// _labels and the nodes' properties, then _start, _end, _type and the relationships'. Each kind skips the other's.
+func apocColumns(header []string) (edges, nodes []column, ok bool) {
+	names := make([]string, len(header))
+	for i, heading := range header {
+		names[i], _, _ = strings.Cut(heading, ":") // With useTypes, it writes _id:id.
+	}
+	start := slices.Index(names, "_start")
+	if start < 0 || !slices.Contains(names, "_end") {
+		return nil, nil, false
+	}
+
+	edges, nodes = skippedColumns(len(header)), skippedColumns(len(header))
+	hasNodes := slices.Contains(names[:start], "_id")
+	for i, name := range names {
+		switch {
+		case name == "_start":
+			edges[i].role = roleSource
+		case name == "_end":
+			edges[i].role = roleTarget
+		case name == "_type":
+			edges[i].role = rolePredicate
+		case name == "_id":
+			nodes[i].role = roleNode
+		case name == "_labels":
+			nodes[i] = column{name: classProperty, isText: true, isLabels: true}
+		case hasNodes && i < start:
+			nodes[i] = apocProperty(header[i])
+		default:
+			edges[i] = apocProperty(header[i])
+		}
+	}
+	if !hasNodes {
+		nodes = nil
+	}
+	return edges, nodes, true
+}
+
+func apocProperty(heading string) column {
+	c := columnHeaded(heading, true)
+	if c.role != roleSkipped && c.role != roleProperty {
+		return column{name: heading}
+	}
+	return c
+}
+
+// classOfLabels spells APOC's :Actor:Director as neo4j-admin would, Actor;Director.
+func classOfLabels(labels string) string {
+	return strings.ReplaceAll(strings.TrimPrefix(labels, ":"), ":", ";")
 }

@@ -3,15 +3,16 @@ package ingest
 import (
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/perron-graph/perron/store"
 )
 
-// This file tells what a table holds besides edges: values of nodes, prose, or a row of totals.
+// This file tells what a table holds besides edges: values of nodes, prose, a size line or a row of totals.
 
 // refuseNumbers turns away two unnamed columns that hold measurements, which would make nodes of them.
-func (l *layout) refuseNumbers(spelling Spelling) error {
+func (l *layout) refuseNumbers() error {
 	var fractions [2]int
 	for _, row := range l.sample {
 		if len(row.fields) != 2 {
@@ -34,29 +35,43 @@ func (l *layout) refuseNumbers(spelling Spelling) error {
 	const orEdges = "; if these are the ids of an edge's ends, say %s"
 	asEdges := optColumns.set("source,target")
 	if fractions[0] > 0 {
-		return spelling.badInput(
+		return l.spelling.badInput(
 			"this looks like a list of coordinates, not edges; to load it, add a column of ids and say %s"+orEdges,
 			optColumns.set("id,x,y"), asEdges)
 	}
-	return spelling.badInput("this looks like a value for each node, not edges; %s loads it as a property"+orEdges,
+	return l.spelling.badInput("this looks like a value for each node, not edges; %s loads it as a property"+orEdges,
 		optColumns.set("id,NAME"), asEdges)
 }
 
-// noticeFloatIDs warns of one end written as 7 and the other as 7.0, which pandas does to a column with a gap.
-func (l *layout) noticeFloatIDs(p *parser) {
+// guessFloatIDs warns of whole numbers written as fractions: 7.0 beside 7, which pandas does to a column with a gap,
+// and 7.000000e+00, which NumPy does to all.
+func (l *layout) guessFloatIDs() (verdict, error) {
 	var plain, pointed bool
-	for _, row := range l.sample {
-		for i, field := range row.fields[:min(len(row.fields), len(l.columns))] {
+	var scientific string
+	for _, row := range l.sampleBelow(l.headerEnd) {
+		for i, field := range row.fields {
+			if !l.columnAt(i).isEnd() {
+				continue
+			}
 			whole, found := strings.CutSuffix(field, ".0")
-			if l.columns[i].isEnd() && wholeNumber(whole) >= 0 {
+			if wholeNumber(whole) >= 0 {
 				plain = plain || !found
 				pointed = pointed || found
 			}
+			if isNumber(field) && strings.Contains(field, "0e+") {
+				scientific = field
+			}
 		}
 	}
-	if plain && pointed {
-		p.warn("some ids are written like 7 and some like 7.0; ids are text, so those would be different nodes")
+	switch {
+	case plain && pointed:
+		l.warn("some ids are written like 7 and some like 7.0; ids are text, so those would be different nodes")
+	case scientific != "":
+		l.warn("ids are text, so %s is a node's whole name; for plain ids, save them as integers", excerpt(scientific))
+	default:
+		return verdict{}, nil
 	}
+	return verdict{"kept as written", "ids are text, though these look like numbers"}, nil
 }
 
 // looksLikeProse reports whether the rows are words, in varying number.
@@ -111,6 +126,7 @@ type totalWatch struct {
 	sums     []float64
 	rows     int
 	namedIDs bool
+	skipped  []int // The lines of rows of totals.
 }
 
 func (w *totalWatch) see(columns []column, fields []string) {
@@ -175,9 +191,83 @@ func (t *tableReader) isLastRow() bool {
 		if !ok {
 			break
 		}
-		if !isComment(line) && strings.Trim(line, " \t,;\"") != "" {
+		if !t.isComment(line) && !isEmptyRow(line) {
 			return false
 		}
 	}
 	return true
+}
+
+// holdSizeLine keeps back a first row "n n entries" until the end shows whether the rest fits that reading.
+func (t *tableReader) holdSizeLine() (held bool) {
+	if t.named && (t.header != nil || t.headerEnd == 0) {
+		return false
+	}
+	row := t.fields
+	isSquare := t.rows == 1 && t.opts.Header != headerNo && len(row) == 3 && row[0] == row[1]
+	if isSquare && wholeNumber(row[0]) > 2 && wholeNumber(row[2]) > 2 {
+		t.sizeLine = slices.Clone(row)
+		return true
+	}
+	if t.sizeLine != nil && len(row) > 1 {
+		from, to := wholeNumber(row[0]), wholeNumber(row[1])
+		if min(from, to) < 0 || max(from, to) > wholeNumber(t.sizeLine[0]) {
+			t.outgrown = true
+		}
+	}
+	return false
+}
+
+func (t *tableReader) guessSizeLine() (verdict, error) {
+	switch {
+	case t.sizeLine == nil:
+		return verdict{}, nil
+	case t.outgrown || t.sizeLine[2] != strconv.Itoa(t.rows-1):
+		t.dictionary = ""
+		return verdict{}, t.at(t.readRow(t.sizeLine))
+	}
+	t.warn("the first row, %s, gives the size of the rest and is not read as an edge", strings.Join(t.sizeLine, " "))
+	return verdict{"skipped", "it counts the nodes and the rows below it"}, nil
+}
+
+func (t *tableReader) guessGroups() (verdict, error) {
+	if t.named || !t.groups.found() {
+		return verdict{}, nil
+	}
+	t.warn("this looks like a group for each node, but is read as edges; %s loads it as a property",
+		optColumns.set("id,NAME"))
+	return verdict{"read as edges", "a group for each node looks the same as a forest of stars"}, nil
+}
+
+func (t *tableReader) guessTimes() (verdict, error) {
+	switch {
+	case t.rows == 0:
+	case !t.named && t.unixTimes == t.rows:
+		t.warn("the third column is read as weight, but looks like Unix times; %s says so",
+			optColumns.set("source,target,time"))
+		return verdict{"read as weights", "they are in the third column, though they look like Unix times"}, nil
+	case t.daySerials == t.rows:
+		t.warn("the times are read as plain numbers, but look like a spreadsheet's count of days; " +
+			"if they are, save them as dates")
+		return verdict{"read as plain numbers", "they are no dates, though they look like counts of days"}, nil
+	}
+	return verdict{}, nil
+}
+
+func (t *tableReader) guessDateOrder() (verdict, error) {
+	if t.dates.order == "" || !slices.ContainsFunc(t.columns, isTimeColumn) {
+		return verdict{}, nil
+	}
+	return verdict{t.dates.order, givenOr(t.opts.Dates, "a date can be read only that way")}, nil
+}
+
+func (t *tableReader) guessTotals() (verdict, error) {
+	lines := t.totals.skipped
+	if len(lines) == 0 {
+		return verdict{}, nil
+	}
+	for _, line := range lines {
+		t.warn("line %d is a row of totals, and is skipped", line)
+	}
+	return verdict{"skipped, first on " + onLine(lines[0]), "it says so, and lacks an id or adds up the others"}, nil
 }

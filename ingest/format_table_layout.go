@@ -1,28 +1,44 @@
 package ingest
 
 import (
-	"regexp"
+	"fmt"
+	"iter"
 	"slices"
 	"strings"
 
 	"github.com/perron-graph/perron/store"
 )
 
-// A layout is how a table is to be read.
+// A layout is how a table is to be read. The early [guesses] fill it in.
 type layout struct {
-	delimiter  byte
-	columns    []column
-	named      bool // By a header or the user.
-	understood bool // The header's names say which column is which.
-	header     []string
-	sample     []sampleRow
-	headerEnd  int // The line number of the header, or 0.
-	numerals   numerals
+	*parser
+	sample   []sampleRow // The first rows.
+	preamble []sampleRow // The comments above them.
+
+	delimiter    byte
+	margin       int                 // Empty columns at the left of a sheet.
+	dictionaries bool                // A row may end with a Python dictionary.
+	otherShape   func(*layout) error // Reads the file, if it is no list of edges or nodes.
+
+	header    []string // The fields of the header, unless it is a comment.
+	headerEnd int      // Its line number, or 0.
+	headings  []string // Its names, one for each column.
+	sign      headerSign
+	titled    bool // Rows stand above it.
+	index     int  // Columns that only number the rows.
+
+	columns     []column
+	nodeColumns []column // For the nodes of a table that has edges too.
+	named       bool     // By a header or the user.
+	understood  bool     // The header's names say which column is which.
+	numerals    numerals
 }
 
 func (l *layout) has(r role) bool {
 	return hasRole(l.columns, r)
 }
+
+func (p *parser) inWorkbook() bool { return p.knownDelimiter != 0 }
 
 const (
 	sampleRows = 30
@@ -32,17 +48,25 @@ const (
 	maxTitleRows = 10
 	// maxColumns is Excel's limit.
 	maxColumns = 1 << 14
+	// maxRowsAhead and maxLookAhead, in bytes, bound a search below the sample.
+	maxRowsAhead = 1 << 16
+	maxLookAhead = 64 << 20
 )
 
 type sampleRow struct {
 	line   int
 	text   string
 	fields []string
+	width  int   // Counting the empty fields at its end, which fields lacks.
+	fault  error // Why it could not all be split.
 }
 
-func isComment(line string) bool {
-	line = strings.TrimLeft(line, " \t")
-	return line != "" && (line[0] == '#' || line[0] == '%')
+// head returns the first field.
+func (row sampleRow) head() string {
+	if len(row.fields) == 0 {
+		return ""
+	}
+	return row.fields[0]
 }
 
 // isFence knows the line that Markdown puts above and below a pasted table.
@@ -50,6 +74,8 @@ func isFence(line string) bool {
 	rest, found := strings.CutPrefix(strings.TrimSpace(line), "```")
 	return found && strings.Trim(rest, letters) == ""
 }
+
+func isEmptyRow(line string) bool { return strings.Trim(line, " \t,;\"") == "" }
 
 // sampleOf returns the first rows without consuming them.
 func sampleOf(p *parser) (sample []sampleRow) {
@@ -59,57 +85,65 @@ func sampleOf(p *parser) (sample []sampleRow) {
 			break
 		}
 		size += len(line)
-		if !isComment(line) && !isFence(line) && strings.Trim(line, " \t,;\"") != "" {
+		if !p.isComment(line) && !isFence(line) && !isEmptyRow(line) {
 			sample = append(sample, sampleRow{line: p.number + i + 1, text: line})
 		}
 	}
 	return sample
 }
 
+// detectLayout returns what it has found even with an error.
 func detectLayout(p *parser) (*layout, error) {
-	sample := sampleOf(p)
-	l := &layout{delimiter: p.knownDelimiter, columns: headerlessColumns, sample: sample}
-	if l.delimiter == 0 {
-		l.delimiter = detectDelimiter(sample, p.report.Format)
-		p.report.Delimiter = string(l.delimiter)
+	l := &layout{parser: p, sample: sampleOf(p)}
+	return l, l.guessEarly()
+}
+
+// faultAt places an error at a line that has only been looked at.
+func (l *layout) faultAt(line int, err error) error {
+	if err == nil {
+		return nil
 	}
-	for i, row := range sample {
-		sample[i].fields, _ = split(nil, row.text, l.delimiter) // A bad row is reported when it is read.
-		sample[i].fields = withoutEmptyEnd(sample[i].fields)
-		if len(sample[i].fields) > maxColumns {
-			err := p.spelling.badInput("the row has more than %d fields; if it lists neighbours, say %s",
+	return &LineError{l.report.Name, max(line, 1), err}
+}
+
+// splitAhead splits a line that is not yet being read. A bad one is reported when it is.
+func (l *layout) splitAhead(line int, text string) sampleRow {
+	row := sampleRow{line: line, text: text}
+	if l.dictionaries {
+		text, _ = cutDictionary(text, l.delimiter)
+	}
+	fields, err := split(nil, text, l.delimiter)
+	row.fault = err
+	fields = fields[min(l.margin, len(fields)):]
+	row.width = len(fields)
+	row.fields = withoutEmptyEnd(fields)
+	return row
+}
+
+func (l *layout) splitSample() error {
+	margin := maxColumns
+	for i, row := range l.sample {
+		row = l.splitAhead(row.line, row.text)
+		if len(row.fields) > maxColumns {
+			err := l.spelling.badInput("the row has more than %d fields; if it lists neighbours, say %s",
 				maxColumns, optFormat.set("adjlist"))
-			return l, &LineError{p.report.Name, row.line, err}
+			return l.faultAt(row.line, err)
 		}
+		l.sample[i] = row
+		margin = min(margin, slices.IndexFunc(row.fields, isFilled))
 	}
 
-	// The columns are named by the user, by a header, or else by their order.
-	l.understood = !p.opts.headless && l.findHeader(p, sample)
-	widest := 2
-	for _, row := range sample {
-		widest = max(widest, len(row.fields))
+	// A table may start in any column of a sheet.
+	if l.inWorkbook() && len(l.opts.Columns) == 0 && margin > 0 && len(l.sample) > 0 {
+		l.margin = margin
+		for i, row := range l.sample {
+			l.sample[i] = l.splitAhead(row.line, row.text)
+		}
 	}
-	if p.opts.timed && !l.named && widest <= 3 {
-		l.columns = []column{{role: roleSource}, {role: roleTarget}, {name: store.TimeProperty}}
-	}
-	if len(p.opts.Columns) > 0 {
-		l.columns, l.named = columnsFrom(p.opts.Columns)
-	} else if l.headerEnd > 0 && !l.understood {
-		p.warn("line %d is taken for a header, and its first two columns for source and target; %s says otherwise",
-			l.headerEnd, optColumns)
-	}
-	l.numerals = detectNumerals(l, p.opts)
-	l.noticeFloatIDs(p)
-	err := p.adopt(l.columns)
-	if err == nil && !l.named {
-		p.report.Columns = p.report.Columns[:min(widest, len(l.columns))]
-		err = l.refuseNumbers(p.spelling)
-	}
-	if err != nil {
-		return l, &LineError{p.report.Name, max(l.headerEnd, 1), err}
-	}
-	return l, nil
+	return nil
 }
+
+func isFilled(field string) bool { return field != "" }
 
 func withoutEmptyEnd(fields []string) []string {
 	for len(fields) > 0 && fields[len(fields)-1] == "" {
@@ -118,117 +152,123 @@ func withoutEmptyEnd(fields []string) []string {
 	return fields
 }
 
-// findHeader reports whether the header's names say which column is which.
-func (l *layout) findHeader(p *parser, sample []sampleRow) (understood bool) {
-	for i, row := range sample[:min(len(sample), maxTitleRows+1)] {
-		columns, ok := columnsFrom(row.fields)
-		l.columns = columns
-		if !ok {
-			continue
-		}
-		// A row that only happens to hold such a word must not swallow the rows above it.
-		isDistinct := l.has(roleSource) || l.delimiter != anySpace
-		if i == 0 || (isDistinct && !looksLikeRow(sample[0], row)) {
-			l.named = true
-			l.header = row.fields
-			l.headerEnd = row.line
-			if i > 0 {
-				p.warn("the text above the header on line %d is skipped", row.line)
+// sampleBelow returns the rows of the sample that follow a line.
+func (l *layout) sampleBelow(line int) []sampleRow {
+	first := slices.IndexFunc(l.sample, func(row sampleRow) bool { return row.line > line })
+	if first < 0 {
+		return nil
+	}
+	return l.sample[first:]
+}
+
+// linesBelow looks ahead at the lines that follow one, with their numbers, up to a size in bytes.
+func (p *parser) linesBelow(line, limit int) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		for i, size := line-p.number, 0; size < limit; i++ {
+			text, ok := p.peek(i)
+			if !ok || !yield(p.number+i+1, text) {
+				return
 			}
-			return true
+			size += len(text) + 16 // What holding a line costs.
 		}
 	}
-	// A header of unknown names shows only by standing over numbers.
-	l.columns = headerlessColumns
-	if len(sample) < 2 || !headsNumbers(sample) {
-		return false
-	}
-	l.headerEnd = sample[0].line
-	names := sample[0].fields
-	if len(names) == len(sample[1].fields) {
-		l.named = true
-		l.header = names
-		l.columns = endsFirst(names)
-	}
-	return false
 }
 
-// looksLikeRow reports whether a supposed title and the supposed header below it could both be rows.
-func looksLikeRow(title, header sampleRow) bool {
-	return len(title.fields) > 1 && title.fields[1] != "" &&
-		(len(title.fields) == len(header.fields) || slices.ContainsFunc(header.fields, isNumber))
-}
-
-// headsNumbers reports whether the first row is all words, over a weight or two ids
-// that are numbers in every other row.
-func headsNumbers(sample []sampleRow) bool {
-	first, rest := sample[0].fields, sample[1:]
-	if len(first) < 2 || slices.ContainsFunc(first, isNumeral) {
-		return false
-	}
-	numeric := func(column int) bool {
-		lacksNumber := func(row sampleRow) bool { return column >= len(row.fields) || !isNumeral(row.fields[column]) }
-		return column < len(first) && !slices.ContainsFunc(rest, lacksNumber)
-	}
-	return (numeric(0) && numeric(1) && len(rest) > 1) || numeric(2)
-}
-
-// detectDelimiter prefers the delimiter that splits the most rows, and among equals the one least likely to be text.
-func detectDelimiter(sample []sampleRow, format string) byte {
-	best, most := byte(anySpace), 0
-	for _, delimiter := range []byte("\t;,|") {
-		splits := 0
-		for _, row := range sample {
-			fields, _ := split(nil, row.text, delimiter)
-			if len(fields) > 1 {
-				splits++
+// rowsBelow looks further ahead than the sample.
+func (l *layout) rowsBelow(line int) iter.Seq[sampleRow] {
+	return func(yield func(sampleRow) bool) {
+		for number, text := range l.linesBelow(line, maxLookAhead) {
+			if number > line+maxRowsAhead {
+				return
+			}
+			if l.isComment(text) || isFence(text) {
+				continue
+			}
+			row := l.splitAhead(number, text)
+			if len(row.fields) > 0 && !yield(row) {
+				return
 			}
 		}
-		if splits > most {
-			best, most = delimiter, splits
-		}
 	}
-	spacesSplit := everyRow(sample, func(fields []string) bool { return len(fields) > 1 })
+}
+
+func widestOf(rows []sampleRow) (widest int) {
+	for _, row := range rows {
+		widest = max(widest, len(row.fields))
+	}
+	return widest
+}
+
+// guessShape tells a list of edges or nodes from the other things that are written as rows.
+func (l *layout) guessShape() (verdict, error) {
+	list := verdict{"a row for each edge or node", "nothing shows another shape"}
 	switch {
-	case format == "csv" && most == 0 && !spacesSplit:
-		return ','
-	case 2*most < len(sample) || (2*most == len(sample) && spacesSplit):
-		return anySpace
+	case l.report.Format == matrixFormat:
+		return l.guessMatrix(list)
+	case len(l.opts.Columns) > 0 || (l.opts.Format != "" && l.report.Format == "edgelist"):
+		return verdict{list.value, wasGiven}, nil
+	case l.dictionaries:
+		return list, nil
 	}
-	// "1 2 0,5" has a decimal comma, and "1 2<tab>3" mixes its spaces.
-	allNumbers := func(fields []string) bool {
-		return len(fields) > 1 && !strings.Contains(fields[0]+fields[1], ",") &&
-			!slices.ContainsFunc(fields, func(f string) bool { return !isNumber(f) })
+	if v, err := l.guessNeighbourLists(); v != (verdict{}) || err != nil {
+		return v, err
 	}
-	hasSpace := func(row sampleRow) bool { return strings.Contains(strings.TrimSpace(row.text), " ") }
-	spaced := slices.ContainsFunc(sample, hasSpace)
-	decimalComma := func(fields []string) bool {
-		return len(fields) == 3 && !strings.Contains(fields[0]+fields[1], ",") && isNumber(fields[2])
-	}
-	if (spaced && everyRow(sample, allNumbers)) || (best == ',' && everyRow(sample, decimalComma)) {
-		return anySpace
-	}
-	return best
+	return l.guessMatrix(list)
 }
 
-func everyRow(sample []sampleRow, holds func(words []string) bool) bool {
-	return !slices.ContainsFunc(sample, func(row sampleRow) bool { return !holds(strings.Fields(row.text)) })
+// guessColumns takes the names from the user or a header, or else goes by the order of the columns.
+func (l *layout) guessColumns() (v verdict, err error) {
+	if l.otherShape != nil {
+		return v, nil
+	}
+	if l.headings != nil {
+		v.reason, err = l.readHeadings()
+	}
+	if len(l.opts.Columns) > 0 {
+		l.columns, l.named = columnsFrom(l.opts.Columns)
+		l.nodeColumns = nil
+		v.reason, err = wasGiven, nil
+	} else if err == nil {
+		l.warnOfGuessedEnds()
+	}
+	if err != nil {
+		return v, l.faultAt(l.headerEnd, err)
+	}
+
+	widest := max(2, widestOf(l.likelyRows()))
+	if !l.named {
+		v.reason = "that is the order without a header"
+		l.columns = slices.Clone(headerlessColumns)
+		if l.opts.timed && widest <= 3 {
+			l.columns = append(l.columns[:2], column{name: store.TimeProperty})
+		}
+	}
+	l.columns = slices.Concat(skippedColumns(l.margin), l.columns)
+	if l.nodeColumns != nil {
+		l.nodeColumns = slices.Concat(skippedColumns(l.margin), l.nodeColumns)
+		err = l.adopt(l.nodeColumns)
+	}
+	if err == nil {
+		err = l.adopt(l.columns)
+	}
+	if err == nil && !l.named {
+		l.report.Columns = l.report.Columns[:min(l.margin+widest, len(l.columns))]
+		err = l.refuseNumbers()
+	}
+	v.value = strings.Join(l.report.Columns, ",")
+	return v, l.faultAt(l.headerEnd, err)
 }
 
-var (
-	snapHeader   = regexp.MustCompile(`(?i)^#\s*(un)?directed graph`)
-	konectHeader = regexp.MustCompile(`^%\s*(sym|asym|bip)\s+\w+`)
-)
-
-// statedBy reads what a SNAP or KONECT comment says of the graph.
-func statedBy(comment string) (d Direction, bipartite bool) {
-	snap := snapHeader.FindStringSubmatch(comment)
-	if snap != nil {
-		return directionIf(snap[1] == ""), false
-	}
-	konect := konectHeader.FindStringSubmatch(comment)
-	if konect != nil {
-		return directionIf(konect[1] == "asym"), konect[1] == "bip"
-	}
-	return Unstated, false
+func skippedColumns(count int) []column {
+	return slices.Repeat([]column{{role: roleSkipped}}, count)
 }
+
+// columnAt returns the column of a field of the sample, which lacks the margin.
+func (l *layout) columnAt(i int) column {
+	if l.margin+i >= len(l.columns) {
+		return column{role: roleSkipped}
+	}
+	return l.columns[l.margin+i]
+}
+
+func onLine(number int) string { return fmt.Sprintf("line %d", number) }

@@ -91,6 +91,15 @@ func (o ReadOptions) Check() error {
 	if o.Dates != "" && o.Dates != dayFirst && o.Dates != monthFirst {
 		return store.Unknown("order of dates", o.Dates, slices.Values([]string{dayFirst, monthFirst}))
 	}
+	if o.Header != "" && o.Header != headerYes && o.Header != headerNo {
+		return fmt.Errorf("whether there is a header must be %s or %s, not %s", headerYes, headerNo, excerpt(o.Header))
+	}
+	if err := checkCommentMarks(o.commentMarks()); err != nil {
+		return err
+	}
+	if len(o.Columns) > 0 && strings.EqualFold(o.Format, matrixFormat) {
+		return o.Spelling.errorf("%s has no meaning for a matrix, whose columns are nodes", optColumns)
+	}
 	if o.Format != "" {
 		_, err := formatNamed(o.Format)
 		return err
@@ -170,9 +179,19 @@ type Report struct {
 	Delimiter   string   // Of a table in text; a space stands for any run of spaces and tabs.
 	Columns     []string // Of a table, as [ReadOptions.Columns] would name them.
 	Sample      []string // The first few nodes and edges, in words.
+	Choices     []Choice // What was made of the things that a table leaves open.
 
 	stated   map[store.Term]Direction // By predicate, where the edges say it one by one.
 	mayBeCut bool                     // It came down a pipe, and ended inside a line.
+}
+
+// A Choice is what was made of one thing that a table leaves open, such as whether it has a header.
+type Choice struct {
+	Table  string `json:"table"`            // The file's name, with the sheet's if it is a workbook.
+	Guess  string `json:"guess"`            // What was open, as docs/tables.md names it.
+	Value  string `json:"value"`            // What was chosen, in words.
+	Reason string `json:"reason"`           // Why, in words.
+	Option string `json:"option,omitempty"` // What overrides it, in the caller's [Spelling].
 }
 
 // A LineError is a fault at one line of a file.
@@ -194,6 +213,11 @@ func Read(ctx context.Context, in Input, opts ReadOptions, sink Sink) (Report, e
 		}
 		p.sink = sink
 		p.report.Format = f.name
-		return f.read(p)
+		err = f.read(p)
+		isTable := p.report.Columns != nil || p.report.Format == matrixFormat || p.inWorkbook()
+		if opts.TwoMode && !isTable {
+			p.warn("%s applies only to tables, and this file's ids are read as they stand", optTwoMode)
+		}
+		return err
 	})
 }

@@ -29,6 +29,9 @@ type column struct {
 	name   string
 	isText bool   // The header says that its values are text, whatever they spell.
 	space  string // A prefix for its ids.
+
+	isLabels    bool // It lists a node's labels as APOC does.
+	isWeightToo bool // A number in it is also the weight.
 }
 
 // String returns the column as [ReadOptions.Columns] would name it.
@@ -42,6 +45,9 @@ func (c column) isEnd() bool { return c.role == roleSource || c.role == roleTarg
 
 // classProperty takes what property-graph databases call a node's label: its kind, and not its name.
 const classProperty = "class"
+
+// nameProperty serves as a node's label, if it has no other.
+const nameProperty = "name"
 
 // roleNames are matched in lower case, without spaces and punctuation. Earlier ones win if a header has several.
 var roleNames = [roleSkipped][]string{
@@ -175,15 +181,60 @@ func columnsFrom(header []string) (columns []column, understood bool) {
 	return columns, understood
 }
 
-// endsFirst reads a header whose names say nothing, taking its first two columns for an edge's ends.
-func endsFirst(header []string) []column {
+// withEnds reads a header of edges, given which two columns are their ends.
+func withEnds(header []string, source, target int) []column {
 	columns := make([]column, len(header))
 	for i, heading := range header {
 		columns[i] = columnHeaded(heading, true)
+		if columns[i].isEnd() || columns[i].role == roleNode {
+			columns[i] = column{name: heading}
+		}
 	}
-	columns[0].role, columns[1].role = roleSource, roleTarget
+	columns[source].role, columns[target].role = roleSource, roleTarget
+	for _, r := range []role{rolePredicate, roleQuadLabel, roleType} {
+		if i := findRole(columns, r); i >= 0 {
+			columns[i].role = r
+		}
+	}
 	return columns
 }
+
+// looseEnds finds names that contain source and target, or returns -1 twice. It prefers two that are
+// otherwise alike, as IdSource and IdTarget are, and of those two that name ids.
+func looseEnds(header []string) (source, target int, areAlike bool) {
+	targets := map[string]int{} // By the rest of the name.
+	source, target = -1, -1
+	for i, heading := range slices.Backward(header) {
+		name := plainName(heading)
+		if strings.Contains(name, "target") && !strings.Contains(name, "source") {
+			targets[strings.Replace(name, "target", "", 1)] = i
+			target = i
+		}
+	}
+	for i, heading := range header {
+		name := plainName(heading)
+		if target < 0 || !strings.Contains(name, "source") || strings.Contains(name, "target") {
+			continue
+		}
+		rest := strings.Replace(name, "source", "", 1)
+		twin, hasTwin := targets[rest]
+		switch {
+		case hasTwin && (strings.HasPrefix(rest, "id") || strings.HasSuffix(rest, "id")):
+			return i, twin, true
+		case hasTwin && !areAlike:
+			source, target, areAlike = i, twin, true
+		case source < 0:
+			source = i
+		}
+	}
+	if source < 0 {
+		return -1, -1, false
+	}
+	return source, target, areAlike
+}
+
+// isBulkID reports whether a heading declares, and does not merely suggest, that the table is of nodes.
+func isBulkID(heading string) bool { return columnHeaded(heading, false).role == roleNode }
 
 var headerlessColumns = []column{
 	{role: roleSource},
@@ -199,12 +250,19 @@ func isDateColumn(c column) bool {
 	return name == "date" || name == "datetime"
 }
 
-// adopt checks the columns, and notes them for the report.
+// adopt checks the columns, fits them to the options, and notes them for the report.
 func (p *parser) adopt(columns []column) error {
 	if p.opts.timed && !slices.ContainsFunc(columns, isTimeColumn) {
 		date := slices.IndexFunc(columns, isDateColumn)
 		if date >= 0 {
 			columns[date].name = store.TimeProperty
+		}
+	}
+
+	for i, c := range columns {
+		if p.opts.TwoMode && c.isEnd() {
+			side := [...]string{roleSource: leftSide, roleTarget: rightSide}[c.role]
+			columns[i].space = side + strings.TrimPrefix(c.space, side)
 		}
 	}
 
@@ -218,7 +276,7 @@ func (p *parser) adopt(columns []column) error {
 		if c.role == roleProperty && taken[name] {
 			return p.spelling.badInput("two columns are called %s; rename one with %s", excerpt(c.name), optColumns)
 		}
-		taken[name] = true
+		taken[name] = taken[name] || c.role != roleSkipped
 		p.report.Columns = append(p.report.Columns, c.String())
 	}
 	return nil

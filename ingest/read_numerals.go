@@ -15,12 +15,13 @@ type numerals struct {
 
 var decimalMarks = map[string]byte{"point": '.', "comma": ','}
 
-func detectNumerals(l *layout, opts ReadOptions) numerals {
-	n := numerals{decimal: decimalMarks[opts.Decimal]}
+func (l *layout) guessDecimalMark() (verdict, error) {
+	n := numerals{decimal: decimalMarks[l.opts.Decimal]}
 	points := false // Some are surely decimal.
+	commas := false
 	for _, row := range l.sample {
 		for i, field := range row.fields {
-			if i >= len(l.columns) || l.columns[i].role != roleProperty || l.columns[i].isText {
+			if c := l.columnAt(i); c.role != roleProperty || c.isText {
 				continue
 			}
 			_, grouped := ungroup(field, 0)
@@ -29,12 +30,26 @@ func detectNumerals(l *layout, opts ReadOptions) numerals {
 				n.decimal = field[strings.LastIndexAny(field, ".,")]
 			}
 			points = points || (hasPoint && isNumber(field) && !mayBeThousands(field, "."))
+			commas = commas || (hasComma && isNumber(field))
 		}
 	}
 	// Those who part fields with semicolons write decimal commas.
 	n.pointsUnclear = l.delimiter == ';' && !points
 	n.commasUnclear = !n.pointsUnclear
-	return n
+	l.numerals = n
+
+	const shown = "a number has both marks"
+	switch {
+	case n.decimal == '.':
+		return verdict{"point", givenOr(l.opts.Decimal, shown)}, nil
+	case n.decimal == ',':
+		return verdict{"comma", givenOr(l.opts.Decimal, shown)}, nil
+	case commas && n.pointsUnclear:
+		return verdict{"comma", "semicolons part the fields"}, nil
+	case commas:
+		return verdict{"point or comma", "no number shows which groups thousands"}, nil
+	}
+	return verdict{}, nil
 }
 
 // groupMarks are those that never mark decimals.

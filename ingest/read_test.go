@@ -107,7 +107,7 @@ var tableCases = []readCase{
 		want: "a>b{note=two\n\"lines\"} b>c",
 	},
 	{name: "odd.csv", text: "who,whom,miles\na,b,3\n", want: "a>b{miles=3}", warning: "taken for a header"},
-	{name: "words.txt", text: "a b\nfrom to\n", want: "a>b from>to"},
+	{name: "words.txt", text: "a b\nfrom to\n", want: "a>b from>to", warning: "ReadOptions.Header=yes"},
 	{name: "dates.csv", text: "source,target,Timestamp\na,b,1970-01-02\n", want: "a>b{time=86400}"},
 	{
 		name:    "times.txt",

@@ -22,6 +22,8 @@ type reading struct {
 	NodeRecords int64    `json:"node_records"`
 	EdgeRecords int64    `json:"edge_records"`
 	Sample      []string `json:"sample,omitempty"`
+
+	Choices []ingest.Choice `json:"choices,omitempty"`
 }
 
 // A dryRunReport is what --dry-run prints as JSON.
@@ -55,6 +57,7 @@ func readingOf(r ingest.Report) reading {
 		NodeRecords: r.Nodes,
 		EdgeRecords: r.Edges,
 		Sample:      r.Sample,
+		Choices:     r.Choices,
 	}
 }
 
@@ -106,4 +109,20 @@ func (f reading) describe(text *strings.Builder) {
 	for _, record := range f.Sample {
 		line("such as", record)
 	}
+	table := f.File
+	for _, choice := range f.Choices {
+		if choice.Table != table {
+			table = choice.Table
+			line("sheet", strings.Trim(strings.TrimPrefix(table, f.File), "[]"))
+		}
+		line("choice", describeChoice(choice))
+	}
+}
+
+func describeChoice(c ingest.Choice) string {
+	text := c.Guess + ": " + c.Value + ", since " + c.Reason
+	if c.Option != "" {
+		text += " (" + c.Option + ")"
+	}
+	return text
 }

@@ -1,0 +1,105 @@
+package ingest
+
+import (
+	"slices"
+	"strings"
+)
+
+// This file knows the column of row numbers or row names that pandas and R write before the others.
+
+// isIndexHeading knows an empty cell, and what pandas calls one when it has read the file back.
+func isIndexHeading(name string) bool {
+	rest, found := strings.CutPrefix(name, "Unnamed: 0")
+	return name == "" || (found && strings.Trim(rest, "."+digits) == "")
+}
+
+func (l *layout) namesOverIndex() (sampleRow, bool) {
+	rows := l.untitled()
+	first := rows[0]
+	if len(rows) < 2 || len(first.fields) < 2 || l.endsWithDictionary(first) {
+		return first, false
+	}
+	if l.lacksHeadingForIndex(first) {
+		return first, true
+	}
+
+	// A column that the user made a property may well start empty.
+	given, _ := columnsFrom(l.opts.Columns)
+	mayBeEmpty := len(given) > 0 && given[0].role == roleProperty
+	lacksValue := func(row sampleRow) bool { return len(row.fields) == 0 || row.fields[0] == "" }
+	if !isIndexHeading(first.fields[0]) || mayBeEmpty || slices.ContainsFunc(rows[1:], lacksValue) {
+		return first, false
+	}
+	if l.isUnique(0, first) {
+		return first, true
+	}
+	// The row is no edge, so where nothing else explains it, the columns will name the doubt.
+	_, overNumbers := l.wordsOverNumbers()
+	areNames := l.couldBeNames(first) || countsFrom(0, first.fields[1:])
+	return first, areNames && !overNumbers && l.opts.Header == ""
+}
+
+// isUnique reports whether a column has no value twice below a header.
+func (l *layout) isUnique(column int, header sampleRow) bool {
+	seen := map[string]bool{}
+	for row := range l.rowsBelow(header.line) {
+		if column >= len(row.fields) || row.fields[column] == "" {
+			continue
+		}
+		if seen[row.fields[column]] {
+			return false
+		}
+		seen[row.fields[column]] = true
+	}
+	return true
+}
+
+// lacksHeadingForIndex knows R's write.table, whose header is one field short. A header that only forgets
+// its last column is as short, so the row numbers must be in quotes, or else count up beside other ids.
+func (l *layout) lacksHeadingForIndex(header sampleRow) bool {
+	rows := l.sampleBelow(header.line)
+	isNames := l.couldBeNames(header) || (isBlank(header.text[0]) && countsFrom(0, header.fields))
+	if len(rows) == 0 || l.inWorkbook() || !isNames {
+		return false
+	}
+	var numbers []string
+	quoted, besideWords := true, true
+	for _, row := range rows {
+		if len(row.fields) != len(header.fields)+1 || wholeNumber(row.fields[0]) < 0 {
+			return false
+		}
+		numbers = append(numbers, row.fields[0])
+		quoted = quoted && row.text[0] == '"'
+		besideWords = besideWords && len(row.fields) > 2 && isWord(row.fields[1]) && isWord(row.fields[2])
+	}
+	isIndented := isBlank(header.text[0]) && !isBlank(rows[0].text[0])
+	countsUp := countsFrom(0, numbers) || countsFrom(1, numbers)
+	return (quoted || (countsUp && (besideWords || isIndented))) && l.isUnique(0, header)
+}
+
+func (l *layout) guessRowIndex() (verdict, error) {
+	if l.header == nil || len(l.opts.Columns) > 0 {
+		return verdict{}, nil
+	}
+	header := l.sampleBelow(l.headerEnd - 1)[0]
+	if l.lacksHeadingForIndex(header) {
+		l.index = 1
+		l.headings = slices.Concat([]string{""}, l.headings)
+		if _, understood := l.columnsUnder(header); understood {
+			l.warn("the rows have one field more than the header, so the first is skipped as a row index; "+
+				"%s says otherwise", optColumns)
+		}
+		return verdict{"skipped", "the header is one field short, over row numbers"}, nil
+	}
+
+	// A file that pandas has read and written again has several.
+	l.headings = slices.Clone(l.headings)
+	for l.index < len(l.headings) && isIndexHeading(l.headings[l.index]) && l.isUnique(l.index, header) {
+		l.headings[l.index] = ""
+		l.index++
+	}
+	if l.index == 0 {
+		return verdict{}, nil
+	}
+	return verdict{"skipped", "it has no name, and no value twice"}, nil
+}
