@@ -15,7 +15,7 @@ var formatCases = []readCase{
 	{
 		name:      "graphml",
 		direction: Directed,
-		want:      "(a){ok=true label=A & B} (b){ok=false} aknows>b{weight=2.5} b>a{weight=1}",
+		want:      "(a){ok=true label=A & B name=A & B} (b){ok=false} aknows>b{weight=2.5} b>a{weight=1}",
 		text: graphML(
 			`<key id="n" for="node" attr.name="name"/><key id="k" for="node" attr.name="ok" attr.type="boolean">`+
 				`<default>True</default></key>
@@ -84,19 +84,19 @@ var formatCases = []readCase{
 	{
 		name:      "node-link",
 		direction: Directed,
-		want:      "(1){label=A tags=[1,2]} (2) 1>2{weight=0.5}",
+		want:      "(1){label=A name=A tags=[1,2]} (2) 1>2{weight=0.5}",
 		text: `{"graph": {"nodes": 2}, "nodes": [{"id": 1, "name": "A", "tags": [1, 2]}, ` +
 			`{"id": 2, "x": null}], "edges": [{"source": 1.0, "target": 2, "weight": 0.5}], "directed": true}`,
 	},
 	{
 		name: "d3",
 		text: `{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 1, "target": 0}]}`,
-		want: "1>0 (0){label=a} (1){label=b}",
+		want: "1>0 (0){label=a name=a} (1){label=b name=b}",
 	},
 	{
 		name: "d3-names",
 		text: `{"nodes": [{"name": "a"}], "links": [{"source": "a", "target": "a"}]}`,
-		want: "a>a (a){label=a}",
+		want: "a>a (a){label=a name=a}",
 	},
 	{
 		name:    "places",
@@ -141,7 +141,7 @@ var formatCases = []readCase{
 	{
 		name: "neo4j-nodes.csv",
 		text: "personId:ID(Person),name,:LABEL,n:int[]\n1,Ann,Actor;Director,1;2\n",
-		want: "(Person:1){label=Ann class=Actor;Director n=1;2}",
+		want: "(Person:1){label=Ann name=Ann class=Actor;Director n=1;2}",
 	},
 	{name: "guarded.csv", text: "source,target\n'=1+1,'tis\n", want: "=1+1>'tis"},
 	{

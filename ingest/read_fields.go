@@ -3,6 +3,7 @@ package ingest
 import (
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -119,21 +120,23 @@ func NodeProperty(name, text string) store.Property {
 	return p
 }
 
-// nodeProperties makes a name the label, if there is no other. Either is text, even if it spells a number.
+// nodeProperties makes a name the label too, if there is no other. A label is text, even if it spells a number.
 func nodeProperties(properties []store.Property) []store.Property {
-	label := -1
-	for i, p := range properties {
-		if p.Name == store.LabelProperty || (label < 0 && strings.EqualFold(p.Name, "name")) {
-			label = i
+	name := -1
+	for i, p := range slices.Backward(properties) {
+		if p.Name == store.LabelProperty {
+			properties[i].Value = store.Text(p.Value.String())
+			return properties
+		}
+		if strings.EqualFold(p.Name, nameProperty) {
+			name = i
 		}
 	}
-	if label >= 0 {
-		properties[label] = store.Property{
-			Name:  store.LabelProperty,
-			Value: store.Text(properties[label].Value.String()),
-		}
+	if name < 0 {
+		return properties
 	}
-	return properties
+	label := store.Property{Name: store.LabelProperty, Value: store.Text(properties[name].Value.String())}
+	return slices.Insert(slices.Clip(properties), name, label)
 }
 
 // twoNumbers splits a line that is only digits, one delimiter and digits.

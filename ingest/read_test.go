@@ -121,7 +121,7 @@ var tableCases = []readCase{
 		opts: ReadOptions{Columns: []string{"-", "target", "source", "time"}},
 		want: "2>1{time=9}",
 	},
-	{name: "nodes.csv", text: "Id,Name,refill\n7,1.50,true\n8,,\n", want: "(7){label=1.50 refill=true} (8)"},
+	{name: "nodes.csv", text: "Id,Name,refill\n7,1.50,true\n8,,\n", want: "(7){label=1.50 Name=1.50 refill=true} (8)"},
 	{
 		name:    "size.smat",
 		text:    "3 3 3\n0 1 1\n1 2 1\n2 0 1\n",
@@ -139,7 +139,7 @@ var tableCases = []readCase{
 	{
 		name:      "lone.gml",
 		direction: Undirected,
-		want:      "(1){label=A & B x=1.5} (2) (3) 1>2{weight=0.0025}",
+		want:      "(1){label=A & B name=A & B x=1.5} (2) (3) 1>2{weight=0.0025}",
 		text: "Creator \"me\"\ngraph[node[id 1 name \"A &amp; " +
 			"B\" graphics [x 1.5 w 2]] node [id 2]\n# c\nnode [id 3] edge [source 1 target 2 weight 2.5E-3]]",
 	},
