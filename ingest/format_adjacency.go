@@ -9,6 +9,12 @@ import (
 
 // readAdjacency reads lines of a node and its neighbours, as NetworkX and Graphalytics write them.
 func readAdjacency(p *parser) error {
+	if p.opts.Format == "" && isMisnamedMatrix(p) {
+		p.warn("this is a square of numbers, so it is read as an adjacency matrix; %s says otherwise",
+			optFormat.set("adjlist"))
+		p.report.Format = matrixFormat
+		return readTable(p)
+	}
 	if p.opts.Format == "" && !strings.Contains(p.bytes.name, ".adj") {
 		p.warn("the lines differ in length, so each is read as a node and its neighbours; %s says otherwise", optFormat)
 	}
@@ -99,11 +105,14 @@ func (l *layout) guessNeighbourLists() (verdict, error) {
 	}
 	switch {
 	case isSignedByNetworkX(l.parser) && areDistinct(heads):
-		l.warn("NetworkX wrote this file, so each line is read as a node and its neighbours; %s says otherwise", asEdges)
+		l.warn(
+			"NetworkX wrote this file, so each line is read as a node and its neighbours; %s says otherwise",
+			asEdges,
+		)
 		l.otherShape = func(l *layout) error { return readNeighbours(l.parser) }
 		l.report.Format = "adjlist"
 		return verdict{shape, "it starts as NetworkX's adjacency lists do"}, nil
-	case strings.HasSuffix(withoutPacking(l.bytes.name), ".lgl"):
+	case l.report.Format == lglFormat || strings.HasSuffix(withoutPacking(l.bytes.name), ".lgl"):
 		l.otherShape = readLGL
 		return verdict{shape, "its extension is that of LGL"}, nil
 	case l.looksLikeLGL():

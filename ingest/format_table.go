@@ -55,6 +55,9 @@ func readTable(p *parser) error {
 	p.dates.later = t.laterTimes
 
 	err = p.eachLine(t.readLine)
+	if isBadInput(err) && t.mayHaveIndex {
+		return fmt.Errorf("%w; %s", err, t.spelling.sprintf(indexAdvice, t.skippingIndex()))
+	}
 	if isBadInput(err) && !t.named && !t.dictionaries && t.looksLikeProse() {
 		return fmt.Errorf("%w; the file looks like prose or a list of names, not a table of edges", err)
 	}

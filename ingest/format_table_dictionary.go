@@ -11,23 +11,35 @@ import (
 
 // dictionaryAt returns where a line's dictionary opens, or -1.
 func dictionaryAt(line string) int {
-	for at := 1; at < len(line); at++ {
-		if line[at] == '{' && strings.IndexByte(" \t,;|", line[at-1]) >= 0 && opensDictionary(line[at:]) {
+	const mostBraces = 4 // Only the two ids can have others.
+	for at, braces := 1, 0; at < len(line) && braces < mostBraces; at++ {
+		if line[at] != '{' || strings.IndexByte(" \t,;|", line[at-1]) < 0 {
+			continue
+		}
+		if opensDictionary(line[at:]) {
 			return at
 		}
+		braces++
 	}
 	return -1
 }
 
-// opensDictionary tells a dictionary from an id in braces, such as a GUID.
+// opensDictionary wants {} or a key and a colon, which no GUID, set or XML name in braces has.
 func opensDictionary(text string) bool {
 	rest, found := strings.CutPrefix(text, "{")
-	rest = strings.TrimLeft(rest, " ")
-	end := strings.IndexAny(rest, `:{}'"`)
-	if !found || end < 0 {
+	if !found {
 		return false
 	}
-	return rest[end] != '{' && (rest[end] != '}' || end == 0)
+	const longestKey = 1024
+	rest = strings.TrimLeft(rest[:min(len(rest), longestKey)], " ")
+	key, after, err := cutPythonLiteral(rest)
+	switch {
+	case err != nil:
+		return false
+	case key == "":
+		return after[0] == '}'
+	}
+	return after[0] == ':' && (isPythonString(key) || strings.HasPrefix(after, ": "))
 }
 
 // cutDictionary returns a line's other fields, and its dictionary if it has one.
@@ -73,9 +85,11 @@ func (l *layout) guessDictionaries() (verdict, error) {
 		delimiter = bare[len(bare)-1]
 	}
 	// Under a header that names it, a dictionary is a value like any other.
-	top, _ := split(nil, rows[0].text, delimiter)
-	columns, _ := columnsFrom(top)
-	isNamed := first > 0 && (hasRole(columns, roleNode) || (len(top) > 2 && isWord(top[2])))
+	isNamed := slices.ContainsFunc(rows[:first], func(row sampleRow) bool {
+		names, _ := split(nil, row.text, delimiter)
+		columns, _ := columnsFrom(names)
+		return hasRole(columns, roleNode) || (len(names) > 2 && isWord(names[2]))
+	})
 	fields, err := split(nil, ends, delimiter)
 	if isNamed || err != nil || slices.ContainsFunc(fields, l.isCommentMark) {
 		return verdict{}, nil

@@ -5,8 +5,6 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
-
-	"github.com/perron-graph/perron/store"
 )
 
 // The values of [ReadOptions.Header].
@@ -90,7 +88,7 @@ func (l *layout) guessTitle() (verdict, error) {
 func (l *layout) knownNames() (sampleRow, bool) {
 	for i, row := range l.sample[:min(len(l.sample), maxTitleRows+1)] {
 		columns, understood := l.columnsUnder(row)
-		if !understood {
+		if !understood || l.endsWithDictionary(row) {
 			continue
 		}
 		// A row that only happens to hold such a word must not swallow the rows above it.
@@ -206,7 +204,7 @@ func (l *layout) namesInComment() (sampleRow, bool) {
 	}
 	for _, comment := range slices.Backward(l.preamble) {
 		text := strings.TrimLeft(comment.text, " \t"+l.opts.commentMarks())
-		for _, delimiter := range []byte{l.delimiter, ',', anySpace} {
+		for _, delimiter := range []byte{',', l.delimiter, anySpace} {
 			comment.fields, _ = split(nil, text, delimiter)
 			comment.fields = withoutEmptyEnd(comment.fields)
 			if l.namesTheRows(comment) {
@@ -238,106 +236,6 @@ func (l *layout) namesTheRows(comment sampleRow) bool {
 
 func (l *layout) promisedHeader() (sampleRow, bool) {
 	return l.untitled()[0], l.opts.Header == headerYes
-}
-
-// columnsUnder reads a row as a header. It reports whether that names an edge's ends, or else a node.
-func (l *layout) columnsUnder(header sampleRow) (columns []column, understood bool) {
-	if edges, _, ok := apocColumns(header.fields); ok {
-		return edges, true
-	}
-	columns, understood = columnsFrom(header.fields)
-	if hasRole(columns, roleSource) && understood {
-		return columns, true
-	}
-
-	source, target, areAlike := looseEnds(header.fields)
-	if source < 0 || (understood && !areAlike) || slices.ContainsFunc(header.fields, isNumeral) {
-		return columns, understood
-	}
-	if slices.ContainsFunc(header.fields, isBulkID) {
-		return columns, understood
-	}
-	// "opensource" and "target" may be ids, and then they or their like come again.
-	for _, row := range l.sampleBelow(header.line) {
-		if len(row.fields) <= max(source, target) || slices.Equal(row.fields, header.fields) {
-			continue
-		}
-		ends := []string{row.fields[source], row.fields[target]}
-		again, _, _ := looseEnds(ends)
-		if again >= 0 || slices.Contains(ends, header.fields[source]) || slices.Contains(ends, header.fields[target]) {
-			return columns, understood || l.opts.Header == headerYes
-		}
-	}
-	return withEnds(header.fields, source, target), true
-}
-
-// readHeadings makes columns of the header's names, and says how.
-func (l *layout) readHeadings() (reason string, err error) {
-	names := l.headings
-	l.columns, l.understood = l.columnsUnder(sampleRow{line: l.headerEnd, fields: names})
-	l.named = true
-	if l.understood {
-		_, l.nodeColumns, _ = apocColumns(names)
-		if l.header == nil {
-			l.keepPlacesOfComment()
-		}
-		return "the header names them", nil
-	}
-
-	rows := l.sampleBelow(l.headerEnd)
-	isLoose := l.index == 0 && l.opts.Header == "" && len(rows) > 0 && len(names) != len(rows[0].fields)
-	switch {
-	case isLoose && (len(names) < widestOf(rows) || len(names) > rows[0].width):
-		// Words that do not match the columns are only a title.
-		l.named, l.header = false, nil
-		return "", nil
-	case len(names) < l.index+2:
-		return "", l.spelling.badInput("an edge needs two columns, but the header has only %s; "+
-			"if the first column holds ids, say %s", excerpt(strings.Join(names[l.index:], ",")),
-			optColumns.set("id,NAME"))
-	case l.index == 0 && isIndexHeading(names[0]) && len(names) > 2 && !l.sign.isSure:
-		return "", l.spelling.badInput("the first column has no name, but repeats a value, so it may be no row index; "+
-			"say %s to skip it, or %s", optColumns.set("-,source,target"), optColumns.set("source,target"))
-	}
-	l.columns = withEnds(names, l.index, l.index+1)
-	if len(names) > l.index+2 && countsFrom(0, names[l.index:]) {
-		l.columns[l.index+2].isWeightToo = true
-	}
-	return "the first two are taken for the ends", nil
-}
-
-// keepPlacesOfComment lets columns that a comment names still serve as they would without it.
-func (l *layout) keepPlacesOfComment() {
-	isWeight := func(c column) bool { return c.name == store.WeightProperty }
-	hasTime := slices.ContainsFunc(l.columns, isTimeColumn) || slices.ContainsFunc(l.columns, isDateColumn)
-	last := min(len(l.columns), len(headerlessColumns)) - 1
-	if l.opts.timed && !hasTime && l.columns[last].role == roleProperty {
-		l.columns[last].name = store.TimeProperty
-	}
-	if len(l.columns) > 2 && l.columns[2].role == roleProperty && !slices.ContainsFunc(l.columns, isWeight) {
-		l.columns[2].isWeightToo = !l.opts.timed || !isTimeColumn(l.columns[2])
-	}
-}
-
-func (l *layout) warnOfGuessedEnds() {
-	const advice = "; %s says otherwise, and %s reads it as a row"
-	asRow := optHeader.set(headerNo)
-	switch {
-	case l.headerEnd == 0:
-	case l.understood && l.header == nil && !(l.columns[0].isEnd() && l.columns[1].isEnd()):
-		l.warn("the comment on line %d is taken for a header; %s says otherwise", l.headerEnd, asRow)
-	case l.understood:
-	case l.opts.Header == headerYes && l.index == 0 && isIndexHeading(l.headings[0]):
-		l.warn("the first column has no name, but repeats a value, so it is read as the source; %s skips it",
-			optColumns.set("-,source,target"))
-	case l.opts.Header == headerYes:
-	case l.index > 0:
-		l.warn("line %d is taken for a header, and its first two columns for source and target, "+
-			"after the row index; %s says otherwise", l.headerEnd, optColumns)
-	default:
-		l.warn("line %d is taken for a header, and its first two columns for source and target"+advice,
-			l.headerEnd, optColumns, asRow)
-	}
 }
 
 // A firstRowWatch notices a first row of words that come nowhere else, as a header's would.

@@ -2,7 +2,10 @@ package ingest
 
 import (
 	"slices"
+	"strconv"
 	"strings"
+
+	"github.com/perron-graph/perron/store"
 )
 
 // This file knows the column of row numbers or row names that pandas and R write before the others.
@@ -11,6 +14,14 @@ import (
 func isIndexHeading(name string) bool {
 	rest, found := strings.CutPrefix(name, "Unnamed: 0")
 	return name == "" || (found && strings.Trim(rest, "."+digits) == "")
+}
+
+// stackedHeader is what pandas writes for a stacked matrix: two levels of index, and a column of values.
+var stackedHeader = []string{"", "", "0"}
+
+// endsAreUnnamed reports whether the columns without names must be the ends, since only a weight would be left.
+func endsAreUnnamed(names []string) bool {
+	return len(names) == 3 && names[0] == "" && (names[1] == "" || propertyName(names[2]) == store.WeightProperty)
 }
 
 func (l *layout) namesOverIndex() (sampleRow, bool) {
@@ -30,7 +41,7 @@ func (l *layout) namesOverIndex() (sampleRow, bool) {
 	if !isIndexHeading(first.fields[0]) || mayBeEmpty || slices.ContainsFunc(rows[1:], lacksValue) {
 		return first, false
 	}
-	if l.isUnique(0, first) {
+	if l.isUnique(0, first) || slices.Equal(first.fields, stackedHeader) {
 		return first, true
 	}
 	// The row is no edge, so where nothing else explains it, the columns will name the doubt.
@@ -58,7 +69,7 @@ func (l *layout) isUnique(column int, header sampleRow) bool {
 // its last column is as short, so the row numbers must be in quotes, or else count up beside other ids.
 func (l *layout) lacksHeadingForIndex(header sampleRow) bool {
 	rows := l.sampleBelow(header.line)
-	isNames := l.couldBeNames(header) || (isBlank(header.text[0]) && countsFrom(0, header.fields))
+	isNames := l.couldBeNames(header) || (len(rows) > 2 && countsFrom(0, header.fields))
 	if len(rows) == 0 || l.inWorkbook() || !isNames {
 		return false
 	}
@@ -78,8 +89,11 @@ func (l *layout) lacksHeadingForIndex(header sampleRow) bool {
 }
 
 func (l *layout) guessRowIndex() (verdict, error) {
-	if l.header == nil || len(l.opts.Columns) > 0 {
+	switch {
+	case len(l.opts.Columns) > 0 || l.otherShape != nil || endsAreUnnamed(l.headings):
 		return verdict{}, nil
+	case l.header == nil:
+		return l.doubtFirstColumn(), nil
 	}
 	header := l.sampleBelow(l.headerEnd - 1)[0]
 	if l.lacksHeadingForIndex(header) {
@@ -99,7 +113,42 @@ func (l *layout) guessRowIndex() (verdict, error) {
 		l.index++
 	}
 	if l.index == 0 {
-		return verdict{}, nil
+		return l.doubtFirstColumn(), nil
 	}
 	return verdict{"skipped", "it has no name, and no value twice"}, nil
+}
+
+// doubtFirstColumn notices what pandas writes with an index, but no header or no label for it. The
+// edges of a weighted tree can look the same, so they stay as they are.
+func (l *layout) doubtFirstColumn() verdict {
+	const leastRows = 5
+	rows := l.sampleBelow(l.headerEnd)
+	if len(rows) > 1 && len(rows[0].fields) < len(rows[1].fields) && countsFrom(0, rows[0].fields) {
+		rows = rows[1:]
+	}
+	if len(rows) < leastRows || l.delimiter == anySpace || len(l.headings) >= len(rows[0].fields) {
+		return verdict{}
+	}
+	count, isPath := 0, true
+	for row := range l.rowsBelow(rows[0].line - 1) {
+		isID := len(row.fields) > 2 && (isWord(row.fields[2]) || wholeNumber(row.fields[2]) >= 0)
+		if !isID || row.fields[0] != strconv.Itoa(count) {
+			return verdict{}
+		}
+		count++
+		isPath = isPath && row.fields[1] == strconv.Itoa(count)
+	}
+	if isPath {
+		return verdict{}
+	}
+	l.mayHaveIndex = true
+	l.warn(indexAdvice, l.skippingIndex())
+	return verdict{"none", "no header marks it, though the first column counts the rows"}
+}
+
+const indexAdvice = "the first column counts the rows from 0, but is read as the source; if it is a row index, say %s"
+
+func (l *layout) skippingIndex() option {
+	names := []string{"-", "source", "target", store.WeightProperty}
+	return optColumns.set(strings.Join(names[:min(len(names), widestOf(l.sample))], ","))
 }

@@ -26,6 +26,8 @@ type layout struct {
 	sign      headerSign
 	titled    bool // Rows stand above it.
 	index     int  // Columns that only number the rows.
+	// mayHaveIndex says that the first column does, though no header marks it.
+	mayHaveIndex bool
 
 	columns     []column
 	nodeColumns []column // For the nodes of a table that has edges too.
@@ -115,6 +117,9 @@ func (l *layout) splitAhead(line int, text string) sampleRow {
 	fields, err := split(nil, text, l.delimiter)
 	row.fault = err
 	fields = fields[min(l.margin, len(fields)):]
+	if end := slices.IndexFunc(fields, l.isCommentMark); end >= 2 && l.delimiter == anySpace {
+		fields = fields[:end]
+	}
 	row.width = len(fields)
 	row.fields = withoutEmptyEnd(fields)
 	return row

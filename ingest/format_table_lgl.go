@@ -6,6 +6,8 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
+const lglFormat = "lgl"
+
 // lglSource reads the line that heads a node's neighbours in LGL.
 func lglSource(line string) (id string, ok bool) {
 	id, ok = strings.CutPrefix(strings.TrimSpace(line), "# ")
@@ -42,7 +44,7 @@ func (l *layout) looksLikeLGL() bool {
 
 // readLGL reads igraph's and the Large Graph Layout's format: "# source", then a line for each target and any weight.
 func readLGL(l *layout) error {
-	l.report.Format = "lgl"
+	l.report.Format = lglFormat
 	var source string
 	return l.eachLine(func(line string) error {
 		if id, ok := lglSource(line); ok {

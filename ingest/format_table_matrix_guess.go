@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 )
@@ -46,10 +47,15 @@ func (l *layout) gridTop() sampleRow {
 func (l *layout) survey(forced bool) (*grid, error) {
 	g := &grid{top: l.gridTop(), isEven: true, numeric: true, isWhole: true}
 	g.hasGaps = len(g.top.fields) > 0 && slices.Contains(g.top.fields[1:], "")
-	width, size := 0, 0
-	for number, text := range l.linesBelow(g.top.line, 2*maxMatrixBytes-1) {
-		if size += len(text) + 16; size > maxMatrixBytes {
+	width, size, last := 0, 0, g.top.line
+	for number, text := range l.linesBelow(g.top.line, math.MaxInt) {
+		size += len(text)
+		if size > maxMatrixBytes {
 			return nil, l.faultAt(number, badInput("a matrix may take up at most %d GiB", maxMatrixBytes>>30))
+		}
+		if number > last+maxColumns { // No row is in sight.
+			g.isWhole = false
+			break
 		}
 		row := l.splitAhead(number, text)
 		if l.isMatrixComment(text, g.top.fields) || (len(row.fields) == 0 && row.width < 2) {
@@ -61,7 +67,7 @@ func (l *layout) survey(forced bool) (*grid, error) {
 		}
 		g.add(row)
 		g.isEven = g.isEven && (width == 0 || row.width == width || l.inWorkbook())
-		width = row.width
+		width, last = row.width, number
 		isLong := len(g.heads) > max(g.top.width, g.widest) || len(g.heads) > maxColumns
 		if isLong || (!g.numeric && !forced && len(g.heads) > sampleRows) {
 			g.isWhole = false
@@ -222,6 +228,7 @@ func (l *layout) guessMatrix(other verdict) (verdict, error) {
 	common := g.namesInCommon()
 	mayHaveNames := l.opts.Header == headerYes || (l.opts.Header == "" && g.mayHaveNames())
 	sameNames := mayHaveNames && g.isWhole && common == len(g.heads) && areDistinct(g.heads) && areDistinct(m.columns)
+	sameNames = sameNames && (g.widest <= len(m.columns)+1 || isWord(g.heads[0]))
 	if sameNames && common == len(m.columns) && common > 0 && (g.numeric || forced) {
 		m.square = true
 		return l.useMatrix(g, m, "its rows have the names of its columns"), nil
@@ -263,6 +270,26 @@ func (l *layout) weighSquare(g *grid, m *matrix, other verdict) verdict {
 		other.reason = "so small a square may be either"
 	}
 	return other
+}
+
+// isMisnamedMatrix reports whether a file named as an adjacency list is an adjacency matrix. No list
+// starts two lines with one node, or has a first line that names all the others with numbers after them.
+func isMisnamedMatrix(p *parser) bool {
+	l := &layout{parser: p, sample: sampleOf(p)}
+	l.delimiter = detectDelimiter(l.sample, "")
+	if len(l.sample) < leastDoubtfulSquare || l.splitSample() != nil {
+		return false
+	}
+	g, err := l.survey(false)
+	if err != nil || !g.numeric || !g.isEven || !g.isWhole {
+		return false
+	}
+	if !areCells(g.heads) {
+		return g.namesInCommon() == len(g.heads) && len(g.heads) == len(g.labelled().columns)
+	}
+	heads := slices.Concat([]string{g.top.head()}, g.heads)
+	isFraction := func(head string) bool { return strings.Contains(head, ".") }
+	return g.square(headerNo) != nil && (!areDistinct(heads) || slices.ContainsFunc(heads, isFraction))
 }
 
 func (l *layout) forceMatrix(g *grid, m *matrix) (verdict, error) {

@@ -156,7 +156,11 @@ func (t *tableReader) value(name, text string, ofNode bool) (store.Term, error) 
 			"%v; if the third column is something else, name it with %s, and if this row is a header, say %s",
 			err, optColumns, optHeader.set(headerYes))
 	case err != nil && !t.named:
-		return weight, t.spelling.badInput("%v; if the third column is something else, name it with %s", err, optColumns)
+		return weight, t.spelling.badInput(
+			"%v; if the third column is something else, name it with %s",
+			err,
+			optColumns,
+		)
 	}
 	x, _ := weight.Number()
 	if x > 3e8 && x < 4e9 { // From 1979 to 2096.

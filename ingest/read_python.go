@@ -10,7 +10,7 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// This file reads what Python prints for a dictionary. Nothing in it is ever evaluated.
+// This file reads what Python prints for a dictionary, or json.dumps for a flat one. Nothing in it is ever evaluated.
 
 const (
 	maxDictionaryBytes = 1 << 20
@@ -115,11 +115,11 @@ func isPythonString(literal string) bool {
 // pythonValue reads a number, string, boolean or date. None is no value, and anything else is kept as its text.
 func pythonValue(literal string) (store.Term, error) {
 	switch literal {
-	case "None", "<NA>", "NaT":
+	case "None", "<NA>", "NaT", "null":
 		return store.Term{}, nil
-	case "True", "np.True_":
+	case "True", "np.True_", "true":
 		return store.Bool(true), nil
-	case "False", "np.False_":
+	case "False", "np.False_", "false":
 		return store.Bool(false), nil
 	}
 	if isPythonString(literal) {
