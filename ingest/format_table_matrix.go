@@ -48,7 +48,7 @@ func (m *matrix) cellsOf(row sampleRow) []string {
 // isGap knows the ways to write that a cell has no value.
 func isGap(cell string) bool {
 	switch cell {
-	case "", "NA", "N/A", "#N/A", "NaN", "nan", "<NA>":
+	case "", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>":
 		return true
 	}
 	return false
@@ -187,9 +187,13 @@ func (r *matrixReader) weightIn(cell string) (store.Term, error) {
 	return weight, err
 }
 
-// warnOfNames notices rows and columns that are meant to be the same nodes, and are not quite.
+// warnOfNames notices a margin of totals, and rows and columns that are not quite the same nodes.
 func (r *matrixReader) warnOfNames() {
 	columns := r.matrix.columns
+	if last := len(columns) - 1; last > 0 && slices.Contains(totalWords, plainName(columns[last])) {
+		r.warn("the last column of the matrix, %s, is read as a node; if it holds sums, remove it and its row",
+			excerpt(columns[last]))
+	}
 	hasRow := func(id string) bool { return r.seenRows[id] }
 	lone := slices.IndexFunc(columns, func(id string) bool { return !hasRow(id) })
 	if lone >= 0 && !r.opts.TwoMode && slices.ContainsFunc(columns, hasRow) {

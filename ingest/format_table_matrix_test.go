@@ -66,6 +66,8 @@ var matrixCases = []tableCase{
 	// Faults.
 	{text: ",a,b,c / a,0,1,0 / b,1,0,2", refusal: "cut short, with 2 rows for 3 columns"},
 	{text: ",a,b,c / a,0,1,0 / b,1,0,2 / c,0", refusal: "f.csv:4: the matrix has 3 columns, but this row has 1"},
+	{text: ",a,b / a,0,#DIV/0! / b,1,0", refusal: `f.csv:2: the weight "#DIV/0!"`},
+	{text: ",a,Total / a,0,0 / Total,0,0", want: "(a) (Total)", warning: "if it holds sums"},
 	{text: ",a,b / a,0,inf / b,1,0", refusal: `f.csv:2: the weight "inf" is not a finite number`},
 	{text: ",a,b / a,0,x / b,1,0", opts: asMatrix, refusal: `f.csv:2: the weight "x"`},
 	{text: ",a,b / a,0,\"1,200\" / b,1,0", refusal: "--decimal"},
