@@ -96,7 +96,7 @@ func isSignedByNetworkX(p *parser) bool {
 }
 
 // guessNeighbourLists knows two kinds of adjacency list that could pass for lists of edges.
-func (l *layout) guessNeighbourLists() (verdict, error) {
+func (l *layout) guessNeighbourLists() verdict {
 	const shape = "a list of neighbours for each node"
 	asEdges := optFormat.set("edgelist")
 	heads := make([]string, len(l.sample))
@@ -111,17 +111,17 @@ func (l *layout) guessNeighbourLists() (verdict, error) {
 		)
 		l.otherShape = func(l *layout) error { return readNeighbours(l.parser) }
 		l.report.Format = "adjlist"
-		return verdict{shape, "it starts as NetworkX's adjacency lists do"}, nil
+		return verdict{shape, "it starts as NetworkX's adjacency lists do"}
 	case l.report.Format == lglFormat || strings.HasSuffix(withoutPacking(l.bytes.name), ".lgl"):
 		l.otherShape = readLGL
-		return verdict{shape, "its extension is that of LGL"}, nil
+		return verdict{shape, "its extension is that of LGL"}
 	case l.looksLikeLGL():
 		l.warn("this is read as LGL, where a line such as \"# a\" names the source of those below; %s says otherwise",
 			asEdges)
 		l.otherShape = readLGL
-		return verdict{shape, "its comments name nodes, as in LGL"}, nil
+		return verdict{shape, "its comments name nodes, as in LGL"}
 	}
-	return verdict{}, nil
+	return verdict{}
 }
 
 // readVertices reads a Graphalytics .v file: one id on each line.

@@ -214,7 +214,7 @@ func (t *tableReader) fitsColumns(fields []string) bool {
 	if len(fields) < 2 || len(fields) > len(t.columns) {
 		return false
 	}
-	if len(t.layout.sample) > 0 && !slices.ContainsFunc(t.layout.sample, isNoWider) {
+	if len(t.sample) > 0 && !slices.ContainsFunc(t.sample, isNoWider) {
 		return false
 	}
 	for i, field := range fields {

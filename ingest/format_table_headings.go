@@ -23,6 +23,10 @@ func (l *layout) columnsUnder(header sampleRow) (columns []column, understood bo
 	if source < 0 || slices.ContainsFunc(header.fields, isNumeral) || slices.ContainsFunc(header.fields, isBulkID) {
 		return columns, understood
 	}
+	// Among lines of prose, some will hold both words.
+	if !areAlike && header.line > l.sample[0].line {
+		return columns, understood
+	}
 	// Beside a column of ids, is_source and is_target say something of a node.
 	if understood && (!areAlike || !namesNodes(header.fields[source])) {
 		return columns, true
@@ -119,7 +123,7 @@ func (l *layout) warnOfGuessedEnds() {
 	asRow := optHeader.set(headerNo)
 	switch {
 	case l.headerEnd == 0:
-	case l.understood && l.header == nil && !(l.columns[0].isEnd() && l.columns[1].isEnd()):
+	case l.understood && l.header == nil && (!l.columns[0].isEnd() || !l.columns[1].isEnd()):
 		l.warn("the comment on line %d is taken for a header; %s says otherwise", l.headerEnd, asRow)
 	case l.understood && l.opts.Header == "" && l.hasUnlikeEnds():
 		l.warn("line %d is taken for a header, and the names that contain source and target for those"+advice,

@@ -215,8 +215,8 @@ func (l *layout) guessShape() (verdict, error) {
 	case l.dictionaries:
 		return list, nil
 	}
-	if v, err := l.guessNeighbourLists(); v != (verdict{}) || err != nil {
-		return v, err
+	if v := l.guessNeighbourLists(); v != (verdict{}) {
+		return v, nil
 	}
 	return l.guessMatrix(list)
 }

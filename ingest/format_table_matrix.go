@@ -56,14 +56,17 @@ func isGap(cell string) bool {
 
 // isCell includes infinity, so that it is refused as a weight and does not hide the matrix.
 func isCell(field string) bool {
+	if isSimple(field) || isGap(field) {
+		return true
+	}
 	word := strings.ToLower(field)
-	return isSimple(field) || isGap(field) || word == "true" || word == "false" || word == "inf" || isNumeral(field)
+	return word == "true" || word == "false" || word == "inf" || isNumeral(field)
 }
 
 // A matrixReader turns each cell that is not zero into an edge.
 type matrixReader struct {
 	*layout
-	*matrix
+	matrix      *matrix
 	left, right string // Prefixes of ids.
 	declared    map[string]bool
 	seenRows    map[string]bool
@@ -119,12 +122,12 @@ func (r *matrixReader) readLine(line string) error {
 		return row.fault
 	}
 	columns := r.matrix.columns
-	if len(row.fields) == 0 && (!r.emptyRows || row.width < 2 || r.rows >= len(columns)) {
+	if len(row.fields) == 0 && (!r.matrix.emptyRows || row.width < 2 || r.rows >= len(columns)) {
 		return nil
 	}
 	r.rows++
 
-	cells := r.cellsOf(row)
+	cells := r.matrix.cellsOf(row)
 	written := row.width - (len(row.fields) - len(cells))
 	if len(cells) > len(columns) || (written < len(columns) && !r.inWorkbook()) {
 		return badInput("the matrix has %d columns, but this row has %d; where there is no edge, write 0",
@@ -153,14 +156,14 @@ func (r *matrixReader) readLine(line string) error {
 
 func (r *matrixReader) idOf(row sampleRow) (string, error) {
 	switch {
-	case r.namedRows && row.fields[0] == "":
+	case r.matrix.namedRows && row.fields[0] == "":
 		return "", badInput("this row of the matrix has no name")
-	case r.namedRows && r.seenRows[row.fields[0]]:
+	case r.matrix.namedRows && r.seenRows[row.fields[0]]:
 		return "", badInput("two rows of the matrix are called %s", excerpt(row.fields[0]))
-	case r.namedRows:
+	case r.matrix.namedRows:
 		r.seenRows[strings.Clone(row.fields[0])] = true
 		return r.left + strings.Clone(unguard(row.fields[0])), nil
-	case !r.square:
+	case !r.matrix.square:
 		return r.left + strconv.Itoa(r.rows), nil
 	case r.rows > len(r.matrix.columns):
 		return "", badInput("the matrix has more rows than columns")

@@ -93,6 +93,7 @@ var headerCases = []tableCase{
 	{text: "SourceAirport,TargetCity / a,b", want: "a>b", warning: "names that contain"},
 	{text: "id,is_source,is_target / a,true,false", want: "(a){is_source=true is_target=false}"},
 	{text: "id,data_source,target_group / a,x,y", want: "(a){data_source=x target_group=y}"},
+	{text: "Notes / the source is here, our target is not / a,b", refusal: "f.csv:1: an edge needs"},
 	{text: "opensource,target / target,shop", want: "opensource>target target>shop"},
 
 	// A header in a comment.

@@ -176,7 +176,7 @@ func pythonDate(arguments string) (stamp string, ok bool) {
 	}
 	stamp = fmt.Sprintf("%04d-%02d-%02d", parts[0], parts[1], parts[2])
 	if len(parts) > dateParts {
-		clock := append(parts[dateParts:], 0, 0, 0)
+		clock := slices.Concat(parts[dateParts:], []int{0, 0})
 		stamp += fmt.Sprintf("T%02d:%02d:%02d", clock[0], clock[1], clock[2])
 	}
 	if len(parts) == allParts {
