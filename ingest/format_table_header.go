@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -35,6 +36,9 @@ func (l *layout) guessHeader() (verdict, error) {
 		row, found := sign.find(l)
 		if !found {
 			continue
+		}
+		if len(row.fields) == 0 || (row.fault != nil && l.opts.Header == headerYes) {
+			return verdict{}, l.faultAt(row.line, cmp.Or(row.fault, badInput("the header has no names")))
 		}
 		l.sign, l.headerEnd, l.headings = sign, row.line, row.fields
 		l.titled = row.line > l.sample[0].line

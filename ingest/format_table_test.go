@@ -60,6 +60,8 @@ var headerCases = []tableCase{
 	{text: "person,friend / ann,bob / bob,cy", opts: withoutHeader, want: "person>friend ann>bob bob>cy"},
 	{text: "Friends / person,friend / ann,bob", opts: withHeader, want: "ann>bob", warning: "above the header"},
 	{text: "person / ann", opts: withHeader, refusal: "an edge needs two columns"},
+	{text: `"person,friend / a`, opts: withHeader, refusal: "f.csv:1: a quotation mark is never closed"},
+	{text: "\u00a0 / a", opts: withHeader, refusal: "the header has no names"},
 	{text: "0,1 / 0,1 / 1,2", opts: withHeader, want: "0>1 1>2"},
 	{text: "person,friend,kind / ann,bob,close", refusal: "--header yes"},
 	{text: "person,friend,kind,km / ann,bob,close,3", want: "ann>bob{kind=close km=3}", warning: guessedEnds},
