@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"math/rand/v2"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -71,6 +72,8 @@ func TestPythonValues(t *testing.T) {
 		"u'old'":                                 store.Text("old"),
 		"np.float64(2.5)":                        store.Float(2.5),
 		"np.int64(7)":                            store.Int(7),
+		"np.longdouble('2.5')":                   store.Float(2.5),
+		"np.longdouble('')":                      store.Text(""),
 		"np.False_":                              store.Bool(false),
 		"np.str_('a, (b)')":                      store.Text("a, (b)"),
 		"Decimal('1.50')":                        store.Float(1.5),
@@ -99,15 +102,36 @@ func FuzzDictionary(f *testing.F) {
 	f.Add(`'a': np.float64(1.5), "b": [1, {'c': '\x41\''}], 'time': datetime.datetime(2024, 1, 31, 1, 2, 3, 4)}`)
 	f.Fuzz(func(t *testing.T, text string) {
 		inspect(t, "a b {"+text, ReadOptions{})
-		rest, err := eachPythonEntry("{"+text, func(_, literal string) error {
-			value, err := pythonValue(literal)
-			if utf8.ValidString(text) && !utf8.ValidString(value.String()) {
-				t.Errorf("%q gave %q", literal, value)
-			}
-			return err
-		})
-		if err == nil && !strings.HasSuffix(text, "}"+rest) {
-			t.Errorf("the dictionary ended before %q", rest)
-		}
+		checkEntries(t, text)
 	})
+}
+
+// checkEntries reads what follows an opening brace.
+func checkEntries(t *testing.T, text string) {
+	rest, err := eachPythonEntry("{"+text, func(_, literal string) error {
+		value, err := pythonValue(literal)
+		if utf8.ValidString(text) && !utf8.ValidString(value.String()) {
+			t.Errorf("%q gave %q", literal, value)
+		}
+		return err
+	})
+	if err == nil && !strings.HasSuffix(text, "}"+rest) {
+		t.Errorf("the dictionary ended before %q", rest)
+	}
+}
+
+// Random runs of Python's own tokens reach further into the grammar than changed bytes do.
+func TestNoRunOfTokensGivesBadText(t *testing.T) {
+	tokens := []string{
+		"'a': ", "'", `"`, `\`, "u", "x", "np.f(", "np.longdouble(", "Decimal(", "Timestamp(", "datetime.date(",
+		")", "}", "{", "[", "]", "<", ">", ",", ":", " ", "1", "''", "'é'", "None",
+	}
+	random := rand.New(rand.NewPCG(5, 2))
+	for range 100_000 {
+		text := "'k': "
+		for range random.IntN(8) {
+			text += tokens[random.IntN(len(tokens))]
+		}
+		checkEntries(t, text+"}")
+	}
 }

@@ -97,7 +97,7 @@ func (l *layout) readHeadings() (reason string, err error) {
 		return "", l.spelling.badInput("the first column has no name, but repeats a value, so it may be no row index; "+
 			"say %s to skip it, or %s", optColumns.set("-,source,target"), optColumns.set("source,target"))
 	}
-	l.columns = withEnds(names, l.index, l.index+1)
+	l.columns = slices.Concat(skippedColumns(l.index), endsFirst(names[l.index:]))
 	if len(names) > l.index+2 && (countsFrom(0, names[l.index:]) || slices.Equal(names, stackedHeader)) {
 		l.columns[l.index+2].isWeightToo = true
 	}

@@ -181,6 +181,9 @@ func columnsFrom(header []string) (columns []column, understood bool) {
 	return columns, understood
 }
 
+// endsFirst reads a header whose names say nothing, taking its first two columns for an edge's ends.
+func endsFirst(header []string) []column { return withEnds(header, 0, 1) }
+
 // withEnds reads a header of edges, given which two columns are their ends.
 func withEnds(header []string, source, target int) []column {
 	columns := make([]column, len(header))

@@ -144,13 +144,10 @@ func pythonValue(literal string) (store.Term, error) {
 func pythonCall(literal, function, arguments string) (store.Term, error) {
 	isNumPy := strings.HasPrefix(function, "np.") && !strings.Contains(function, "time")
 	switch {
-	case isNumPy && (isPythonString(arguments) || !strings.ContainsAny(arguments, "([,")) && arguments != "":
-		if function == "np.longdouble" {
-			arguments = strings.Trim(arguments, "'")
-		}
-		return pythonValue(arguments)
-	case function == "Decimal" && isPythonString(arguments):
+	case (function == "Decimal" || function == "np.longdouble") && isPythonString(arguments):
 		return store.ParseValue(strings.Trim(arguments, "'")), nil
+	case isNumPy && (isPythonString(arguments) || !strings.ContainsAny(arguments, "([,")) && arguments != "":
+		return pythonValue(arguments)
 	case function == "Timestamp" || function == "np.datetime64":
 		stamp, _, _ := strings.Cut(arguments, ",") // The stamp has the offset of any zone.
 		if isPythonString(stamp) {
