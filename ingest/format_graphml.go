@@ -114,7 +114,7 @@ func (r *record) readPropertyGraph(e element) (repeated string) {
 	labels, kind := e.attribute("labels"), e.attribute("label")
 	switch {
 	case e.is("node") && strings.HasPrefix(labels, ":"):
-		r.setClasses(strings.Split(labels[1:], ":"))
+		r.set(classProperty, store.Text(classOfLabels(labels)))
 		return "labels"
 	case e.is("edge") && kind != "":
 		r.ids[rolePredicate] = kind

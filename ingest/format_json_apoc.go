@@ -67,7 +67,9 @@ func (j *jsonReader) readAPOCNode(a apocRecord) error {
 	if json.Unmarshal(list.value, &labels) != nil {
 		return badInput("a node's labels must be a list of names, not %s", excerpt(string(list.value)))
 	}
-	r.setClasses(labels)
+	if len(labels) > 0 {
+		r.set(classProperty, store.Text(strings.Join(labels, ";")))
+	}
 	r.ids[roleNode] = a.text("id")
 	return j.nodeRecord(r)
 }
@@ -87,11 +89,4 @@ func (j *jsonReader) readAPOCRelationship(a apocRecord) error {
 	r.ids[rolePredicate] = a.text("label")
 	r.edgeID = a.text("id")
 	return j.edgeRecord(r)
-}
-
-// setClasses stores a property graph's labels for a node, as neo4j-admin writes them.
-func (r *record) setClasses(labels []string) {
-	if len(labels) > 0 {
-		r.set(classProperty, store.Text(strings.Join(labels, ";")))
-	}
 }
