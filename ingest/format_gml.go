@@ -153,7 +153,16 @@ func (g *gmlReader) record(what string, keys ...string) (ids []string, propertie
 		if !pair.value.quoted {
 			value = store.ParseValue(pair.value.text)
 		}
-		properties = append(properties, store.Property{Name: propertyName(pair.key), Value: value})
+		name := propertyName(pair.key)
+		if pair.value.is("NAN") && name != store.WeightProperty { // How NetworkX writes a gap in a table.
+			return
+		}
+		// NetworkX writes a list as one key several times over.
+		if last := len(properties) - 1; last >= 0 && properties[last].Name == name {
+			g.warn("the key %s holds a list, of which only the last item is read", excerpt(pair.key))
+			properties = properties[:last]
+		}
+		properties = append(properties, store.Property{Name: name, Value: value})
 	}
 	err = g.list(2, func(pair gmlPair) error {
 		i := slices.Index(keys, strings.ToLower(pair.key))

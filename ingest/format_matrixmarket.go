@@ -72,7 +72,8 @@ func readBanner(p *parser) (values int, err error) {
 	storage, field, symmetry := words[2], words[3], words[4]
 	switch {
 	case storage != "coordinate":
-		return 0, badInput("only a coordinate matrix is a graph, and this is %s", excerpt(storage))
+		return 0, badInput("only a coordinate matrix is a graph, and this is %s; save it as a sparse one",
+			excerpt(storage))
 	case field == "complex":
 		return 0, badInput("complex values cannot be weights")
 	case symmetry == "general":

@@ -59,6 +59,22 @@ func (s *rdfScanner) term() (quad.Value, error) {
 }
 
 func (s *rdfScanner) iri() (quad.IRI, error) {
+	iri, err := s.reference()
+	if err != nil {
+		return "", err
+	}
+	return iri, s.checkAbsolute(iri)
+}
+
+func (s *rdfScanner) checkAbsolute(iri quad.IRI) error {
+	if s.strict && !hasScheme(string(iri)) {
+		return fmt.Errorf("the IRI %s is relative", excerpt(string(iri)))
+	}
+	return nil
+}
+
+// reference reads an IRI that may be relative.
+func (s *rdfScanner) reference() (quad.IRI, error) {
 	text, rest, closed := strings.Cut(s.rest[1:], ">")
 	s.rest = rest
 	if !closed || strings.Contains(text, "<") {
@@ -73,15 +89,12 @@ func (s *rdfScanner) iri() (quad.IRI, error) {
 	case strings.ContainsFunc(text, func(c rune) bool { return c <= ' ' || strings.ContainsRune("\"{}|^`", c) }):
 		return "", fmt.Errorf("the IRI %s has a character that must be escaped", excerpt(text))
 	}
-	scheme, _, found := strings.Cut(iri, ":")
-	if !found || !isScheme(scheme) {
-		return "", fmt.Errorf("the IRI %s is relative", excerpt(text))
-	}
 	return quad.IRI(iri), nil
 }
 
-func isScheme(text string) bool {
-	return strings.IndexAny(text, letters) == 0 && strings.Trim(text, letters+digits+"+-.") == ""
+func hasScheme(iri string) bool {
+	scheme, _, found := strings.Cut(iri, ":")
+	return found && strings.IndexAny(scheme, letters) == 0 && strings.Trim(scheme, letters+digits+"+-.") == ""
 }
 
 // labelStart is the grammar's PN_CHARS_U, with the digits.
@@ -106,14 +119,19 @@ var labelStart = &unicode.RangeTable{
 	R32: []unicode.Range32{{Lo: 0x10000, Hi: 0xeffff, Stride: 1}},
 }
 
+// isNameCharacter is the grammar's PN_CHARS.
+func isNameCharacter(c rune) bool {
+	isCombining := c >= 0x300 && c <= 0x36f
+	return unicode.Is(labelStart, c) || strings.ContainsRune("-\u00b7\u203f\u2040", c) || isCombining
+}
+
 func (s *rdfScanner) blankNode() (quad.BNode, error) {
 	text := s.rest[len("_:"):]
 	end := strings.IndexFunc(text+" ", func(c rune) bool {
 		if !s.strict {
 			return strings.ContainsRune(" \t<\"", c)
 		}
-		isCombining := c >= 0x300 && c <= 0x36f
-		return !unicode.Is(labelStart, c) && !strings.ContainsRune("-.\u00b7\u203f\u2040", c) && !isCombining
+		return !isNameCharacter(c) && c != '.'
 	})
 	label, _, _ := strings.Cut(text[:end], ".#")
 	label = strings.TrimRight(label, ".")
@@ -126,17 +144,7 @@ func (s *rdfScanner) blankNode() (quad.BNode, error) {
 }
 
 func (s *rdfScanner) literal() (quad.Value, error) {
-	end := 1
-	for ; end < len(s.rest) && s.rest[end] != '"'; end++ {
-		if s.rest[end] == '\\' {
-			end++
-		}
-	}
-	if end >= len(s.rest) {
-		return nil, errOpenQuote
-	}
-	text, err := unescape(s.rest[1:end], `tbnrf"'\`, "\t\b\n\r\f\"'\\")
-	s.rest = s.rest[end+1:]
+	text, err := s.quoted()
 	switch {
 	case err != nil:
 		return nil, err
@@ -145,16 +153,53 @@ func (s *rdfScanner) literal() (quad.Value, error) {
 		kind, err := s.iri()
 		return quad.TypedString{Value: quad.String(text), Type: kind}, err
 	case strings.HasPrefix(s.rest, "@"):
-		rest := strings.TrimLeft(s.rest[1:], letters+digits+"-")
-		tag := s.rest[1 : len(s.rest)-len(rest)]
-		language, _, _ := strings.Cut(tag, "-")
-		s.rest = rest
-		if language == "" || strings.ContainsAny(language, digits) || strings.Contains(tag+"-", "--") {
-			return nil, badInput("%s is no language tag", excerpt(tag))
-		}
-		return quad.LangString{Value: quad.String(text), Lang: tag}, nil
+		return s.tagged(text)
 	}
 	return quad.String(text), nil
+}
+
+// quoted reads a string that ends with the mark with which it starts.
+func (s *rdfScanner) quoted() (string, error) {
+	text := s.rest[1:]
+	end := indexUnescaped(text, s.rest[:1])
+	if end < 0 {
+		return "", errOpenQuote
+	}
+	s.rest = text[end+1:]
+	return unescapeString(text[:end])
+}
+
+// indexUnescaped finds the first mark that follows no backslash, or returns -1.
+func indexUnescaped(text, mark string) int {
+	for i := 0; i < len(text); i++ {
+		if text[i] == '\\' {
+			i++
+		} else if text[i] == mark[0] && strings.HasPrefix(text[i:], mark) {
+			return i
+		}
+	}
+	return -1
+}
+
+// tagged reads the language tag that follows a string.
+func (s *rdfScanner) tagged(text string) (quad.Value, error) {
+	rest := strings.TrimLeft(s.rest[1:], letters+digits+"-")
+	tag := s.rest[1 : len(s.rest)-len(rest)]
+	s.rest = rest
+	return inLanguage(text, tag)
+}
+
+func inLanguage(text, tag string) (quad.Value, error) {
+	language, _, _ := strings.Cut(tag, "-")
+	hasOthers := strings.Trim(tag, letters+digits+"-") != ""
+	if language == "" || hasOthers || strings.ContainsAny(language, digits) || strings.Contains(tag+"-", "--") {
+		return nil, badInput("%s is no language tag", excerpt(tag))
+	}
+	return quad.LangString{Value: quad.String(text), Lang: tag}, nil
+}
+
+func unescapeString(text string) (string, error) {
+	return unescape(text, `tbnrf"'\`, "\t\b\n\r\f\"'\\")
 }
 
 // unescape reads \uXXXX and \UXXXXXXXX, and turns each of the codes into the meaning at its place.

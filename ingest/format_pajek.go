@@ -2,6 +2,7 @@ package ingest
 
 import (
 	"errors"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -19,6 +20,10 @@ type pajekReader struct {
 	sized     bool
 	described map[int]bool
 	weights   unitWeights
+
+	hasEdgeSection bool
+	isDrawn        bool     // Some node has a position other than the origin.
+	atOrigin       []record // Until then. NetworkX puts every node there if it has no positions.
 }
 
 func readPajek(p *parser) error {
@@ -33,30 +38,13 @@ func readPajek(p *parser) error {
 	if err := errors.Join(j.endSection(), j.weights.release(p)); err != nil {
 		return p.at(err)
 	}
-	return j.declareBut("", j.nodes, j.described)
-}
-
-// pajekFields splits at spaces. A quoted field has no escapes, but igraph writes a quotation mark as an entity.
-func pajekFields(line string) (fields []string, err error) {
-	for line = strings.TrimSpace(line); line != ""; line = strings.TrimSpace(line) {
-		var field string
-		if line[0] == '"' {
-			var closed bool
-			field, line, closed = strings.Cut(line[1:], `"`)
-			if !closed {
-				return nil, errOpenQuote
-			}
-			field = strings.ReplaceAll(field, "&#34;", `"`)
-		} else {
-			end := strings.IndexAny(line, " \t")
-			if end < 0 {
-				end = len(line)
-			}
-			field, line = line[:end], line[end:]
+	if len(j.described) > 0 && len(j.described) < j.nodes && !j.hasEdgeSection {
+		const problem = "the header promises %d nodes, but the file ends after %d, before any edges"
+		if err := j.mismatch(fmt.Sprintf(problem, j.nodes, len(j.described))); err != nil {
+			return err
 		}
-		fields = append(fields, field)
 	}
-	return fields, nil
+	return j.declareBut("", j.nodes, j.described)
 }
 
 func (j *pajekReader) readLine(line string) error {
@@ -82,7 +70,8 @@ func (j *pajekReader) readLine(line string) error {
 		if len(fields) < 2 {
 			return badInput("an edge needs a source and a target, but the line is %s", excerpt(line))
 		}
-		return j.add(fields[0], fields[1], pajekWeight(fields[2:]))
+		weight, options := pajekWeight(fields[2:])
+		return j.add(fields[0], fields[1], weight, options...)
 	case strings.HasSuffix(j.section, "list"):
 		for _, to := range fields[1:] {
 			if err := j.add(fields[0], to, ""); err != nil {
@@ -91,18 +80,6 @@ func (j *pajekReader) readLine(line string) error {
 		}
 	}
 	return nil
-}
-
-// pajekWeight takes the fields after an edge's ends. A word with more behind it starts the drawing options.
-func pajekWeight(fields []string) string {
-	if len(fields) == 0 {
-		return ""
-	}
-	startsNumber := strings.IndexAny(fields[0], "+-."+digits) == 0
-	if startsNumber || len(fields) == 1 {
-		return fields[0]
-	}
-	return ""
 }
 
 func (j *pajekReader) startSection(fields []string) error {
@@ -136,6 +113,7 @@ func (j *pajekReader) startSection(fields []string) error {
 		j.section = heading
 		j.predicate = store.Term{}
 		j.cells = 0
+		j.hasEdgeSection = true
 		if len(fields) > 1 && len(fields[1]) > 1 && fields[1][0] == ':' {
 			j.predicate = store.IRI(fields[1][1:])
 			if len(fields) > 2 && fields[2] != "" {
@@ -164,7 +142,7 @@ func (j *pajekReader) endSection() error {
 	if j.section == "*matrix" && columns > 0 && j.cells/columns != rows {
 		return badInput("the matrix should have %d rows of %d numbers, but has %d numbers", rows, columns, j.cells)
 	}
-	return nil
+	return j.releaseOrigin()
 }
 
 func (j *pajekReader) readCells(cells []string) error {
@@ -188,7 +166,7 @@ func (j *pajekReader) readCells(cells []string) error {
 	return nil
 }
 
-// readVertex reads "number [label [x y [z]]]", and leaves the drawing options.
+// readVertex reads "number [label [x y [z] [shape [name value]...]]]".
 func (j *pajekReader) readVertex(fields []string) error {
 	v, err := nodeNumber(fields[0], j.nodes)
 	if err != nil {
@@ -198,16 +176,43 @@ func (j *pajekReader) readVertex(fields []string) error {
 	if len(fields) > 1 && fields[1] != "" {
 		r.set(store.LabelProperty, store.Text(fields[1]))
 	}
+	j.described[v] = true
+	j.read++
 	if len(fields) > 3 && isNumber(fields[2]) && isNumber(fields[3]) {
 		r.set("x", store.ParseValue(fields[2]))
 		r.set("y", store.ParseValue(fields[3]))
+		if len(fields) > 4 && slices.Contains(pajekShapes, fields[4]) {
+			setPajekAttributes(&r, fields[5:])
+		}
+		j.isDrawn = j.isDrawn || strings.Trim(fields[2]+fields[3], "0.") != ""
+		if !j.isDrawn {
+			j.atOrigin = append(j.atOrigin, r)
+			return nil
+		}
+		if err := j.releaseOrigin(); err != nil {
+			return err
+		}
 	}
-	j.described[v] = true
-	j.read++
 	return j.nodeRecord(&r)
 }
 
-func (j *pajekReader) add(source, target, weight string) error {
+// releaseOrigin passes on the nodes at the origin, with that position only if others have one.
+func (j *pajekReader) releaseOrigin() error {
+	held := j.atOrigin
+	j.atOrigin = nil
+	for _, r := range held {
+		if !j.isDrawn {
+			isPosition := func(p store.Property) bool { return p.Name == "x" || p.Name == "y" }
+			r.properties = slices.DeleteFunc(r.properties, isPosition)
+		}
+		if err := j.nodeRecord(&r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (j *pajekReader) add(source, target, weight string, options ...string) error {
 	directed := strings.HasPrefix(j.section, "*arcs") || (j.section == "*matrix" && j.firstMode == 0)
 	r := record{direction: directionIf(directed)}
 	for i, text := range [...]string{source, target} {
@@ -221,6 +226,7 @@ func (j *pajekReader) add(source, target, weight string) error {
 	if weight != "" {
 		r.set(store.WeightProperty, store.Text(weight))
 	}
+	setPajekAttributes(&r, options)
 	e, err := j.edgeOf(&r)
 	if err != nil {
 		return err

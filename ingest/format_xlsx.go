@@ -1,16 +1,11 @@
 package ingest
 
 import (
-	"bytes"
 	"cmp"
 	"errors"
 	"fmt"
-	"io"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/xuri/excelize/v2"
 
@@ -20,6 +15,12 @@ import (
 // maxWorkbookBytes bounds what is held in memory. A full sheet of a million edges unpacks to a fifth of it.
 const maxWorkbookBytes = 1 << 30
 
+// An openWorkbook has its cells' values from the library, and their types from its outline.
+type openWorkbook struct {
+	*excelize.File
+	outline *workbookOutline
+}
+
 // readWorkbook reads a sheet as the table that it would be saved as, but with numbers in full and
 // dates in one spelling. Without a choice of sheet, it reads those whose header names edges or nodes,
 // or else the first that has anything.
@@ -28,15 +29,17 @@ func readWorkbook(p *parser) error {
 		return p.in(p.spelling.errorf("this is no xlsx workbook; %s says what it is", optFormat))
 	}
 	return p.in(guarded(func() error {
-		if err := checkWorkbook(p); err != nil {
-			return fmt.Errorf("the workbook cannot be read: %w", err)
-		}
-		limits := excelize.Options{UnzipSizeLimit: maxWorkbookBytes, UnzipXMLSizeLimit: maxWorkbookBytes}
-		book, err := excelize.OpenReader(p.bytes.workbook, limits)
+		outline, err := checkWorkbook(p)
 		if err != nil {
 			return fmt.Errorf("the workbook cannot be read: %w", err)
 		}
-		defer func() { _ = book.Close() }()
+		limits := excelize.Options{UnzipSizeLimit: maxWorkbookBytes, UnzipXMLSizeLimit: maxWorkbookBytes}
+		file, err := excelize.OpenReader(p.bytes.workbook, limits)
+		if err != nil {
+			return fmt.Errorf("the workbook cannot be read: %w", err)
+		}
+		defer func() { _ = file.Close() }()
+		book := openWorkbook{file, outline}
 		sheets, err := chooseSheets(p, book)
 		if err != nil {
 			return err
@@ -45,7 +48,7 @@ func readWorkbook(p *parser) error {
 		defer func() { p.report.Name = name }()
 		for _, sheet := range sheets {
 			p.report.Name = name + "[" + sheet + "]"
-			if err := withSheet(p, book, sheet, readTable); err != nil {
+			if err := readSheet(p, book, sheet); err != nil {
 				return err
 			}
 		}
@@ -53,7 +56,7 @@ func readWorkbook(p *parser) error {
 	}))
 }
 
-func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
+func chooseSheets(p *parser, book openWorkbook) ([]string, error) {
 	all := book.GetSheetList()
 	if p.opts.Sheet != "" {
 		i := slices.IndexFunc(all, func(name string) bool { return strings.EqualFold(name, p.opts.Sheet) })
@@ -74,7 +77,7 @@ func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
 			continue
 		}
 		trial := &parser{ctx: p.ctx, bytes: p.bytes}
-		err := withSheet(trial, book, sheet, func(trial *parser) error {
+		err := withSheet(trial, book, sheet, nil, func(trial *parser) error {
 			l, _ := detectLayout(trial) // A bad header is reported if the sheet is read.
 			if len(l.sample) > 0 {
 				filled = append(filled, sheet)
@@ -106,93 +109,36 @@ func chooseSheets(p *parser, book *excelize.File) ([]string, error) {
 	return chosen, nil
 }
 
-// withSheet gives the parser a sheet's rows as lines of CSV.
-func withSheet(p *parser, book *excelize.File, sheet string, read func(*parser) error) (err error) {
-	const date = `(?i)^\d+[-/.]\d+[-/.]\d|\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\b`
-	s := &sheetReader{parser: p, shownAsDate: regexp.MustCompile(date)}
-	properties, err := book.GetWorkbookProps()
-	if err == nil && properties.Date1904 != nil {
-		s.from1904 = *properties.Date1904
+// readSheet looks at the top of a sheet first, since what a cell means can depend on its column.
+func readSheet(p *parser, book openWorkbook, sheet string) error {
+	var found *layout
+	trial := &parser{ctx: p.ctx, bytes: p.bytes, opts: p.opts}
+	err := withSheet(trial, book, sheet, nil, func(trial *parser) error {
+		found, _ = detectLayout(trial) // A bad header is reported below.
+		return nil
+	})
+	if err != nil {
+		return err
 	}
-	for _, rows := range []**excelize.Rows{&s.stored, &s.shown} {
-		if *rows, err = book.Rows(sheet); err != nil {
-			return err
-		}
-		defer func() { _ = (*rows).Close() }()
+	return withSheet(p, book, sheet, found, readTable)
+}
+
+// withSheet gives the parser a sheet's rows as lines of CSV. The layout is nil while it is being looked for.
+func withSheet(p *parser, book openWorkbook, sheet string, l *layout, read func(*parser) error) error {
+	rows, err := book.Rows(sheet)
+	if err != nil {
+		return err
 	}
+	defer func() { _ = rows.Close() }()
+	cells, err := book.outline.sheetNamed(sheet)
+	if err != nil {
+		return err
+	}
+	s := &sheetReader{parser: p, stored: rows, book: book.outline, sheet: cells, layout: l}
 	p.lineReader = &lineReader{source: s}
 	p.knownDelimiter = ','
 	p.opts.Decimal = "" // Stored numbers have a point, whatever is shown.
 	err = read(p)
-	if p.err != nil {
-		return p.err
-	}
+	err, p.err = cmp.Or(p.err, err), nil
 	return err
-}
-
-// A sheetReader walks a sheet twice over: a cell's stored value is exact, but only its
-// shown value tells a date from a number.
-type sheetReader struct {
-	parser        *parser
-	stored, shown *excelize.Rows
-	shownAsDate   *regexp.Regexp
-	from1904      bool
-	rows          int
-	pending       bytes.Buffer
-}
-
-func (s *sheetReader) Read(p []byte) (int, error) {
-	if s.pending.Len() == 0 {
-		if err := s.nextRow(); err != nil {
-			return 0, err
-		}
-	}
-	return s.pending.Read(p)
-}
-
-// nextRow makes one line of CSV pending, or returns io.EOF.
-func (s *sheetReader) nextRow() error {
-	if !s.stored.Next() || !s.shown.Next() {
-		return cmp.Or(s.stored.Error(), io.EOF)
-	}
-	s.rows++
-	if s.rows > excelize.TotalRows {
-		return excelize.ErrMaxRows
-	}
-	stored, storedErr := s.stored.Columns(excelize.Options{RawCellValue: true})
-	shown, shownErr := s.shown.Columns()
-	if err := errors.Join(storedErr, shownErr, s.parser.ctx.Err()); err != nil {
-		return err
-	}
-
-	for i, cell := range stored {
-		if i < len(shown) {
-			cell = s.cell(cell, shown[i])
-		}
-		cell = strings.TrimSpace(cell)
-		if cell != "" {
-			s.pending.WriteString(`"` + strings.ReplaceAll(cell, `"`, `""`) + `"`)
-		}
-		s.pending.WriteByte(',')
-	}
-	s.pending.WriteByte('\n')
-	return s.parser.bytes.expand(s.pending.Len())
-}
-
-func (s *sheetReader) cell(stored, shown string) string {
-	x, err := strconv.ParseFloat(stored, 64)
-	const lastDay = 2958465
-	switch {
-	case err != nil || stored == shown:
-		return stored
-	case shown == "TRUE" || shown == "FALSE":
-		return strings.ToLower(shown)
-	case x > 0 && x <= lastDay && s.shownAsDate.MatchString(shown):
-		if t, err := excelize.ExcelDateToTime(x, s.from1904); err == nil {
-			return strings.TrimSuffix(t.Round(time.Millisecond).Format("2006-01-02T15:04:05.999"), "T00:00:00")
-		}
-	case strings.Trim(shown, digits) == "" && strings.TrimLeft(shown, "0") == stored: // An id padded with zeros.
-		return shown
-	}
-	return strconv.FormatFloat(x, 'f', -1, 64)
 }

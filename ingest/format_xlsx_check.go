@@ -28,6 +28,9 @@ const (
 	maxFormatRepeats = 8
 
 	sharedStringsPart = "xl/sharedstrings.xml"
+	stylesPart        = "xl/styles.xml"
+	workbookPart      = "xl/workbook.xml"
+	relationsPart     = "xl/_rels/workbook.xml.rels"
 )
 
 // heldRoots are the root elements of the parts that the library keeps whole.
@@ -39,35 +42,38 @@ type workbookCheck struct {
 	*parser
 	held        int64
 	stringBytes []int // Of each shared string.
+	outline     *workbookOutline
 }
 
-func checkWorkbook(p *parser) error {
+func checkWorkbook(p *parser) (*workbookOutline, error) {
 	archive, err := zip.NewReader(p.bytes.workbook, p.bytes.workbook.Size())
 	if err != nil {
-		return err
+		return nil, err
 	}
-	var sharedStrings, others []*zip.File
+	var first, others []*zip.File
 	var size uint64
 	for _, file := range archive.File {
 		size += file.UncompressedSize64
-		if partName(file) == sharedStringsPart {
-			sharedStrings = append(sharedStrings, file)
+		name := partName(file)
+		if name == sharedStringsPart || name == workbookPart || name == relationsPart {
+			first = append(first, file)
 		} else {
 			others = append(others, file)
 		}
 	}
 	if size > maxWorkbookBytes {
-		return fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save it as CSV", maxWorkbookBytes>>20)
+		const message = "the workbook unpacks to more than the limit of %d MiB; save it as CSV"
+		return nil, fmt.Errorf(message, maxWorkbookBytes>>20)
 	}
-	check := &workbookCheck{parser: p}
-	// A sheet may have any name, so every part is read. Cells need the strings first.
-	for _, file := range slices.Concat(sharedStrings, others) {
+	check := &workbookCheck{parser: p, outline: newWorkbookOutline()}
+	// A sheet may have any name, so every part is read. Cells need the strings first, and errors the sheets' names.
+	for _, file := range slices.Concat(first, others) {
 		err := check.readPart(file)
 		if err != nil {
-			return fmt.Errorf("in its part %s: %w", excerpt(file.Name), err)
+			return nil, fmt.Errorf("in %s: %w", check.outline.describe(partName(file)), err)
 		}
 	}
-	return nil
+	return check.outline, nil
 }
 
 func partName(file *zip.File) string { return strings.ToLower(strings.ReplaceAll(file.Name, `\`, "/")) }
@@ -76,8 +82,10 @@ func partName(file *zip.File) string { return strings.ToLower(strings.ReplaceAll
 type partCheck struct {
 	*workbookCheck
 	sheet     sheetCheck
+	name      string
 	isStrings bool
 	root      string
+	section   string // The child of the root that is being read.
 	isHeld    bool
 	depth     int
 }
@@ -89,7 +97,9 @@ func (w *workbookCheck) readPart(file *zip.File) error {
 	}
 	defer func() { _ = contents.Close() }()
 	name := partName(file)
-	part := &partCheck{workbookCheck: w, sheet: sheetCheck{workbookCheck: w}, isStrings: name == sharedStringsPart}
+	part := &partCheck{workbookCheck: w, name: name, isStrings: name == sharedStringsPart}
+	part.sheet = sheetCheck{workbookCheck: w, cells: new(sheetOutline)}
+	w.outline.parts[name] = part.sheet.cells
 	if part.isStrings {
 		w.stringBytes = nil
 	}
@@ -116,6 +126,8 @@ func (p *partCheck) end(cause error, isSheet bool) error {
 	switch {
 	case !isRead:
 		return nil
+	case strings.HasSuffix(cause.Error(), "unexpected EOF"):
+		return explainEOF(io.ErrUnexpectedEOF)
 	case !errors.Is(cause, io.EOF):
 		return fmt.Errorf("the XML is not well formed: %.200s", cause.Error())
 	case p.root == "":
@@ -153,11 +165,15 @@ func (p *partCheck) open(e element) error {
 	if p.isStrings && depth == 1 && e.is("si") {
 		p.stringBytes = append(p.stringBytes, 0)
 	}
+	if depth == 1 {
+		p.section = e.Name.Local
+	}
 	if p.isHeld {
 		err := p.hold(e)
 		if err != nil {
 			return err
 		}
+		p.outline.note(p.name, p.section, e)
 	}
 	return p.sheet.open(e, depth)
 }

@@ -19,20 +19,22 @@ type sheetCheck struct {
 	rowElements int // Inside the row's cells.
 	rowBytes    int // With its shared strings spelt out.
 
-	inCell      bool
-	cellDepth   int
-	isShared    bool   // The cell's value is the number of a shared string.
-	inValue     bool   // Of such a cell.
-	stringIndex []byte // That value.
+	cells *sheetOutline
+
+	inCell    bool
+	cellDepth int
+	cell      rawCell
+	inValue   bool
 }
 
 func (s *sheetCheck) open(e element, depth int) error {
 	switch {
 	case s.inCell:
-		s.inValue = s.isShared && e.is("v")
+		s.inValue = e.is("v")
 		if s.inValue {
-			s.stringIndex = s.stringIndex[:0]
+			s.cell.value = s.cell.value[:0]
 		}
+		s.cell.hasFormula = s.cell.hasFormula || e.is("f")
 		s.rowElements++
 		if s.rowElements > maxRowElements {
 			return fmt.Errorf("row %d has more than the limit of %d elements", s.row, maxRowElements)
@@ -43,6 +45,8 @@ func (s *sheetCheck) open(e element, depth int) error {
 		s.inCell = true
 		s.cellDepth = depth
 		return s.openCell(e)
+	case e.is("mergeCell"):
+		s.cells.noteMerge(e.attribute("ref"))
 	}
 	return nil
 }
@@ -66,8 +70,7 @@ func (s *sheetCheck) openRow(e element) error {
 }
 
 func (s *sheetCheck) openCell(e element) error {
-	s.isShared = e.attribute("t") == "s"
-	s.stringIndex = s.stringIndex[:0]
+	s.cell = rawCell{kind: e.attribute("t"), value: s.cell.value[:0]}
 	column := s.column + 1
 	name := e.attribute("r")
 	if name != "" {
@@ -88,10 +91,11 @@ func (s *sheetCheck) openCell(e element) error {
 		if a.Name.Local != "s" {
 			continue
 		}
-		_, err := strconv.Atoi(a.Value)
+		style, err := strconv.ParseInt(a.Value, 10, 32)
 		if err != nil {
 			return fmt.Errorf("in row %d, the style %s is no number", s.row, excerpt(a.Value))
 		}
+		s.cell.style = int32(style)
 	}
 	return nil
 }
@@ -101,7 +105,7 @@ func (s *sheetCheck) text(text []byte) error {
 		return nil
 	}
 	if s.inValue {
-		s.stringIndex = append(s.stringIndex, text...)
+		s.cell.value = append(s.cell.value, text...)
 	}
 	return s.grow(len(text))
 }
@@ -112,12 +116,13 @@ func (s *sheetCheck) close(depth int) error {
 		return nil
 	}
 	s.inCell = false
-	if len(s.stringIndex) == 0 {
+	s.cells.noteCell(s.row, s.column, s.cell)
+	if s.cell.kind != "s" || len(s.cell.value) == 0 {
 		return nil
 	}
-	index, err := strconv.Atoi(strings.TrimSpace(string(s.stringIndex)))
+	index, err := strconv.Atoi(strings.TrimSpace(string(s.cell.value)))
 	if err != nil || index < 0 || index >= len(s.stringBytes) {
-		return fmt.Errorf("in row %d, there is no shared string %s", s.row, excerpt(string(s.stringIndex)))
+		return fmt.Errorf("in row %d, there is no shared string %s", s.row, excerpt(string(s.cell.value)))
 	}
 	return s.grow(s.stringBytes[index])
 }

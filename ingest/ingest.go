@@ -10,7 +10,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
@@ -24,16 +23,6 @@ type Input struct {
 	Name string // For messages, and as a hint of the format.
 	Open func() (io.ReadCloser, error)
 	Size int64 // In bytes as opened, for progress; 0 if unknown.
-}
-
-// File returns the input at a path.
-func File(path string) Input {
-	in := Input{Name: path, Open: func() (io.ReadCloser, error) { return os.Open(path) }}
-	info, err := os.Stat(path)
-	if err == nil && info.Mode().IsRegular() {
-		in.Size = info.Size()
-	}
-	return in
 }
 
 // StandardInput is the name for that input. By it a server, which sees only an upload, knows that there was a pipe.

@@ -305,7 +305,6 @@ var sideFiles = map[string]string{
 	"graphalytics/other-suites/*.json": "a list of several graphs",
 	"graphalytics/other-suites/*.tsv":  "a table of nodes",
 	"formats/csv/*-nodes.csv*":         "a table of nodes",
-	"formats/w3c-*/manifest.ttl":       "Turtle",
 	"README.md":                        "prose",
 	"graphalytics/LICENSE":             "prose",
 	"formats/w3c-*/README":             "prose",
@@ -430,7 +429,7 @@ func TestW3CSyntaxSuites(t *testing.T) {
 }
 
 func TestEveryPublicFileIsTested(t *testing.T) {
-	patterns := append(slices.Collect(maps.Keys(sideFiles)), w3cTests)
+	patterns := append(slices.Collect(maps.Keys(sideFiles)), w3cTests, w3cManifests)
 	for _, c := range publicGraphs {
 		patterns = append(patterns, c.pattern)
 	}

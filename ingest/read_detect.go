@@ -48,19 +48,32 @@ func magic(offset int, bytes string) func(*parser) bool {
 }
 
 var (
-	isParquet = magic(0, "PAR1\x15")
-	isPQuads  = magic(0, "\x00pq\x00")
+	isParquetFile   = magic(0, parquetMagic+"\x15")
+	isParquetFolder = magic(0, folderMarker+"\x00")
+	isPQuads        = magic(0, "\x00pq\x00")
 )
+
+func isParquet(p *parser) bool { return isParquetFile(p) || isParquetFolder(p) }
+
+var workbookExtensions = []string{".xlsx", ".xlsm"}
 
 func isTar(p *parser) bool { return magic(257, "ustar")(p) && strings.Contains(p.start, "\x00") }
 
-const xmlProlog = `(?s)^\s*(<[?!].*>\s*)?<(\w+:)?`
+const (
+	xmlProlog       = `(?s)^\s*(<[?!].*>\s*)?<(\w+:)?`
+	turtleDirective = `(@?prefix\s+[^\s:]*:\s*<|@base\s*<|base\s+<\w+:[^>\s]*>\s*[\n#])`
+)
+
+// startsAsTurtle overrules a name such as x.nt, unless the file is to be held to that grammar.
+func startsAsTurtle(p *parser) bool {
+	return !p.opts.Strict && opens(`(?i)^(\s*#.*\n)*\s*`+turtleDirective)(p)
+}
 
 // formats ends with the one that is assumed when nothing else fits.
 var formats = []format{
 	{
 		name:       "xlsx",
-		extensions: []string{".xlsx", ".xlsm"},
+		extensions: workbookExtensions,
 		certain:    func(p *parser) bool { return p.bytes.workbook != nil },
 		read:       readWorkbook,
 	},
@@ -77,6 +90,27 @@ var formats = []format{
 		extensions: []string{".gexf"},
 		certain:    opens(xmlProlog + `gexf(\s+[\w:]+\s*=|\s*>\s*<(meta|graph|!))`),
 		read:       readGEXF,
+	},
+	{
+		name:       "turtle",
+		aliases:    []string{"ttl"},
+		extensions: []string{".ttl", ".turtle"},
+		certain:    startsAsTurtle,
+		likely:     opens(`(?im)^\s*` + turtleDirective),
+		read:       readTurtle,
+	},
+	{
+		name:       "jsonld",
+		aliases:    []string{"json-ld"},
+		extensions: []string{".jsonld", ".json-ld"},
+		certain:    looksLikeJSONLD,
+		read:       readJSONLD,
+	},
+	{
+		name:       "tntp",
+		extensions: []string{".tntp"},
+		certain:    opens(`(?i)^(\s*~.*\n)*\s*<NUMBER OF (ZONES|NODES|LINKS)>[ \t]*\d`),
+		read:       readTNTP,
 	},
 	{
 		name:       "mtx",
@@ -136,6 +170,7 @@ var formats = []format{
 		likely:     looksLikeAdjacency,
 		read:       readAdjacency,
 	},
+	{name: "sif", extensions: []string{".sif"}, likely: looksLikeSIF, read: readSIF},
 	{name: "vertices", extensions: []string{".v"}, read: readVertices},
 	{name: "matrix", read: readMatrix},
 	{name: "csv", extensions: []string{".csv"}, read: readTable},
@@ -152,10 +187,11 @@ var unsupported = []struct {
 	{"an xz archive; unpack it first", magic(0, "\xfd7zXZ")},
 	{"a 7z archive; unpack it first", magic(0, "7z\xbc\xaf")},
 	{"a tar archive; unpack it first", isTar},
+	{"an Arrow or Feather file; save it as Parquet", magic(0, "ARROW1\x00")},
 	{"a PDF document, not a graph", magic(0, "%PDF-")},
 	{"an SQLite database; export its edges as CSV", magic(0, "SQLite format 3\x00")},
+	{"RDF/XML; convert it to Turtle or N-Triples", opens(xmlProlog + `RDF\s+xml`)},
 	{"HTML, or XML other than GraphML and GEXF", opens(`^\s*<[?!]|^\s*<[a-zA-Z][\w:]*\s+[\w:]+=["']|^\s*<html>`)},
-	{"Turtle; convert it to N-Triples", opens(`(?im)^\s*(@prefix|prefix)\s+\w*:\s*<`)},
 	{"a Graphviz drawing; convert it with gv2gml", opens(`(?im)^\s*(strict\s+)?(di)?graph\s+("[^"]*"|\w*)\s*\{`)},
 	{"a file of settings, not a graph", opens(`^(\s*#.*\n)*\s*[\w.-]+ = .*\n(\s*#.*\n)*\s*[\w.-]+ = `)},
 }

@@ -121,3 +121,14 @@ func FuzzDate(f *testing.F) {
 		}
 	})
 }
+
+func FuzzTurtle(f *testing.F) { fuzz(f, "turtle", textsOf(turtleCases)...) }
+func FuzzJSONLD(f *testing.F) { fuzz(f, "jsonld", textsOf(jsonldCases)...) }
+func FuzzSIF(f *testing.F)    { fuzz(f, "sif", textsOf(sifCases)...) }
+func FuzzTNTP(f *testing.F)   { fuzz(f, "tntp", textsOf(tntpCases)...) }
+
+func FuzzParquetFolder(f *testing.F) { fuzz(f, "parquet", contentsOf("testdata/parts.parquet")) }
+
+func FuzzParquetTypes(f *testing.F) {
+	fuzz(f, "parquet", contentsOf("testdata/pyarrow/clock.parquet"), contentsOf("testdata/pyarrow/dec.parquet"))
+}

@@ -155,8 +155,12 @@ func (s *source) unpack() error {
 			layer = "zip"
 			inner, err = s.unzip()
 		}
-		if err != nil || inner == nil {
+		if err != nil {
 			return explainEOF(err)
+		}
+		if inner == nil {
+			start, _ := s.Peek(pointerBytes) // The next read repeats any error.
+			return refusePointer(string(start))
 		}
 		s.layers = append(s.layers, layer)
 		if len(s.layers) > maxLayers {
@@ -198,6 +202,9 @@ func (s *source) unzip() (io.Reader, error) {
 	}
 	archive, err := zip.NewReader(whole, whole.Size())
 	if err != nil {
+		if slices.Contains(workbookExtensions, path.Ext(s.name)) {
+			return nil, errors.New("the workbook is damaged or cut short")
+		}
 		return nil, fmt.Errorf("the zip archive is damaged or cut short: %w", err)
 	}
 	// Count the files, and what they claim to unpack to.
@@ -234,7 +241,7 @@ func (s *source) unzip() (io.Reader, error) {
 	return only.Open()
 }
 
-// whole gives random access to the bytes, through a temporary file unless they are a plain file already.
+// whole gives random access to the bytes, through a copy unless they are a plain file already.
 func (s *source) whole() (*io.SectionReader, error) {
 	if file, ok := s.file.(*os.File); ok && len(s.layers) == 0 {
 		info, err := file.Stat()
@@ -243,15 +250,7 @@ func (s *source) whole() (*io.SectionReader, error) {
 			return io.NewSectionReader(file, 0, info.Size()), s.allow(info.Size())
 		}
 	}
-	spool, err := os.CreateTemp("", "perron-*")
-	if err != nil {
-		return nil, err
-	}
-	_ = os.Remove(spool.Name()) // Where an open file can be removed, not even a kill leaves it behind.
-	s.cleanups = append(s.cleanups, func() {
-		_ = spool.Close()
-		_ = os.Remove(spool.Name())
-	})
-	size, err := io.Copy(spool, s.Reader)
-	return io.NewSectionReader(spool, 0, size), err
+	copied, release, err := spool(s.Reader)
+	s.cleanups = append(s.cleanups, release)
+	return copied, err
 }

@@ -109,6 +109,7 @@ type lineReader struct {
 	endsInLine bool
 
 	line   string
+	ending string // Of the last line read or peeked at, as the file spells it.
 	number int
 	err    error
 }
@@ -151,7 +152,8 @@ func (r *lineReader) read() (line string, ok bool) {
 			break
 		}
 		line = r.rest[:end]
-		r.rest = r.rest[end+endingSize(r.rest[end:]):]
+		r.ending = r.rest[end : end+endingSize(r.rest[end:])]
+		r.rest = r.rest[end+len(r.ending):]
 		return line, true
 	}
 	return "", false

@@ -36,7 +36,12 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 		"read the file as "+strings.Join(ingest.Formats(), ", ")+" (default detected)")
 	set.StringSliceVar(&opts.Columns, "columns", nil,
 		"what a table's columns hold, such as source,target,time; - skips one")
-	set.StringVar(&opts.Header, "header", "", "whether a table's first row names its columns: yes or no (default detected)")
+	set.StringVar(
+		&opts.Header,
+		"header",
+		"",
+		"whether a table's first row names its columns: yes or no (default detected)",
+	)
 	set.StringVar(&opts.Comments, "comments", "", "the `marks` that start a comment in a table, or none (default #%)")
 	set.BoolVar(&opts.TwoMode, "two-mode", false, "keep a table's sources and targets apart, as left:ID and right:ID")
 	set.StringVar(&opts.Dates, "dates", "",
