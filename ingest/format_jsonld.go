@@ -1,11 +1,9 @@
 package ingest
 
 import (
-	"bufio"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"slices"
 	"strings"
 
@@ -67,88 +65,21 @@ func readJSONLD(p *parser) error {
 	if err != nil {
 		return err
 	}
-	documents, err := decodeJSONLD(p)
+	file, err := decodeJSONLD(p)
 	if err != nil {
 		return err
 	}
+	w := &jsonldWriter{tripleWriter: triples, base: file.takeBase(), languages: file.languages}
 	return p.in(guarded(func() error {
-		nodes, err := expandJSONLD(p, documents)
+		nodes, err := expandJSONLD(p, file.documents)
 		if err == nil {
-			err = (&jsonldWriter{triples}).nodes(nodes)
+			err = w.nodes(nodes)
 		}
 		if err == nil && p.report.Edges == 0 {
-			p.warn("the document has no triples")
+			p.warn("the file has no triples")
 		}
 		return err
 	}))
-}
-
-// decodeJSONLD reads one document, or several in a row.
-func decodeJSONLD(p *parser) (documents jsonArray, err error) {
-	input := &tokenReader{source: bufio.NewReader(p.source), notUTF8: p.wrongEncoding("the text is not UTF-8")}
-	j := &jsonReader{parser: p, input: input, decoder: json.NewDecoder(input)}
-	j.decoder.UseNumber()
-	p.opts.SkipBad = false // No part of a document stands alone.
-	for {
-		token, err := j.token()
-		switch {
-		case errors.Is(err, io.EOF) && documents != nil:
-			return documents, nil
-		case errors.Is(err, io.EOF):
-			err = errors.New("the file is empty")
-		case err == nil && token != json.Delim('{') && token != json.Delim('['):
-			err = errors.New("expected an object or an array")
-		}
-		var document any
-		if err == nil {
-			document, err = j.tree(token, 1)
-		}
-		if err != nil {
-			return nil, j.place(err)
-		}
-		documents = append(documents, document)
-	}
-}
-
-// tree reads the value that starts with a token. It refuses a repeated key, whose first value would be lost.
-func (j *jsonReader) tree(first json.Token, depth int) (any, error) {
-	if _, isNested := first.(json.Delim); !isNested {
-		return first, nil
-	}
-	if depth > maxRDFDepth {
-		return nil, fmt.Errorf("objects and arrays are nested more than %d deep", maxRDFDepth)
-	}
-	items := jsonArray{}
-	for j.decoder.More() {
-		token, err := j.token()
-		if err == nil {
-			token, err = j.tree(token, depth+1)
-		}
-		if err != nil {
-			return nil, err
-		}
-		items = append(items, token)
-	}
-	if _, err := j.token(); err != nil || first == json.Delim('[') {
-		return items, err
-	}
-	return objectOf(items)
-}
-
-// objectOf takes keys and values in turn.
-func objectOf(items jsonArray) (jsonObject, error) {
-	object := make(jsonObject, len(items)/2)
-	for pair := range slices.Chunk(items, 2) {
-		key, _ := pair[0].(string)
-		if _, repeated := object[key]; repeated {
-			return nil, fmt.Errorf("the object that ends here has the key %s twice", excerpt(key))
-		}
-		object[key] = pair[1]
-		if version, isNumber := pair[1].(json.Number); isNumber && key == "@version" {
-			object[key], _ = version.Float64() // The library wants this one number as a float, and checks it.
-		}
-	}
-	return object, nil
 }
 
 // A refusingLoader stands in for the library's, which would fetch addresses and open files.

@@ -15,7 +15,11 @@ import (
 
 // A jsonldWriter makes triples of expanded JSON-LD, as in section 8 of https://www.w3.org/TR/json-ld11-api/.
 // It goes through keys in order, so that blank nodes are counted alike each time.
-type jsonldWriter struct{ *tripleWriter }
+type jsonldWriter struct {
+	*tripleWriter
+	base      string            // For the IRIs that expansion has left relative.
+	languages map[string]string // The spelling of each tag.
+}
 
 // itemsOf returns the items of an array, or else the one value.
 func itemsOf(value any) jsonArray {
@@ -68,6 +72,7 @@ func (w *jsonldWriter) named(value any) (quad.Value, error) {
 	if label, isBlank := strings.CutPrefix(text, "_:"); isBlank && label != "" {
 		return quad.BNode(label), nil
 	}
+	text = resolveIRI(w.base, text)
 	scanner := rdfScanner{strict: w.parser.opts.Strict}
 	return quad.IRI(text), cmp.Or(scanner.checkAbsolute(quad.IRI(text)), w.parser.bytes.expand(len(text)))
 }
@@ -134,11 +139,14 @@ func eachTerm(value any, read func(any) (quad.Value, error), use func(quad.Value
 	return nil
 }
 
-func (*jsonldWriter) literal(object jsonObject) (quad.Value, error) {
+func (w *jsonldWriter) literal(object jsonObject) (quad.Value, error) {
 	declared, _ := object["@type"].(string)
-	kind := quad.IRI(declared)
 	if declared == "@json" {
 		return jsonLiteral(object["@value"])
+	}
+	var kind quad.IRI
+	if declared != "" {
+		kind = quad.IRI(resolveIRI(w.base, declared))
 	}
 	switch value := object["@value"].(type) {
 	case bool:
@@ -147,7 +155,7 @@ func (*jsonldWriter) literal(object jsonObject) (quad.Value, error) {
 		return numberLiteral(value, kind), nil
 	case string:
 		if language, _ := object["@language"].(string); language != "" {
-			return inLanguage(value, language)
+			return inLanguage(value, cmp.Or(w.languages[language], language))
 		}
 		if kind != "" {
 			return typedLiteral(value, kind), nil

@@ -88,6 +88,7 @@ var turtleCases = []fileCase{
 		want: "_:1 <rdf:first> <a> . _:1 <rdf:rest> _:3 . _:3 <rdf:first> _:2 . _:3 <rdf:rest> <rdf:nil> . " +
 			"_:2 <rdf:first> <b> . _:2 <rdf:rest> <rdf:nil> . _:1 <p> <rdf:nil> .",
 	},
+	{name: "empty.ttl", text: "# nothing", warning: "no triples"},
 	{name: "strict.ttl", text: "<s> <p> <o> .", opts: ReadOptions{Strict: true}, refusal: "is relative"},
 	{name: "prefix.ttl", text: "\n<s> ex:p <o> .", refusal: `prefix.ttl:2: the prefix "ex:" is not declared`},
 	{name: "cut.ttl", text: "<s> <p> <o> ;\n", refusal: "cut short"},
@@ -143,6 +144,16 @@ var jsonldCases = []fileCase{
 		text:    `{"@id": "x:s", "name": "S", "x:p": "o"}`,
 		want:    `<x:s> <x:p> "o" .`,
 		warning: "no IRI",
+	},
+	{
+		name: "letters.jsonld",
+		text: `{"@context": {"@base": "x:/é/", "@language": "en-GB"}, "@id": "Zoë", "x:p": "a"}`,
+		want: `<x:/é/Zoë> <x:p> "a"@en-GB .`,
+	},
+	{
+		name: "bases.jsonld",
+		text: `{"@context": {"@base": "x://a/"}, "@id": "s", "x:p": {"@context": {"@base": "b/"}, "@id": "o"}}`,
+		want: `<x://a/s> <x:p> <x://a/b/o> .`,
 	},
 	{name: "nothing.jsonld", text: `{}`, warning: "no triples"},
 	{name: "twice.jsonld", text: `{"x:p": 1, "x:p": 2}`, refusal: `the key "x:p" twice`},

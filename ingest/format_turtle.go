@@ -27,6 +27,9 @@ func readTurtle(p *parser) error {
 	if t.badText != nil {
 		err = t.badText
 	}
+	if err == nil && p.report.Edges == 0 {
+		p.warn("the file has no triples")
+	}
 	return p.at(err)
 }
 

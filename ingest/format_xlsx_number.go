@@ -81,7 +81,7 @@ func cutFormatToken(format string) (token formatToken, rest string) {
 		token.text, rest = rest[:1], rest[1:]
 	case (first == "_" || first == "*") && rest != "": // Padding as wide as, or made of, the next character.
 		rest = strings.TrimPrefix(rest, string([]rune(rest)[:1]))
-	case strings.Contains("dmyhseDMYHSE0#?.,%@;", first):
+	case strings.ContainsAny(first, "dmyhseDMYHSE0#?.,%@;"):
 		token.code = strings.ToLower(first)[0]
 	default:
 		token.text = first

@@ -18,7 +18,8 @@ var lfsVersions = []string{
 // refusePointer takes the start of a file, and knows the few lines that a repository keeps in place of a large one.
 func refusePointer(start string) error {
 	// A Windows shell may have saved it with a byte-order mark, or as UTF-16.
-	start = strings.TrimLeft(strings.ReplaceAll(start, "\x00", ""), "\ufeff\xff\xfe \r\n")
+	start = strings.ReplaceAll(strings.ToValidUTF8(start, ""), "\x00", "")
+	start = strings.TrimLeft(start, "\ufeff \r\n")
 	for _, version := range lfsVersions {
 		if strings.HasPrefix(start, version) {
 			return errors.New(`this is a Git LFS pointer, not the file itself; "git lfs pull" fetches that`)

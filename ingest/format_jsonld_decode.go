@@ -1,0 +1,118 @@
+package ingest
+
+import (
+	"bufio"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+)
+
+// A jsonldFile is decoded whole, with notes of what expansion would spoil.
+type jsonldFile struct {
+	*jsonReader
+	documents jsonArray
+	languages map[string]string // Each tag as the file spells it, by the lower case that expansion gives it.
+	baseUses  int               // Of keys that set the base, clear it or depend on it.
+}
+
+// decodeJSONLD reads one document, or several in a row.
+func decodeJSONLD(p *parser) (*jsonldFile, error) {
+	input := &tokenReader{source: bufio.NewReader(p.source), notUTF8: p.wrongEncoding("the text is not UTF-8")}
+	j := &jsonldFile{languages: map[string]string{}}
+	j.jsonReader = &jsonReader{parser: p, input: input, decoder: json.NewDecoder(input)}
+	j.decoder.UseNumber()
+	p.opts.SkipBad = false // No part of a document stands alone.
+	for {
+		token, err := j.token()
+		switch {
+		case errors.Is(err, io.EOF) && j.documents != nil:
+			return j, nil
+		case errors.Is(err, io.EOF):
+			err = errors.New("the file is empty")
+		case err == nil && token != json.Delim('{') && token != json.Delim('['):
+			err = errors.New("expected an object or an array")
+		}
+		var document any
+		if err == nil {
+			document, err = j.tree(token, 1)
+		}
+		if err != nil {
+			return nil, j.place(err)
+		}
+		j.documents = append(j.documents, document)
+	}
+}
+
+// tree reads the value that starts with a token. It refuses a repeated key, whose first value would be lost.
+func (j *jsonldFile) tree(first json.Token, depth int) (any, error) {
+	if _, isNested := first.(json.Delim); !isNested {
+		return first, nil
+	}
+	if depth > maxRDFDepth {
+		return nil, fmt.Errorf("objects and arrays are nested more than %d deep", maxRDFDepth)
+	}
+	items := jsonArray{}
+	for j.decoder.More() {
+		token, err := j.token()
+		if err == nil {
+			token, err = j.tree(token, depth+1)
+		}
+		if err != nil {
+			return nil, err
+		}
+		items = append(items, token)
+	}
+	if _, err := j.token(); err != nil || first == json.Delim('[') {
+		return items, err
+	}
+	return j.objectOf(items)
+}
+
+// objectOf takes keys and values in turn.
+func (j *jsonldFile) objectOf(items jsonArray) (jsonObject, error) {
+	object := make(jsonObject, len(items)/2)
+	for pair := range slices.Chunk(items, 2) {
+		key, _ := pair[0].(string)
+		if _, repeated := object[key]; repeated {
+			return nil, fmt.Errorf("the object that ends here has the key %s twice", excerpt(key))
+		}
+		object[key] = pair[1]
+		j.note(key, pair[1])
+		if version, isNumber := pair[1].(json.Number); isNumber && key == "@version" {
+			object[key], _ = version.Float64() // The library wants this one number as a float, and checks it.
+		}
+	}
+	return object, nil
+}
+
+func (j *jsonldFile) note(key string, value any) {
+	text, isText := value.(string)
+	switch {
+	case key == "@language" && isText:
+		j.languages[strings.ToLower(text)] = text
+	case key == "@base", key == "@propagate", key == "@vocab" && isText && !hasScheme(text):
+		j.baseUses++
+	case key == "@context" && (value == nil || slices.Contains(itemsOf(value), nil)):
+		j.baseUses++
+	}
+}
+
+// takeBase removes and returns a @base that holds for the whole file and for nothing but ids.
+// The library resolves as for a URL, and so would write é as %C3%A9.
+func (j *jsonldFile) takeBase() string {
+	if len(j.documents) != 1 || j.baseUses != 1 {
+		return ""
+	}
+	document, _ := j.documents[0].(jsonObject)
+	for _, item := range itemsOf(document["@context"]) {
+		context, _ := item.(jsonObject)
+		if base, _ := context["@base"].(string); hasScheme(base) {
+			delete(context, "@base")
+			return base
+		}
+	}
+	return ""
+}
