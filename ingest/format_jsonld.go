@@ -10,8 +10,8 @@ import (
 	"github.com/piprate/json-gold/ld"
 )
 
-// maxJSONLDBytes bounds a document, which is expanded in memory.
-const maxJSONLDBytes = 128 << 20
+// maxJSONLDBytes bounds a document, which takes tens of times its size in memory.
+const maxJSONLDBytes = 64 << 20
 
 // The library takes and gives JSON as untyped values.
 type (
@@ -70,16 +70,19 @@ func readJSONLD(p *parser) error {
 		return err
 	}
 	w := &jsonldWriter{tripleWriter: triples, base: file.takeBase(), languages: file.languages}
-	return p.in(guarded(func() error {
-		nodes, err := expandJSONLD(p, file.documents)
+	for piece := range file.pieces {
+		nodes, err := expandJSONLD(p, piece)
 		if err == nil {
 			err = w.nodes(nodes)
 		}
-		if err == nil && p.report.Edges == 0 {
-			p.warn("the file has no triples")
+		if err != nil {
+			return p.in(err)
 		}
-		return err
-	}))
+	}
+	if p.report.Edges == 0 {
+		p.warn("the file has no triples")
+	}
+	return nil
 }
 
 // A refusingLoader stands in for the library's, which would fetch addresses and open files.
@@ -93,7 +96,7 @@ func (l *refusingLoader) LoadDocument(address string) (*ld.RemoteDocument, error
 	return nil, l.refusal
 }
 
-func expandJSONLD(p *parser, documents jsonArray) (nodes jsonArray, err error) {
+func expandJSONLD(p *parser, document any) (nodes jsonArray, err error) {
 	loader := new(refusingLoader)
 	options := ld.NewJsonLdOptions("")
 	options.DocumentLoader = loader
@@ -103,14 +106,8 @@ func expandJSONLD(p *parser, documents jsonArray) (nodes jsonArray, err error) {
 		}
 	}
 	expand := func() (err error) {
-		for _, document := range documents {
-			more, err := ld.NewJsonLdProcessor().Expand(document, options)
-			if err != nil {
-				return err
-			}
-			nodes = append(nodes, more...)
-		}
-		return nil
+		nodes, err = ld.NewJsonLdProcessor().Expand(document, options)
+		return err
 	}
 
 	// Only by failing in its safe mode does the library tell that it drops a key.
@@ -118,7 +115,7 @@ func expandJSONLD(p *parser, documents jsonArray) (nodes jsonArray, err error) {
 	err = guarded(expand)
 	if fault, ok := errors.AsType[*ld.JsonLdError](err); ok && fault.Code == ld.InvalidProperty {
 		p.warn("some keys are not read, since the @context gives them no IRI; \"@vocab\" gives one to all")
-		nodes, options.SafeMode = nil, false
+		options.SafeMode = false
 		err = guarded(expand)
 	}
 	switch {

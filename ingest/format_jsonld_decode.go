@@ -10,12 +10,21 @@ import (
 	"strings"
 )
 
+const (
+	// usualIRIBytes is the length up to which a context's IRIs do not count toward the limit on unpacking.
+	usualIRIBytes = 256
+	// nodesPerPiece is how many nodes of a long list are expanded at once.
+	nodesPerPiece = 4096
+)
+
 // A jsonldFile is decoded whole, with notes of what expansion would spoil.
 type jsonldFile struct {
 	*jsonReader
 	documents jsonArray
 	languages map[string]string // Each tag as the file spells it, by the lower case that expansion gives it.
 	baseUses  int               // Of keys that set the base, clear it or depend on it.
+	tokens    int
+	longest   int // Of the texts in contexts, in bytes.
 }
 
 // decodeJSONLD reads one document, or several in a row.
@@ -29,7 +38,8 @@ func decodeJSONLD(p *parser) (*jsonldFile, error) {
 		token, err := j.token()
 		switch {
 		case errors.Is(err, io.EOF) && j.documents != nil:
-			return j, nil
+			// The library spells out every prefix before any could be counted.
+			return j, p.in(p.bytes.allow(int64(j.tokens) * int64(max(0, j.longest-usualIRIBytes))))
 		case errors.Is(err, io.EOF):
 			err = errors.New("the file is empty")
 		case err == nil && token != json.Delim('{') && token != json.Delim('['):
@@ -64,6 +74,7 @@ func (j *jsonldFile) tree(first json.Token, depth int) (any, error) {
 			return nil, err
 		}
 		items = append(items, token)
+		j.tokens++
 	}
 	if _, err := j.token(); err != nil || first == json.Delim('[') {
 		return items, err
@@ -90,6 +101,9 @@ func (j *jsonldFile) objectOf(items jsonArray) (jsonObject, error) {
 
 func (j *jsonldFile) note(key string, value any) {
 	text, isText := value.(string)
+	if key == "@context" {
+		j.longest = max(j.longest, longestText(value))
+	}
 	switch {
 	case key == "@language" && isText:
 		j.languages[strings.ToLower(text)] = text
@@ -97,6 +111,47 @@ func (j *jsonldFile) note(key string, value any) {
 		j.baseUses++
 	case key == "@context" && (value == nil || slices.Contains(itemsOf(value), nil)):
 		j.baseUses++
+	}
+}
+
+func longestText(value any) (size int) {
+	switch v := value.(type) {
+	case string:
+		return len(v)
+	case jsonArray:
+		for _, item := range v {
+			size = max(size, longestText(item))
+		}
+	case jsonObject:
+		for _, member := range v {
+			size = max(size, longestText(member))
+		}
+	}
+	return size
+}
+
+// pieces yields documents that together mean the same as the file. A list of nodes comes in
+// parts, so that its expanded form is never held whole.
+func (j *jsonldFile) pieces(yield func(any) bool) {
+	for _, document := range j.documents {
+		object, _ := document.(jsonObject)
+		context, hasContext := object["@context"]
+		nodes, _ := document.(jsonArray)
+		if len(object) == 1 || (len(object) == 2 && hasContext) {
+			nodes, _ = object["@graph"].(jsonArray)
+		}
+		if len(nodes) == 0 && !yield(document) {
+			return
+		}
+		for part := range slices.Chunk(nodes, nodesPerPiece) {
+			var piece any = part
+			if hasContext {
+				piece = jsonObject{"@context": context, "@graph": part}
+			}
+			if !yield(piece) {
+				return
+			}
+		}
 	}
 }
 

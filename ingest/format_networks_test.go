@@ -40,7 +40,7 @@ var tntpCases = []fileCase{
 		text: oneLink + "~ Init node Term node Free Flow Time (min) B ;\n~ by hand\n1 2 4 0.15;\n~ 2 1 4 0 ;",
 		want: "1>2{free_flow_time_(min)=4 b=0.15} (1) (2)",
 	},
-	{name: "gaps.tntp", text: oneLink + "~ Tail  Head  Lane Count ;\n1 2 3 ;", want: "1>2{lane_count=3} (1) (2)"},
+	{name: "gaps.tntp", text: oneLink + "~ Tail  Head  Lane Count ; note\n1 2 3 ;", want: "1>2{lane_count=3} (1) (2)"},
 	{name: "bare.tntp", text: oneLink + "1 2 900 6\n", want: "1>2{capacity=900 length=6} (1) (2)"},
 	{name: "far.tntp", text: oneLink + "1 75674 ;\n", want: "1>75674"},
 	{

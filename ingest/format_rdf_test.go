@@ -159,11 +159,27 @@ var jsonldCases = []fileCase{
 	{name: "twice.jsonld", text: `{"x:p": 1, "x:p": 2}`, refusal: `the key "x:p" twice`},
 	{name: "id.jsonld", text: `{"@id": 7, "x:p": 1}`, refusal: "invalid @id value"},
 	{name: "comma.jsonld", text: "{\n\"x:p\": 1,\n}", opts: ReadOptions{SkipBad: true}, refusal: "not well formed"},
+	{
+		name: "bomb.jsonld",
+		text: `{"@context": {"@vocab": "x:` + strings.Repeat("x", 100_000) + `"}, ` +
+			`"@type": [` + strings.Repeat(`"a",`, 100_000) + `"a"]}`,
+		refusal: "250 times its size",
+	},
 	{name: "deep.jsonld", text: strings.Repeat(`{"x:p":`, 300), refusal: "nested more than 256 deep"},
 }
 
 func TestTurtle(t *testing.T) { checkQuads(t, turtleCases) }
 func TestJSONLD(t *testing.T) { checkQuads(t, jsonldCases) }
+
+func TestLongJSONLDGraphsAreReadWhole(t *testing.T) {
+	var nodes, triples []string
+	for i := range nodesPerPiece + 1 {
+		nodes = append(nodes, fmt.Sprintf(`{"p": "%d"}`, i))
+		triples = append(triples, fmt.Sprintf(`_:%d <x:p> "%d" .`, i+1, i))
+	}
+	document := `{` + vocabulary + `, "@graph": [` + strings.Join(nodes, ",") + `]}`
+	checkQuads(t, []fileCase{{name: "long.jsonld", text: document, want: strings.Join(triples, " ")}})
+}
 
 func TestPlainJSONIsNotTakenForJSONLD(t *testing.T) {
 	checkFiles(t, []fileCase{

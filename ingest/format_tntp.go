@@ -145,7 +145,7 @@ func (t *tntpReader) nameColumns(count int) error {
 // so it tries tabs between them, then wide gaps, and then any space but those within the usual names.
 func tntpNames(heading string, count int) []string {
 	const usual = `(?:init|term)\w* node|free.flow.time|speed limit|link type`
-	heading = strings.ToLower(strings.Trim(heading, "~; \t"))
+	heading, _, _ = strings.Cut(strings.ToLower(strings.TrimLeft(heading, "~; \t")), ";")
 	for _, name := range [...]string{`\S(?:[^\t]*\S)?`, `\S+(?: \S+)*`, `(?:` + usual + `|\S+)(?: \([^)]*\))?`} {
 		names := regexp.MustCompile(name).FindAllString(heading, count+1)
 		if len(names) != count {

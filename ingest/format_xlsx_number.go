@@ -2,9 +2,11 @@ package ingest
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 )
 
 // A numberFormat is what a cell's format says of its number (ECMA-376, part 1, 18.8.31).
@@ -80,7 +82,8 @@ func cutFormatToken(format string) (token formatToken, rest string) {
 	case first == `\` && rest != "":
 		token.text, rest = rest[:1], rest[1:]
 	case (first == "_" || first == "*") && rest != "": // Padding as wide as, or made of, the next character.
-		rest = strings.TrimPrefix(rest, string([]rune(rest)[:1]))
+		_, size := utf8.DecodeRuneInString(rest)
+		rest = rest[size:]
 	case strings.ContainsAny(first, "dmyhseDMYHSE0#?.,%@;"):
 		token.code = strings.ToLower(first)[0]
 	default:
@@ -110,9 +113,9 @@ func hasDateCode(codes string) bool {
 		return false
 	}
 	codes = strings.NewReplacer(".", "", ",", "").Replace(codes)
+	codes = string(slices.Compact([]byte(codes)))
 	for i := range len(codes) {
-		isMinutes := strings.HasSuffix(strings.TrimRight(codes[:i], "m"), "h") ||
-			strings.HasPrefix(strings.TrimLeft(codes[i:], "m"), "s")
+		isMinutes := strings.HasSuffix(codes[:i], "h") || strings.HasPrefix(codes[i+1:], "s")
 		if codes[i] == 'd' || codes[i] == 'y' || (codes[i] == 'm' && !isMinutes) {
 			return true
 		}
