@@ -29,7 +29,8 @@ type jsonldFile struct {
 
 // decodeJSONLD reads one document, or several in a row.
 func decodeJSONLD(p *parser) (*jsonldFile, error) {
-	input := &tokenReader{source: bufio.NewReader(p.source), notUTF8: p.wrongEncoding("the text is not UTF-8")}
+	text := bufio.NewReaderSize(p.source, chunkBytes)
+	input := &tokenReader{source: text, notUTF8: p.wrongEncoding("the text is not UTF-8")}
 	j := &jsonldFile{languages: map[string]string{}}
 	j.jsonReader = &jsonReader{parser: p, input: input, decoder: json.NewDecoder(input)}
 	j.decoder.UseNumber()

@@ -155,6 +155,10 @@ var jsonldCases = []fileCase{
 		text: `{"@context": {"@base": "x://a/"}, "@id": "s", "x:p": {"@context": {"@base": "b/"}, "@id": "o"}}`,
 		want: `<x://a/s> <x:p> <x://a/b/o> .`,
 	},
+	{
+		name: "long.jsonld", text: `{"x:p": "` + strings.Repeat("é", chunkBytes) + `"}`,
+		want: `_:1 <x:p> "` + strings.Repeat("é", chunkBytes) + `" .`,
+	},
 	{name: "nothing.jsonld", text: `{}`, warning: "no triples"},
 	{name: "twice.jsonld", text: `{"x:p": 1, "x:p": 2}`, refusal: `the key "x:p" twice`},
 	{name: "id.jsonld", text: `{"@id": 7, "x:p": 1}`, refusal: "invalid @id value"},
