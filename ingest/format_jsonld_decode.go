@@ -39,8 +39,7 @@ func decodeJSONLD(p *parser) (*jsonldFile, error) {
 		token, err := j.token()
 		switch {
 		case errors.Is(err, io.EOF) && j.documents != nil:
-			// The library spells out every prefix before any could be counted.
-			return j, p.in(p.bytes.allow(int64(j.tokens) * int64(max(0, j.longest-usualIRIBytes))))
+			return j, j.checkSpeltSize()
 		case errors.Is(err, io.EOF):
 			err = errors.New("the file is empty")
 		case err == nil && token != json.Delim('{') && token != json.Delim('['):
@@ -113,6 +112,16 @@ func (j *jsonldFile) note(key string, value any) {
 	case key == "@context" && (value == nil || slices.Contains(itemsOf(value), nil)):
 		j.baseUses++
 	}
+}
+
+// checkSpeltSize goes by the worst case, since the library spells out every prefix before any could be counted.
+func (j *jsonldFile) checkSpeltSize() error {
+	size := int64(j.tokens) * int64(max(0, j.longest-usualIRIBytes))
+	if size > freeBytes+maxExpansion*j.bytes.watched.read {
+		const message = "with a text of %d bytes in its @context, the file could expand to over %d times its size"
+		return j.in(fmt.Errorf(message, j.longest, maxExpansion))
+	}
+	return nil
 }
 
 func longestText(value any) (size int) {
