@@ -173,6 +173,12 @@ func TestWorkbookCellsByType(t *testing.T) {
 			want: "a>b{weight=0} b>c{weight=2}",
 		},
 		{name: "failed id", text: book("", "p", []string{"a", failed}), refusal: `the cell B2 holds the error "#N/A"`},
+		{
+			name:    "failed beyond",
+			text:    book("", "p", []string{"a", "b", "", failed}),
+			want:    "a>b",
+			warning: `column "D"`,
+		},
 		{name: "failed property", text: book("", "p", []string{"a", "b", failed}), want: "a>b", warning: "#N/A"},
 		{
 			name: "skipped",

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"path"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
@@ -164,7 +163,7 @@ func (s *sheetOutline) sortMerges() {
 	slices.SortFunc(s.merges, func(a, b merge) int { return cmp.Compare(a.top, b.top) })
 }
 
-func cellName(column, row int) string {
-	letters, _ := excelize.ColumnNumberToName(column + 1) // The check has bounded it.
-	return letters + strconv.Itoa(row)
+func columnLetters(column int) string {
+	name, _ := excelize.ColumnNumberToName(column + 1) // The check has bounded it.
+	return name
 }

@@ -83,8 +83,11 @@ func (s *sheetReader) nextRow() error {
 
 // column returns what a cell of the present row holds, as far as that is known.
 func (s *sheetReader) column(i int) column {
-	if s.layout == nil || s.row <= s.layout.headerEnd || i >= len(s.layout.columns) {
+	switch {
+	case s.layout == nil || s.row <= s.layout.headerEnd:
 		return column{role: roleSkipped}
+	case i >= len(s.layout.columns):
+		return column{name: columnLetters(i)}
 	}
 	return s.layout.columns[i]
 }
@@ -156,7 +159,7 @@ func (s *sheetReader) checkLost(cells []string, lost []lostCell) error {
 		c := s.column(cell.column)
 		switch {
 		case holdsIDs(c) || c.name == store.WeightProperty || c.name == store.TimeProperty:
-			return badInput("the cell %s %s", cellName(cell.column, s.row), cell.cause)
+			return badInput("the cell %s%d %s", columnLetters(cell.column), s.row, cell.cause)
 		case c.role != roleSkipped:
 			s.parser.warn("in the column %s, a cell is read as empty, since it %s", excerpt(c.name), cell.cause)
 		}
