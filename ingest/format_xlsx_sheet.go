@@ -161,7 +161,8 @@ func (s *sheetReader) checkLost(cells []string, lost []lostCell) error {
 		case holdsIDs(c) || c.name == store.WeightProperty || c.name == store.TimeProperty:
 			return badInput("the cell %s%d %s", columnLetters(cell.column), s.row, cell.cause)
 		case c.role != roleSkipped:
-			s.parser.warn("in the column %s, a cell is read as empty, since it %s", excerpt(c.name), cell.cause)
+			name := cmp.Or(c.name, columnLetters(cell.column))
+			s.parser.warn("in the column %s, a cell is read as empty, since it %s", excerpt(name), cell.cause)
 		}
 	}
 	return nil
