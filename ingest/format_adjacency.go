@@ -112,7 +112,7 @@ func (l *layout) guessNeighbourLists() verdict {
 		l.otherShape = func(l *layout) error { return readNeighbours(l.parser) }
 		l.report.Format = "adjlist"
 		return verdict{shape, "it starts as NetworkX's adjacency lists do"}
-	case l.report.Format == lglFormat || strings.HasSuffix(withoutPacking(l.bytes.name), ".lgl"):
+	case l.report.Format == lglFormat:
 		l.otherShape = readLGL
 		return verdict{shape, "its extension is that of LGL"}
 	case l.looksLikeLGL():

@@ -31,7 +31,7 @@ func (a apocRecord) object(name string) (apocRecord, error) {
 	if m.value[0] != '{' {
 		return nil, nil
 	}
-	return splitObject(m.value)
+	return membersOf(m.value)
 }
 
 // isNode asks for APOC's members and no others, since any table of nodes may have a column "type".

@@ -59,8 +59,8 @@ func (m member) isNumber() bool { return m.value[0] == '-' || (m.value[0] >= '0'
 
 var nestingMembers = []string{"data", "properties", "attributes", "position"}
 
-// splitObject splits a checked object.
-func splitObject(object json.RawMessage) (members []member, err error) {
+// membersOf splits a checked object.
+func membersOf(object json.RawMessage) (members []member, err error) {
 	decoder := json.NewDecoder(bytes.NewReader(object))
 	for _, err = decoder.Token(); err == nil && decoder.More(); {
 		key, _ := decoder.Token()
@@ -82,7 +82,7 @@ func flattened(members []member) (flat []member, err error) {
 	for _, m := range members {
 		inner := []member{m}
 		if isNesting(m) {
-			if inner, err = splitObject(m.value); err != nil {
+			if inner, err = membersOf(m.value); err != nil {
 				return nil, err
 			}
 		}
@@ -96,7 +96,7 @@ func (j *jsonReader) readItem(item json.RawMessage, kind itemKind) error {
 	case kind == ignoredItem:
 		return nil
 	case item[0] == '{':
-		members, err := splitObject(item)
+		members, err := membersOf(item)
 		if err != nil {
 			return err
 		}
@@ -206,7 +206,7 @@ func (j *jsonReader) readEdge(members []member) error {
 		c := j.columns[i]
 		isEnd := c.isEnd()
 		if isEnd && m.value[0] == '{' { // D3 replaces a link's ends with the nodes themselves.
-			inner, err := splitObject(m.value)
+			inner, err := membersOf(m.value)
 			at := slices.IndexFunc(inner, func(m member) bool { return m.name == "id" })
 			if err != nil || at < 0 {
 				return badInput("the %s is an object without an id", c)
@@ -229,5 +229,3 @@ func (j *jsonReader) readEdge(members []member) error {
 	}
 	return j.edgeRecord(&r)
 }
-
-func membersOf(object json.RawMessage, _ bool) ([]member, error) { return splitObject(object) }

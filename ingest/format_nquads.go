@@ -94,7 +94,7 @@ func commentedProperties(comment string) ([]store.Property, error) {
 	if !strings.HasPrefix(object, "{") || !json.Valid([]byte(object)) {
 		return nil, badInput("the properties %s are not a JSON object", excerpt(object))
 	}
-	members, err := membersOf(json.RawMessage(object), false)
+	members, err := membersOf(json.RawMessage(object))
 	var r record
 	for _, m := range members {
 		_, value := m.term()

@@ -156,8 +156,8 @@ func (r *parquetReader) nameColumns(header []string) error {
 	case byPlace && earlier != nil && !slices.Equal(earlier, r.header):
 		return fmt.Errorf("its columns %s are not those of the files before it, %s",
 			listed, excerpt(strings.Join(earlier, ",")))
-	case !understood && r.opts.Header == "yes" && len(header) >= 2:
-		r.columns, _ = columnsFrom(append([]string{"source", "target"}, header[2:]...))
+	case !understood && r.opts.Header == headerYes && len(header) >= 2:
+		r.columns = withEnds(header, 0, 1)
 	case !understood:
 		return r.spelling.errorf("the columns %s name no source and target; say which they are with %s",
 			listed, optColumns)

@@ -132,7 +132,7 @@ func (t *tntpReader) nameColumns(count int) error {
 	}
 	columns, understood := columnsFrom(names)
 	if !understood || (t.hasLinkCount && hasRole(columns, roleNode)) {
-		columns, _ = columnsFrom(append([]string{"source", "target"}, names[2:]...))
+		columns = withEnds(names, 0, 1)
 	}
 	if err := t.adopt(columns); err != nil {
 		return errors.New(err.Error())

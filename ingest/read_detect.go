@@ -173,6 +173,7 @@ var formats = []format{
 	{name: "sif", extensions: []string{".sif"}, likely: looksLikeSIF, read: readSIF},
 	{name: "vertices", extensions: []string{".v"}, read: readVertices},
 	{name: "matrix", read: readMatrix},
+	{name: lglFormat, extensions: []string{".lgl"}, read: readTable},
 	{name: "csv", extensions: []string{".csv"}, read: readTable},
 	{name: "tsv", extensions: []string{".tsv"}, read: readTable},
 	{name: "edgelist", aliases: []string{"snap", "konect"}, extensions: []string{".e"}, read: readTable},
