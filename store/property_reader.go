@@ -27,7 +27,7 @@ func readProperties(data []byte) propertyReader {
 	if len(data) == 0 {
 		return r
 	}
-	switch code := byte(r.number(1)); {
+	switch code := r.code(); {
 	case msgpcode.IsFixedMap(code):
 		r.left = int(code & msgpcode.FixedMapMask)
 	case code == msgpcode.Map16 || code == msgpcode.Map32:
@@ -61,19 +61,41 @@ func (r *propertyReader) next() bool {
 		return false
 	}
 	r.left--
-	r.readValue()
-	r.name = r.text
-	r.failed = r.failed || r.value.kind != kindString
+	var isText bool
+	r.name, isText = r.readText(r.code())
+	r.failed = r.failed || !isText
 	r.readValue()
 	return !r.failed
 }
 
+func (r *propertyReader) code() byte {
+	if len(r.data) == 0 {
+		r.failed = true
+		return 0
+	}
+	code := r.data[0]
+	r.data = r.data[1:]
+	return code
+}
+
+func (r *propertyReader) readText(code byte) (text []byte, isText bool) {
+	switch {
+	case msgpcode.IsFixedString(code):
+		return r.take(uint64(code & msgpcode.FixedStrMask)), true
+	case msgpcode.Str8 <= code && code <= msgpcode.Str32:
+		return r.take(r.number(1 << (code - msgpcode.Str8))), true
+	}
+	return nil, false
+}
+
 // readValue relies on the order of msgpack's codes: in each family, the next has a field twice as long.
 func (r *propertyReader) readValue() {
-	r.value, r.text, r.isTerm = Term{kind: kindString}, nil, false
-	switch code := byte(r.number(1)); {
-	case msgpcode.IsFixedString(code):
-		r.text = r.take(uint64(code & msgpcode.FixedStrMask))
+	code := r.code()
+	text, isText := r.readText(code)
+	r.text, r.isTerm = text, false
+	switch {
+	case isText:
+		r.value = Text("")
 	case msgpcode.IsFixedNum(code):
 		r.value = Int(int64(int8(code)))
 	case code == msgpcode.Double:
@@ -86,8 +108,6 @@ func (r *propertyReader) readValue() {
 		r.value = Int(int64(r.number(size)) << unused >> unused)
 	case code == msgpcode.True || code == msgpcode.False:
 		r.value = Bool(code == msgpcode.True)
-	case msgpcode.Str8 <= code && code <= msgpcode.Str32:
-		r.text = r.take(r.number(1 << (code - msgpcode.Str8)))
 	case msgpcode.IsFixedExt(code):
 		r.readExtension(1 << (code - msgpcode.FixExt1))
 	case msgpcode.Ext8 <= code && code <= msgpcode.Ext32:
@@ -109,9 +129,10 @@ func (r *propertyReader) term() Term {
 		r.failed = r.failed || err != nil
 		return t
 	}
-	t := r.value
-	t.text = string(r.text)
-	return t
+	if r.value.kind == kindString {
+		return Text(string(r.text))
+	}
+	return r.value
 }
 
 func (r *propertyReader) err() error {
@@ -134,10 +155,14 @@ func decodeProperties(properties []Property, data []byte) ([]Property, error) {
 func pickProperties(data []byte, names []string, values []Term) error {
 	clear(values)
 	r := readProperties(data)
-	for r.next() {
+	for inexact := len(names); inexact > 0 && r.next(); {
 		for i, name := range names {
-			if string(r.name) == name || (values[i].IsZero() && bytes.EqualFold(r.name, []byte(name))) {
+			isExact := string(r.name) == name
+			if isExact || (values[i].IsZero() && bytes.EqualFold(r.name, []byte(name))) {
 				values[i] = r.term()
+			}
+			if isExact {
+				inexact--
 			}
 		}
 	}

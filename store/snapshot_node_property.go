@@ -87,11 +87,11 @@ type offer struct {
 }
 
 // consider takes the first of several values in natural order. Of a fallback it prefers no language, and then English.
-func (o *offer) consider(s *Snapshot, object id) error {
+func (o *offer) consider(object id, term func(id) (Term, error)) error {
 	if class(object) == classResource {
 		return nil
 	}
-	value, err := s.term(object)
+	value, err := term(object)
 	if err != nil || o.value.IsZero() {
 		o.value = value
 		return err
@@ -131,7 +131,7 @@ func languageRank(t Term) int {
 func (p *nodeProperty) of(at *moment, node id) (value Term, err error) {
 	for i, predicate := range p.predicates {
 		o := offer{isFallback: i >= p.spelt}
-		err := at.each(atSubject, predicate, node, func(q key) error { return o.consider(at.Snapshot, q[atObject]) })
+		err := at.each(atSubject, predicate, node, func(q key) error { return o.consider(q[atObject], at.term) })
 		if err != nil {
 			return Term{}, err
 		}
@@ -142,6 +142,7 @@ func (p *nodeProperty) of(at *moment, node id) (value Term, err error) {
 
 // scan visits what each predicate offers each node.
 func (p *nodeProperty) scan(ctx context.Context, s *Snapshot, visit func(node id, o offer) error) error {
+	term := s.recentTerms()
 	for i, predicate := range p.predicates {
 		var node id
 		o := offer{isFallback: i >= p.spelt}
@@ -159,7 +160,7 @@ func (p *nodeProperty) scan(ctx context.Context, s *Snapshot, visit func(node id
 					}
 					node, o.value = r.key[atSubject], Term{}
 				}
-				if err := o.consider(s, r.key[atObject]); err != nil {
+				if err := o.consider(r.key[atObject], term); err != nil {
 					return err
 				}
 			}
@@ -173,4 +174,24 @@ func (p *nodeProperty) scan(ctx context.Context, s *Snapshot, visit func(node id
 		}
 	}
 	return nil
+}
+
+// recentTerms looks terms up, and remembers a few. Most properties have few values, which nodes then share.
+func (s *Snapshot) recentTerms() func(id) (Term, error) {
+	type known struct {
+		id   id
+		term Term
+	}
+	recent := make([]known, 1024)
+	return func(of id) (Term, error) {
+		k := &recent[int(of>>classBits)%len(recent)]
+		if k.id != of {
+			t, err := s.term(of)
+			if err != nil {
+				return t, err
+			}
+			*k = known{of, t}
+		}
+		return k.term, nil
+	}
 }

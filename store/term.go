@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/binary"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -146,6 +145,15 @@ func (t Term) String() string {
 	}
 }
 
+// Int returns the whole number that the term is, and not one that it spells.
+func (t Term) Int() (int64, bool) { return int64(t.bits), t.kind == kindInt }
+
+// Float returns the number that the term is, if [Float] made it.
+func (t Term) Float() (float64, bool) { return math.Float64frombits(t.bits), t.kind == kindFloat }
+
+// Text returns the plain string that the term is.
+func (t Term) Text() (string, bool) { return t.text, t.kind == kindString }
+
 // Number returns the finite number that the term is, or spells.
 func (t Term) Number() (float64, bool) {
 	var x float64
@@ -285,33 +293,4 @@ func compareIntegers(x, y string) int {
 		xSign*cmp.Compare(len(xDigits), len(yDigits)),
 		xSign*strings.Compare(xDigits, yDigits),
 	)
-}
-
-// naturalOrder returns the indexes of terms in the order of [Compare].
-func naturalOrder(terms []Term) []int32 {
-	// Most ids are small integers, and comparing those parsed is many times quicker.
-	type entry struct {
-		value int64
-		index int32
-		small bool
-	}
-	entries := make([]entry, len(terms))
-	for i, t := range terms {
-		entries[i].index = int32(i)
-		if text := t.String(); len(text) <= 18 && isInteger(text) {
-			entries[i].value, _ = strconv.ParseInt(text, 10, 64) // Eighteen digits fit.
-			entries[i].small = true
-		}
-	}
-	slices.SortFunc(entries, func(a, b entry) int {
-		if a.small && b.small && a.value != b.value {
-			return cmp.Compare(a.value, b.value)
-		}
-		return Compare(terms[a.index], terms[b.index])
-	})
-	order := make([]int32, len(terms))
-	for i, e := range entries {
-		order[i] = e.index
-	}
-	return order
 }

@@ -233,7 +233,7 @@ func TestFilteredAndDerivedViewsFollowAModel(t *testing.T) {
 		s, err := OpenInMemory(t.Context())
 		must(t, err)
 		update(t, s, func(tx *Tx) error {
-			err := errors.Join(tx.SetUndirected(IRI("near"), true), tx.SetProperty(IRI("0"), Property{"size", Int(2)}))
+			err := errors.Join(tx.SetUndirected(IRI("near"), true), tx.SetProperty(IRI("x"), Property{"size", Int(2)}))
 			for _, predicate := range []string{"road", "near", "other"} {
 				err = errors.Join(
 					err,

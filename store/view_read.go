@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"fmt"
-	"slices"
 
 	"github.com/perron-graph/perron/algorithms/graph"
 )
@@ -119,18 +118,9 @@ func (s *Snapshot) View(ctx context.Context, selection Selection) (*View, error)
 }
 
 func (s *sieve) collectStored(ctx context.Context, c *collector) error {
-	if s.filter.KeepsEdge == nil && s.filter.KeepsNode == nil {
-		c.Edges = slices.Grow(c.Edges, int(s.storedEdges))
-	}
+	c.Edges = make([]graph.Edge, 0, s.storedEdges)
 	for _, p := range s.predicates {
 		take := func(r record) error {
-			if len(
-				c.Edges,
-			) == cap(
-				c.Edges,
-			) { // Append would grow a large slice by a quarter, and copy it far more often.
-				c.Edges = slices.Grow(c.Edges, min(3*len(c.Edges), int(s.storedEdges)))
-			}
 			found, err := s.shareOfQuad(r, p.Undirected)
 			s.collect(c, r.key[atSubject], r.key[atObject], found, p.Undirected)
 			return err

@@ -3,8 +3,6 @@ package store
 import (
 	"context"
 	"slices"
-
-	"github.com/perron-graph/perron/algorithms/graph"
 )
 
 // A product finds the walks of a route, as the product A1 A2 ... Ak of its steps' adjacency matrices. It goes
@@ -12,8 +10,8 @@ import (
 // holds more than one row of any partial product.
 type product struct {
 	*sieve
-	members   numbering      // Every node that a step touches.
-	steps     []*graph.Graph // In that numbering, without parallel edges.
+	members   numbering     // Every node that a step touches.
+	steps     []*stepMatrix // In that numbering.
 	symmetric bool
 
 	reached, next frontier
@@ -73,56 +71,58 @@ func (s *sieve) collectWalks(ctx context.Context, c *collector) error {
 }
 
 func (p *product) readSteps(ctx context.Context) error {
-	arcs := map[id][]graph.Edge{}
+	arcs := map[id][][2]int32{}
 	for _, predicate := range p.predicates {
-		edges := make([]graph.Edge, 0, predicate.Edges)
+		ends := make([][2]int32, 0, predicate.Edges)
 		err := p.eachEdge(ctx, predicate, func(r record) error {
 			from, to := p.members.position(r.key[atSubject]), p.members.position(r.key[atObject])
-			edges = append(edges, graph.Edge{From: from, To: to})
+			ends = append(ends, [2]int32{from, to})
 			if predicate.Undirected {
-				edges = append(edges, graph.Edge{From: to, To: from})
+				ends = append(ends, [2]int32{to, from})
 			}
 			return nil
 		})
 		if err != nil {
 			return err
 		}
-		arcs[predicate.id] = edges
+		arcs[predicate.id] = ends
 	}
 
 	n := len(p.members.ids)
 	p.reached.walks, p.next.walks = make([]float64, n), make([]float64, n)
-	for i, s := range p.route {
-		if same := slices.IndexFunc(p.route[:i], s.equals); same >= 0 {
-			p.steps = append(p.steps, p.steps[same])
-			continue
-		}
-		if opposite := slices.IndexFunc(p.route[:i], s.reversed().equals); opposite >= 0 {
-			p.steps = append(p.steps, p.steps[opposite].Reverse())
-			continue
-		}
-		edges := arcs[s.predicates[0].id]
+	for _, s := range p.route {
+		ends := arcs[s.predicates[0].id]
 		for _, other := range s.predicates[1:] {
-			edges = slices.Concat(edges, arcs[other.id])
+			ends = slices.Concat(ends, arcs[other.id])
 		}
-		g := graph.New(graph.Kind{Directed: true}, n, edges).Simplify(graph.Simplification{})
+		tail := 0
 		if s.backwards {
-			g = g.Reverse()
+			tail = 1
 		}
-		p.steps = append(p.steps, g)
+		p.addStep(newStepMatrix(n, ends, tail))
 	}
-	return nil
+	return ctx.Err()
+}
+
+func (p *product) addStep(m *stepMatrix) {
+	if last := len(p.steps) - 1; last >= 0 {
+		if both := p.steps[last].then(m); both != nil {
+			p.steps[last] = both
+			return
+		}
+	}
+	p.steps = append(p.steps, m)
 }
 
 // eachEdgeFrom visits the derived edges that leave a node, or with once set, only those to later nodes.
 func (p *product) eachEdgeFrom(source int32, once bool, visit func(to id, found share)) error {
 	p.reached.clear()
 	p.reached.add(source, 1)
-	for _, g := range p.steps {
+	for _, m := range p.steps {
 		p.next.clear()
 		for _, u := range p.reached.nodes {
 			walks := p.reached.walks[u]
-			for _, v := range g.Out(u) {
+			for _, v := range m.row(u) {
 				p.next.add(v, walks)
 			}
 		}

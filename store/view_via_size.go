@@ -6,8 +6,6 @@ import (
 	"slices"
 
 	"github.com/dustin/go-humanize"
-
-	"github.com/perron-graph/perron/algorithms/graph"
 )
 
 const (
@@ -18,30 +16,20 @@ const (
 	sampledRows = 256
 )
 
-// walksFrom returns, for each step, how many walks lead from a node through it and those after
+// walksOnward returns, for each step, how many walks lead from a node through it and those after
 // it to an end that is kept. The last entry is for no steps: 1 at each such end.
-func (p *product) walksFrom(steps []*graph.Graph) ([][]float64, error) {
-	n := len(p.members.ids)
-	walks := make([][]float64, len(steps)+1)
-	ends := make([]float64, n)
-	last := steps[len(steps)-1]
-	for u := range int32(n) {
-		for _, v := range last.Out(u) {
-			ends[v] = 1
-		}
+func (p *product) walksOnward() ([][]float64, error) {
+	ends := make([]float64, len(p.members.ids))
+	for _, v := range p.steps[len(p.steps)-1].targets {
+		ends[v] = 1
 	}
 	if err := p.dropLeftOut(ends); err != nil {
 		return nil, err
 	}
 
-	walks[len(steps)] = ends
-	for i, g := range slices.Backward(steps) {
-		walks[i] = make([]float64, n)
-		for u := range int32(n) {
-			for _, v := range g.Out(u) {
-				walks[i][u] += walks[i+1][v]
-			}
-		}
+	walks := append(make([][]float64, len(p.steps)), ends)
+	for i, m := range slices.Backward(p.steps) {
+		walks[i] = m.pull(walks[i+1])
 	}
 	return walks, nil
 }
@@ -66,7 +54,7 @@ func (p *product) dropLeftOut(counts []float64) error {
 
 // rowBounds returns the most edges that can leave each node, from degrees alone.
 func (p *product) rowBounds() ([]float64, error) {
-	walks, err := p.walksFrom(p.steps)
+	walks, err := p.walksOnward()
 	if err != nil {
 		return nil, err
 	}
@@ -119,37 +107,35 @@ func (p *product) checkSize(ctx context.Context, bounds []float64) (int, error) 
 		}
 	}
 	if edges*filled > room {
-		return 0, p.tooLarge(edges*filled, room)
+		return 0, p.tooLarge(bounds, edges*filled, room)
 	}
 	if edges > room*maxThinning {
-		return 0, p.tooLarge(edges, room)
+		return 0, p.tooLarge(bounds, edges, room)
 	}
 	return int(edges * filled), nil
 }
 
 // tooLarge names the node that most walks pass through.
-func (p *product) tooLarge(edges, room float64) error {
-	var back []*graph.Graph
-	for _, g := range slices.Backward(p.steps) {
-		back = append(back, g.Reverse())
-	}
-	onward, err := p.walksFrom(p.steps)
+func (p *product) tooLarge(bounds []float64, edges, room float64) error {
+	onward, err := p.walksOnward()
 	if err != nil {
 		return err
 	}
-	arriving, err := p.walksFrom(back)
-	if err != nil {
-		return err
+	arriving := make([]float64, len(bounds))
+	for v, bound := range bounds {
+		arriving[v] = min(1, bound)
 	}
 
 	var hub id
 	var most float64
-	for i := min(1, len(p.steps)-1); i < len(p.steps); i++ {
+	for i, m := range p.steps {
 		for v, of := range p.members.ids {
-			if walks := arriving[len(p.steps)-i][v] * onward[i][v]; walks > most {
+			isStart := i == 0 && len(p.steps) > 1
+			if walks := arriving[v] * onward[i][v]; walks > most && !isStart {
 				hub, most = of, walks
 			}
 		}
+		arriving = m.push(arriving)
 	}
 	name, err := p.snapshot.term(hub)
 	if err != nil {

@@ -6,10 +6,12 @@
 //
 // [Engine.Call] makes a run of the request, and takes it through these steps.
 //
-//  1. Check (run_read.go). The procedure is looked up, and each argument gets its parameter's type.
-//     The [Identity] arguments, with the procedure's name, are the key of the saved result. The shared
-//     parameters become a [store.Selection]. A call with the same key as one under way waits for it.
-//  2. Read as little as will do (run_read.go), from a [Snapshot] of the [Source].
+//  1. Prepare (run_prepare.go). The procedure is looked up, and each argument gets its parameter's type and
+//     its one spelling. The [Identity] arguments, with the procedure's name, are the key of the saved result. The
+//     shared parameters become a [store.Selection], and their expressions its filter (filter.go). A call with
+//     the same key as one under way waits for it.
+//  2. Read as little as will do (run_read.go), from a [Snapshot] of the [Source]. Results that the filter
+//     reads or the rows show are answered first (run_inputs.go).
 //     a. A preview (preview.go): the first rows, saved in the result's header. It answers a call for the top
 //     while the view stands still, with neither view nor state.
 //     b. The view (views.go): from memory, patched from the change log, from its image, or read whole. It is
@@ -29,7 +31,7 @@
 //     the [Display] arguments. Tables are checked against the declared columns and the view.
 //  5. Save (run_save.go). The state goes to the state store, with the version and digest of its view. For a
 //     result that was kept, our store puts that off, and asks for a checkpoint when the time comes.
-//  6. Present. The edition gives the top rows, with the nodes' ids and labels.
+//  6. Present. The edition gives the top rows, with the nodes' ids, labels and other properties (show.go).
 //
 // # Invariants of saved state
 //

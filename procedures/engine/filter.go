@@ -205,7 +205,19 @@ func (b *filterBuilder) scoreOf(find func(*expr.Node) (end, error)) func(*expr.N
 // isExpression tells a weight that has been found to be one, and put in brackets, from a property's name.
 func isExpression(weight string) bool { return strings.HasPrefix(weight, "(") }
 
-func operandOfTerm(t store.Term) expr.Value { return operandOf(propertyValue(t)) }
+// operandOfTerm is called for every edge, so the usual kinds take a short way.
+func operandOfTerm(t store.Term) expr.Value {
+	if n, is := t.Int(); is {
+		return expr.Int(n)
+	}
+	if text, is := t.Text(); is {
+		return expr.Text(text)
+	}
+	if x, is := t.Float(); is && isFinite(x) {
+		return expr.Float(x)
+	}
+	return operandOf(propertyValue(t))
+}
 
 // operandOf gives a node's id as text.
 func operandOf(v Value) expr.Value {
