@@ -92,7 +92,7 @@ func (d *differ) touchedNodes() (map[id]bool, error) {
 		}
 	}
 	for _, input := range d.filter.Inputs {
-		for node := range input.changedNodes() {
+		for node := range input.Changed {
 			of, err := d.snapshot.idOf(node)
 			if err != nil {
 				return nil, err

@@ -25,30 +25,16 @@ type Filter struct {
 	Weight, Cost func(*Facts) (float64, error)
 }
 
-// A FilterInput is a value for some nodes.
+// A FilterInput gives a node's value, or the zero Term.
 type FilterInput struct {
-	Now *NodeValues
-	// Earlier is for [Snapshot.Changes]: the values that the view had at the version since.
-	Earlier *NodeValues
+	Now func(node Term) Term
+	// The rest is for [Snapshot.Changes]: the values that the view had at the version since, and
+	// at least the nodes for which they differ.
+	Earlier func(node Term) Term
+	Changed iter.Seq[Term]
 }
 
 // Facts are the values that a [Filter] names, in its order. One that is missing is the zero Term.
 type Facts struct {
 	Edge, Source, Target []Term
-}
-
-// changedNodes yields those whose value is not as it was. A node may come twice.
-func (in FilterInput) changedNodes() iter.Seq[Term] {
-	return func(yield func(Term) bool) {
-		if in.Now == in.Earlier {
-			return
-		}
-		for _, both := range [][2]*NodeValues{{in.Now, in.Earlier}, {in.Earlier, in.Now}} {
-			for node, value := range both[0].ByNode {
-				if both[1].ByNode[node] != value && !yield(node) {
-					return
-				}
-			}
-		}
-	}
 }

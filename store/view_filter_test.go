@@ -116,7 +116,7 @@ func (g plainGraph) walks(via []string, symmetric bool) (edges []plainEdge) {
 // view is what spellView should give.
 func (g plainGraph) view(s Selection, symmetric, directed bool) string {
 	f := s.Filter
-	facts := func(node Term) []Term { return []Term{g.size[node], f.Inputs[0].Now.ByNode[node]} }
+	facts := func(node Term) []Term { return []Term{g.size[node], f.Inputs[0].Now(node)} }
 	keeps := func(test func(*Facts) (bool, error), facts Facts) bool {
 		if test == nil {
 			return true
@@ -253,7 +253,7 @@ func TestFilteredAndDerivedViewsFollowAModel(t *testing.T) {
 
 		var earlier *View
 		var since uint64
-		input := FilterInput{Now: &NodeValues{ByNode: map[Term]Term{}}}
+		input := FilterInput{Now: func(Term) Term { return Term{} }}
 		for step := range 25 {
 			for range 1 + random.IntN(3) {
 				update(
@@ -262,8 +262,13 @@ func TestFilteredAndDerivedViewsFollowAModel(t *testing.T) {
 					func(tx *Tx) error { return errors.Join(editAtRandom(tx, random), editAtRandom(tx, random)) },
 				)
 			}
-			input = FilterInput{Earlier: input.Now, Now: &NodeValues{ByNode: maps.Clone(input.Now.ByNode)}}
-			input.Now.ByNode[IRI(strconv.Itoa(random.IntN(9)))] = Int(random.Int64N(3))
+			rated, rating, before := IRI(strconv.Itoa(random.IntN(9))), Int(random.Int64N(3)), input.Now
+			input = FilterInput{Earlier: before, Changed: slices.Values([]Term{rated}), Now: func(node Term) Term {
+				if node == rated {
+					return rating
+				}
+				return before(node)
+			}}
 			selection.Filter = testFilter(seed%8, selection.Weight, input)
 
 			snapshot := snapshotOf(t, s)

@@ -78,11 +78,12 @@ func (v *LiveView) Node(node int32) Term {
 }
 
 // Find returns the number of the node that users know by a name.
-func (v *LiveView) Find(name string) (int32, bool) {
-	return findSpelling(name, func(t Term) (int32, bool) {
-		node, found := v.index(t)
-		return node, found && v.Has(node)
-	})
+func (v *LiveView) Find(name string) (int32, bool) { return findSpelling(name, v.Index) }
+
+// Index returns the number of a node that is there.
+func (v *LiveView) Index(node Term) (int32, bool) {
+	number, found := v.index(node)
+	return number, found && v.Has(number)
 }
 
 // index also finds a node that has departed.

@@ -26,7 +26,7 @@ func (s share) equals(other share) bool {
 type sieve struct {
 	*selector
 	at     *moment
-	inputs []*NodeValues
+	inputs []func(Term) Term
 
 	nodes     numbering
 	verdicts  []verdict // By position.
@@ -137,7 +137,7 @@ func (s *sieve) readFacts(node id, row []Term) (err error) {
 		}
 	}
 	for i, input := range s.inputs {
-		row[len(s.nodeProperties)+i] = input.ByNode[name]
+		row[len(s.nodeProperties)+i] = input(name)
 	}
 	return nil
 }

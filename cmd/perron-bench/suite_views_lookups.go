@@ -116,12 +116,13 @@ func (a *airline) timeLookups(ctx context.Context) ([]lookup, error) {
 
 // timeUpdates makes edits that each take something into the filtered view, or out of it.
 func (t *lookupTimer) timeUpdates(ctx context.Context, s *service) {
+	name := "busy"
 	follow := func(change ingest.Change) ([]byte, string, error) {
 		summary, err := s.Commit(ctx, change)
 		if err != nil {
 			return nil, "", err
 		}
-		answer, err := s.named(ctx, "busy", topRows, summary.Version)
+		answer, err := s.named(ctx, name, topRows, summary.Version)
 		return answer, fmt.Sprintf(`"version":%d`, summary.Version), err
 	}
 	t.time("From an edit of an edge's `km` to a filtered top 10", func(int) ([]byte, string, error) {
@@ -139,6 +140,16 @@ func (t *lookupTimer) timeUpdates(ctx context.Context, s *service) {
 		}
 		country := store.Property{Name: "country", Value: store.Text(fmt.Sprint("C", t.countries[node]))}
 		return follow(ingest.Change{Source: strconv.Itoa(node), Existing: true, Properties: []store.Property{country}})
+	})
+
+	for _, call := range []string{"degree name=out", "degree name=hubs node_where=perron.score('out')>=5"} {
+		if t.err == nil {
+			_, t.err = s.call(ctx, call, topRows)
+		}
+	}
+	name = "hubs"
+	t.time("From a new edge to the top 10 of a view that reads `degree`", func(node int) ([]byte, string, error) {
+		return follow(ingest.Change{Source: strconv.Itoa(node), Target: strconv.Itoa(t.random.IntN(t.nodes()))})
 	})
 }
 

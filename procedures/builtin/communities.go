@@ -77,6 +77,7 @@ func init() {
 			return partitionRows(c, &s.settled, propagationOptions(c)), nil
 		},
 		Live: &engine.Live[*propagatedLabels]{
+			ValuesAreRows: true,
 			Renumber: func(s *propagatedLabels, from []int32) *propagatedLabels {
 				if s.synchronous != nil { // It is never followed.
 					return s
@@ -166,7 +167,8 @@ func registerModularityMethod(name string, method community.Method, summary stri
 			return partitionRows(c, p, options(c)), nil
 		},
 		Live: &engine.Live[*community.Partition]{
-			Renumber: (*community.Partition).Renumbered,
+			ValuesAreRows: true,
+			Renumber:      (*community.Partition).Renumbered,
 			Follow: func(c *engine.Call, p *community.Partition, _ *graph.Live) engine.Follower {
 				return livePartition{p.Live(options(c))}
 			},

@@ -35,8 +35,9 @@ func init() {
 			return c.PerNode().Floats("score", scores), nil
 		},
 		Live: &engine.Live[*noDegrees]{
-			Renumber: func(s *noDegrees, _ []int32) *noDegrees { return s },
-			Follow:   func(_ *engine.Call, _ *noDegrees, g *graph.Live) engine.Follower { return &degrees{g} },
+			Renumber:      func(s *noDegrees, _ []int32) *noDegrees { return s },
+			Follow:        func(_ *engine.Call, _ *noDegrees, g *graph.Live) engine.Follower { return &degrees{g} },
+			ValuesAreRows: true,
 		},
 	})
 }

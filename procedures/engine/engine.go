@@ -41,6 +41,7 @@ type Engine struct {
 	memory *semaphore.Weighted // Nil if there is no limit.
 
 	pinned   Snapshot // If set, the one version that calls see.
+	opened   *reading // If set, the reading for its one call.
 	readOnly bool
 	insist   bool
 }

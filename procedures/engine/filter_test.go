@@ -416,3 +416,33 @@ func TestEveryKindOfViewResumesToWhatItsOwnFileGives(t *testing.T) {
 		}
 	}
 }
+
+func TestAViewStaysWithACommunity(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 0))
+	w := town{enginetest.Open(t, t.TempDir()).Change("0-1")}
+	w.call("leiden name=groups")
+	for step := range 60 {
+		nodes := 4 + step/3
+		w.Change(fmt.Sprintf("%d-%d", random.IntN(nodes), random.IntN(nodes)))
+		if step%7 == 6 {
+			w.Change(fmt.Sprintf("%[1]d !%[1]d", 2+random.IntN(nodes)))
+		}
+		if step%10 == 9 {
+			w.Restart()
+		}
+
+		got := w.call("degree show=groups | node_where=perron.score('groups') % 2 = 0")
+		groups := enginetest.ColumnOf(w.call("leiden"), "community")
+		maps.DeleteFunc(groups, func(_ string, group float64) bool { return int(group)%2 != 0 })
+		members := strings.Join(slices.Collect(maps.Keys(groups)), ",")
+		want := enginetest.Scores{}
+		if members != "" {
+			want = enginetest.ColumnOf(w.call("degree save=false nodes="+members), "score")
+		}
+		isRight := maps.Equal(enginetest.ColumnOf(got, "score"), want) &&
+			maps.Equal(enginetest.ColumnOf(got, "groups"), groups)
+		if !isRight || (step > 0 && got.Meta.Mode == engine.Computed) {
+			t.Fatalf("step %d: %s (%s) %v, want %v in %v", step, got.Meta.Mode, got.Meta.Reason, got.Rows, want, groups)
+		}
+	}
+}

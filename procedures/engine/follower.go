@@ -27,6 +27,9 @@ type Live[S state.Holder] struct {
 	Follow func(c *Call, s S, g *graph.Live) Follower
 	// MaxChanges, if set, is the most changed edges that a follower is given at once. More go to [Algorithm.Resume].
 	MaxChanges int
+	// ValuesAreRows says that a node's row is its [Follower.Value] and nothing else. A view that is
+	// filtered by the result can then follow it at the cost of the change.
+	ValuesAreRows bool
 }
 
 // A Follower keeps one state up to date. No two of its methods are called at once.

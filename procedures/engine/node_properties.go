@@ -31,22 +31,13 @@ func (e *Engine) WithNodeProperties(
 	at := e.At(reading.Snapshot)
 	if e.pinned == nil && e.store == nil {
 		// Another's state store may not be able to save while a snapshot is open. So the
-		// properties are read whole now, and the call closes the snapshot as it always does.
-		reading.shown = names
-		if err := reading.readAll(ctx); err != nil {
-			return err
+		// call takes this reading, which reads the properties whole as it lets the snapshot go.
+		for _, name := range names {
+			reading.willShow(name)
 		}
-		at.pinned, at.source = nil, handedOver{reading}
+		at.pinned, at.opened = nil, reading
 	}
 	return use(at, func(name string, ids []string) ([]Value, error) { return reading.valuesByID(ctx, name, ids) })
-}
-
-// handedOver is a source of one snapshot, which is open already.
-type handedOver struct{ reading *reading }
-
-func (h handedOver) Snapshot(context.Context) (Snapshot, error) {
-	h.reading.closed = true
-	return h.reading.Snapshot, nil
 }
 
 // valuesByID returns a property of the nodes that have some ids, or null for one that has none.

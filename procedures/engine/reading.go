@@ -20,6 +20,9 @@ type reading struct {
 }
 
 func (e *Engine) newReading() *reading {
+	if e.opened != nil {
+		return e.opened
+	}
 	return &reading{
 		Snapshot: e.pinned,
 		source:   e.source,
@@ -48,15 +51,11 @@ func (r *reading) willShow(name string) {
 }
 
 // letGo reads what may still be needed, and frees the store for the time that a kernel takes.
-func (r *reading) letGo(ctx context.Context) error {
-	defer r.close()
-	return r.readAll(ctx)
-}
-
-func (r *reading) readAll(ctx context.Context) (err error) {
+func (r *reading) letGo(ctx context.Context) (err error) {
 	if r.all != nil {
 		return nil
 	}
+	defer r.close()
 	all := map[string]*nodeValues{}
 	for _, name := range r.shown {
 		if all[name], err = r.cache.all(ctx, r.Snapshot, name); err != nil {

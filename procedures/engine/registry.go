@@ -80,14 +80,15 @@ type Procedure struct {
 	// Layout must rise whenever the fields of the state change, or their meaning.
 	Layout int
 
-	all         []Parameter // Its own, then the shared ones.
-	zero        func() state.Holder
-	compute     func(context.Context, *Call) (state.Holder, error)
-	resume      func(context.Context, *Call, state.Holder, *graph.Delta) error
-	rows        func(*Call, state.Holder) (*Table, error)
-	renumber    func(state.Holder, []int32) state.Holder
-	follow      func(*Call, state.Holder, *graph.Live) Follower
-	maxFollowed int
+	all           []Parameter // Its own, then the shared ones.
+	zero          func() state.Holder
+	compute       func(context.Context, *Call) (state.Holder, error)
+	resume        func(context.Context, *Call, state.Holder, *graph.Delta) error
+	rows          func(*Call, state.Holder) (*Table, error)
+	renumber      func(state.Holder, []int32) state.Holder
+	follow        func(*Call, state.Holder, *graph.Live) Follower
+	maxFollowed   int
+	valuesAreRows bool
 }
 
 // An Algorithm says how a procedure runs. S is its state, which the engine saves.
@@ -125,6 +126,7 @@ func Register[T any, S interface {
 	if a.Live != nil && a.Resume != nil {
 		p.renumber = func(s state.Holder, from []int32) state.Holder { return a.Live.Renumber(s.(S), from) }
 		p.maxFollowed = cmp.Or(a.Live.MaxChanges, math.MaxInt)
+		p.valuesAreRows = a.Live.ValuesAreRows
 		p.follow = func(c *Call, s state.Holder, g *graph.Live) Follower { return a.Live.Follow(c, s.(S), g) }
 	}
 	p.all = append(make([]Parameter, 0, len(p.Parameters)+1+len(sharedParameters)), p.Parameters...)

@@ -98,16 +98,23 @@ func (r *run) makeEdition(ctx context.Context) (*Edition, error) {
 
 // valueSource keeps no hold on the context or the snapshot, once that has been let go.
 func (r *run) valueSource(ctx context.Context) func(string, []store.Term) (*nodeValues, error) {
-	known, reading := maps.Clone(r.shownValues), r.reading
-	maps.Copy(known, reading.all)
-	if reading.all != nil {
-		return func(name string, _ []store.Term) (*nodeValues, error) { return known[name], nil }
+	results, all := r.shownValues, r.reading.all
+	properties := func(name string, _ []store.Term) (*nodeValues, error) { return all[name], nil }
+	if reading := r.reading; all == nil {
+		properties = func(name string, nodes []store.Term) (*nodeValues, error) {
+			return reading.valuesOf(ctx, name, nodes)
+		}
 	}
 	return func(name string, nodes []store.Term) (*nodeValues, error) {
-		if values := known[name]; values != nil {
-			return values, nil
+		set := results[name]
+		if set == nil {
+			return properties(name, nodes)
 		}
-		return reading.valuesOf(ctx, name, nodes)
+		values := &nodeValues{edits: make(map[store.Term]store.Term, len(nodes))}
+		for _, node := range nodes {
+			values.edits[node] = set.of(node)
+		}
+		return values, nil
 	}
 }
 

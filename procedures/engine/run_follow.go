@@ -71,7 +71,7 @@ func (r *run) unlock() {
 
 // publish says that the rows have passed their check, so that the kept result may be saved.
 func (r *run) publish(header store.Result, e *Edition) {
-	r.kept.header, r.kept.edition, r.kept.scores = header, e, scoresOf(r.selection)
+	r.kept.header, r.kept.edition, r.kept.scores = header, e, r.selection.scores
 	r.keeps = true
 	r.unlock()
 }

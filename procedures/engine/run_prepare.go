@@ -58,7 +58,7 @@ func (e *Engine) newRun(ctx context.Context, request Request, reading *reading, 
 // choose turns the shared parameters into a selection, but for its filter.
 func (r *run) choose() error {
 	p := r.procedure
-	r.selection = store.Selection{
+	r.selection.Selection = store.Selection{
 		Predicates: r.Value("predicate").texts(),
 		Except:     r.shared("except_predicate").texts(),
 		Label:      r.Text("quad_label"),

@@ -19,7 +19,7 @@ type run struct {
 	key     string    // Of its saved state.
 	inputs  string
 
-	selection store.Selection
+	selection viewChoice
 	filter    *filterBuilder // Of the selection, or nil.
 	chosen    []store.Term   // By the argument "nodes".
 	reading   *reading
@@ -36,7 +36,7 @@ type run struct {
 
 	shownColumns []ShownColumn
 	shownResults []string
-	shownValues  map[string]*nodeValues // Of those results.
+	shownValues  map[string]scoreSet // Of those results.
 
 	saved
 	following
@@ -60,7 +60,7 @@ func (r *run) read(ctx context.Context) (err error) {
 	if err != nil || r.findPreview(outline) {
 		return err
 	}
-	r.history = r.engine.views.history(r.selection, r.key, listed)
+	r.history = r.engine.views.history(r.selection.Selection, r.key, listed)
 	if r.whole, err = r.history.now(ctx, s, r.selection, outline); err != nil {
 		return err
 	}

@@ -57,7 +57,7 @@ func (r *run) savedStateHolds(mode Mode) bool {
 }
 
 func (r *run) sectionsOf(s state.Holder) []store.Section {
-	return scoresOf(r.selection).appendTo(encodeState(s))
+	return r.selection.scores.appendTo(encodeState(s))
 }
 
 func (r *run) saveNow(ctx context.Context, header store.Result, mode Mode, e *Edition) error {
@@ -152,6 +152,6 @@ func (r *run) saveImage(ctx context.Context) {
 		return
 	}
 	if packed, err := held.pack(); err == nil {
-		own.SaveImage(ctx, r.selection, held.opened, packed.View)
+		own.SaveImage(ctx, r.selection.Selection, held.opened, packed.View)
 	}
 }

@@ -18,7 +18,7 @@ type saved struct {
 	header *store.Result
 	state  state.Holder // Nil if there is none to use, for the reason given.
 	reason string
-	scores scores // That the state's view read.
+	scores []byte // That the state's view read, still encoded.
 	// earlier is the view that the state belongs to; nil if that is the present one.
 	earlier *earlierView
 	// unfinished says that a follower has taken the state to the present view, and left the rest to Resume.
@@ -101,10 +101,8 @@ func (r *run) readSaved(ctx context.Context, s Snapshot) error {
 		return r.rejectState(errors.New("it was saved by a version of Perron that laid it out differently"))
 	}
 
-	sections, r.scores, err = cutScores(sections)
-	if err == nil {
-		r.state, err = decodeState(p.zero(), sections)
-	}
+	sections, r.scores = cutScores(sections)
+	r.state, err = decodeState(p.zero(), sections)
 	if err != nil {
 		return r.rejectState(err)
 	}
@@ -224,7 +222,7 @@ func (r *run) savedView(ctx context.Context, s Snapshot) (*earlierView, error) {
 		return nil, err
 	}
 	defer latest.Close()
-	outline, err := latest.Outline(ctx, r.selection)
+	outline, err := latest.Outline(ctx, r.selection.Selection)
 	if err != nil {
 		return nil, err
 	}
@@ -237,10 +235,14 @@ func (r *run) savedView(ctx context.Context, s Snapshot) (*earlierView, error) {
 
 // viewAtSave finds it in memory, or else by undoing the changes that have led to a snapshot's view.
 func (r *run) viewAtSave(ctx context.Context, s Snapshot, now *heldView) (*earlierView, error) {
-	if held := r.history.at(r.header.Version, r.scores); held != nil {
+	read, err := decodeScores(r.scores)
+	if err != nil {
+		return nil, err
+	}
+	if held := r.history.at(r.header.Version, read); held != nil {
 		return held, nil
 	}
-	changes, err := changesSince(ctx, s, r.selection, r.header.Version, r.scores, r.undoLimit())
+	changes, err := r.selection.changesSince(ctx, s, r.header.Version, read, r.undoLimit())
 	return &earlierView{now, changes.Undo(), sizeOf(changes)}, err
 }
 

@@ -34,7 +34,7 @@ func (e *Engine) View(ctx context.Context, request Request) (*store.View, error)
 	if _, err := r.outline(ctx); err != nil {
 		return nil, err
 	}
-	whole, err := reading.View(ctx, r.selection)
+	whole, err := reading.View(ctx, r.selection.Selection)
 	if err == nil {
 		err = r.findChosen(ctx, whole)
 	}
@@ -46,7 +46,7 @@ func (e *Engine) View(ctx context.Context, request Request) (*store.View, error)
 
 // outline completes the selection with the results that it reads, and describes its view.
 func (r *run) outline(ctx context.Context) (store.Outline, error) {
-	outline, err := r.reading.Outline(ctx, r.selection)
+	outline, err := r.reading.Outline(ctx, r.selection.Selection)
 	if err != nil {
 		return outline, err
 	}
@@ -71,7 +71,7 @@ func (r *run) reviewView(ctx context.Context) error {
 	isEmpty := r.whole.Graph().DistinctEdges() == 0
 	if r.filter != nil {
 		if isEmpty && r.filter.mismatch == nil && r.history.mismatched.Load() { // An earlier call read the view.
-			if _, err := r.reading.View(ctx, r.selection); err != nil {
+			if _, err := r.reading.View(ctx, r.selection.Selection); err != nil {
 				return err
 			}
 		}

@@ -104,13 +104,13 @@ func (r *run) unknownToShow(ctx context.Context, name string) error {
 
 // readShown brings the results that are shown up to date.
 func (r *run) readShown(ctx context.Context) error {
-	r.shownValues = map[string]*nodeValues{}
+	r.shownValues = map[string]scoreSet{}
 	for _, name := range r.shownResults {
 		values, err := r.columnOf(ctx, scoreColumn{result: name})
 		if err != nil {
 			return fmt.Errorf("show=%s: %w", name, err)
 		}
-		r.shownValues[name] = &nodeValues{all: values}
+		r.shownValues[name] = values
 	}
 	return nil
 }

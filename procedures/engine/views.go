@@ -88,12 +88,12 @@ func sizeOf(c store.Changes) int {
 func (h *viewHistory) now(
 	ctx context.Context,
 	s Snapshot,
-	selection store.Selection,
+	selection viewChoice,
 	outline store.Outline,
 ) (*heldView, error) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	held, read := h.current, scoresOf(selection)
+	held, read := h.current, selection.scores
 	if held != nil && held.changed == outline.Changed && held.scores.equal(read) {
 		held.seen = max(held.seen, s.Version())
 		return held, nil
@@ -105,7 +105,7 @@ func (h *viewHistory) now(
 	next, err := h.patch(ctx, s, selection, outline)
 	previous := held
 	if next == nil && err == nil {
-		next, err = openView(ctx, s, selection)
+		next, err = openView(ctx, s, selection.Selection)
 		previous = nil
 	}
 	if err != nil {
@@ -125,14 +125,14 @@ func (h *viewHistory) now(
 func (h *viewHistory) patch(
 	ctx context.Context,
 	s Snapshot,
-	selection store.Selection,
+	selection viewChoice,
 	outline store.Outline,
 ) (*heldView, error) {
 	held := h.current
 	if held == nil || held.Graph().Kind() != outline.Kind {
 		return nil, nil
 	}
-	changes, err := changesSince(ctx, s, selection, held.seen, held.scores, patchLimit(held.edges()))
+	changes, err := selection.changesSince(ctx, s, held.seen, held.scores, patchLimit(held.edges()))
 	if _, unavailable := errors.AsType[*store.NoChangesError](err); unavailable {
 		return nil, nil
 	}
