@@ -55,6 +55,7 @@ type Follower interface {
 type Values struct {
 	byNode paged.Array[float64]
 	view   *store.LiveView
+	first  *Values // Of its follower. Only values that share it can be compared by their pages.
 }
 
 // Of returns a node's value.
@@ -74,7 +75,9 @@ func readValues(f Follower, view *store.LiveView) (*Values, error) {
 			return nil, notFinite("value", byNode[node])
 		}
 	}
-	return &Values{paged.Of(byNode), view}, nil
+	values := &Values{byNode: paged.Of(byNode), view: view}
+	values.first = values
+	return values, nil
 }
 
 // with returns the values after an update.
@@ -87,5 +90,5 @@ func (v *Values) with(f Follower, view *store.LiveView, changed []int32) (*Value
 		}
 		byNode.Set(node, value)
 	}
-	return &Values{byNode.Array, view}, nil
+	return &Values{byNode.Array, view, v.first}, nil
 }

@@ -53,12 +53,12 @@ func (s followedScores) all() iter.Seq2[store.Term, store.Term] {
 	}
 }
 
-// differences yields the nodes whose scores may differ, perhaps twice. Between a follower's
-// values on related views, that costs only what has changed.
+// differences yields the nodes whose scores may differ, perhaps twice. Between values
+// of one follower, that costs only what has changed.
 func differences(now, earlier scoreSet) iter.Seq[store.Term] {
 	a, _ := now.(followedScores)
 	b, _ := earlier.(followedScores)
-	if a.values != nil && b.values != nil && a.isWhole == b.isWhole && a.values.view.Base() == b.values.view.Base() {
+	if a.values != nil && b.values != nil && a.values.first == b.values.first {
 		return a.differences(b)
 	}
 	return func(yield func(store.Term) bool) {
