@@ -29,6 +29,8 @@ type (
 	Meta          = engine.Meta          // Says how a result was reached.
 	Mode          = engine.Mode          // Computed, resumed or cached.
 	Saved         = engine.Saved         // Describes a saved result.
+	NodeRequest   = engine.NodeRequest   // Asks for what is known of one node.
+	NodeReport    = engine.NodeReport    // A node's properties, scores and degrees.
 	Source        = engine.Source        // Where an engine reads graphs.
 	Snapshot      = engine.Snapshot      // One version of a source.
 	StateStore    = engine.StateStore    // Where an engine saves results.
@@ -71,6 +73,7 @@ type (
 	Role                      = engine.Role                 // What a parameter has to do with saved state.
 	Range                     = engine.Range                // The numbers that a parameter may be.
 	Column                    = engine.Column               // One that a procedure's rows have.
+	ShownColumn               = engine.ShownColumn          // One that show or key adds to them.
 	EdgeUse                   = engine.EdgeUse              // What a procedure makes of weights and loops.
 	Call                      = engine.Call                 // What a procedure works with.
 	Table                     = engine.Table                // What a procedure answers with.

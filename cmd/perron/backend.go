@@ -29,7 +29,10 @@ type backend interface {
 	Picture(context.Context, picture.Request) (*picture.Picture, error)
 	Results(context.Context) ([]procedures.Saved, error)
 	Drop(ctx context.Context, name string) error
-	Stats(context.Context) (store.Counts, []store.Predicate, error)
+	Result(context.Context, client.ResultRequest) (*procedures.Result, error)
+	Node(context.Context, procedures.NodeRequest) (*procedures.NodeReport, error)
+	WriteProperty(context.Context, procedures.PropertyWrite) (*procedures.Result, error)
+	Inventory(context.Context) (client.Inventory, error)
 	Commit(context.Context, ...ingest.Change) (store.Summary, error)
 	Load(context.Context, []ingest.Input, ingest.LoadOptions) (ingest.Loaded, error)
 	Apply(context.Context, ingest.Input, ingest.LoadOptions) (ingest.Loaded, error)
@@ -112,6 +115,33 @@ func (f folder) Call(ctx context.Context, r procedures.Request) (*procedures.Res
 	})
 }
 
+func (f folder) WriteProperty(ctx context.Context, w procedures.PropertyWrite) (*procedures.Result, error) {
+	return fromStore(ctx, f, false, func(s *store.Store) (*procedures.Result, error) {
+		return w.Run(ctx, s, f.engine(s))
+	})
+}
+
+func (f folder) Result(ctx context.Context, r client.ResultRequest) (*procedures.Result, error) {
+	return fromStore(ctx, f, false, func(s *store.Store) (*procedures.Result, error) {
+		engine := f.engine(s)
+		request, err := engine.RequestFor(ctx, r.Name)
+		if err != nil {
+			return nil, err
+		}
+		request.Top, request.Observer = r.Top, r.Observer
+		if !r.Show.IsNull() {
+			request.Arguments["show"] = r.Show
+		}
+		return engine.Call(ctx, request)
+	})
+}
+
+func (f folder) Node(ctx context.Context, r procedures.NodeRequest) (*procedures.NodeReport, error) {
+	return fromStore(ctx, f, false, func(s *store.Store) (*procedures.NodeReport, error) {
+		return f.engine(s).Node(ctx, r)
+	})
+}
+
 func (f folder) Query(ctx context.Context, q extension.Query) (*extension.Answer, error) {
 	return fromStore(ctx, f, false, func(s *store.Store) (*extension.Answer, error) {
 		return extension.New(s, f.engine(s)).Query(ctx, q)
@@ -146,12 +176,15 @@ func (f folder) inspect(ctx context.Context, look func(*store.Snapshot) error) (
 	})
 }
 
-func (f folder) Stats(ctx context.Context) (counts store.Counts, predicates []store.Predicate, err error) {
-	counts, err = f.inspect(ctx, func(s *store.Snapshot) (err error) {
-		predicates, err = s.Predicates(ctx)
+func (f folder) Inventory(ctx context.Context) (inventory client.Inventory, err error) {
+	inventory.Counts, err = f.inspect(ctx, func(s *store.Snapshot) (err error) {
+		if inventory.Predicates, err = s.Predicates(ctx); err != nil {
+			return err
+		}
+		inventory.NodeProperties, err = s.NodeProperties(ctx)
 		return err
 	})
-	return counts, predicates, err
+	return inventory, err
 }
 
 func (f folder) Check(ctx context.Context) (store.Counts, error) {

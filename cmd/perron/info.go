@@ -10,41 +10,48 @@ import (
 
 	"github.com/perron-graph/perron/algorithms/paths"
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/client"
 	"github.com/perron-graph/perron/store"
 )
-
-type stats struct {
-	store.Counts
-	Predicates []store.Predicate `json:"predicates"`
-}
 
 func (a *app) statsCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "stats",
-		Short: "Count the store's nodes and edges",
+		Short: "Count the store's nodes, edges and node properties",
 		Args:  argumentCount(0, 0),
 		RunE: a.action(func(ctx context.Context, _ []string) error {
-			counts, predicates, err := a.backend().Stats(ctx)
+			inventory, err := a.backend().Inventory(ctx)
 			if err != nil {
 				return err
 			}
-			return a.printStats(stats{counts, predicates})
+			return a.printStats(inventory)
 		}),
 	}
 }
 
-func (a *app) printStats(st stats) error {
+func (a *app) printStats(inventory client.Inventory) error {
 	switch a.format {
 	case "json":
-		return printJSON(a, st)
+		return printJSON(a, inventory)
 	case "csv":
-		return a.printCounts(st.Counts)
+		return a.printCounts(inventory.Counts)
 	}
-	if err := a.printText("%s\n", describeCounts(st.Counts)); err != nil || len(st.Predicates) == 0 {
+	if err := a.printText("%s\n", describeCounts(inventory.Counts)); err != nil {
 		return err
 	}
+	if err := a.printPredicates(inventory.Predicates); err != nil {
+		return err
+	}
+	return a.printNodeProperties(inventory.NodeProperties)
+}
+
+// printPredicates leaves out those with no edges, such as one that only declares nodes.
+func (a *app) printPredicates(predicates []store.Predicate) error {
 	var rows []row
-	for _, p := range st.Predicates {
+	for _, p := range predicates {
+		if p.Edges == 0 {
+			continue
+		}
 		rows = append(rows, row{
 			procedures.Text(p.Name),
 			procedures.Text(directionName(p.Undirected)),
@@ -52,7 +59,24 @@ func (a *app) printStats(st stats) error {
 			procedures.Text(strings.Join(p.Properties, ", ")),
 		})
 	}
+	if rows == nil {
+		return nil
+	}
 	return a.printRows([]string{"predicate", "direction", "edges", "properties"}, rows)
+}
+
+func (a *app) printNodeProperties(properties []store.PropertyCount) error {
+	if len(properties) == 0 {
+		return nil
+	}
+	rows := make([]row, len(properties))
+	for i, p := range properties {
+		rows[i] = row{procedures.Text(p.Name), procedures.Int(p.Values)}
+	}
+	if err := a.printText("\n"); err != nil {
+		return err
+	}
+	return a.printRows([]string{"node property", "values"}, rows)
 }
 
 type version struct {

@@ -31,6 +31,7 @@ func main() {
 	a := newApp()
 	ctx := a.listenForInterrupts()
 	root := a.rootCommand()
+	root.AddCommand(a.getCommand())
 	root.SetArgs(hideNegativeNumbers(os.Args[1:]))
 	help := &checkedWriter{Writer: os.Stdout}
 	root.SetOut(help)

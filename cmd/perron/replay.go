@@ -29,6 +29,7 @@ func (a *app) replayCommand() *cobra.Command {
 print the ranking after each with who rose and who fell. The file may be in any order.
 
 A PERIOD is a number with s, m, h, d or w, or a bare number in the file's own unit.
+In --run, a value with spaces goes in quotes: 'degree where="weight > 2"'.
 JSON output is one object a line, for each step. If the procedure fails at some steps,
 the others still run, and the exit status is 1.`,
 		Example: "  perron replay messages.txt --every 1d --window 30d --run 'pagerank damping=0.9'",
@@ -45,12 +46,12 @@ the others still run, and the exit status is 1.`,
 		if every == 0 || strings.TrimSpace(call) == "" || top < 0 {
 			return usage("replay needs --every and --run, as in --every 1d --run pagerank; --top cannot be negative")
 		}
-		request, files, err := parseCall(ctx, strings.Fields(call))
+		request, files, err := parseCall(ctx, callWords(call))
 		if err != nil {
 			return err
 		}
 		if len(files) > 0 {
-			return usage("in --run, expected name=value but found %q", files[0])
+			return usage("in --run, expected name=value but found %q; a value with spaces goes in quotes", files[0])
 		}
 		request.Top = top
 		request.Observer = a.observer()

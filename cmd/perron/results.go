@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/client"
 )
 
 func (a *app) resultsCommand() *cobra.Command {
@@ -25,13 +26,46 @@ func (a *app) resultsCommand() *cobra.Command {
 			return a.printSaved(saved)
 		}),
 	}
-	cmd.AddCommand(&cobra.Command{
-		Use:   "drop NAME",
-		Short: "Drop a saved result, by the name or :handle in the list",
-		Args:  argumentCount(1, 1),
+	cmd.AddCommand(a.showResultCommand(), &cobra.Command{
+		Use:               "drop NAME",
+		Short:             "Drop a saved result, by the name or :handle in the list",
+		Args:              argumentCount(1, 1),
+		ValidArgsFunction: a.completeResult,
 		RunE: a.action(func(ctx context.Context, args []string) error {
 			return a.backend().Drop(ctx, args[0])
 		}),
+	})
+	return cmd
+}
+
+func (a *app) showResultCommand() *cobra.Command {
+	var top int
+	cmd := &cobra.Command{
+		Use:               "show NAME [show=a,b]",
+		Short:             "Print a named result, brought up to date",
+		Example:           "  perron results show rank show=code,city --top 10",
+		Args:              argumentCount(1, 2),
+		ValidArgsFunction: a.completeResult,
+	}
+	cmd.Flags().IntVar(&top, "top", 0, topHelp)
+	cmd.RunE = a.action(func(ctx context.Context, args []string) (err error) {
+		if top < 0 || args[0] == "" {
+			return usage("NAME cannot be empty, nor --top negative")
+		}
+		request := client.ResultRequest{Name: args[0], Observer: a.observer()}
+		if len(args) > 1 {
+			list, isShow := strings.CutPrefix(args[1], "show=")
+			if !isShow {
+				return usage(`a result takes only show=, and not %q; "perron run" makes another`, args[1])
+			}
+			if request.Show, err = parseList(ctx, list); err != nil {
+				return err
+			}
+		}
+		return a.printTop(cmd, top, func(top int) (*procedures.Result, error) {
+			request.Top = top
+			return a.backend().Result(ctx, request)
+		})
 	})
 	return cmd
 }

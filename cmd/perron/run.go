@@ -15,6 +15,24 @@ import (
 // terminalRows is how many rows a terminal gets unless --top says otherwise.
 const terminalRows = 20
 
+const topHelp = "print only the first `N` rows; 0 prints all (default all, or 20 on a terminal)"
+
+// printTop asks for as many rows as the command's --top says, or as a terminal gets, and prints them.
+func (a *app) printTop(cmd *cobra.Command, top int, answer func(top int) (*procedures.Result, error)) error {
+	cut := a.toTerminal && a.format == "table" && !cmd.Flags().Changed("top")
+	if cut {
+		top = terminalRows
+	}
+	result, err := answer(top)
+	if err == nil {
+		err = a.printResult(result)
+	}
+	if err == nil && cut && result.Total > terminalRows {
+		a.status.say("the first %d of %d rows; --top 0 prints them all", terminalRows, result.Total)
+	}
+	return err
+}
+
 func (a *app) runCommand() *cobra.Command {
 	var top int
 	cmd := &cobra.Command{
@@ -30,7 +48,8 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 		Args:              argumentCount(1, -1),
 		ValidArgsFunction: completeCall,
 	}
-	cmd.Flags().IntVar(&top, "top", 0, "print only the first `N` rows; 0 prints all (default all, or 20 on a terminal)")
+	cmd.Flags().IntVar(&top, "top", 0, topHelp)
+	write := a.addWriteFlag(cmd)
 	load := addLoadFlags(cmd)
 	shared := addClusterFlags(cmd)
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
@@ -46,20 +65,11 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 			return err
 		}
 		defer leave()
-		request.Top = top
 		request.Observer = a.observer()
-		cut := a.toTerminal && a.format == "table" && !cmd.Flags().Changed("top")
-		if cut {
-			request.Top = terminalRows
-		}
-		result, err := a.answer(ctx, request, files, load)
-		if err == nil {
-			err = a.printResult(result)
-		}
-		if err == nil && cut && result.Total > terminalRows {
-			a.status.say("the first %d of %d rows; --top 0 prints them all", terminalRows, result.Total)
-		}
-		return err
+		return a.printTop(cmd, top, func(top int) (*procedures.Result, error) {
+			request.Top = top
+			return a.answerAndWrite(ctx, request, files, load, write)
+		})
 	})
 	return cmd
 }

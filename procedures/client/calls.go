@@ -17,8 +17,43 @@ const cancelWithin = 500 * time.Millisecond
 
 // Call is [procedures.Engine.Call]. It runs as a job, so it has progress and no time limit.
 func (c *Client) Call(ctx context.Context, r procedures.Request) (*procedures.Result, error) {
-	asked := wire.JobRequest{Procedure: r.Procedure, Parameters: r.Arguments, Top: r.Top}
-	job, err := c.runJob(ctx, asked, r.Observer)
+	return c.runForRows(ctx, jobFor(r), r.Observer)
+}
+
+func jobFor(r procedures.Request) wire.JobRequest {
+	return wire.JobRequest{Procedure: r.Procedure, Parameters: r.Arguments, Values: r.Parameters, Top: r.Top}
+}
+
+// WriteProperty is [procedures.PropertyWrite.Run]. Only the top rows leave the server.
+func (c *Client) WriteProperty(ctx context.Context, w procedures.PropertyWrite) (*procedures.Result, error) {
+	if w.Property == "" { // The server would take that for a plain call.
+		return nil, procedures.BadArguments("%q cannot name a property", w.Property)
+	}
+	asked := jobFor(w.Request)
+	asked.Write = w.Property
+	return c.runForRows(ctx, asked, w.Observer)
+}
+
+// A ResultRequest asks for the rows of a saved result.
+type ResultRequest struct {
+	Name string
+	Show procedures.Value // A list in place of the result's own argument show, or null.
+	Top  int
+	procedures.Observer
+}
+
+// Result brings a saved result up to date, and leaves what its name stands for as it is.
+func (c *Client) Result(ctx context.Context, r ResultRequest) (*procedures.Result, error) {
+	asked := wire.JobRequest{Result: r.Name, Parameters: procedures.Arguments{"show": r.Show}, Top: r.Top}
+	return c.runForRows(ctx, asked, r.Observer)
+}
+
+func (c *Client) runForRows(
+	ctx context.Context,
+	asked wire.JobRequest,
+	observer procedures.Observer,
+) (*procedures.Result, error) {
+	job, err := c.runJob(ctx, asked, observer)
 	if err != nil {
 		return nil, err
 	}
@@ -50,7 +85,7 @@ func answerOf(job wire.Job) *Answer {
 }
 
 func (c *Client) runJob(ctx context.Context, asked wire.JobRequest, observer procedures.Observer) (wire.Job, error) {
-	writes := asked.Procedure != "" && namesResult(asked.Parameters)
+	writes := asked.Write != "" || (asked.Procedure != "" && namesResult(asked.Parameters))
 	started, err := post[wire.Job](ctx, c, request{path: "/v1/jobs", writes: writes}, asked)
 	if err != nil {
 		return started, err

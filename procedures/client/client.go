@@ -175,6 +175,14 @@ func (c *Client) Drop(ctx context.Context, name string) error {
 
 // Stats counts the store, and each predicate that has edges.
 func (c *Client) Stats(ctx context.Context) (store.Counts, []store.Predicate, error) {
-	stats, err := get[wire.Stats](ctx, c, "/v1/stats")
-	return stats.Counts, stats.Predicates, err
+	inventory, err := c.Inventory(ctx)
+	return inventory.Counts, inventory.Predicates, err
+}
+
+// An Inventory counts a store, its Predicates and its NodeProperties, at one version.
+type Inventory = wire.Stats
+
+// Inventory is [Client.Stats] with the node properties.
+func (c *Client) Inventory(ctx context.Context) (Inventory, error) {
+	return get[Inventory](ctx, c, "/v1/stats")
 }

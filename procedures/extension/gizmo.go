@@ -26,6 +26,8 @@ type script struct {
 	scope *scope
 	vm    *goja.Runtime
 	guard guard
+	// parameters are the query's, which the expressions in g.call may also name.
+	parameters procedures.Arguments
 }
 
 // runGizmo returns the rows that a script emits or, if there are none, the value of its last expression.
@@ -39,8 +41,8 @@ func runGizmo(s *scope, q Query) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	sc := &script{scope: s, vm: vm, guard: guard{vm: vm}}
-	if err := sc.prepare(q.Parameters); err != nil {
+	sc := &script{scope: s, vm: vm, guard: guard{vm: vm}, parameters: q.Parameters}
+	if err := sc.prepare(); err != nil {
 		return nil, err
 	}
 
@@ -144,7 +146,7 @@ func runtimeOf(ctx context.Context, session *gizmo.Session) (vm *goja.Runtime, e
 }
 
 // prepare puts the guard between the script and everything that Gizmo gave it.
-func (sc *script) prepare(parameters procedures.Arguments) (err error) {
+func (sc *script) prepare() (err error) {
 	vm := sc.vm
 	vm.SetMaxCallStackSize(maxCallDepth)
 	vm.SetParserOptions(parser.WithDisableSourceMaps) // For eval.
@@ -155,7 +157,7 @@ func (sc *script) prepare(parameters procedures.Arguments) (err error) {
 			set(name, sc.guard.function(goja.Undefined(), f))
 		}
 	}
-	for name, v := range parameters {
+	for name, v := range sc.parameters {
 		encoded, _ := v.MarshalJSON() // Values always encode.
 		set("$"+name, sc.fromJSON(encoded))
 	}
@@ -219,7 +221,11 @@ func (sc *script) explain(thrown *goja.Exception) error {
 
 // call is g.call(procedure, parameters, top), which returns an array of rows.
 func (sc *script) call(call goja.FunctionCall) goja.Value {
-	request := procedures.Request{Procedure: call.Argument(0).String(), Observer: sc.scope.observer}
+	request := procedures.Request{
+		Procedure:  call.Argument(0).String(),
+		Parameters: sc.parameters,
+		Observer:   sc.scope.observer,
+	}
 	if err := sc.decode(call.Argument(1), &request.Arguments); err != nil {
 		sc.throw(procedures.BadArguments("g.call takes an object of parameters, each a plain value or a list"))
 	}

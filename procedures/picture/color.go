@@ -18,7 +18,7 @@ var palette = []string{
 
 // color gives the points the result's own communities, or else Leiden's.
 func (c *composer) color(ctx context.Context, p *Picture, drawn []int32, result *procedures.Result) (err error) {
-	if slices.Contains(result.Columns, "community") {
+	if c.hasOwn(result, "community") {
 		p.Legend += "; coloured by community"
 	} else {
 		p.Legend += "; coloured by Leiden community"

@@ -154,6 +154,12 @@ func (c *composer) sameView() procedures.Arguments {
 	return shared
 }
 
+// hasOwn reports whether the call's result has a column, other than one that is only shown.
+func (c *composer) hasOwn(r *procedures.Result, column string) bool {
+	isDeclared := func(declared procedures.Column) bool { return declared.Name == column }
+	return slices.Contains(r.Columns, column) && slices.ContainsFunc(c.procedure.Columns, isDeclared)
+}
+
 // cells returns a function that gives a node's value in a column of a result, or null.
 func (c *composer) cells(r *procedures.Result) func(v int32, column string) procedures.Value {
 	rows := make([][]procedures.Value, len(c.view.Nodes()))

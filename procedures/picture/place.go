@@ -1,6 +1,7 @@
 package picture
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -19,10 +20,11 @@ func (c *composer) place(ctx context.Context, p *Picture, drawn []int32, result 
 	}
 
 	cell := c.cells(result)
+	label := labelColumn(result)
 	for i, v := range drawn {
 		p.Nodes[i].X = cell(v, "x").Float()
 		p.Nodes[i].Y = cell(v, "y").Float()
-		p.Nodes[i].Label = cell(v, store.LabelProperty).String()
+		p.Nodes[i].Label = cmp.Or(cell(v, label).String(), cell(v, store.LabelProperty).String())
 	}
 
 	source := result.Meta.Summary["coordinates"].String()
@@ -35,9 +37,24 @@ func (c *composer) place(ctx context.Context, p *Picture, drawn []int32, result 
 	return nil
 }
 
+// labelColumn returns the first column that key or show gave a layout, or else the label's.
+func labelColumn(layout *procedures.Result) string {
+	p, _ := procedures.Lookup(layout.Meta.Procedure) // It has just been called.
+	if shown := p.ShownColumns(layout.Meta.Parameters); len(shown) > 0 {
+		return shown[0].Name
+	}
+	return store.LabelProperty
+}
+
 // layout lays out the whole view or, if that is too large, only the points.
 func (c *composer) layout(ctx context.Context, points []Point) (*procedures.Result, error) {
 	arguments := c.sameView()
+	if len(c.procedure.ShownColumns(c.arguments)) > 0 {
+		arguments["show"] = c.arguments["show"]
+		if key := arguments["key"]; !key.IsNull() {
+			arguments["show"] = procedures.List(key)
+		}
+	}
 	if len(c.view.Nodes()) > wholeLayoutUpTo {
 		names := make([]procedures.Value, len(points))
 		for i, point := range points {

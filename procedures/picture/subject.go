@@ -39,7 +39,7 @@ func (c *composer) read(r *procedures.Result) *subject {
 	s := &subject{largest: 1, scores: make([]float64, g.Nodes()), marked: make([]bool, g.Nodes())}
 	listed := slices.DeleteFunc(c.nodesOf(r), func(v int32) bool { return v == absent })
 
-	has := func(column string) bool { return slices.Contains(r.Columns, column) }
+	has := func(column string) bool { return c.hasOwn(r, column) }
 	isRoute := has("distance") && !c.arguments["target"].IsNull()
 	sizedBy := cmp.Or(c.procedure.RankBy, "score")
 	if !has(sizedBy) && !isRoute {

@@ -85,6 +85,7 @@ func Run(
 		step.Result, step.Err = engine.Call(ctx, request)
 		switch {
 		case step.Err == nil:
+			renameShown(step.Result, request)
 			step.Dropped = board.update(step.Result, opts.Top)
 		case ctx.Err() != nil:
 			return step.Err
@@ -112,6 +113,17 @@ func withPredicates(r procedures.Request, names []string) procedures.Request {
 	}
 	r.Arguments = arguments
 	return r
+}
+
+// renameShown makes way for the columns that a step adds, as the engine does for a procedure's: rank becomes node_rank.
+func renameShown(r *procedures.Result, request procedures.Request) {
+	p, _ := procedures.Lookup(request.Procedure) // It has just been called.
+	for _, c := range p.ShownColumns(r.Meta.Parameters) {
+		i := slices.Index(r.Columns, c.Name)
+		if i >= 0 && slices.Contains([]string{"time", "rank", "change"}, c.Name) {
+			r.Columns[i] = "node_" + c.Name
+		}
+	}
 }
 
 // A leaderboard remembers the last ranking.

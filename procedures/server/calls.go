@@ -20,30 +20,37 @@ func (x *exchange) callersEngine() *procedures.Engine {
 	return x.engine
 }
 
-func (x *exchange) callWork(name string, given procedures.Arguments, top int) (work, error) {
-	p, err := procedures.Lookup(name)
+// checked gives a call's arguments their types.
+func checked(request procedures.Request) (procedures.Request, error) {
+	p, err := procedures.Lookup(request.Procedure)
 	if err != nil {
-		return nil, problem(http.StatusNotFound, "%v", err)
+		return request, problem(http.StatusNotFound, "%v", err)
 	}
-	arguments, err := p.Check(given)
+	request.Arguments, err = p.Check(request.Arguments)
+	return request, err
+}
+
+func (x *exchange) callWork(request procedures.Request) (work, error) {
+	request, err := checked(request)
 	if err != nil {
 		return nil, err
 	}
-
 	engine := x.callersEngine()
-	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
-		request := procedures.Request{Procedure: name, Arguments: arguments, Top: top, Observer: observer}
-		result, err := engine.Call(ctx, request)
-		if err != nil {
-			return nil, err
-		}
-		return &outcome{
-			Answer:  wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta},
-			columns: result.Columns,
-			total:   result.Total,
-		}, nil
+	return func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
+		request.Observer = observer
+		return outcomeOf(engine.Call(ctx, request))
+	}, nil
+}
+
+func outcomeOf(result *procedures.Result, err error) (*outcome, error) {
+	if err != nil {
+		return nil, err
 	}
-	return run, nil
+	return &outcome{
+		Answer:  wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta},
+		columns: result.Columns,
+		total:   result.Total,
+	}, nil
 }
 
 func (x *exchange) queryWork(q wire.Query) (work, error) {
@@ -105,7 +112,13 @@ func callProcedure(x *exchange) error {
 		return err
 	}
 	name := x.request.PathValue("name")
-	workFor := func(given procedures.Arguments) (work, error) { return x.callWork(name, given, top) }
+	workFor := func(given procedures.Arguments) (work, error) {
+		request := procedures.Request{Procedure: name, Arguments: given, Top: top}
+		if x.query["write"] != nil {
+			return x.writeWork(procedures.PropertyWrite{Request: request, Property: x.query.text("write")})
+		}
+		return x.callWork(request)
+	}
 	return x.answer(awaitBody(x, workFor))
 }
 

@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 )
 
@@ -52,16 +53,45 @@ func startJob(x *exchange) error {
 	return send(x, http.StatusAccepted, x.jobs.describe(j))
 }
 
-func (x *exchange) jobWork(request wire.JobRequest) (work, error) {
-	switch {
-	case (request.Procedure == "") == (request.Query == ""):
-		return nil, problem(http.StatusBadRequest, `a job needs either a "procedure" or a "query"`)
-	case request.Top < 0 || (request.Top > 0 && request.Query != ""):
-		return nil, problem(http.StatusBadRequest, `"top" must be 0 or more, and is only for a procedure`)
-	case request.Query != "":
-		return x.queryWork(wire.Query{Query: request.Query, Lang: request.Lang, Parameters: request.Parameters})
+func (x *exchange) jobWork(asked wire.JobRequest) (work, error) {
+	if err := checkJob(asked); err != nil {
+		return nil, err
 	}
-	return x.callWork(request.Procedure, request.Parameters, request.Top)
+	request := procedures.Request{
+		Procedure:  asked.Procedure,
+		Arguments:  asked.Parameters,
+		Parameters: asked.Values,
+		Top:        asked.Top,
+	}
+	switch {
+	case asked.Query != "":
+		return x.queryWork(wire.Query{Query: asked.Query, Lang: asked.Lang, Parameters: asked.Parameters})
+	case asked.Result != "":
+		return x.resultWork(asked.Result, asked.Parameters["show"], selection{top: asked.Top}), nil
+	case asked.Write != "":
+		return x.writeWork(procedures.PropertyWrite{Request: request, Property: asked.Write})
+	}
+	return x.callWork(request)
+}
+
+func checkJob(asked wire.JobRequest) error {
+	subjects := slices.DeleteFunc([]string{asked.Procedure, asked.Query, asked.Result}, func(s string) bool {
+		return s == ""
+	})
+	switch {
+	case len(subjects) != 1:
+		return problem(http.StatusBadRequest, `a job needs either a "procedure" or a "query", or else a "result"`)
+	case asked.Top < 0 || (asked.Top > 0 && asked.Query != ""):
+		return problem(http.StatusBadRequest, `"top" must be 0 or more, and is only for a procedure or a result`)
+	case asked.Procedure == "" && (asked.Write != "" || len(asked.Values) > 0):
+		return problem(http.StatusBadRequest, `"write" and "values" are only for a procedure`)
+	}
+	for name := range asked.Parameters {
+		if asked.Result != "" && name != "show" {
+			return problem(http.StatusBadRequest, "a result takes only the parameter show, and not %q", name)
+		}
+	}
+	return nil
 }
 
 func (js *jobs) remove(j *job) {

@@ -95,7 +95,7 @@ func (n *namedResults) furthestBehind() (most int64) {
 	n.mu.RLock()
 	defer n.mu.RUnlock()
 	for _, r := range n.byName {
-		most = max(most, int64(n.behind(r.current.Load())))
+		most = max(most, int64(n.behind(r.current.Load().version)))
 	}
 	return most
 }

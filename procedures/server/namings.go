@@ -9,8 +9,8 @@ import (
 	"github.com/perron-graph/perron/store"
 )
 
-// A namingCount counts the results that one flight has named, or is naming. A name is a write,
-// so a query that fails after giving one must not have a status that says nothing has changed.
+// A namingCount counts the results that one flight has named or written to a property, or is about to. Either
+// is a write, so a request that fails after one must not have a status that says nothing has changed.
 type namingCount struct{ atomic.Int32 }
 
 type namingCountKey struct{}
@@ -41,5 +41,5 @@ func (n *namingCount) explain(err error) error {
 	if n.Load() == 0 || errors.Is(err, store.ErrUncertain) {
 		return err
 	}
-	return fmt.Errorf("the request failed after it began to name a result, so %w: %w", store.ErrUncertain, err)
+	return fmt.Errorf("the request failed after it began to name a result or write one, so %w: %w", store.ErrUncertain, err)
 }

@@ -58,6 +58,7 @@ var pathParameter = regexp.MustCompile(`\{(\w+)\}`)
 
 func (r route) operation(schemas huma.Registry) *huma.Operation {
 	status := cmp.Or(r.status, http.StatusOK)
+	r.path = strings.Replace(r.path, "...}", "}", 1) // OpenAPI has no mark for a value with slashes.
 	op := &huma.Operation{
 		Method:      r.method,
 		Path:        r.path,

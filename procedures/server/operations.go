@@ -61,7 +61,12 @@ func getStats(x *exchange) error {
 		if err != nil {
 			return err
 		}
-		return send(x, http.StatusOK, wire.Stats{Counts: snapshot.Counts(), Predicates: predicates})
+		properties, err := snapshot.NodeProperties(ctx)
+		if err != nil {
+			return err
+		}
+		stats := wire.Stats{Counts: snapshot.Counts(), Predicates: predicates, NodeProperties: properties}
+		return send(x, http.StatusOK, stats)
 	})
 }
 

@@ -1,6 +1,7 @@
 package server
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -67,21 +68,24 @@ func (e *edition) rows(s selection) (json.RawMessage, error) {
 		return top.RowsJSON(), nil
 	}
 
-	var part procedures.Result
-	for _, node := range s.nodes {
+	// Each row is encoded alone, since only one with a label has that column.
+	rows := make([][]byte, len(s.nodes))
+	for i, node := range s.nodes {
 		found, err := e.result.Row(node)
 		if err != nil {
 			return nil, err
 		}
 		if found == nil {
-			return nil, problem(http.StatusNotFound, "the result has no row for the node %q", node)
+			return nil, noRow(node)
 		}
-		part.Rows = append(part.Rows, found.Rows...)
-		if len(found.Columns) > len(part.Columns) { // Only a row with a label has that column, which comes last.
-			part.Columns = found.Columns
-		}
+		array := found.RowsJSON()
+		rows[i] = array[1 : len(array)-1]
 	}
-	return part.RowsJSON(), nil
+	return slices.Concat([]byte("["), bytes.Join(rows, []byte(",")), []byte("]")), nil
+}
+
+func noRow(node string) error {
+	return problem(http.StatusNotFound, "the result has no row for the node %q", node)
 }
 
 func (e *edition) answer(rows json.RawMessage) []byte {
@@ -98,15 +102,19 @@ func getResult(x *exchange) error {
 		return err
 	}
 
-	e, err := x.awaitEdition(x.request.PathValue("name"), uint64(version))
+	name := x.request.PathValue("name")
+	e, err := x.awaitEdition(name, uint64(version))
 	if err != nil {
 		return err
+	}
+	if x.query["show"] != nil {
+		return x.showResult(name, wanted)
 	}
 	rows, err := e.rows(wanted)
 	if err != nil {
 		return err
 	}
-	x.Header()["Perron-Behind"] = []string{strconv.FormatUint(x.named.behind(e), 10)}
+	x.Header()["Perron-Behind"] = []string{strconv.FormatUint(x.named.behind(e.version), 10)}
 	return x.sendJSON(http.StatusOK, e.answer(rows))
 }
 
@@ -122,4 +130,4 @@ func (x *exchange) awaitEdition(name string, version uint64) (*edition, error) {
 	return x.named.edition(ctx, name, version)
 }
 
-func (n *namedResults) behind(e *edition) uint64 { return max(n.version.Load(), e.version) - e.version }
+func (n *namedResults) behind(version uint64) uint64 { return max(n.version.Load(), version) - version }

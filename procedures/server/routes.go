@@ -39,8 +39,9 @@ func jsonOf[T any]() *body { return &body{reflect.TypeFor[T](), []string{"applic
 func bytesOf(mediaTypes ...string) *body { return &body{mediaTypes: mediaTypes} }
 
 var (
-	topParameter  = parameter("integer", "Only the first N rows; 0 for all")
-	nodeParameter = repeatedParameter("Only this node's row")
+	topParameter   = parameter("integer", "Only the first N rows; 0 for all")
+	nodeParameter  = repeatedParameter("Only this node's row")
+	writeParameter = parameter("string", "Store the first value column as this node property; needs the write token")
 )
 
 const callPath = "/v1/procedures/{name}"
@@ -49,6 +50,7 @@ func routes() []route {
 	return slices.Concat(
 		callRoutes(),
 		resultRoutes(),
+		nodeRoutes(),
 		writeRoutes(),
 		operationRoutes(),
 		cayleyRoutes(),
@@ -77,7 +79,7 @@ func callRoutes() []route {
 			handle:   callProcedure,
 			id:       "call",
 			summary:  "Call a procedure",
-			query:    map[string]queryParameter{"top": topParameter},
+			query:    map[string]queryParameter{"top": topParameter, "write": writeParameter},
 			request:  jsonOf[procedures.Arguments](),
 			response: jsonOf[wire.Answer](),
 		},
@@ -98,7 +100,7 @@ func callRoutes() []route {
 			handle:   startJob,
 			status:   http.StatusAccepted,
 			id:       "startJob",
-			summary:  "Start a call or a query, with no time limit",
+			summary:  "Start a call, a query or the reading of a result, with no time limit",
 			request:  jsonOf[wire.JobRequest](),
 			response: jsonOf[wire.Job](),
 		},
@@ -146,6 +148,7 @@ func resultRoutes() []route {
 			summary: "Read a named result as last refreshed; the header Perron-Behind counts the commits since",
 			query: map[string]queryParameter{
 				"top": topParameter, "node": nodeParameter,
+				"show":    repeatedParameter("Node properties or named results to add as columns, as a,b"),
 				"version": parameter("integer", "Wait until the result has reached this version of the graph"),
 			},
 			response: jsonOf[wire.Answer](),
@@ -239,7 +242,7 @@ func operationRoutes() []route {
 		needs:    reading,
 		handle:   getStats,
 		id:       "stats",
-		summary:  "Count nodes and edges",
+		summary:  "Count nodes, edges and node properties",
 		response: jsonOf[wire.Stats](),
 	}, {
 		method:   http.MethodGet,

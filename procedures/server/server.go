@@ -119,7 +119,9 @@ func New(s *store.Store, opts Options) (*Server, error) {
 }
 
 // ServeHTTP implements [http.Handler].
-func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.mux.ServeHTTP(w, r) }
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	s.mux.ServeHTTP(w, withWholeID(r))
+}
 
 // Serve answers a listener until ctx ends, and then gives requests under way ten
 // seconds to finish. The listener must pass [Options.CheckAddress].

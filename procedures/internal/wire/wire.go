@@ -23,7 +23,8 @@ type Listing[T any] struct {
 // Stats count a store.
 type Stats struct {
 	store.Counts
-	Predicates []store.Predicate `json:"predicates"`
+	Predicates     []store.Predicate     `json:"predicates"`
+	NodeProperties []store.PropertyCount `json:"node_properties" nullable:"false"`
 }
 
 // An Answer is the result of a call or a query.
@@ -39,13 +40,16 @@ type Query struct {
 	Parameters procedures.Arguments `json:"parameters,omitempty" doc:"The values of $names"`
 }
 
-// A JobRequest has either a procedure or a query.
+// A JobRequest has a procedure, a query or a result.
 type JobRequest struct {
 	Procedure  string               `json:"procedure,omitempty"`
 	Top        int                  `json:"top,omitempty" minimum:"0"`
 	Query      string               `json:"query,omitempty"`
 	Lang       string               `json:"lang,omitempty"`
+	Result     string               `json:"result,omitempty" doc:"A saved result's name; its one parameter is show"`
 	Parameters procedures.Arguments `json:"parameters,omitempty"`
+	Values     procedures.Arguments `json:"values,omitempty" doc:"Of the $names in a procedure's expressions"`
+	Write      string               `json:"write,omitempty" doc:"A node property to store a procedure's values in"`
 }
 
 // A JobState says whether a job has ended, and how.
