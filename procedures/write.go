@@ -71,7 +71,7 @@ func (w PropertyWrite) Run(ctx context.Context, s WritableStore, e *Engine) (*Re
 		if cleared, err = w.clearOthers(ctx, tx, values); err != nil {
 			return err
 		}
-		written, err = w.set(ctx, tx, result.Nodes, values)
+		written, err = w.set(ctx, tx, result, values)
 		return err
 	})
 	if err != nil {
@@ -148,21 +148,31 @@ func (w PropertyWrite) clearOthers(ctx context.Context, tx *store.Tx, values map
 func (w PropertyWrite) set(
 	ctx context.Context,
 	tx *store.Tx,
-	nodes []store.Term,
+	r *Result,
 	values map[store.Term]store.Term,
 ) (written int, err error) {
 	const reportEvery = 1 << 12
+	p, _ := Lookup(w.Procedure) // It has just been called.
+	mayHaveLeft := p.History || r.Meta.Version != tx.Before().Version()
 	before := tx.Before().QuadStore()
-	for i, node := range nodes {
-		if i%reportEvery == 0 && w.Progress != nil {
-			w.Progress("writing", float64(i)/float64(len(nodes)))
-		}
-		stored, err := before.ValueOf(node.Value())
-		if err = errors.Join(err, ctx.Err()); err != nil {
+	for i, node := range r.Nodes {
+		if err := ctx.Err(); err != nil {
 			return 0, err
 		}
-		if stored == nil || values[node].IsZero() {
+		if i%reportEvery == 0 && w.Progress != nil {
+			w.Progress("writing", float64(i)/float64(len(r.Nodes)))
+		}
+		if values[node].IsZero() {
 			continue
+		}
+		if mayHaveLeft {
+			stored, err := before.ValueOf(node.Value())
+			if err != nil {
+				return 0, err
+			}
+			if stored == nil {
+				continue
+			}
 		}
 		if err := tx.SetProperty(node, store.Property{Name: w.Property, Value: values[node]}); err != nil {
 			return 0, err

@@ -94,6 +94,14 @@ func TestEveryHeavyProcedureIsSharedOutAndGivesTheLocalAnswer(t *testing.T) {
 	}
 }
 
+func TestFilteredAndDerivedViewsAreSharedOut(t *testing.T) {
+	w := newTwins(t, 300, true)
+	w.check("degree name=ties", "", procedures.Computed)
+	w.check("betweenness where=weight<5 weight=weight*2+1 show=ties", "paths.brandes", procedures.Computed)
+	w.check("harmonic weight=weight node_where=perron.score('ties')>2", "paths.distances", procedures.Computed)
+	w.check("betweenness via=edge weight=paths", "paths.brandes", procedures.Computed)
+}
+
 func TestResumesAreSharedOut(t *testing.T) {
 	if testing.Short() {
 		t.Skip("needs thousands of nodes")

@@ -46,30 +46,17 @@ func resultsWithGraph(
 }
 
 func requestsFor(ctx context.Context, engine *procedures.Engine, opts Options) ([]procedures.Request, error) {
-	if len(opts.With) == 0 {
-		return nil, nil
-	}
-	saved, err := engine.Results(ctx)
-	if err != nil {
-		return nil, err
-	}
-	var known []string
-	for _, s := range saved {
-		known = append(known, s.Name)
-	}
-	for _, p := range procedures.All() {
-		known = append(known, p.Name)
-	}
 	requests := make([]procedures.Request, len(opts.With))
 	for i, name := range opts.With {
-		r := procedures.Request{Procedure: name, Arguments: procedures.Arguments{}, Observer: opts.Observer}
-		at := slices.Index(known, name)
-		switch {
-		case at < 0:
-			return nil, store.Unknown("result", name, slices.Values(known))
-		case at < len(saved):
-			r.Procedure, r.Arguments = saved[at].Procedure, saved[at].Parameters
-		case len(opts.Predicates) > 0:
+		r, err := engine.RequestFor(ctx, name)
+		if err != nil {
+			return nil, err
+		}
+		r.Observer = opts.Observer
+		if p, err := procedures.Lookup(r.Procedure); err == nil && len(p.ShownColumns(r.Arguments)) > 0 {
+			delete(r.Arguments, "show") // The file has the properties already.
+		}
+		if isProcedure := r.Procedure == name; isProcedure && len(opts.Predicates) > 0 {
 			var names []procedures.Value
 			for _, predicate := range opts.Predicates {
 				names = append(names, procedures.Text(predicate))

@@ -41,5 +41,9 @@ func (n *namingCount) explain(err error) error {
 	if n.Load() == 0 || errors.Is(err, store.ErrUncertain) {
 		return err
 	}
-	return fmt.Errorf("the request failed after it began to name a result or write one, so %w: %w", store.ErrUncertain, err)
+	return fmt.Errorf(
+		"the request failed after it began to name a result or write one, so %w: %w",
+		store.ErrUncertain,
+		err,
+	)
 }

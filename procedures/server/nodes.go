@@ -68,8 +68,8 @@ func (n *namedResults) current(ctx context.Context, name string, version uint64)
 		n.written(version)
 	}
 	e, err := n.edition(ctx, name, version)
-	if err != nil {
-		return nil, err
+	if err != nil { // Unless time is up, the name has just been dropped, or was given past the server.
+		return nil, context.Cause(ctx)
 	}
 	return e.result, e.err
 }
