@@ -49,7 +49,7 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 		ValidArgsFunction: completeCall,
 	}
 	cmd.Flags().IntVar(&top, "top", 0, topHelp)
-	write := a.addWriteFlag(cmd)
+	property := addWriteFlag(cmd)
 	load := addLoadFlags(cmd)
 	shared := addClusterFlags(cmd)
 	cmd.RunE = a.action(func(ctx context.Context, args []string) error {
@@ -68,7 +68,11 @@ A list is a,b,c, or @path for a file with one item on each line; @@ is a plain @
 		request.Observer = a.observer()
 		return a.printTop(cmd, top, func(top int) (*procedures.Result, error) {
 			request.Top = top
-			return a.answerAndWrite(ctx, request, files, load, write)
+			if cmd.Flags().Changed("write") {
+				write := procedures.PropertyWrite{Request: request, Property: *property}
+				return a.write(ctx, write, len(files) > 0 || load.anyGiven() != "")
+			}
+			return a.answer(ctx, request, files, load)
 		})
 	})
 	return cmd

@@ -8,37 +8,20 @@ import (
 	"github.com/perron-graph/perron/procedures"
 )
 
-// A writeFlag is run's --write.
-type writeFlag struct {
-	cmd      *cobra.Command
-	property string
-}
-
-func (a *app) addWriteFlag(cmd *cobra.Command) *writeFlag {
-	f := &writeFlag{cmd: cmd}
-	cmd.Flags().StringVar(&f.property, "write", "",
+func addWriteFlag(cmd *cobra.Command) *string {
+	property := cmd.Flags().String("write", "",
 		"store the first value column on each node as this `property`, and clear it from nodes with no row")
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("write", cobra.NoFileCompletions))
-	return f
+	return property
 }
 
-// answerAndWrite is [app.answer], unless the flag is given.
-func (a *app) answerAndWrite(
-	ctx context.Context,
-	request procedures.Request,
-	files []string,
-	load *loadFlags,
-	flag *writeFlag,
-) (*procedures.Result, error) {
-	if !flag.cmd.Flags().Changed("write") {
-		return a.answer(ctx, request, files, load)
-	}
-	if len(files) > 0 || load.anyGiven() != "" {
+// write answers run --write.
+func (a *app) write(ctx context.Context, w procedures.PropertyWrite, readsFile bool) (*procedures.Result, error) {
+	if readsFile {
 		return nil, usage("--write changes the store, so it takes no FILE and no flag for one; load the file first")
 	}
-	write := procedures.PropertyWrite{Request: request, Property: flag.property}
-	if err := write.Check(); err != nil {
+	if err := w.Check(); err != nil {
 		return nil, err
 	}
-	return a.backend().WriteProperty(ctx, write)
+	return a.backend().WriteProperty(ctx, w)
 }
