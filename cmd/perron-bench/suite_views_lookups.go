@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 
@@ -85,10 +86,15 @@ func (a *airline) timeLookups(ctx context.Context) ([]lookup, error) {
 		return nil, err
 	}
 
-	t.time("`perron get CODE --key code`", func(node int) ([]byte, string, error) {
+	get := func(node int) ([]byte, string, error) {
 		out, _, err := a.run(ctx, "get", codeOf(node), "--key", "code", "--format", "json")
 		return out, country(node), err
-	})
+	}
+	t.time("`perron get CODE --key code`", get)
+	if _, _, err := a.run(ctx, strings.Fields("run "+filteredCall+" name=busy --top 1")...); err != nil {
+		return nil, err
+	}
+	t.time("The same, with one named result", get)
 	t.time(code("perron run "+keyedCall+" --top 10")+", cached", func(int) ([]byte, string, error) {
 		out, _, err := a.run(ctx, keyed...)
 		return out, cached, err
@@ -98,9 +104,6 @@ func (a *airline) timeLookups(ctx context.Context) ([]lookup, error) {
 			answer, err := s.call(ctx, keyedCall, topRows)
 			return answer, cached, err
 		})
-		if _, err := s.call(ctx, filteredCall+" name=busy", topRows); err != nil {
-			return err
-		}
 		t.time("`GET /v1/nodes/CODE?key=code`, with one named result", func(node int) ([]byte, string, error) {
 			answer, err := s.fetch(ctx, http.MethodGet, "/v1/nodes/"+codeOf(node)+"?key=code", nil)
 			return answer, country(node), err

@@ -83,6 +83,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.addCommand(),
 		a.removeCommand(),
 		a.setCommand(),
+		a.getCommand(),
 		a.applyCommand(),
 		a.replayCommand(),
 		a.proceduresCommand(),

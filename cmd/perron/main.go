@@ -31,7 +31,6 @@ func main() {
 	a := newApp()
 	ctx := a.listenForInterrupts()
 	root := a.rootCommand()
-	root.AddCommand(a.getCommand())
 	root.SetArgs(hideNegativeNumbers(os.Args[1:]))
 	help := &checkedWriter{Writer: os.Stdout}
 	root.SetOut(help)
