@@ -19,6 +19,12 @@ func (l *layout) columnsUnder(header sampleRow) (columns []column, understood bo
 		return columns, true
 	}
 
+	// NetworkX and OSMnx name the edges of a multigraph so. Without the key, u and v could be nodes or a velocity.
+	u, v := slices.Index(header.fields, "u"), slices.Index(header.fields, "v")
+	if u >= 0 && v >= 0 && slices.Contains(header.fields, "key") {
+		return withEnds(header.fields, u, v), true
+	}
+
 	source, target, areAlike := looseEnds(header.fields)
 	if source < 0 || slices.ContainsFunc(header.fields, isNumeral) || slices.ContainsFunc(header.fields, isBulkID) {
 		return columns, understood

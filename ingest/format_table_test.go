@@ -72,6 +72,20 @@ var headerCases = []tableCase{
 	{text: "node1 node2 / node2 node3", want: "node2>node3", warning: "--header no"},
 	{text: "a,b", opts: ReadOptions{Header: "maybe"}, refusal: "must be yes or no"},
 
+	// Names that belong together.
+	{text: "from,to,source / a,b,pubmed", want: "a>b{source=pubmed}"},
+	{text: "source,node1,node2 / pubmed,a,b", want: "a>b{source=pubmed}"},
+	{text: "sender,receiver,target / a,b,inbox", want: "a>b{target=inbox}"},
+	{text: "origin,destination,to / a,b,2021", want: "a>b{to=2021}"},
+	{text: "from,to,source,target / 2020,2021,a,b", want: "a>b{from=2020 to=2021}"},
+	{text: "from,to,source,destination / 2020,2021,a,b", want: "a>b{from=2020 to=2021}"},
+	{text: "src,to / a,b", want: "a>b"},
+	{text: "u,v,key,length / 1,2,0,21", want: "1>2{key=0 length=21}"},
+	{text: "id,length,key,v,u / 7,21,0,2,1", want: "1>2{id=7 length=21 key=0}"},
+	{text: "u,v,key / a,b,road", want: "a>b{key=road}"},
+	{text: "id,u,v / a,0.5,2", want: "(a){u=0.5 v=2}"},
+	{text: "u,v / v,w", want: "u>v v>w"},
+
 	// Twins.
 	{text: "id_0,id_1 / ann,bob / bob,cy", want: "ann>bob bob>cy", warning: guessedEnds},
 	{text: "V1,V2 / ann,bob", want: "ann>bob", warning: guessedEnds},

@@ -49,16 +49,27 @@ const classProperty = "class"
 // nameProperty serves as a node's label, if it has no other.
 const nameProperty = "name"
 
+// endNames are the pairs of names for a source and a target, the likeliest first.
+var endNames = [][2]string{
+	{"source", "target"}, {"source", "dest"}, {"source", "destination"}, {"from", "to"}, {"src", "dst"},
+	{"sourceid", "targetid"}, {"fromid", "toid"}, {"srcid", "dstid"}, {"startid", "endid"}, {"fromnodeid", "tonodeid"},
+	{"sourcenode", "targetnode"}, {"fromnode", "tonode"}, {"startnode", "endnode"},
+	{"node1", "node2"}, {"id1", "id2"}, {"nodea", "nodeb"},
+	{"origin", "dest"}, {"origin", "destination"}, {"src", "dest"}, {"src", "tgt"},
+	{"sender", "receiver"}, {"sender", "recipient"},
+}
+
+func namesOfEnd(side int) (names []string) {
+	for _, pair := range endNames {
+		names = append(names, pair[side])
+	}
+	return names
+}
+
 // roleNames are matched in lower case, without spaces and punctuation. Earlier ones win if a header has several.
 var roleNames = [roleSkipped][]string{
-	roleSource: {
-		"source", "from", "src", "sourceid", "fromid", "srcid", "startid", "fromnodeid", "sourcenode", "fromnode",
-		"startnode", "node1", "id1", "nodea", "origin", "sender",
-	},
-	roleTarget: {
-		"target", "to", "dst", "targetid", "toid", "dstid", "endid", "tonodeid", "targetnode", "tonode",
-		"endnode", "node2", "id2", "nodeb", "dest", "destination", "tgt", "receiver", "recipient",
-	},
+	roleSource:    namesOfEnd(0),
+	roleTarget:    namesOfEnd(1),
 	rolePredicate: {"predicate"},
 	roleQuadLabel: {"quadlabel"},
 	roleType:      {"edgedirection", "type"},
@@ -93,6 +104,27 @@ func findRole(columns []column, r role) int {
 		}
 	}
 	return found
+}
+
+// pairEnds gives the ends to two names that belong together, so that in from,to,source the third is a property.
+func pairEnds(columns []column) {
+	if slices.ContainsFunc(columns, column.isEnd) {
+		return
+	}
+	places := map[string]int{}
+	for i, c := range slices.Backward(columns) {
+		if c.role == roleProperty {
+			places[plainName(c.name)] = i
+		}
+	}
+	for _, pair := range endNames {
+		source, hasSource := places[pair[0]]
+		target, hasTarget := places[pair[1]]
+		if hasSource && hasTarget {
+			columns[source].role, columns[target].role = roleSource, roleTarget
+			return
+		}
+	}
 }
 
 var typedHeading = sync.OnceValue(func() *regexp.Regexp {
@@ -168,7 +200,9 @@ func columnsFrom(header []string) (columns []column, understood bool) {
 	}
 	roles := []role{roleSource, roleTarget, rolePredicate, roleQuadLabel, roleType}
 	understood = !hasRole(columns, roleNode) && findRole(columns, roleSource) >= 0 && findRole(columns, roleTarget) >= 0
-	if !understood {
+	if understood {
+		pairEnds(columns)
+	} else {
 		roles = []role{roleNode}
 		understood = findRole(columns, roleNode) >= 0
 	}
