@@ -189,7 +189,7 @@ func (l *layout) columnNumbers() (sampleRow, bool) {
 		return slices.ContainsFunc(row.fields[:min(2, len(row.fields))], isNumeral)
 	}
 	isNumbered := len(first.fields) > 1 && countsFrom(0, first.fields) && !l.endsWithDictionary(first)
-	return first, isNumbered && len(rest) > 1 && !slices.ContainsFunc(rest, hasNumberForID)
+	return first, isNumbered && len(rest) > 0 && !slices.ContainsFunc(rest, hasNumberForID)
 }
 
 func countsFrom(start int, fields []string) bool {

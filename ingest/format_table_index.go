@@ -121,12 +121,12 @@ func (l *layout) guessRowIndex() (verdict, error) {
 // doubtFirstColumn notices what pandas writes with an index, but no header or no label for it. The
 // edges of a weighted tree can look the same, so they stay as they are.
 func (l *layout) doubtFirstColumn() verdict {
-	const leastRows = 5
+	const enoughRows = 5 // For the count to be no accident.
 	rows := l.sampleBelow(l.headerEnd)
 	if len(rows) > 1 && len(rows[0].fields) < len(rows[1].fields) && countsFrom(0, rows[0].fields) {
 		rows = rows[1:]
 	}
-	if len(rows) < leastRows || l.delimiter == anySpace || len(l.headings) >= len(rows[0].fields) {
+	if len(rows) < 2 || l.delimiter == anySpace || len(l.headings) >= len(rows[0].fields) {
 		return verdict{}
 	}
 	count, isPath := 0, true
@@ -138,12 +138,32 @@ func (l *layout) doubtFirstColumn() verdict {
 		count++
 		isPath = isPath && row.fields[1] == strconv.Itoa(count)
 	}
-	if isPath {
+	if isPath || (len(rows) < enoughRows && !joinBetterWithoutFirst(rows)) {
 		return verdict{}
 	}
 	l.mayHaveIndex = true
 	l.warn(indexAdvice, l.skippingIndex())
 	return verdict{"none", "no header marks it, though the first column counts the rows"}
+}
+
+// joinBetterWithoutFirst reports whether numbered rows are odd as weighted edges, having a word for a weight, a
+// self-loop or no path of two steps, while their second and third columns share an id.
+func joinBetterWithoutFirst(rows []sampleRow) bool {
+	var hasLoop, hasPath, shareID bool
+	for _, row := range rows {
+		if len(row.fields) < 3 {
+			return false
+		}
+		if isWord(row.fields[2]) {
+			return true
+		}
+		hasLoop = hasLoop || row.fields[0] == row.fields[1]
+		for _, other := range rows {
+			hasPath = hasPath || other.head() == row.fields[1]
+			shareID = shareID || (len(other.fields) > 1 && other.fields[1] == row.fields[2])
+		}
+	}
+	return shareID && (hasLoop || !hasPath)
 }
 
 const indexAdvice = "the first column counts the rows from 0, but is read as the source; if it is a row index, say %s"

@@ -146,6 +146,12 @@ var headerCases = []tableCase{
 		want:    "0>7{weight=8} 1>8{weight=9} 2>9{weight=7} 3>7{weight=9} 4>8{weight=7}",
 		warning: "row index, say --columns -,source,target",
 	},
+	{text: "0,a,b / 1,b,c", refusal: "row index, say --columns -,source,target"},
+	{text: "0,7,8 / 1,8,9", want: "0>7{weight=8} 1>8{weight=9}", warning: "row index"},
+	{text: "0,0,1 / 1,0,2 / 2,1,2", want: "0>0{weight=1} 1>0{weight=2} 2>1{weight=2}", warning: "row index"},
+	{text: "0,1,2 / 1,2,1 / 2,0,1", want: "0>1{weight=2} 1>2{weight=1} 2>0{weight=1}"},
+	{text: "0,2,1 / 1,2,1", want: "0>2{weight=1} 1>2{weight=1}"},
+	{text: "0,1 / a,b", want: "a>b", warning: guessedEnds},
 	{text: ",a,b / x,b,c", opts: ReadOptions{Columns: []string{"note", "source", "target"}}, want: "a>b b>c{note=x}"},
 
 	// As R and NumPy write.
