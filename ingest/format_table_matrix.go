@@ -48,7 +48,7 @@ func (m *matrix) cellsOf(row sampleRow) []string {
 // isGap knows the ways to write that a cell has no value.
 func isGap(cell string) bool {
 	switch cell {
-	case "", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>":
+	case "", "-", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>":
 		return true
 	}
 	return false

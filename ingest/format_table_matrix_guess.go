@@ -58,6 +58,9 @@ func (l *layout) guessMatrix(other verdict) (verdict, error) {
 	sameNames = sameNames && (g.widest <= len(m.columns)+1 || isWord(g.heads[0]))
 	if sameNames && common == len(m.columns) && common > 0 && (forced || g.isMostlyNumeric()) {
 		m.square = true
+		if !forced && countsFrom(0, g.heads) && countsFrom(0, m.columns) { // As pandas numbers any table.
+			l.doubtMatrix(m)
+		}
 		return l.useMatrix(g, m, "its rows have the names of its columns"), nil
 	}
 	square := g.square(l.opts.Header)
@@ -90,6 +93,7 @@ func (l *layout) weighSquare(g *grid, m *matrix, other verdict) verdict {
 	switch {
 	case m.header == 0 && g.top.head() == "" && !isEmpty: // The top is a header over a row index.
 	case size >= leastSureSquare:
+		l.doubtMatrix(m)
 		return l.useMatrix(g, m, "it is a square of numbers")
 	case size >= leastDoubtfulSquare && isZero:
 		l.warn("this is read as a list of edges, but is a square of numbers with a zero diagonal; "+
@@ -97,6 +101,26 @@ func (l *layout) weighSquare(g *grid, m *matrix, other verdict) verdict {
 		other.reason = "so small a square may be either"
 	}
 	return other
+}
+
+// doubtMatrix warns where a short list of edges may have as many rows as columns by chance:
+// the diagonal is not zero, and each row starts with a pair of ids of its own.
+func (l *layout) doubtMatrix(m *matrix) {
+	if len(l.sample) == sampleRows || (m.namedRows && m.header == 0) {
+		return
+	}
+	pairs := map[[2]string]bool{}
+	for _, row := range l.sampleBelow(m.start - 1) {
+		cells := m.cellsOf(row)
+		if len(cells) < 2 || wholeNumber(cells[0]) < 0 || wholeNumber(cells[1]) < 0 || pairs[[2]string(cells)] {
+			return
+		}
+		pairs[[2]string(cells)] = true
+	}
+	if isZero, _ := l.hasZeroDiagonal(m); !isZero {
+		l.warn("this square of numbers is read as an adjacency matrix, though its diagonal is not zero; "+
+			"if each row is an edge, name the columns with %s", optColumns)
+	}
 }
 
 // isMisnamedMatrix reports whether a file named as an adjacency list is an adjacency matrix. No list

@@ -32,6 +32,22 @@ var matrixCases = []tableCase{
 	{text: ",#a,b / #a,FALSE,TRUE / b,FALSE,FALSE", want: "(#a) (b) #a>b{weight=1}"},
 	{text: ",0,1 / 0,0,7 / 1,0,0", want: "(0) (1) 0>1{weight=7}"},
 
+	{text: ",a,b,c / a,-,1,0 / b,1,-,2 / c,0,0,-", want: namedMatrix},
+
+	// Lists that may be square by chance.
+	{text: ",0,1 / 0,0,1 / 1,0,2", want: "(0) (1) 0>1{weight=1} 1>1{weight=2}", warning: "if each row is an edge"},
+	{text: ",0,1 / 0,0,1 / 1,0,2", opts: asMatrix, want: "(0) (1) 0>1{weight=1} 1>1{weight=2}"},
+	{text: ",0,1 / 0,0,1 / 1,0,2", opts: ReadOptions{Columns: []string{"-", "from", "to"}}, want: "0>1 0>2", warning: "header"},
+	{
+		text:    "i,j,x,y,z / 0,1,0,0,0 / 0,2,0,0,0 / 0,3,0,0,0 / 0,4,0,0,0 / 0,5,0,0,0",
+		want:    "(i) (j) (x) (y) (z) i>j{weight=1} j>j{weight=2} x>j{weight=3} y>j{weight=4} z>j{weight=5}",
+		warning: "if each row is an edge",
+	},
+	{
+		text: "1,0,0,0,0 / 0,0,0,0,0 / 0,0,0,0,0 / 0,0,0,0,0 / 0,0,0,0,0",
+		want: "(1) (2) (3) (4) (5) 1>1{weight=1}",
+	},
+
 	// Small squares stay lists.
 	{text: "a,b,c / 0,1,0 / 1,0,2 / 0,0,0", want: "0>1{c=0} 1>0{c=2} 0>0{c=0}", warning: matrixAdvice},
 	{text: "a,b,c / 0,1,0 / 1,0,2 / 0,0,0", opts: asMatrix, want: namedMatrix},
