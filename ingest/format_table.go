@@ -28,6 +28,7 @@ type tableReader struct {
 	unixTimes   int      // Weights in the range of recent Unix times.
 	daySerials  int      // Times in the range of a spreadsheet's numbers for recent days.
 	headerAgain int      // The first line that repeats the header.
+	promised    int      // The edges that a SNAP header counts.
 	hashtags    hashtagLines
 	firstRow    firstRowWatch
 	sides       sideWatch

@@ -168,6 +168,9 @@ func (t *tableReader) guessHashtags() (verdict, error) { return t.hashtags.settl
 
 // readComment takes a line that starts with a comment mark, and may yet be a row.
 func (t *tableReader) readComment(line string) error {
+	if t.rows == 0 && t.promised == 0 {
+		t.promised = edgesCountedBy(line)
+	}
 	if t.rows == 0 && t.report.Direction == Unstated {
 		t.report.Direction, t.bipartite = statedBy(line)
 		if t.report.Direction != Unstated {
@@ -247,6 +250,7 @@ func (t *tableReader) withoutEndComment(fields []string) []string {
 
 var (
 	snapHeader   = regexp.MustCompile(`(?i)^#\s*(un)?directed graph`)
+	snapCounts   = regexp.MustCompile(`^#\s*Nodes:\s*\d+\s+Edges:\s*(\d+)\s*$`)
 	konectHeader = regexp.MustCompile(`^%\s*(sym|asym|bip)\s+\w+`)
 )
 
@@ -261,4 +265,22 @@ func statedBy(comment string) (d Direction, bipartite bool) {
 		return directionIf(konect[1] == "asym"), konect[1] == "bip"
 	}
 	return Unstated, false
+}
+
+// edgesCountedBy returns 0 for any comment but SNAP's "# Nodes: 7 Edges: 9".
+func edgesCountedBy(comment string) int {
+	counts := snapCounts.FindStringSubmatch(comment)
+	if counts == nil {
+		return 0
+	}
+	return wholeNumber(counts[1])
+}
+
+// guessEdgeCount only warns, and only of too few rows, since SNAP's counts may leave out loops and opposite edges.
+func (t *tableReader) guessEdgeCount() (verdict, error) {
+	if t.rows >= t.promised {
+		return verdict{}, nil
+	}
+	t.warn("a comment counts %d edges, but the file has only %d; it may be cut short", t.promised, t.rows)
+	return verdict{"the rows that are there", "a comment counts more, but such counts are often off"}, nil
 }

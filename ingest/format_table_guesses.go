@@ -24,6 +24,7 @@ var guesses = []guess{
 
 	{name: "hashtags", option: optComments, late: (*tableReader).guessHashtags},
 	{name: "size line", option: optHeader, late: (*tableReader).guessSizeLine},
+	{name: "edge count", late: (*tableReader).guessEdgeCount},
 	{name: "first row", option: optHeader, late: (*tableReader).guessFirstRow},
 	{name: "repeated header", option: optHeader, late: (*tableReader).guessRepeatedHeader},
 	{name: "totals", late: (*tableReader).guessTotals},

@@ -205,6 +205,10 @@ var commentCases = []tableCase{
 	{text: "#go a b / a #go", name: "f.adj", want: "(#go) #go>a #go>b (a) a>#go"},
 	{text: "#go a / a b", name: "f.adj", want: "(a) a>b", warning: "--comments none"},
 	{text: "#go / %x", name: "f.v", opts: ReadOptions{Comments: "%"}, want: "(#go)"},
+	{text: "# Nodes: 3 Edges: 3 / 1 2 / 2 3", want: "1>2 2>3", warning: "counts 3 edges, but the file has only 2"},
+	{text: "# Directed graph / # Nodes:3\tEdges: 3 / # FromNodeId ToNodeId / 1 2", want: "1>2", warning: "cut short"},
+	{text: "# Nodes: 3 Edges: 2 / 1 2 / 2 3", want: "1>2 2>3"},
+	{text: "# Nodes: 2 Edges: 1 / 1 2 / 2 1", want: "1>2 2>1"},
 	{text: "a b", opts: ReadOptions{Comments: "off"}, refusal: "or the word none"},
 }
 
