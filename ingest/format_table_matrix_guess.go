@@ -104,20 +104,27 @@ func (l *layout) weighSquare(g *grid, m *matrix, other verdict) verdict {
 }
 
 // doubtMatrix warns where a short list of edges may have as many rows as columns by chance:
-// the diagonal is not zero, and each row starts with a pair of ids of its own.
+// the diagonal is not zero, few cells are, and each row starts with a pair of ids of its own.
 func (l *layout) doubtMatrix(m *matrix) {
 	if len(l.sample) == sampleRows || (m.namedRows && m.header == 0) {
 		return
 	}
 	pairs := map[[2]string]bool{}
+	zeros := 0
 	for _, row := range l.sampleBelow(m.start - 1) {
 		cells := m.cellsOf(row)
 		if len(cells) < 2 || wholeNumber(cells[0]) < 0 || wholeNumber(cells[1]) < 0 || pairs[[2]string(cells)] {
 			return
 		}
 		pairs[[2]string(cells)] = true
+		for _, cell := range cells {
+			if x, _ := looseNumber(cell); x == 0 {
+				zeros++
+			}
+		}
 	}
-	if isZero, _ := l.hasZeroDiagonal(m); !isZero {
+	isDense := 3*zeros < len(m.columns)*len(m.columns)
+	if isZero, _ := l.hasZeroDiagonal(m); isDense && !isZero {
 		l.warn("this square of numbers is read as an adjacency matrix, though its diagonal is not zero; "+
 			"if each row is an edge, name the columns with %s", optColumns)
 	}

@@ -34,20 +34,6 @@ var matrixCases = []tableCase{
 
 	{text: ",a,b,c / a,-,1,0 / b,1,-,2 / c,0,0,-", want: namedMatrix},
 
-	// Lists that may be square by chance.
-	{text: ",0,1 / 0,0,1 / 1,0,2", want: "(0) (1) 0>1{weight=1} 1>1{weight=2}", warning: "if each row is an edge"},
-	{text: ",0,1 / 0,0,1 / 1,0,2", opts: asMatrix, want: "(0) (1) 0>1{weight=1} 1>1{weight=2}"},
-	{text: ",0,1 / 0,0,1 / 1,0,2", opts: ReadOptions{Columns: []string{"-", "from", "to"}}, want: "0>1 0>2", warning: "header"},
-	{
-		text:    "i,j,x,y,z / 0,1,0,0,0 / 0,2,0,0,0 / 0,3,0,0,0 / 0,4,0,0,0 / 0,5,0,0,0",
-		want:    "(i) (j) (x) (y) (z) i>j{weight=1} j>j{weight=2} x>j{weight=3} y>j{weight=4} z>j{weight=5}",
-		warning: "if each row is an edge",
-	},
-	{
-		text: "1,0,0,0,0 / 0,0,0,0,0 / 0,0,0,0,0 / 0,0,0,0,0 / 0,0,0,0,0",
-		want: "(1) (2) (3) (4) (5) 1>1{weight=1}",
-	},
-
 	// Small squares stay lists.
 	{text: "a,b,c / 0,1,0 / 1,0,2 / 0,0,0", want: "0>1{c=0} 1>0{c=2} 0>0{c=0}", warning: matrixAdvice},
 	{text: "a,b,c / 0,1,0 / 1,0,2 / 0,0,0", opts: asMatrix, want: namedMatrix},
@@ -98,6 +84,31 @@ var matrixCases = []tableCase{
 }
 
 func TestMatrices(t *testing.T) { checkTables(t, matrixCases) }
+
+func TestAListThatMayBeSquareByChanceDrawsAWarning(t *testing.T) {
+	const rows = "1,2,7,5,21 / 2,3,7,6,3 / 3,4,8,7,3 / 4,5,0,8,4 / 5,1,2,9,1"
+	for _, c := range []struct {
+		tableCase
+		edges int64
+		warns bool
+	}{
+		{tableCase{text: "i,j,cost,lanes,km / " + rows}, 24, true},
+		{tableCase{text: rows}, 24, true},
+		{tableCase{text: ",0,1 / 0,0,1 / 1,1,2"}, 3, true},
+		{tableCase{text: ",a,b / a,0,1 / b,1,2"}, 3, false},
+		{tableCase{text: rows, opts: asMatrix}, 24, false},
+		{tableCase{text: rows, opts: ReadOptions{Columns: []string{"from", "to", "x", "y", "z"}}}, 5, false},
+		{tableCase{text: "u,v,key,osmid,length / " + rows}, 5, false},
+		{tableCase{text: strings.Repeat("1,2,3,4,5 / ", 5)}, 25, false},
+	} {
+		name, text := c.file()
+		_, report, err := readText(t.Context(), name, text, c.opts)
+		warns := strings.Contains(strings.Join(report.Warnings, ""), "if each row is an edge")
+		if err != nil || report.Edges != c.edges || warns != c.warns {
+			t.Errorf("%s gave %d edges, %q, %v", c.text, report.Edges, report.Warnings, err)
+		}
+	}
+}
 
 // A matrixStyle is one tool's way to write a matrix.
 type matrixStyle struct {
