@@ -11,16 +11,20 @@ func (o LoadOptions) repeatRule() store.RepeatRule { return o.RepeatRule.Or(o.Re
 
 // repeatWarnings say what became of repeated edges, where the user may have meant something else.
 func (o LoadOptions) repeatWarnings(done store.Summary) (warnings []string) {
-	rule, _ := o.repeatRule().MarshalText() // It has no error.
 	if done.Parallel > 0 {
 		const message = "pairs of nodes with parallel edges: %d; exact duplicates merged: %d; " +
 			"paths take the least of parallel edges and strengths add up, unless %s says last, sum, min, max or mean"
 		warnings = append(warnings, o.Spelling.sprintf(message, done.Parallel, done.Duplicates, optRepeats))
 	}
-	if done.Overridden == 0 {
-		return warnings
+	if done.Overridden > 0 {
+		warnings = append(warnings, o.overriddenWarning(done))
 	}
+	return warnings
+}
 
+// overriddenWarning tells of values that were lost because the last record stood.
+func (o LoadOptions) overriddenWarning(done store.Summary) string {
+	rule, _ := o.repeatRule().MarshalText() // It has no error.
 	choice, _, _ := strings.Cut(string(rule), ":")
 	advice := o.Spelling.sprintf(", unless %s says keep, sum, min, max or mean", optRepeats)
 	switch {
@@ -35,5 +39,5 @@ func (o LoadOptions) repeatWarnings(done store.Summary) (warnings []string) {
 		differing = "values of " + excerpt(done.OverriddenProperty)
 	}
 	const message = "edges repeated with different %s: %d, such as the %s; the last stands%s"
-	return append(warnings, fmt.Sprintf(message, differing, done.Overridden, done.FirstOverridden, advice))
+	return fmt.Sprintf(message, differing, done.Overridden, done.FirstOverridden, advice)
 }

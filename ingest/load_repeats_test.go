@@ -236,3 +236,25 @@ func TestTimelineKeepsParallelEdgesInItsWindow(t *testing.T) {
 		}
 	}
 }
+
+func TestTimelineWarnsOnceOfWhatALoadWould(t *testing.T) {
+	const amounts = "from,to,amount,time\na,b,5,1\na,b,6,2\na,b,7,3\n"
+	for _, c := range []struct{ file, rule, want string }{
+		{"a,b,5,1\na,b,6,2\na,b,7,3\n", "", "different weights"},
+		{"a,b,5,1\na,b,6,2\na,b,7,3\n", "sum", ""},
+		{"a,b,1\na,b,2\na,b,3\n", "", ""},
+		{amounts, "", ""},
+		{amounts, "sum", "sum:amount"},
+		{"Ann,b,1\nb,ann,2\nAnn,b,3\n", "", `: 1, such as "Ann" and "ann"`},
+	} {
+		timeline := must(ReadTimeline(t.Context(), text("f.csv", c.file), ruled(t, c.rule)))
+		s := newStore(t)
+		for until := 2.0; until <= 4; until++ {
+			must(timeline.Advance(t.Context(), s, 0, until))
+		}
+		got := strings.Join(timeline.Warnings, "\n")
+		if !strings.Contains(got, c.want) || len(timeline.Warnings) != min(1, len(c.want)) {
+			t.Errorf("%q under %q: got %q, want %q", c.file, c.rule, got, c.want)
+		}
+	}
+}

@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
+	"maps"
 	"slices"
 	"strings"
 
@@ -20,6 +22,7 @@ type Timeline struct {
 	events     []event
 	live       map[store.Quad][]int // The events of each edge that lie in the window, oldest first.
 	next, kept int                  // The first event not yet fed, and the first still in the window.
+	overridden bool                 // A step has warned that a repeat lost a value.
 }
 
 type event struct {
@@ -45,6 +48,7 @@ func ReadTimeline(ctx context.Context, in Input, opts LoadOptions) (*Timeline, e
 		return nil, fmt.Errorf("%s has no edges", in.Name)
 	}
 	t.Report = report
+	t.Warnings = append(t.Warnings, lookalikeWarnings(t.namedNodes())...)
 
 	// An undirected edge needs one key, whichever way round it comes.
 	t.undirected = opts.makesUndirected(t.Direction)
@@ -55,6 +59,19 @@ func ReadTimeline(ctx context.Context, in Input, opts LoadOptions) (*Timeline, e
 	}
 	slices.SortStableFunc(t.events, func(a, b event) int { return cmp.Compare(a.time, b.time) })
 	return t, nil
+}
+
+// namedNodes yields once each id that is no small number.
+func (t *Timeline) namedNodes() iter.Seq[store.Term] {
+	nodes := map[store.Term]bool{}
+	for _, e := range t.events {
+		for _, end := range [...]store.Term{e.Subject, e.Object} {
+			if smallNumber(end.String()) == 0 {
+				nodes[end] = true
+			}
+		}
+	}
+	return maps.Keys(nodes)
 }
 
 type timelineSink struct {
@@ -107,7 +124,7 @@ var ErrOccupied = errors.New("has edges already")
 // Advance makes the store hold the edges with a time from since up to, but not
 // including, until, as one commit. Neither may go back from one call to the
 // next. The first call needs the predicates empty, unless the options say Sync.
-// It is then guarded as a load is, and may add to the timeline's warnings.
+// It is then guarded as a load is. Any call may add to the timeline's warnings.
 func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until float64) (store.Summary, error) {
 	guard := newSyncGuard(t.opts)
 	summary, err := s.Update(ctx, func(tx *store.Tx) error {
@@ -126,10 +143,15 @@ func (t *Timeline) Advance(ctx context.Context, s *store.Store, since, until flo
 		}
 		return nil
 	})
-	if err == nil {
-		t.Warnings = append(t.Warnings, guard.warnings...)
+	if err != nil {
+		return summary, err
 	}
-	return summary, err
+	t.Warnings = append(t.Warnings, guard.warnings...)
+	if summary.Overridden > 0 && !t.overridden {
+		t.overridden = true
+		t.Warnings = append(t.Warnings, t.opts.overriddenWarning(summary))
+	}
+	return summary, nil
 }
 
 // slideWindow returns the edges that gain or lose an event, and whether each was stored before.
