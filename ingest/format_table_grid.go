@@ -135,11 +135,11 @@ func (g *grid) mayHaveNames() bool {
 	return isWord(g.top.head()) && len(g.top.fields) > 2
 }
 
-// namesInCommon counts the rows whose names are those of columns.
+// namesInCommon counts the names of columns that are those of rows too.
 func (g *grid) namesInCommon() (count int) {
-	columns := slices.Sorted(slices.Values(g.labelled().columns))
-	for _, head := range g.heads {
-		if _, found := slices.BinarySearch(columns, head); found {
+	heads := slices.Sorted(slices.Values(g.heads))
+	for _, name := range slices.Compact(slices.Sorted(slices.Values(g.labelled().columns))) {
+		if _, found := slices.BinarySearch(heads, name); found {
 			count++
 		}
 	}

@@ -48,6 +48,7 @@ var matrixCases = []tableCase{
 		opts: ReadOptions{Format: "edgelist"},
 		want: "0>1{weight=0} 1>0{weight=2} 0>0{weight=0}",
 	},
+	{text: "a,b,1 / b,c,2 / b,d,3", want: "a>b{weight=1} b>c{weight=2} b>d{weight=3}"},
 	{text: "0,1,2 / 1,0,5 / 2,1,3", want: "0>1{weight=2} 1>0{weight=5} 2>1{weight=3}"},
 	{text: "from,to,weight / 0,1,0 / 1,0,2 / 0,0,0", want: "0>1{weight=0} 1>0{weight=2} 0>0{weight=0}"},
 	{
