@@ -80,6 +80,9 @@ func (t *tableReader) readLine(line string) error {
 			if !t.named && !t.groups.ruledOut {
 				t.groups.see(append(t.fields[:0], source, target))
 			}
+			if t.firstRow.ids != nil {
+				t.firstRow.see(source, target)
+			}
 			if t.sides.active {
 				t.sides.see(source, target)
 			}

@@ -242,7 +242,7 @@ func (l *layout) promisedHeader() (sampleRow, bool) {
 	return l.untitled()[0], l.opts.Header == headerYes
 }
 
-// A firstRowWatch notices a first row of words that come nowhere else, as a header's would.
+// A firstRowWatch notices a first row of words or column numbers that come nowhere else, as a header's would.
 type firstRowWatch struct {
 	line int
 	ids  []string // Nil once one has come again.
@@ -257,7 +257,9 @@ func (w *firstRowWatch) see(source, target string) {
 // watchFirstRow is called with the ends of the first edge.
 func (t *tableReader) watchFirstRow(fields []string, source, target string) {
 	isOpen := t.opts.Header == "" && t.headerEnd == 0 && !t.opts.headless
-	if isOpen && t.dictionary == "" && !startsWithHashtag(source) && t.couldBeNames(sampleRow{fields: fields}) {
+	areWords := !startsWithHashtag(source) && t.couldBeNames(sampleRow{fields: fields})
+	areColumnNumbers := t.delimiter != anySpace && countsFrom(0, fields) // As pandas writes them.
+	if isOpen && t.dictionary == "" && (areWords || areColumnNumbers) {
 		t.firstRow = firstRowWatch{line: t.number, ids: []string{source, target}}
 	}
 }

@@ -151,6 +151,9 @@ var headerCases = []tableCase{
 	{text: "0,0,1 / 1,0,2 / 2,1,2", want: "0>0{weight=1} 1>0{weight=2} 2>1{weight=2}", warning: "row index"},
 	{text: "0,1,2 / 1,2,1 / 2,0,1", want: "0>1{weight=2} 1>2{weight=1} 2>0{weight=1}"},
 	{text: "0,2,1 / 1,2,1", want: "0>2{weight=1} 1>2{weight=1}"},
+	{text: "0,1 / 7,8 / 8,9", want: "0>1 7>8 8>9", warning: `"0" and "1" are in no other row`},
+	{text: "0,1 / 7,8 / 8,1", want: "0>1 7>8 8>1"},
+	{text: "0 1 / 7 8 / 8 9", want: "0>1 7>8 8>9"},
 	{text: "0,1 / a,b", want: "a>b", warning: guessedEnds},
 	{text: ",a,b / x,b,c", opts: ReadOptions{Columns: []string{"note", "source", "target"}}, want: "a>b b>c{note=x}"},
 
