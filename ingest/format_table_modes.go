@@ -33,7 +33,10 @@ func areDifferentKinds(sources, targets string) bool {
 	if strings.Contains(a, b) || strings.Contains(b, a) {
 		return false
 	}
-	return len(a) == 1 || a[:len(a)-1] != b[:len(b)-1]
+	if len(a) == 1 && len(b) == 1 {
+		return b[0] != a[0]+1 // u_id and m_id are initials, but a_id and b_id only count.
+	}
+	return a[:len(a)-1] != b[:len(b)-1]
 }
 
 // A sideWatch looks for an id that is both a source and a target, in a table whose headings say that none should be.

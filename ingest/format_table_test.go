@@ -235,6 +235,8 @@ func TestTwoModes(t *testing.T) {
 		{text: "user_id,movie_id / 1,7 / 2,8", opts: withHeader, want: "1>7 2>8"},
 		{text: "user_id,friend_id / 1,2 / 2,1", opts: withHeader, want: "1>2 2>1"},
 		{text: "user_a_id,user_b_id / 1,2 / 2,1", opts: withHeader, want: "1>2 2>1"},
+		{text: "a_id,b_id / 1,2 / 2,1", opts: withHeader, want: "1>2 2>1"},
+		{text: "u_id,m_id / 1,2 / 2,1", opts: withHeader, want: "1>2 2>1", warning: "--two-mode"},
 		{text: "source_id,target_id / 1,2 / 2,1", want: "1>2 2>1"},
 		{text: "% bip unweighted / 1 1 / 1 2", opts: ReadOptions{TwoMode: true}, want: "left:1>right:1 left:1>right:2"},
 		{text: "[[1, 1]]", name: "f.json", opts: twoMode, want: "1>1", warning: "applies only to tables"},
