@@ -47,7 +47,7 @@ func ReadEdgeList(ctx context.Context, inputs []Input, opts LoadOptions) (*EdgeL
 
 	list := sink.list
 	list.Undirected = opts.makesUndirected(report.Direction)
-	list.Warnings = append(report.Warnings, lookalikeWarnings(maps.Keys(sink.named))...)
+	list.Warnings = slices.Concat(report.Warnings, lookalikeWarnings(maps.Keys(sink.named)))
 	return &list, nil
 }
 
