@@ -28,6 +28,7 @@ type tableReader struct {
 	unixTimes   int      // Weights in the range of recent Unix times.
 	daySerials  int      // Times in the range of a spreadsheet's numbers for recent days.
 	headerAgain int      // The first line that repeats the header.
+	promised    int      // The edges that a SNAP header counts.
 	hashtags    hashtagLines
 	firstRow    firstRowWatch
 	sides       sideWatch
@@ -78,6 +79,9 @@ func (t *tableReader) readLine(line string) error {
 			t.rows++
 			if !t.named && !t.groups.ruledOut {
 				t.groups.see(append(t.fields[:0], source, target))
+			}
+			if t.firstRow.ids != nil {
+				t.firstRow.see(source, target)
 			}
 			if t.sides.active {
 				t.sides.see(source, target)

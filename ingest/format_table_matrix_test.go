@@ -32,6 +32,8 @@ var matrixCases = []tableCase{
 	{text: ",#a,b / #a,FALSE,TRUE / b,FALSE,FALSE", want: "(#a) (b) #a>b{weight=1}"},
 	{text: ",0,1 / 0,0,7 / 1,0,0", want: "(0) (1) 0>1{weight=7}"},
 
+	{text: ",a,b,c / a,-,1,0 / b,1,-,2 / c,0,0,-", want: namedMatrix},
+
 	// Small squares stay lists.
 	{text: "a,b,c / 0,1,0 / 1,0,2 / 0,0,0", want: "0>1{c=0} 1>0{c=2} 0>0{c=0}", warning: matrixAdvice},
 	{text: "a,b,c / 0,1,0 / 1,0,2 / 0,0,0", opts: asMatrix, want: namedMatrix},
@@ -46,6 +48,7 @@ var matrixCases = []tableCase{
 		opts: ReadOptions{Format: "edgelist"},
 		want: "0>1{weight=0} 1>0{weight=2} 0>0{weight=0}",
 	},
+	{text: "a,b,1 / b,c,2 / b,d,3", want: "a>b{weight=1} b>c{weight=2} b>d{weight=3}"},
 	{text: "0,1,2 / 1,0,5 / 2,1,3", want: "0>1{weight=2} 1>0{weight=5} 2>1{weight=3}"},
 	{text: "from,to,weight / 0,1,0 / 1,0,2 / 0,0,0", want: "0>1{weight=0} 1>0{weight=2} 0>0{weight=0}"},
 	{
@@ -82,6 +85,31 @@ var matrixCases = []tableCase{
 }
 
 func TestMatrices(t *testing.T) { checkTables(t, matrixCases) }
+
+func TestAListThatMayBeSquareByChanceDrawsAWarning(t *testing.T) {
+	const rows = "1,2,7,5,21 / 2,3,7,6,3 / 3,4,8,7,3 / 4,5,0,8,4 / 5,1,2,9,1"
+	for _, c := range []struct {
+		tableCase
+		edges int64
+		warns bool
+	}{
+		{tableCase{text: "i,j,cost,lanes,km / " + rows}, 24, true},
+		{tableCase{text: rows}, 24, true},
+		{tableCase{text: ",0,1 / 0,0,1 / 1,1,2"}, 3, true},
+		{tableCase{text: ",a,b / a,0,1 / b,1,2"}, 3, false},
+		{tableCase{text: rows, opts: asMatrix}, 24, false},
+		{tableCase{text: rows, opts: ReadOptions{Columns: []string{"from", "to", "x", "y", "z"}}}, 5, false},
+		{tableCase{text: "u,v,key,osmid,length / " + rows}, 5, false},
+		{tableCase{text: strings.Repeat("1,2,3,4,5 / ", 5)}, 25, false},
+	} {
+		name, text := c.file()
+		_, report, err := readText(t.Context(), name, text, c.opts)
+		warns := strings.Contains(strings.Join(report.Warnings, ""), "if each row is an edge")
+		if err != nil || report.Edges != c.edges || warns != c.warns {
+			t.Errorf("%s gave %d edges, %q, %v", c.text, report.Edges, report.Warnings, err)
+		}
+	}
+}
 
 // A matrixStyle is one tool's way to write a matrix.
 type matrixStyle struct {

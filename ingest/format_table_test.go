@@ -72,6 +72,20 @@ var headerCases = []tableCase{
 	{text: "node1 node2 / node2 node3", want: "node2>node3", warning: "--header no"},
 	{text: "a,b", opts: ReadOptions{Header: "maybe"}, refusal: "must be yes or no"},
 
+	// Names that belong together.
+	{text: "from,to,source / a,b,pubmed", want: "a>b{source=pubmed}"},
+	{text: "source,node1,node2 / pubmed,a,b", want: "a>b{source=pubmed}"},
+	{text: "sender,receiver,target / a,b,inbox", want: "a>b{target=inbox}"},
+	{text: "origin,destination,to / a,b,2021", want: "a>b{to=2021}"},
+	{text: "from,to,source,target / 2020,2021,a,b", want: "a>b{from=2020 to=2021}"},
+	{text: "from,to,source,destination / 2020,2021,a,b", want: "a>b{from=2020 to=2021}"},
+	{text: "src,to / a,b", want: "a>b"},
+	{text: "u,v,key,length / 1,2,0,21", want: "1>2{key=0 length=21}"},
+	{text: "id,length,key,v,u / 7,21,0,2,1", want: "1>2{id=7 length=21 key=0}"},
+	{text: "u,v,key / a,b,road", want: "a>b{key=road}"},
+	{text: "id,u,v / a,0.5,2", want: "(a){u=0.5 v=2}"},
+	{text: "u,v / v,w", want: "u>v v>w"},
+
 	// Twins.
 	{text: "id_0,id_1 / ann,bob / bob,cy", want: "ann>bob bob>cy", warning: guessedEnds},
 	{text: "V1,V2 / ann,bob", want: "ann>bob", warning: guessedEnds},
@@ -132,6 +146,15 @@ var headerCases = []tableCase{
 		want:    "0>7{weight=8} 1>8{weight=9} 2>9{weight=7} 3>7{weight=9} 4>8{weight=7}",
 		warning: "row index, say --columns -,source,target",
 	},
+	{text: "0,a,b / 1,b,c", refusal: "row index, say --columns -,source,target"},
+	{text: "0,7,8 / 1,8,9", want: "0>7{weight=8} 1>8{weight=9}", warning: "row index"},
+	{text: "0,0,1 / 1,0,2 / 2,1,2", want: "0>0{weight=1} 1>0{weight=2} 2>1{weight=2}", warning: "row index"},
+	{text: "0,1,2 / 1,2,1 / 2,0,1", want: "0>1{weight=2} 1>2{weight=1} 2>0{weight=1}"},
+	{text: "0,2,1 / 1,2,1", want: "0>2{weight=1} 1>2{weight=1}"},
+	{text: "0,1 / 7,8 / 8,9", want: "0>1 7>8 8>9", warning: `"0" and "1" are in no other row`},
+	{text: "0,1 / 7,8 / 8,1", want: "0>1 7>8 8>1"},
+	{text: "0 1 / 7 8 / 8 9", want: "0>1 7>8 8>9"},
+	{text: "0,1 / a,b", want: "a>b", warning: guessedEnds},
 	{text: ",a,b / x,b,c", opts: ReadOptions{Columns: []string{"note", "source", "target"}}, want: "a>b b>c{note=x}"},
 
 	// As R and NumPy write.
@@ -185,6 +208,10 @@ var commentCases = []tableCase{
 	{text: "#go a b / a #go", name: "f.adj", want: "(#go) #go>a #go>b (a) a>#go"},
 	{text: "#go a / a b", name: "f.adj", want: "(a) a>b", warning: "--comments none"},
 	{text: "#go / %x", name: "f.v", opts: ReadOptions{Comments: "%"}, want: "(#go)"},
+	{text: "# Nodes: 3 Edges: 3 / 1 2 / 2 3", want: "1>2 2>3", warning: "counts 3 edges, but the file has only 2"},
+	{text: "# Directed graph / # Nodes:3\tEdges: 3 / # FromNodeId ToNodeId / 1 2", want: "1>2", warning: "cut short"},
+	{text: "# Nodes: 3 Edges: 2 / 1 2 / 2 3", want: "1>2 2>3"},
+	{text: "# Nodes: 2 Edges: 1 / 1 2 / 2 1", want: "1>2 2>1"},
 	{text: "a b", opts: ReadOptions{Comments: "off"}, refusal: "or the word none"},
 }
 
@@ -208,6 +235,8 @@ func TestTwoModes(t *testing.T) {
 		{text: "user_id,movie_id / 1,7 / 2,8", opts: withHeader, want: "1>7 2>8"},
 		{text: "user_id,friend_id / 1,2 / 2,1", opts: withHeader, want: "1>2 2>1"},
 		{text: "user_a_id,user_b_id / 1,2 / 2,1", opts: withHeader, want: "1>2 2>1"},
+		{text: "a_id,b_id / 1,2 / 2,1", opts: withHeader, want: "1>2 2>1"},
+		{text: "u_id,m_id / 1,2 / 2,1", opts: withHeader, want: "1>2 2>1", warning: "--two-mode"},
 		{text: "source_id,target_id / 1,2 / 2,1", want: "1>2 2>1"},
 		{text: "% bip unweighted / 1 1 / 1 2", opts: ReadOptions{TwoMode: true}, want: "left:1>right:1 left:1>right:2"},
 		{text: "[[1, 1]]", name: "f.json", opts: twoMode, want: "1>1", warning: "applies only to tables"},
