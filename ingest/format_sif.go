@@ -11,6 +11,9 @@ import (
 // sifInteractions are the types that Cytoscape's manual suggests. Any other word is a type too.
 var sifInteractions = []string{"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp"}
 
+// sifTypeHeadings may stand above the types, as may any name that has "interaction" in it.
+var sifTypeHeadings = []string{"type", "edgetype", "relation", "relationship", "predicate"}
+
 // looksLikeSIF wants a usual type second on every line that has more than one field.
 func looksLikeSIF(p *parser) bool {
 	opening := firstLines(p.opening, signatureLines)
@@ -93,6 +96,8 @@ func (s *sifReader) readLine(line string) (err error) {
 		return badInput("expected a node, a type of interaction and its targets, but found %s", excerpt(line))
 	case s.rows == 1 && s.isHeader(fields):
 		return s.skipHeader(fields)
+	case s.rows == 1:
+		s.warnOfEdgeList(fields)
 	}
 	for _, target := range fields[2:] {
 		if target == "" {
@@ -118,10 +123,23 @@ func (s *sifReader) readLoneNode(id string) error {
 }
 
 func (s *sifReader) isHeader(fields []string) bool {
-	from, to := plainName(fields[0]), plainName(fields[2])
-	namesEnds := slices.Contains(roleNames[roleSource], from) && slices.Contains(roleNames[roleTarget], to)
-	namesType := strings.Contains(plainName(fields[1]), "interaction") || plainName(fields[1]) == "type"
-	return s.opts.Header == "yes" || (s.opts.Header == "" && namesType && (namesEnds || from == "participanta"))
+	from, kind, to := plainName(fields[0]), plainName(fields[1]), plainName(fields[2])
+	isEnds := namesEnds(from, to) || from == "participanta"
+	namesType := strings.Contains(kind, "interaction") || slices.Contains(sifTypeHeadings, kind)
+	return s.opts.Header == headerYes || (s.opts.Header == "" && namesType && isEnds)
+}
+
+func namesEnds(from, to string) bool {
+	return slices.Contains(roleNames[roleSource], from) && slices.Contains(roleNames[roleTarget], to)
+}
+
+// warnOfEdgeList knows a first row with its target second, under a heading or before a weight.
+func (s *sifReader) warnOfEdgeList(fields []string) {
+	isWeighted := len(fields) == 3 && isNumber(fields[2]) && wholeNumber(fields[2]) < 0
+	if isWeighted || namesEnds(plainName(fields[0]), plainName(fields[1])) {
+		s.warn("in SIF the second field is a type of interaction, here %s; if it is the target, say %s",
+			excerpt(fields[1]), optFormat.set("edgelist"))
+	}
 }
 
 // skipHeader refuses a table with further columns, whose values would be taken for targets.

@@ -61,6 +61,8 @@ func (t *tntpReader) readLine(line string) error {
 		return nil
 	case line[0] == '<':
 		return t.readMetadata(line)
+	case line[0] == '~' && strings.Trim(line, "~;.-+eE \t"+digits) == "": // A row that was put aside.
+		return nil
 	case line[0] == '~' || (t.columns == nil && namesTNTPColumns(line)):
 		t.headings = append(t.headings[max(0, len(t.headings)-maxTNTPHeadings):], line)
 		return nil
@@ -72,7 +74,7 @@ func (t *tntpReader) readLine(line string) error {
 		t.read++
 		return badInput(`%s follows the ";" that ends a row`, excerpt(rest))
 	}
-	fields := strings.Fields(row)
+	fields := strings.Fields(withoutColon(row))
 	if t.columns == nil {
 		t.closesRows = closed
 		if err := t.nameColumns(len(fields)); err != nil {
@@ -82,6 +84,15 @@ func (t *tntpReader) readLine(line string) error {
 	t.lastIsOpen = !closed
 	t.read++
 	return t.readRow(fields)
+}
+
+// withoutColon takes out the mark that a file of flows may have after a link's ends.
+func withoutColon(line string) string {
+	before, after, found := strings.Cut(line, ":")
+	if found && strings.TrimRight(before, " \t") != before && strings.TrimLeft(after, " \t") != after {
+		return before + after
+	}
+	return line
 }
 
 // namesTNTPColumns knows the header of a file of nodes or flows, which has no "~".
@@ -115,13 +126,37 @@ func (t *tntpReader) readMetadata(line string) error {
 	return nil
 }
 
-// nameColumns takes the last heading that has a name for each field. Its errors cannot be skipped.
+// headingOf returns the last heading that has a name for each field. One that names
+// the ends comes first, since a remark may have as many words.
+func (t *tntpReader) headingOf(count int) (fitting []string) {
+	for _, heading := range slices.Backward(t.headings) {
+		names := tntpNames(withoutColon(heading), count)
+		if _, understood := tntpColumnsFrom(names); understood {
+			return names
+		}
+		if fitting == nil {
+			fitting = names
+		}
+	}
+	return fitting
+}
+
+// tntpColumnsFrom knows the format's own names for a link's ends, in any place.
+func tntpColumnsFrom(names []string) (columns []column, understood bool) {
+	for _, ends := range [...][2]string{{"init_node", "term_node"}, {"tail", "head"}} {
+		source, target := slices.Index(names, ends[0]), slices.Index(names, ends[1])
+		if source >= 0 && target >= 0 {
+			return withEnds(names, source, target), true
+		}
+	}
+	return columnsFrom(names)
+}
+
+// nameColumns gives errors that cannot be skipped.
 func (t *tntpReader) nameColumns(count int) error {
 	names := t.opts.Columns
-	for _, heading := range slices.Backward(t.headings) {
-		if names == nil {
-			names = tntpNames(heading, count)
-		}
+	if names == nil {
+		names = t.headingOf(count)
 	}
 	if names == nil && len(t.headings) == 0 && count <= len(tntpColumns) {
 		names = tntpColumns[:count]
@@ -130,7 +165,7 @@ func (t *tntpReader) nameColumns(count int) error {
 		const message = `no "~" line above names the %d fields of this row; name them with %s`
 		return t.spelling.errorf(message, count, optColumns)
 	}
-	columns, understood := columnsFrom(names)
+	columns, understood := tntpColumnsFrom(names)
 	if !understood || (t.hasLinkCount && hasRole(columns, roleNode)) {
 		columns = withEnds(names, 0, 1)
 	}
