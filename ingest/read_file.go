@@ -56,9 +56,9 @@ func listFolder(folder string) (names []string, size int64, err error) {
 			return fmt.Errorf("%s: %w", folder, err)
 		case name == ".":
 			return nil
-		case tableLogs[name] != "":
+		case tableLogs[entry.Name()] != "":
 			return fmt.Errorf("%s is a %s table, whose files may hold deleted rows; write it out as plain Parquet",
-				folder, tableLogs[name])
+				filepath.Join(folder, filepath.Dir(name)), tableLogs[entry.Name()])
 		case isPassedOver(entry) && entry.IsDir():
 			return fs.SkipDir
 		case isPassedOver(entry) || entry.IsDir():

@@ -165,6 +165,7 @@ func TestFoldersOfParquet(t *testing.T) {
 		{[]string{"0", ab, "notes.txt", "a b"}, fileCase{refusal: "only Parquet files, and notes.txt is none"}},
 		{[]string{"_SUCCESS", ""}, fileCase{refusal: "is a directory with no Parquet files"}},
 		{[]string{"0", ab, "_delta_log/0.json", "{}"}, fileCase{refusal: "Delta Lake"}},
+		{[]string{"t/0", ab, "t/_delta_log/0.json", "{}"}, fileCase{refusal: "t is a Delta Lake table"}},
 	} {
 		c.name = c.files[0]
 		c.check(t, File(folderOf(t, c.files...)))
