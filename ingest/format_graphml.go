@@ -64,6 +64,9 @@ func (g *graphMLReader) readGraph(graph element, outer Direction) error {
 			if err != nil {
 				return err
 			}
+			if labels := labelsOf(e); labels != "" {
+				g.setClass(r, classOfLabels(labels))
+			}
 			return g.tolerate(g.nodeRecord(r))
 		case "edge":
 			r, err := g.readRecord(e, &g.ofEdges, usual)
@@ -108,19 +111,27 @@ func (g *graphMLReader) readRecord(of element, attributes *attributeSet, usual D
 	})
 }
 
-// readPropertyGraph takes a node's labels or an edge's type from the element itself, where
-// APOC and TinkerPop 2 write them. It returns the key of the data in which APOC says so again.
+// readPropertyGraph takes an edge's type from the element itself, where APOC and TinkerPop 2 write it.
+// It returns the key of the data in which APOC repeats that, or a node's labels.
 func (r *record) readPropertyGraph(e element) (repeated string) {
-	labels, kind := e.attribute("labels"), e.attribute("label")
+	kind := e.attribute("label")
 	switch {
-	case e.is("node") && strings.HasPrefix(labels, ":"):
-		r.set(classProperty, store.Text(classOfLabels(labels)))
+	case e.is("node") && labelsOf(e) != "":
 		return "labels"
 	case e.is("edge") && kind != "":
 		r.ids[rolePredicate] = kind
 		return "label"
 	}
 	return ""
+}
+
+// labelsOf returns a node's labels, if it has them as APOC writes them.
+func labelsOf(node element) string {
+	labels := node.attribute("labels")
+	if !strings.HasPrefix(labels, ":") {
+		return ""
+	}
+	return labels
 }
 
 func (g *graphMLReader) readDrawing(r *record, e element) error {

@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"slices"
 	"strings"
-
-	"github.com/perron-graph/perron/store"
 )
 
 // An apocRecord is a node or relationship as apoc.export.json writes it.
@@ -68,7 +66,7 @@ func (j *jsonReader) readAPOCNode(a apocRecord) error {
 		return badInput("a node's labels must be a list of names, not %s", excerpt(string(list.value)))
 	}
 	if len(labels) > 0 {
-		r.set(classProperty, store.Text(strings.Join(labels, ";")))
+		j.setClass(r, strings.Join(labels, ";"))
 	}
 	r.ids[roleNode] = a.text("id")
 	return j.nodeRecord(r)

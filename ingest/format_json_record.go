@@ -133,7 +133,7 @@ func (j *jsonReader) readMembers(members []member, kind itemKind) error {
 		for _, m := range members {
 			j.names = append(j.names, m.name)
 		}
-		j.columns, j.known = columnsFrom(j.names)
+		j.columns, j.known = j.columnsOfKeys(j.names)
 	}
 	has := func(name string) bool { return slices.Contains(j.names, name) }
 	switch {

@@ -19,10 +19,9 @@ type (
 	jsonArray  = []any
 )
 
-// looksLikeJSONLD goes by the keys of the first object. One that the JSON reader would take for a graph or an edge is
-// left to that.
+// looksLikeJSONLD goes by the keys of the first object. One with lists of nodes and edges is left to the JSON reader.
 func looksLikeJSONLD(p *parser) bool {
-	keys := firstKeys(p.opening)
+	keys, areAll := firstKeys(p.opening)
 	lists := map[itemKind]bool{}
 	for _, key := range keys {
 		if kind, isList := listKinds[strings.ToLower(key)]; isList {
@@ -30,7 +29,9 @@ func looksLikeJSONLD(p *parser) bool {
 		}
 	}
 	if slices.Contains(keys, "@context") || slices.Contains(keys, "@graph") {
-		return !lists[nodeItem] || !lists[edgeItem]
+		hasBoth := lists[nodeItem] && lists[edgeItem]
+		mayHaveBoth := !areAll && (lists[nodeItem] || lists[edgeItem]) // A long list hides the other.
+		return !hasBoth && !mayHaveBoth
 	}
 	// The expanded form has only keywords and IRIs.
 	isTerm := func(key string) bool { return !strings.HasPrefix(key, "@") && !hasScheme(key) }
@@ -38,10 +39,10 @@ func looksLikeJSONLD(p *parser) bool {
 }
 
 // firstKeys returns as many of the first object's keys as the text has.
-func firstKeys(text string) (keys []string) {
+func firstKeys(text string) (keys []string, areAll bool) {
 	text = strings.TrimLeft(text, "[ \t\n")
 	if !strings.HasPrefix(text, "{") {
-		return nil
+		return nil, true
 	}
 	decoder := json.NewDecoder(strings.NewReader(text))
 	_, err := decoder.Token()
@@ -54,7 +55,8 @@ func firstKeys(text string) (keys []string) {
 		keys = append(keys, key)
 		err = decoder.Decode(new(json.RawMessage))
 	}
-	return keys
+	_, endErr := decoder.Token()
+	return keys, err == nil && endErr == nil
 }
 
 // readJSONLD leaves contexts to the library, and makes triples of the expanded form itself: the library's own

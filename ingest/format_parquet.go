@@ -150,7 +150,7 @@ func (r *parquetReader) nameColumns(header []string) error {
 		header = r.opts.Columns
 	}
 	var understood bool
-	r.columns, understood = columnsFrom(header)
+	r.columns, understood = r.columnsOfKeys(header)
 	byPlace := len(r.opts.Columns) > 0 || !understood
 	switch {
 	case byPlace && earlier != nil && !slices.Equal(earlier, r.header):

@@ -71,3 +71,27 @@ func TestGEXFEdgeTypes(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestLabelsDoNotReplaceAClassInSilence(t *testing.T) {
+	const warning = "its own property of that name is not read"
+	checkFiles(t, []fileCase{
+		{
+			name: "pupil.json",
+			text: `{"type": "node", "id": "0", "labels": ["Pupil"], "properties": {"class": "3B"}}`,
+			want: "(0){class=Pupil}", warning: warning,
+		},
+		{
+			name: "pupil.graphml",
+			text: `<graphml><graph><node id="0" labels=":Pupil"><data key="class">3B</data></node></graph></graphml>`,
+			want: "(0){class=Pupil}", warning: warning,
+		},
+	})
+}
+
+func TestNodeLinkJSONWithAContextOfAnySize(t *testing.T) {
+	for _, padding := range []int{0, 4 * chunkBytes} {
+		file := `{"@context": {}, "nodes": [` + strings.Repeat(" ", padding) + `{"id": "a"}], ` +
+			`"links": [{"source": "a", "target": "b"}]}`
+		checkFiles(t, []fileCase{{name: "graph.json", text: file, want: "(a) a>b"}})
+	}
+}

@@ -39,6 +39,17 @@ func (r *record) has(name string) bool {
 	return slices.ContainsFunc(r.properties, func(p store.Property) bool { return p.Name == name })
 }
 
+// setClass gives a node the labels of a property graph, once its own properties are set.
+func (p *parser) setClass(r *record, labels string) {
+	isOther := func(own store.Property) bool {
+		return strings.EqualFold(own.Name, classProperty) && own.Value.String() != labels
+	}
+	if slices.ContainsFunc(r.properties, isOther) {
+		p.warn("a node's labels are its %s, so its own property of that name is not read", excerpt(classProperty))
+	}
+	r.set(classProperty, store.Text(labels))
+}
+
 // settled keeps the last value of each property.
 func (r *record) settled() []store.Property {
 	places := make(map[string]int, len(r.properties))
@@ -53,6 +64,16 @@ func (r *record) settled() []store.Property {
 		}
 	}
 	return kept
+}
+
+// columnsOfKeys reads the keys of a record as a table's header, but makes none of the guesses that draw a warning.
+func (p *parser) columnsOfKeys(keys []string) (columns []column, understood bool) {
+	if _, _, areAlike := looseEnds(keys); !areAlike {
+		return columnsFrom(keys)
+	}
+	header := sampleRow{fields: keys}
+	l := &layout{parser: p, sample: []sampleRow{header}}
+	return l.columnsUnder(header)
 }
 
 func (p *parser) nodeRecord(r *record) error {
