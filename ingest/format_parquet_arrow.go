@@ -18,12 +18,17 @@ const (
 	arrowFieldName     = 0
 	arrowFieldTypeKind = 2
 	arrowFieldType     = 3
+	arrowFieldChildren = 5
 	arrowDurationUnit  = 0
 
+	arrowStructKind   = 13
 	arrowDurationKind = 18
 	arrowMillisecond  = 1 // The unit where none is written.
 	arrowFrameBytes   = 8 // A mark and a length come before the message.
 )
+
+// maxArrowPrefixBytes bounds the names of the structs around a field, which a circle would repeat.
+const maxArrowPrefixBytes = 4096
 
 var arrowUnits = [...]time.Duration{time.Second, time.Millisecond, time.Microsecond, time.Nanosecond}
 
@@ -34,27 +39,45 @@ func arrowDurations(file *parquet.File) map[string]time.Duration {
 	if err != nil || len(framed) <= arrowFrameBytes {
 		return nil
 	}
-	units := map[string]time.Duration{}
+	walk := arrowWalk{units: map[string]time.Duration{}}
 	err = guarded(func() error {
 		root := flatbuffers.Table{Bytes: framed[arrowFrameBytes:]}
-		schema := tableAt(root, 0, arrowMessageHeader)
-		fields := flatbuffers.UOffsetT(schema.Offset(slot(arrowSchemaFields)))
-		for i := range min(schema.VectorLen(fields), maxSchemaFields) {
-			at := schema.Vector(fields) + flatbuffers.UOffsetT(i*flatbuffers.SizeUOffsetT)
-			field := tableAt(root, at)
-			if field.GetByteSlot(slot(arrowFieldTypeKind), 0) != arrowDurationKind {
-				continue
-			}
-			name := field.String(field.Pos + flatbuffers.UOffsetT(field.Offset(slot(arrowFieldName))))
-			duration := tableAt(root, at, arrowFieldType)
-			units[name] = arrowUnits[duration.GetInt16Slot(slot(arrowDurationUnit), arrowMillisecond)]
-		}
+		walk.fields(tableAt(root, 0, arrowMessageHeader), arrowSchemaFields, "")
 		return nil
 	})
 	if err != nil { // The schema is only a hint, and the file reads without it.
 		return nil
 	}
-	return units
+	return walk.units
+}
+
+// An arrowWalk counts the fields that it sees, since a damaged schema may lead in a circle.
+type arrowWalk struct {
+	units map[string]time.Duration
+	seen  int
+}
+
+// fields goes through the list at a place in a schema or a struct. The prefix names the structs around it.
+func (w *arrowWalk) fields(owner *flatbuffers.Table, place int, prefix string) {
+	list := flatbuffers.UOffsetT(owner.Offset(slot(place)))
+	if list == 0 || len(prefix) > maxArrowPrefixBytes {
+		return
+	}
+	for i := 0; i < owner.VectorLen(list) && w.seen < maxSchemaFields; i++ {
+		w.seen++
+		at := owner.Vector(list) + flatbuffers.UOffsetT(i*flatbuffers.SizeUOffsetT)
+		field := tableAt(*owner, at)
+		name := func() string {
+			return prefix + field.String(field.Pos+flatbuffers.UOffsetT(field.Offset(slot(arrowFieldName))))
+		}
+		switch field.GetByteSlot(slot(arrowFieldTypeKind), 0) {
+		case arrowStructKind:
+			w.fields(field, arrowFieldChildren, name()+".")
+		case arrowDurationKind:
+			duration := tableAt(*owner, at, arrowFieldType)
+			w.units[name()] = arrowUnits[duration.GetInt16Slot(slot(arrowDurationUnit), arrowMillisecond)]
+		}
+	}
 }
 
 // slot returns where a table's index keeps the field at a place.

@@ -130,5 +130,8 @@ func FuzzTNTP(f *testing.F)   { fuzz(f, "tntp", textsOf(tntpCases)...) }
 func FuzzParquetFolder(f *testing.F) { fuzz(f, "parquet", contentsOf("testdata/parts.parquet")) }
 
 func FuzzParquetTypes(f *testing.F) {
-	fuzz(f, "parquet", contentsOf("testdata/pyarrow/clock.parquet"), contentsOf("testdata/pyarrow/dec.parquet"))
+	fuzz(f, "parquet",
+		contentsOf("testdata/pyarrow/clock.parquet"),
+		contentsOf("testdata/pyarrow/dec.parquet"),
+		contentsOf("testdata/pyarrow/struct.parquet"))
 }
