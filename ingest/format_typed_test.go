@@ -195,3 +195,81 @@ func TestWorkbookCellsByType(t *testing.T) {
 		},
 	})
 }
+
+func TestStoredNumbersIgnoreTheDecimalMarkOfText(t *testing.T) {
+	const stored = `<c><v>1.234</v></c>`
+	book := func(weight string) string {
+		rows := sheetOf(
+			[]string{"source", "target", "weight", "km"},
+			[]string{stored, "b", stored, stored},
+			[]string{"b", "c", weight},
+		)
+		return workbookParts{rows: rows}.zip()
+	}
+	const first = "1.234>b{weight=1.234 km=1.234} "
+	checkFiles(t, []fileCase{
+		{name: "both marks", text: book("1.250,75"), want: first + "b>c{weight=1250.75}"},
+		{name: "unclear", text: book("1,200"), refusal: "could be for decimals or thousands"},
+		{name: "comma", text: book("1,200"), opts: ReadOptions{Decimal: "comma"}, want: first + "b>c{weight=1.2}"},
+		{name: "point", text: book("1,200"), opts: ReadOptions{Decimal: "point"}, want: first + "b>c{weight=1200}"},
+	})
+}
+
+func TestCellsOfSeveralLines(t *testing.T) {
+	const code, failed = `<c s="2"><v>7</v></c>`, `<c t="e"><v>#N/A</v></c>`
+	book := func(rows ...[]string) string {
+		top := sheetOf([]string{"Roads\nof the\nnorth"}, []string{"source", "target", "weight", "note"})
+		return workbookParts{rows: top + sheetOf(rows...), styles: stylesWith("0-00")}.zip()
+	}
+	checkFiles(t, []fileCase{
+		{
+			name:    "code",
+			text:    book([]string{code, "b", "1", "x"}),
+			want:    "0-07>b{weight=1 note=x}",
+			warning: "above the",
+		},
+		{
+			name: "headings",
+			text: workbookParts{
+				rows: sheetOf([]string{"Source\nID", "Target\nID", "Length\n(km)"}, []string{"a", "b", "x\ny"}),
+			}.zip(),
+			want: "a>b{Length (km)=x\ny}",
+		},
+		{name: "lost", text: book([]string{"a", "b", failed, "x"}), refusal: "lost[Edges]:3: the cell C3"},
+		{
+			name:    "bad",
+			text:    book([]string{"a", "b", "1", "x&#13;y"}, []string{"b", "c", "heavy"}),
+			refusal: `bad[Edges]:4: the weight "heavy"`,
+		},
+		{
+			name:    "skipped",
+			text:    book([]string{"a", "b", "heavy", "x\ny"}),
+			opts:    ReadOptions{SkipBad: true},
+			warning: "the first is skipped[Edges]:3:",
+		},
+	})
+}
+
+func TestLooseKeysOfRecords(t *testing.T) {
+	type link struct {
+		ID                 int
+		IDTarget, IDSource string
+	}
+	var file strings.Builder
+	must(0, parquet.Write(&file, []link{{7, "b", "a"}}))
+	checkFiles(t, []fileCase{
+		{name: "loose.parquet", text: file.String(), want: "a>b{ID=7}"},
+		{name: "loose.json", text: `[{"IdTarget": "b", "IdSource": "a", "Weight": 2}]`, want: "a>b{weight=2}"},
+		{name: "loose.jsonl", text: `{"id": 7, "source_name": "a", "target_name": "b"}`, want: "a>b{id=7}"},
+		{
+			name: "flags.json",
+			text: `[{"id": 7, "is_source": true, "is_target": false}]`,
+			want: "(7){is_source=true is_target=false}",
+		},
+		{name: "unlike.json", text: `[{"resource": "a", "targets": "b"}]`, refusal: "JSON that is no graph"},
+	})
+}
+
+func TestDurationsInStructs(t *testing.T) {
+	checkFiles(t, []fileCase{{name: "pyarrow/struct.parquet", want: "a>b{s.n=5 s.d=5 s.t.d=1.5}"}})
+}

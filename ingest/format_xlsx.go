@@ -137,8 +137,12 @@ func withSheet(p *parser, book openWorkbook, sheet string, l *layout, read func(
 	s := &sheetReader{parser: p, stored: rows, book: book.outline, sheet: cells, layout: l}
 	p.lineReader = &lineReader{source: s}
 	p.knownDelimiter = ','
-	p.opts.Decimal = "" // Stored numbers have a point, whatever is shown.
+	hadBad := p.firstBad != nil
 	err = read(p)
 	err, p.err = cmp.Or(p.err, err), nil
+	s.placeInRow(err)
+	if !hadBad {
+		s.placeInRow(p.firstBad)
+	}
 	return err
 }

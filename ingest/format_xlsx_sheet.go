@@ -23,10 +23,15 @@ type sheetReader struct {
 	layout *layout // Nil while it is being looked for.
 
 	row                  int
+	lines                int // Written so far.
+	tall                 []tallRow
 	nextTyped, nextMerge int                // In the sheet's outline.
 	merged               map[int]mergedText // By column.
 	pending              bytes.Buffer
 }
+
+// A tallRow takes several lines, since the text of a cell does.
+type tallRow struct{ row, firstLine, lastLine int }
 
 type mergedText struct {
 	text   string
@@ -65,29 +70,65 @@ func (s *sheetReader) nextRow() error {
 	cells = s.fillMerged(cells)
 	if err := s.checkLost(cells, lost); err != nil {
 		cells = nil
-		if err := s.parser.tolerate(&LineError{s.parser.report.Name, s.row, err}); err != nil {
+		if err := s.parser.tolerate(&LineError{s.parser.report.Name, s.lines + 1, err}); err != nil {
 			return err
 		}
 	}
 
 	for _, cell := range cells {
 		cell = strings.TrimSpace(cell)
+		if strings.ContainsAny(cell, "\r\n") {
+			cell = s.unwrap(cell)
+		}
 		if cell != "" {
 			s.pending.WriteString(`"` + strings.ReplaceAll(cell, `"`, `""`) + `"`)
 		}
 		s.pending.WriteByte(',')
 	}
 	s.pending.WriteByte('\n')
+	firstLine := s.lines + 1
+	s.lines += bytes.Count(s.pending.Bytes(), []byte("\n"))
+	if s.lines > firstLine {
+		s.tall = append(s.tall, tallRow{s.row, firstLine, s.lines})
+	}
 	return s.parser.bytes.expand(s.pending.Len())
+}
+
+func (s *sheetReader) mayBeHeading() bool { return s.layout == nil || s.row <= s.layout.headerEnd }
+
+var lineEndings = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// unwrap puts a heading or a title on one line. A value keeps its lines, each ended so that they can be counted.
+func (s *sheetReader) unwrap(cell string) string {
+	if s.mayBeHeading() {
+		return strings.Join(strings.Fields(cell), " ")
+	}
+	return lineEndings.Replace(cell)
+}
+
+// placeInRow changes the line of an error to its row.
+func (s *sheetReader) placeInRow(err error) {
+	placed, isPlaced := errors.AsType[*LineError](err)
+	if !isPlaced {
+		return
+	}
+	for _, above := range slices.Backward(s.tall) {
+		if above.firstLine <= placed.Line {
+			placed.Line = above.row + max(0, placed.Line-above.lastLine)
+			return
+		}
+	}
 }
 
 // column returns what a cell of the present row holds, as far as that is known.
 func (s *sheetReader) column(i int) column {
 	switch {
-	case s.layout == nil || s.row <= s.layout.headerEnd:
+	case s.mayBeHeading():
 		return column{role: roleSkipped}
 	case i >= len(s.layout.columns):
 		return column{name: columnLetters(i)}
+	case s.layout.columns[i].role == roleSkipped && s.layout.nodeColumns != nil:
+		return s.layout.nodeColumns[i]
 	}
 	return s.layout.columns[i]
 }
@@ -118,10 +159,21 @@ func (s *sheetReader) applyTypes(cells []string) (_ []string, lost []lostCell) {
 				cells[i] = strconv.FormatBool(truth)
 			}
 		default:
-			cells[i] = s.book.formatOf(typed.style).spell(cells[i], holdsIDs(s.column(i)), s.book.from1904)
+			cells[i] = s.spellNumber(cells[i], typed.style, s.column(i))
 		}
 	}
 	return cells, lost
+}
+
+// spellNumber uses the decimal mark of the sheet's text cells, where a point would be read as grouping thousands.
+func (s *sheetReader) spellNumber(stored string, style int32, c column) string {
+	text := s.book.formatOf(style).spell(stored, holdsIDs(c), s.book.from1904)
+	isName := c.name == store.LabelProperty || strings.EqualFold(c.name, nameProperty)
+	isValue := (c.role == roleProperty || c.role == roleType) && !c.isText && !isName
+	if isValue && s.layout.numerals.decimal == ',' && mayBeThousands(text, ".") {
+		return strings.Replace(text, ".", ",", 1)
+	}
+	return text
 }
 
 // fillMerged gives a merged cell's value to each row beside which it stands, as pandas writes an index.
