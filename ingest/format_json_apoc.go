@@ -9,23 +9,23 @@ import (
 // An apocRecord is a node or relationship as apoc.export.json writes it.
 type apocRecord []member
 
-func (a apocRecord) member(name string) (member, bool) {
+// member returns a null for one that is missing.
+func (a apocRecord) member(name string) member {
 	i := slices.IndexFunc(a, func(m member) bool { return m.name == name })
 	if i < 0 {
-		return member{value: json.RawMessage("null")}, false
+		return member{value: json.RawMessage("null")}
 	}
-	return a[i], true
+	return a[i]
 }
 
 func (a apocRecord) text(name string) string {
-	m, _ := a.member(name)
-	text, _ := m.term()
+	text, _ := a.member(name).term()
 	return text
 }
 
 // object returns the members of one that is an object, or else none.
 func (a apocRecord) object(name string) (apocRecord, error) {
-	m, _ := a.member(name)
+	m := a.member(name)
 	if m.value[0] != '{' {
 		return nil, nil
 	}
@@ -39,8 +39,8 @@ func (a apocRecord) isNode() bool {
 }
 
 func (a apocRecord) isRelationship() bool {
-	start, _ := a.member("start")
-	end, _ := a.member("end")
+	start := a.member("start")
+	end := a.member("end")
 	return start.value[0] == '{' && end.value[0] == '{' && a.text("type") == "relationship"
 }
 
@@ -61,7 +61,7 @@ func (j *jsonReader) readAPOCNode(a apocRecord) error {
 		return err
 	}
 	var labels []string
-	list, _ := a.member("labels")
+	list := a.member("labels")
 	if json.Unmarshal(list.value, &labels) != nil {
 		return badInput("a node's labels must be a list of names, not %s", excerpt(string(list.value)))
 	}

@@ -58,7 +58,15 @@ func TestDecimalsAreWrittenPlainly(t *testing.T) {
 		unscaled int64
 		scale    int
 		want     string
-	}{{100, 2, "1"}, {1000, 1, "100"}, {-5, 3, "-0.005"}, {0, 2, "0"}, {120, 0, "120"}, {12, -2, "1200"}, {25, 2, "0.25"}} {
+	}{
+		{100, 2, "1"},
+		{1000, 1, "100"},
+		{-5, 3, "-0.005"},
+		{0, 2, "0"},
+		{120, 0, "120"},
+		{12, -2, "1200"},
+		{25, 2, "0.25"},
+	} {
 		if got := decimalText(parquet.Int64Value(c.unscaled), c.scale); got != c.want {
 			t.Errorf("%+v: got %s", c, got)
 		}
