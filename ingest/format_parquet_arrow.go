@@ -27,8 +27,8 @@ const (
 	arrowFrameBytes   = 8 // A mark and a length come before the message.
 )
 
-// maxArrowPrefixBytes bounds the names of the structs around a field, which a circle would repeat.
-const maxArrowPrefixBytes = 4096
+// maxArrowNameBytes bounds a field's name with those of the structs around it, since fields may share one text.
+const maxArrowNameBytes = 4096
 
 var arrowUnits = [...]time.Duration{time.Second, time.Millisecond, time.Microsecond, time.Nanosecond}
 
@@ -60,22 +60,28 @@ type arrowWalk struct {
 // fields goes through the list at a place in a schema or a struct. The prefix names the structs around it.
 func (w *arrowWalk) fields(owner *flatbuffers.Table, place int, prefix string) {
 	list := flatbuffers.UOffsetT(owner.Offset(slot(place)))
-	if list == 0 || len(prefix) > maxArrowPrefixBytes {
+	if list == 0 {
 		return
 	}
 	for i := 0; i < owner.VectorLen(list) && w.seen < maxSchemaFields; i++ {
 		w.seen++
 		at := owner.Vector(list) + flatbuffers.UOffsetT(i*flatbuffers.SizeUOffsetT)
 		field := tableAt(*owner, at)
-		name := func() string {
-			return prefix + field.String(field.Pos+flatbuffers.UOffsetT(field.Offset(slot(arrowFieldName))))
+		nameAt := flatbuffers.UOffsetT(field.Offset(slot(arrowFieldName)))
+		if nameAt == 0 {
+			continue
+		}
+		name := field.ByteVector(field.Pos + nameAt)
+		if len(prefix)+len(name) > maxArrowNameBytes {
+			continue
 		}
 		switch field.GetByteSlot(slot(arrowFieldTypeKind), 0) {
 		case arrowStructKind:
-			w.fields(field, arrowFieldChildren, name()+".")
+			w.fields(field, arrowFieldChildren, prefix+string(name)+".")
 		case arrowDurationKind:
 			duration := tableAt(*owner, at, arrowFieldType)
-			w.units[name()] = arrowUnits[duration.GetInt16Slot(slot(arrowDurationUnit), arrowMillisecond)]
+			unit := duration.GetInt16Slot(slot(arrowDurationUnit), arrowMillisecond)
+			w.units[prefix+string(name)] = arrowUnits[unit]
 		}
 	}
 }
