@@ -4,14 +4,12 @@ import (
 	"encoding/json"
 	"slices"
 	"strings"
-
-	"github.com/perron-graph/perron/store"
 )
 
 // An apocRecord is a node or relationship as apoc.export.json writes it.
 type apocRecord []member
 
-// member returns null for one that is missing.
+// member returns a null for one that is missing.
 func (a apocRecord) member(name string) member {
 	i := slices.IndexFunc(a, func(m member) bool { return m.name == name })
 	if i < 0 {
@@ -21,8 +19,7 @@ func (a apocRecord) member(name string) member {
 }
 
 func (a apocRecord) text(name string) string {
-	m := a.member(name)
-	text, _ := m.term()
+	text, _ := a.member(name).term()
 	return text
 }
 
@@ -69,7 +66,7 @@ func (j *jsonReader) readAPOCNode(a apocRecord) error {
 		return badInput("a node's labels must be a list of names, not %s", excerpt(string(list.value)))
 	}
 	if len(labels) > 0 {
-		r.set(classProperty, store.Text(strings.Join(labels, ";")))
+		j.setClass(r, strings.Join(labels, ";"))
 	}
 	r.ids[roleNode] = a.text("id")
 	return j.nodeRecord(r)

@@ -45,6 +45,9 @@ func readTable(p *parser) error {
 	if err != nil {
 		return err
 	}
+	if sheet, isSheet := p.source.(*sheetReader); isSheet {
+		sheet.markTextColumns(l)
+	}
 	if l.otherShape != nil {
 		return l.otherShape(l)
 	}
