@@ -74,6 +74,8 @@ func plainID(id string) string {
 type nodeFile struct {
 	name string
 	ids  []store.Term
+	// areLone says that its format declares only the nodes that have no edges.
+	areLone bool
 }
 
 // unjoinedWarnings name the files none of whose nodes has an edge, in a graph that has edges.
@@ -92,6 +94,9 @@ func unjoinedWarnings(ctx context.Context, s *store.Store, files []nodeFile) (wa
 	}
 
 	for _, file := range files {
+		if file.areLone {
+			continue
+		}
 		joined, err := snapshot.AnyHasEdge(ctx, file.ids)
 		if err != nil {
 			return warnings, err

@@ -29,3 +29,19 @@ func TestIDsThatFailToMeetDrawAWarning(t *testing.T) {
 		}
 	}
 }
+
+func TestWarningsOnlyWhereThereIsDoubt(t *testing.T) {
+	for _, c := range []struct{ name, file, edges, warning string }{
+		{"lone.sif", "a pp b\ne\n", "app>b", ""},
+		{"zero.txt", "a b 0\nb a 0\nb c 2\n", "a>b{weight=0} b>a{weight=0} b>c{weight=2}", ""},
+		{"zone.csv", "from,to,time\na,b,1970-01-01T01:01+01:00[Europe/Paris]\n", "a>b{time=60}", ""},
+		{"text.jsonld", `{"@id": "urn:a", "urn:knows": "urn:b"}`, "", "properties but no edges"},
+	} {
+		s := newStore(t)
+		loaded, err := Load(t.Context(), s, []Input{text(c.name, c.file)}, LoadOptions{})
+		got, warning := storedEdges(t, s), strings.Join(loaded.Warnings, "\n")
+		if err != nil || got != c.edges || !strings.Contains(warning, c.warning) || (c.warning == "" && warning != "") {
+			t.Errorf("%s: got %s, %q, %v", c.name, got, warning, err)
+		}
+	}
+}

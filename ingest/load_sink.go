@@ -98,7 +98,7 @@ func (l *loader) declare(t *target, nodes ...store.Term) error {
 // endFile notes what a file said about direction, which some say only at their end.
 func (l *loader) endFile(report Report) error {
 	if len(l.declared) > 0 {
-		l.nodeFiles = append(l.nodeFiles, nodeFile{report.Name, l.declared})
+		l.nodeFiles = append(l.nodeFiles, nodeFile{report.Name, l.declared, report.Format == "sif"})
 		l.declared = nil
 	}
 	if report.Edges == 0 {

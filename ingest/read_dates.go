@@ -50,6 +50,7 @@ func (c *calendar) parse(text string) (store.Term, error) {
 	if number, err := ParseWeight(text); err == nil {
 		return number, nil
 	}
+	text = withoutZoneName(text)
 	for _, layout := range [...]string{time.RFC3339, time.DateTime, time.DateOnly, time.ANSIC, time.RubyDate} {
 		if t, err := time.Parse(layout, text); err == nil {
 			return unixSeconds(t), nil
@@ -66,6 +67,16 @@ func (c *calendar) parse(text string) (store.Term, error) {
 		)
 	}
 	return unixSeconds(t.Add(clock)), err
+}
+
+// withoutZoneName drops the [Europe/London] that Java and Neo4j write after an offset, which says all that matters.
+func withoutZoneName(text string) string {
+	stamp, zone, _ := strings.Cut(text, "[")
+	_, clock, _ := strings.Cut(stamp, "T")
+	if strings.HasSuffix(zone, "]") && strings.ContainsAny(clock, "Z+-") {
+		return stamp
+	}
+	return text
 }
 
 func unixSeconds(t time.Time) store.Term {

@@ -3,6 +3,7 @@ package store
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -11,6 +12,7 @@ type predicateEdit struct {
 	knownPredicate
 	stored   predicateInfo
 	replaced bool
+	noted    map[string]bool // The names of its properties, in lower case and as they have been given.
 }
 
 func (tx *Tx) predicate(t Term) (*predicateEdit, error) {
@@ -53,9 +55,22 @@ func (p *predicateInfo) orient(q key) key {
 }
 
 func (p *predicateEdit) noteProperty(name string) {
-	if !p.hasProperty(name) {
-		p.Properties = append(p.Properties, strings.Clone(name))
+	const few = 8 // Are searched quicker than a name is hashed.
+	if (len(p.Properties) <= few && slices.Contains(p.Properties, name)) || p.noted[name] {
+		return
 	}
+	if p.noted == nil {
+		p.noted = map[string]bool{}
+		for _, known := range p.Properties {
+			p.noted[strings.ToLower(known)] = true
+		}
+	}
+	name = strings.Clone(name)
+	if folded := strings.ToLower(name); !p.noted[folded] {
+		p.Properties = append(p.Properties, name)
+		p.noted[folded] = true
+	}
+	p.noted[name] = true
 }
 
 // noteLabel allows for a label that marks a parallel edge, or is a number, which serves as a weight.
@@ -107,7 +122,7 @@ func (tx *Tx) Replace(predicate Term) error {
 	if err != nil || p.replaced {
 		return err
 	}
-	p.replaced, p.Properties = true, nil
+	p.replaced, p.Properties, p.noted = true, nil, nil
 	marker, err := tx.find(markerPredicate)
 	if err != nil {
 		return err

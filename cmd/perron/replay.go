@@ -113,7 +113,7 @@ type stepPrinter struct {
 	columns  []string // Of the CSV, once its header is out.
 }
 
-// warnOfTimeline prints the warnings that are new. The first step of a sync may add some.
+// warnOfTimeline prints the warnings that are new. Any step may add some.
 func (p *stepPrinter) warnOfTimeline() {
 	p.status.warn(p.timeline.Warnings[p.warned:])
 	p.warned = len(p.timeline.Warnings)
