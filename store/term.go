@@ -163,8 +163,12 @@ func (t Term) Number() (float64, bool) {
 	case kindFloat:
 		x = math.Float64frombits(t.bits)
 	default:
+		text := t.String()
+		if text == "" || text[0] > '9' { // Most text is turned away here, without the cost of an error.
+			return 0, false
+		}
 		var err error
-		if x, err = strconv.ParseFloat(t.String(), 64); err != nil {
+		if x, err = strconv.ParseFloat(text, 64); err != nil {
 			return 0, false
 		}
 	}

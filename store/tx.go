@@ -139,10 +139,10 @@ func (tx *Tx) keyOf(q Quad) (k key, p *predicateEdit, err error) {
 // Add adds a quad if it is new. Properties, which only an edge can have, replace
 // those of the same names and leave the others. Their values are stored as numbers,
 // truth values or text, and a whole number as an integer; [Tx.Put] keeps any type.
-func (tx *Tx) Add(q Quad, properties ...Property) error { return tx.add(q, properties, oneQuad) }
+func (tx *Tx) Add(q Quad, properties ...Property) error { return tx.add(&q, properties, oneQuad) }
 
-func (tx *Tx) add(q Quad, properties []Property, from origin) error {
-	k, p, err := tx.keyOf(q)
+func (tx *Tx) add(q *Quad, properties []Property, from origin) error {
+	k, p, err := tx.keyOf(*q)
 	if err != nil {
 		return err
 	}
@@ -152,7 +152,7 @@ func (tx *Tx) add(q Quad, properties []Property, from origin) error {
 	e := edit{key: k}
 	if !k.isEdge() {
 		if len(properties) > 0 {
-			return fmt.Errorf("%s cannot have edge properties, because %s is a value and not a node", q, q.Object)
+			return fmt.Errorf("%s cannot have edge properties, because %s is a value and not a node", *q, q.Object)
 		}
 		tx.edits = append(tx.edits, e)
 		return nil
@@ -162,7 +162,7 @@ func (tx *Tx) add(q Quad, properties []Property, from origin) error {
 		p.noteLabel(q.Label)
 	} else {
 		e.origin = from
-		if tx.repeatRule().counts() && findProperty(properties, WeightProperty) < 0 {
+		if tx.countsRepeats() && findProperty(properties, WeightProperty) < 0 {
 			properties = append([]Property{{WeightProperty, Int(1)}}, properties...)
 		}
 	}

@@ -23,7 +23,7 @@ func (c *committer) settleRecords(edits []edit) ([]edit, error) {
 
 		records := sinceLastDrop(unlabelled)
 		if len(records) == 0 || records[len(records)-1].origin == oneQuad {
-			settled = append(settled, pair...)
+			settled = moveUp(settled, pair)
 			continue
 		}
 		if p == nil || p.id != pair[0].key[atPredicate] {
@@ -32,7 +32,7 @@ func (c *committer) settleRecords(edits []edit) ([]edit, error) {
 		}
 		if !mayReplace && c.makeOneEdge(records) {
 			c.countDuplicates(records)
-			settled = append(settled, pair...)
+			settled = moveUp(settled, pair)
 			continue
 		}
 
@@ -47,7 +47,18 @@ func (c *committer) settleRecords(edits []edit) ([]edit, error) {
 		}
 		settled = append(settled, labelled...)
 	}
+	if len(made) == 0 {
+		return settled, nil
+	}
 	return c.sorter.sort(append(settled, made...), len(key{})), nil
+}
+
+// moveUp appends edits that lie further on in the same array, and most often lie next.
+func moveUp(settled, edits []edit) []edit {
+	if longer := settled[:len(settled)+len(edits)]; &longer[len(settled)] == &edits[0] {
+		return longer
+	}
+	return append(settled, edits...)
 }
 
 // firstPair returns the leading edits that differ only in their label.

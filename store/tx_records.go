@@ -65,15 +65,16 @@ const (
 // property key. Where one record replaces one edge, the properties that it does not give remain.
 func (tx *Tx) AddRecord(q Quad, id string, properties ...Property) error {
 	tx.hasRecords = true
-	rule := tx.repeatRule()
-	if rule.merges {
-		return tx.add(q.First(), properties, mergingRecord)
+	keeps := tx.RepeatRule.keeps
+	if tx.RepeatRule.merges || (!keeps && tx.Repeats != LastRepeat) {
+		q = q.First()
+		return tx.add(&q, properties, mergingRecord)
 	}
-	if id == "" && !rule.keeps && mergesByDefault(properties) {
-		return tx.add(q, properties, mergingRecord)
+	if id == "" && !keeps && mergesByDefault(properties) {
+		return tx.add(&q, properties, mergingRecord)
 	}
 
-	err := tx.add(q, properties, separateRecord)
+	err := tx.add(&q, properties, separateRecord)
 	if err == nil && len(properties) > 0 {
 		tx.arena = appendSized(tx.arena, []byte(id))
 	}
@@ -95,9 +96,9 @@ func mergesByDefault(properties []Property) bool {
 // Restate is like [Tx.Add], but the edge replaces the pair's parallel edges, as a lone record does in [Tx.AddRecord].
 func (tx *Tx) Restate(q Quad, properties ...Property) error {
 	if findProperty(properties, keyProperty) >= 0 {
-		return tx.add(q, properties, keyedChange)
+		return tx.add(&q, properties, keyedChange)
 	}
-	return tx.add(q, properties, mergingRecord)
+	return tx.add(&q, properties, mergingRecord)
 }
 
 // RemoveParallel is like [Tx.Remove], but also removes the stored edges that are parallel to q.

@@ -115,7 +115,13 @@ func (r RepeatRule) chooses(name string) bool {
 	return slices.ContainsFunc(r.properties, func(chosen string) bool { return strings.EqualFold(chosen, name) })
 }
 
-// counts reports whether a record without a weight weighs 1.
-func (r RepeatRule) counts() bool { return r.choice == SumRepeats && r.chooses(WeightProperty) }
+// countsRepeats reports whether an edge without a weight weighs 1.
+func (tx *Tx) countsRepeats() bool {
+	if tx.RepeatRule.choice != SumRepeats && tx.Repeats != SumRepeats {
+		return false
+	}
+	rule := tx.repeatRule()
+	return rule.choice == SumRepeats && rule.chooses(WeightProperty)
+}
 
 func (tx *Tx) repeatRule() RepeatRule { return tx.RepeatRule.Or(tx.Repeats) }
