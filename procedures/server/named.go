@@ -23,7 +23,8 @@ const pollEvery = time.Second
 // writes. Writes that arrive during a refresh are taken together by the next.
 type namedResults struct {
 	version atomic.Uint64 // Of the graph, as last seen.
-	namings atomic.Uint64 // Counts the names given and dropped.
+	namings atomic.Uint64 // Counts the names given and dropped, and the results computed afresh.
+	afresh  atomic.Uint64 // That count, when a result was last computed afresh.
 	unsure  atomic.Bool   // The store could not say its version when last asked.
 
 	mu     sync.RWMutex
@@ -109,6 +110,14 @@ func (n *namedResults) written(version uint64) {
 	n.wakeLocked()
 }
 
+// computedAfresh has every result read again. Those that it does not concern are found cached.
+func (n *namedResults) computedAfresh() {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.afresh.Store(n.namings.Add(1))
+	n.wakeLocked()
+}
+
 func (n *namedResults) wakeLocked() {
 	for _, r := range n.byName {
 		select {
@@ -164,7 +173,13 @@ func (n *namedResults) replace(name string, r *namedResult) {
 	n.wakeLocked()
 }
 
+type refreshKey struct{}
+
+// isRefresh tells the server's own calls from its clients'.
+func isRefresh(ctx context.Context) bool { return ctx.Value(refreshKey{}) != nil }
+
 func (s *Server) refresh(ctx context.Context, name string, last *edition) *edition {
+	ctx = context.WithValue(ctx, refreshKey{}, true)
 	e := &edition{version: s.named.version.Load(), namings: s.named.namings.Load(), superseded: make(chan struct{})}
 	result, err := s.engine.Edition(ctx, name, procedures.Observer{})
 	if err == nil {
@@ -204,7 +219,7 @@ func (n *namedResults) edition(ctx context.Context, name string, version uint64)
 
 // isReady is false for a result that may read another by name, if any name has been given or dropped since.
 func (n *namedResults) isReady(e *edition, version uint64) bool {
-	if e.result == nil && e.err == nil {
+	if (e.result == nil && e.err == nil) || e.namings < n.afresh.Load() {
 		return false
 	}
 	mayReadOthers := e.err != nil || e.result.ReadsResults()

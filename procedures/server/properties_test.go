@@ -193,3 +193,20 @@ func TestExplorerOffersViewsAndShownColumns(t *testing.T) {
 	p.click("#run")
 	p.shows("th, "+nodeCells, "#|node|score|code|city|f|g")
 }
+
+func TestNamedResultsFollowOneThatIsComputedAfresh(t *testing.T) {
+	for _, read := range []string{"groups", "leiden"} {
+		f := emptyFixture(t)
+		f.expect(200, "POST /v1/load?undirected=true", "source,target\nx,y\n")
+		f.expect(200, "POST /v1/procedures/leiden", `{"name": "groups"}`)
+		f.expect(200, "POST /v1/changes", `{"add": [{"source": "a", "target": "b"}]}`)
+		f.expect(200, "POST /v1/procedures/degree",
+			fmt.Sprintf(`{"name": "first", "node_where": "perron.score('%s') = 0"}`, read))
+		f.has(f.expect(200, "GET /v1/nodes/a", ""), `"scores":{"first":null,"groups":1}`)
+
+		// A fresh run numbers the communities by their first nodes.
+		f.expect(200, "POST /v1/procedures/leiden", `{"fresh": true}`)
+		f.has(f.expect(200, "GET /v1/nodes/a", ""), `"scores":{"first":1,"groups":0}`)
+		f.has(f.expect(200, "GET /v1/results/first?top=1", ""), `"node":"a"`)
+	}
+}

@@ -2,6 +2,7 @@ package server
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -36,7 +37,7 @@ func (s *states) SaveResult(ctx context.Context, r store.Result, state []store.S
 
 	s.naming.Lock()
 	defer s.naming.Unlock()
-	save := func() error { return s.StateStore.SaveResult(ctx, r, state) }
+	save := func() error { return s.save(ctx, r, state, isRefresh(ctx)) }
 	if r.Names == nil {
 		return save()
 	}
@@ -49,6 +50,23 @@ func (s *states) SaveResult(ctx context.Context, r store.Result, state []store.S
 	return nil
 }
 
+// save tells the named results if a caller has computed a saved result afresh. Its rows may
+// then be other ones, as a partition's ids are, although the graph has not changed.
+func (s *states) save(ctx context.Context, r store.Result, state []store.Section, byRefresh bool) error {
+	isAfresh := false
+	if buildsOnNothing := r.Serial == 0; buildsOnNothing && !byRefresh {
+		saved, _ := s.Results(ctx) // Saving reports what is wrong with the store.
+		isAfresh = slices.ContainsFunc(saved, func(old store.Result) bool {
+			return old.Key == r.Key && old.Version == r.Version
+		})
+	}
+	err := s.StateStore.SaveResult(ctx, r, state)
+	if err == nil && isAfresh {
+		s.server.named.computedAfresh()
+	}
+	return err
+}
+
 // saveSoon is for state that is only a cache: it may be saved after the call has returned, or not at all.
 func (s *states) saveSoon(ctx context.Context, r store.Result, state []store.Section) error {
 	select {
@@ -59,7 +77,7 @@ func (s *states) saveSoon(ctx context.Context, r store.Result, state []store.Sec
 
 	saved := make(chan error, 1)
 	s.server.background.Go(func() {
-		saved <- s.StateStore.SaveResult(s.server.life, r, state)
+		saved <- s.save(s.server.life, r, state, isRefresh(ctx))
 		<-s.pending
 	})
 
