@@ -25,6 +25,9 @@ type WritableStore interface {
 	Update(ctx context.Context, change func(*store.Tx) error) (store.Summary, error)
 }
 
+// labelNames are the properties from which nodes get their names.
+var labelNames = []string{store.LabelProperty, "rdfs:label", "http://www.w3.org/2000/01/rdf-schema#label"}
+
 // Check returns an [*ArgumentError] if the write cannot work whatever the graph.
 func (w PropertyWrite) Check() error {
 	p, err := Lookup(w.Procedure)
@@ -40,7 +43,7 @@ func (w PropertyWrite) Check() error {
 		return BadArguments("%q cannot name a property", name)
 	case strings.HasPrefix(strings.ToLower(name), "perron:"):
 		return BadArguments("%q cannot name a property, since perron: is kept for results", name)
-	case strings.EqualFold(name, store.LabelProperty):
+	case slices.Contains(labelNames, strings.ToLower(name)):
 		return BadArguments("writing to %s would replace the nodes' names; choose another property", name)
 	}
 	return nil

@@ -89,6 +89,8 @@ func TestAWriteIsRefusedBeforeItComputes(t *testing.T) {
 		{"degree", "damping=0.5", "cannot name"},
 		{"degree", "perron:node", "kept for results"},
 		{"degree", "Label", "the nodes' names"},
+		{"degree", "rdfs:label", "the nodes' names"},
+		{"degree", "http://www.w3.org/2000/01/rdf-schema#label", "the nodes' names"},
 		{"degree", "EDGE", "a predicate of edges"},
 	} {
 		w := procedures.PropertyWrite{Request: enginetest.ParseRequest(c.call), Property: c.property}
