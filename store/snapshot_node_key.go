@@ -35,19 +35,22 @@ func (s *Snapshot) NodeProperties(ctx context.Context) ([]PropertyCount, error) 
 }
 
 // NodesWith returns the nodes that have a value of a property, as users would type it, in natural order.
-// That costs a few lookups, unless there is none: the error is then an [*UnknownError] with the nearest value.
+// That costs a few lookups, but a pass over the values in RDF, where they may be of any language, or if there
+// is none. The error is then an [*UnknownError] with the nearest value.
 func (s *Snapshot) NodesWith(ctx context.Context, name, value string) ([]Term, error) {
 	property, err := s.nodeProperty(ctx, name)
 	if err != nil {
 		return nil, err
 	}
 	subjects := map[id]bool{}
+	hasLanguages := false
 	for _, t := range valueSpellings(value) {
 		object, err := s.idOf(t)
 		for _, predicate := range property.predicates {
 			if err == nil && object != 0 {
 				err = s.now().each(atObject, predicate, object, func(q key) error {
 					subjects[q[atSubject]] = true
+					hasLanguages = hasLanguages || t.kind == kindLang
 					return nil
 				})
 			}
@@ -59,7 +62,7 @@ func (s *Snapshot) NodesWith(ctx context.Context, name, value string) ([]Term, e
 
 	// A value of some other type or language can be found only by how it prints.
 	values := map[string]bool{}
-	if len(subjects) == 0 {
+	if len(subjects) == 0 || hasLanguages || property.isRDF {
 		err = property.scan(ctx, s, func(node id, o offer) error {
 			values[o.value.String()] = true
 			if o.value.String() == value {

@@ -11,6 +11,7 @@ import (
 type nodeProperty struct {
 	predicates []id   // Those that spell the name, and then the fallbacks.
 	spelt      int    // How many spell it.
+	isRDF      bool   // One of them is an IRI with a scheme or prefix.
 	changed    uint64 // The last version to change any of them.
 }
 
@@ -25,12 +26,15 @@ func (s *Snapshot) nodeProperty(ctx context.Context, name string) (*nodeProperty
 		for _, p := range known {
 			if matches(p) {
 				property.predicates = append(property.predicates, p.id)
+				property.isRDF = property.isRDF || strings.Contains(p.term.text, ":")
 				property.changed = max(property.changed, p.Changed)
 			}
 		}
 	}
-	full := inFull(name)
-	take(func(p knownPredicate) bool { return strings.EqualFold(p.term.String(), name) || p.term == full })
+	full := cmp.Or(inFull(name).text, name)
+	take(func(p knownPredicate) bool {
+		return strings.EqualFold(p.term.String(), name) || strings.EqualFold(p.term.String(), full)
+	})
 	property.spelt = len(property.predicates)
 	if strings.EqualFold(name, LabelProperty) {
 		take(func(p knownPredicate) bool { return p.isCalled("rdfs:label") })

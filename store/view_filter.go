@@ -12,8 +12,10 @@ type Filter struct {
 	Key string
 
 	EdgeProperties []string
-	// NodeProperties may include "id", which for a node that has no such property is its id, as text.
+	// NodeProperties may include "", for a node's id as text, and "id", for that if it has no such property.
 	NodeProperties []string
+	// Optional are those of them that no node need have.
+	Optional []string
 	// Inputs are values of nodes that are not in the store. In the facts they follow the properties.
 	Inputs []FilterInput
 	// ReadsEnds says that KeepsEdge, Weight or Cost looks at the facts of an edge's ends.
@@ -37,4 +39,6 @@ type FilterInput struct {
 // Facts are the values that a [Filter] names, in its order. One that is missing is the zero Term.
 type Facts struct {
 	Edge, Source, Target []Term
+	// IsPast says that they are those of an earlier version, for [Snapshot.Changes].
+	IsPast bool
 }

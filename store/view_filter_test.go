@@ -142,9 +142,9 @@ func (g plainGraph) view(s Selection, symmetric, directed bool) string {
 	}
 	var lines []string
 	for _, e := range edges {
-		ways := []Facts{{[]Term{e.value}, facts(e.from), facts(e.to)}}
+		ways := []Facts{{Edge: []Term{e.value}, Source: facts(e.from), Target: facts(e.to)}}
 		if e.undirected {
-			ways = append(ways, Facts{[]Term{e.value}, facts(e.to), facts(e.from)})
+			ways = append(ways, Facts{Edge: []Term{e.value}, Source: facts(e.to), Target: facts(e.from)})
 		}
 		ways = slices.DeleteFunc(ways, func(way Facts) bool { return !keeps(f.KeepsEdge, way) })
 		if len(ways) == 0 {

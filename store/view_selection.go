@@ -189,13 +189,7 @@ func (sel *selector) findEdgeProperties(stored predicateInfo) error {
 
 func (sel *selector) findNodeProperties(ctx context.Context) error {
 	for _, name := range sel.filter.NodeProperties {
-		property, err := sel.snapshot.presentNodeProperty(ctx, name)
-		if isUnknown(err) && isID(name) { // If nodes have lost theirs, that is a change.
-			property, err = sel.snapshot.nodeProperty(ctx, name)
-		}
-		if isUnknown(err) && isID(name) {
-			property, err = new(nodeProperty), nil
-		}
+		property, err := sel.findNodeProperty(ctx, name)
 		if err != nil {
 			return err
 		}
@@ -204,6 +198,18 @@ func (sel *selector) findNodeProperties(ctx context.Context) error {
 		sel.Changed = max(sel.Changed, property.changed)
 	}
 	return nil
+}
+
+// findNodeProperty still reads an optional one that all nodes have lost, since that was a change.
+func (sel *selector) findNodeProperty(ctx context.Context, name string) (*nodeProperty, error) {
+	if !isID(name) && !slices.Contains(sel.filter.Optional, name) {
+		return sel.snapshot.presentNodeProperty(ctx, name)
+	}
+	property, err := sel.snapshot.nodeProperty(ctx, name)
+	if name == "" || isUnknown(err) {
+		return new(nodeProperty), nil
+	}
+	return property, err
 }
 
 func (sel *selector) readsNodes() bool { return sel.filter.KeepsNode != nil || sel.filter.ReadsEnds }

@@ -48,11 +48,12 @@ const (
 func (sel *selector) sieve(at *moment, nodes numbering) *sieve {
 	s := &sieve{selector: sel, at: at, nodes: nodes, edgeValues: make([]Term, len(sel.edgeProperties))}
 	s.facts.Edge = s.edgeValues[:len(sel.filter.EdgeProperties)]
+	s.facts.IsPast = at.undone != nil
 	for _, input := range sel.filter.Inputs {
-		if at.undone == nil {
-			s.inputs = append(s.inputs, input.Now)
-		} else {
+		if s.facts.IsPast {
 			s.inputs = append(s.inputs, input.Earlier)
+		} else {
+			s.inputs = append(s.inputs, input.Now)
 		}
 	}
 	return s
@@ -107,7 +108,7 @@ func (s *sieve) judge(node id) (position int32, err error) {
 
 	keeps := true
 	if s.filter.KeepsNode != nil {
-		if keeps, err = s.filter.KeepsNode(&Facts{Source: row}); err != nil {
+		if keeps, err = s.filter.KeepsNode(&Facts{Source: row, IsPast: s.facts.IsPast}); err != nil {
 			name, _ := s.snapshot.term(node) // It only names the place.
 			return 0, filterError{fmt.Errorf("at the node %q: %w", name, err)}
 		}
@@ -142,7 +143,7 @@ func (s *sieve) readFacts(node id, row []Term) (err error) {
 	return nil
 }
 
-func isID(name string) bool { return strings.EqualFold(name, idProperty) }
+func isID(name string) bool { return name == "" || strings.EqualFold(name, idProperty) }
 
 func (s *sieve) keepsNode(node id) (bool, error) {
 	if s.filter.KeepsNode == nil {

@@ -11,6 +11,8 @@ const (
 	// pathsProperty counts the walks that a derived edge stands for.
 	pathsProperty = "paths"
 	maxSteps      = 16
+	// maxWalks is where counts stop. Past it a float is not exact, and so would depend on the order of the sum.
+	maxWalks = 1 << 53
 )
 
 // A route is the steps of [Selection.Via].
@@ -65,7 +67,7 @@ func (s *sieve) shareOfWalks(from, to id, walks float64, symmetric bool) (share,
 		return share{}, nil
 	}
 	for i := range s.edgeValues {
-		s.edgeValues[i] = plain(Float(walks))
+		s.edgeValues[i] = Int(int64(min(walks, maxWalks)))
 	}
 	found, err := s.shareOf(from, to, symmetric)
 	found.loneEnd = 0

@@ -2,16 +2,31 @@ package store
 
 import "slices"
 
-// A stepMatrix lists where one or more steps lead from each node, once for each walk, in no order.
+// A stepMatrix lists where one or more steps lead from each node, in no order.
 // A graph.Graph would sort its rows, which takes longer than all that is done with them here.
 type stepMatrix struct {
 	starts  []int32 // Of each row, and then the end of the last.
 	targets []int32
+	walks   []float64 // To each target. Nil if there is one to each.
 }
 
 func (m *stepMatrix) nodes() int32 { return int32(len(m.starts) - 1) }
 
 func (m *stepMatrix) row(node int32) []int32 { return m.targets[m.starts[node]:m.starts[node+1]] }
+
+func (m *stepMatrix) walksAt(entry int32) float64 {
+	if m.walks == nil {
+		return 1
+	}
+	return m.walks[entry]
+}
+
+// extend adds the walks that go on from a node, which so many have reached.
+func (m *stepMatrix) extend(into *frontier, node int32, walks float64) {
+	for entry := m.starts[node]; entry < m.starts[node+1]; entry++ {
+		into.add(m.targets[entry], walks*m.walksAt(entry))
+	}
+}
 
 // newStepMatrix takes arcs as their two ends, of which the one at tail comes first. It drops repeats.
 func newStepMatrix(nodes int, arcs [][2]int32, tail int) *stepMatrix {
@@ -43,9 +58,9 @@ func newStepMatrix(nodes int, arcs [][2]int32, tail int) *stepMatrix {
 	return m
 }
 
-// then returns the two as one matrix, or nil if that would be larger than both together. It is no larger
-// where the nodes between them only tie others together, as a performance does a film and an actor.
-func (m *stepMatrix) then(next *stepMatrix) *stepMatrix {
+// then returns the two as one matrix, or nil if that would take more work than reading both. It takes no
+// more where the nodes between them only tie others together, as a performance does a film and an actor.
+func (m *stepMatrix) then(next *stepMatrix, row *frontier) *stepMatrix {
 	var size int64
 	for _, middle := range m.targets {
 		size += int64(len(next.row(middle)))
@@ -53,10 +68,19 @@ func (m *stepMatrix) then(next *stepMatrix) *stepMatrix {
 	if size > min(int64(len(m.targets)+len(next.targets)), maxViewEdges) {
 		return nil
 	}
-	both := &stepMatrix{starts: make([]int32, len(m.starts)), targets: make([]int32, 0, size)}
+	both := &stepMatrix{
+		starts:  make([]int32, len(m.starts)),
+		targets: make([]int32, 0, size),
+		walks:   make([]float64, 0, size),
+	}
 	for node := range m.nodes() {
-		for _, middle := range m.row(node) {
-			both.targets = append(both.targets, next.row(middle)...)
+		row.clear()
+		for entry := m.starts[node]; entry < m.starts[node+1]; entry++ {
+			next.extend(row, m.targets[entry], m.walksAt(entry))
+		}
+		for _, target := range row.nodes {
+			both.targets = append(both.targets, target)
+			both.walks = append(both.walks, row.walks[target])
 		}
 		both.starts[node+1] = int32(len(both.targets))
 	}
@@ -67,8 +91,8 @@ func (m *stepMatrix) then(next *stepMatrix) *stepMatrix {
 func (m *stepMatrix) pull(values []float64) []float64 {
 	sums := make([]float64, len(values))
 	for node := range m.nodes() {
-		for _, target := range m.row(node) {
-			sums[node] += values[target]
+		for entry := m.starts[node]; entry < m.starts[node+1]; entry++ {
+			sums[node] += m.walksAt(entry) * values[m.targets[entry]]
 		}
 	}
 	return sums
@@ -78,8 +102,8 @@ func (m *stepMatrix) pull(values []float64) []float64 {
 func (m *stepMatrix) push(values []float64) []float64 {
 	sums := make([]float64, len(values))
 	for node := range m.nodes() {
-		for _, target := range m.row(node) {
-			sums[target] += values[node]
+		for entry := m.starts[node]; entry < m.starts[node+1]; entry++ {
+			sums[m.targets[entry]] += m.walksAt(entry) * values[node]
 		}
 	}
 	return sums

@@ -104,12 +104,14 @@ func (p *product) readSteps(ctx context.Context) error {
 	return ctx.Err()
 }
 
+// addStep joins the matrix to those before it, for as long as that is cheap.
 func (p *product) addStep(m *stepMatrix) {
-	if last := len(p.steps) - 1; last >= 0 {
-		if both := p.steps[last].then(m); both != nil {
-			p.steps[last] = both
-			return
+	for last := len(p.steps) - 1; last >= 0; last-- {
+		both := p.steps[last].then(m, &p.next)
+		if both == nil {
+			break
 		}
+		p.steps, m = p.steps[:last], both
 	}
 	p.steps = append(p.steps, m)
 }
@@ -121,10 +123,7 @@ func (p *product) eachEdgeFrom(source int32, once bool, visit func(to id, found 
 	for _, m := range p.steps {
 		p.next.clear()
 		for _, u := range p.reached.nodes {
-			walks := p.reached.walks[u]
-			for _, v := range m.row(u) {
-				p.next.add(v, walks)
-			}
+			m.extend(&p.next, u, p.reached.walks[u])
 		}
 		p.reached, p.next = p.next, p.reached
 	}

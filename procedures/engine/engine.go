@@ -210,7 +210,7 @@ func (e *Engine) newRuns(
 	from *reading,
 ) (runs []*run, keys []string, err error) {
 	for _, request := range requests {
-		r, err := e.newRun(ctx, request, from, nil)
+		r, err := e.newRun(ctx, request, from, lineage{})
 		if err != nil {
 			return nil, nil, err
 		}

@@ -34,8 +34,11 @@ type evaluator = expr.Evaluator[*store.Facts]
 // A filterBuilder compiles expressions into a [store.Filter], and notes what they read.
 type filterBuilder struct {
 	store.Filter
-	hasNodeProperty func(name string) bool
-	scores          []scoreColumn // One for each of the filter's inputs.
+	hasNodeProperty    func(name string) bool
+	scores             []scoreColumn // One for each of the filter's inputs.
+	named, coordinates []string      // The node properties that expressions name, and those that geodistance reads.
+
+	isPast bool // Of the facts in hand.
 	// mismatch is the first comparison to meet values of unlike types, once the filter is in use.
 	mismatch error
 }
@@ -55,7 +58,8 @@ func buildFilter(all expressions, hasNodeProperty func(string) bool) (*filterBui
 	if err := errors.Join(errs[:]...); err != nil {
 		return nil, &ArgumentError{err}
 	}
-	b.Key += fmt.Sprintf("%q", b.NodeProperties) // Which coordinates are read depends on the graph.
+	isNamed := func(name string) bool { return slices.Contains(b.named, name) }
+	b.Optional = slices.DeleteFunc(b.coordinates, isNamed)
 	return b, nil
 }
 
@@ -63,7 +67,7 @@ func buildFilter(all expressions, hasNodeProperty func(string) bool) (*filterBui
 func (b *filterBuilder) begin(e *expression, scope *expr.Scope[*store.Facts]) {
 	b.Key += fmt.Sprintf("%s=%q ", e.parameter, e.tree)
 	scope.Unlike = func(m expr.Mismatch) {
-		if b.mismatch == nil {
+		if b.mismatch == nil && !b.isPast {
 			b.mismatch = e.blame(m.Err())
 		}
 	}
@@ -79,6 +83,7 @@ func (b *filterBuilder) condition(
 	b.begin(e, &scope)
 	holds, err := expr.CompileCondition(e.tree, scope)
 	return func(facts *store.Facts) (bool, error) {
+		b.isPast = facts.IsPast
 		kept, err := holds(facts)
 		return kept, e.blame(err)
 	}, e.blame(err)
@@ -92,6 +97,7 @@ func (b *filterBuilder) number(e *expression) (func(*store.Facts) (float64, erro
 	b.begin(e, &scope)
 	evaluate, err := expr.Compile(e.tree, scope)
 	return func(facts *store.Facts) (float64, error) {
+		b.isPast = facts.IsPast
 		v, err := evaluate(facts)
 		switch {
 		case err != nil || v.IsNull() || math.IsNaN(v.Float()):
@@ -158,14 +164,16 @@ func placeIn[T comparable](list *[]T, item T) int {
 
 // edgeProperty takes a bare source or target for that end's id.
 func (b *filterBuilder) edgeProperty(name *expr.Node) (evaluator, error) {
-	if of, err := b.endCalled(name); err == nil {
-		return b.nodeProperty(of, "id"), nil
+	if of := ends[name.Name]; of != nil {
+		b.ReadsEnds = true
+		return b.nodeProperty(of, ""), nil
 	}
 	place := placeIn(&b.EdgeProperties, name.Name)
 	return func(facts *store.Facts) (expr.Value, error) { return operandOfTerm(facts.Edge[place]), nil }, nil
 }
 
 func (b *filterBuilder) nodeProperty(of end, name string) evaluator {
+	placeIn(&b.named, name)
 	place := placeIn(&b.NodeProperties, name)
 	return func(facts *store.Facts) (expr.Value, error) { return operandOfTerm(of(facts)[place]), nil }
 }

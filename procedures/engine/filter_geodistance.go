@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/perron-graph/perron/procedures/internal/expr"
 	"github.com/perron-graph/perron/store"
@@ -25,13 +26,14 @@ func (b *filterBuilder) geodistance(call *expr.Node) (evaluator, error) {
 	if len(call.Operands) > 0 {
 		return nil, errors.New("geodistance takes no arguments; it is the length of the edge")
 	}
+	// All are read, so that the filter stays the same as pairs come and go.
 	var places [][2]int
 	for _, names := range coordinateNames {
-		if b.hasNodeProperty(names[0]) && b.hasNodeProperty(names[1]) {
-			places = append(places, [2]int{placeIn(&b.NodeProperties, names[0]), placeIn(&b.NodeProperties, names[1])})
-		}
+		places = append(places, [2]int{placeIn(&b.NodeProperties, names[0]), placeIn(&b.NodeProperties, names[1])})
+		b.coordinates = append(b.coordinates, names[:]...)
 	}
-	if places == nil {
+	exists := func(names [2]string) bool { return b.hasNodeProperty(names[0]) && b.hasNodeProperty(names[1]) }
+	if !slices.ContainsFunc(coordinateNames, exists) {
 		return nil, errors.New("geodistance needs the node properties lat and lon, latitude and longitude, or y and x")
 	}
 	b.ReadsEnds = true

@@ -100,7 +100,7 @@ func (e *Engine) nodeFromRuns(ctx context.Context, request NodeRequest, saved []
 	for i, s := range saved {
 		call := Request{Procedure: s.Procedure, Arguments: s.Parameters, Observer: request.Observer}
 		call.byName, call.showsNothing, call.lasting = true, true, true
-		if runs[i], failures[i] = e.newRun(ctx, call, reading, nil); failures[i] == nil {
+		if runs[i], failures[i] = e.newRun(ctx, call, reading, lineage{}); failures[i] == nil {
 			keys = append(keys, runs[i].keys()...)
 		}
 	}

@@ -2,6 +2,8 @@ package engine
 
 import (
 	"context"
+	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/cayleygraph/quad"
@@ -79,6 +81,9 @@ func blankNode(id string) store.Term {
 func propertyValue(t store.Term) Value {
 	stored := t.Value()
 	if typed, isTyped := stored.(quad.TypedString); isTyped {
+		if number, isNumber := schemaNumber(typed); isNumber {
+			return number
+		}
 		if parsed, err := typed.ParseValue(); err == nil {
 			stored = parsed
 		}
@@ -97,4 +102,27 @@ func propertyValue(t store.Term) Value {
 		return Float(float64(v))
 	}
 	return Text(t.String())
+}
+
+// The numeric types of XML Schema, of which Cayley knows only a few.
+var (
+	schemaFractions = []string{"decimal", "float", "double"}
+	schemaIntegers  = []string{
+		"integer", "nonNegativeInteger", "positiveInteger", "nonPositiveInteger", "negativeInteger",
+		"long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte",
+	}
+)
+
+func schemaNumber(literal quad.TypedString) (Value, bool) {
+	kind := strings.TrimPrefix(strings.TrimPrefix(string(literal.Type), "http://www.w3.org/2001/XMLSchema#"), "xsd:")
+	isWhole := slices.Contains(schemaIntegers, kind)
+	if !isWhole && !slices.Contains(schemaFractions, kind) {
+		return Value{}, false
+	}
+	text := strings.TrimSpace(string(literal.Value))
+	if n, err := strconv.ParseInt(text, 10, 64); err == nil && isWhole {
+		return Int(n), true
+	}
+	x, isNumber := store.Text(text).Number()
+	return Float(x), isNumber
 }

@@ -99,16 +99,19 @@ func (r *run) makeEdition(ctx context.Context) (*Edition, error) {
 // valueSource keeps no hold on the context or the snapshot, once that has been let go.
 func (r *run) valueSource(ctx context.Context) func(string, []store.Term) (*nodeValues, error) {
 	results, all := r.shownValues, r.reading.all
-	properties := func(name string, _ []store.Term) (*nodeValues, error) { return all[name], nil }
+	var readOpen func(name string, nodes []store.Term) (*nodeValues, error)
 	if reading := r.reading; all == nil {
-		properties = func(name string, nodes []store.Term) (*nodeValues, error) {
+		readOpen = func(name string, nodes []store.Term) (*nodeValues, error) {
 			return reading.valuesOf(ctx, name, nodes)
 		}
 	}
 	return func(name string, nodes []store.Term) (*nodeValues, error) {
 		set := results[name]
+		if set == nil && all == nil {
+			return readOpen(name, nodes)
+		}
 		if set == nil {
-			return properties(name, nodes)
+			return all[name], nil
 		}
 		values := &nodeValues{edits: make(map[store.Term]store.Term, len(nodes))}
 		for _, node := range nodes {

@@ -17,8 +17,8 @@ import (
 )
 
 // newRun checks a request, gives its arguments their one spelling, and so finds the key of its saved state.
-// Only a few arguments need the graph for that. chain names the results that are waiting for this one.
-func (e *Engine) newRun(ctx context.Context, request Request, reading *reading, chain []string) (*run, error) {
+// Only a few arguments need the graph for that.
+func (e *Engine) newRun(ctx context.Context, request Request, reading *reading, from lineage) (*run, error) {
 	p, err := Lookup(request.Procedure)
 	if err != nil {
 		return nil, err
@@ -49,7 +49,7 @@ func (e *Engine) newRun(ctx context.Context, request Request, reading *reading, 
 	}
 	r.key = p.Name + p.encode(r.args, Identity)
 	r.inputs = p.encode(r.args, Input)
-	if err := r.findNeeds(ctx, chain); err != nil {
+	if err := r.findNeeds(ctx, from); err != nil {
 		return nil, fmt.Errorf("%s: %w", p.Name, err)
 	}
 	return r, nil
@@ -150,22 +150,22 @@ func (r *run) parseNumber(ctx context.Context, parameter string, selected *strin
 	if !strings.ContainsFunc(*selected, isOdd) && strings.TrimLeft(*selected, "0123456789") == *selected {
 		return nil, nil
 	}
-	if err := r.reading.open(ctx); err != nil {
+	notFound, err := r.lookUpEdgeProperty(ctx, *selected)
+	if err != nil {
 		return nil, err
 	}
-	s := r.selection
-	_, err := r.reading.Outline(
-		ctx,
-		store.Selection{Predicates: s.Predicates, Except: s.Except, Via: s.Via, Weight: *selected},
-	)
-	if unknown, ok := errors.AsType[*store.UnknownError](err); !ok || unknown.Name != *selected {
-		return nil, err
+	e, notParsed := r.parse(parameter, *selected)
+	if notFound == nil {
+		// A view with no edges takes any name. It must not fix the meaning of a result that is named then.
+		const noName = "\x00"
+		if refused, err := r.lookUpEdgeProperty(ctx, noName); refused != nil || err != nil || notParsed != nil {
+			return nil, err
+		}
+	}
+	if notParsed != nil {
+		return nil, fmt.Errorf("%w\nand it is no expression either: %w", notFound, notParsed)
 	}
 
-	e, notParsed := r.parse(parameter, *selected)
-	if notParsed != nil {
-		return nil, fmt.Errorf("%w\nand it is no expression either: %w", err, notParsed)
-	}
 	if e.tree.Form == expr.NameForm {
 		*selected, e = e.tree.Name, nil
 	} else {
@@ -175,6 +175,22 @@ func (r *run) parseNumber(ctx context.Context, parameter string, selected *strin
 	return e, nil
 }
 
+// lookUpEdgeProperty returns notFound if the view has edges, and none with a property.
+func (r *run) lookUpEdgeProperty(ctx context.Context, name string) (notFound *store.UnknownError, err error) {
+	if err := r.reading.open(ctx); err != nil {
+		return nil, err
+	}
+	s := r.selection
+	_, err = r.reading.Outline(
+		ctx,
+		store.Selection{Predicates: s.Predicates, Except: s.Except, Via: s.Via, Weight: name},
+	)
+	if unknown, ok := errors.AsType[*store.UnknownError](err); ok && unknown.Name == name {
+		return unknown, nil
+	}
+	return nil, err
+}
+
 // parse also puts in the values of the request's $parameters.
 func (r *run) parse(parameter, text string) (*expression, error) {
 	e := &expression{parameter: parameter}
@@ -182,17 +198,15 @@ func (r *run) parse(parameter, text string) (*expression, error) {
 	if err != nil {
 		return nil, e.blame(err)
 	}
-	hasParameters := false
 	tree, err = tree.Bind(func(name string) (expr.Value, error) {
-		hasParameters = true
 		v, given := r.request.Parameters[name]
 		if !given {
 			return expr.Value{}, fmt.Errorf("the parameter %q has no value", name)
 		}
 		return operandOf(v), nil
 	})
-	if err == nil && hasParameters { // A named result is kept as text, so that must be within the parser's limits.
-		_, err = expr.Parse(tree.String())
+	if err == nil { // A named result is kept as text, perhaps in brackets, so that must be within the parser's limits.
+		_, err = expr.Parse("(" + tree.String() + ")")
 	}
 	if err != nil {
 		return nil, e.blame(err)

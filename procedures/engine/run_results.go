@@ -27,33 +27,42 @@ type priorRun struct {
 	edition *Edition // Once it has been answered.
 }
 
+// A lineage is what a run inherits from those that need it. It is zero for the one that was asked for.
+type lineage struct {
+	waiting []string             // The names of the results that wait for this one.
+	prior   map[string]*priorRun // All that they read, so that each is brought up to date once.
+}
+
 // maxChain bounds how many results may wait for one another.
 const maxChain = 8
 
 // findNeeds prepares a run for each result that an argument names.
-func (r *run) findNeeds(ctx context.Context, chain []string) error {
+func (r *run) findNeeds(ctx context.Context, from lineage) error {
 	if r.Has("name") {
-		chain = append(slices.Clip(chain), r.Text("name"))
+		from.waiting = append(slices.Clip(from.waiting), r.Text("name"))
 	}
-	if err := r.findArgumentNeeds(ctx, chain); err != nil {
+	if from.prior == nil {
+		from.prior = map[string]*priorRun{}
+	}
+	r.prior = from.prior
+	if err := r.findArgumentNeeds(ctx, from); err != nil {
 		return err
 	}
 
-	r.prior = map[string]*priorRun{}
 	if r.readsScores() {
 		for _, score := range r.filter.scores {
-			if err := r.findPrior(ctx, score.result, chain); err != nil {
+			if err := r.findPrior(ctx, score.result, from); err != nil {
 				return fmt.Errorf("perron.score(%q): %w", score.result, err)
 			}
 		}
 	}
-	if err := r.findShown(ctx, chain); err != nil {
+	if err := r.findShown(ctx); err != nil {
 		return fmt.Errorf("show: %w", err)
 	}
 	return nil
 }
 
-func (r *run) findArgumentNeeds(ctx context.Context, chain []string) error {
+func (r *run) findArgumentNeeds(ctx context.Context, from lineage) error {
 	for _, p := range r.procedure.Parameters {
 		if p.Type != ResultType || !r.Has(p.Name) || r.Text(p.Name) == p.Keyword {
 			continue
@@ -70,7 +79,7 @@ func (r *run) findArgumentNeeds(ctx context.Context, chain []string) error {
 		}
 		var needed *run
 		if err == nil {
-			needed, err = r.runFor(ctx, request, chain)
+			needed, err = r.runFor(ctx, request, from)
 		}
 		if err != nil {
 			return fmt.Errorf("%s: %w", p.Name, err)
@@ -80,12 +89,12 @@ func (r *run) findArgumentNeeds(ctx context.Context, chain []string) error {
 	return nil
 }
 
-func (r *run) findPrior(ctx context.Context, name string, chain []string) error {
-	if at := slices.Index(chain, name); at >= 0 {
+func (r *run) findPrior(ctx context.Context, name string, from lineage) error {
+	if at := slices.Index(from.waiting, name); at >= 0 {
 		return BadArguments("results cannot read one another in a cycle: %s reads %s",
-			strings.Join(chain[at:], " reads "), name)
+			strings.Join(from.waiting[at:], " reads "), name)
 	}
-	if len(chain) >= maxChain {
+	if len(from.waiting) >= maxChain {
 		return fmt.Errorf("results may read one another up to %d deep", maxChain)
 	}
 	if r.prior[name] != nil {
@@ -95,7 +104,7 @@ func (r *run) findPrior(ctx context.Context, name string, chain []string) error 
 	if err != nil {
 		return err
 	}
-	prior, err := r.runFor(ctx, request, chain)
+	prior, err := r.runFor(ctx, request, from)
 	if err == nil {
 		r.prior[name] = &priorRun{run: prior}
 	}
@@ -103,19 +112,24 @@ func (r *run) findPrior(ctx context.Context, name string, chain []string) error 
 }
 
 // runFor prepares the run of a result that this one reads. What that would show is of no use here.
-func (r *run) runFor(ctx context.Context, request Request, chain []string) (*run, error) {
+func (r *run) runFor(ctx context.Context, request Request, from lineage) (*run, error) {
 	request.Observer, request.showsNothing = r.request.Observer, true
-	return r.engine.newRun(ctx, request, r.reading, chain)
+	return r.engine.newRun(ctx, request, r.reading, from)
 }
 
-// keys returns those that the run and all that it needs must hold.
+// keys returns those that the run and all that it needs must hold, its own first.
 func (r *run) keys() []string {
+	keys := r.ownKeys()
+	for _, prior := range r.prior {
+		keys = append(keys, prior.ownKeys()...)
+	}
+	return keys
+}
+
+func (r *run) ownKeys() []string {
 	keys := []string{r.key}
 	for _, n := range r.needs {
-		keys = append(keys, n.keys()...)
-	}
-	for _, prior := range r.prior {
-		keys = append(keys, prior.keys()...)
+		keys = append(keys, n.ownKeys()...)
 	}
 	return keys
 }

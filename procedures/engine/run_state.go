@@ -48,6 +48,10 @@ func (r *run) shownBy() string {
 	if r.engine.store == nil || !r.saves() || r.procedure.History || r.readsProperties() || r.readsScores() {
 		return ""
 	}
+	// A chosen node can leave the store while the view stands still.
+	if r.Has("nodes") {
+		return ""
+	}
 	// A preview knows exactly which terms its nodes are only in the one column.
 	if slices.ContainsFunc(r.shownColumns, func(c ShownColumn) bool { return c.of != "node" }) {
 		return ""

@@ -14,7 +14,7 @@ func (e *Engine) View(ctx context.Context, request Request) (*store.View, error)
 	reading := e.newReading()
 	defer reading.close()
 	request.showsNothing = true
-	r, err := e.newRun(ctx, request, reading, nil)
+	r, err := e.newRun(ctx, request, reading, lineage{})
 	if err != nil {
 		return nil, err
 	}

@@ -48,7 +48,7 @@ func (p *Procedure) ShownColumns(args Arguments) (columns []ShownColumn) {
 const maxShown = 64
 
 // findShown tells the properties among the names from the results.
-func (r *run) findShown(ctx context.Context, chain []string) error {
+func (r *run) findShown(ctx context.Context) error {
 	names := r.shared("show").texts()
 	if len(names) == 0 || r.request.showsNothing {
 		return nil
@@ -70,7 +70,7 @@ func (r *run) findShown(ctx context.Context, chain []string) error {
 		if unlessUnknown(err) != nil {
 			return err
 		}
-		err = r.findPrior(ctx, name, chain)
+		err = r.findPrior(ctx, name, lineage{prior: r.prior}) // Nothing waits for what is shown, so it closes no cycle.
 		if unknown, ok := errors.AsType[*store.UnknownError](err); ok && unknown.Name == name {
 			return r.unknownToShow(ctx, name)
 		}
