@@ -21,11 +21,11 @@ type propertyReader struct {
 	isTerm bool // The text is a term as the dictionary stores it.
 }
 
-// readProperties takes data that may be empty.
-func readProperties(data []byte) propertyReader {
-	r := propertyReader{data: data}
+// open takes data that may be empty.
+func (r *propertyReader) open(data []byte) {
+	r.data = data
 	if len(data) == 0 {
-		return r
+		return
 	}
 	switch code := r.code(); {
 	case msgpcode.IsFixedMap(code):
@@ -35,7 +35,6 @@ func readProperties(data []byte) propertyReader {
 	default:
 		r.failed = true
 	}
-	return r
 }
 
 func (r *propertyReader) take(size uint64) []byte {
@@ -144,7 +143,8 @@ func (r *propertyReader) err() error {
 
 // decodeProperties appends those in data.
 func decodeProperties(properties []Property, data []byte) ([]Property, error) {
-	r := readProperties(data)
+	var r propertyReader
+	r.open(data)
 	for r.next() {
 		properties = append(properties, Property{string(r.name), r.term()})
 	}
@@ -154,7 +154,8 @@ func decodeProperties(properties []Property, data []byte) ([]Property, error) {
 // pickProperties sets the value for each name, or the zero Term. It prefers an exact match to one in another case.
 func pickProperties(data []byte, names []string, values []Term) error {
 	clear(values)
-	r := readProperties(data)
+	var r propertyReader
+	r.open(data)
 	for inexact := len(names); inexact > 0 && r.next(); {
 		for i, name := range names {
 			isExact := string(r.name) == name

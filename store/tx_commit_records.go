@@ -11,11 +11,14 @@ import (
 func (c *committer) settleRecords(edits []edit) ([]edit, error) {
 	settled := edits[:0]
 	var made []edit
-	var p *predicateEdit
-	var mayReplace bool // A lone record may replace stored edges other than the first.
-	for pairs := 1; len(edits) > 0; pairs++ {
-		if pairs%(1<<16) == 0 && c.ctx.Err() != nil {
-			return nil, c.ctx.Err()
+	replacing := c.mayBeReplaced()
+	for len(edits) > 0 {
+		if err := c.ctx.Err(); err != nil {
+			return nil, err
+		}
+		if lone := countLone(edits, replacing); lone > 0 {
+			settled, edits = moveUp(settled, edits[:lone]), edits[lone:]
+			continue
 		}
 		unlabelled, labelled := firstPair(edits)
 		pair := edits[:len(unlabelled)+len(labelled)]
@@ -26,11 +29,7 @@ func (c *committer) settleRecords(edits []edit) ([]edit, error) {
 			settled = moveUp(settled, pair)
 			continue
 		}
-		if p == nil || p.id != pair[0].key[atPredicate] {
-			p = c.predicates[pair[0].key[atPredicate]]
-			mayReplace = p.stored.Edges > 0 && (p.stored.Parallel || p.hasProperty(keyProperty))
-		}
-		if !mayReplace && c.makeOneEdge(records) {
+		if !replacing[pair[0].key[atPredicate]] && c.makeOneEdge(records) {
 			c.countDuplicates(records)
 			settled = moveUp(settled, pair)
 			continue
@@ -53,6 +52,34 @@ func (c *committer) settleRecords(edits []edit) ([]edit, error) {
 	return c.sorter.sort(append(settled, made...), len(key{})), nil
 }
 
+// mayBeReplaced returns the predicates in which a lone record may replace stored edges other than the pair's first.
+func (c *committer) mayBeReplaced() map[id]bool {
+	replacing := map[id]bool{}
+	for _, p := range c.predicates {
+		if p.stored.Edges > 0 && (p.stored.Parallel || p.hasProperty(keyProperty)) {
+			replacing[p.id] = true
+		}
+	}
+	return replacing
+}
+
+// countLone counts the leading edits of one predicate that are each the only one for their pair, and replace nothing.
+func countLone(edits []edit, replacing map[id]bool) (lone int) {
+	predicate := edits[0].key[atPredicate]
+	if replacing[predicate] {
+		return 0
+	}
+	for lone+1 < len(edits) && edits[lone].key[atPredicate] == predicate && !samePair(&edits[lone].key, &edits[lone+1].key) {
+		lone++
+	}
+	return lone
+}
+
+// samePair reports whether two quads differ at most in their label.
+func samePair(k, other *key) bool {
+	return k[atObject] == other[atObject] && k[atSubject] == other[atSubject] && k[atPredicate] == other[atPredicate]
+}
+
 // moveUp appends edits that lie further on in the same array, and most often lie next.
 func moveUp(settled, edits []edit) []edit {
 	if longer := settled[:len(settled)+len(edits)]; &longer[len(settled)] == &edits[0] {
@@ -63,14 +90,9 @@ func moveUp(settled, edits []edit) []edit {
 
 // firstPair returns the leading edits that differ only in their label.
 func firstPair(edits []edit) (unlabelled, labelled []edit) {
-	first := &edits[0].key
 	plain, end := 0, 0
-	for ; end < len(edits); end++ {
-		k := &edits[end].key
-		if k[atObject] != first[atObject] || k[atSubject] != first[atSubject] || k[atPredicate] != first[atPredicate] {
-			break
-		}
-		if k[atLabel] == 0 {
+	for ; end < len(edits) && samePair(&edits[0].key, &edits[end].key); end++ {
+		if edits[end].key[atLabel] == 0 {
 			plain++
 		}
 	}
