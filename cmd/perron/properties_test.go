@@ -27,7 +27,7 @@ func TestPropertiesThroughAFolderAndAServer(t *testing.T) {
 
 		{"run|degree|" + coStars + "|node_where=born > 1970|name=young|show=born|--top|1", "Dara Quill  1992"},
 		{"get|quill|--key|code|--format|json", `"scores":{"young":4},"degree":{"acted_in":{"out":3,"in":0}}`},
-		{"get|2|--format|csv", "property,label,Bruno Reis\nscore,young,\nout,acted_in,2\nin,acted_in,0\n"},
+		{"get|2|--format|csv", "property,name,Bruno Reis\nscore,young,\nout,acted_in,2\nin,acted_in,0\n"},
 		{"get|UK|--key|country", `["1" "3" "4" "101" "102" "103"]`},
 		{"get|44", "exit status 1"},
 		{"get|4|--key|cod", `did you mean "code"`},
@@ -39,7 +39,7 @@ func TestPropertiesThroughAFolderAndAServer(t *testing.T) {
 		{"results|show|young|show=cod", `did you mean "code"`},
 		{"results|show|young|damping=1", "exit status 2"},
 		{"results|show|yung", `did you mean "young"`},
-		{"export|-|--output-format|csv|--table|nodes|--with|young", "4,Dara Quill,quill,UK,1992,5\n"},
+		{"export|-|--output-format|csv|--table|nodes|--with|young", "4,Dara Quill,Dara Quill,quill,UK,1992,5\n"},
 
 		{"run|degree|" + coStars + "|show=born|--write|ties|--top|1", "cleared: 0\nwritten: 8\nwritten_version: 4"},
 		{"get|8", "property  ties      3\n"},
@@ -52,7 +52,7 @@ func TestPropertiesThroughAFolderAndAServer(t *testing.T) {
 
 		{"query|--lang|gizmo|" + gizmo + "|--param|least=69|--format|json", `"rows":[{"code":"hart",`},
 		{"__complete|results|show|", "young\tdegree\n"},
-		{"__complete|get|4|--key|", "born\ncode\ncountry\nlabel\nties\n"},
+		{"__complete|get|4|--key|", "born\ncode\ncountry\nlabel\nname\nties\n"},
 	} {
 		args := strings.Split(c.line, "|")
 		local := transcript(t, "", slices.Insert(slices.Clone(args), 1, "--db", db)...)
