@@ -29,6 +29,17 @@ func (p *predicateInfo) hasProperty(name string) bool {
 	return slices.ContainsFunc(p.Properties, func(known string) bool { return strings.EqualFold(known, name) })
 }
 
+// checkProperties returns an [*UnknownError] for the first name that its edges have not had.
+func (p *predicateInfo) checkProperties(names []string) error {
+	for _, name := range names {
+		if !p.hasProperty(name) {
+			known := slices.Compact(slices.Sorted(slices.Values(p.Properties)))
+			return Unknown("edge property", name, slices.Values(known))
+		}
+	}
+	return nil
+}
+
 func (p *predicateInfo) describe(name Term) Predicate {
 	return Predicate{
 		Name:       name.String(),

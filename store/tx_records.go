@@ -1,7 +1,6 @@
 package store
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 )
@@ -115,15 +114,12 @@ func (tx *Tx) RemoveParallel(q Quad) error {
 
 // checkRepeatRule looks for a misspelling among the properties that the rule names.
 func (tx *Tx) checkRepeatRule() error {
+	if !tx.hasRecords || len(tx.RepeatRule.properties) == 0 {
+		return nil
+	}
 	var known predicateInfo
 	for _, p := range tx.predicates {
 		known.Properties = append(known.Properties, p.Properties...)
 	}
-	for _, name := range tx.RepeatRule.properties {
-		if tx.hasRecords && !known.hasProperty(name) {
-			slices.Sort(known.Properties)
-			return Unknown("edge property", name, slices.Values(slices.Compact(known.Properties)))
-		}
-	}
-	return nil
+	return known.checkProperties(tx.RepeatRule.properties)
 }

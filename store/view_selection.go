@@ -178,13 +178,10 @@ func (sel *selector) findEdgeProperties(stored predicateInfo) error {
 	sel.weightAt = place(sel.Weight, sel.filter.Weight != nil)
 	sel.costAt = place(sel.Cost, sel.filter.Cost != nil)
 
-	for _, name := range sel.edgeProperties {
-		if sel.storedEdges > 0 && !stored.hasProperty(name) {
-			slices.Sort(stored.Properties)
-			return Unknown("edge property", name, slices.Values(slices.Compact(stored.Properties)))
-		}
+	if sel.storedEdges == 0 {
+		return nil
 	}
-	return nil
+	return stored.checkProperties(sel.edgeProperties)
 }
 
 func (sel *selector) findNodeProperties(ctx context.Context) error {

@@ -154,11 +154,7 @@ func (e *Engine) answerAll(
 	requests []Request,
 	take func(i int, answer *Edition) (*Meta, error),
 ) (err error) {
-	defer func() { // A fault in one procedure must not end a server.
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%w: %v\n%s", fault.ErrInternal, cause, debug.Stack())
-		}
-	}()
+	defer recoverFault(&err)
 	began := time.Now()
 	reading := e.newReading()
 	defer reading.close()
@@ -201,6 +197,13 @@ func (e *Engine) answerAll(
 		meta.Seconds, began = time.Since(began).Seconds(), time.Now()
 	}
 	return nil
+}
+
+// recoverFault, when deferred, turns a panic into an error. A fault in one procedure must not end a server.
+func recoverFault(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("%w: %v\n%s", fault.ErrInternal, cause, debug.Stack())
+	}
 }
 
 // newRuns also returns the keys that they must hold.

@@ -4,10 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"runtime/debug"
 	"slices"
 
-	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -141,11 +139,7 @@ func (e *Engine) nodeFromRuns(ctx context.Context, request NodeRequest, saved []
 
 // guarded turns a panic in a procedure into an error.
 func guarded(step func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%w: %v\n%s", fault.ErrInternal, cause, debug.Stack())
-		}
-	}()
+	defer recoverFault(&err)
 	return step()
 }
 

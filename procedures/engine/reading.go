@@ -86,12 +86,8 @@ func (r *reading) checkProperty(ctx context.Context, name string) error {
 	if own, isOurs := r.Snapshot.(*store.Snapshot); isOurs {
 		return own.CheckNodeProperty(ctx, name)
 	}
-	if values, err := r.cache.all(
-		ctx,
-		r.Snapshot,
-		name,
-	); err != nil ||
-		(values.hasAny() && len(values.all.ByNode) > 0) {
+	values, err := r.cache.all(ctx, r.Snapshot, name)
+	if err != nil || (values.hasAny() && len(values.all.ByNode) > 0) {
 		return err
 	}
 	return &store.UnknownError{Kind: "node property", Name: name}

@@ -65,7 +65,9 @@ func (r *run) choose() error {
 		Direction:  map[string]store.Direction{"in": store.In, "both": store.Both}[r.Text("direction")],
 		Weight:     r.Text("weight"),
 		Via:        r.shared("via").texts(),
-		MaxBytes:   r.engine.maxViewBytes(),
+	}
+	if len(r.selection.Via) > 0 {
+		r.selection.MaxBytes = r.engine.maxViewBytes()
 	}
 	if p.IgnoresDirection && (p.DirectedBy == "" || !r.Has(p.DirectedBy)) {
 		r.selection.Direction = store.Both
@@ -260,8 +262,11 @@ func nodeWith(ctx context.Context, s Snapshot, property, value string) (store.Te
 		return store.Term{}, errors.New("the source of this graph cannot find nodes by a property")
 	}
 	nodes, err := own.NodesWith(ctx, property, value)
-	if err != nil || len(nodes) == 1 {
-		return append(nodes, store.Term{})[0], err
+	if err != nil {
+		return store.Term{}, err
+	}
+	if len(nodes) == 1 {
+		return nodes[0], nil
 	}
 
 	const mostListed = 10

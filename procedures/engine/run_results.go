@@ -136,7 +136,6 @@ func (r *run) ownKeys() []string {
 
 func (r *run) readNeeds(ctx context.Context) error {
 	for _, n := range r.needs {
-		n.reading = r.reading
 		if err := n.read(ctx); err != nil {
 			return r.blame(n, err)
 		}

@@ -96,13 +96,15 @@ func (r *run) findChosen(ctx context.Context, whole *store.View) error {
 	own, isOurs := r.reading.Snapshot.(*store.Snapshot)
 	live := whole.Live()
 	for _, name := range r.Value("nodes").asList().texts() {
-		found, err := findNode(live, name, !isOurs)
-		var node store.Term
-		if err == nil {
-			node = live.Node(found)
-		} else if isOurs {
-			node, err = own.Node(ctx, name)
+		found, inView := live.Find(name)
+		if inView {
+			r.chosen = append(r.chosen, live.Node(found))
+			continue
 		}
+		if !isOurs {
+			return unknownNode(live, name)
+		}
+		node, err := own.Node(ctx, name)
 		if err != nil {
 			return err
 		}
@@ -123,17 +125,9 @@ func (r *run) narrow(v *shapedView) *shapedView {
 	return &shapedView{View: v.Among(nodes)}
 }
 
-var errNoSuchNode = errors.New("no such node")
-
-// findNode's error has the nearest name only if it is asked to suggest one, since that takes a pass over all.
-func findNode(v *store.LiveView, name string, suggest bool) (int32, error) {
-	if node, found := v.Find(name); found {
-		return node, nil
-	}
-	if !suggest {
-		return 0, errNoSuchNode
-	}
-	return 0, store.Unknown("node", name, func(yield func(string) bool) {
+// unknownNode passes over all the view's nodes, for the nearest name.
+func unknownNode(v *store.LiveView, name string) error {
+	return store.Unknown("node", name, func(yield func(string) bool) {
 		for node := range v.Order() {
 			if !yield(v.Node(node).String()) {
 				return
@@ -151,9 +145,9 @@ func (r *run) findArguments(view *store.LiveView) error {
 		}
 		var nodes []int32
 		for _, name := range r.Value(p.Name).asList().texts() {
-			node, err := findNode(view, name, true)
-			if err != nil {
-				return &argumentNodeError{parameter: p.Name, name: name, unknown: err}
+			node, found := view.Find(name)
+			if !found {
+				return &argumentNodeError{parameter: p.Name, name: name, unknown: unknownNode(view, name)}
 			}
 			nodes = append(nodes, node)
 		}
