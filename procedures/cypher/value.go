@@ -1,0 +1,48 @@
+package cypher
+
+// A Value is a parameter or a cell of a row: one of the types below, or nil for null.
+type Value interface{ isValue() }
+
+// The values that can be parameters.
+type (
+	Bool  bool             // Bool is true or false.
+	Int   int64            // Int is a whole number.
+	Float float64          // Float is any other number.
+	Text  string           // Text is a string.
+	List  []Value          // List may hold values of any types.
+	Map   map[string]Value // Map may too.
+)
+
+// A Node is one as it stood when its row was made.
+type Node struct {
+	ID         string // What elementId gives.
+	Number     int64  // What id gives.
+	Labels     []string
+	Properties Map
+}
+
+// A Relationship is one as it stood when its row was made.
+type Relationship struct {
+	ID                         string // What elementId gives.
+	Number                     int64  // What id gives.
+	Type                       string
+	Source, Target             string // The ID of each end, the way round that it is stored.
+	SourceNumber, TargetNumber int64
+	Properties                 Map
+}
+
+// A Path has one more node than it has relationships. Any of those may have been walked backwards.
+type Path struct {
+	Nodes         []Node
+	Relationships []Relationship
+}
+
+func (Bool) isValue()         {}
+func (Int) isValue()          {}
+func (Float) isValue()        {}
+func (Text) isValue()         {}
+func (List) isValue()         {}
+func (Map) isValue()          {}
+func (Node) isValue()         {}
+func (Relationship) isValue() {}
+func (Path) isValue()         {}
