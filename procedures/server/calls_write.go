@@ -26,26 +26,26 @@ func (x *exchange) writeWork(w procedures.PropertyWrite) (work, error) {
 	s := x.Server // The work may outlast the exchange.
 	return func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
 		w.Observer = observer
-		return outcomeOf(w.Run(ctx, flightStore{s.store, s}, s.engine))
+		return outcomeOf(w.Run(ctx, servedStore{s.store, s}, s.engine))
 	}, nil
 }
 
-// A flightStore makes a flight's commit count as one of the server's writes.
-type flightStore struct {
+// A servedStore makes the commit of a call or a query count as one of the server's writes.
+type servedStore struct {
 	*store.Store
 	server *Server
 }
 
-func (f flightStore) Update(ctx context.Context, change func(*store.Tx) error) (summary store.Summary, err error) {
+func (s servedStore) Update(ctx context.Context, change func(*store.Tx) error) (summary store.Summary, err error) {
 	commit := func() (err error) {
-		summary, err = f.Store.Update(ctx, change)
+		summary, err = s.Store.Update(ctx, change)
 		return err
 	}
-	err = f.server.writes.hold(func() error { return countNaming(ctx, commit) })
+	err = s.server.writes.hold(func() error { return countNaming(ctx, commit) })
 	if err == nil {
-		f.server.named.written(summary.Version)
+		s.server.named.written(summary.Version)
 	} else if errors.Is(err, store.ErrUncertain) {
-		f.server.noticeWrites()
+		s.server.noticeWrites()
 	}
 	return summary, err
 }

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -56,6 +57,7 @@ const (
 type Server struct {
 	store   *store.Store
 	engine  *procedures.Engine
+	cypher  *cypher.Database
 	opts    Options
 	mux     *http.ServeMux
 	metrics *metrics
@@ -104,6 +106,7 @@ func New(s *store.Store, opts Options) (*Server, error) {
 	server.life, server.end = context.WithCancel(context.Background())
 	server.draining, server.drain = context.WithCancel(server.life)
 	server.engine = procedures.NewOver(procedures.StoreSource(s), newStates(server), opts.Engine)
+	server.cypher = cypher.New(servedStore{s, server}, server.engine)
 	server.metrics = newMetrics(server)
 
 	if err := server.followNamed(); err != nil {
@@ -165,6 +168,9 @@ func (s *Server) Close() {
 	s.end()
 	s.background.Wait()
 }
+
+// database runs all of the server's Cypher, so that its writes take turns and keep named results current.
+func (s *Server) database() *cypher.Database { return s.cypher }
 
 // counts returns the present version and size of the graph.
 func (s *Server) counts(ctx context.Context) (store.Counts, error) {
