@@ -15,7 +15,9 @@ func (l *layout) guessDelimiter() (verdict, error) {
 		l.delimiter = l.knownDelimiter
 		return verdict{}, l.splitSample()
 	}
-	if l.delimiter == 0 {
+	if l.declared {
+		reason = "it splits the header"
+	} else if l.delimiter == 0 {
 		l.delimiter = detectDelimiter(l.likelyRows(), l.report.Format)
 		reason = "it splits the first rows best"
 	}

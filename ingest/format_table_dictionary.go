@@ -64,7 +64,7 @@ func (l *layout) guessDictionaries() (verdict, error) {
 	if len(rows) == 0 {
 		rows = slices.DeleteFunc(slices.Clone(l.preamble), func(c sampleRow) bool { return !l.mayBeHashtagRow(c.text) })
 	}
-	if len(rows) == 0 || len(l.opts.Columns) > 2 {
+	if len(rows) == 0 || len(l.opts.Columns) > 2 || l.declared {
 		return verdict{}, nil
 	}
 

@@ -11,6 +11,9 @@ import (
 
 // columnsUnder reads a row as a header. It reports whether that names an edge's ends, or else a node.
 func (l *layout) columnsUnder(header sampleRow) (columns []column, understood bool) {
+	if l.declared {
+		return columnsFrom(header.fields)
+	}
 	if edges, _, ok := apocColumns(header.fields); ok {
 		return edges, true
 	}
@@ -81,7 +84,9 @@ func (l *layout) readHeadings() (reason string, err error) {
 	l.columns, l.understood = l.columnsUnder(sampleRow{line: l.headerEnd, fields: names})
 	l.named = true
 	if l.understood {
-		_, l.nodeColumns, _ = apocColumns(names)
+		if !l.declared {
+			_, l.nodeColumns, _ = apocColumns(names)
+		}
 		if l.header == nil {
 			l.keepPlacesOfComment()
 		}

@@ -176,7 +176,7 @@ func (t *tableReader) isTotals() bool {
 	switch {
 	case lacksID:
 		return true
-	case !t.nodeTable || !t.isLastRow():
+	case !t.nodeTable || t.declared || !t.isLastRow():
 		return false
 	case !t.totals.addsUp(t.fields):
 		t.warn("the last row, %s, does not add up the others, and is read as a node", excerpt(first))

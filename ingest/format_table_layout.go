@@ -15,6 +15,7 @@ type layout struct {
 	sample   []sampleRow // The first rows.
 	preamble []sampleRow // The comments above them.
 
+	declared     bool // The first row says which columns hold ids, as :ID does.
 	delimiter    byte
 	margin       int                 // Empty columns at the left of a sheet.
 	dictionaries bool                // A row may end with a Python dictionary.
@@ -97,6 +98,7 @@ func sampleOf(p *parser) (sample []sampleRow) {
 // detectLayout returns what it has found even with an error.
 func detectLayout(p *parser) (*layout, error) {
 	l := &layout{parser: p, sample: sampleOf(p)}
+	l.noteDeclaration()
 	return l, l.guessEarly()
 }
 
@@ -212,6 +214,8 @@ func (l *layout) guessShape() (verdict, error) {
 		return l.guessMatrix(list)
 	case len(l.opts.Columns) > 0 || (l.opts.Format != "" && l.report.Format == "edgelist"):
 		return verdict{list.value, wasGiven}, nil
+	case l.declared:
+		return verdict{list.value, "the header declares its ids"}, nil
 	case l.dictionaries:
 		return list, nil
 	}

@@ -98,7 +98,7 @@ func (t *tableReader) tooManyFields(count int) error {
 
 func (t *tableReader) addProperty(c *column, field string, ofNode bool) (err error) {
 	value := store.Text(field)
-	isName := ofNode && (c.name == store.LabelProperty || strings.EqualFold(c.name, nameProperty))
+	isName := ofNode && c.namesNode()
 	switch {
 	case c.isLabels:
 		value = store.Text(classOfLabels(field))

@@ -43,6 +43,11 @@ func (c column) String() string {
 // isEnd reports whether the column holds one end of an edge.
 func (c column) isEnd() bool { return c.role == roleSource || c.role == roleTarget }
 
+// namesNode reports whether the column, in a table of nodes, holds their names, which are always text.
+func (c column) namesNode() bool {
+	return c.name == store.LabelProperty || strings.EqualFold(c.name, nameProperty)
+}
+
 // classProperty takes what property-graph databases call a node's label: its kind, and not its name.
 const classProperty = "class"
 

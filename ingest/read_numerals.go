@@ -19,9 +19,10 @@ func (l *layout) guessDecimalMark() (verdict, error) {
 	n := numerals{decimal: decimalMarks[l.opts.Decimal]}
 	points := false // Some are surely decimal.
 	commas := false
+	ofNodes := l.has(roleNode)
 	for _, row := range l.sample {
 		for i, field := range row.fields {
-			if c := l.columnAt(i); c.role != roleProperty || c.isText {
+			if c := l.columnAt(i); c.role != roleProperty || c.isText || (ofNodes && c.namesNode()) {
 				continue
 			}
 			_, grouped := ungroup(field, 0)

@@ -114,7 +114,8 @@ func writeUntilKilled(ctx context.Context, dir string) error {
 		}
 		v, engine := crashHistory(snapshot.Version()), procedures.New(s, procedures.Options{Threads: 1})
 		snapshot.Close()
-		for step := range 1 + rand.IntN(25) {
+		rng := rand.New(rand.NewPCG(uint64(v), 1))
+		for step := range 1 + rng.IntN(25) {
 			v++
 			fmt.Println(map[bool]string{true: "load", false: "batch"}[v.isLoad()], v)
 			if err := v.commit(ctx, s); err != nil {
@@ -127,7 +128,7 @@ func writeUntilKilled(ctx context.Context, dir string) error {
 			// A save is promised by an engine's first call, and from then on by a checkpoint.
 			if step == 0 {
 				fmt.Println("saved", v)
-			} else if rand.IntN(3) == 0 {
+			} else if rng.IntN(3) == 0 {
 				s.Checkpoint(ctx)
 				fmt.Println("saved", v)
 			}

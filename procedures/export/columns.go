@@ -43,6 +43,8 @@ type column struct {
 	// disguised is set if some text would be read back from CSV as a number or truth
 	// value, and typed if some value is one.
 	disguised, typed bool
+	// namesDirection is set if some value is a word that says, in the column Type, whether an edge is directed.
+	namesDirection bool
 }
 
 func (c *column) see(value store.Term) {
@@ -51,6 +53,10 @@ func (c *column) see(value store.Term) {
 		c.typed = true
 	} else if !c.disguised {
 		c.disguised = mayPassForValue(value.String())
+	}
+	if kind == textValues && !c.namesDirection {
+		word := value.String()
+		c.namesDirection = strings.EqualFold(word, "directed") || strings.EqualFold(word, "undirected")
 	}
 	if c.kind != noValues && (c.kind == boolValues) != (kind == boolValues) {
 		kind = textValues

@@ -46,60 +46,69 @@ func writeCSV(x *exporter) error {
 
 func writeEdgeTable(x *exporter) error {
 	x.reserve(&x.edgeColumns, "edgedirection")
-	header := append([]string{"source", "target"}, headings(x.edgeColumns.list)...)
+	header := append([]string{"source", "target"}, x.headings(x.edgeColumns.list)...)
 	width := len(header)
-	if x.undirected && x.edgeColumns.find("type") != nil {
+	types := x.edgeColumns.find("type")
+	if types != nil && (x.undirected || types.namesDirection) {
 		header = append(header, "edge_direction")
 	} else if x.undirected {
 		header = append(header, "type")
 	}
-	x.putRow(header)
+
 	row := make([]string, len(header))
-	return x.eachEdge(func(e edge) {
+	rowOf := func(e edge) []string {
 		clear(row)
 		row[0], row[1] = e.source, e.target
 		fill(row[2:], e.cells)
-		if x.undirected {
+		if len(row) > width {
 			row[width] = "Directed"
 		}
 		if e.undirected {
 			row[width] = "Undirected"
 		}
-		x.putRow(row)
-	})
+		return row
+	}
+	trial := func(yield func([]string) bool) {
+		for _, e := range x.trial {
+			if !yield(rowOf(x.edgeOf(e.quad, e.properties, nil))) {
+				return
+			}
+		}
+	}
+	x.putRow(x.chooseHeader(header, trial, ":START_ID", ":END_ID"))
+	return x.eachEdge(func(e edge) { x.putRow(rowOf(e)) })
 }
 
 func writeNodeTable(x *exporter) error {
 	x.reserve(&x.nodeColumns, "id")
-	header := append([]string{"id"}, headings(x.nodeColumns.list)...)
-	if readsAsEdges(x, header) {
-		header[0] = "id:ID"
+	header := append([]string{"id"}, x.headings(x.nodeColumns.list)...)
+	rows := func(yield func([]string) bool) {
+		row := make([]string, len(header))
+		for _, n := range x.nodes {
+			clear(row)
+			row[0] = n.id.String()
+			fill(row[1:], n.cells)
+			if !yield(row) {
+				return
+			}
+		}
 	}
-	x.putRow(header)
-	row := make([]string, len(header))
-	for _, n := range x.nodes {
-		clear(row)
-		row[0] = n.id.String()
-		fill(row[1:], n.cells)
+	x.putRow(x.chooseHeader(header, rows, ":ID"))
+	for row := range rows {
 		x.putRow(row)
 	}
 	return x.ctx.Err()
 }
 
-// readsAsEdges asks the reader whether it would take two of the properties for an edge's ends.
-func readsAsEdges(x *exporter, header []string) bool {
-	empty := ingest.Stream("", strings.NewReader(""))
-	report, _ := ingest.Read(x.ctx, empty, ingest.ReadOptions{Format: "csv", Columns: header}, nil)
-	return slices.Contains(report.Columns, "source") && slices.Contains(report.Columns, "target")
-}
-
 // headings mark a column as text where its values would not show it.
-func headings(columns []*column) []string {
+func (x *exporter) headings(columns []*column) []string {
 	names := make([]string, len(columns))
 	for i, c := range columns {
 		names[i] = c.name
 		if c.disguised && !c.typed && c.name != store.LabelProperty {
 			names[i] += ":string"
+		} else if c.disguised && c.typed {
+			x.warn("the property %q mixes values with text that reads like them; N-Quads keeps them apart", c.name)
 		}
 	}
 	return names
@@ -111,19 +120,23 @@ func fill(row []string, cells []cell) {
 	}
 }
 
-// putRow quotes more than encoding/csv does: whatever could pass for a comment, or for another delimiter.
 func (x *exporter) putRow(fields []string) {
+	_, _ = x.out.Write(x.appendRow(x.out.AvailableBuffer(), fields))
+}
+
+// appendRow quotes more than encoding/csv does: whatever could pass for a comment, a fence or another delimiter.
+func (x *exporter) appendRow(table []byte, fields []string) []byte {
 	for i, field := range fields {
 		if i > 0 {
-			x.put(",")
+			table = append(table, ',')
 		}
 		if !x.opts.Raw {
 			field = ingest.GuardFormula(field)
 		}
-		if strings.ContainsAny(field, ",;|\t\r\n\"#%") || strings.TrimSpace(field) != field {
+		if strings.ContainsAny(field, ",;|\t\r\n\"#%`") || strings.TrimSpace(field) != field {
 			field = `"` + strings.ReplaceAll(field, `"`, `""`) + `"`
 		}
-		x.put(field)
+		table = append(table, field...)
 	}
-	x.put("\n")
+	return append(table, '\n')
 }

@@ -54,22 +54,26 @@ func (x *exporter) eachQuad(visit func(store.Quad, []store.Property)) error {
 func (x *exporter) eachEdge(visit func(edge)) error {
 	var cells []cell
 	return x.eachQuad(func(q store.Quad, properties []store.Property) {
-		p := x.chosen[q.Predicate]
-		if p == nil || !q.IsEdge() {
-			return
+		if x.chosen[q.Predicate] != nil && q.IsEdge() {
+			e := x.edgeOf(q, properties, cells[:0])
+			cells = e.cells
+			visit(e)
 		}
-		cells = cells[:0]
-		for _, property := range withLabelWeight(q, properties) {
-			cells = append(cells, cell{x.edgeColumns.find(property.Name), property.Value})
-		}
-		if x.named {
-			cells = append(cells, cell{x.predicateColumn, store.Text(q.Predicate.String())})
-		}
-		if !q.Label.IsZero() {
-			cells = append(cells, cell{x.labelColumn, store.Text(q.Label.String())})
-		}
-		visit(edge{q.Subject.String(), q.Object.String(), p.undirected, cells})
 	})
+}
+
+// edgeOf appends the edge's cells to the given ones.
+func (x *exporter) edgeOf(q store.Quad, properties []store.Property, cells []cell) edge {
+	for _, property := range withLabelWeight(q, properties) {
+		cells = append(cells, cell{x.edgeColumns.find(property.Name), property.Value})
+	}
+	if x.named {
+		cells = append(cells, cell{x.predicateColumn, store.Text(q.Predicate.String())})
+	}
+	if !q.Label.IsZero() {
+		cells = append(cells, cell{x.labelColumn, store.Text(q.Label.String())})
+	}
+	return edge{q.Subject.String(), q.Object.String(), x.chosen[q.Predicate].undirected, cells}
 }
 
 // isDirected is the direction of the graph as a whole. Where edges differ, the undirected ones each say so.

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"maps"
@@ -21,6 +22,14 @@ import (
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/store"
 )
+
+func TestMain(m *testing.M) {
+	// Seeded, unless the command line says otherwise.
+	if err := errors.Join(flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true")); err != nil {
+		panic(err)
+	}
+	m.Run()
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -117,6 +126,12 @@ var awkward = []string{
 	"NaN",
 	"TRUE",
 	"1,250.75",
+	"1.250,75",
+	"```",
+	"{'weight': 2}",
+	"a;b\nc;d\ne;f\ng;h",
+	"id:ID",
+	"weight",
 }
 
 func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
@@ -148,7 +163,7 @@ func TestEveryFormatLoadsBackAsTheSameGraph(t *testing.T) {
 			if name := rapid.SampledFrom([]string{"", "note", "type", "from"}).Draw(rt, "name"); name != "" {
 				c.Properties = append(
 					c.Properties,
-					store.Property{Name: name, Value: store.Text("x" + text.Draw(rt, "note"))},
+					store.Property{Name: name, Value: store.Text(text.Draw(rt, "note"))},
 				)
 			}
 			changes = append(changes, c)

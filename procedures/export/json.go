@@ -49,10 +49,15 @@ func writeJSON(x *exporter) error {
 	}
 	x.put("\n],\n\"links\": [")
 	separator = ""
+	types := x.edgeColumns.find("type")
+	typeMisleads := types != nil && types.namesDirection
 	err := x.eachEdge(func(e edge) {
 		x.put(separator, "\n", `{"source": `, jsonString(e.source), `, "target": `, jsonString(e.target))
 		if x.directed && x.undirected {
 			x.put(`, "directed": `, strconv.FormatBool(!e.undirected))
+		}
+		if typeMisleads {
+			x.put(`, "edge_direction": "`, directionWord(!e.undirected), `"`)
 		}
 		finish(e.cells)
 	})

@@ -8,7 +8,7 @@ import (
 )
 
 // A survey is what a first pass finds, since most formats list nodes and columns ahead of the edges.
-// Nodes are held in memory; edges are not.
+// Nodes are held in memory; edges, but for a sample, are not.
 type survey struct {
 	snapshot                 *store.Snapshot
 	chosen                   map[store.Term]*predicate
@@ -17,11 +17,17 @@ type survey struct {
 	byTerm                   map[store.Term]*node
 	nodeColumns, edgeColumns columns
 	edges, quads             int64
+	trial                    []storedEdge // What the reader of tables is tried on.
 
 	directed, undirected bool // Some edge is.
 	named, labelled      bool // Some edge has a predicate but the default, or a quad label.
 	parallel             bool // Two edges may join the same nodes.
 	extraValues          int  // Of properties that a node has more than once.
+}
+
+type storedEdge struct {
+	quad       store.Quad
+	properties []store.Property
 }
 
 type predicate struct {
@@ -137,6 +143,9 @@ func (s *survey) seeEdge(q store.Quad, properties []store.Property) {
 	for _, end := range [...]*node{s.node(q.Subject), s.node(q.Object)} {
 		end.inGraph = true
 		end.hasEdges = true
+	}
+	if s.isForTrial(q) {
+		s.trial = append(s.trial, storedEdge{q, slices.Clone(properties)})
 	}
 	s.edges++
 	undirected := s.chosen[q.Predicate].undirected
