@@ -51,9 +51,14 @@ func (s *Server) admit(r *http.Request, needed access) (access, error) {
 
 func (o Options) grantedTo(authorization string) access {
 	scheme, token, _ := strings.Cut(authorization, " ")
-	switch {
-	case !strings.EqualFold(scheme, "Bearer"):
+	if !strings.EqualFold(scheme, "Bearer") {
 		return public
+	}
+	return o.grantedBy(token)
+}
+
+func (o Options) grantedBy(token string) access {
+	switch {
 	case matches(token, o.Token):
 		return writing
 	case matches(token, o.ReadToken):

@@ -26,8 +26,10 @@ type Options struct {
 	Token, ReadToken string
 	// Gizmo allows queries in that language, which is JavaScript and no sandbox.
 	Gizmo bool
+	// Bolt is where [Server.Serve] answers Neo4j's drivers, if anywhere. It must pass [Options.CheckAddress].
+	Bolt net.Listener
 
-	MaxBody   int64         // Of a JSON body. The default is 16 MiB.
+	MaxBody   int64         // Of a JSON body or a Bolt message. The default is 16 MiB.
 	MaxUpload int64         // Of the files of one load. The default is 1 GiB.
 	MaxCalls  int           // That run at once, jobs included. The default is 16.
 	Timeout   time.Duration // Of a request; jobs have none. The default is 5 minutes.
@@ -136,6 +138,12 @@ func (s *Server) Serve(ctx context.Context, l net.Listener) error {
 		return errors.Join(err, l.Close())
 	}
 	capped := newCappedListener(l, s.maxConnections)
+	stopBolt, err := s.startBolt(ctx, capped)
+	if err != nil {
+		return errors.Join(err, l.Close())
+	}
+	defer stopBolt()
+
 	web := &http.Server{
 		Handler:           s,
 		ConnContext:       withConnection,
