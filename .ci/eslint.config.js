@@ -16,4 +16,5 @@ export default [
       "no-restricted-properties": ["error", ...markupSinks.map((property) => ({ property, message: "Node names must stay text." }))],
     },
   },
+  { files: ["**/*.cjs"], languageOptions: { globals: globals.node } },
 ];
