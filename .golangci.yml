@@ -65,6 +65,7 @@ linters:
             - github.com/perron-graph/perron/store
             - github.com/perron-graph/perron/procedures/internal/expr
             - github.com/perron-graph/perron/procedures/internal/fault
+            - github.com/perron-graph/perron/procedures/internal/literal
             - github.com/perron-graph/perron/procedures/internal/relay
           deny:
             - { pkg: github.com/perron-graph/perron/, desc: the engine knows no procedure or door }

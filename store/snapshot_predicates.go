@@ -23,6 +23,9 @@ type predicateInfo struct {
 	Changed    uint64   `msgpack:"changed"`            // The last version to change one of its quads or markers.
 	Redirected uint64   `msgpack:"redirected"`         // The last version to change Undirected.
 	Parallel   bool     `msgpack:"parallel,omitempty"` // It has had parallel edges.
+
+	Forms      []Term `msgpack:"forms,omitempty"` // That its values have had; see formOf.
+	KnowsForms bool   `msgpack:"knows_forms,omitempty"`
 }
 
 func (p *predicateInfo) hasProperty(name string) bool {
@@ -58,7 +61,7 @@ type knownPredicate struct {
 func (s *Snapshot) predicateInfo(of id) (predicateInfo, error) {
 	data, found, err := s.lookup(predicates, key{of})
 	if !found {
-		return predicateInfo{}, err
+		return predicateInfo{KnowsForms: true}, err
 	}
 	return unmarshal[predicateInfo](data)
 }

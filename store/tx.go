@@ -12,8 +12,8 @@ import (
 // DefaultPredicate holds the edges for which none is named.
 const DefaultPredicate = "edge"
 
-// maxValueBytes bounds a term, and the properties of an edge.
-const maxValueBytes = 448 << 10
+// MaxValueBytes bounds a term, and the properties of an edge.
+const MaxValueBytes = 448 << 10
 
 // A Quad is an edge if its object is an IRI or blank node, or both its ends are
 // plain strings. Any other quad is a property of its subject.
@@ -154,6 +154,7 @@ func (tx *Tx) add(q *Quad, properties []Property, from origin) error {
 		if len(properties) > 0 {
 			return fmt.Errorf("%s cannot have edge properties, because %s is a value and not a node", *q, q.Object)
 		}
+		p.noteForm(q.Object)
 		tx.edits = append(tx.edits, e)
 		return nil
 	}
@@ -181,10 +182,10 @@ func (tx *Tx) add(q *Quad, properties []Property, from origin) error {
 
 // stash copies an edge's encoded properties into the arena, and returns where they are.
 func (tx *Tx) stash(edge key, encoded []byte) (at uint32, err error) {
-	if len(encoded) > maxValueBytes || int64(len(tx.arena)) > math.MaxUint32 {
+	if len(encoded) > MaxValueBytes || int64(len(tx.arena)) > math.MaxUint32 {
 		q, _ := quadOf(edge, tx.term) // It only names the place.
 		return 0, fmt.Errorf("the properties of %s are over the limit: %d bytes an edge, and 4 GiB a commit",
-			q, maxValueBytes)
+			q, MaxValueBytes)
 	}
 	at = uint32(len(tx.arena))
 	tx.arena = appendSized(tx.arena, encoded)

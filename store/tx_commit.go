@@ -59,7 +59,9 @@ func (c *committer) writePredicates() error {
 			p.Redirected, p.Changed = c.next.Version, c.next.Version
 		}
 		if p.Changed != c.next.Version {
-			p.Properties, p.Parallel = p.stored.Properties, p.stored.Parallel // Nothing that was noted took effect.
+			// Nothing that was noted took effect.
+			p.Properties, p.Parallel = p.stored.Properties, p.stored.Parallel
+			p.Forms, p.KnowsForms = p.stored.Forms, p.stored.KnowsForms
 		}
 		return reflect.DeepEqual(p.predicateInfo, p.stored)
 	})

@@ -25,8 +25,8 @@ func (tx *Tx) intern(t Term) (id, error) {
 	}
 	serial := tx.from.head.Serial + uint32(len(tx.newTerms)) + 1
 	switch {
-	case len(t.text) > maxValueBytes:
-		return 0, fmt.Errorf("a name or value of %d bytes is over the limit of %d", len(t.text), maxValueBytes)
+	case len(t.text) > MaxValueBytes:
+		return 0, fmt.Errorf("a name or value of %d bytes is over the limit of %d", len(t.text), MaxValueBytes)
 	case serial > maxSerial:
 		return 0, fmt.Errorf("the store has reached its limit of %d distinct terms", maxSerial)
 	}

@@ -33,9 +33,15 @@ func (e *Engine) Edition(ctx context.Context, name string, observer Observer) (*
 	if err != nil {
 		return nil, err
 	}
-	request.Observer, request.lasting = observer, true
+	request.Observer = observer
+	return e.EditionOf(ctx, request)
+}
+
+// EditionOf is like [Engine.Call], for a caller that does not yet know which rows it wants.
+func (e *Engine) EditionOf(ctx context.Context, request Request) (*Edition, error) {
+	request.lasting = true
 	var edition *Edition
-	err = e.answerAll(ctx, []Request{request}, func(_ int, answer *Edition) (*Meta, error) {
+	err := e.answerAll(ctx, []Request{request}, func(_ int, answer *Edition) (*Meta, error) {
 		edition = answer
 		return &edition.Meta, nil
 	})
@@ -76,6 +82,24 @@ func (e *Edition) Row(node string) (*Result, error) {
 		return nil, err
 	}
 	return e.present(t)
+}
+
+// Score returns one cell of [Edition.Row], or null if the node has no row.
+// An empty name is that of the first column which holds no nodes.
+func (e *Edition) Score(node, column string) (Value, error) {
+	t, err := e.rows.of(node)
+	hasRow := t != nil
+	if !hasRow && err == nil {
+		t, err = e.rows.first(0) // A wrong column is wrong for any node.
+	}
+	if err != nil {
+		return Value{}, err
+	}
+	values, err := t.valueColumn(column)
+	if err != nil || !hasRow {
+		return Value{}, err
+	}
+	return values.cell(e.view, 0), nil
 }
 
 // first is like Top, but its rows are the caller's own.

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/perron-graph/perron/procedures/internal/expr"
+	"github.com/perron-graph/perron/procedures/internal/literal"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -169,13 +170,13 @@ func (b *filterBuilder) edgeProperty(name *expr.Node) (evaluator, error) {
 		return b.nodeProperty(of, ""), nil
 	}
 	place := placeIn(&b.EdgeProperties, name.Name)
-	return func(facts *store.Facts) (expr.Value, error) { return operandOfTerm(facts.Edge[place]), nil }, nil
+	return func(facts *store.Facts) (expr.Value, error) { return literal.Value(facts.Edge[place]), nil }, nil
 }
 
 func (b *filterBuilder) nodeProperty(of end, name string) evaluator {
 	placeIn(&b.named, name)
 	place := placeIn(&b.NodeProperties, name)
-	return func(facts *store.Facts) (expr.Value, error) { return operandOfTerm(of(facts)[place]), nil }
+	return func(facts *store.Facts) (expr.Value, error) { return literal.Value(of(facts)[place]), nil }
 }
 
 func (b *filterBuilder) propertyOf(find func(*expr.Node) (end, error)) func(_, _ *expr.Node) (evaluator, error) {
@@ -205,27 +206,13 @@ func (b *filterBuilder) scoreOf(find func(*expr.Node) (end, error)) func(*expr.N
 		}
 		place := placeIn(&b.scores, score)
 		return func(facts *store.Facts) (expr.Value, error) {
-			return operandOfTerm(of(facts)[len(b.NodeProperties)+place]), nil
+			return literal.Value(of(facts)[len(b.NodeProperties)+place]), nil
 		}, err
 	}
 }
 
 // isExpression tells a weight that has been found to be one, and put in brackets, from a property's name.
 func isExpression(weight string) bool { return strings.HasPrefix(weight, "(") }
-
-// operandOfTerm is called for every edge, so the usual kinds take a short way.
-func operandOfTerm(t store.Term) expr.Value {
-	if n, is := t.Int(); is {
-		return expr.Int(n)
-	}
-	if text, is := t.Text(); is {
-		return expr.Text(text)
-	}
-	if x, is := t.Float(); is && isFinite(x) {
-		return expr.Float(x)
-	}
-	return operandOf(propertyValue(t))
-}
 
 // operandOf gives a node's id as text.
 func operandOf(v Value) expr.Value {

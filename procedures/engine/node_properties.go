@@ -3,11 +3,9 @@ package engine
 import (
 	"context"
 	"slices"
-	"strconv"
-	"strings"
 
-	"github.com/cayleygraph/quad"
-
+	"github.com/perron-graph/perron/procedures/internal/expr"
+	"github.com/perron-graph/perron/procedures/internal/literal"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -76,53 +74,17 @@ func blankNode(id string) store.Term {
 	return store.Term{}
 }
 
-// propertyValue keeps a number or a truth value, also one typed as in RDF, and gives anything else as text.
-// A number that is not finite is null, as it is in JSON.
+// propertyValue is [literal.Value] as a cell. A list stays the JSON that it is stored as.
 func propertyValue(t store.Term) Value {
-	stored := t.Value()
-	if typed, isTyped := stored.(quad.TypedString); isTyped {
-		if number, isNumber := schemaNumber(typed); isNumber {
-			return number
-		}
-		if parsed, err := typed.ParseValue(); err == nil {
-			stored = parsed
-		}
-	}
-	switch v := stored.(type) {
-	case nil:
+	switch v := literal.Value(t); v.Kind() {
+	case expr.NullKind:
 		return Value{}
-	case quad.Int:
-		return Int(int64(v))
-	case quad.Bool:
-		return Bool(bool(v))
-	case quad.Float:
-		if !isFinite(float64(v)) {
-			return Value{}
-		}
-		return Float(float64(v))
+	case expr.IntKind:
+		return Int(v.Int())
+	case expr.FloatKind:
+		return Float(v.Float())
+	case expr.BoolKind:
+		return Bool(v.Bool())
 	}
 	return Text(t.String())
-}
-
-// The numeric types of XML Schema, of which Cayley knows only a few.
-var (
-	schemaFractions = []string{"decimal", "float", "double"}
-	schemaIntegers  = []string{
-		"integer", "nonNegativeInteger", "positiveInteger", "nonPositiveInteger", "negativeInteger",
-		"long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte",
-	}
-)
-
-func schemaNumber(literal quad.TypedString) (Value, bool) {
-	kind := strings.TrimPrefix(strings.TrimPrefix(string(literal.Type), "http://www.w3.org/2001/XMLSchema#"), "xsd:")
-	isWhole := slices.Contains(schemaIntegers, kind)
-	if !isWhole && !slices.Contains(schemaFractions, kind) {
-		return Value{}, false
-	}
-	text := strings.TrimSpace(string(literal.Value))
-	if n, err := strconv.ParseInt(text, 10, 64); err == nil && isWhole {
-		return Int(n), true
-	}
-	x, isNumber := store.Text(text).Number()
-	return Float(x), isNumber
 }

@@ -88,17 +88,8 @@ func (s followedScores) differences(other followedScores) iter.Seq[store.Term] {
 	}
 }
 
-// column returns one by its name. An empty name is that of the first which holds no nodes.
-func (e *Edition) column(name string) (scoreSet, error) {
-	rows := e.rows.len()
-	live, isLive := e.rows.(*liveRows)
-	if isLive = isLive && live.procedure.valuesAreRows; isLive {
-		rows = 0
-	}
-	t, err := e.rows.first(rows)
-	if err != nil {
-		return nil, err
-	}
+// valueColumn returns one by its name. An empty name is that of the first which holds no nodes.
+func (t *Table) valueColumn(name string) (*series, error) {
 	var names []string
 	for _, s := range t.columns {
 		if s.Type != NodeType {
@@ -113,8 +104,24 @@ func (e *Edition) column(name string) (scoreSet, error) {
 	case !slices.Contains(names, name):
 		return nil, store.Unknown("column", name, slices.Values(names))
 	}
+	return t.column(name), nil
+}
 
-	column := t.column(name)
+// column returns all of a [Table.valueColumn].
+func (e *Edition) column(name string) (scoreSet, error) {
+	rows := e.rows.len()
+	live, isLive := e.rows.(*liveRows)
+	if isLive = isLive && live.procedure.valuesAreRows; isLive {
+		rows = 0
+	}
+	t, err := e.rows.first(rows)
+	if err != nil {
+		return nil, err
+	}
+	column, err := t.valueColumn(name)
+	if err != nil {
+		return nil, err
+	}
 	if isLive {
 		return followedScores{live.values, column.Type == IntType}, nil
 	}
