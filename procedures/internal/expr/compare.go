@@ -3,6 +3,7 @@ package expr
 import (
 	"cmp"
 	"math"
+	"slices"
 	"strings"
 )
 
@@ -44,8 +45,10 @@ func order(a, b Value) outcome {
 		return incomparable
 	case a.Kind() == BoolKind:
 		return outcomeOf(cmp.Compare(a.bits, b.bits))
-	case a.Kind() != ListKind:
+	case a.isText():
 		return outcomeOf(strings.Compare(a.text, b.text))
+	case a.Kind() != ListKind:
+		return incomparable
 	}
 	left, right := a.List(), b.List()
 	for i := range min(len(left), len(right)) {
@@ -79,28 +82,38 @@ func compareWithRounded(n int64, rounded float64) int {
 	return cmp.Compare(n, whole)
 }
 
-// equal is the operator =.
-func (m *machine) equal(a, b Value) truth {
+// Equal is the operator =, which gives true, false or null.
+func Equal(a, b Value) Value { return equal(a, b).value() }
+
+func equal(a, b Value) truth {
 	switch {
 	case a.IsNull() || b.IsNull():
 		return unknown
-	case m.lenient != nil:
-		order, _ := m.lenient.compare(a, b)
-		return known(order == 0)
-	case a.Kind() == TextKind && b.Kind() == TextKind:
-		return known(a.text == b.text)
-	case a.Kind() != ListKind || b.Kind() != ListKind:
+	case a.IsNumber() && b.IsNumber():
 		return known(order(a, b) == same)
-	case len(a.List()) != len(b.List()):
+	case a.Kind() != b.Kind():
+		return no
+	case !a.hasParts():
+		return known(a.bits == b.bits && a.text == b.text)
+	case len(a.shape.parts) != len(b.shape.parts) || !slices.Equal(a.shape.keys, b.shape.keys):
 		return no
 	}
 	all := yes
-	for i, item := range a.List() {
-		if all = min(all, m.equal(item, b.List()[i])); all == no {
+	for i, part := range a.shape.parts {
+		if all = min(all, equal(part, b.shape.parts[i])); all == no {
 			break
 		}
 	}
 	return all
+}
+
+// equal is = in the machine's dialect.
+func (m *machine) equal(a, b Value) truth {
+	if m.lenient == nil || a.IsNull() || b.IsNull() {
+		return equal(a, b)
+	}
+	order, _ := m.lenient.compare(a, b)
+	return known(order == 0)
 }
 
 // test applies a comparison, with Cypher's meaning.
@@ -141,9 +154,9 @@ func singleComparison[Row any](s *site, left Evaluator[Row], right compiled[Row]
 		case a.IsNumber() && b.IsNumber():
 			return Bool(orderNumbers(a, b)&holds != 0), nil
 		case a.Kind() == TextKind && b.Kind() == TextKind:
-			return Bool(outcomeOf(strings.Compare(a.text, b.text))&holds != 0), nil
+			return Bool(outcomeOf(strings.Compare(a.text, b.text))&holds != 0), s.worked(int64(len(a.text)))
 		}
-		return s.test(holds, a, b).value(), nil
+		return s.test(holds, a, b).value(), s.worked(a.Bytes())
 	}
 }
 
@@ -158,6 +171,9 @@ func chain(names []string) operation {
 		for i := 0; i < len(links) && all != no; i++ {
 			if s.lenient == nil {
 				all = min(all, s.test(links[i], v[i], v[i+1]))
+				if err := s.worked(v[i].Bytes()); err != nil {
+					return null, err
+				}
 				continue
 			}
 			t, err := s.lenient.test(links[i], v[i], v[i+1])

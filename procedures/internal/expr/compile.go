@@ -4,8 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-
-	"github.com/perron-graph/perron/algorithms/suggest"
 )
 
 // An Evaluator works out an expression for one of the host's rows.
@@ -23,6 +21,16 @@ type Scope[Row any] struct {
 	// Functions are the host's, by name in lower case. Each sees its arguments as syntax, and
 	// must check them, and Distinct too.
 	Functions map[string]func(call *Node) (Evaluator[Row], error)
+
+	// Override is asked first about every node but a literal, and returns nil, nil to decline.
+	// What it gives is never taken for a constant.
+	Override func(n *Node) (Evaluator[Row], error)
+	// Local says how to set a variable that an iteration binds. Its uses go to Name.
+	Local func(variable *Node) func(Row, Value)
+	// Graph reads nodes and relationships. It is for a scope without Property.
+	Graph Graph
+	// Budget lets one evaluation make up to what is left of it, and keeps the expression's constants.
+	Budget *Budget
 
 	// Unlike is told when a comparison meets values that it cannot compare, once for each place and pair of kinds.
 	Unlike func(Mismatch)
@@ -60,7 +68,7 @@ func CompileCondition[Row any](n *Node, scope Scope[Row]) (func(Row) (bool, erro
 }
 
 func compileRoot[Row any](n *Node, scope Scope[Row]) (Evaluator[Row], *machine, error) {
-	c := &compiler[Row]{scope: scope, machine: new(machine)}
+	c := &compiler[Row]{scope: scope, machine: &machine{budget: scope.Budget, graph: scope.Graph}}
 	if scope.Lenient != nil {
 		c.machine = &scope.Lenient.machine
 		c.lenient = scope.Lenient
@@ -79,22 +87,36 @@ type compiled[Row any] struct {
 	evaluate   Evaluator[Row]
 	isConstant bool
 	constant   Value
+	kept       int64 // For the constant, in the budget.
 }
 
 func constant[Row any](v Value) compiled[Row] {
-	return compiled[Row]{func(Row) (Value, error) { return v, nil }, true, v}
+	return compiled[Row]{evaluate: func(Row) (Value, error) { return v, nil }, isConstant: true, constant: v}
 }
 
 func (c *compiler[Row]) compile(n *Node) (compiled[Row], error) {
-	switch {
-	case n.Form == LiteralForm:
+	if n.Form == LiteralForm {
 		return constant[Row](n.Value), nil
+	}
+	if c.scope.Override != nil {
+		if evaluate, err := c.scope.Override(n); evaluate != nil || err != nil {
+			return compiled[Row]{evaluate: c.overridden(n, evaluate)}, n.Locate(err)
+		}
+	}
+
+	switch {
+	case n.Form == IterationForm:
+		evaluate, err := c.iteration(n)
+		return compiled[Row]{evaluate: evaluate}, err
+	case n.Form == HostForm, n.Form == LabelForm && c.scope.Property != nil:
+		return compiled[Row]{}, n.Errorf("%.40q is only for Cypher queries", n.Written())
 	case n.Form == ParameterForm && c.scope.Parameter == nil:
 		return compiled[Row]{}, n.Errorf("the parameter %q has no value", n.Name)
 	case n.Form == ParameterForm:
 		v, err := c.scope.Parameter(n.Name)
 		return constant[Row](v), n.Locate(err)
-	case n.Form == NameForm, n.Form == PropertyForm, n.Form == FunctionForm && c.scope.Functions[n.Name] != nil:
+	case n.Form == NameForm, n.Form == PropertyForm && c.scope.Property != nil,
+		n.Form == FunctionForm && c.scope.Functions[n.Name] != nil:
 		evaluate, err := c.fromHost(n)
 		return compiled[Row]{evaluate: evaluate}, n.Locate(err)
 	case n.Form == FunctionForm:
@@ -114,7 +136,7 @@ func (c *compiler[Row]) compile(n *Node) (compiled[Row], error) {
 	}
 	evaluate, err := c.combine(&site{machine: c.machine, node: n, unlike: c.scope.Unlike}, operands)
 	if err == nil && allConstant {
-		return c.fold(evaluate), nil
+		return c.fold(evaluate, operands), nil
 	}
 	return compiled[Row]{evaluate: evaluate}, err
 }
@@ -127,48 +149,83 @@ func (c *compiler[Row]) fromHost(n *Node) (Evaluator[Row], error) {
 		return c.scope.Name(n)
 	case n.Form == NameForm:
 		return nil, fmt.Errorf("unknown name %q", n.Name)
-	case n.Operands[0].Form == NameForm && c.scope.Property != nil:
+	case n.Operands[0].Form == NameForm:
 		return c.scope.Property(n.Operands[0], n)
 	}
 	return nil, fmt.Errorf("%.40q has no properties", n.Operands[0].Written())
+}
+
+// overridden counts what the evaluation has made as kept while the host runs a query within it.
+func (c *compiler[Row]) overridden(n *Node, evaluate Evaluator[Row]) Evaluator[Row] {
+	if n.Form != HostForm || c.budget == nil {
+		return evaluate
+	}
+	m := c.machine
+	return func(row Row) (Value, error) {
+		if err := m.budget.Keep(m.made); err != nil {
+			return null, n.Locate(err)
+		}
+		v, err := evaluate(row)
+		m.budget.Release(m.made)
+		if err != nil || !v.hasParts() {
+			return v, err
+		}
+		return v, n.Locate(m.charge(v.Bytes()))
+	}
 }
 
 func (c *compiler[Row]) checkCall(n *Node) error {
 	f, known := functions[n.Name]
 	switch {
 	case !known:
-		names := slices.Concat(slices.Sorted(maps.Keys(c.scope.Functions)), slices.Sorted(maps.Keys(functions)))
-		if nearest := suggest.Nearest(n.Name, slices.Values(names)); nearest != "" {
-			return fmt.Errorf("unknown function %q; did you mean %q?", n.Name, nearest)
-		}
-		return fmt.Errorf("unknown function %q", n.Name)
-	case !f.takes(len(n.Operands)):
-		return fmt.Errorf("%s takes %s", n.Name, f.arity())
-	case n.Distinct:
-		return fmt.Errorf("DISTINCT is for aggregates, and %s is none", n.Name)
+		return unknownFunction(n.Name, slices.Sorted(maps.Keys(c.scope.Functions)))
+	case f.ofGraph && c.scope.Property != nil:
+		return fmt.Errorf("the function %q is only for Cypher queries", n.Name)
 	}
-	return nil
+	return f.checkCall(n)
 }
 
 // fold works out a constant once. If that fails, the error is left for a row that reaches it.
-func (c *compiler[Row]) fold(evaluate Evaluator[Row]) compiled[Row] {
-	if !c.foldFailed {
-		var none Row
-		c.made = c.folded
-		v, err := evaluate(none)
-		if err == nil {
-			c.folded = c.made
-			return constant[Row](v)
-		}
-		c.foldFailed = true
+func (c *compiler[Row]) fold(evaluate Evaluator[Row], operands []compiled[Row]) compiled[Row] {
+	if c.foldFailed {
+		return compiled[Row]{evaluate: evaluate}
 	}
-	return compiled[Row]{evaluate: evaluate}
+	var none Row
+	c.made = c.folded
+	v, err := evaluate(none)
+	folded := constant[Row](v)
+	switch {
+	case err != nil:
+	case c.budget == nil:
+		c.folded = c.made
+	default:
+		var replaced int64
+		for _, operand := range operands {
+			replaced += operand.kept
+		}
+		folded.kept = min(replaced+c.made, v.Bytes())
+		c.budget.Release(replaced)
+		err = c.budget.Keep(folded.kept)
+	}
+	if err != nil {
+		c.foldFailed = true
+		return compiled[Row]{evaluate: evaluate}
+	}
+	return folded
 }
 
 func (c *compiler[Row]) combine(s *site, operands []compiled[Row]) (Evaluator[Row], error) {
 	n := s.node
 	isCypher := c.lenient == nil
 	switch {
+	case n.Form == PropertyForm:
+		return property(s, operands[0].evaluate), nil
+	case n.Form == LabelForm:
+		return applied(s, operation{apply: hasLabels}, operands), nil
+	case n.Form == MapForm:
+		return applied(s, makeMap(n.Keys), operands), nil
+	case n.Form == ProjectionForm:
+		return applied(s, project(n), operands), nil
 	case n.Form == CaseForm:
 		return searchedCase(s, operands), nil
 	case n.Form == SimpleCaseForm:
@@ -184,7 +241,9 @@ func (c *compiler[Row]) combine(s *site, operands []compiled[Row]) (Evaluator[Ro
 		if _, err := c.pattern(operands[1].constant.text); err != nil {
 			return nil, n.Operands[1].Locate(err)
 		}
-		c.folded = c.made
+		if c.budget == nil {
+			c.folded = c.made
+		}
 	case (n.Name == "AND" || n.Name == "OR") && isCypher:
 		return shortCircuit(s, operands)
 	case n.Name == "coalesce" && isCypher:
@@ -207,9 +266,13 @@ func applied[Row any](s *site, op operation, operands []compiled[Row]) Evaluator
 			hasNull = hasNull || v.IsNull()
 		}
 		if hasNull && !op.seesNulls {
+			clear(values)
 			return null, nil
 		}
 		v, err := op.apply(s, values)
+		if s.budget != nil && err == nil {
+			err = s.finish(values, v)
+		}
 		if err != nil {
 			return null, s.node.Locate(err)
 		}
@@ -218,4 +281,14 @@ func applied[Row any](s *site, op operation, operands []compiled[Row]) Evaluator
 		}
 		return v, nil
 	}
+}
+
+// finish lets go of an operation's operands, which may no longer be counted, and notes the work that it did.
+func (s *site) finish(operands []Value, result Value) error {
+	largest := result.Bytes()
+	for i, operand := range operands {
+		largest = max(largest, operand.Bytes())
+		operands[i] = null
+	}
+	return s.worked(largest)
 }

@@ -191,6 +191,9 @@ var samples = []Value{
 	null, Bool(true), Bool(false), Int(0), Int(1), Int(-1), Int(1<<53 + 1), Int(math.MaxInt64), Int(math.MinInt64),
 	Float(math.Copysign(0, -1)), Float(1), Float(1.5), Float(1 << 53), Float(1 << 63), Float(-1 << 63),
 	Float(math.NaN()), Float(math.Inf(1)), Text(""), Text("1"), Text("\xffé"), List(), List(Int(1)), List(null),
+	List(Float(1)), Map(nil, nil), Map([]string{"a"}, []Value{null}), Map([]string{"a"}, []Value{Int(1)}),
+	Map([]string{"b"}, []Value{Int(1)}), ann, bob, knows, Relationship(0, "other"), Path(ann), List(ann),
+	Path(ann, knows, bob),
 }
 
 func TestAHashedInIsAnOrOfEqualities(t *testing.T) {
@@ -210,20 +213,51 @@ func TestAHashedInIsAnOrOfEqualities(t *testing.T) {
 	}
 }
 
-func TestFunctionsGiveNullForNullAndNeverPanic(t *testing.T) {
-	for name, f := range functions {
-		for count := max(1, f.least); count <= min(3, f.most); count++ {
-			arguments := []string{"dist", "source.country", "source.country"}[:count]
-			evaluate := mustCompile(t, name+"("+strings.Join(arguments, ", ")+")", flightScope())
-			for _, a := range samples {
-				for _, b := range samples {
-					got, err := evaluate(&flight{a, b})
-					if a.IsNull() && name != "coalesce" && (err != nil || !got.IsNull()) {
-						t.Errorf("%s(null, %s) is %s, %v", name, b, got, err)
-					}
-				}
+// checkAgainstTypes evaluates a node over the names a and b. It must give what [Infer] says, or fail with a fault.
+func checkAgainstTypes(t *testing.T, text string, check func(a, result Value, err error)) {
+	n := mustParse(t, text)
+	evaluate, err := Compile(n, queryScope(smallBudget()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, a := range samples {
+		for _, b := range samples {
+			got, err := evaluate(bindings{"a": a, "b": b})
+			check(a, got, err)
+			want, refusal := typeIn(n, map[string]Type{"a": typeOfValue(a), "b": typeOfValue(b)})
+			switch {
+			case err != nil && FaultOf(err) == NoFault:
+				t.Errorf("%s of %s and %s failed with no fault: %v", text, a, b, err)
+			case err != nil || got.IsNull():
+			case refusal != nil:
+				t.Errorf("%s of %s and %s is %s, but was refused: %v", text, a, b, got, refusal)
+			case want.Or(typeOfValue(got)) != want:
+				t.Errorf("%s of %s and %s is %s, but its type is %s", text, a, b, got, want)
 			}
 		}
+	}
+}
+
+func TestFunctionsKeepToTheirSignatures(t *testing.T) {
+	for name, f := range functions {
+		for count := max(1, f.least); count <= min(3, f.most); count++ {
+			text := name + "(" + strings.Join([]string{"a", "b", "b"}[:count], ", ") + ")"
+			checkAgainstTypes(t, text, func(a, got Value, err error) {
+				if a.IsNull() && name != "coalesce" && (err != nil || !got.IsNull()) {
+					t.Errorf("%s of null is %s, %v", text, got, err)
+				}
+			})
+		}
+	}
+}
+
+func TestOperatorsKeepToTheirSignatures(t *testing.T) {
+	for text := range strings.SplitSeq(
+		"a XOR b;NOT a;a IS NULL;a IN b;a CONTAINS b;a =~ b;a + b;a - b;a * b;a / b;a % b;a ^ b;-a;+a;[a, b];a[b];"+
+			"a[b..];a < b;a.a;a:A;a{.*};{k: a};CASE a WHEN b THEN a ELSE b END;CASE WHEN a THEN b END;[x IN a]",
+		";",
+	) {
+		checkAgainstTypes(t, text, func(_, _ Value, _ error) {})
 	}
 }
 

@@ -1,13 +1,12 @@
 package expr
 
 import (
-	"errors"
 	"slices"
 	"unicode/utf8"
 )
 
 // makeList charges nothing for the items, which are made already, nor for their slots, which the source bounds.
-func makeList(_ *site, v []Value) (Value, error) { return List(slices.Clone(v)...), nil }
+func makeList(s *site, v []Value) (Value, error) { return s.admit(List(slices.Clone(v)...)) }
 
 // position counts a negative index from the end.
 func position(items []Value, index int64) int64 {
@@ -27,14 +26,20 @@ func item(items []Value, index int64) Value {
 }
 
 func index(s *site, v []Value) (Value, error) {
-	if v[0].Kind() != ListKind || v[1].Kind() != IntKind {
-		return null, s.wrongTypes("a list and an integer", v...)
+	hasKeys := keyedType.Allows(v[0].Kind())
+	switch {
+	case v[0].Kind() == ListKind && v[1].Kind() == IntKind:
+		return item(v[0].List(), v[1].Int()), nil
+	case hasKeys && v[1].Kind() == TextKind:
+		return s.property(v[0], v[1].text)
+	case hasKeys:
+		return null, s.wrongTypes("text for a key", v[1])
 	}
-	return item(v[0].List(), v[1].Int()), nil
+	return null, s.wrongTypes("a list and an integer", v...)
 }
 
 func itemAt(index int64) operation {
-	return function(1, 1, func(s *site, v []Value) (Value, error) {
+	return takes(listType).givesBy(itemType).by(func(s *site, v []Value) (Value, error) {
 		if v[0].Kind() != ListKind {
 			return null, s.wrongTypes("a list", v[0])
 		}
@@ -53,7 +58,7 @@ func slice(s *site, v []Value) (Value, error) {
 
 func tail(s *site, v []Value) (Value, error) { return s.part(v[0], 1, sliceEnd.Int()) }
 
-// part shares the items, but is charged as a copy, since it may be hashed as a list of its own.
+// part copies the items, or it would hold on to more than its Bytes.
 func (s *site) part(of Value, from, to int64) (Value, error) {
 	if of.Kind() != ListKind {
 		return null, s.wrongTypes("a list", of)
@@ -64,7 +69,7 @@ func (s *site) part(of Value, from, to int64) (Value, error) {
 	if err := s.charge((end - start) * itemBytes); err != nil {
 		return null, err
 	}
-	return List(items[start:end]...), nil
+	return List(slices.Clone(items[start:end])...), nil
 }
 
 const sized = "text or a list"
@@ -82,14 +87,14 @@ func size(s *site, v []Value) (Value, error) {
 }
 
 func isEmpty(s *site, v []Value) (Value, error) {
-	if v[0].Kind() != ListKind && !v[0].isText() {
+	if v[0].Kind() != ListKind && v[0].Kind() != MapKind && !v[0].isText() {
 		return null, s.wrongTypes(sized, v[0])
 	}
-	return Bool(v[0].bytes() == 0), nil
+	return Bool(v[0].Bytes() == 0), nil
 }
 
 func reverse(s *site, v []Value) (Value, error) {
-	if err := s.charge(v[0].bytes()); err != nil {
+	if err := s.charge(v[0].Bytes()); err != nil {
 		return null, err
 	}
 	switch {
@@ -107,7 +112,7 @@ func reverse(s *site, v []Value) (Value, error) {
 func makeRange(s *site, v []Value) (Value, error) {
 	for _, argument := range v {
 		if argument.Kind() != IntKind {
-			return null, s.wrongTypes("integers", argument)
+			return null, s.refuse(ArgumentFault, "integers", argument)
 		}
 	}
 	first, last, step := v[0].Int(), v[1].Int(), int64(1)
@@ -118,7 +123,7 @@ func makeRange(s *site, v []Value) (Value, error) {
 	var steps uint64 // Unsigned, which holds the distance between any two integers.
 	switch {
 	case step == 0:
-		return null, errors.New("the step of a range cannot be 0")
+		return null, ArgumentFault.Errorf("the step of a range cannot be 0")
 	case step > 0 && first <= last:
 		steps = uint64(last-first) / uint64(step)
 	case step < 0 && first >= last:
@@ -126,7 +131,7 @@ func makeRange(s *site, v []Value) (Value, error) {
 	default:
 		return List(), nil
 	}
-	count := int64(min(steps, maxMadeBytes)) + 1
+	count := int64(min(steps, mostBytes/itemBytes)) + 1
 	if err := s.charge(count * itemBytes); err != nil {
 		return null, err
 	}

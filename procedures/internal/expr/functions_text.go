@@ -16,32 +16,52 @@ func (s *site) checkTexts(values []Value) error {
 	return nil
 }
 
+func (s *site) checkCount(unit string, v Value) error {
+	fault := ArgumentFault
+	switch {
+	case v.Kind() != IntKind:
+		fault = TypeFault
+	case v.Int() >= 0:
+		return nil
+	}
+	return s.refuse(fault, "a whole number of "+unit+", 0 or more", v)
+}
+
 // checkTextAndCounts is for a text that is followed by counts of its characters.
 func (s *site) checkTextAndCounts(values []Value) error {
 	for _, v := range values[1:] {
-		if v.Kind() != IntKind || v.Int() < 0 {
-			return s.wrongTypes("a whole number of characters, 0 or more", v)
+		if err := s.checkCount("characters", v); err != nil {
+			return err
 		}
 	}
 	return s.checkTexts(values[:1])
 }
 
 func recase(change func(string) string) operation {
-	return function(1, 1, func(s *site, v []Value) (Value, error) {
+	return takes(textType).gives(textType).by(func(s *site, v []Value) (Value, error) {
 		if err := s.checkTexts(v); err != nil {
 			return null, err
 		}
 		const mostGrowth = 3 // A byte that is not UTF-8 becomes U+FFFD.
-		if err := s.charge(mostGrowth * v[0].bytes()); err != nil {
+		if err := s.charge(mostGrowth * v[0].Bytes()); err != nil {
 			return null, err
 		}
 		return Text(change(v[0].text)), nil
 	})
 }
 
+// trim cuts white space, or else the characters of a second argument.
 func trim(cut func(string, func(rune) bool) string) operation {
-	return function(1, 1, func(s *site, v []Value) (Value, error) {
-		return Text(cut(v[0].text, unicode.IsSpace)), s.checkTexts(v)
+	return takes(textType, textType).optional(1).gives(textType).by(func(s *site, v []Value) (Value, error) {
+		isCut := unicode.IsSpace
+		if len(v) == 2 {
+			characters := map[rune]bool{}
+			for _, c := range v[1].text {
+				characters[c] = true
+			}
+			isCut = func(c rune) bool { return characters[c] }
+		}
+		return s.piece(cut(v[0].text, isCut)), s.checkTexts(v)
 	})
 }
 
@@ -58,12 +78,12 @@ func cutAfter(text string, characters int64) (before, after string) {
 
 func leftPart(s *site, v []Value) (Value, error) {
 	part, _ := cutAfter(v[0].text, v[1].Int())
-	return Text(part), s.checkTextAndCounts(v)
+	return s.piece(part), s.checkTextAndCounts(v)
 }
 
 func rightPart(s *site, v []Value) (Value, error) {
 	_, part := cutAfter(v[0].text, int64(utf8.RuneCountInString(v[0].text))-v[1].Int())
-	return Text(part), s.checkTextAndCounts(v)
+	return s.piece(part), s.checkTextAndCounts(v)
 }
 
 func substring(s *site, v []Value) (Value, error) {
@@ -73,7 +93,7 @@ func substring(s *site, v []Value) (Value, error) {
 	}
 	_, rest := cutAfter(v[0].text, v[1].Int())
 	part, _ := cutAfter(rest, length)
-	return Text(part), s.checkTextAndCounts(v)
+	return s.piece(part), s.checkTextAndCounts(v)
 }
 
 func replace(s *site, v []Value) (Value, error) {
@@ -82,7 +102,7 @@ func replace(s *site, v []Value) (Value, error) {
 	}
 	text, old, replacement := v[0], v[1], v[2]
 	places := int64(strings.Count(text.text, old.text))
-	if err := s.charge(text.bytes() + places*(replacement.bytes()-old.bytes())); err != nil {
+	if err := s.charge(text.Bytes() + places*(replacement.Bytes()-old.Bytes())); err != nil {
 		return null, err
 	}
 	return Text(strings.ReplaceAll(text.text, old.text, replacement.text)), nil
@@ -98,7 +118,7 @@ func split(s *site, v []Value) (Value, error) {
 	}
 	parts := make([]Value, 0, count)
 	for part := range strings.SplitSeq(v[0].text, v[1].text) {
-		parts = append(parts, Text(part))
+		parts = append(parts, s.piece(part))
 	}
 	return List(parts...), nil
 }

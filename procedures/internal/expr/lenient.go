@@ -1,10 +1,6 @@
 package expr
 
-import (
-	"errors"
-	"fmt"
-	"math"
-)
+import "math"
 
 // Lenient is CALL's dialect. Its arithmetic is done in floats, and gives null where there is no finite answer.
 // Any value serves as text, and as an id beside an id. Unlike kinds cannot be ordered, and AND, OR and coalesce
@@ -55,7 +51,7 @@ func (l *Lenient) admit(v Value) (Value, error) {
 	if !isFinite(v.Float()) {
 		v = null
 	}
-	return v, l.Allow(v.bytes())
+	return v, l.Allow(v.Bytes())
 }
 
 func (l *Lenient) spell(v Value) string {
@@ -68,9 +64,9 @@ func (l *Lenient) spell(v Value) string {
 // expected also serves Cypher, for which l is nil.
 func (l *Lenient) expected(wanted string, v Value) error {
 	if l == nil {
-		return fmt.Errorf("expected %s, but this is %s", wanted, describe(v))
+		return TypeFault.Errorf("expected %s, but this is %s", wanted, Describe(v))
 	}
-	return fmt.Errorf("expected %s, but this is the %s %.40q", wanted, v.Kind(), l.spell(v))
+	return TypeFault.Errorf("expected %s, but this is the %s %.40q", wanted, v.Kind(), l.spell(v))
 }
 
 // compare takes any value beside an id for an id, so that node = 7 finds the node "7".
@@ -88,7 +84,8 @@ func (l *Lenient) test(holds outcome, a, b Value) (truth, error) {
 	}
 	order, ordered := l.compare(a, b)
 	if !ordered && holds != same && holds != different {
-		return unknown, fmt.Errorf("a value of type %s cannot be ordered against one of type %s", a.Kind(), b.Kind())
+		return unknown, TypeFault.Errorf(
+			"a value of type %s cannot be ordered against one of type %s", a.Kind(), b.Kind())
 	}
 	return known(outcomeOf(order)&holds != 0), nil
 }
@@ -166,7 +163,7 @@ func lenientAdd(s *site, v []Value) (Value, error) {
 
 func joinedText(joined string) (Value, error) {
 	if len(joined) > maxJoinedBytes {
-		return null, errors.New("the joined text is over the limit of 4 KiB")
+		return null, MemoryFault.Errorf("the joined text is over the limit of 4 KiB")
 	}
 	return Text(joined), nil
 }

@@ -43,14 +43,18 @@ func (t Token) IsString() bool { return t.kind == stringToken }
 // IsEnd reports whether there is no more to read.
 func (t Token) IsEnd() bool { return t.kind == endToken }
 
-func (t Token) isName() bool { return t.kind == wordToken || t.kind == quotedNameToken }
+// IsNumber reports whether the token starts as a number does.
+func (t Token) IsNumber() bool { return t.kind == numberToken }
 
-// is matches punctuation, or a keyword in any letter case.
-func (t Token) is(text string) bool {
+// IsName reports whether the token is a word, or a name in backticks.
+func (t Token) IsName() bool { return t.kind == wordToken || t.kind == quotedNameToken }
+
+// Is matches punctuation, or a keyword in any letter case.
+func (t Token) Is(text string) bool {
 	return (t.kind == wordToken || t.kind == punctuationToken) && strings.EqualFold(t.Text, text)
 }
 
-func (t Token) isOneOf(texts []string) bool { return slices.ContainsFunc(texts, t.is) }
+func (t Token) isOneOf(texts []string) bool { return slices.ContainsFunc(texts, t.Is) }
 
 func isWordRune(c rune) bool { return c == '_' || unicode.IsLetter(c) || unicode.IsDigit(c) }
 

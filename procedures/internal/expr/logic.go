@@ -42,7 +42,7 @@ func (s *site) notTruth(v Value) error {
 
 // logic makes an operator of one operand or two. With one, b is the same as a.
 func logic(combine func(a, b truth) truth) operation {
-	return operation{seesNulls: true, apply: func(s *site, v []Value) (Value, error) {
+	return operation{signature: takes(boolType, boolType).gives(boolType), seesNulls: true, apply: func(s *site, v []Value) (Value, error) {
 		for _, operand := range v {
 			if !isTruth(operand) {
 				return null, s.notTruth(operand)
@@ -100,13 +100,17 @@ func searchedCase[Row any](s *site, operands []compiled[Row]) Evaluator[Row] {
 			case err != nil:
 				return null, err
 			case !isTruth(when):
-				return null, s.node.Operands[i].Errorf("WHEN takes true or false, but was given %s", describe(when))
+				return null, notCondition(s.node.Operands[i], "WHEN", when)
 			case when.Bool():
 				return operands[i+1].evaluate(row)
 			}
 		}
 		return operands[last].evaluate(row)
 	}
+}
+
+func notCondition(n *Node, keyword string, v Value) error {
+	return n.Locate(TypeFault.Errorf("%s takes true or false, but was given %s", keyword, Describe(v)))
 }
 
 func simpleCase[Row any](s *site, operands []compiled[Row]) Evaluator[Row] {
@@ -119,6 +123,9 @@ func simpleCase[Row any](s *site, operands []compiled[Row]) Evaluator[Row] {
 		for i := 1; i < last; i += 2 {
 			when, err := operands[i].evaluate(row)
 			if err != nil {
+				return null, err
+			}
+			if err := s.worked(when.Bytes()); err != nil {
 				return null, err
 			}
 			s.checkAlike(subject, when)

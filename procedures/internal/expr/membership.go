@@ -52,7 +52,7 @@ func (s *site) checkAnyAlike(wanted Value, items []Value) {
 	}
 }
 
-// A set finds a value among those items of a constant list that are neither null nor lists.
+// A set finds a value among those items of a constant list that are not null and have no parts.
 //
 // Invariant: one of a value's probes is among an item's keys just when = holds between the two.
 type set struct {
@@ -75,9 +75,13 @@ const (
 	roundedIntClass                              // Of an integer, for a float to find.
 )
 
+// setOf returns nil if the budget has no room for one.
 func (m *machine) setOf(v Value) *set {
 	if known := m.sets[v.shape]; known != nil {
 		return known
+	}
+	if m.budget != nil && m.budget.Keep(itemBytes*int64(len(v.List()))) != nil {
+		return nil
 	}
 	members := &set{keys: make(map[key]struct{}, len(v.List()))}
 	for _, item := range v.List() {
@@ -86,7 +90,7 @@ func (m *machine) setOf(v Value) *set {
 			members.samples = append(members.samples, item)
 		}
 		switch {
-		case item.IsNull() || item.Kind() == ListKind:
+		case item.IsNull() || item.hasParts():
 		case m.lenient != nil:
 			m.lenient.addKeys(members, item)
 		case !math.IsNaN(item.Float()):
@@ -102,7 +106,7 @@ func (m *machine) setOf(v Value) *set {
 
 // canFind is false for a value that may equal a list, as an id does that spells one.
 func (s *set) canFind(wanted Value) bool {
-	return !wanted.IsNull() && wanted.Kind() != ListKind && (wanted.Kind() != IDKind || !s.has[ListKind])
+	return !wanted.IsNull() && !wanted.hasParts() && (wanted.Kind() != IDKind || !s.has[ListKind])
 }
 
 func (s *set) add(k key) { s.keys[k] = struct{}{} }
@@ -115,9 +119,7 @@ func (s *set) contains(k key) bool {
 // exactKey is the same for 1 and 1.0.
 func exactKey(v Value) key {
 	if v.Kind() == FloatKind {
-		if n, fits := truncated(v.Float()); fits && float64(n) == v.Float() {
-			v = Int(n)
-		}
+		v = canonicalNumber(v)
 	}
 	return key{keyClass(v.Kind()), v.bits, v.text}
 }

@@ -1,7 +1,6 @@
 package expr
 
 import (
-	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -16,30 +15,33 @@ var operators = map[string]operation{
 
 	"IS NULL":     nullTest(true),
 	"IS NOT NULL": nullTest(false),
-	"IN":          {apply: in, seesNulls: true},
+	"IN":          takes(AnyType, listType).gives(boolType).evenOfNulls(in),
 	"CONTAINS":    textTest(strings.Contains),
 	"STARTS WITH": textTest(strings.HasPrefix),
 	"ENDS WITH":   textTest(strings.HasSuffix),
-	"=~":          {apply: matches},
+	"=~":          ofAnyTwo.by(matches),
 
-	"+":    {apply: add},
+	"+":    takes(AnyType, AnyType).givesBy(sumType).by(add),
 	"-":    arithmetic(subtractInts, subtractFloats),
 	"*":    arithmetic(multiplyInts, multiplyFloats),
 	"/":    arithmetic(divideInts, divideFloats),
 	"%":    arithmetic(remainderOfInts, math.Mod),
 	"^":    arithmetic(nil, math.Pow),
-	Negate: {apply: negate},
-	Plus:   {apply: plus},
+	Negate: takes(numberType).givesBy(firstType).by(negate),
+	Plus:   takes(numberType).givesBy(firstType).by(plus),
 
-	MakeList: {apply: makeList, seesNulls: true},
-	Index:    {apply: index},
-	Slice:    {apply: slice},
+	MakeList: takesMany().givesBy(listOfAll).evenOfNulls(makeList),
+	Index:    takes(AnyType, AnyType).givesBy(indexedType).by(index),
+	Slice:    takes(listType, intType, intType).givesBy(firstType).by(slice),
 }
 
+// ofAnyTwo is a test that gives null, and no error, for operands of the wrong types.
+var ofAnyTwo = takes(AnyType, AnyType).gives(boolType)
+
 func nullTest(wanted bool) operation {
-	return operation{seesNulls: true, apply: func(_ *site, v []Value) (Value, error) {
+	return takes(AnyType).gives(boolType).evenOfNulls(func(_ *site, v []Value) (Value, error) {
 		return Bool(v[0].IsNull() == wanted), nil
-	}}
+	})
 }
 
 // areTexts notes a mismatch if they are not.
@@ -52,7 +54,7 @@ func (s *site) areTexts(a, b Value) bool {
 }
 
 func textTest(holds func(text, part string) bool) operation {
-	return operation{apply: func(s *site, v []Value) (Value, error) {
+	return ofAnyTwo.by(func(s *site, v []Value) (Value, error) {
 		switch {
 		case s.lenient != nil:
 			return Bool(holds(s.lenient.spell(v[0]), s.lenient.spell(v[1]))), nil
@@ -60,18 +62,22 @@ func textTest(holds func(text, part string) bool) operation {
 			return Bool(holds(v[0].text, v[1].text)), nil
 		}
 		return null, nil
-	}}
+	})
 }
 
 var (
-	errOverflow     = errors.New("the result is too large for an integer; use toFloat")
-	errDivideByZero = errors.New("an integer is divided by zero")
-	errNotNumber    = errors.New("not a number")
+	errOverflow     = ArithmeticFault.Errorf("the result is too large for an integer; use toFloat")
+	errDivideByZero = ArithmeticFault.Errorf("an integer is divided by zero")
+	errNotNumber    = TypeFault.Errorf("not a number")
 )
 
 // arithmetic gives an integer for two integers, unless onInts is nil.
 func arithmetic(onInts func(a, b int64) (int64, error), onFloats func(x, y float64) float64) operation {
-	return operation{apply: func(s *site, v []Value) (Value, error) {
+	typed := takes(numberType, numberType).givesBy(arithmeticType)
+	if onInts == nil {
+		typed = typed.gives(floatType)
+	}
+	return typed.by(func(s *site, v []Value) (Value, error) {
 		a, b := v[0], v[1]
 		switch {
 		case a.Kind() == IntKind && b.Kind() == IntKind && onInts != nil:
@@ -81,7 +87,7 @@ func arithmetic(onInts func(a, b int64) (int64, error), onFloats func(x, y float
 			return Float(onFloats(a.Float(), b.Float())), nil
 		}
 		return null, s.wrongTypes("numbers", a, b)
-	}}
+	})
 }
 
 func addFloats(x, y float64) float64      { return x + y }
@@ -136,11 +142,11 @@ func add(s *site, v []Value) (Value, error) {
 	case a.IsNumber() && b.IsNumber():
 		return addNumbers.apply(s, v)
 	case a.Kind() == ListKind || b.Kind() == ListKind:
-		if err := s.charge(a.bytes() + b.bytes() + itemBytes); err != nil {
+		if err := s.charge(a.Bytes() + b.Bytes() + itemBytes); err != nil {
 			return null, err
 		}
-		return List(slices.Concat(asItems(a), asItems(b))...), nil
-	case a.Kind() == BoolKind || b.Kind() == BoolKind:
+		return s.admit(List(slices.Concat(asItems(a), asItems(b))...))
+	case !a.isText() && !a.IsNumber(), !b.isText() && !b.IsNumber():
 		return null, s.wrongTypes("numbers, text or lists", a, b)
 	}
 	left, right := scalarText(a), scalarText(b)

@@ -18,6 +18,17 @@ var (
 )
 
 func (p *Parser) atom() *Node {
+	if p.grammar.Atom != nil {
+		if n := p.grammar.Atom(); n != nil {
+			return n
+		}
+	}
+	if p.grammar.Syntax == CypherSyntax {
+		if n := p.mapOrIteration(); n != nil {
+			return n
+		}
+	}
+
 	first := p.Peek()
 	switch {
 	case p.Accept("("):
@@ -32,7 +43,7 @@ func (p *Parser) atom() *Node {
 	case first.isOneOf(p.grammar.ClauseWords), p.grammar.Syntax == CypherSyntax && first.isOneOf(reservedWords):
 		p.Unexpected("an expression")
 		return p.literal(null, p.Peek())
-	case !first.isName() || first.isOneOf(literalWords):
+	case !first.IsName() || first.isOneOf(literalWords):
 		return p.Scalar()
 	case p.startsFunction():
 		return p.function()
@@ -47,10 +58,10 @@ func (p *Parser) expressionsUpTo(closing string) (list []*Node) {
 
 // startsCase leaves CALL its columns that are called case.
 func (p *Parser) startsCase() bool {
-	if !p.Peek().is("CASE") {
+	if !p.Peek().Is("CASE") {
 		return false
 	}
-	next := p.ahead(1)
+	next := p.Ahead(1)
 	isColumn := next.IsEnd() || next.isOneOf(afterColumn) || next.isOneOf(p.grammar.ClauseWords)
 	return p.grammar.Syntax == CypherSyntax || !isColumn
 }
@@ -58,7 +69,7 @@ func (p *Parser) startsCase() bool {
 func (p *Parser) caseExpression() *Node {
 	first := p.Take()
 	n := &Node{Form: CaseForm}
-	if !p.Peek().is("WHEN") {
+	if !p.Peek().Is("WHEN") {
 		n.Form = SimpleCaseForm
 		n.Operands = append(n.Operands, p.Expression())
 	}
@@ -79,10 +90,10 @@ func (p *Parser) caseExpression() *Node {
 
 func (p *Parser) startsFunction() bool {
 	next := 1
-	for p.ahead(next).is(".") && p.ahead(next+1).isName() {
+	for p.Ahead(next).Is(".") && p.Ahead(next+1).IsName() {
 		next += 2
 	}
-	return p.ahead(next).is("(")
+	return p.Ahead(next).Is("(")
 }
 
 func (p *Parser) function() *Node {
@@ -109,7 +120,7 @@ func (p *Parser) Scalar() *Node {
 	first := p.Peek()
 	switch {
 	case p.Accept("TRUE"), p.Accept("FALSE"):
-		return p.literal(Bool(first.is("TRUE")), first)
+		return p.literal(Bool(first.Is("TRUE")), first)
 	case p.Accept("NULL"):
 		return p.literal(null, first)
 	case p.Accept("$"):
@@ -124,7 +135,7 @@ func (p *Parser) Scalar() *Node {
 
 func (p *Parser) parameter(first Token) *Node {
 	name := p.Peek()
-	if !name.isName() && (name.kind != numberToken || !isDigits(name.Text)) {
+	if !name.IsName() && (name.kind != numberToken || !isDigits(name.Text)) {
 		p.Unexpected("the name of a query parameter")
 	}
 	p.Take()

@@ -14,6 +14,7 @@ const (
 	productLevel
 	powerLevel
 	signLevel
+	labelLevel
 	postfixLevel
 )
 
@@ -30,20 +31,27 @@ var infix = [signLevel][]string{
 }
 
 // Expression parses an expression, and stops at the first token that cannot go on with it.
-func (p *Parser) Expression() *Node { return p.nested(orLevel) }
+func (p *Parser) Expression() *Node { return p.whole(false) }
 
-func (p *Parser) nested(level int) *Node {
-	limit := maxDepth
-	if p.grammar.Syntax == CallSyntax {
-		limit = maxCallDepth
+// BeforeBar parses an expression that a bare | ends, as the list of a comprehension is.
+func (p *Parser) BeforeBar() *Node { return p.whole(true) }
+
+func (p *Parser) whole(barEnds bool) *Node {
+	outer := p.barEnds
+	p.barEnds = barEnds
+	n := p.nested(orLevel)
+	p.barEnds = outer
+	return n
+}
+
+func (p *Parser) nested(level int) *Node { return p.deeper(func() *Node { return p.level(level) }) }
+
+// deeper is [Parser.Nest] for what gives a node.
+func (p *Parser) deeper(parse func() *Node) (n *Node) {
+	p.Nest(func() { n = parse() })
+	if n == nil {
+		return p.Mark(p.Peek())
 	}
-	if p.depth == limit {
-		p.Fail(p.Peek(), fmt.Errorf("expressions are nested more than %d deep", limit))
-		return p.literal(null, p.Peek())
-	}
-	p.depth++
-	n := p.level(level)
-	p.depth--
 	return n
 }
 
@@ -91,7 +99,7 @@ func (p *Parser) binary(level int) *Node {
 
 // acceptOperator takes an operator of a level and returns it, or returns "".
 func (p *Parser) acceptOperator(level int) string {
-	if p.Peek().is("!=") && level == comparisonLevel {
+	if p.Peek().Is("!=") && level == comparisonLevel {
 		p.Take()
 		return "<>"
 	}
@@ -135,7 +143,7 @@ func (p *Parser) signed() *Node {
 	first := p.Peek()
 	isCypher := p.grammar.Syntax == CypherSyntax
 	switch {
-	case isCypher && first.is("-") && p.ahead(1).kind == numberToken && !p.ahead(2).isOneOf(postfixes):
+	case isCypher && first.Is("-") && p.Ahead(1).IsNumber() && !p.Ahead(2).isOneOf(postfixes):
 		return p.Scalar() // The least integer is not the negation of any.
 	case p.Accept("-"):
 		n := p.operator(Negate, first, first, p.nested(signLevel))
@@ -146,7 +154,18 @@ func (p *Parser) signed() *Node {
 	case p.Accept("+"):
 		return p.operator(Plus, first, first, p.nested(signLevel))
 	}
-	return p.postfix()
+	return p.Operand()
+}
+
+// Operand parses an atom with its properties, indexes, slices and labels.
+func (p *Parser) Operand() *Node {
+	first := p.Peek()
+	n := p.postfix()
+	own := p.Peek()
+	if p.grammar.Syntax == CallSyntax || !p.Accept(":") {
+		return n
+	}
+	return p.finish(&Node{Form: LabelForm, Operands: []*Node{n}, Labels: p.anyLabel(p.barEnds)}, first, own)
 }
 
 var postfixes = []string{".", "["}
@@ -156,7 +175,7 @@ func (p *Parser) postfix() *Node {
 	first := p.Peek()
 	n := p.atom()
 	for p.Peek().isOneOf(postfixes) {
-		if own := p.Take(); own.is("[") {
+		if own := p.Take(); own.Is("[") {
 			n = p.subscript(n, first, own)
 			continue
 		}
@@ -169,7 +188,7 @@ func (p *Parser) postfix() *Node {
 // subscript parses what follows the opening bracket of an index or a slice.
 func (p *Parser) subscript(of *Node, first, own Token) *Node {
 	from := p.literal(sliceStart, own)
-	if !p.Peek().is("..") {
+	if !p.Peek().Is("..") {
 		from = p.Expression()
 	}
 	if !p.Accept("..") {
@@ -178,7 +197,7 @@ func (p *Parser) subscript(of *Node, first, own Token) *Node {
 	}
 
 	to := p.literal(sliceEnd, own)
-	if !p.Peek().is("]") {
+	if !p.Peek().Is("]") {
 		to = p.Expression()
 	}
 	p.Expect("]")

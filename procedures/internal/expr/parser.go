@@ -12,7 +12,7 @@ const (
 	// CypherSyntax is the usual one.
 	CypherSyntax Syntax = iota
 	// CallSyntax lets operators and CASE name columns, nests less deep, and reads an
-	// integer that is too large as a float.
+	// integer that is too large as a float. It has no maps, labels or iterations.
 	CallSyntax
 )
 
@@ -23,6 +23,8 @@ type Grammar struct {
 	ClauseWords []string
 	// Parameter, if set, gives each $name its value as it is read, which makes it a literal.
 	Parameter func(name string) (Value, error)
+	// Atom, if set, is asked first wherever an atom starts. It takes nothing and returns nil to decline.
+	Atom func() *Node
 }
 
 // A Parser reads tokens and expressions for a parser of clauses. It keeps its first
@@ -33,6 +35,7 @@ type Parser struct {
 	tokens  []Token // The last is the end.
 	taken   Token   // The last one.
 	depth   int
+	barEnds bool // A bare | ends the expression, and joins no labels.
 	err     error
 }
 
@@ -82,7 +85,8 @@ func (p *Parser) Unexpected(wanted string) {
 // Peek returns the next token.
 func (p *Parser) Peek() Token { return p.tokens[0] }
 
-func (p *Parser) ahead(count int) Token { return p.tokens[min(count, len(p.tokens)-1)] }
+// Ahead returns the token that is some way past the next.
+func (p *Parser) Ahead(count int) Token { return p.tokens[min(count, len(p.tokens)-1)] }
 
 // Taken returns the last token that was taken.
 func (p *Parser) Taken() Token { return p.taken }
@@ -99,7 +103,7 @@ func (p *Parser) Take() Token {
 
 // Accept takes a keyword, in any letter case, or punctuation, if that is next.
 func (p *Parser) Accept(text string) bool {
-	found := p.Peek().is(text)
+	found := p.Peek().Is(text)
 	if found {
 		p.Take()
 	}
@@ -115,7 +119,7 @@ func (p *Parser) Expect(text string) {
 
 // Name takes a word, or a name in backticks.
 func (p *Parser) Name(wanted string) *Node {
-	if !p.Peek().isName() {
+	if !p.Peek().IsName() {
 		p.Unexpected(wanted)
 	}
 	t := p.Take()
@@ -148,6 +152,31 @@ func (p *Parser) ListUpTo(closing string, element func()) {
 	}
 	p.Separated(",", element)
 	p.Expect(closing)
+}
+
+// Hosted makes a [HostForm] of the text from a token to the last one taken.
+func (p *Parser) Hosted(first Token, host fmt.Stringer) *Node {
+	return p.finish(&Node{Form: HostForm, Host: host}, first, first)
+}
+
+// Mark returns a null that only carries the place of a token, for errors.
+func (p *Parser) Mark(at Token) *Node {
+	return &Node{source: p.source, at: at.offset, start: at.offset, end: max(at.offset, at.end)}
+}
+
+// Nest runs parse one level deeper. Past the limit, it notes a fault instead.
+func (p *Parser) Nest(parse func()) {
+	limit := maxDepth
+	if p.grammar.Syntax == CallSyntax {
+		limit = maxCallDepth
+	}
+	if p.depth == limit {
+		p.Fail(p.Peek(), fmt.Errorf("expressions are nested more than %d deep", limit))
+		return
+	}
+	p.depth++
+	parse()
+	p.depth--
 }
 
 // finish gives a node its own token, and the text from its first token to the last one taken.

@@ -1,13 +1,8 @@
 package expr
 
 import (
-	"fmt"
-	"math"
 	"slices"
-	"strconv"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 )
 
 // String returns the canonical spelling, in [CypherSyntax]: two texts that parse alike print
@@ -15,13 +10,6 @@ import (
 func (n *Node) String() string {
 	var p printer
 	p.node(n, orLevel)
-	return p.String()
-}
-
-// String returns the value as a literal.
-func (v Value) String() string {
-	var p printer
-	p.value(v)
 	return p.String()
 }
 
@@ -40,6 +28,8 @@ func (n *Node) level() int {
 		return comparisonLevel
 	case n.Form == LiteralForm && n.Value.IsNumber():
 		return signLevel // It may have a sign, and would take a dot for its own.
+	case n.Form == LabelForm:
+		return labelLevel
 	case n.Form != OperatorForm:
 		return postfixLevel
 	case n.Name == "NOT":
@@ -86,6 +76,19 @@ func (p *printer) node(n *Node, needed int) {
 		p.function(n)
 	case CaseForm, SimpleCaseForm:
 		p.caseExpression(n)
+	case MapForm:
+		p.entries(n, n.Operands)
+	case ProjectionForm:
+		p.node(n.Operands[0], postfixLevel)
+		p.entries(n, n.Operands[1:])
+	case LabelForm:
+		p.node(n.Operands[0], postfixLevel)
+		p.write(":")
+		p.labels(n.Labels, andLevel) // A bare | could end a comprehension's condition.
+	case IterationForm:
+		p.iteration(n)
+	case HostForm:
+		p.write(n.Host.String())
 	}
 }
 
@@ -98,9 +101,7 @@ func (p *printer) operator(n *Node) {
 		p.write(prefixes[n.Name])
 		p.node(n.Operands[0], level)
 	case MakeList:
-		p.write("[")
-		separate(p, n.Operands, ", ", p.whole)
-		p.write("]")
+		p.list(n.Operands)
 	case Index:
 		p.node(n.Operands[0], level)
 		p.write("[")
@@ -142,7 +143,11 @@ func separate[T any](p *printer, items []T, separator string, write func(T)) {
 }
 
 func (p *printer) function(n *Node) {
-	separate(p, strings.Split(n.Name, "."), ".", p.name)
+	if n.Name == Reduce || slices.Contains(quantifiers, n.Name) {
+		p.write("`", n.Name, "`")
+	} else {
+		separate(p, strings.Split(n.Name, "."), ".", p.name)
+	}
 	p.write("(")
 	if n.Distinct {
 		p.write("DISTINCT ")
@@ -169,6 +174,97 @@ func (p *printer) caseExpression(n *Node) {
 	p.write(" END")
 }
 
+func (p *printer) list(items []*Node) {
+	p.write("[")
+	if len(items) == 1 && items[0].startsAsIteration() {
+		p.node(items[0], postfixLevel)
+	} else {
+		separate(p, items, ", ", p.whole)
+	}
+	p.write("]")
+}
+
+// startsAsIteration holds for x IN list, which would be a comprehension if it stood alone in brackets.
+func (n *Node) startsAsIteration() bool {
+	for ; n.level() <= predicateLevel; n = n.Operands[0] {
+		if n.Name == "IN" && n.Operands[0].Form == NameForm {
+			return true
+		}
+	}
+	return false
+}
+
+func (p *printer) entries(n *Node, values []*Node) {
+	p.write("{")
+	separator := ""
+	if n.Name == "*" {
+		p.write(".*")
+		separator = ", "
+	}
+	for i, key := range n.Keys {
+		p.write(separator)
+		p.name(key)
+		p.write(": ")
+		p.whole(values[i])
+		separator = ", "
+	}
+	p.write("}")
+}
+
+var labelOperators = map[string]string{"OR": "|", "AND": "&"}
+
+func (p *printer) labels(n *Node, needed int) {
+	level := n.level()
+	if level < needed {
+		p.write("(")
+		defer p.write(")")
+	}
+	switch {
+	case n.Form == NameForm:
+		p.name(n.Name)
+	case n.Name == "NOT":
+		p.write("!")
+		p.labels(n.Operands[0], level)
+	default:
+		p.labels(n.Operands[0], level)
+		p.write(labelOperators[n.Name])
+		p.labels(n.Operands[1], level+1)
+	}
+}
+
+func (p *printer) iteration(n *Node) {
+	source := func() {
+		p.whole(n.Variables[0])
+		p.write(" IN ")
+		p.whole(n.Operands[0])
+	}
+	switch n.Name {
+	case Comprehension:
+		p.write("[")
+		source()
+		p.unlessDefault(" WHERE ", n.Operands[1], Bool(true))
+		p.write(" | ")
+		p.whole(n.Operands[2])
+		p.write("]")
+	case Reduce:
+		p.write("reduce(")
+		p.whole(n.Variables[1])
+		p.write(" = ")
+		p.whole(n.Operands[1])
+		p.write(", ")
+		source()
+		p.write(" | ")
+		p.whole(n.Operands[2])
+		p.write(")")
+	default:
+		p.write(n.Name, "(")
+		source()
+		p.write(" WHERE ")
+		p.whole(n.Operands[1])
+		p.write(")")
+	}
+}
+
 func (p *printer) name(name string) {
 	word := Token{kind: wordToken, Text: name}
 	isWord := name != "" && !isDigitAt(name, 0) && strings.TrimLeftFunc(name, isWordRune) == ""
@@ -177,69 +273,4 @@ func (p *printer) name(name string) {
 		return
 	}
 	p.write("`", strings.ReplaceAll(name, "`", "``"), "`")
-}
-
-func (p *printer) value(v Value) {
-	switch v.Kind() {
-	case NullKind:
-		p.write("null")
-	case TextKind, IDKind:
-		p.text(v.text)
-	case ListKind:
-		p.write("[")
-		separate(p, v.List(), ", ", p.value)
-		p.write("]")
-	default:
-		p.write(scalarText(v))
-	}
-}
-
-var escapes = map[rune]string{'\'': `\'`, '\\': `\\`, '\n': `\n`, '\r': `\r`, '\t': `\t`}
-
-// text keeps a byte that is not UTF-8 as it is, since no escape spells one.
-func (p *printer) text(text string) {
-	p.write("'")
-	for text != "" {
-		c, length := utf8.DecodeRuneInString(text)
-		switch {
-		case escapes[c] != "":
-			p.write(escapes[c])
-		case unicode.IsControl(c):
-			p.write(fmt.Sprintf(`\u%04x`, c))
-		default:
-			p.write(text[:length])
-		}
-		text = text[length:]
-	}
-	p.write("'")
-}
-
-// scalarText is what toString gives for a value that is neither null nor a list.
-func scalarText(v Value) string {
-	switch v.Kind() {
-	case BoolKind:
-		return strconv.FormatBool(v.Bool())
-	case IntKind:
-		return strconv.FormatInt(v.Int(), 10)
-	case FloatKind:
-		return floatText(v.Float())
-	}
-	return v.text
-}
-
-// floatText has a point or an exponent, so that it does not read as an integer.
-func floatText(x float64) string {
-	switch size := math.Abs(x); {
-	case math.IsNaN(x):
-		return "NaN"
-	case math.IsInf(x, 1):
-		return "Infinity"
-	case math.IsInf(x, -1):
-		return "-Infinity"
-	case size != 0 && (size < 1e-6 || size >= 1e21):
-		return strconv.FormatFloat(x, 'e', -1, 64)
-	case x == math.Trunc(x):
-		return strconv.FormatFloat(x, 'f', 1, 64)
-	}
-	return strconv.FormatFloat(x, 'f', -1, 64)
 }

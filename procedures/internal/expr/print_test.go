@@ -16,6 +16,10 @@ func TestSpellingsThatParseAlikePrintAlike(t *testing.T) {
 		"(a < b) = c":               {"(a<b)=c"},
 		"(NOT a) IS NULL":           {"(not a) is null"},
 		"-5 * 1.0":                  {"-(5)*10e-1", "- - -5*1.00"},
+		"n{.*, a: n.a, b: b}":       {"n {.a,b,.*}"},
+		"n:A&B OR n:(A|B)":          {"n:A:B or n:A|:B"},
+		"[x IN a | x]":              {"[x in a]", "[x IN a WHERE true]"},
+		"[(x IN a)]":                {"[((x) IN a)]", "[(x) IN a]"},
 		"a[..2][1..]":               {"a[0..2][1 ..]"},
 		"CASE a WHEN 1 THEN 2 END":  {"case a when 1 then 2 else null end"},
 		"`a``b`.`not` + end + `1`":  {"`a``b`.not+`end`+`1`"},
@@ -60,7 +64,9 @@ func TestBindMakesLiterals(t *testing.T) {
 
 func sameTree(a, b *Node) bool {
 	return a.Form == b.Form && a.Name == b.Name && a.Value == b.Value && a.Distinct == b.Distinct &&
-		slices.Equal(a.Comparisons, b.Comparisons) && slices.EqualFunc(a.Operands, b.Operands, sameTree)
+		slices.Equal(a.Comparisons, b.Comparisons) && slices.EqualFunc(a.Operands, b.Operands, sameTree) &&
+		slices.Equal(a.Keys, b.Keys) && slices.EqualFunc(a.Variables, b.Variables, sameTree) &&
+		(a.Form != LabelForm || sameTree(a.Labels, b.Labels))
 }
 
 // checkReparses also evaluates the tree, which must not panic.
@@ -69,21 +75,28 @@ func checkReparses(t *testing.T, n *Node) {
 	if again := mustParse(t, n.String()); !sameTree(n, again) {
 		t.Errorf("%s prints as %s, which parses as %s", n.Written(), n, again)
 	}
-	if _, err := valueOf(n.String()); err != nil && !strings.HasPrefix(err.Error(), "line ") {
-		t.Errorf("%s gave an error with no place: %v", n, err)
+	_, asFilter := valueOf(n.String())
+	_, asQuery := inQuery(n.String())
+	_, refusal := typeIn(n, nil)
+	for _, err := range []error{asFilter, asQuery, refusal} {
+		if err != nil && !strings.HasPrefix(err.Error(), "line ") {
+			t.Errorf("%s gave an error with no place: %v", n, err)
+		}
 	}
 }
 
 func randomText(rng *rand.Rand, depth int) string {
 	forms := strings.Split(
-		"1;-2;0.5;-0.0;1e300;-9223372036854775808;'a';null;true;dist;end;`case`;$n;source.country",
+		"1;-2;0.5;-0.0;1e300;-9223372036854775808;'a';null;true;dist;end;`case`;$n;source.country;ann;path;x;{}",
 		";",
 	)
 	if depth > 0 {
 		forms = strings.Split(
 			"# OR #;# XOR #;# AND #;NOT #;# = #;# < # <= #;# IN #;# IS NOT NULL;# STARTS WITH #;# =~ #;"+
 				"# + #;# - #;# * #;# % #;# ^ #;-#;+#;#.p;#[#];#[#..#];#[..#];[#, #];size(#);coalesce(#, #);"+
-				"CASE # WHEN # THEN # END;CASE WHEN # THEN # ELSE # END",
+				"CASE # WHEN # THEN # END;CASE WHEN # THEN # ELSE # END;[#];[(x IN #)];"+
+				"{a: #, `not`: #};ann{.a, x, b: #, .*};#:A;#:A|B:C;#:!(A|B)&!!C;#:A&(B&C)|(D|E);`all`(#);"+
+				"[x IN #];[x IN # WHERE #];[x IN # WHERE # | #];any(x IN # WHERE #);reduce(s = #, x IN # | #)",
 			";",
 		)
 	}
@@ -102,7 +115,7 @@ func TestRandomTreesReparse(t *testing.T) {
 }
 
 func FuzzParse(f *testing.F) {
-	for line := range strings.Lines(worked) {
+	for line := range strings.Lines(worked + workedInQueries) {
 		text, _, _ := strings.Cut(line, " => ")
 		f.Add(text)
 	}

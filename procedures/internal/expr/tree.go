@@ -23,6 +23,17 @@ const (
 	FunctionForm               // Name is in lower case, and may have dots.
 	CaseForm                   // Operands are pairs of WHEN and THEN, and then ELSE.
 	SimpleCaseForm             // Likewise, after the value that each WHEN is compared with.
+	MapForm                    // Keys[i] names Operands[i].
+	ProjectionForm             // Operands[0] is the subject, and Keys[i] names Operands[i+1]. Name is "*" if it has .*.
+	LabelForm                  // Whether the one operand has Labels.
+	IterationForm              // Name is "all", "any", "none", "single", [Comprehension] or [Reduce].
+	HostForm                   // Host.
+)
+
+// The iterations that are not quantifiers, whose operands are the list and the condition.
+const (
+	Comprehension = "comprehension" // Its operands are the list, the condition and the result.
+	Reduce        = "reduce"        // Its operands are the list, the initial value and the step.
 )
 
 // The operators that have no spelling of their own.
@@ -48,6 +59,10 @@ type Node struct {
 	Operands    []*Node
 	Comparisons []string
 	Distinct    bool // As in count(DISTINCT x).
+	Keys        []string
+	Variables   []*Node      // The names that an iteration binds: its item, and then any accumulator.
+	Labels      *Node        // Names under the operators AND, OR and NOT.
+	Host        fmt.Stringer // What the host parsed, such as a pattern.
 
 	source     string
 	at         int // Where its own token is.
@@ -57,7 +72,10 @@ type Node struct {
 // Written returns the expression as it was typed.
 func (n *Node) Written() string { return n.source[n.start:n.end] }
 
-// All yields the node and all those under it, parents first.
+// Offset is where the node's own token is, in bytes.
+func (n *Node) Offset() int { return n.at }
+
+// All yields the node and all the operands under it, parents first.
 func (n *Node) All() iter.Seq[*Node] { return func(yield func(*Node) bool) { n.walk(yield) } }
 
 func (n *Node) walk(yield func(*Node) bool) bool {
@@ -78,6 +96,10 @@ func (n *Node) rewrite(change func(*Node)) *Node {
 	copied.Operands = make([]*Node, len(n.Operands))
 	for i, operand := range n.Operands {
 		copied.Operands[i] = operand.rewrite(change)
+	}
+	copied.Variables = nil
+	for _, variable := range n.Variables {
+		copied.Variables = append(copied.Variables, variable.rewrite(change))
 	}
 	change(&copied)
 	return &copied
@@ -112,7 +134,7 @@ func (n *Node) Bind(parameter func(name string) (Value, error)) (*Node, error) {
 			return
 		}
 		v, err := parameter(n.Name)
-		bytes += v.bytes()
+		bytes += v.Bytes()
 		switch {
 		case err != nil:
 		case bytes > maxMadeBytes:
@@ -136,8 +158,10 @@ func checkLiteral(v Value, depth int) error {
 		return fmt.Errorf("this parameter's lists are nested more than %d deep", maxDepth)
 	case !isFinite(v.Float()):
 		return errors.New("this parameter has a number that is not finite")
+	case v.isEntity():
+		return fmt.Errorf("this parameter has %s", Describe(v))
 	}
-	for _, item := range v.List() {
+	for _, item := range v.parts() {
 		if err := checkLiteral(item, depth+1); err != nil {
 			return err
 		}

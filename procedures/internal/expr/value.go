@@ -14,10 +14,16 @@ const (
 	TextKind
 	IDKind // A node's id. Only CALL has these.
 	ListKind
+	MapKind
+	NodeKind
+	RelationshipKind
+	PathKind
 	kindCount
 )
 
-var kindNames = [kindCount]string{"null", "boolean", "integer", "number", "text", "node", "list"}
+var kindNames = [kindCount]string{
+	"null", "boolean", "integer", "number", "text", "node", "list", "map", "node", "relationship", "path",
+}
 
 func (k Kind) String() string { return kindNames[k] }
 
@@ -27,15 +33,17 @@ func (k Kind) String() string { return kindNames[k] }
 // why the kind shares a word with a list's items.
 type Value struct {
 	shape *shape // Nil for null.
-	bits  uint64 // Of a truth value or a number.
-	text  string
+	bits  uint64 // Of a truth value, a number, a node or a relationship.
+	text  string // Also the group of a relationship.
 }
 
-// A shape is a kind, and for a list also its items.
+// A shape is a kind, and for a list, a map or a path also its parts.
 type shape struct {
 	kind  Kind
-	items []Value
-	bytes int64 // As if every item were written out.
+	depth int32 // 1 for a list of numbers.
+	parts []Value
+	keys  []string // Of a map, sorted.
+	bytes int64    // As if every part were written out.
 }
 
 var (
@@ -44,6 +52,9 @@ var (
 	floatShape = shape{kind: FloatKind}
 	textShape  = shape{kind: TextKind}
 	idShape    = shape{kind: IDKind}
+
+	nodeShape         = shape{kind: NodeKind}
+	relationshipShape = shape{kind: RelationshipKind}
 )
 
 var null Value
@@ -68,13 +79,12 @@ func Text(text string) Value { return Value{shape: &textShape, text: text} }
 // ID returns a node's id.
 func ID(id string) Value { return Value{shape: &idShape, text: id} }
 
-// List returns a list, which keeps the slice.
-func List(items ...Value) Value {
-	list := &shape{kind: ListKind, items: items}
-	for _, item := range items {
-		list.bytes += itemBytes + item.bytes()
-	}
-	return Value{shape: list}
+// GraphNode returns the node that the host knows by a number.
+func GraphNode(number uint64) Value { return Value{shape: &nodeShape, bits: number} }
+
+// Relationship returns the one that the host knows by a number within a group.
+func Relationship(number uint64, group string) Value {
+	return Value{shape: &relationshipShape, bits: number, text: group}
 }
 
 // Kind returns the value's type.
@@ -113,22 +123,24 @@ func (v Value) Float() float64 {
 }
 
 // Text returns a text or an id, and "" for any other value.
-func (v Value) Text() string { return v.text }
-
-// List returns the items of a list. Do not write to them.
-func (v Value) List() []Value {
-	if v.shape == nil {
-		return nil
+func (v Value) Text() string {
+	if v.shape == &relationshipShape {
+		return ""
 	}
-	return v.shape.items
+	return v.text
 }
 
-// bytes is the size of a text or a list.
-func (v Value) bytes() int64 {
-	if v.Kind() == ListKind {
-		return v.shape.bytes
+// Identity returns what a node or a relationship was made from.
+func (v Value) Identity() (number uint64, group string) { return v.bits, v.text }
+
+func (v Value) isEntity() bool { return v.shape == &nodeShape || v.shape == &relationshipShape }
+
+// Bytes is the size of a text, a list, a map or a path, as if what it shares were written out.
+func (v Value) Bytes() int64 {
+	if v.shape == nil || v.shape == &relationshipShape {
+		return 0
 	}
-	return int64(len(v.text))
+	return v.shape.bytes + int64(len(v.text))
 }
 
 func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
