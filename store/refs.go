@@ -120,6 +120,13 @@ type PredicateRef struct {
 	Changed uint64 // The last version to change any of its quads.
 }
 
+// Orient returns one of the predicate's edges the way round that it is stored.
+func (p PredicateRef) Orient(edge QuadRefs) QuadRefs {
+	stored := (&predicateInfo{Undirected: p.Undirected}).orient(edge.key())
+	edge.Subject, edge.Object = Ref(stored[atSubject]), Ref(stored[atObject])
+	return edge
+}
+
 // Predicates lists every one that was ever stored.
 func (r Refs) Predicates(ctx context.Context) ([]PredicateRef, error) {
 	known, err := r.snapshot.knownPredicates(ctx)

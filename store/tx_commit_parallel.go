@@ -35,7 +35,7 @@ func (c *committer) replaceParallel(
 
 	pair[atLabel] = 0
 	for i, edge := range slices.Concat(replaced, edges) {
-		label := parallelLabel(edge.number)
+		label := ParallelLabel(edge.number)
 		e := edit{key: pair}
 		if e.key[atLabel], err = c.intern(label); err != nil {
 			return nil, err

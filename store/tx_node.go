@@ -68,15 +68,20 @@ func (tx *Tx) SetProperty(node Term, property Property) error {
 		return c.err
 	}
 
-	q := Quad{Subject: node, Predicate: predicate, Object: property.Value}
-	if q.IsEdge() { // Two plain strings would make an edge of it.
-		q.Object = joined(kindTyped, q.Object.String(), stringType)
-	}
-	if err := tx.Add(q); err != nil {
+	if err := tx.AddValue(node, predicate, property.Value); err != nil {
 		return err
 	}
 	tx.propertiesSet[[2]id{p.id, subject}] = tx.edits[len(tx.edits)-1].key[atObject]
 	return nil
+}
+
+// AddValue gives a node's property a value beside any that it has.
+func (tx *Tx) AddValue(node, predicate, value Term) error {
+	q := Quad{Subject: node, Predicate: predicate, Object: value}
+	if q.IsEdge() { // Two plain strings would make an edge of it.
+		q.Object = joined(kindTyped, q.Object.String(), stringType)
+	}
+	return tx.Add(q)
 }
 
 // propertyPredicate keeps to the letter case in which a property was first stored.

@@ -16,7 +16,8 @@ const (
 	idProperty = "id"
 )
 
-func parallelLabel(number int) Term {
+// ParallelLabel returns the label of a pair's edge with a number, from 1. The first has the zero Term.
+func ParallelLabel(number int) Term {
 	if number == 1 {
 		return Term{}
 	}
@@ -33,7 +34,7 @@ func parallelNumber(label Term) int {
 		return 0
 	}
 	number, err := strconv.Atoi(digits)
-	if err != nil || number < 2 || label != parallelLabel(number) {
+	if err != nil || number < 2 || label != ParallelLabel(number) {
 		return 0
 	}
 	return number

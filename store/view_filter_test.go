@@ -192,7 +192,7 @@ func spellView(v *View) string {
 func editAtRandom(tx *Tx, random *rand.Rand) error {
 	node := func() Term { return IRI(strconv.Itoa(random.IntN(9))) }
 	predicate := IRI([]string{"road", "road", "near", "other"}[random.IntN(4)])
-	q := Quad{Subject: node(), Predicate: predicate, Object: node(), Label: parallelLabel(1 + random.IntN(5)/4)}
+	q := Quad{Subject: node(), Predicate: predicate, Object: node(), Label: ParallelLabel(1 + random.IntN(5)/4)}
 	switch n := Int(random.Int64N(4)); random.IntN(12) {
 	case 0, 1, 2:
 		if err := tx.RemoveAnyLabel(q); !errors.Is(err, graph.ErrQuadNotExist) {

@@ -2,7 +2,9 @@ package engine
 
 import (
 	"context"
-	"slices"
+	"strings"
+
+	"github.com/cayleygraph/quad"
 
 	"github.com/perron-graph/perron/procedures/internal/expr"
 	"github.com/perron-graph/perron/procedures/internal/literal"

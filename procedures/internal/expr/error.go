@@ -58,3 +58,6 @@ func (n *Node) Locate(err error) error {
 
 // Errorf is [Node.Locate] for a new error.
 func (n *Node) Errorf(format string, args ...any) error { return n.Locate(fmt.Errorf(format, args...)) }
+
+// Place returns a null literal that stands where the node does.
+func (n *Node) Place() *Node { return &Node{source: n.source, at: n.at, start: n.start, end: n.end} }
