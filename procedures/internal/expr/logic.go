@@ -42,14 +42,18 @@ func (s *site) notTruth(v Value) error {
 
 // logic makes an operator of one operand or two. With one, b is the same as a.
 func logic(combine func(a, b truth) truth) operation {
-	return operation{signature: takes(boolType, boolType).gives(boolType), seesNulls: true, apply: func(s *site, v []Value) (Value, error) {
-		for _, operand := range v {
-			if !isTruth(operand) {
-				return null, s.notTruth(operand)
+	return operation{
+		signature: takes(boolType, boolType).gives(boolType),
+		seesNulls: true,
+		apply: func(s *site, v []Value) (Value, error) {
+			for _, operand := range v {
+				if !isTruth(operand) {
+					return null, s.notTruth(operand)
+				}
 			}
-		}
-		return combine(truthOf(v[0]), truthOf(v[len(v)-1])).value(), nil
-	}}
+			return combine(truthOf(v[0]), truthOf(v[len(v)-1])).value(), nil
+		},
+	}
 }
 
 // shortCircuit is an AND or an OR that stops once its answer is known, so that n <> 0 AND 1 / n > 0 is safe.

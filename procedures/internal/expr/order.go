@@ -28,7 +28,10 @@ func Order(a, b Value) int {
 		return cmp.Or(cmp.Compare(a.bits, b.bits), strings.Compare(a.text, b.text))
 	}
 	left, right := a.shape, b.shape
-	if byKeys := cmp.Or(cmp.Compare(len(left.keys), len(right.keys)), slices.Compare(left.keys, right.keys)); byKeys != 0 {
+	if byKeys := cmp.Or(
+		cmp.Compare(len(left.keys), len(right.keys)),
+		slices.Compare(left.keys, right.keys),
+	); byKeys != 0 {
 		return byKeys
 	}
 	return slices.CompareFunc(left.parts, right.parts, Order)
