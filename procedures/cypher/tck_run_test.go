@@ -66,7 +66,13 @@ func readScenariosInScope(t *testing.T) []scenario {
 	all := len(scenarios)
 	scenarios = slices.DeleteFunc(scenarios, func(s scenario) bool { return !s.isInScope() })
 	if all != scenariosInAll || len(scenarios) != scenariosInScope {
-		t.Fatalf("%d of %d scenarios are in scope, want %d of %d", len(scenarios), all, scenariosInScope, scenariosInAll)
+		t.Fatalf(
+			"%d of %d scenarios are in scope, want %d of %d",
+			len(scenarios),
+			all,
+			scenariosInScope,
+			scenariosInAll,
+		)
 	}
 	return scenarios
 }

@@ -122,7 +122,9 @@ func TestRunnerJudgesOutcomes(t *testing.T) {
 	missing := &cypher.Error{Code: cypher.ParameterMissing, Err: errors.New("missing")}
 	refused, failed := outcome{err: syntax, refusal: syntax}, outcome{err: syntax}
 	created := outcome{result: &cypher.Result{}, effects: sideEffects{"+nodes": 1}}
-	raised := func(name, phase string) step { return step{text: "a " + name + " should be raised at " + phase + ": *"} }
+	raised := func(name, phase string) step {
+		return step{text: "a " + name + " should be raised at " + phase + ": *"}
+	}
 	effects := func(row ...string) step { return step{text: "the side effects should be:", table: [][]string{row}} }
 
 	for _, c := range []struct {
@@ -144,7 +146,11 @@ func TestRunnerJudgesOutcomes(t *testing.T) {
 		{raised("SyntaxError", "compile time"), refused, []outcome{failed, column(), {err: syntax, refusal: missing}}},
 		{raised("SyntaxError", "runtime"), failed, []outcome{refused, {err: syntax, effects: created.effects}}},
 		{raised("SyntaxError", "any time"), refused, []outcome{{err: missing}, {err: errors.New("of the store")}}},
-		{raised("ParameterMissing", "compile time"), outcome{err: missing}, []outcome{{err: missing, hasStarted: true}}},
+		{
+			raised("ParameterMissing", "compile time"),
+			outcome{err: missing},
+			[]outcome{{err: missing, hasStarted: true}},
+		},
 	} {
 		if err := c.right.judge(c.st); err != nil {
 			t.Errorf("%s: %v", c.st.text, err)
@@ -155,7 +161,8 @@ func TestRunnerJudgesOutcomes(t *testing.T) {
 			}
 		}
 	}
-	if err := column().judge(step{text: "pigs should fly"}); err == nil || !strings.Contains(err.Error(), "understood") {
+	if err := column().judge(step{text: "pigs should fly"}); err == nil ||
+		!strings.Contains(err.Error(), "understood") {
 		t.Errorf("an unknown step gave %v", err)
 	}
 }

@@ -18,7 +18,9 @@ type cellReader struct {
 }
 
 var (
-	cellToken   = regexp.MustCompile(`(?s)'(?:[^'\\]|\\.)*'|` + "`[^`]*`" + `|-?[\d.]+(?:[eE][-+]?\d+)?|-?\pL\w*|\w+|\S`)
+	cellToken = regexp.MustCompile(
+		`(?s)'(?:[^'\\]|\\.)*'|` + "`[^`]*`" + `|-?[\d.]+(?:[eE][-+]?\d+)?|-?\pL\w*|\w+|\S`,
+	)
 	textEscapes = strings.NewReplacer(`\\`, `\`, `\'`, `'`)
 )
 

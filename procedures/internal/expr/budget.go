@@ -30,6 +30,9 @@ func (b *Budget) Tick() error {
 	return b.look()
 }
 
+// look is kept out of line so that [Budget.Tick] is small enough to inline.
+//
+//go:noinline
 func (b *Budget) look() error {
 	err := b.ctx.Err()
 	b.ticksLeft = ticksPerLook

@@ -82,18 +82,6 @@ type compiler[Row any] struct {
 	scope Scope[Row]
 }
 
-// A compiled expression is constant if its value is known without a row.
-type compiled[Row any] struct {
-	evaluate   Evaluator[Row]
-	isConstant bool
-	constant   Value
-	kept       int64 // For the constant, in the budget.
-}
-
-func constant[Row any](v Value) compiled[Row] {
-	return compiled[Row]{evaluate: func(Row) (Value, error) { return v, nil }, isConstant: true, constant: v}
-}
-
 func (c *compiler[Row]) compile(n *Node) (compiled[Row], error) {
 	if n.Form == LiteralForm {
 		return constant[Row](n.Value), nil
@@ -185,35 +173,6 @@ func (c *compiler[Row]) checkCall(n *Node) error {
 	return f.checkCall(n)
 }
 
-// fold works out a constant once. If that fails, the error is left for a row that reaches it.
-func (c *compiler[Row]) fold(evaluate Evaluator[Row], operands []compiled[Row]) compiled[Row] {
-	if c.foldFailed {
-		return compiled[Row]{evaluate: evaluate}
-	}
-	var none Row
-	c.made = c.folded
-	v, err := evaluate(none)
-	folded := constant[Row](v)
-	switch {
-	case err != nil:
-	case c.budget == nil:
-		c.folded = c.made
-	default:
-		var replaced int64
-		for _, operand := range operands {
-			replaced += operand.kept
-		}
-		folded.kept = min(replaced+c.made, v.Bytes())
-		c.budget.Release(replaced)
-		err = c.budget.Keep(folded.kept)
-	}
-	if err != nil {
-		c.foldFailed = true
-		return compiled[Row]{evaluate: evaluate}
-	}
-	return folded
-}
-
 func (c *compiler[Row]) combine(s *site, operands []compiled[Row]) (Evaluator[Row], error) {
 	n := s.node
 	isCypher := c.lenient == nil
@@ -250,45 +209,4 @@ func (c *compiler[Row]) combine(s *site, operands []compiled[Row]) (Evaluator[Ro
 		return firstPresent(operands), nil
 	}
 	return applied(s, c.operation(n), operands), nil
-}
-
-// applied evaluates every operand, and then the operation.
-func applied[Row any](s *site, op operation, operands []compiled[Row]) Evaluator[Row] {
-	values := make([]Value, len(operands))
-	return func(row Row) (Value, error) {
-		hasNull := false
-		for i := range operands {
-			v, err := operands[i].evaluate(row)
-			if err != nil {
-				return null, err
-			}
-			values[i] = v
-			hasNull = hasNull || v.IsNull()
-		}
-		if hasNull && !op.seesNulls {
-			clear(values)
-			return null, nil
-		}
-		v, err := op.apply(s, values)
-		if s.budget != nil && err == nil {
-			err = s.finish(values, v)
-		}
-		if err != nil {
-			return null, s.node.Locate(err)
-		}
-		if s.lenient != nil {
-			return s.lenient.admit(v)
-		}
-		return v, nil
-	}
-}
-
-// finish lets go of an operation's operands, which may no longer be counted, and notes the work that it did.
-func (s *site) finish(operands []Value, result Value) error {
-	largest := result.Bytes()
-	for i, operand := range operands {
-		largest = max(largest, operand.Bytes())
-		operands[i] = null
-	}
-	return s.worked(largest)
 }

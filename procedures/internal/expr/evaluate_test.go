@@ -141,6 +141,7 @@ func TestLimits(t *testing.T) {
 	for _, opening := range []string{"(", "[", "NOT ", "+", "abs(", "CASE "} {
 		failsAt(t, strings.Repeat(opening, 200)+"»"+strings.Repeat(opening, 9999), "nested more than 200 deep")
 	}
+	failsAt(t, "dist:"+strings.Repeat("!", 200)+"»"+strings.Repeat("!", 9999), "nested more than 200 deep")
 	failsAt(t, "»range(0, 9223372036854775807)", "more than 64 MiB")
 	failsAt(t, "[range(1, 600000 + dist), »range(1, 600000 + dist)]", "more than 64 MiB")
 	failsAt(t, "»replace(replace($text, '', '"+strings.Repeat("a", 9999)+"'), '', '"+strings.Repeat("a", 9999)+"')",

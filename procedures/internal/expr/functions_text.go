@@ -27,14 +27,17 @@ func (s *site) checkCount(unit string, v Value) error {
 	return s.refuse(fault, "a whole number of "+unit+", 0 or more", v)
 }
 
-// checkTextAndCounts is for a text that is followed by counts of its characters.
-func (s *site) checkTextAndCounts(values []Value) error {
+// countedPiece returns part of a text, if the arguments are that and then counts of its characters.
+func (s *site) countedPiece(part string, values []Value) (Value, error) {
 	for _, v := range values[1:] {
 		if err := s.checkCount("characters", v); err != nil {
-			return err
+			return null, err
 		}
 	}
-	return s.checkTexts(values[:1])
+	if err := s.checkTexts(values[:1]); err != nil {
+		return null, err
+	}
+	return s.piece(part)
 }
 
 func recase(change func(string) string) operation {
@@ -53,6 +56,9 @@ func recase(change func(string) string) operation {
 // trim cuts white space, or else the characters of a second argument.
 func trim(cut func(string, func(rune) bool) string) operation {
 	return takes(textType, textType).optional(1).gives(textType).by(func(s *site, v []Value) (Value, error) {
+		if err := s.checkTexts(v); err != nil {
+			return null, err
+		}
 		isCut := unicode.IsSpace
 		if len(v) == 2 {
 			characters := map[rune]bool{}
@@ -61,7 +67,7 @@ func trim(cut func(string, func(rune) bool) string) operation {
 			}
 			isCut = func(c rune) bool { return characters[c] }
 		}
-		return s.piece(cut(v[0].text, isCut)), s.checkTexts(v)
+		return s.piece(cut(v[0].text, isCut))
 	})
 }
 
@@ -78,12 +84,12 @@ func cutAfter(text string, characters int64) (before, after string) {
 
 func leftPart(s *site, v []Value) (Value, error) {
 	part, _ := cutAfter(v[0].text, v[1].Int())
-	return s.piece(part), s.checkTextAndCounts(v)
+	return s.countedPiece(part, v)
 }
 
 func rightPart(s *site, v []Value) (Value, error) {
 	_, part := cutAfter(v[0].text, int64(utf8.RuneCountInString(v[0].text))-v[1].Int())
-	return s.piece(part), s.checkTextAndCounts(v)
+	return s.countedPiece(part, v)
 }
 
 func substring(s *site, v []Value) (Value, error) {
@@ -93,7 +99,7 @@ func substring(s *site, v []Value) (Value, error) {
 	}
 	_, rest := cutAfter(v[0].text, v[1].Int())
 	part, _ := cutAfter(rest, length)
-	return s.piece(part), s.checkTextAndCounts(v)
+	return s.countedPiece(part, v)
 }
 
 func replace(s *site, v []Value) (Value, error) {
@@ -118,7 +124,11 @@ func split(s *site, v []Value) (Value, error) {
 	}
 	parts := make([]Value, 0, count)
 	for part := range strings.SplitSeq(v[0].text, v[1].text) {
-		parts = append(parts, s.piece(part))
+		piece, err := s.piece(part)
+		if err != nil {
+			return null, err
+		}
+		parts = append(parts, piece)
 	}
 	return List(parts...), nil
 }

@@ -73,11 +73,14 @@ func (m *machine) worked(bytes int64) error {
 }
 
 // piece returns part of a text. Under a budget it is a copy, or it would hold on to more than its Bytes.
-func (m *machine) piece(text string) Value {
-	if m.budget != nil {
-		text = strings.Clone(text)
+func (m *machine) piece(text string) (Value, error) {
+	if m.budget == nil {
+		return Text(text), nil
 	}
-	return Text(text)
+	if err := m.charge(int64(len(text))); err != nil {
+		return null, err
+	}
+	return Text(strings.Clone(text)), nil
 }
 
 // An operation is an operator or a function.

@@ -14,19 +14,22 @@ const workedInQueries = `
 	ann{.name, one, next: ann.age + 1, .none} => {name: 'Ann', next: 31, none: null, one: 1}
 	ann{age: 0, .*} => {age: 0, name: 'Ann'}
 	[nothing{.a}, bob{}] => [null, {}]
-	[{a: 1} = {a: 1.0}, {a: 1} = {b: 1}, {a: null} = {a: 1}, {a: null, b: 1} = {a: 1, b: 2}] => [true, false, null, false]
+	[{a: 1} = {a: 1.0}, {a: 1} = {b: 1}] => [true, false]
+	[{a: null} = {a: 1}, {a: null, b: 1} = {a: 1, b: 2}] => [null, false]
 	[ann = ann, ann = bob, ann = knows, path = path, path = [ann, knows, bob]] => [true, false, false, true, false]
 	[ann < bob, {a: 1} <= {a: 1}, path > path, knows STARTS WITH 'g'] => [null, null, null, null]
 	[{a: 1} IN [{a: 2}, {a: 1}], {a: 1} IN [{a: 2}], {a: 1} IN [{a: null}], ann IN [0]] => [true, false, null, false]
 	[1] + {a: 1} + ann => [1, {a: 1}, <node 0>]
-	[ann:A, ann:A:B, ann:A:C, ann:C|B, ann:C|:D, ann:!C&(D|A), nothing:A] => [true, true, false, true, false, true, null]
+	[ann:A, ann:A:B, ann:A:C, nothing:A] => [true, true, false, null]
+	[ann:C|B, ann:C|:D, ann:!C&(D|A)] => [true, false, true]
 	[knows:KNOWS, knows:A, NOT bob:A, ann:A = true] => [true, false, true, true]
 	[x IN range(1, 5) WHERE x % 2 = 1 | x * x] => [1, 9, 25]
 	[[x IN [1, null]], [x IN [1, null] WHERE x > 0], [x IN null | 1], [x IN []]] => [[1, null], [1], null, []]
 	[x IN [ann, bob] WHERE x:A | one] + [x IN [ann, bob] WHERE (x:C|A) | x:C|B] => [1, true]
 	[one IN [1], 2] + [(one IN [2])] + [null IN []] => [true, 2, false, false]
 	[x IN [1, 2] | [y IN [10, 20] | x + y]] => [[11, 21], [12, 22]]
-	[all(x IN [] WHERE x), any(x IN [] WHERE x), none(x IN [] WHERE x), single(x IN [] WHERE x)] => [true, false, true, false]
+	[all(x IN [] WHERE x), any(x IN [] WHERE x)] => [true, false]
+	[none(x IN [] WHERE x), single(x IN [] WHERE x)] => [true, false]
 	[ALL(x IN [null, false] WHERE x), all(x IN [null, true] WHERE x), all(x IN null WHERE x)] => [false, null, null]
 	[any(x IN [null, true] WHERE x), any(x IN [null, false] WHERE x)] => [true, null]
 	[none(x IN [null, true] WHERE x), none(x IN [null] WHERE x)] => [false, null]
@@ -46,7 +49,8 @@ const workedInQueries = `
 	[toStringList([1.0, path]), toBooleanList(['true', 0, 0.0])] => [['1.0', null], [true, false, null]]
 	[x IN [1.25, -1.25, 1.1] | [round(x, 1, 'UP'), round(x, 1, 'DOWN')]] => [[1.3, 1.2], [-1.3, -1.2], [1.1, 1.1]]
 	[x IN [1.21, -1.21] | [round(x, 1, 'CEILING'), round(x, 1, 'FLOOR')]] => [[1.3, 1.2], [-1.2, -1.3]]
-	[m IN ['HALF_UP', 'HALF_DOWN', 'HALF_EVEN'] | [round(2.5, 0, m), round(-1.015, 2, m)]] => [[3.0, -1.02], [2.0, -1.01], [2.0, -1.02]]`
+	[m IN ['HALF_UP', 'HALF_DOWN', 'HALF_EVEN'] | round(2.5, 0, m)] => [3.0, 2.0, 2.0]
+	[m IN ['HALF_UP', 'HALF_DOWN', 'HALF_EVEN'] | round(-1.015, 2, m)] => [-1.02, -1.01, -1.02]`
 
 func TestWorkedCasesOfQueries(t *testing.T) {
 	for line := range strings.Lines(strings.TrimSpace(workedInQueries)) {
