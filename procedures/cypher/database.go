@@ -2,16 +2,27 @@ package cypher
 
 import (
 	"context"
-	"errors"
+
+	"golang.org/x/sync/semaphore"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/cypher/internal/graph"
+	"github.com/perron-graph/perron/procedures/cypher/internal/status"
+	"github.com/perron-graph/perron/store"
 )
 
-// A Database runs queries on a store. It is safe for concurrent use. Keep one: it remembers queries by their text.
-type Database struct{}
+// A Database runs queries on a store. It is safe for concurrent use. Keep one: it remembers where labels are.
+type Database struct {
+	store  procedures.WritableStore
+	engine *procedures.Engine
+	cache  graph.Cache
+	turn   *semaphore.Weighted // For a query that both calls procedures and writes.
+}
 
 // New returns a database whose procedures are called with an engine that reads s.
-func New(s procedures.WritableStore, e *procedures.Engine) *Database { return &Database{} }
+func New(s procedures.WritableStore, e *procedures.Engine) *Database {
+	return &Database{store: s, engine: e, turn: semaphore.NewWeighted(1)}
+}
 
 // An Access says whether a query may write.
 type Access uint8
@@ -34,57 +45,88 @@ type Query struct {
 	procedures.Observer
 }
 
-var errUnbuilt = errors.New("not built yet")
-
-// Check reads a query without running it. A fault is an [*Error].
-func Check(text string) (Kind, error) { return Reads, errUnbuilt }
-
 // Run starts a query in a transaction of its own. One that writes has been committed by the time
 // Run returns, and never fails as [Outdated]. The context must last until the rows are closed.
-func (db *Database) Run(ctx context.Context, q Query) (*Rows, error) { return nil, errUnbuilt }
-
-// Begin starts a transaction, which blocks nobody. End it with Commit or Rollback.
-func (db *Database) Begin(ctx context.Context) (*Tx, error) { return nil, errUnbuilt }
-
-// A Tx sees one version of the graph, and its own writes. Neither it nor its rows are safe for concurrent use.
-type Tx struct{}
-
-// Run starts a query. Several may be open at once. After one has failed, the transaction can only be rolled back.
-func (tx *Tx) Run(ctx context.Context, q Query) (*Rows, error) { return nil, errUnbuilt }
-
-// Commit closes any open rows, stores the writes as one commit, and returns the version of the graph.
-func (tx *Tx) Commit(ctx context.Context) (version uint64, err error) { return 0, errUnbuilt }
-
-// Rollback closes any open rows, and forgets the writes. It does nothing once the transaction has ended.
-func (tx *Tx) Rollback() {}
-
-// Rows are the answer to a query. Those of one that only reads are made as they are asked for.
-type Rows struct{}
-
-// Columns returns their names, in order.
-func (r *Rows) Columns() []string { return nil }
-
-// Next moves to the next row. When it returns false the rows are closed; see [Rows.Err].
-func (r *Rows) Next() bool { return false }
-
-// Row returns the present row, which the caller may keep.
-func (r *Rows) Row() []Value { return nil }
-
-// Err returns what ended the rows early.
-func (r *Rows) Err() error { return nil }
-
-// Close drops the rows that are left. It may be called again.
-func (r *Rows) Close() {}
-
-// Summary is whole once the rows are closed.
-func (r *Rows) Summary() Summary { return Summary{} }
-
-// A Result is all the rows of a query.
-type Result struct {
-	Columns []string
-	Rows    [][]Value
-	Summary Summary
+func (db *Database) Run(ctx context.Context, q Query) (*Rows, error) {
+	j, err := newJob(ctx, q)
+	if err != nil {
+		return nil, coded(err, q.Access)
+	}
+	var rows *Rows
+	switch {
+	case !j.writes():
+		rows, err = db.read(j)
+	case j.statement.UsesEngine:
+		rows, err = db.writeAfterCalls(j)
+	default:
+		rows, err = db.write(j)
+	}
+	return rows, coded(err, q.Access)
 }
 
-// Collect reads the rows that are left, and charges them to the query's limit on memory.
-func (r *Rows) Collect() (*Result, error) { return nil, errUnbuilt }
+func (db *Database) read(j *job) (*Rows, error) {
+	tx, err := db.begin(j.ctx)
+	if err != nil {
+		return nil, err
+	}
+	rows := tx.start(j)
+	rows.afterClose = tx.Rollback
+	return rows, nil
+}
+
+// write keeps the store's other writers waiting, so that none can make it outdated.
+func (db *Database) write(j *job) (rows *Rows, err error) {
+	summary, err := db.store.Update(j.ctx, func(update *store.Tx) (err error) {
+		defer recoverFault(&err)
+		g, err := graph.New(j.ctx, update.Before(), &db.cache)
+		if err != nil {
+			return err
+		}
+		if rows, err = j.finish(g, db.engine); err != nil {
+			return err
+		}
+		return g.Commit(j.ctx, update)
+	})
+	if err != nil {
+		return nil, err
+	}
+	j.end(summary.Version)
+	return rows, nil
+}
+
+// writeAfterCalls cannot keep writers waiting, since a procedure is one when it
+// saves its state. So it runs again whenever another commit has come between.
+func (db *Database) writeAfterCalls(j *job) (*Rows, error) {
+	if err := db.turn.Acquire(j.ctx, 1); err != nil {
+		return nil, err
+	}
+	defer db.turn.Release(1)
+	for {
+		rows, err := db.tryWrite(j)
+		if status.Of(err) != status.Outdated {
+			return rows, err
+		}
+		if j, err = j.again(); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (db *Database) tryWrite(j *job) (*Rows, error) {
+	tx, err := db.begin(j.ctx)
+	if err != nil {
+		return nil, err
+	}
+	defer tx.Rollback()
+	tx.graph.ExpectOthers()
+	rows, err := j.finish(tx.graph, tx.engine())
+	if err != nil {
+		return nil, err
+	}
+	version, err := tx.commit(j.ctx)
+	if err != nil {
+		return nil, err
+	}
+	j.end(version)
+	return rows, nil
+}

@@ -15,7 +15,7 @@ type Error struct {
 	text         string // The line.
 }
 
-func errorAt(source string, offset int, err error) error {
+func errorAt(source string, offset int, err error) *Error {
 	start := strings.LastIndexByte(source[:offset], '\n') + 1
 	line, _, _ := strings.Cut(source[start:], "\n")
 	return &Error{
@@ -61,3 +61,9 @@ func (n *Node) Errorf(format string, args ...any) error { return n.Locate(fmt.Er
 
 // Place returns a null literal that stands where the node does.
 func (n *Node) Place() *Node { return &Node{source: n.source, at: n.at, start: n.start, end: n.end} }
+
+// LineAndColumn are those of the node's own token, from 1.
+func (n *Node) LineAndColumn() (line, column int) {
+	place := errorAt(n.source, n.at, nil)
+	return place.Line, place.Column
+}

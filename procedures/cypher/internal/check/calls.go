@@ -58,8 +58,12 @@ func (c *checker) call(clause *syntax.Call) *Call {
 			name = item.Alias
 		}
 		if c.isBound(name) {
-			c.failf(name, "the variable %q is declared already; rename it, as in YIELD %s AS other, and join with WHERE",
-				name.Name, item.Value.Name)
+			c.failf(
+				name,
+				"the variable %q is declared already; rename it, as in YIELD %s AS other, and join with WHERE",
+				name.Name,
+				item.Value.Name,
+			)
 		}
 		call.Yields = append(call.Yields, Yield{c.declare(name, c.columnType(call, item.Value)), item.Value})
 	}

@@ -123,6 +123,7 @@ func (c *checker) query(q *syntax.Query, r role) *Query {
 		}
 		for _, column := range checked.Columns {
 			returned := c.scope.find(column.Name)
+			returned.IsRead = true
 			column.Type = column.Type.Or(returned.Type)
 			part.Returned = append(part.Returned, returned)
 		}

@@ -118,6 +118,10 @@ func (c *checker) refuseLibrary(at *expr.Node, name string) {
 				c.failf(at, "%s: GDS is not supported; use CALL %s(), which needs no projection", name, ours)
 			}
 		}
-		c.failf(at, "%s: GDS is not supported; our procedures need no projection, and perron procedures lists them", name)
+		c.failf(
+			at,
+			"%s: GDS is not supported; our procedures need no projection, and perron procedures lists them",
+			name,
+		)
 	}
 }

@@ -189,7 +189,9 @@ func (m *matcher) addRelationship(parsed *syntax.Relationship, r *Relationship) 
 	// What is said of a list is said of each: all(each IN list WHERE ...).
 	each := m.variable("each", relationshipType)
 	for _, condition := range m.conditionsOn(each, &parsed.Element, otherTypes) {
-		all := syntax.Derived(parsed.At, expr.IterationForm, "all", m.reference(parsed.At, r.Variable), condition)
+		list := syntax.Derived(parsed.At, expr.NameForm, r.Name)
+		m.Bindings[list] = r.Variable // Which is no reading of it, if each can be tested on the way.
+		all := syntax.Derived(parsed.At, expr.IterationForm, "all", list, condition)
 		all.Variables = []*expr.Node{m.reference(parsed.At, each)}
 		m.Conditions = append(m.Conditions, all)
 	}

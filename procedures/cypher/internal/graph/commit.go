@@ -10,6 +10,9 @@ import (
 
 // Commit puts the overlay in a transaction of the store, unless another commit has made it outdated.
 func (g *Graph) Commit(ctx context.Context, tx *store.Tx) error {
+	if !g.HasWrites() {
+		return nil
+	}
 	if err := g.checkCurrent(ctx, tx.Before()); err != nil {
 		return err
 	}
@@ -17,8 +20,12 @@ func (g *Graph) Commit(ctx context.Context, tx *store.Tx) error {
 		return err
 	}
 
+	declaredIn, err := tx.Predicate(store.DefaultPredicate)
+	if err != nil {
+		return err
+	}
+	c := committer{g, ctx, tx, declaredIn}
 	// Removals come first, since each of them has the transaction index all that came before.
-	c := committer{g, ctx, tx}
 	for _, step := range []func() error{
 		func() error { return eachOf(g.edgeOrder, c.removeEdge) },
 		func() error { return eachOf(g.nodeOrder, c.removeFromNode) },
@@ -44,8 +51,9 @@ func (g *Graph) numberTerms(tx *store.Tx) error {
 
 type committer struct {
 	*Graph
-	ctx context.Context
-	tx  *store.Tx
+	ctx        context.Context
+	tx         *store.Tx
+	declaredIn store.Term // The predicate of new nodes.
 }
 
 func (c committer) quadOf(refs store.QuadRefs) (store.Quad, error) {
@@ -117,7 +125,7 @@ func (c committer) addToNode(node Node) error {
 		return err
 	}
 	if edit.isCreated {
-		if err := c.tx.Declare(subject, store.IRI(store.DefaultPredicate)); err != nil {
+		if err := c.tx.Declare(subject, c.declaredIn); err != nil {
 			return err
 		}
 	}

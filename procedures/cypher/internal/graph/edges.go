@@ -60,7 +60,13 @@ func (g *Graph) EachEdge(from, to Node, w Walk, visit func(Edge, Node) error) er
 			if s.onlyUndirected && !p.Undirected {
 				continue
 			}
-			if err := g.eachOnSide(from, to, p.Ref, side{leaves: s.leaves, skipsLoops: s.skipsLoops}, visit); err != nil {
+			if err := g.eachOnSide(
+				from,
+				to,
+				p.Ref,
+				side{leaves: s.leaves, skipsLoops: s.skipsLoops},
+				visit,
+			); err != nil {
 				return err
 			}
 		}

@@ -49,7 +49,12 @@ func (g *Graph) EdgeValue(e Edge) expr.Value {
 func EdgeOf(v expr.Value) Edge {
 	ends, spelt := v.Identity()
 	group := binary.BigEndian.Uint64([]byte(spelt))
-	return Edge{Predicate: store.Ref(group >> 32), Subject: Node(ends >> 32), Object: Node(ends), Label: store.Ref(group)}
+	return Edge{
+		Predicate: store.Ref(group >> 32),
+		Subject:   Node(ends >> 32),
+		Object:    Node(ends),
+		Label:     store.Ref(group),
+	}
 }
 
 // IsEdge reports whether a relationship's value is that of e.

@@ -97,7 +97,11 @@ func (g *Graph) eachNamed(id string, visit func(Node) error) error {
 
 // CountHolders estimates how many nodes have a value of a property.
 func (g *Graph) CountHolders(key string, v expr.Value) (count int64, err error) {
-	if key == IDKey {
+	written, err := g.writtenHolders(key, v)
+	if err != nil {
+		return 0, err
+	}
+	if count = int64(len(written)); key == IDKey {
 		count++
 	}
 	err = g.eachValueSource(key, v, func(pattern store.QuadRefs) error {

@@ -16,7 +16,7 @@ func (g *Graph) LabelNames() ([]string, error) {
 		}
 		candidates = slices.AppendSeq(candidates, maps.Keys(index.byLabel))
 	}
-	return inUse(candidates, g.UsesLabel)
+	return inUse(candidates, g.usesLabel)
 }
 
 // errFound ends a search for any one thing.
@@ -29,19 +29,18 @@ func wasFound(err error) (bool, error) {
 	return false, err
 }
 
-// UsesLabel reports whether some node has it.
-func (g *Graph) UsesLabel(label string) (bool, error) {
+func (g *Graph) usesLabel(label string) (bool, error) {
 	return wasFound(g.EachLabelled(label, func(Node) error { return errFound }))
 }
 
-// KnowsLabel is like [Graph.UsesLabel], but takes the word of any node that has been read.
+// KnowsLabel reports whether some node has it, or had it when it was read.
 func (g *Graph) KnowsLabel(label string) (bool, error) {
 	for _, labels := range g.classes {
 		if slices.Contains(labels, label) {
 			return true, nil
 		}
 	}
-	return g.UsesLabel(label)
+	return g.usesLabel(label)
 }
 
 // TypeNames lists those that some relationship has.
@@ -54,11 +53,18 @@ func (g *Graph) TypeNames() ([]string, error) {
 	for _, e := range g.edgeOrder {
 		candidates = append(candidates, g.predicateOf(e.Predicate).Name)
 	}
-	return inUse(candidates, g.UsesType)
+	return inUse(candidates, g.usesType)
 }
 
-// UsesType reports whether some relationship has it.
-func (g *Graph) UsesType(name string) (bool, error) {
+// KnowsType reports whether some relationship has it, or had it when the transaction began.
+func (g *Graph) KnowsType(name string) (bool, error) {
+	if slices.ContainsFunc(g.called(name), func(p *predicate) bool { return p.Edges > 0 }) {
+		return true, nil
+	}
+	return g.usesType(name)
+}
+
+func (g *Graph) usesType(name string) (bool, error) {
 	types := g.called(name)
 	if types == nil {
 		return false, nil

@@ -30,9 +30,10 @@ type overlay struct {
 	edges     map[Edge]*edgeEdit
 	edgeOrder []Edge
 
-	deletedEdges int
-	mustBeBare   []Node       // Deleted without DETACH, by the query that is running.
-	lastParallel map[Edge]int // By pair, the highest number that has been given, if over 1.
+	hasChangedNodes bool // One has been created or deleted.
+	deletedEdges    int
+	mustBeBare      []Node       // Deleted without DETACH, by the query that is running.
+	lastParallel    map[Edge]int // By pair, the highest number that has been given, if over 1.
 
 	// These find nodes by what was written. They keep those that have since lost it.
 	labelled    map[string][]Node
@@ -92,6 +93,9 @@ func (g *Graph) Size() int64 { return g.size }
 
 // HasWrites reports whether there may be anything to commit.
 func (g *Graph) HasWrites() bool { return len(g.nodes)+len(g.edges) > 0 }
+
+// HasChangedShape reports whether a view of the graph may differ from the snapshot's.
+func (g *Graph) HasChangedShape() bool { return len(g.edges) > 0 || g.hasChangedNodes }
 
 func (g *Graph) charge(bytes int64) error {
 	if err := g.budget.Tick(); err != nil {

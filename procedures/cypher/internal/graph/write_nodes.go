@@ -36,6 +36,7 @@ func (g *Graph) CreateNode(labels []string, properties expr.Value) (Node, error)
 	edit.isCreated = true
 	edit.startsBare = edit.startsBare || g.isNew(node)
 	g.changes.NodesCreated++
+	g.hasChangedNodes = true
 
 	if err := g.AddLabels(NodeValue(node), labels); err != nil {
 		return 0, err
@@ -78,6 +79,7 @@ func (g *Graph) DeleteNode(node Node, detach bool) error {
 	if !edit.deleted {
 		edit.deleted = true
 		g.changes.NodesDeleted++
+		g.hasChangedNodes = true
 		g.readsAll = true // Its quads go from every predicate.
 		if !detach {
 			g.mustBeBare = append(g.mustBeBare, node)

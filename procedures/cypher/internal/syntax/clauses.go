@@ -133,7 +133,10 @@ func (p *parser) subquery(s *Subquery) *Subquery {
 	p.Nest(func() { s.Query = p.query() })
 	p.Expect("}")
 	if p.sees("IN") {
-		p.Fail(p.Peek(), errors.New("IN TRANSACTIONS is not supported, since a query is one commit; send it in batches"))
+		p.Fail(
+			p.Peek(),
+			errors.New("IN TRANSACTIONS is not supported, since a query is one commit; send it in batches"),
+		)
 	}
 	return s
 }

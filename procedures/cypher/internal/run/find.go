@@ -1,0 +1,171 @@
+package run
+
+import (
+	"math"
+
+	"github.com/perron-graph/perron/procedures/cypher/internal/graph"
+	"github.com/perron-graph/perron/procedures/cypher/internal/plan"
+	"github.com/perron-graph/perron/procedures/internal/expr"
+)
+
+// A lookup is a [plan.Lookup] with the values that it has for the present row.
+type lookup struct {
+	plan.Lookup
+	evaluate evaluator
+	values   []expr.Value
+	one      [1]expr.Value
+}
+
+func (x *Execution) lookups(choice plan.Choice) (lookups []*lookup) {
+	for _, l := range choice {
+		lookups = append(lookups, &lookup{Lookup: l, evaluate: x.compile(l.Value)})
+	}
+	return lookups
+}
+
+func (l *lookup) load() error {
+	v, err := l.evaluate(row{})
+	switch {
+	case err != nil:
+		return err
+	case !l.IsList:
+		l.one[0], l.values = v, l.one[:]
+	case v.IsNull() || v.Kind() == expr.ListKind:
+		l.values = v.List()
+	default:
+		return l.Value.Locate(expr.TypeFault.Errorf("IN takes a list, but was given %s", expr.Describe(v)))
+	}
+	return nil
+}
+
+func (x *Execution) findNodes(step *plan.FindNodes) stream {
+	var choices [][]*lookup
+	for _, choice := range step.Choices {
+		choices = append(choices, x.lookups(choice))
+	}
+	cell := x.cell(step.Node)
+	return func(next emit) error {
+		visit := func(node graph.Node) error {
+			*cell = graph.NodeValue(node)
+			return next()
+		}
+		if len(choices) == 0 {
+			return x.Graph.EachNode(visit)
+		}
+		lookups, err := x.choose(choices)
+		if err != nil {
+			return err
+		}
+		if len(lookups) == 1 && (lookups[0].By == plan.ByLabel || lookups[0].By == plan.ByProperty) {
+			return x.lookUpNodes(lookups[0], visit) // Which gives none twice.
+		}
+
+		var seen graph.NodeSet
+		for _, l := range lookups {
+			err := x.lookUpNodes(l, func(node graph.Node) error {
+				if node == 0 || !seen.Add(node) {
+					return nil
+				}
+				return visit(node)
+			})
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+}
+
+// choose loads and returns the lookups that will find fewest nodes for the present row.
+func (x *Execution) choose(choices [][]*lookup) (best []*lookup, err error) {
+	fewest := int64(math.MaxInt64)
+	for _, lookups := range choices {
+		var count int64
+		for _, l := range lookups {
+			if err := l.load(); err != nil {
+				return nil, err
+			}
+			if len(choices) > 1 {
+				more, err := x.countFound(l)
+				if err != nil {
+					return nil, err
+				}
+				count += more
+			}
+		}
+		if count < fewest {
+			best, fewest = lookups, count
+		}
+		if fewest <= 1 {
+			break
+		}
+	}
+	return best, nil
+}
+
+func (x *Execution) countFound(l *lookup) (count int64, err error) {
+	if l.By != plan.ByProperty {
+		return int64(len(l.values)), nil
+	}
+	for _, v := range l.values {
+		holders, err := x.Graph.CountHolders(l.Name, v)
+		if err != nil {
+			return 0, err
+		}
+		count += holders
+	}
+	return count, x.Budget.Tick()
+}
+
+// lookUpNodes may visit zero, for a value that is no node's.
+func (x *Execution) lookUpNodes(l *lookup, visit func(graph.Node) error) error {
+	switch l.By {
+	case plan.ByLabel:
+		return x.Graph.EachLabelled(l.Name, visit)
+	case plan.ByProperty:
+		if l.Name == graph.IDKey && len(l.values) > 0 && l.values[0].IsNumber() {
+			x.warnOfNumberAsID(l.Value)
+		}
+		return x.Graph.EachHolder(l.Name, l.values, visit)
+	}
+	for _, v := range l.values {
+		node, err := x.nodeBy(l.By, v)
+		if err == nil {
+			err = x.Budget.Tick()
+		}
+		if err == nil {
+			err = visit(node)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (x *Execution) nodeBy(by plan.By, v expr.Value) (graph.Node, error) {
+	switch {
+	case by == plan.ByElementID && v.Kind() == expr.TextKind:
+		return x.Graph.NodeCalled(v.Text())
+	case by == plan.ByID:
+		return x.Graph.NodeNumbered(v.Float())
+	case by == plan.ByValue && v.Kind() == expr.NodeKind && !x.Graph.IsDeleted(v):
+		return graph.NodeOf(v), nil
+	}
+	return 0, nil
+}
+
+func (x *Execution) require(step *plan.Require) stream {
+	cell := x.cell(step.Variable)
+	return func(next emit) error {
+		switch {
+		case cell.IsNull():
+			return nil
+		case cell.Kind() != expr.NodeKind:
+			return step.At.Locate(expr.TypeFault.Errorf("this must be a node, not %s", expr.Describe(*cell)))
+		case x.Graph.IsDeleted(*cell):
+			return nil
+		}
+		return next()
+	}
+}
