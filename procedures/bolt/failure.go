@@ -61,6 +61,15 @@ func codeOf(err error) cypher.Code {
 	return unknownReason
 }
 
+// messageOf leaves the stack of a bug to the log.
+func messageOf(err error) cypher.Text {
+	message := err.Error()
+	if fault.IsBug(err) {
+		message, _, _ = strings.Cut(message, "\n")
+	}
+	return cypher.Text(message)
+}
+
 func isOurFault(code cypher.Code) bool {
 	return code == unavailable || strings.HasPrefix(string(code), "Neo.DatabaseError.")
 }

@@ -76,7 +76,7 @@ func (c goClient) checkValues() {
 	for name, v := range map[string]any{
 		"a Date,":      neo4j.DateOf(time.Now()),
 		"a DateTime":   time.Now().UTC(),
-		"a Duration":   []any{time.Second},
+		"a Duration":   []any{neo4j.DurationOf(0, 1, 0, 0)},
 		"a Point":      neo4j.Point2D{SpatialRefId: 7203},
 		"a byte array": []byte{1},
 	} {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/perron-graph/perron/procedures/bolt"
 	"github.com/perron-graph/perron/procedures/cypher"
+	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -44,12 +45,12 @@ func TestSizeOfAMessage(t *testing.T) {
 }
 
 func TestParametersCountAgainstMemory(t *testing.T) {
-	c := newService(t, bolt.Options{MaxMemory: 4 << 20}).logOn("")
+	c := newService(t, bolt.Options{MaxMemory: 8 << 20}).logOn("")
 	const limit = "ClientError.Statement.MemoryLimit"
 	c.fails(limit, "RUN", runWith("RETURN 1", Map{"p": make(List, 1<<20)}, nil))
 	c.succeeds(reset)
 	c.succeeds(begin(nil), echoSize(1<<20), echoSize(1<<20))
-	c.fails(limit, "RUN", echoSize(3<<20))
+	c.fails(limit, "RUN", echoSize(7<<20))
 	c.succeeds(reset)
 	c.fails(limit, "", run("UNWIND range(1, 9999) AS a UNWIND range(1, 9999) AS b CREATE ()"))
 }
@@ -179,4 +180,12 @@ func TestOnlyACommitThatIsKnownToHaveFailedIsTransient(t *testing.T) {
 		c.succeeds(begin(nil), run("CREATE ()"), pull(-1))
 		c.fails(code, "", commit)
 	}
+}
+
+func TestTheStackOfABugIsNotSent(t *testing.T) {
+	reads := newStore(t)
+	bug := fmt.Errorf("%w: out of range\ngoroutine 7", fault.ErrInternal)
+	c := serve(t, newDatabase(failingStore{reads, bug}, reads), bolt.Options{}).logOn("")
+	c.send(run("CREATE ()"))
+	equal(t, c.answer().metadata["message"], Text("internal error: out of range"))
 }

@@ -160,7 +160,8 @@ func (s *session) rowsWanted(m *message) (qid, count cypher.Int) {
 // takeRows looks one row ahead, so that a result ends with its last row and holds nothing after that.
 func (s *session) takeRows(r *result, count cypher.Int, sending bool) (more bool, err error) {
 	if count == allRows && !sending {
-		return false, nil // Any writes were made by RUN.
+		r.rows.Close() // Any writes were made by RUN.
+		return false, r.rows.Err()
 	}
 	_ = s.conn.SetWriteDeadline(r.sendBy) // If that fails, so does the write.
 	for taken := cypher.Int(0); r.ahead || r.rows.Next(); taken++ {
@@ -195,7 +196,8 @@ func (r *result) withOutcome(err error) error {
 	return fmt.Errorf("%s: %w", outcome, err)
 }
 
+// close cancels first, since rows that were never read would otherwise make their first call.
 func (r *result) close() {
-	defer r.cancel()
+	r.cancel()
 	r.rows.Close()
 }

@@ -50,6 +50,17 @@ func TestADiscardedWriteStillHappens(t *testing.T) {
 
 	c.succeeds(run("CALL degree({name: 'kept'}) YIELD node RETURN node"), discard(-1))
 	c.succeeds(run("MATCH (n) RETURN perron.score(n, 'kept')"), pull(-1))
+	c.succeeds(run("CALL pagerank({name: 'bad', predicate: 'nowhere'}) YIELD node RETURN node"))
+	c.fails("ClientError.Procedure.ProcedureCallFailed", "nowhere", discard(-1))
+}
+
+func TestRollingBackStartsNoCall(t *testing.T) {
+	c := newService(t, bolt.Options{}).logOn("")
+	c.succeeds(run("CREATE ()-[:edge]->()"), pull(-1))
+	c.succeeds(begin(nil), run("CALL degree({name: 'unwanted'}) YIELD node RETURN node"), rollback)
+	c.succeeds(run("MATCH (n) RETURN perron.score(n, 'unwanted')"))
+	c.send(pull(-1))
+	equal(t, c.answer().tag, byte(failure))
 }
 
 func TestSeveralResultsAreOpenAtOnce(t *testing.T) {
@@ -201,7 +212,7 @@ func TestALongPlanIsCut(t *testing.T) {
 	}
 	c.succeeds(run(query + "RETURN 1"))
 	// The client's decoder takes no value that nests over 200 deep.
-	if plan := fmt.Sprint(c.succeeds(discard(-1)).metadata["plan"]); !strings.Contains(plan, "operatorType:More") {
+	if plan := fmt.Sprint(c.succeeds(pull(-1)).metadata["plan"]); !strings.Contains(plan, "operatorType:More") {
 		t.Errorf("the plan is %.200s", plan)
 	}
 }

@@ -161,7 +161,7 @@ func (s *session) answer(r *request) (_ cypher.Map, err error) {
 func (s *session) fail(cause error) error {
 	s.failed = true
 	s.endTransaction()
-	err := s.reply(failureTag, cypher.Map{"code": cypher.Text(codeOf(cause)), "message": cypher.Text(cause.Error())})
+	err := s.reply(failureTag, cypher.Map{"code": cypher.Text(codeOf(cause)), "message": messageOf(cause)})
 	if err == nil && (s.stage()&loggedOn == 0 || fault.IsBug(cause)) {
 		return errRefused
 	}
