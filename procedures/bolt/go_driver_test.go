@@ -160,6 +160,7 @@ func (c goClient) checkTokens() {
 
 func TestAutoCommitWritesFromAWholePoolTakeTurns(t *testing.T) {
 	c := newGoClient(t, startServer(t, "neo4j"))
+	c.execute("RETURN 1") // The driver races with itself if it makes its first connections together.
 	var writers sync.WaitGroup
 	for range 40 {
 		writers.Go(func() {
