@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -166,7 +167,7 @@ func (r Refs) Objects(ctx context.Context, predicate Ref, earlier *Objects) (*Ob
 				found[Ref(q.key[atObject])] = true
 			}
 		}
-		return nil
+		return ctx.Err()
 	}
 
 	var err error
@@ -180,7 +181,7 @@ func (r Refs) Objects(ctx context.Context, predicate Ref, earlier *Objects) (*Ob
 			return note(records) == nil
 		})
 	}
-	if err != nil {
+	if err = cmp.Or(err, ctx.Err()); err != nil {
 		return nil, err
 	}
 

@@ -3,15 +3,23 @@ package cypher
 // A Value is a parameter or a cell of a row: one of the types below, or nil for null.
 type Value interface{ isValue() }
 
-// The values that can be parameters.
-type (
-	Bool  bool             // Bool is true or false.
-	Int   int64            // Int is a whole number.
-	Float float64          // Float is any other number.
-	Text  string           // Text is a string.
-	List  []Value          // List may hold values of any types.
-	Map   map[string]Value // Map may too.
-)
+// A Bool is true or false.
+type Bool bool
+
+// An Int is a whole number.
+type Int int64
+
+// A Float is any other number.
+type Float float64
+
+// Text is a string.
+type Text string
+
+// A List may hold values of any types.
+type List []Value
+
+// A Map may too.
+type Map map[string]Value
 
 // A Node is one as it stood when its row was made.
 type Node struct {

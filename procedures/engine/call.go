@@ -23,6 +23,7 @@ type Call struct {
 	nodes      map[string][]int32           // By parameter.
 	properties map[string]*store.NodeValues // By parameter.
 	optional   map[string]*store.NodeValues // By property.
+	demand     *store.View
 	warnings   []string
 	maxMemory  int64
 	unchanged  bool

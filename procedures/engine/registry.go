@@ -61,6 +61,9 @@ type Procedure struct {
 	DirectedBy string
 	// CostParameter is the parameter, if any, that names the edge property for the graph's costs.
 	CostParameter string
+	// DemandParameter is the parameter, if any, that names a predicate whose edges are no part of the graph, but
+	// trips over it. VolumeParameter names the edge property that weighs them. See [Call.Demand].
+	DemandParameter, VolumeParameter string
 	// OptionalProperties are node properties that it reads if they exist, though no argument names them.
 	// See [Call.OptionalValues].
 	OptionalProperties []string

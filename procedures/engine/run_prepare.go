@@ -68,6 +68,8 @@ func (r *run) choose() error {
 	}
 	if len(r.selection.Via) > 0 {
 		r.selection.MaxBytes = r.engine.maxViewBytes()
+	} else if r.hasDemand() {
+		r.selection.Except = append(r.selection.Except, r.Text(p.DemandParameter))
 	}
 	if p.IgnoresDirection && (p.DirectedBy == "" || !r.Has(p.DirectedBy)) {
 		r.selection.Direction = store.Both

@@ -93,6 +93,9 @@ func (r *run) read(ctx context.Context) (err error) {
 	if err := r.readOptional(ctx, s); err != nil {
 		return err
 	}
+	if err := r.readDemand(ctx, s); err != nil {
+		return err
+	}
 	if err := r.readNeeds(ctx); err != nil {
 		return err
 	}
@@ -130,7 +133,8 @@ func (r *run) pack(ctx context.Context) error {
 // readsProperties reports whether the answer depends on more than the view and the arguments.
 func (r *run) readsProperties() bool {
 	namesOne := func(p Parameter) bool { return p.Type == NodePropertyType && r.Has(p.Name) }
-	return len(r.procedure.OptionalProperties) > 0 || slices.ContainsFunc(r.procedure.Parameters, namesOne)
+	return len(r.procedure.OptionalProperties) > 0 || r.hasDemand() ||
+		slices.ContainsFunc(r.procedure.Parameters, namesOne)
 }
 
 // readProperties looks up the node properties that arguments name.

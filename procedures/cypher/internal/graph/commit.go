@@ -117,7 +117,8 @@ func (c committer) removeFromNode(node Node) error {
 
 func (c committer) addToNode(node Node) error {
 	edit := c.nodes[node]
-	if edit.deleted || !(edit.isCreated || edit.isRelabelled || len(edit.properties) > 0) {
+	hasQuads := edit.isCreated || edit.isRelabelled || len(edit.properties) > 0
+	if edit.deleted || !hasQuads {
 		return nil
 	}
 	subject, err := c.Term(node)

@@ -69,7 +69,8 @@ func (m *matcher) isLeftToSearch(v *check.Variable) bool {
 	if len(touching) != 1 || touching[0].Search == syntax.EveryPath {
 		return false
 	}
-	return !(m.unbound[touching[0].From] && m.unbound[touching[0].To]) && m.byValue(v) > fewRows
+	hasStart := !m.unbound[touching[0].From] || !m.unbound[touching[0].To]
+	return hasStart && m.byValue(v) > fewRows
 }
 
 // usable returns the offers that need nothing unbound: those by label, or the others.

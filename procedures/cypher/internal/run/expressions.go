@@ -166,14 +166,12 @@ func firstOf(rows stream, cell *expr.Value, otherwise expr.Value) evaluator {
 }
 
 func countOf(rows stream) evaluator {
-	var count int64
-	take := func() error {
-		count++
-		return nil
-	}
 	return func(row) (expr.Value, error) {
-		count = 0
-		err := rows(take)
+		var count int64
+		err := rows(func() error {
+			count++
+			return nil
+		})
 		return expr.Int(count), err
 	}
 }

@@ -29,7 +29,7 @@ func (e *expander) newSearch() *search {
 		done:      newStop(),
 	}
 	if e.step.Path != nil {
-		s.buildPath = e.Execution.buildPath(*e.step.Path)
+		s.buildPath = e.buildPath(*e.step.Path)
 	}
 	return s
 }
