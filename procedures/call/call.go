@@ -35,11 +35,16 @@ type Options struct {
 // [*Error]; all but those of type are found before anything is computed.
 func Run(ctx context.Context, engine *procedures.Engine, text string, opts Options) (*procedures.Result, error) {
 	result, err := run(ctx, engine, text, opts)
+	return result, ofQuery(err)
+}
+
+// ofQuery makes an [*Error] of a fault in the query's own text.
+func ofQuery(err error) error {
 	//nolint:errorlint // One that is wrapped is of a procedure's argument, and has its place in that.
 	if placed, isOfQuery := err.(*expr.Error); isOfQuery {
-		return nil, (*Error)(placed)
+		return (*Error)(placed)
 	}
-	return result, err
+	return err
 }
 
 func run(ctx context.Context, engine *procedures.Engine, text string, opts Options) (*procedures.Result, error) {

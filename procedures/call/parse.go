@@ -73,6 +73,10 @@ func parse(text string, parameters procedures.Arguments) (*query, error) {
 		}
 		return operands[name], nil
 	}
+	return p.parse(text, parameter)
+}
+
+func (p *parser) parse(text string, parameter func(name string) (expr.Value, error)) (*query, error) {
 	p.Parser = expr.NewParser(
 		text,
 		expr.Grammar{Syntax: expr.CallSyntax, ClauseWords: clauseWords, Parameter: parameter},

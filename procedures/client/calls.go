@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/call"
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/procedures/internal/queries"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/store"
@@ -21,7 +23,9 @@ func (c *Client) Call(ctx context.Context, r procedures.Request) (*procedures.Re
 }
 
 func jobFor(r procedures.Request) wire.JobRequest {
-	return wire.JobRequest{Procedure: r.Procedure, Parameters: r.Arguments, Values: r.Parameters, Top: r.Top}
+	return wire.JobRequest{
+		Procedure: r.Procedure, Parameters: wire.ParametersOf(r.Arguments), Values: r.Parameters, Top: r.Top,
+	}
 }
 
 // WriteProperty is [procedures.PropertyWrite.Run]. Only the top rows leave the server.
@@ -44,7 +48,8 @@ type ResultRequest struct {
 
 // Result brings a saved result up to date, and leaves what its name stands for as it is.
 func (c *Client) Result(ctx context.Context, r ResultRequest) (*procedures.Result, error) {
-	asked := wire.JobRequest{Result: r.Name, Parameters: procedures.Arguments{"show": r.Show}, Top: r.Top}
+	parameters := wire.ParametersOf(procedures.Arguments{"show": r.Show})
+	asked := wire.JobRequest{Result: r.Name, Parameters: parameters, Top: r.Top}
 	return c.runForRows(ctx, asked, r.Observer)
 }
 
@@ -72,20 +77,42 @@ type Query = queries.Query
 type Answer = queries.Answer
 
 // Query answers a query from one version of the graph, within the server's own limit on memory.
-func (c *Client) Query(ctx context.Context, q Query) (*Answer, error) {
-	job, err := c.runJob(ctx, wire.JobRequest{Query: q.Text, Lang: q.Language, Parameters: q.Parameters}, q.Observer)
+// One in Cypher may write, and is never sent twice. Its faults are each a [*cypher.Error].
+func (c *Client) Query(ctx context.Context, q Query) (_ *Answer, err error) {
+	asked := wire.JobRequest{Query: q.Text, Lang: q.Language, Parameters: wire.ParametersOf(q.Parameters)}
+	if mayBeCypher(ctx, q) {
+		asked.Parameters, err = wire.CypherParameters(queries.MergedValues(q.Parameters, q.Values))
+		if err != nil {
+			return nil, err
+		}
+	}
+	job, err := c.runJob(ctx, asked, q.Observer)
 	if err != nil {
 		return nil, err
 	}
 	return answerOf(job), nil
 }
 
+// mayBeCypher cannot be sure without a language, since the server may have procedures that this program lacks.
+func mayBeCypher(ctx context.Context, q Query) bool {
+	if q.Language != "" {
+		return q.Language == wire.Cypher
+	}
+	_, err := call.Check(ctx, q.Text, q.Parameters)
+	return err != nil
+}
+
 func answerOf(job wire.Job) *Answer {
-	return &Answer{Rows: job.Result.Rows, Meta: job.Result.Meta, Columns: job.Columns}
+	meta := job.Result.Meta
+	answer := &Answer{Rows: job.Result.Rows, Meta: meta.Meta, Columns: job.Columns, Cypher: meta.Cypher}
+	if meta.Cypher != nil {
+		answer.Columns = meta.Cypher.Columns
+	}
+	return answer
 }
 
 func (c *Client) runJob(ctx context.Context, asked wire.JobRequest, observer procedures.Observer) (wire.Job, error) {
-	writes := asked.Write != "" || (asked.Procedure != "" && namesResult(asked.Parameters))
+	writes := mayWrite(asked)
 	started, err := post[wire.Job](ctx, c, request{path: "/v1/jobs", writes: writes}, asked)
 	if err != nil {
 		return started, err
@@ -136,5 +163,18 @@ func (c *Client) cancelJob(ctx context.Context, id string) {
 	_ = c.delete(ctx, "/v1/jobs/"+id)
 }
 
-// namesResult reports whether a call names its result, which is a write.
-func namesResult(arguments procedures.Arguments) bool { return !arguments["name"].IsNull() }
+// mayWrite reports whether a job writes a property, names its result, or is Cypher that may change the graph.
+func mayWrite(asked wire.JobRequest) bool {
+	if asked.Query == "" {
+		name, given := asked.Parameters["name"]
+		return asked.Write != "" || (asked.Procedure != "" && given && string(name) != "null")
+	}
+	if asked.Lang != "" && asked.Lang != wire.Cypher {
+		return false
+	}
+	kind, err := cypher.Check(asked.Query)
+	if fault, refused := errors.AsType[*cypher.Error](err); refused {
+		return fault.Code == cypher.ProcedureNotFound // The server may have it.
+	}
+	return kind == cypher.Writes || kind == cypher.ReadsAndWrites
+}

@@ -19,6 +19,7 @@ import (
 	"sync/atomic"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/store"
 )
@@ -111,6 +112,13 @@ func (c *Client) readProblem(response *http.Response) error {
 
 // errorOf gives a problem the kind that its error had on the server.
 func errorOf(p *wire.Problem) error {
+	if p.Code != "" && p.Status != http.StatusUnauthorized {
+		return &cypher.Error{Code: p.Code, Line: p.Line, Column: p.Column, Err: errorOfStatus(p)}
+	}
+	return errorOfStatus(p)
+}
+
+func errorOfStatus(p *wire.Problem) error {
 	switch {
 	case p.Status == http.StatusBadRequest:
 		return &procedures.ArgumentError{Err: p}

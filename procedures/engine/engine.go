@@ -90,6 +90,9 @@ func (e *Engine) ReadOnly() *Engine {
 	return &derived
 }
 
+// IsReadOnly reports whether the engine came from [Engine.ReadOnly].
+func (e *Engine) IsReadOnly() bool { return e.readOnly }
+
 // Insisting returns an engine that sets [graph.Delta.Insist], so that procedures resume even where
 // starting again would be cheaper. It is for testing them on small graphs.
 func (e *Engine) Insisting() *Engine {

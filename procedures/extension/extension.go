@@ -1,20 +1,23 @@
 // Package extension puts procedures inside Cayley's query languages. Importing it
-// registers the language "call", and replaces "gizmo", "graphql" and "mql" with
+// registers the languages "call" and "cypher", and replaces "gizmo", "graphql" and "mql" with
 // versions in which <perron:NAME> is a predicate from each node to its score, and
 // in which Gizmo has g.call. NAME is a named result, or a procedure with its defaults.
 //
-// The languages work on any graph.QuadStore. On a [Graph] they are quickest, and
+// All but Cypher work on any graph.QuadStore. On a [Graph] they are quickest, and
 // over a backend other than ours only a Graph can save results and resume them.
+// Cypher writes only through [Graph.Query], since Cayley takes every query for a read.
 package extension
 
 import (
 	"context"
 	"errors"
 	"path/filepath"
+	"sync"
 
 	"github.com/cayleygraph/cayley/graph"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -25,11 +28,13 @@ type Graph struct {
 	store  *store.Store // The QuadStore itself, or a copy of it.
 	// mirrored says that store is a copy.
 	mirrored bool
+	database func() *cypher.Database // Nil if it is.
 }
 
 // New extends one of our stores, with an engine that reads it.
 func New(s *store.Store, engine *procedures.Engine) *Graph {
-	return &Graph{QuadStore: s, engine: engine, store: s}
+	database := sync.OnceValue(func() *cypher.Database { return cypher.New(s, engine) })
+	return &Graph{QuadStore: s, engine: engine, store: s, database: database}
 }
 
 // Attach extends a store of any backend. The folder dir, which is made if need

@@ -11,6 +11,7 @@ import (
 	"github.com/cayleygraph/cayley/query"
 	"github.com/cayleygraph/cayley/query/graphql"
 
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/procedures/internal/fault"
 )
 
@@ -109,11 +110,11 @@ func (s session) rows(ctx context.Context, text string, opts query.Options) (row
 	defer func() { err = errors.Join(err, release()) }()
 
 	q := Query{Language: s.language, Text: text}
-	if s.language != "call" {
+	if cayleyLanguages[s.language] != nil {
 		rows, _, err = g.runCayley(ctx, q, opts)
 		return rows, err
 	}
-	answer, err := g.runCall(ctx, q)
+	answer, err := g.query(ctx, q, cypher.ReadMode)
 	if err != nil {
 		return nil, err
 	}

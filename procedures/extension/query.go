@@ -18,6 +18,8 @@ import (
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/call"
+	"github.com/perron-graph/perron/procedures/cypher"
+	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -47,13 +49,24 @@ func runMQL(s *scope, q Query) ([]row, error) {
 
 // Languages returns the names of the query languages.
 func Languages() []string {
-	return append([]string{"call"}, slices.Sorted(maps.Keys(cayleyLanguages))...)
+	return append([]string{"call", wire.Cypher}, slices.Sorted(maps.Keys(cayleyLanguages))...)
 }
 
-// Query answers a query from one version of the graph.
+// Query answers a query from one version of the graph. One in Cypher may write, as one
+// commit, unless the engine is read-only; it is refused on another backend than ours.
 func (g *Graph) Query(ctx context.Context, q Query) (*Answer, error) {
-	if q.Language == "" || q.Language == "call" {
+	return g.query(ctx, q, cypher.ReadWrite)
+}
+
+func (g *Graph) query(ctx context.Context, q Query, access cypher.Access) (*Answer, error) {
+	language, err := LanguageOf(ctx, q)
+	switch {
+	case err != nil:
+		return nil, err
+	case language == "call":
 		return g.runCall(ctx, q)
+	case language == wire.Cypher:
+		return g.runCypher(ctx, q, access)
 	}
 	rows, meta, err := g.runCayley(ctx, q, query.Options{Collation: query.JSON})
 	if err != nil {

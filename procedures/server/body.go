@@ -69,7 +69,11 @@ func decodeBody[T any](data []byte) (body T, err error) {
 	if len(bytes.TrimSpace(data)) == 0 {
 		return body, nil
 	}
-	if err := nesting.Check(data, maxJSONDepth); err != nil {
+	depth := maxJSONDepth
+	if deeper, ok := any(body).(interface{ MaxDepth() int }); ok {
+		depth = deeper.MaxDepth()
+	}
+	if err := nesting.Check(data, depth); err != nil {
 		return body, badRequest(err)
 	}
 

@@ -1,17 +1,12 @@
 package server
 
 import (
-	"cmp"
 	"context"
 	"net/http"
 
 	"github.com/perron-graph/perron/procedures"
-	"github.com/perron-graph/perron/procedures/extension"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 )
-
-// maxAnswer bounds the memory of an answer in one of Cayley's languages.
-const maxAnswer = 512 << 20
 
 func (x *exchange) callersEngine() *procedures.Engine {
 	if x.granted < writing {
@@ -33,13 +28,14 @@ func checked(request procedures.Request) (procedures.Request, error) {
 func (x *exchange) callWork(request procedures.Request) (work, error) {
 	request, err := checked(request)
 	if err != nil {
-		return nil, err
+		return work{}, err
 	}
 	engine := x.callersEngine()
-	return func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
+	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
 		request.Observer = observer
 		return outcomeOf(engine.Call(ctx, request))
-	}, nil
+	}
+	return work{run: run}, nil
 }
 
 func outcomeOf(result *procedures.Result, err error) (*outcome, error) {
@@ -47,48 +43,10 @@ func outcomeOf(result *procedures.Result, err error) (*outcome, error) {
 		return nil, err
 	}
 	return &outcome{
-		Answer:  wire.Answer{Rows: result.RowsJSON(), Meta: result.Meta},
+		Answer:  wire.Answer{Rows: result.RowsJSON(), Meta: wire.Meta{Meta: result.Meta}},
 		columns: result.Columns,
 		total:   result.Total,
 	}, nil
-}
-
-func (x *exchange) queryWork(q wire.Query) (work, error) {
-	switch {
-	case q.Query == "":
-		return nil, problem(http.StatusBadRequest, "the query is empty")
-	case q.Lang == "gizmo" && !x.opts.Gizmo:
-		return nil, problem(http.StatusForbidden,
-			"Gizmo is JavaScript and no sandbox, so it is off until the server is started with --gizmo")
-	case q.Lang == "gizmo" && x.granted < writing:
-		return nil, problem(http.StatusForbidden, "Gizmo needs the write token")
-	}
-
-	graph := extension.New(x.store, x.callersEngine())
-	limit := x.answerLimit(q.Lang)
-	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
-		answer, err := graph.Query(ctx, extension.Query{
-			Language:   q.Lang,
-			Text:       q.Query,
-			Parameters: q.Parameters,
-			MaxMemory:  limit,
-			Observer:   observer,
-		})
-		if err != nil {
-			return nil, err
-		}
-		return &outcome{Answer: wire.Answer{Rows: answer.Rows, Meta: answer.Meta}, columns: answer.Columns}, nil
-	}
-	return run, nil
-}
-
-// answerLimit returns the most memory that an answer in a language may take.
-func (s *Server) answerLimit(language string) int64 {
-	limit := s.opts.Engine.MaxMemory
-	if language == "" || language == "call" {
-		return limit // It has a bound of its own.
-	}
-	return min(maxAnswer, cmp.Or(limit, maxAnswer))
 }
 
 func (x *exchange) answer(o *outcome, err error) error {
@@ -121,5 +79,3 @@ func callProcedure(x *exchange) error {
 	}
 	return x.answer(awaitBody(x, workFor))
 }
-
-func runQuery(x *exchange) error { return x.answer(awaitBody(x, x.queryWork)) }

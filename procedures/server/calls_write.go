@@ -12,22 +12,23 @@ import (
 // writeWork is a call whose values are then stored on the nodes.
 func (x *exchange) writeWork(w procedures.PropertyWrite) (work, error) {
 	if x.granted < writing {
-		return nil, problem(http.StatusForbidden, "writing a property needs the write token")
+		return work{}, problem(http.StatusForbidden, "writing a property needs the write token")
 	}
 	request, err := checked(w.Request)
 	if err != nil {
-		return nil, err
+		return work{}, err
 	}
 	w.Request = request
 	if err := w.Check(); err != nil {
-		return nil, err
+		return work{}, err
 	}
 
 	s := x.Server // The work may outlast the exchange.
-	return func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
+	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
 		w.Observer = observer
 		return outcomeOf(w.Run(ctx, servedStore{s.store, s}, s.engine))
-	}, nil
+	}
+	return work{run: run}, nil
 }
 
 // A servedStore makes the commit of a call or a query count as one of the server's writes.

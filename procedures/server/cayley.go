@@ -10,6 +10,7 @@ import (
 	cayleyhttp "github.com/cayleygraph/cayley/server/http"
 	"github.com/cayleygraph/quad"
 
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/store"
 )
@@ -84,7 +85,7 @@ func cayleyQuery(x *exchange) error {
 		q.Query = text
 	}
 
-	w, err := x.queryWork(q)
+	w, err := x.queryWorkWith(cypher.ReadMode, q) // To Cayley's clients a query is a read, which a GET may carry.
 	if err != nil {
 		return err
 	}

@@ -69,12 +69,12 @@ func getPicture(x *exchange) error {
 
 func (x *exchange) pictureWork(request picture.Request) (work, error) {
 	if err := request.Check(); err != nil {
-		return nil, err
+		return work{}, err
 	}
 
 	source := x.store
 	engine := x.callersEngine()
-	return func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
+	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
 		snapshot, err := source.Snapshot(ctx)
 		if err != nil {
 			return nil, err
@@ -84,6 +84,7 @@ func (x *exchange) pictureWork(request picture.Request) (work, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &outcome{Answer: wire.Answer{Meta: p.Meta}, picture: p}, nil
-	}, nil
+		return &outcome{Answer: wire.Answer{Meta: wire.Meta{Meta: p.Meta}}, picture: p}, nil
+	}
+	return work{run: run}, nil
 }

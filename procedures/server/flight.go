@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"crypto/sha256"
+	"errors"
 	"sync"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 	"github.com/perron-graph/perron/procedures/picture"
@@ -21,7 +23,11 @@ type outcome struct {
 }
 
 // A work is a call or a query, ready to run.
-type work func(context.Context, procedures.Observer) (*outcome, error)
+type work struct {
+	run func(context.Context, procedures.Observer) (*outcome, error)
+	// isCypher keeps equal requests from sharing the work, since it may write, or draw a random number.
+	isCypher bool
+}
 
 // A plan decodes and checks a request. It runs only once the request has a slot.
 type plan func() (work, error)
@@ -46,8 +52,9 @@ type flight struct {
 	cancel  context.CancelFunc
 	waiters int // Guarded by flights.mu.
 
-	planned chan struct{} // Closed if the request proves to be well formed.
-	names   namingCount
+	planned  chan struct{} // Closed if the request proves to be well formed.
+	isCypher bool          // Set before that.
+	names    namingCount
 
 	done    chan struct{} // Closed once the next two are set.
 	outcome *outcome
@@ -76,14 +83,24 @@ func (s *Server) join(ctx context.Context, key flightKey, prepare plan) (*flight
 	key.version = counts.Version
 	key.naming = s.named.namings.Load()
 
+	for {
+		f, isNew, err := s.joinOrStart(key, prepare)
+		if err != nil || isNew || !f.provesCypher() {
+			return f, err
+		}
+		s.flights.leave(f) // By now it has given up its key.
+	}
+}
+
+func (s *Server) joinOrStart(key flightKey, prepare plan) (_ *flight, isNew bool, _ error) {
 	s.flights.mu.Lock()
 	defer s.flights.mu.Unlock()
 	if f, running := s.flights.byKey[key]; running {
 		f.waiters++
-		return f, nil
+		return f, false, nil
 	}
 	if err := s.calls.take(); err != nil {
-		return nil, err
+		return nil, false, err
 	}
 
 	// It may outlast this request, since others can join.
@@ -91,7 +108,20 @@ func (s *Server) join(ctx context.Context, key flightKey, prepare plan) (*flight
 	f := &flight{key: key, cancel: cancel, waiters: 1, planned: make(chan struct{}), done: make(chan struct{})}
 	s.flights.byKey[key] = f
 	s.background.Go(func() { s.runFlight(ctx, f, prepare) })
-	return f, nil
+	return f, true, nil
+}
+
+// provesCypher waits for the flight's plan.
+func (f *flight) provesCypher() bool { return f.refusal() == nil && f.isCypher }
+
+// awaitCypher is for one who has left a flight. If that is Cypher it has now been
+// cancelled, and this waits for its end, which says whether it had committed.
+func (f *flight) awaitCypher() (isCypher bool) {
+	if !f.provesCypher() {
+		return false
+	}
+	<-f.done
+	return true
 }
 
 // runFlight sets a flight's outcome or error, and gives back its slot.
@@ -101,7 +131,7 @@ func (s *Server) runFlight(ctx context.Context, f *flight, prepare plan) {
 
 	f.outcome, f.err = s.planAndRun(f.names.counting(ctx), f, prepare)
 	if f.err == nil {
-		s.metrics.called(f.outcome.Meta)
+		s.metrics.called(f.outcome.Meta.Meta)
 	} else {
 		f.err = f.names.explain(f.err)
 	}
@@ -113,12 +143,18 @@ func (s *Server) runFlight(ctx context.Context, f *flight, prepare plan) {
 
 func (s *Server) planAndRun(ctx context.Context, f *flight, prepare plan) (_ *outcome, err error) {
 	defer s.recoverAs(&err)
-	run, err := prepare()
+	w, err := prepare()
 	if err != nil {
 		return nil, err
 	}
+	if w.isCypher {
+		f.isCypher = true
+		s.flights.mu.Lock()
+		s.flights.seal(f)
+		s.flights.mu.Unlock()
+	}
 	close(f.planned)
-	return run(ctx, f.observer())
+	return w.run(ctx, f.observer())
 }
 
 // refusal waits for the flight's plan, and returns its error.
@@ -145,6 +181,11 @@ func isClosed(signal <-chan struct{}) bool {
 // end cancels a flight, and lets no more join it. It needs mu.
 func (fs *flights) end(f *flight) {
 	f.cancel()
+	fs.seal(f)
+}
+
+// seal lets no more join a flight. It needs mu.
+func (fs *flights) seal(f *flight) {
 	if fs.byKey[f.key] == f {
 		delete(fs.byKey, f.key)
 	}
@@ -189,12 +230,17 @@ func (x *exchange) await(body []byte, prepare plan) (*outcome, error) {
 	case <-ctx.Done():
 	}
 	x.flights.leave(f)
+	isCypher := f.awaitCypher()
 
 	// The end of the request must hide neither an answer nor a failure of the store.
 	if isClosed(f.done) && (f.err == nil || ctx.Err() == nil || fault.Status(f.err) != 0) {
 		return f.outcome, f.err
 	}
-	return nil, f.names.explain(context.Cause(ctx))
+	cause := context.Cause(ctx)
+	if tooSlow, ok := errors.AsType[*wire.Problem](cause); ok && isCypher {
+		tooSlow.Code = cypher.TimedOut
+	}
+	return nil, f.names.explain(cause)
 }
 
 // planFor returns a plan that decodes a JSON body.
@@ -202,7 +248,7 @@ func planFor[T any](data []byte, workFor func(T) (work, error)) plan {
 	return func() (work, error) {
 		body, err := decodeBody[T](data)
 		if err != nil {
-			return nil, err
+			return work{}, err
 		}
 		return workFor(body)
 	}

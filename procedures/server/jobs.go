@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/internal/fault"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 )
 
@@ -55,19 +56,24 @@ func startJob(x *exchange) error {
 
 func (x *exchange) jobWork(asked wire.JobRequest) (work, error) {
 	if err := checkJob(asked); err != nil {
-		return nil, err
+		return work{}, err
+	}
+	if asked.Query != "" {
+		return x.queryWork(wire.Query{Query: asked.Query, Lang: asked.Lang, Parameters: asked.Parameters})
+	}
+	arguments, err := asked.Parameters.Arguments()
+	if err != nil {
+		return work{}, err
 	}
 	request := procedures.Request{
 		Procedure:  asked.Procedure,
-		Arguments:  asked.Parameters,
+		Arguments:  arguments,
 		Parameters: asked.Values,
 		Top:        asked.Top,
 	}
 	switch {
-	case asked.Query != "":
-		return x.queryWork(wire.Query{Query: asked.Query, Lang: asked.Lang, Parameters: asked.Parameters})
 	case asked.Result != "":
-		return x.resultWork(asked.Result, asked.Parameters["show"], selection{top: asked.Top}), nil
+		return x.resultWork(asked.Result, arguments["show"], selection{top: asked.Top}), nil
 	case asked.Write != "":
 		return x.writeWork(procedures.PropertyWrite{Request: request, Property: asked.Write})
 	}
@@ -136,8 +142,11 @@ func (s *Server) finishJob(j *job, f *flight, cancelled <-chan struct{}) {
 	case <-f.done:
 		final = endedJob(f)
 	}
-	final.ID = j.id
 	s.flights.leave(f)
+	if f.awaitCypher() && (f.err == nil || fault.Status(f.err) != 0) {
+		final = endedJob(f) // It may have been cancelled too late.
+	}
+	final.ID = j.id
 
 	s.jobs.mu.Lock()
 	defer s.jobs.mu.Unlock()

@@ -45,7 +45,7 @@ func TestCloseAmidRequests(t *testing.T) {
 func TestAPanicOutsideTheEngineFailsOnlyItsFlight(t *testing.T) {
 	f := newFixture(t, Options{MaxCalls: 1})
 	buggy := func(context.Context, procedures.Observer) (*outcome, error) { panic("a bug") }
-	flight := must(f.join(t.Context(), flightKey{}, func() (work, error) { return buggy, nil }))
+	flight := must(f.join(t.Context(), flightKey{}, func() (work, error) { return work{run: buggy}, nil }))
 	<-flight.done
 	if p := problemOf(flight.err); p.Status != http.StatusInternalServerError || !strings.Contains(p.Detail, "a bug") {
 		t.Errorf("got %+v", p)

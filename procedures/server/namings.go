@@ -42,7 +42,7 @@ func (n *namingCount) explain(err error) error {
 		return err
 	}
 	return fmt.Errorf(
-		"the request failed after it began to name a result or write one, so %w: %w",
+		"the request failed after it began to name a result or to write, so %w: %w",
 		store.ErrUncertain,
 		err,
 	)

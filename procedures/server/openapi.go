@@ -15,6 +15,7 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/procedures/internal/wire"
 )
 
@@ -22,9 +23,10 @@ import (
 func getOpenAPI(x *exchange) error { return send(x, http.StatusOK, openAPI()) }
 
 func openAPI() *huma.OpenAPI {
-	schemas := huma.NewMapRegistry("#/components/schemas/", huma.DefaultSchemaNamer)
+	schemas := huma.NewMapRegistry("#/components/schemas/", schemaName)
 	schemas.RegisterTypeAlias(reflect.TypeFor[procedures.Value](), reflect.TypeFor[json.RawMessage]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[procedures.Type](), reflect.TypeFor[string]())
+	schemas.RegisterTypeAlias(reflect.TypeFor[wire.Meta](), reflect.TypeFor[procedures.Meta]())
 	document := &huma.OpenAPI{
 		OpenAPI: "3.1.0",
 		Info: &huma.Info{
@@ -49,7 +51,33 @@ func openAPI() *huma.OpenAPI {
 			}
 		}
 	}
+	addCypherAnswer(document, schemas)
 	return document
+}
+
+func schemaName(t reflect.Type, hint string) string {
+	name := huma.DefaultSchemaNamer(t, hint)
+	if t.Kind() == reflect.Pointer {
+		t = t.Elem()
+	}
+	if t == reflect.TypeFor[cypher.Meta]() || t == reflect.TypeFor[cypher.Changes]() {
+		return "Cypher" + name // Others have those names.
+	}
+	return name
+}
+
+// addCypherAnswer lets a query, and so a job, have Cypher's meta in place of a call's.
+func addCypherAnswer(document *huma.OpenAPI, schemas huma.Registry) {
+	type CypherAnswer struct {
+		Rows []map[string]json.RawMessage `json:"rows" nullable:"false" doc:"Each keyed by column"`
+		Meta cypher.Meta                  `json:"meta"`
+	}
+	either := &huma.Schema{OneOf: []*huma.Schema{
+		schemas.Schema(reflect.TypeFor[wire.Answer](), true, ""),
+		schemas.Schema(reflect.TypeFor[CypherAnswer](), true, ""),
+	}}
+	document.Paths["/v1/query"].Post.Responses["200"].Content["application/json"].Schema = either
+	schemas.Map()["Job"].Properties["result"] = either
 }
 
 var problemBody = &body{reflect.TypeFor[wire.Problem](), []string{"application/problem+json"}}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"github.com/perron-graph/perron/procedures/cypher"
 	"io/fs"
 	"net/http"
 	"os"
@@ -38,6 +39,9 @@ func problemOf(err error) *wire.Problem {
 	if p, ok := errors.AsType[*wire.Problem](err); ok {
 		return p
 	}
+	if ofQuery, ok := errors.AsType[*cypher.Error](err); ok {
+		return cypherProblem(err, ofQuery)
+	}
 	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return problem(http.StatusRequestEntityTooLarge, "the body is over the limit of %s",
 			humanize.IBytes(uint64(tooLarge.Limit)))
@@ -66,6 +70,9 @@ func (x *exchange) refuse(r route, err error) {
 	switch p.Status {
 	case http.StatusUnauthorized:
 		x.Header().Set("WWW-Authenticate", "Bearer")
+		coded := *p
+		coded.Code = unauthorized
+		p = &coded
 	case http.StatusTooManyRequests:
 		x.Header().Set("Retry-After", "1")
 	}

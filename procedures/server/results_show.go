@@ -13,7 +13,7 @@ import (
 // resultWork brings a saved result up to date. Show, unless it is null, stands in place of the result's own.
 func (x *exchange) resultWork(name string, show procedures.Value, wanted selection) work {
 	engine := x.callersEngine()
-	return func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
+	run := func(ctx context.Context, observer procedures.Observer) (*outcome, error) {
 		request, err := engine.RequestFor(ctx, name)
 		if err != nil {
 			return nil, err
@@ -28,6 +28,7 @@ func (x *exchange) resultWork(name string, show procedures.Value, wanted selecti
 		}
 		return outcomeOf(result, err)
 	}
+	return work{run: run}
 }
 
 // rowsOf returns the first row of each node.

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/perron-graph/perron/procedures"
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -30,14 +31,14 @@ type Stats struct {
 // An Answer is the result of a call or a query.
 type Answer struct {
 	Rows json.RawMessage `json:"rows" doc:"An array, best first"`
-	Meta procedures.Meta `json:"meta"`
+	Meta Meta            `json:"meta"`
 }
 
 // A Query asks for a query to be run.
 type Query struct {
-	Query      string               `json:"query"`
-	Lang       string               `json:"lang,omitempty" doc:"call (the default), gizmo, graphql or mql"`
-	Parameters procedures.Arguments `json:"parameters,omitempty" doc:"The values of $names"`
+	Query      string     `json:"query"`
+	Lang       string     `json:"lang,omitempty" doc:"call, cypher, gizmo, graphql or mql; by default, the first that fits"`
+	Parameters Parameters `json:"parameters,omitempty" doc:"The values of $names"`
 }
 
 // A JobRequest has a procedure, a query or a result.
@@ -47,7 +48,7 @@ type JobRequest struct {
 	Query      string               `json:"query,omitempty"`
 	Lang       string               `json:"lang,omitempty"`
 	Result     string               `json:"result,omitempty" doc:"A saved result's name; its one parameter is show"`
-	Parameters procedures.Arguments `json:"parameters,omitempty"`
+	Parameters Parameters           `json:"parameters,omitempty"`
 	Values     procedures.Arguments `json:"values,omitempty" doc:"Of the $names in a procedure's expressions"`
 	Write      string               `json:"write,omitempty" doc:"A node property to store a procedure's values in"`
 }
@@ -81,6 +82,10 @@ type Problem struct {
 	Title  string `json:"title"`
 	Status int    `json:"status"`
 	Detail string `json:"detail"`
+
+	Code   cypher.Code `json:"code,omitempty" doc:"The kind of a fault in Cypher, as Neo4j's drivers name it"`
+	Line   int         `json:"line,omitempty" doc:"Of that fault in the query, from 1"`
+	Column int         `json:"column,omitempty"`
 }
 
 func (p *Problem) Error() string { return p.Detail }
