@@ -143,7 +143,7 @@ func (f folder) Node(ctx context.Context, r procedures.NodeRequest) (*procedures
 }
 
 func (f folder) Query(ctx context.Context, q extension.Query) (*extension.Answer, error) {
-	return fromStore(ctx, f, false, func(s *store.Store) (*extension.Answer, error) {
+	return fromStore(ctx, f, makesStore(q), func(s *store.Store) (*extension.Answer, error) {
 		return extension.New(s, f.engine(s)).Query(ctx, q)
 	})
 }

@@ -15,6 +15,7 @@ import (
 
 	"github.com/perron-graph/perron/procedures"
 	"github.com/perron-graph/perron/procedures/call"
+	"github.com/perron-graph/perron/procedures/cypher"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -76,6 +77,12 @@ func (a *app) fail(err error) int {
 	}
 	a.status.say("perron: %s", message)
 
+	if fault, ok := errors.AsType[*cypher.Error](err); ok {
+		if isFoundBeforeRunning(fault) {
+			return exitUsage
+		}
+		return exitFailure
+	}
 	_, badCommand := errors.AsType[usageError](err)
 	_, badCall := errors.AsType[*procedures.ArgumentError](err)
 	_, badQuery := errors.AsType[*call.Error](err)

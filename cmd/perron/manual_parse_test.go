@@ -71,7 +71,7 @@ func (f fence) examples() (examples []example) {
 	}
 	switch f.info {
 	case "cypher":
-		return []example{{line: f.first, command: query("call", f.text())}}
+		return []example{{line: f.first, command: query("''", f.text())}} // CALL if it fits.
 	case "graphql":
 		return []example{{line: f.first, command: query("graphql", f.text())}}
 	case "json mql":

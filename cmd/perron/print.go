@@ -96,28 +96,41 @@ func (a *app) writeCSV(out *bufio.Writer, rows []row) {
 // maxPadding keeps one long name from pushing every row off the screen.
 const maxPadding = 60
 
-// writeTable aligns numbers on the right, with the same decimals all down a column.
+// writeTable gives numbers the same decimals all down a column.
 func writeTable(out *bufio.Writer, rows []row) {
-	columns := len(rows[0])
-	cells := make([][]string, columns)
-	widths := make([]int, columns)
-	numeric := make([]bool, columns)
+	columns := make([]tableColumn, len(rows[0]))
 	for c := range columns {
-		numeric[c] = slices.ContainsFunc(rows, func(r row) bool { return r[c].IsNumber() })
-		cells[c] = formatColumn(rows, c)
-		for _, cell := range cells[c] {
+		columns[c].cells = formatColumn(rows, c)
+		columns[c].isNumeric = slices.ContainsFunc(rows, func(r row) bool { return r[c].IsNumber() })
+	}
+	writeColumns(out, columns)
+}
+
+type tableColumn struct {
+	cells     []string
+	isNumeric bool
+}
+
+// writeColumns aligns numbers on the right.
+func writeColumns(out *bufio.Writer, columns []tableColumn) {
+	height := 0
+	widths := make([]int, len(columns))
+	for c, column := range columns {
+		height = len(column.cells)
+		for _, cell := range column.cells {
 			widths[c] = min(maxPadding, max(widths[c], utf8.RuneCountInString(cell)))
 		}
 	}
 	var line strings.Builder
-	for r := range rows {
+	for r := range height {
 		line.Reset()
-		for c := range columns {
-			padding := strings.Repeat(" ", max(0, widths[c]-utf8.RuneCountInString(cells[c][r])))
-			if numeric[c] {
-				line.WriteString(padding + cells[c][r] + "  ")
+		for c, column := range columns {
+			cell := column.cells[r]
+			padding := strings.Repeat(" ", max(0, widths[c]-utf8.RuneCountInString(cell)))
+			if column.isNumeric {
+				line.WriteString(padding + cell + "  ")
 			} else {
-				line.WriteString(cells[c][r] + padding + "  ")
+				line.WriteString(cell + padding + "  ")
 			}
 		}
 		_, _ = out.WriteString(strings.TrimRight(line.String(), " ") + "\n")
@@ -161,15 +174,19 @@ func decimalsFor(rows []row, c int) (decimals int) {
 }
 
 func (a *app) printResult(r *procedures.Result) error {
-	m := r.Meta
-	a.status.warn(m.Warnings)
+	a.status.warn(r.Meta.Warnings)
 	if a.format == "json" {
 		return printJSON(a, r)
 	}
 	if err := a.printRows(r.Columns, r.Rows); err != nil || a.format != "table" {
 		return err
 	}
-	// Below a table, say how it came about.
+	a.sayHow(r.Meta)
+	return nil
+}
+
+// sayHow says, below a table, how a call came by it.
+func (a *app) sayHow(m procedures.Meta) {
 	how := fmt.Sprintf("%s in %v", m.Mode, roundDuration(m.Seconds))
 	if m.Reason != "" {
 		how += " (" + m.Reason + ")"
@@ -182,7 +199,6 @@ func (a *app) printResult(r *procedures.Result) error {
 	for _, note := range m.Notes {
 		a.status.say("note: %s", note)
 	}
-	return nil
 }
 
 // roundDuration keeps three digits.

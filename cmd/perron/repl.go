@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,11 +17,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/perron-graph/perron/procedures"
-	"github.com/perron-graph/perron/procedures/extension"
 )
 
-const replHelp = `Type a query, such as: CALL pagerank() LIMIT 5
-A line that ends in \ goes on. Tab completes, and Ctrl-C stops a query.
+const replHelp = `Type a query, such as: CALL pagerank() LIMIT 5, or: MATCH (a)-->(b) RETURN a, b LIMIT 5
+A line that ends in \ goes on, and ; parts statements. Tab completes, and Ctrl-C stops a query.
 :lang NAME changes the language, and :quit or Ctrl-D leaves.`
 
 // A repl reads queries line by line.
@@ -108,7 +108,7 @@ func (r *repl) loop(ctx context.Context, readLine lineReader, remember func(quer
 }
 
 func (r *repl) read(readLine lineReader) (text string, err error) {
-	for prompt := r.language + "> "; ; prompt = "... " {
+	for prompt := cmp.Or(r.language, "perron") + "> "; ; prompt = "... " {
 		line, err := readLine(prompt)
 		if err != nil && (text == "" || !errors.Is(err, io.EOF)) {
 			return "", err
@@ -138,7 +138,7 @@ func (r *repl) execute(ctx context.Context, text string) error {
 	}
 	ctx, release := r.claimInterrupt(ctx)
 	defer release()
-	return r.query(ctx, extension.Query{Language: r.language, Text: text})
+	return r.queryEach(ctx, typedQuery{language: r.language, text: text})
 }
 
 // keepHistory reads earlier queries, and returns what saves them. The prompt works without.
@@ -159,11 +159,22 @@ func keepHistory(editor *liner.State) (save func()) {
 }
 
 var (
-	lastWord      = regexp.MustCompile(`[\w.]*$`)
-	wantsName     = regexp.MustCompile(`(?i)(\bCALL\s+|\bcall\(["']|<perron:)$`)
-	namedCall     = regexp.MustCompile(`(?i)\bCALL(?:\s+|\(["'])([\w.]+)`)
-	queryKeywords = strings.Fields("CALL YIELD WHERE RETURN DISTINCT ORDER BY DESC SKIP LIMIT AS AND OR NOT")
+	lastWord       = regexp.MustCompile(`[\w.]*$`)
+	wantsName      = regexp.MustCompile(`(?i)(\bCALL\s+|\bcall\(["']|<perron:)$`)
+	namedCall      = regexp.MustCompile(`(?i)\bCALL(?:\s+|\(["'])([\w.]+)`)
+	queryKeywords  = strings.Fields("CALL YIELD WHERE RETURN DISTINCT ORDER BY DESC SKIP LIMIT AS AND OR NOT")
+	cypherKeywords = strings.Fields("MATCH OPTIONAL WITH UNWIND CREATE MERGE SET REMOVE DETACH DELETE UNION EXPLAIN")
 )
+
+func (r *repl) keywords() []string {
+	switch r.language {
+	case "call":
+		return queryKeywords
+	case "", cypherLanguage:
+		return slices.Concat(queryKeywords, cypherKeywords)
+	}
+	return nil
+}
 
 // complete offers procedures where one is named, its parameters inside braces, and else columns and keywords.
 func (r *repl) complete(line string, cursor int) (head string, choices []string, tail string) {
@@ -187,8 +198,8 @@ func (r *repl) complete(line string, cursor int) (head string, choices []string,
 			}
 		}
 	}
-	if r.language == "call" && !inBraces && !wantsName.MatchString(head) {
-		choices = append(choices, queryKeywords...)
+	if !inBraces && !wantsName.MatchString(head) {
+		choices = append(choices, r.keywords()...)
 	}
 	choices = slices.DeleteFunc(choices, func(choice string) bool {
 		return !strings.HasPrefix(strings.ToLower(choice), strings.ToLower(typed))
