@@ -42,12 +42,16 @@ func run(ctx context.Context) (err error) {
 	b := new(bench)
 	python := cmp.Or(os.Getenv("PERRON_PYTHON"), "python3")
 	flag.StringVar(&b.data, "data", os.Getenv("PERRON_DATA"), "the `folder` of public graphs")
-	flag.StringVar(&b.python, "python", python, "a Python `interpreter` that has igraph")
+	flag.StringVar(&b.python, "python", python, "a Python `interpreter` that has igraph and NetworkX")
 	flag.IntVar(&b.rounds, "rounds", 3, "time each side this often, in turn, and keep the best")
 	only := flag.String("only", "", "measure only the rows whose work and graph match this `regexp`")
 	flag.BoolVar(&b.withRelease, "release", true, "in ladder, time the first release too")
 	flag.BoolVar(&b.withIgraph, "igraph", true, "in ladder and streams, time igraph too")
-	edges := flag.String("edges", "100000,1000000,10000000", "the `sizes` of the ladder's graphs, with commas between")
+	edges := flag.String(
+		"edges",
+		"100000,1000000,10000000",
+		"the `sizes` of graph in ladder and cypher, with commas between",
+	)
 	profile := flag.String("cpuprofile", "", "write a profile of this process to a `file`")
 	flag.Usage = usage
 	flag.Parse()

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -73,6 +74,18 @@ func (t *table) print() {
 	printHeader(t.columns...)
 	for _, row := range t.rows {
 		printRow(row...)
+	}
+}
+
+// printGrouped brings together the rows of each kind of work, in the order in which the kinds first came.
+func printGrouped(tables ...*table) {
+	for _, t := range tables {
+		asMeasured := slices.Clone(t.rows)
+		first := func(row []string) int {
+			return slices.IndexFunc(asMeasured, func(other []string) bool { return other[0] == row[0] })
+		}
+		slices.SortStableFunc(t.rows, func(a, b []string) int { return first(a) - first(b) })
+		t.print()
 	}
 }
 

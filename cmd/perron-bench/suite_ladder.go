@@ -58,7 +58,8 @@ func benchLadder(ctx context.Context, b *bench) error {
 		processes:  table{columns: processColumns},
 		onSmallest: map[string]updateTimes{},
 	}
-	defer l.print() // Also after a failure, since the rows before it took minutes.
+	// Also after a failure, since the rows before it took minutes.
+	defer printGrouped(&l.updates, &l.reads, &l.memory, &l.processes)
 	for _, edges := range b.ladderEdges {
 		r := &rung{ladder: l, graph: generated{edges: edges, seed: 1}}
 		if err := r.climb(ctx); err != nil {
@@ -66,18 +67,6 @@ func benchLadder(ctx context.Context, b *bench) error {
 		}
 	}
 	return nil
-}
-
-// print brings together the rows of each kind of work, in the order in which the kinds first came.
-func (l *ladder) print() {
-	for _, t := range []table{l.updates, l.reads, l.memory, l.processes} {
-		asMeasured := slices.Clone(t.rows)
-		first := func(row []string) int {
-			return slices.IndexFunc(asMeasured, func(other []string) bool { return other[0] == row[0] })
-		}
-		slices.SortStableFunc(t.rows, func(a, b []string) int { return first(a) - first(b) })
-		t.print()
-	}
 }
 
 func (r *rung) size() string { return humanize.Comma(int64(r.graph.edges)) }
