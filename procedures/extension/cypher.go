@@ -20,7 +20,7 @@ func (g *Graph) runCypher(ctx context.Context, q Query, access cypher.Access) (*
 	if g.engine.IsReadOnly() {
 		access = cypher.ReadOnly
 	}
-	rows, err := g.database().Run(ctx, cypher.Query{
+	rows, err := g.database.Run(ctx, cypher.Query{
 		Text:       q.Text,
 		Parameters: queries.MergedValues(q.Parameters, q.Values),
 		Access:     access,

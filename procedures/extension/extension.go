@@ -12,7 +12,6 @@ import (
 	"context"
 	"errors"
 	"path/filepath"
-	"sync"
 
 	"github.com/cayleygraph/cayley/graph"
 
@@ -28,13 +27,12 @@ type Graph struct {
 	store  *store.Store // The QuadStore itself, or a copy of it.
 	// mirrored says that store is a copy.
 	mirrored bool
-	database func() *cypher.Database // Nil if it is.
+	database *cypher.Database // Nil if it is.
 }
 
 // New extends one of our stores, with an engine that reads it.
 func New(s *store.Store, engine *procedures.Engine) *Graph {
-	database := sync.OnceValue(func() *cypher.Database { return cypher.New(s, engine) })
-	return &Graph{QuadStore: s, engine: engine, store: s, database: database}
+	return &Graph{QuadStore: s, engine: engine, store: s, database: cypher.New(s, engine)}
 }
 
 // Attach extends a store of any backend. The folder dir, which is made if need
