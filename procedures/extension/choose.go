@@ -50,5 +50,6 @@ func isOnlyCyphers(fault *call.Error, q Query) bool {
 		_, isGiven := q.Values[unknown.Name]
 		return isGiven
 	}
-	return strings.HasPrefix(fault.Err.Error(), "unknown function")
+	message := fault.Err.Error()
+	return strings.HasPrefix(message, "unknown function") || strings.Contains(message, "only for Cypher")
 }

@@ -27,7 +27,7 @@ func TestTheLanguageIsChosenFromTheText(t *testing.T) {
 		{"FROB", "call", "column 1"},
 		{"CALL degree() YIELD nod", "call", `"node"`},
 		{"CALL pagerank({dampin: 1}) LIMIT 3", "call", `"damping"`},
-		{"CALL leiden({resolution: $r}) RETURN community", "call", `query parameter "r"`},
+		{"CALL leiden({resolution: $r}) YIELD node RETURN node ORDER BY community", "call", `query parameter "r"`},
 		{"MATCH (n) RETURN m", "cypher", "column 18"},
 		{"CALL degree() YIELD node\nMATCH (", "cypher", "line 2"},
 		{"CALL degree() YIELD node RETURN labels(node), nod", "cypher", "column 47"},
