@@ -23,7 +23,7 @@ var errCutShort = errors.New("the message ends before its values do")
 // The bytes that Go takes for values, rounded up.
 const (
 	itemCost     = 20 // In a list, with the allocator's rounding.
-	numberCost   = 8
+	numberCost   = 16 // The allocator's smallest block.
 	textCost     = 24 // And its bytes.
 	listCost     = 24
 	mapCost      = 48
