@@ -31,14 +31,24 @@ func LanguageOf(ctx context.Context, q Query) (string, error) {
 		return wire.Cypher, cypherErr
 	}
 
-	// A fault of meaning has the place of a name, though CALL has read to the end by then.
-	if wellFormed && !isOnlyCyphers(callFault, q) {
-		return "call", callErr
-	}
-	if cmp.Or(cypherFault.Line-callFault.Line, cypherFault.Column-callFault.Column) > 0 {
+	callReadAll := wellFormed && !isOnlyCyphers(callFault, q)
+	if !callReadAll && readsPast(q.Text, cypherFault, callFault) {
 		return wire.Cypher, cypherErr
 	}
 	return "call", callErr
+}
+
+// readsPast reports whether Cypher, which found a fault in the text, read past the place of CALL's.
+func readsPast(text string, fault *cypher.Error, ofCall *call.Error) bool {
+	lead := func(f *cypher.Error) int { return cmp.Or(f.Line-ofCall.Line, f.Column-ofCall.Column) }
+	refusedByName := strings.Contains(fault.Err.Error(), "not supported")
+	if lead(fault) > 0 || (lead(fault) == 0 && refusedByName) {
+		return true
+	}
+	// A fault of meaning has the place of a name, but is found after parsing. A stray mark shows where that stops.
+	_, err := cypher.Check(text + "]")
+	stop, refused := errors.AsType[*cypher.Error](err)
+	return refused && lead(stop) > 0
 }
 
 // callsNeo4j knows the procedures that only Cypher has, or can say what to use in place of.

@@ -32,6 +32,10 @@ func TestTheLanguageIsChosenFromTheText(t *testing.T) {
 		{"CALL degree() YIELD node\nMATCH (", "cypher", "line 2"},
 		{"CALL degree() YIELD node RETURN labels(node), nod", "cypher", "column 47"},
 		{"CALL degree() YIELD node RETURN $m, nod", "cypher", "column 37"},
+		{"CALL pagerank(", "call", "column 15"},
+		{"CALL degree() YIELD nod MATCH (nod) RETURN nod", "cypher", "column 21"},
+		{"CALL pagerank({dampin: 1 + 1}) YIELD node RETURN node", "cypher", `"damping"`},
+		{"LOAD CSV FROM 'a.csv' AS row RETURN row", "cypher", "LOAD CSV is not supported"},
 		{"CALL gds.pageRank.stream('g')", "cypher", "pagerank"},
 	} {
 		language, err := extension.LanguageOf(t.Context(), extension.Query{
