@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math"
+	"strconv"
 	"strings"
 
 	"github.com/cayleygraph/quad"
@@ -86,6 +87,9 @@ func (g *Graph) NodeCalled(elementID string) (Node, error) {
 		if node, err := g.NodeWith(t); node != 0 || err != nil {
 			return node, err
 		}
+	}
+	if text, err := strconv.Unquote(elementID); err == nil && elementID[0] == '"' {
+		return g.NodeWith(store.Text(text))
 	}
 	return g.NodeWith(store.TermOf(quad.StringToValue(elementID)))
 }
