@@ -66,7 +66,7 @@ func scalarTerm(v expr.Value, holder string) (store.Term, error) {
 // parseList leaves alone a literal that [Term] could not have written.
 func parseList(literal quad.TypedString) (list expr.Value, isList bool) {
 	var encoded []json.RawMessage
-	if literal.Type != listType || json.Unmarshal([]byte(literal.Value), &encoded) != nil {
+	if literal.Type != listType || json.Unmarshal([]byte(literal.Value), &encoded) != nil || encoded == nil {
 		return list, false
 	}
 	items := make([]expr.Value, len(encoded))

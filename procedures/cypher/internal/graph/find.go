@@ -2,6 +2,7 @@ package graph
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/cayleygraph/quad"
@@ -54,13 +55,17 @@ func (g *Graph) distinctNodes(visit func(Node) error) func(store.Ref) error {
 func (g *Graph) EachHolder(key string, values []expr.Value, visit func(Node) error) error {
 	offer := g.distinctNodes(visit)
 	offerSubject := func(q store.QuadRefs) error { return offer(q.Subject) }
-	scanned := map[store.Ref]bool{}
+	var scanned map[store.Ref]bool
 	for _, v := range values {
 		if err := g.budget.Tick(); err != nil {
 			return err
 		}
 		if key == IDKey && v.Kind() == expr.TextKind {
-			if err := g.eachNamed(v.Text(), offer); err != nil {
+			nodes, err := g.named(v.Text())
+			if err == nil {
+				err = eachOf(nodes, offer)
+			}
+			if err != nil {
 				return err
 			}
 		}
@@ -68,7 +73,9 @@ func (g *Graph) EachHolder(key string, values []expr.Value, visit func(Node) err
 			if scanned[pattern.Predicate] {
 				return nil
 			}
-			scanned[pattern.Predicate] = pattern.Object == 0
+			if pattern.Object == 0 {
+				put(&scanned, pattern.Predicate, true)
+			}
 			return g.eachQuad(pattern, offerSubject)
 		})
 		if err != nil {
@@ -85,14 +92,27 @@ func (g *Graph) EachHolder(key string, values []expr.Value, visit func(Node) err
 	return nil
 }
 
-func (g *Graph) eachNamed(id string, visit func(Node) error) error {
-	return eachOf(store.Spellings(id), func(t store.Term) error {
+// named returns the nodes whose terms spell an id, and perhaps some that have been deleted.
+// It remembers them, since a batch of relationships names each node many times.
+func (g *Graph) named(id string) ([]Node, error) {
+	const most, longest = 1 << 18, 128
+	nodes, isKnown := g.byName[id]
+	if isKnown {
+		return nodes, nil
+	}
+	for _, t := range slices.Compact(store.Spellings(id)) {
 		node, err := g.NodeWith(t)
 		if err != nil {
-			return err
+			return nil, err
 		}
-		return visit(node)
-	})
+		if node != 0 {
+			nodes = append(nodes, node)
+		}
+	}
+	if len(g.byName) < most && len(id) <= longest && nodes != nil {
+		put(&g.byName, id, nodes)
+	}
+	return nodes, nil
 }
 
 // CountHolders estimates how many nodes have a value of a property.

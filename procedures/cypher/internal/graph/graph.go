@@ -33,6 +33,7 @@ type Graph struct {
 	footprint
 
 	classes      map[store.Ref][]string // The labels that each value of class or rdf:type stands for.
+	byName       map[string][]Node
 	recentLabels recentLabels
 	groups       relationshipGroups
 }

@@ -33,6 +33,7 @@ func (g *Graph) CreateNode(labels []string, properties expr.Value) (Node, error)
 		*edit = nodeEdit{replaces: edit.replaces || !edit.isCreated, startsBare: true}
 		g.recentLabels.forget(node)
 	}
+	delete(g.byName, t.String())
 	edit.isCreated = true
 	edit.startsBare = edit.startsBare || g.isNew(node)
 	g.changes.NodesCreated++

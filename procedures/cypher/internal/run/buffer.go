@@ -1,6 +1,10 @@
 package run
 
-import "github.com/perron-graph/perron/procedures/internal/expr"
+import (
+	"slices"
+
+	"github.com/perron-graph/perron/procedures/internal/expr"
+)
 
 // What is charged for a value in a slice that grows, and for an entry of a map, without their texts and items.
 const (
@@ -51,6 +55,9 @@ func (b *buffer) save() error {
 	}
 	if err := b.keep(bytes); err != nil {
 		return err
+	}
+	if cap(b.values)-len(b.values) < len(b.cells) {
+		b.values = slices.Grow(b.values, len(b.values)+len(b.cells)) // Left to append, it would be copied five times.
 	}
 	for _, cell := range b.cells {
 		b.values = append(b.values, *cell)
