@@ -112,3 +112,18 @@ func TestAnUndirectedPredicateIgnoresTheArrow(t *testing.T) {
 	w.expect("MATCH ({id: 'Jon'})-->(b) RETURN count(b)", "26")
 	w.expect("MATCH ()-[r]->() RETURN count(r), count(DISTINCT r)", "704 352")
 }
+
+func TestRowsThatAreNotReadLoseNoNameOrPlan(t *testing.T) {
+	w := newWorld(t, people)
+	rows, err := w.start(t.Context(), "UNWIND ['p', 'q'] AS n CALL degree({name: n}) YIELD node RETURN node")
+	w.must(err)
+	rows.Close()
+	w.expect("MATCH (n:Q) RETURN perron.score(n, 'p') = perron.score(n, 'q')", "true")
+
+	rows, err = w.start(t.Context(), "EXPLAIN MATCH (n) WHERE n.age > 1 RETURN n")
+	w.must(err)
+	rows.Close()
+	if plan := rows.Summary().Plan; plan == nil || plan.Operator != "Return" {
+		t.Errorf("the plan ends with %+v", plan)
+	}
+}

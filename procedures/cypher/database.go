@@ -69,7 +69,11 @@ func (db *Database) read(j *job) (*Rows, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows := tx.start(j)
+	rows, err := j.stream(tx.graph, tx.engine())
+	if err != nil {
+		tx.Rollback()
+		return nil, err
+	}
 	rows.afterClose = tx.Rollback
 	return rows, nil
 }

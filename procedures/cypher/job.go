@@ -106,6 +106,14 @@ func (j *job) namesResult(arguments *expr.Node) bool {
 	return slices.Contains(arguments.Keys, name)
 }
 
+func (j *job) mayNameResult() bool {
+	return slices.ContainsFunc(j.statement.Calls, func(call *check.Call) bool {
+		given := call.Arguments
+		return given != nil &&
+			(j.namesResult(given) || (given.Form != expr.MapForm && given.Form != expr.ParameterForm))
+	})
+}
+
 // shareWith counts what the transaction holds already.
 func (j *job) shareWith(bytes int64) error {
 	j.others += bytes

@@ -23,12 +23,15 @@ type Rows struct {
 	afterClose func()
 }
 
-// stream returns rows that are made as they are asked for.
-func (j *job) stream(g *graph.Graph, engine *procedures.Engine) *Rows {
+// stream returns rows that are made as they are asked for, unless the query must run whole even if none is.
+func (j *job) stream(g *graph.Graph, engine *procedures.Engine) (*Rows, error) {
+	if j.statement.Explain || j.mayNameResult() {
+		return j.finish(g, engine)
+	}
 	r := &Rows{job: j}
 	j.end(g.Version())
 	r.produce = func(yield func([]Value) bool) { r.err = coded(j.run(g, engine, yield), j.Access) }
-	return r
+	return r, nil
 }
 
 // finish returns rows that have all been made.
@@ -92,8 +95,6 @@ func (r *Rows) Err() error { return r.err }
 func (r *Rows) Close() {
 	if r.stop != nil {
 		r.stop()
-	} else if r.produce != nil && r.job.statement.UsesEngine {
-		r.produce(func([]Value) bool { return false }) // A call may name a result, though nobody reads its rows.
 	}
 	afterClose := r.afterClose
 	*r = Rows{job: r.job, err: r.err}

@@ -84,24 +84,17 @@ func (tx *Tx) run(ctx context.Context, q Query) (*Rows, error) {
 	if j.statement.UsesEngine {
 		tx.graph.DependOnAll()
 	}
-	if !j.writes() {
-		return tx.start(j), nil
-	}
 
-	rows, err := j.finish(tx.graph, tx.engine())
+	start := j.stream
+	if j.writes() {
+		start = j.finish
+	}
+	rows, err := start(tx.graph, tx.engine())
 	if err != nil {
 		return nil, err
 	}
-	j.end(tx.snapshot.Version())
 	tx.track(rows)
 	return rows, nil
-}
-
-// start returns rows that are made as they are asked for.
-func (tx *Tx) start(j *job) *Rows {
-	rows := j.stream(tx.graph, tx.engine())
-	tx.track(rows)
-	return rows
 }
 
 func (tx *Tx) track(rows *Rows) {
