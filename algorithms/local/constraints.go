@@ -174,6 +174,7 @@ func newFlowProblem(c *component, x []float64) *problem {
 // flowBounds sets the right-hand sides of stage 2, in the order of its rows.
 func (c *component) flowBounds(x, bound []float64) {
 	b, nodeB := c.planes(bound, shapes[1])
+	clear(nodeB[0])
 	leaving := make([]float64, len(c.nodes))
 	arriving := make([]float64, len(c.nodes))
 	c.total(x, leaving)

@@ -19,13 +19,25 @@ import (
 	"github.com/perron-graph/perron/algorithms/task"
 )
 
-const defaultTolerance = 1e-4
+const (
+	defaultTolerance = 1e-4
+	paperRho         = 1e-3
+	paperGamma       = 1e6
+)
 
 // Options tune the solver. The zero value estimates everything, with the defaults.
 type Options struct {
 	Tolerance     float64 // Of the optimality conditions, per node of a component; 1e-4 if zero.
 	MaxSweeps     int     // For each stage and component; 5,000 if zero.
 	ClosenessOnly bool    // Leave out the second stage, which only betweenness needs.
+
+	Rho   float64 // Makes the minimiser unique; 0.001 if zero.
+	Gamma float64 // The penalty on violations; 1e6 if zero.
+
+	// Flow takes Wang's gradient flow in place of the solver. A sweep is then one step of both stages,
+	// and Tolerance bounds each entry of the gradient. With Wang's Rho and Gamma it is far too slow to converge.
+	Flow bool
+	Step float64 // Of the flow; a stable one for each component if zero.
 }
 
 // An Estimate is, for each component and stage, the minimiser of
@@ -80,6 +92,7 @@ func (e *Estimate) solve(ctx context.Context, r *task.Runner, g *graph.Graph, op
 	}
 	opts.Tolerance = cmp.Or(opts.Tolerance, defaultTolerance)
 	opts.MaxSweeps = cmp.Or(opts.MaxSweeps, 5000)
+	opts.Rho, opts.Gamma = cmp.Or(opts.Rho, paperRho), cmp.Or(opts.Gamma, paperGamma)
 	e.closeness = make([]float64, g.Nodes())
 
 	members, number := split(g)
@@ -119,25 +132,25 @@ func (e *Estimate) solveComponent(
 	}
 
 	first := e.stages[0].gather(shapes[0], c)
-	one, err := first.minimise(ctx, newReachProblem(c), opts, report)
-	if err != nil {
-		return one, err
+	var second *point
+	if !opts.ClosenessOnly {
+		second = e.stages[1].gather(shapes[1], c)
 	}
-	e.stages[0].scatter(shapes[0], c, first)
-	c.anchor(first.z[len(c.arcs):], e.closeness)
-	if opts.ClosenessOnly {
-		return one, nil
+	method := c.solveInTurn
+	if opts.Flow {
+		method = c.flow
+	}
+	o, err := method(ctx, first, second, opts, report)
+	if err != nil {
+		return o, err
 	}
 
-	second := e.stages[1].gather(shapes[1], c)
-	two, err := second.minimise(ctx, newFlowProblem(c, first.z[:len(c.arcs)]), opts, report)
-	e.stages[1].scatter(shapes[1], c, second)
-	both := outcome{
-		sweeps:    one.sweeps + two.sweeps,
-		capped:    one.capped || two.capped,
-		violation: max(one.violation, two.violation),
+	e.stages[0].scatter(shapes[0], c, first)
+	c.anchor(first.z[len(c.arcs):], e.closeness)
+	if second != nil {
+		e.stages[1].scatter(shapes[1], c, second)
 	}
-	return both, err
+	return o, nil
 }
 
 // Betweenness returns each node's estimate. A pair counts once, so this is half Wang's B.

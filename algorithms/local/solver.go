@@ -8,9 +8,6 @@ import (
 )
 
 const (
-	rho   = 1e-3 // Makes the minimiser unique.
-	gamma = 1e6  // The penalty on violations.
-
 	firstOmega, leastOmega, mostOmega = 100, 10, 1e5
 	// stallWindow is how often an infeasible stage, whose residual never falls, looks whether z still moves.
 	stallWindow = 200
@@ -40,9 +37,30 @@ type outcome struct {
 // number of gamma/rho = 1e9, and in any practical time finds only a feasible point.
 type solver struct {
 	*problem
+	rho, gamma          float64
 	u, next, anchor     *point
 	columnSums, rowSums []float64
 	columns, rows       []float64 // Scratch.
+}
+
+// solveInTurn minimises the first stage, and then the second, if there is one.
+func (c *component) solveInTurn(
+	ctx context.Context,
+	first, second *point,
+	opts Options,
+	report func(float64),
+) (outcome, error) {
+	one, err := first.minimise(ctx, newReachProblem(c), opts, report)
+	if second == nil || err != nil {
+		return one, err
+	}
+	two, err := second.minimise(ctx, newFlowProblem(c, first.z[:len(c.arcs)]), opts, report)
+	both := outcome{
+		sweeps:    one.sweeps + two.sweeps,
+		capped:    one.capped || two.capped,
+		violation: max(one.violation, two.violation),
+	}
+	return both, err
 }
 
 // minimise moves u to the problem's minimiser.
@@ -50,6 +68,8 @@ func (u *point) minimise(ctx context.Context, p *problem, opts Options, report f
 	u.omega = cmp.Or(u.omega, firstOmega)
 	s := &solver{
 		problem:    p,
+		rho:        opts.Rho,
+		gamma:      opts.Gamma,
 		u:          u,
 		next:       u.clone(),
 		anchor:     u.clone(),
@@ -104,6 +124,7 @@ func (u *point) minimise(ctx context.Context, p *problem, opts Options, report f
 // sweep takes one step from u to next, and returns the largest scaled move and the norm of all.
 func (s *solver) sweep() (worst, residual float64) {
 	u, next := s.u, s.next
+	rho, gamma := s.rho, s.gamma
 
 	// The primal step, which leaves the extrapolated z in columns.
 	s.transposed(u.y, s.columns, -1)

@@ -167,6 +167,27 @@ func (l *Levels) Measures() (degree []int64, closeness, harmonic []float64) {
 	return degree, closeness, harmonic
 }
 
+// Eccentricities returns each node's greatest distance to one that it reaches, or 0.
+func (l *Levels) Eccentricities() []int64 {
+	eccentricities := make([]int64, len(l.depths))
+	for v, depth := range l.depths {
+		eccentricities[v] = int64(depth)
+	}
+	return eccentricities
+}
+
+// RestartMessages returns how many a run from nothing would send on g, the graph that l belongs to.
+// An arc carries one in each round until either end has stopped, which a node does after its last level.
+func (l *Levels) RestartMessages(g *graph.Graph) (messages int64) {
+	g = lockstep.Simple(g)
+	for v, depth := range l.depths {
+		for _, u := range g.Out(int32(v)) {
+			messages += int64(min(depth, l.depths[u]))
+		}
+	}
+	return messages
+}
+
 // Redone returns how many nodes the last run found the levels of.
 func (l *Levels) Redone() int { return int(l.redone) }
 

@@ -144,7 +144,7 @@ func (s *stepper) surf(ctx context.Context) error {
 		return errors.New("the graph is not connected, so a surfer who never jumps " +
 			"(omega=0, or an unknown size) cannot visit every node")
 	}
-	if s.opts.UnknownSize && s.visits == nil {
+	if s.opts.UnknownSize && len(s.visits) == 0 {
 		s.visits = make([]int64, n)
 	}
 

@@ -80,8 +80,21 @@ func (t *Temporal) Record(s Snapshot) (lingering []int32) {
 		}
 	}
 	t.mean = graph.New(linkKind, len(x), arcs).Simplify(graph.Simplification{SumWeights: true})
-	t.rank.renumber(x)
+	t.renumber(x, number)
 	return lingering
+}
+
+// renumber keeps the surfer and its counts while the nodes stay the same, since they are still as good.
+func (t *Temporal) renumber(x []float64, number []int32) {
+	visits, surfer := t.rank.visits, t.rank.surfer
+	t.rank.renumber(x)
+	if len(visits) == 0 || len(x) != len(number) || slices.Contains(number, -1) {
+		return
+	}
+	t.rank.visits, t.rank.surfer = make([]int64, len(x)), number[surfer]
+	for old, count := range visits {
+		t.rank.visits[number[old]] = count
+	}
 }
 
 func (s Snapshot) has(from, to int32) (found bool) {
@@ -93,6 +106,9 @@ func (s Snapshot) has(from, to int32) (found bool) {
 
 // Solve brings the scores within the tolerance, from the stored estimates. The history must have a snapshot.
 func (t *Temporal) Solve(ctx context.Context, r *task.Runner, opts PageRankOptions) error {
+	if !opts.UnknownSize {
+		t.rank.visits = nil
+	}
 	return t.rank.solve(ctx, r, t.mean, opts)
 }
 
@@ -101,6 +117,14 @@ func (t *Temporal) ClearEstimates() { t.rank = PageRank{x: make([]float64, len(t
 
 // Scores returns a score for each node of the history. They sum to 1.
 func (t *Temporal) Scores() []float64 { return t.rank.Scores() }
+
+// SizeEstimates is like [PageRank.SizeEstimates], but nil if the last Solve knew the size.
+func (t *Temporal) SizeEstimates() []float64 {
+	if len(t.rank.visits) == 0 {
+		return nil
+	}
+	return t.rank.SizeEstimates()
+}
 
 // ErrorBound returns a bound on the L1 error of the scores.
 func (t *Temporal) ErrorBound() float64 { return t.rank.bound }

@@ -37,6 +37,7 @@ type DistanceVector struct {
 	betweenness, load []float64 // Over ordered pairs.
 	errors            []float64
 	settled           []int64
+	distancePhases    []int64
 	cost              lockstep.Cost
 }
 
@@ -56,6 +57,9 @@ func NewDistanceVector(
 	}
 	err := p.run(ctx, r, job)
 	if err != nil || !opts.Trace {
+		return p, err
+	}
+	if p.distancePhases, err = distancePhases(ctx, g, int64(opts.MaxPhases)); err != nil {
 		return p, err
 	}
 	return p, p.trace(ctx, r, job)
@@ -188,6 +192,10 @@ func (p *DistanceVector) Errors() []float64 { return p.errors }
 // Settled returns, if traced, the last phase in which each node's betweenness moved.
 func (p *DistanceVector) Settled() []int64 { return p.settled }
 
+// DistancePhases returns, if traced, the last phase in which one of each node's distances fell.
+// Without weights that is its eccentricity.
+func (p *DistanceVector) DistancePhases() []int64 { return p.distancePhases }
+
 // Cost returns the last phase in which a dependency moved, and the entries sent, one to each neighbour.
 func (p *DistanceVector) Cost() Cost { return costOf(p.cost) }
 
@@ -221,6 +229,7 @@ func (p *DistanceVector) Fields() []state.Field {
 		state.Slice("load", &p.load),
 		state.Slice("errors", &p.errors),
 		state.Slice("settled", &p.settled),
+		state.Slice("distance_phases", &p.distancePhases),
 	}
 	return slices.Concat(p.cost.Fields(), answers, p.tables.fields())
 }

@@ -55,13 +55,17 @@ func benchFigures(ctx context.Context, b *bench) (err error) {
 		{"tree rounds", f.treeRounds},
 		{"local random", f.estimatesOnRandomGraphs},
 		{"local real", f.estimatesOnRealGraphs},
+		{"local flow", f.flowBySweeps},
 		{"local resume", f.resumedEstimates},
 		{"local optimum", f.directOptimum},
 		{"vector phases", f.vectorPhases},
 		{"vector curves", f.vectorCurves},
+		{"vector distances", f.distancePhases},
 		{"vector resume", f.vectorResumes},
 		{"levels", f.levelsRedone},
+		{"eccentricity", f.eccentricities},
 		{"pagerank steps", f.pageRankSteps}, {"pagerank size", f.sizeEstimates}, {"spam", f.spam},
+		{"temporal size", f.temporalSizes},
 		{"leader messages", f.leaderMessages}, {"leader hops", f.leaderHops}, {"leader failures", f.leaderFailures},
 	} {
 		if b.wants(experiment.name, "") {

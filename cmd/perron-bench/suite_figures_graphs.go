@@ -18,6 +18,7 @@ var (
 	internet000102 = graphFile{path: "papers/as.20000102.txt", undirected: true}
 	relativists    = graphFile{path: "papers/ca-GrQc.txt.gz", undirected: true}
 	minnesotaRoads = graphFile{path: "papers/minnesota.mtx", undirected: true}
+	jazzBands      = graphFile{path: "formats/pajek/jazz.net", undirected: true}
 	gnutellaPeers  = graphFile{path: "papers/p2p-Gnutella08.txt"}
 )
 

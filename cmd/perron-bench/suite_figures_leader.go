@@ -2,8 +2,10 @@ package main
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/perron-graph/perron/algorithms/compare"
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/protocol"
 )
@@ -69,18 +71,7 @@ func (f figures) leaderHops() {
 			slices.Concat(byRatio, byHorizon)...)
 	}
 
-	var graphs []*graph.Graph
-	rng := figureRandom()
-	for len(graphs) < 30 {
-		g := geometricGraph(rng, 800, 8.0/200)
-		g = g.Subgraph(largestStrongPiece(g))
-		if g.Nodes() >= 50 && g.Nodes() <= 500 {
-			diameter := f.mostHops(g)
-			if diameter >= 20 && diameter <= 60 {
-				graphs = append(graphs, g)
-			}
-		}
-	}
+	graphs := f.sparseGeometricGraphs()
 	for _, c := range []struct {
 		rounds int
 		paper  string
@@ -139,4 +130,39 @@ func (f figures) leaderFailures() {
 		roughly(84, 86),
 		found...)
 	printFigure("And ytq by ratio elects a node that is cut off", "none", roughly(39, 33), cutOff...)
+}
+
+// sparseGeometricGraphs stand in for Masakuna and Kafunda's.
+func (f figures) sparseGeometricGraphs() (graphs []*graph.Graph) {
+	rng := figureRandom()
+	for len(graphs) < 30 {
+		g := geometricGraph(rng, 800, 8.0/200)
+		g = g.Subgraph(largestStrongPiece(g))
+		if g.Nodes() >= 50 && g.Nodes() <= 500 {
+			diameter := f.mostHops(g)
+			if diameter >= 20 && diameter <= 60 {
+				graphs = append(graphs, g)
+			}
+		}
+	}
+	return graphs
+}
+
+func (f figures) eccentricities() {
+	var taus []float64
+	for _, g := range f.sparseGeometricGraphs() {
+		levels := need(protocol.NewLevels(f.ctx, f.runner, g))
+		_, closeness, _ := levels.Measures()
+		var inverses []float64
+		for _, eccentricity := range levels.Eccentricities() {
+			inverses = append(inverses, 1/float64(eccentricity))
+		}
+		taus = append(taus, need(compare.Ranks(inverses, closeness, compare.RankOptions{})).TauB)
+	}
+	var squares []float64
+	for _, tau := range taus {
+		squares = append(squares, (tau-mean(taus))*(tau-mean(taus)))
+	}
+	printFigure("Tau-b of 1/eccentricity and closeness on 30 geometric graphs: mean / standard deviation",
+		"0.78 / 0.07", expectation{text: "none"}, mean(taus), math.Sqrt(mean(squares)))
 }

@@ -109,6 +109,32 @@ func (f figures) sizeEstimates() {
 	}
 }
 
+// temporalSizes takes ten ticks of a million steps, with a few links changed before each.
+func (f figures) temporalSizes() {
+	const n, ticks = 25, 10
+	rng := figureRandom()
+	g := drawConnected(func() *graph.Graph { return erdosRenyiGraph(rng, n, 0.25) })
+	unknown := stepwiseDefaults
+	unknown.Method, unknown.UnknownSize, unknown.Omega, unknown.MaxSteps = protocol.Projection, true, 0, 1e7/ticks
+
+	var estimated, exact protocol.Temporal
+	known := slices.Repeat([]int32{-1}, n)
+	for range ticks {
+		snapshot := protocol.Snapshot{Graph: g, Known: known, Ticks: 1, Rho: 0.9}
+		estimated.Record(snapshot)
+		exact.Record(snapshot)
+		needNoError(estimated.Solve(f.ctx, f.runner, unknown))
+		for v := range known {
+			known[v] = int32(v)
+		}
+		g = perturbed(rng, g, 2, 2).Current
+	}
+	needNoError(exact.Solve(f.ctx, f.runner, stepwiseDefaults))
+	printFigure("Least / greatest size estimate over a history of 25 nodes, after 1e7 steps", "tend to n",
+		withinFactor(1.05, n, n), slices.Min(estimated.SizeEstimates()), slices.Max(estimated.SizeEstimates()))
+	printFigure("Its L1 error", "none", inRange(0, 0.02), totalGap(estimated.Scores(), exact.Scores()))
+}
+
 // spam has nodes 1 to 100 of email link to node 644 for 5 ticks, after 95 clean ones.
 func (f figures) spam() {
 	email := f.read(urvEmail)

@@ -9,6 +9,7 @@ import (
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/paths"
 	"github.com/perron-graph/perron/algorithms/protocol"
+	"github.com/perron-graph/perron/procedures/engine"
 	"github.com/perron-graph/perron/store"
 )
 
@@ -142,6 +143,19 @@ func (f figures) vectorCurves() {
 		intervals[club.node("1")], intervals[club.node("34")], intervals[club.node("12")])
 	printFigure("Their betweenness-weighted sum over a uniform timer's", "formula only",
 		giveOrTake(1e-3, .978), timed/uniform)
+}
+
+func (f figures) distancePhases() {
+	p := f.vector(f.read(internet971109).g, protocol.DistanceVectorOptions{Trace: true})
+	var all, central []float64
+	for _, phase := range p.DistancePhases() {
+		all = append(all, float64(phase))
+	}
+	for _, v := range engine.Rank(p.Betweenness(), 10) {
+		central = append(central, all[v])
+	}
+	printFigure("Mean phase in which a node's distances settle on as: all / the ten of most betweenness",
+		"6.6 / 5.5", giveOrTake(0.005, 6.6, 5.4), mean(all), mean(central))
 }
 
 func (f figures) vectorResumes() {

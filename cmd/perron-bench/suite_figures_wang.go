@@ -136,6 +136,38 @@ func (f figures) estimatesOnRandomGraphs() {
 	printFigure("The same, worst cell", "0.76", inRange(0.72, 1), slices.Min(cells))
 }
 
+// flowBySweeps stops the flow early, as Wang must have, on geometric graphs like those above.
+func (f figures) flowBySweeps() {
+	rng := figureRandom()
+	var graphs []*graph.Graph
+	for i := range 16 {
+		n, radius := 10+5*(i/4), float64(2+i%4)/10
+		graphs = append(graphs, drawConnected(func() *graph.Graph { return geometricGraph(rng, n, radius) }))
+	}
+	accuracy := func(opts local.Options) float64 {
+		var t rankTally
+		for _, g := range graphs {
+			byNode, _ := f.pairsServed(g)
+			t.add(need(local.New(f.ctx, f.runner, g, opts)).Betweenness(), byNode, betweennessMargin)
+		}
+		return mean(t.accuracy)
+	}
+	for _, c := range []struct {
+		rho, gamma float64
+		paper      string
+	}{{1e-3, 1e6, "0.9000, sweeps not given"}, {0.1, 10, "none"}} {
+		var ours []float64
+		for _, sweeps := range []int{100, 1000, 10_000, 100_000} {
+			ours = append(ours, accuracy(local.Options{Flow: true, Rho: c.rho, Gamma: c.gamma, MaxSweeps: sweeps}))
+		}
+		optimum := tightSolver
+		optimum.Rho, optimum.Gamma = c.rho, c.gamma
+		const what = "Node ordering accuracy of the flow, rho %g and gamma %g: 100 / 1e3 / 1e4 / 1e5 sweeps / the optimum"
+		printFigure(fmt.Sprintf(what, c.rho, c.gamma), c.paper, expectation{text: "none"},
+			append(ours, accuracy(optimum))...)
+	}
+}
+
 func (f figures) estimatesOnRealGraphs() {
 	for _, c := range []struct {
 		file graphFile
@@ -143,9 +175,15 @@ func (f figures) estimatesOnRealGraphs() {
 	}{
 		{karate, []float64{.78, .81, .75, .79, .47}},
 		{dolphinPod, []float64{.54, .67, .39, .55, .19}},
+		{jazzBands, []float64{.75, .58, .74, .74, .55}},
 		{urvEmail, []float64{.76, .77, .67, .73, .04}},
 		{minnesotaRoads, []float64{.14, .38, -.05, .12, -.2}}, {power, []float64{.59, .67, .18, .18, .06}},
+		{astro, []float64{.82, .49, .42, .50}},
 	} {
+		var opts local.Options
+		if c.file == astro {
+			opts.MaxSweeps = 2500 // It would take many minutes to converge.
+		}
 		g := f.read(c.file).g
 		degree := make([]float64, g.Nodes())
 		remoteness := make([]float64, g.Nodes())
@@ -153,7 +191,7 @@ func (f figures) estimatesOnRealGraphs() {
 			degree[v] = float64(g.Degree(int32(v)))
 			remoteness[v] = -degree[v]
 		}
-		e := need(local.New(f.ctx, f.runner, g, local.Options{}))
+		e := need(local.New(f.ctx, f.runner, g, opts))
 		exact := f.exactBetweenness(g, false)
 		farness := f.farness(g)
 

@@ -51,26 +51,16 @@ func registerEstimator(p engine.Procedure, closenessOnly bool, rows func(*engine
 		"the most by which a constraint is broken."
 	p.IgnoresDirection, p.SlowAdvice = true, exact+" is exact, and usually sooner"
 	p.Memory = func(c *engine.Call) int64 { return 400 * int64(c.Graph.Nodes()+2*c.Graph.Arcs()) }
-	p.Parameters = append(
-		p.Parameters,
-		toleranceParameter(
-			1e-4,
-			"how nearly the solver must reach its optimum; not a bound on the error of the estimate",
-		),
-		engine.Parameter{
-			Name:    "max_sweeps",
-			Type:    engine.IntType,
-			Role:    engine.Input,
-			Default: engine.Int(5000),
-			Range:   engine.AtLeast(1),
-			Summary: "the most sweeps for each stage of the solver",
-		},
-	)
+	p.Parameters = append(p.Parameters, estimatorParameters...)
 	options := func(c *engine.Call) local.Options {
 		return local.Options{
 			Tolerance:     c.Float("tolerance"),
-			MaxSweeps:     c.Int("max_sweeps"),
+			MaxSweeps:     maxSweeps(c),
 			ClosenessOnly: closenessOnly,
+			Rho:           c.Float("rho"),
+			Gamma:         c.Float("gamma"),
+			Flow:          isFlow(c),
+			Step:          c.Float("step"),
 		}
 	}
 	engine.Register(p, engine.Algorithm[*local.Estimate]{
@@ -81,13 +71,18 @@ func registerEstimator(p engine.Procedure, closenessOnly bool, rows func(*engine
 			return e.Resume(ctx, c.Runner, d, options(c))
 		},
 		Rows: func(c *engine.Call, e *local.Estimate) (*engine.Table, error) {
-			t := rows(
-				c,
-				e,
-			).Summarize("sweeps", engine.Int(e.Sweeps())).
+			if c.Has("step") && !isFlow(c) {
+				return nil, engine.BadArguments("step is for method=flow")
+			}
+			t := rows(c, e).Summarize("sweeps", engine.Int(e.Sweeps())).
 				Summarize("converged", engine.Bool(e.Converged())).
 				Summarize("violation", engine.Float(e.Violation()))
-			if !e.Converged() {
+			switch {
+			case e.Converged():
+			case isFlow(c):
+				t.Warn("the flow stopped after %d sweeps without converging; it needs more max_sweeps, "+
+					"or a smaller gamma/rho, and method=solver finds where it would end", e.Sweeps())
+			default:
 				t.Warn(
 					"the solver stopped after %d sweeps without converging; raise max_sweeps to continue",
 					e.Sweeps(),
@@ -96,4 +91,56 @@ func registerEstimator(p engine.Procedure, closenessOnly bool, rows func(*engine
 			return t, nil
 		},
 	})
+}
+
+var estimatorParameters = []engine.Parameter{
+	toleranceParameter(1e-4, "how nearly the solver must reach its optimum; not a bound on the error of the estimate"),
+	{
+		Name:    "max_sweeps",
+		Type:    engine.IntType,
+		Role:    engine.Input,
+		Default: engine.Int(5000),
+		Range:   engine.AtLeast(1),
+		Summary: "the most sweeps for each stage of the solver; " +
+			"unless it is given, the flow takes up to a million on a small graph",
+	},
+	{
+		Name:    "method",
+		Type:    engine.TextType,
+		Default: engine.Text("solver"),
+		Choices: []string{"solver", "flow"},
+		Summary: "flow is the paper's gradient flow, which converges only where gamma/rho is small",
+	},
+	{
+		Name:    "rho",
+		Type:    engine.FloatType,
+		Default: engine.Float(1e-3),
+		Range:   &engine.Range{Min: 1e-12, Max: 1e12},
+		Summary: "the weight of the squares of the unknowns, which makes the optimum unique",
+	},
+	{
+		Name:    "gamma",
+		Type:    engine.FloatType,
+		Default: engine.Float(1e6),
+		Range:   &engine.Range{Min: 1e-12, Max: 1e12},
+		Summary: "the weight of the squares of the violations",
+	},
+	{
+		Name:    "step",
+		Type:    engine.FloatType,
+		Role:    engine.Input,
+		Range:   engine.Above(0),
+		Summary: "the length of one of the flow's Euler steps; by default a stable one",
+	},
+}
+
+func isFlow(c *engine.Call) bool { return c.Text("method") == "flow" }
+
+// maxSweeps gives the flow, whose sweeps gain far less than the solver's, a few seconds' worth on a small graph.
+func maxSweeps(c *engine.Call) int {
+	const visits, most = 100_000_000, 1_000_000
+	if !isFlow(c) || c.Given("max_sweeps") {
+		return c.Int("max_sweeps")
+	}
+	return max(c.Int("max_sweeps"), min(most, visits/(1+c.Graph.Nodes()+c.Graph.Arcs())))
 }

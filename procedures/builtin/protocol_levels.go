@@ -5,6 +5,7 @@ import (
 
 	"github.com/perron-graph/perron/algorithms/graph"
 	"github.com/perron-graph/perron/algorithms/protocol"
+	"github.com/perron-graph/perron/algorithms/state"
 	"github.com/perron-graph/perron/procedures/engine"
 )
 
@@ -18,9 +19,10 @@ func gossipMemory(c *engine.Call) int64 {
 func init() {
 	engine.Register(engine.Procedure{
 		Name:    "protocol.levels",
-		Summary: "Degree, closeness and harmonic centrality, from the level sets that neighbours exchange",
+		Summary: "Degree, closeness, harmonic centrality and eccentricity, from the level sets that neighbours exchange",
 		Details: "Distances are from the node, in hops. Prefer harmonic unless the graph is strongly connected. " +
-			"The summary has rounds, messages (one set each) and redone, the nodes whose levels the run had to find.",
+			"The summary has rounds, messages (one set each) and redone, the nodes whose levels the run had to find. " +
+			"It starts again where resuming would send more messages.",
 		Parameters: []engine.Parameter{viewLimitParameter},
 		Columns: []engine.Column{
 			nodeColumn,
@@ -31,6 +33,7 @@ func init() {
 				Summary: "1 over the sum of its distances; 0 if it reaches nobody",
 			},
 			{Name: "harmonic", Type: engine.FloatType, Summary: "the sum of 1/distance"},
+			{Name: "eccentricity", Type: engine.IntType, Summary: "its greatest distance to a node it reaches, or 0"},
 		},
 		RankBy: "harmonic",
 		Memory: gossipMemory,
@@ -45,11 +48,18 @@ func init() {
 			if err := checkTableSize(c, "closeness or harmonic"); err != nil {
 				return err
 			}
-			return l.Resume(ctx, c.Runner, d)
+			if err := l.Resume(ctx, c.Runner, d); err != nil || d.Insist {
+				return err
+			}
+			if sent, restart := l.Cost().Messages, l.RestartMessages(c.Graph); sent > restart {
+				return state.Restart("resuming would send %d messages, and starting again sends %d", sent, restart)
+			}
+			return nil
 		},
 		Rows: func(c *engine.Call, l *protocol.Levels) (*engine.Table, error) {
 			degree, closeness, harmonic := l.Measures()
 			return c.PerNode().Ints("degree", degree).Floats("closeness", closeness).Floats("harmonic", harmonic).
+				Ints("eccentricity", l.Eccentricities()).
 				Summarize("rounds", engine.Int(l.Cost().Rounds)).
 				Summarize("messages", engine.Int(l.Cost().Messages)).Summarize("redone", engine.Int(l.Redone())), nil
 		},

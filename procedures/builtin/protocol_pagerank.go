@@ -67,21 +67,24 @@ func init() {
 		SlowAdvice: "pagerank gives the same scores far sooner",
 	}, engine.Algorithm[*protocol.PageRank]{
 		Compute: func(ctx context.Context, c *engine.Call) (*protocol.PageRank, error) {
-			opts, err := surferOptions(c)
+			opts, err := surferOptions(c, c.Bool("known_size"))
 			if err != nil {
 				return nil, err
 			}
 			return protocol.NewPageRank(ctx, c.Runner, c.Graph, opts)
 		},
 		Resume: func(ctx context.Context, c *engine.Call, p *protocol.PageRank, d *graph.Delta) error {
-			opts, err := surferOptions(c)
+			opts, err := surferOptions(c, c.Bool("known_size"))
 			if err != nil {
 				return err
 			}
 			return p.Resume(ctx, c.Runner, d, opts)
 		},
 		Rows: func(c *engine.Call, p *protocol.PageRank) (*engine.Table, error) {
-			if _, err := surferOptions(c); err != nil { // A default that is spelt out finds the cached result.
+			if _, err := surferOptions(
+				c,
+				c.Bool("known_size"),
+			); err != nil { // A default that is spelt out finds the cached result.
 				return nil, err
 			}
 			t := c.PerNode().Floats("score", p.Scores()).Floats("size_estimate", p.SizeEstimates())
@@ -114,10 +117,10 @@ func stepwiseOptions(c *engine.Call) protocol.PageRankOptions {
 }
 
 // surferOptions replaces the defaults that need the size, when that is unknown.
-func surferOptions(c *engine.Call) (protocol.PageRankOptions, error) {
+func surferOptions(c *engine.Call, knowsSize bool) (protocol.PageRankOptions, error) {
 	opts := stepwiseOptions(c)
 	switch {
-	case c.Bool("known_size"):
+	case knowsSize:
 		return opts, nil
 	case c.Given("method") && opts.Method == protocol.Push:
 		return opts, engine.BadArguments(

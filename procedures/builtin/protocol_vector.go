@@ -58,9 +58,16 @@ func init() {
 				Optional: true,
 				Summary:  "with trace, the last phase in which its score moved",
 			},
+			engine.Column{
+				Name:     "distance_phase",
+				Type:     engine.IntType,
+				Optional: true,
+				Summary:  "with trace, the last phase in which one of its distances fell",
+			},
 		),
 		Edges:      engine.Lengths,
 		Memory:     distanceVectorMemory,
+		Layout:     1,
 		SlowAdvice: "betweenness and load give the same scores far sooner",
 	}, engine.Algorithm[*protocol.DistanceVector]{
 		Compute: func(ctx context.Context, c *engine.Call) (*protocol.DistanceVector, error) {
@@ -114,7 +121,8 @@ func distanceVectorRows(c *engine.Call, p *protocol.DistanceVector) (*engine.Tab
 		for _, e := range p.Errors() {
 			byPhase = append(byPhase, engine.Float(e))
 		}
-		t.Ints("settled_phase", p.Settled()).Summarize("error", engine.List(byPhase...))
+		t.Ints("settled_phase", p.Settled()).Ints("distance_phase", p.DistancePhases()).
+			Summarize("error", engine.List(byPhase...))
 	}
 	return withCost(t, "phases", p.Cost(), "max_phases"), nil
 }

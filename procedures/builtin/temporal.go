@@ -43,15 +43,32 @@ func init() {
 				Summary: "record the present graph as having stood up to this tick",
 			},
 			dampingParameter,
+			{
+				Name:    "known_size", // No part of the identity either.
+				Type:    engine.BoolType,
+				Role:    engine.Input,
+				Default: engine.Bool(true),
+				Summary: "false has nodes estimate how many they are, as in protocol.pagerank, and each tick take " +
+					"max_steps. It holds until it is given again",
+			},
 		}, stepwiseParameters...),
-		Columns: nodeScoreColumns("its temporal PageRank"),
+		Columns: append(nodeScoreColumns("its temporal PageRank"), engine.Column{
+			Name:     "size_estimate",
+			Type:     engine.FloatType,
+			Optional: true,
+			Summary:  "with known_size=false, how many nodes it takes the history to have",
+		}),
 		Edges:   engine.Strengths,
 		History: true,
 	}, engine.Algorithm[*rankHistory]{
 		Compute: func(ctx context.Context, c *engine.Call) (*rankHistory, error) {
+			opts, err := surferOptions(c, c.Bool("known_size"))
+			if err != nil {
+				return nil, err
+			}
 			h := &rankHistory{rho: c.Float("rho")}
 			h.record(c, max(1, c.Value("tick").Int()))
-			return h, h.ranks.Solve(ctx, c.Runner, stepwiseOptions(c))
+			return h, h.ranks.Solve(ctx, c.Runner, opts)
 		},
 		Resume: func(ctx context.Context, c *engine.Call, h *rankHistory, _ *graph.Delta) error {
 			return h.advance(ctx, c)
@@ -88,8 +105,19 @@ func (h *rankHistory) Fields() []state.Field {
 }
 
 func (h *rankHistory) advance(ctx context.Context, c *engine.Call) error {
+	knewSize := h.ranks.SizeEstimates() == nil
+	knowsSize := knewSize
+	if c.Given("known_size") {
+		knowsSize = c.Bool("known_size")
+	}
+	opts, err := surferOptions(c, knowsSize)
+	// With an unknown size, a run ends on its steps alone.
+	isSolved := !knowsSize || (h.ranks.Cost().Converged && h.ranks.ErrorBound() <= c.Float("tolerance"))
+
 	tick := c.Value("tick").Int()
 	switch {
+	case err != nil:
+		return err
 	case c.Given("rho") && c.Float("rho") != h.rho:
 		return fmt.Errorf("the history %q was begun with rho=%v, which cannot change; use another name",
 			c.Text("name"), h.rho)
@@ -97,14 +125,14 @@ func (h *rankHistory) advance(ctx context.Context, c *engine.Call) error {
 		return fmt.Errorf("the history %q is at tick %d, and cannot go back to tick %d", c.Text("name"), h.tick, tick)
 	case tick > h.tick:
 		h.record(c, tick)
-	case !c.Bool("fresh") && h.ranks.Cost().Converged && h.ranks.ErrorBound() <= c.Float("tolerance"):
+	case !c.Bool("fresh") && knowsSize == knewSize && isSolved:
 		c.Unchanged()
 		return nil
 	}
 	if c.Bool("fresh") {
 		h.ranks.ClearEstimates()
 	}
-	return h.ranks.Solve(ctx, c.Runner, stepwiseOptions(c))
+	return h.ranks.Solve(ctx, c.Runner, opts)
 }
 
 func (h *rankHistory) record(c *engine.Call, tick int64) {
@@ -135,12 +163,13 @@ func (h *rankHistory) rows(c *engine.Call) *engine.Table {
 		return engine.Compare(engine.Node(h.nodes[a].Name), engine.Node(h.nodes[b].Name))
 	})
 	names := make([]string, len(order))
-	scores := make([]float64, len(order))
-	byNumber := h.ranks.Scores()
 	for i, v := range order {
-		names[i], scores[i] = h.nodes[v].Name, byNumber[v]
+		names[i] = h.nodes[v].Name
 	}
-	t := new(engine.Table).NodeNames("node", names).Floats("score", scores)
+	t := new(engine.Table).NodeNames("node", names).Floats("score", graph.Select(h.ranks.Scores(), order, 0))
+	if sizes := h.ranks.SizeEstimates(); sizes != nil {
+		t.Floats("size_estimate", graph.Select(sizes, order, 0))
+	}
 	withCost(t, "steps", h.ranks.Cost(), "max_steps")
 	t.Summarize("tick", engine.Int(h.tick)).
 		Summarize("rho", engine.Float(h.rho)).
