@@ -54,29 +54,55 @@ func decodeBlock(records []record, data []byte) ([]record, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := reader{data: data}
+	count, at := numberAt(data, 0)
+	if count > uint64(len(data)) {
+		return nil, cutShort()
+	}
+	before := len(records)
+	records = slices.Grow(records, int(count))[:before+int(count)]
 	var k key
-	count := r.uvarint()
-	records = slices.Grow(records, int(min(count, 2*blockRecords)))
-	for ; count > 0 && !r.failed; count-- {
-		flags := r.uvarint()
+	for i := before; i < len(records); i++ {
+		var flags, number uint64
+		flags, at = numberAt(data, at)
+		number, at = numberAt(data, at)
 		first := flags & firstPartMask
-		k[first] += uint32(r.uvarint())
+		k[first] += uint32(number)
 		for part := first + 1; part < 4; part++ {
 			if flags&(partFlag<<part) != 0 {
-				k[part] = uint32(r.uvarint())
+				number, at = numberAt(data, at)
+				k[part] = uint32(number)
 			}
 		}
-		var value []byte
+		r := &records[i]
+		r.key, r.value = k, nil
 		if flags&valueFlag != 0 {
-			value = r.sized()
+			if number, at = numberAt(data, at); at > len(data) || number > uint64(len(data)-at) {
+				return nil, cutShort()
+			}
+			end := at + int(number)
+			r.value, at = data[at:end:end], end
 		}
-		records = append(records, record{k, value})
 	}
-	if r.failed {
-		return nil, damaged("a block is cut short")
+	if at > len(data) {
+		return nil, cutShort()
 	}
 	return records, nil
+}
+
+func cutShort() error { return damaged("a block is cut short") }
+
+// numberAt reads a varint, and returns where it ends; that is past the data if it is cut short.
+// It is small enough to be inlined, which a point read needs, since that is mostly decoding blocks.
+func numberAt(data []byte, at int) (x uint64, end int) {
+	for shift := 0; at < len(data); shift += 7 {
+		b := data[at]
+		at++
+		x |= uint64(b&0x7f) << (shift & 63)
+		if b < 0x80 {
+			return x, at
+		}
+	}
+	return 0, len(data) + 1
 }
 
 // seal appends a checksum, which stays with a value in memory, in every generation and in backups.
