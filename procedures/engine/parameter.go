@@ -204,7 +204,6 @@ func isResultName(name string) bool {
 // checkName keeps result names fit for predicates, paths and file headers.
 func (p *Procedure) checkName(args Arguments) error {
 	name := args["name"].text
-	_, notProcedure := Lookup(name)
 	switch {
 	case name == "":
 		return nil
@@ -214,7 +213,7 @@ func (p *Procedure) checkName(args Arguments) error {
 		return BadArguments("a result with a name must be saved; leave out name or save=false")
 	case !isResultName(name):
 		return BadArguments("the name %q must be up to 128 letters, digits, and after the first the marks _ . -", name)
-	case notProcedure == nil || "perron:"+name == store.MarkerPredicate:
+	case isReserved(name) || "perron:"+name == store.MarkerPredicate:
 		return BadArguments("the name %q is taken: <perron:%s> already has a meaning", name, name)
 	}
 	return nil

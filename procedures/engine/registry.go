@@ -80,6 +80,9 @@ type Procedure struct {
 	History bool
 	// LastingIDs says that computing afresh would lose ids, so it resumes however much has changed.
 	LastingIDs bool
+	// GivesWay lets another procedure, or a result, have its name, and then be what the name means.
+	// Every built-in after the first release has it, so that a longer catalogue breaks no program.
+	GivesWay bool
 	// Layout must rise whenever the fields of the state change, or their meaning.
 	Layout int
 
@@ -113,7 +116,7 @@ var registry = struct {
 	byName map[string]*Procedure
 }{byName: map[string]*Procedure{}}
 
-// Register adds a procedure. It panics if the name is taken, so call it from init.
+// Register adds a procedure. It panics if the name is taken, so call it from init; but see [Procedure.GivesWay].
 func Register[T any, S interface {
 	*T
 	state.Holder
@@ -144,10 +147,12 @@ func Register[T any, S interface {
 
 	registry.Lock()
 	defer registry.Unlock()
-	if registry.byName[p.Name] != nil {
+	switch earlier := registry.byName[p.Name]; {
+	case earlier == nil, earlier.GivesWay && !p.GivesWay:
+		registry.byName[p.Name] = &p
+	case earlier.GivesWay == p.GivesWay:
 		panic(fmt.Sprintf("procedures: %q is registered twice", p.Name))
 	}
-	registry.byName[p.Name] = &p
 }
 
 // RegisterTable adds a procedure whose state is just its rows. It is cached, but never resumed.
@@ -172,6 +177,14 @@ func Lookup(name string) (*Procedure, error) {
 	return nil, &ArgumentError{
 		store.Unknown("procedure", name, slices.Values(slices.Sorted(maps.Keys(registry.byName)))),
 	}
+}
+
+// isReserved reports whether a name can only mean a procedure.
+func isReserved(name string) bool {
+	registry.RLock()
+	defer registry.RUnlock()
+	p := registry.byName[name]
+	return p != nil && !p.GivesWay
 }
 
 // All returns the registered procedures, sorted by name. Do not change them.

@@ -90,8 +90,9 @@ func (e *Engine) Result(ctx context.Context, name string, observer Observer) (*R
 // RequestFor returns the call that brings a result up to date. Its Top, its Observer and its argument
 // show may be changed. A procedure's name stands for it with its defaults.
 func (e *Engine) RequestFor(ctx context.Context, name string) (Request, error) {
-	if _, err := Lookup(name); err == nil {
-		return Request{Procedure: name, Arguments: Arguments{}}, nil
+	withDefaults := Request{Procedure: name, Arguments: Arguments{}}
+	if isReserved(name) {
+		return withDefaults, nil
 	}
 	saved, err := e.Results(ctx)
 	if err != nil {
@@ -107,6 +108,9 @@ func (e *Engine) RequestFor(ctx context.Context, name string) (Request, error) {
 		}
 	}
 	for _, p := range All() {
+		if p.Name == name {
+			return withDefaults, nil
+		}
 		names = append(names, p.Name)
 	}
 	return Request{}, store.Unknown("result", name, slices.Values(names))
