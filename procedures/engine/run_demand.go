@@ -16,18 +16,41 @@ func (c *Call) hasDemand() bool {
 	return c.procedure.DemandParameter != "" && c.Has(c.procedure.DemandParameter)
 }
 
+func (c *Call) demandSelection() store.Selection {
+	p := c.procedure
+	selection := store.Selection{Predicates: []string{c.Text(p.DemandParameter)}}
+	if p.VolumeParameter != "" {
+		selection.Weight = c.Text(p.VolumeParameter)
+	}
+	return selection
+}
+
+// findDemand blames an unknown name on its parameter, before the view can fail for leaving it out.
+func (r *run) findDemand(ctx context.Context) error {
+	if !r.hasDemand() {
+		return nil
+	}
+	if err := r.reading.open(ctx); err != nil {
+		return err
+	}
+	selection := r.demandSelection()
+	if _, err := r.reading.Outline(ctx, store.Selection{Predicates: selection.Predicates}); err != nil {
+		return fmt.Errorf("%s: %w", r.procedure.DemandParameter, err)
+	}
+	if _, err := r.reading.Outline(ctx, selection); err != nil {
+		return fmt.Errorf("%s: %w", r.procedure.VolumeParameter, err)
+	}
+	return nil
+}
+
 func (r *run) readDemand(ctx context.Context, s Snapshot) (err error) {
 	if !r.hasDemand() {
 		return nil
 	}
-	p := r.procedure
-	selection := store.Selection{Predicates: []string{r.Text(p.DemandParameter)}}
-	if p.VolumeParameter != "" {
-		selection.Weight = r.Text(p.VolumeParameter)
+	name := r.procedure.DemandParameter
+	if r.demand, err = s.View(ctx, r.demandSelection()); err != nil {
+		return fmt.Errorf("%s: %w", name, err)
 	}
-	if r.demand, err = s.View(ctx, selection); err != nil {
-		return fmt.Errorf("%s: %w", p.DemandParameter, err)
-	}
-	r.inputs += fmt.Sprintf(" %s@%x", p.DemandParameter, r.demand.Digest())
+	r.inputs += fmt.Sprintf(" %s@%x,%t", name, r.demand.Digest(), r.demand.Graph().Directed())
 	return nil
 }

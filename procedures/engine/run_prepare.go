@@ -42,7 +42,7 @@ func (e *Engine) newRun(ctx context.Context, request Request, reading *reading, 
 	if err := r.choose(); err != nil {
 		return nil, err
 	}
-	for _, step := range []func(context.Context) error{r.findKeyed, r.makeFilter} {
+	for _, step := range []func(context.Context) error{r.findDemand, r.findKeyed, r.makeFilter} {
 		if err := step(ctx); err != nil {
 			return nil, fmt.Errorf("%s: %w", p.Name, err)
 		}
@@ -289,6 +289,9 @@ func (p *Procedure) ViewArguments(args Arguments) Arguments {
 		if slices.Contains(choosing, name) && p.shares(name) {
 			chosen[name] = v
 		}
+	}
+	if demand := args[p.DemandParameter]; !demand.IsNull() && chosen["via"].IsNull() {
+		chosen["except_predicate"] = List(append(slices.Clone(chosen["except_predicate"].asList().list), demand)...)
 	}
 	return chosen
 }

@@ -30,6 +30,8 @@ type series struct {
 	Floats []float64
 	Ints   []int64 // Truth values too.
 	Texts  []string
+	// HasNulls says that a float which is not finite stands for null.
+	HasNulls bool `msgpack:",omitempty"`
 }
 
 func (s *series) len() int { return len(s.Nodes) + len(s.Floats) + len(s.Ints) + len(s.Texts) }
@@ -52,6 +54,11 @@ func (t *Table) NodeNames(name string, ids []string) *Table {
 // Floats adds a column of finite numbers.
 func (t *Table) Floats(name string, values []float64) *Table {
 	return t.with(series{Name: name, Type: FloatType, Floats: values})
+}
+
+// FloatsOrNull adds a column of numbers, in which any that is not finite is null. It cannot rank the rows.
+func (t *Table) FloatsOrNull(name string, values []float64) *Table {
+	return t.with(series{Name: name, Type: FloatType, Floats: values, HasNulls: true})
 }
 
 // Ints adds a column of whole numbers.
@@ -180,6 +187,8 @@ func (s *series) numbers() []float64 {
 
 func (s *series) cell(view *store.LiveView, row int32) Value {
 	switch {
+	case s.HasNulls && !isFinite(s.Floats[row]):
+		return Value{}
 	case s.Type == FloatType:
 		return Float(s.Floats[row])
 	case len(s.Nodes) > 0:
@@ -207,7 +216,7 @@ func (t *Table) check(p *Procedure, nodes int) error {
 			}
 		}
 		for _, x := range s.Floats {
-			if !isFinite(x) {
+			if !isFinite(x) && (!s.HasNulls || s.Name == p.rankColumn()) {
 				return notFinite(s.Name, x)
 			}
 		}
