@@ -51,6 +51,10 @@ type resumeCase struct {
 	largest int
 	// restarts lists parts of the reasons for which the procedure may decline to resume.
 	restarts []string
+	// recomputes is part of the reason that a procedure gives if it always starts again, helped by its state.
+	recomputes string
+	// anyRows leaves the number of rows to accept.
+	anyRows bool
 }
 
 // resumeCases is filled by the init functions beside each procedure's own tests.
@@ -155,7 +159,8 @@ func followWorld(outer *testing.T, t *rapid.T, p *engine.Procedure, c resumeCase
 		excused := slices.ContainsFunc(c.restarts, func(part string) bool {
 			return strings.Contains(got.Meta.Reason, part)
 		})
-		if saved && got.Meta.Mode == engine.Computed && !excused {
+		usedState := c.recomputes != "" && strings.Contains(got.Meta.Reason, c.recomputes)
+		if saved && got.Meta.Mode == engine.Computed && !excused && !usedState {
 			t.Fatalf("%s did not resume: %s %v", call, got.Meta.Reason, got.Meta.Warnings)
 		}
 		if err := c.compare(got, want); err != nil {
@@ -167,7 +172,7 @@ func followWorld(outer *testing.T, t *rapid.T, p *engine.Procedure, c resumeCase
 				t.Fatalf("%s, %s: %v\n%v\n%v", call, got.Meta.Mode, err, got.Meta.Summary, want.Meta.Summary)
 			}
 		}
-		if got.Meta.Mode == engine.Resumed {
+		if got.Meta.Mode == engine.Resumed || usedState {
 			seen.add(c, w, got, want)
 		}
 	}
@@ -185,7 +190,7 @@ func (s *resumeTally) add(c resumeCase, w *world, resumed, fresh *engine.Result)
 }
 
 func (c resumeCase) compare(got, want *engine.Result) error {
-	if len(got.Rows) != len(want.Rows) {
+	if len(got.Rows) != len(want.Rows) && !c.anyRows {
 		return fmt.Errorf("%d rows, want %d", len(got.Rows), len(want.Rows))
 	}
 	if c.accept != nil {

@@ -45,7 +45,8 @@ func (c *composer) read(r *procedures.Result) *subject {
 	if !has(sizedBy) && !isRoute {
 		sizedBy = "distance"
 	}
-	if has("node") && has(sizedBy) {
+	isPlan := has("cost") && has("loss") // Its rows are the chosen nodes, and the rest have no score.
+	if has("node") && has(sizedBy) && !isPlan {
 		cell := c.cells(r)
 		for _, v := range listed {
 			s.scores[v] = cell(v, sizedBy).Float()
