@@ -33,7 +33,8 @@ func TestAFileGivesTheSameAnswerWithoutAStore(t *testing.T) {
 	calls := []string{
 		"pagerank", "degree direction=in", "degree direction=both", "edge_betweenness direction=in", "leiden",
 		"soc.katz capacity=2 direction=both", "closeness predicate=edge", "closeness weight=weight",
-		"modularity property=club",
+		"modularity property=club", "soc.coverage capacity=1 samples=50", "soc.coverage capacity=1 demand=edge",
+		"soc.plan capacity=1 count=1 demand=trip",
 	}
 	for name, text := range files {
 		for _, call := range calls {

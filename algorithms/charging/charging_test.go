@@ -102,6 +102,7 @@ func randomLimits(rng *rand.Rand, n, most int) (opts PlanOptions) {
 }
 
 func TestPlanIsNearTheBest(t *testing.T) {
+	const regions = 32
 	var sum, cases float64
 	judge := func(seed uint64, g *graph.Graph, opts PlanOptions) {
 		before, after := mustChoose(t, g, opts).Totals()
@@ -140,8 +141,6 @@ func TestPlanIsNearTheBest(t *testing.T) {
 	}
 	t.Log(sum/cases, "of the best gain in", cases, "regions")
 }
-
-const regions = 32
 
 func line(n int32) *graph.Graph {
 	var edges []graph.Edge

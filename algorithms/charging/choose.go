@@ -22,8 +22,8 @@ const (
 // neither does alone. So it is greedy over bundles, from several starts, and then swaps sites.
 type chooser struct {
 	limits
-	runner *task.Runner
-	movers []*mover // By thread.
+	runner  *task.Runner
+	movers  []*mover  // By thread.
 	swapped [][]int32 // The plans whose swaps have been tried.
 }
 
@@ -142,7 +142,10 @@ func (c *chooser) swap(ctx context.Context, plan choice) (choice, error) {
 		var tries []try
 		for _, dropped := range round {
 			isDropped := func(site int32) bool { return slices.Contains(dropped, site) }
-			tries = append(tries, try{sites: slices.DeleteFunc(slices.Clone(plan.sites), isDropped), forbidden: dropped})
+			tries = append(
+				tries,
+				try{sites: slices.DeleteFunc(slices.Clone(plan.sites), isDropped), forbidden: dropped},
+			)
 		}
 		filled, err := c.attempt(ctx, tries)
 		if err != nil {

@@ -239,7 +239,12 @@ func (m *mover) cheapestBundle(trip *openTrip) []int32 {
 }
 
 func (m *mover) stepTo(site, previous int32) settledLabel {
-	next := settledLabel{site: site, previous: previous, count: m.settled[previous].count, cost: m.settled[previous].cost}
+	next := settledLabel{
+		site:     site,
+		previous: previous,
+		count:    m.settled[previous].count,
+		cost:     m.settled[previous].cost,
+	}
 	if m.roles[site] == free {
 		next.count++
 		next.cost += m.costs[site]

@@ -35,7 +35,9 @@ type tripEnd struct {
 }
 
 // passes reports whether a walk that serves the trip could call at a site.
-func (t *openTrip) passes(site int32) bool { return t.source.road[site]+t.target.road[site] <= t.longest }
+func (t *openTrip) passes(site int32) bool {
+	return t.source.road[site]+t.target.road[site] <= t.longest
+}
 
 func overlayBytes(sites, ends int) int64 { return 16 * int64(sites) * int64(sites+ends) }
 

@@ -70,7 +70,11 @@ func benchPlanning(ctx context.Context, b *bench) error {
 	share, check := plan.Meta.Summary["share"], plan.Meta.Summary["check_share"]
 	printRow(code("share_before"), figure(plan.Meta.Summary["share_before"]), "")
 	printRow(code("share"), figure(share), "")
-	printRow(code("check_share"), figure(check), limit(fmt.Sprint("at least ", leastCheckShare), check >= leastCheckShare))
+	printRow(
+		code("check_share"),
+		figure(check),
+		limit(fmt.Sprint("at least ", leastCheckShare), check >= leastCheckShare),
+	)
 
 	var sites []string
 	for _, row := range plan.Rows {

@@ -62,7 +62,11 @@ var chargingParameters = []engine.Parameter{
 		Summary: "the vehicle must also get back the way it came, at the same energy",
 	},
 	{Name: "demand", Type: engine.TextType, Summary: "the predicate whose edges are the trips, and no roads"},
-	{Name: "volume", Type: engine.EdgePropertyType, Summary: "the property that weighs those trips; without it, 1 each"},
+	{
+		Name:    "volume",
+		Type:    engine.EdgePropertyType,
+		Summary: "the property that weighs those trips; without it, 1 each",
+	},
 	{
 		Name:    "samples",
 		Type:    engine.IntType,

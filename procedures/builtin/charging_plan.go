@@ -56,7 +56,9 @@ type planState struct {
 	rows  engine.Table
 }
 
-func (s *planState) Fields() []state.Field { return append(s.rows.Fields(), state.Slice("sites", &s.sites)) }
+func (s *planState) Fields() []state.Field {
+	return append(s.rows.Fields(), state.Slice("sites", &s.sites))
+}
 
 func revisePlan(ctx context.Context, c *engine.Call, s *planState, d *graph.Delta) error {
 	toWide, toCurrent := d.OldToWide(), d.WideToCurrent()

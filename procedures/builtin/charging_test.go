@@ -118,9 +118,9 @@ func TestChargingDrawsTrips(t *testing.T) {
 		t.Errorf("all pairs have a check: %v", summary)
 	}
 
-	plan := f.Call("soc.plan count=1 samples=29 seed=4" + model)
+	plan := f.Call("soc.plan count=1 samples=29 seed=1" + model)
 	coverage := "soc.coverage samples=29 refill=" + plan.Rows[0][0].String() + model
-	share, check := f.Call(coverage + " seed=4").Meta.Summary["share"], f.Call(coverage + " seed=5").Meta.Summary["share"]
+	share, check := f.Call(coverage + " seed=1").Meta.Summary["share"], f.Call(coverage + " seed=2").Meta.Summary["share"]
 	if share.Float() == check.Float() {
 		t.Fatal("the two seeds cannot be told apart")
 	}
@@ -140,7 +140,7 @@ func TestChargingIsCachedUntilAnInputChanges(t *testing.T) {
 			func() { f.Change("trip/A>D:11") },
 			func() { f.Change("trip/A>Z:1") },
 			func() { f.Change("!trip/A>C") },
-			func() { f.Change("B-E:1") },
+			func() { f.Change("B-C:7") },
 			func() { socSet(f, "B", "", "charger", "yes") },
 		} {
 			change()
@@ -201,39 +201,39 @@ func TestChargingRefusals(t *testing.T) {
 	f.Call("soc.coverage " + roads + "demand=trip")
 	f.Call("soc.plan count=1 " + roads + "demand=trip")
 	for arguments, want := range map[string]string{
-		"capacity=0":                                "capacity",
-		"capacity=inf":                              "capacity",
-		"capacity=1 predicate=minus energy=weight":  "edge A>B has weight -1",
-		"capacity=1 predicate=minus weight=weight":  "edge A>B has weight -1",
-		"capacity=1 predicate=huge energy=weight":   "edge A>B has weight 1e+200",
-		"capacity=1 predicate=bare energy=weight":   "edge A>B has no number",
-		"capacity=1 predicate=bare weight=weight":   "edge A>B has no number",
-		"capacity=1 predicate=loop":                 "no trips",
-		"capacity=1 predicate=lane":                 `"lane"`,
-		roads + "demand=minus volume=weight":        "trip A>B has weight -1",
-		roads + "demand=huge volume=weight":         "trip A>B has weight 1e+200",
-		roads + "demand=bare volume=weight":         "trip A>B has no number",
-		roads + "demand=loop":                       "no trips",
-		roads + "demand=trips":                      "demand: ",
-		roads + "demand=trips energy=weight*2":      "demand: ",
-		roads + "demand=trip volume=cars":           "volume: ",
-		roads + "demand=trip mass=one":              "mass is for drawn trips",
-		roads + "demand=trip samples=1000":          "samples is for drawn trips",
-		roads + "volume=weight":                     "volume needs a demand",
-		roads + "mass=debt":                         `node A has debt "-1"`,
-		roads + "mass=word":                         `node A has word "many"`,
-		roads + "mass=one":                          "no trips",
-		roads + "mass=one samples=3":                "no trips",
-		roads + "mass=people":                       "mass: ",
-		roads + "samples=0":                         "samples",
-		roads + "detour=-0.1":                       "detour",
-		roads + "reserve=10":                        "reserve must be less",
-		roads + "start_charge=11":                   "start_charge must be",
-		roads + "start_charge=1 reserve=2":          "start_charge must be",
-		roads + "refill=Z":                          "refill: ",
-		roads + "refill_property=charger":           "refill_property: ",
-		roads + "energy_unit=2":                     "energy_unit needs",
-		roads + "free_entry=true":                   "free_entry",
+		"capacity=0":   "capacity",
+		"capacity=inf": "capacity",
+		"capacity=1 predicate=minus energy=weight": "edge A>B has weight -1",
+		"capacity=1 predicate=minus weight=weight": "edge A>B has weight -1",
+		"capacity=1 predicate=huge energy=weight":  "edge A>B has weight 1e+200",
+		"capacity=1 predicate=bare energy=weight":  "edge A>B has no number",
+		"capacity=1 predicate=bare weight=weight":  "edge A>B has no number",
+		"capacity=1 predicate=loop":                "no trips",
+		"capacity=1 predicate=lane":                `"lane"`,
+		roads + "demand=minus volume=weight":       "trip A>B has weight -1",
+		roads + "demand=huge volume=weight":        "trip A>B has weight 1e+200",
+		roads + "demand=bare volume=weight":        "trip A>B has no number",
+		roads + "demand=loop":                      "no trips",
+		roads + "demand=trips":                     "demand: ",
+		roads + "demand=trips energy=weight*2":     "demand: ",
+		roads + "demand=trip volume=cars":          "volume: ",
+		roads + "demand=trip mass=one":             "mass is for drawn trips",
+		roads + "demand=trip samples=1000":         "samples is for drawn trips",
+		roads + "volume=weight":                    "volume needs a demand",
+		roads + "mass=debt":                        `node A has debt "-1"`,
+		roads + "mass=word":                        `node A has word "many"`,
+		roads + "mass=one":                         "no trips",
+		roads + "mass=one samples=3":               "no trips",
+		roads + "mass=people":                      "mass: ",
+		roads + "samples=0":                        "samples",
+		roads + "detour=-0.1":                      "detour",
+		roads + "reserve=10":                       "reserve must be less",
+		roads + "start_charge=11":                  "start_charge must be",
+		roads + "start_charge=1 reserve=2":         "start_charge must be",
+		roads + "refill=Z":                         "refill: ",
+		roads + "refill_property=charger":          "refill_property: ",
+		roads + "energy_unit=2":                    "energy_unit needs",
+		roads + "free_entry=true":                  "free_entry",
 	} {
 		f.Refuse("soc.coverage "+arguments, want)
 		f.Refuse("soc.plan count=1 "+arguments, want)

@@ -57,6 +57,23 @@ func spell(p *Picture) string {
 	return fmt.Sprint(words, len(p.Edges), edges, p.Omitted)
 }
 
+func TestAPlanIsRingedOnItsRoadsAlone(t *testing.T) {
+	s := barbell(t)
+	for _, target := range []string{"d", "z"} {
+		must(ingest.Commit(t.Context(), s, ingest.Change{Source: "a", Target: target, Predicate: "trip"}))
+	}
+	const want = "[c*3 d3 a2 b2 e2 f2] 7 []"
+	if got := spell(must(compose(t, s, 0, "soc.plan capacity=1 count=1 demand=trip"))); got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+
+	p := must(procedures.Lookup("soc.plan"))
+	arguments := procedures.Arguments{"demand": procedures.Text("trip"), "except_predicate": procedures.Text("rail")}
+	if left := p.ViewArguments(arguments)["except_predicate"].String(); left != "rail,trip" {
+		t.Errorf("the layout would leave out %s", left)
+	}
+}
+
 func TestEachKindOfResult(t *testing.T) {
 	s := barbell(t)
 	for _, c := range []struct {
