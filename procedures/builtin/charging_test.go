@@ -139,8 +139,8 @@ func TestChargingIsCachedUntilAnInputChanges(t *testing.T) {
 			func() {},
 			func() { f.Change("trip/A>D:11") },
 			func() { f.Change("trip/A>Z:1") },
-			func() { f.Change("!trip/A>C") },
-			func() { f.Change("B-C:7") },
+			func() { f.Change("!trip/F>B") },
+			func() { f.Change("B-C:6") },
 			func() { socSet(f, "B", "", "charger", "yes") },
 		} {
 			change()
