@@ -14,6 +14,8 @@ import (
 type BetweennessOptions struct {
 	Model
 	CreditSource, CreditTarget bool
+	// Sources, unless nil, are the only nodes from which trips count. Scores and pairs are not scaled up.
+	Sources []int32
 }
 
 // Betweenness is, for every node v,
@@ -25,6 +27,7 @@ type Betweenness struct {
 	scores tally.Tally
 	pairs  int64
 	refill []bool
+	sample sample
 }
 
 // NewBetweenness computes betweenness afresh.
@@ -38,12 +41,21 @@ func NewBetweenness(
 	if err != nil {
 		return nil, err
 	}
-	sums, err := r.Sum(ctx, newVisitsJob(net, opts, func(int32) bool { return true }))
+	isSource, err := markSources(g, opts.Sources)
+	if err != nil {
+		return nil, err
+	}
+	sums, err := r.Sum(ctx, newVisitsJob(net, opts, func(v int32) bool { return isSource == nil || isSource[v] }))
 	if err != nil {
 		return nil, err
 	}
 	n := g.Nodes()
-	return &Betweenness{scores: tally.New(sums[:n]), pairs: int64(sums[n]), refill: net.refill}, nil
+	return &Betweenness{
+		scores: tally.New(sums[:n:n]),
+		pairs:  int64(sums[n]),
+		refill: net.refill,
+		sample: sample{isSource: isSource, squares: tally.New(sums[n+1:])},
+	}, nil
 }
 
 // Scores returns a score for each node.
@@ -54,16 +66,24 @@ func (b *Betweenness) Pairs() int64 { return b.pairs }
 
 // Fields implements [state.Holder].
 func (b *Betweenness) Fields() []state.Field {
-	return append(b.scores.Fields(), state.Value("pairs", &b.pairs), state.Slice("refill", &b.refill))
+	return append(b.scores.Fields(), b.sample.after(state.Value("pairs", &b.pairs)), state.Slice("refill", &b.refill))
 }
 
 // Resume takes out what the affected sources gave before, and puts in what they
-// give now. Of the options, only the refill nodes may have changed. After any
-// error, a [*state.RestartError] included, b must be discarded.
+// give now. Of the options, only the refill nodes and the listed sources may have
+// changed. After any error, a [*state.RestartError] included, b must be discarded.
 func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta, opts BetweennessOptions) error {
 	current, err := newNetwork(d.Current, opts.Model)
 	if err != nil {
 		return err
+	}
+	isSource, err := markSources(d.Current, opts.Sources)
+	if err != nil {
+		return err
+	}
+	sampled := isSource != nil
+	if wasSampled := b.sample.isSource != nil; sampled != wasSampled && len(b.refill) > 0 {
+		return state.Restart("only one of the two runs is over a sample of the sources")
 	}
 
 	// Going from the present numbering to the wide one is Widen with the departed nodes put back.
@@ -76,13 +96,25 @@ func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta
 	r.AddWork(work)
 	affected := func(v int32) bool { return need[v] <= current.capacity }
 
-	oldJob := newVisitsJob(before, opts, affected)
-	newJob := newVisitsJob(after, opts, affected)
 	n := d.After.Nodes()
+	takenOut, putIn := affected, affected
+	sources, affordable := d.Current.Nodes(), n
+	if sampled {
+		// A source that leaves or joins the sample is searched once, whatever it reaches.
+		was, is := graph.Widen(d, b.sample.isSource, false), graph.Widen(backwards, isSource, false)
+		takenOut = func(v int32) bool { return was[v] && (affected(v) || !is[v]) }
+		putIn = func(v int32) bool { return is[v] && (affected(v) || !was[v]) }
+		b.sample.isSource = isSource
+		sources = b.sample.size()
+		affordable = sources
+	}
+
+	oldJob := newVisitsJob(before, opts, takenOut)
+	newJob := newVisitsJob(after, opts, putIn)
 	searches := len(oldJob.sources) + len(newJob.sources)
-	if searches > n && !d.Insist {
+	if searches > affordable && !d.Insist {
 		const format = "the change affects %d of %d sources, and each would be searched twice"
-		return state.Restart(format, len(newJob.sources), d.Current.Nodes())
+		return state.Restart(format, len(newJob.sources), sources)
 	}
 	had, err := r.Sum(ctx, oldJob)
 	if err != nil {
@@ -93,14 +125,24 @@ func (b *Betweenness) Resume(ctx context.Context, r *task.Runner, d *graph.Delta
 		return err
 	}
 
-	b.scores.Widen(d)
-	for v := range n {
-		b.scores.Replace(v, had[v], has[v])
-	}
-	b.scores.Narrow(d)
 	b.pairs += int64(has[n] - had[n])
 	b.refill = current.refill
-	return b.scores.CheckDrift()
+	if sampled {
+		if err := replaceParts(&b.sample.squares, d, had[n+1:], has[n+1:]); err != nil {
+			return err
+		}
+	}
+	return replaceParts(&b.scores, d, had[:n], has[:n])
+}
+
+// replaceParts swaps a part of each node's sum for another. The parts are in the wide numbering.
+func replaceParts(sums *tally.Tally, d *graph.Delta, had, has []float64) error {
+	sums.Widen(d)
+	for v := range had {
+		sums.Replace(v, had[v], has[v])
+	}
+	sums.Narrow(d)
+	return sums.CheckDrift()
 }
 
 // differences lists where a walk can first go differently: at an arc that has

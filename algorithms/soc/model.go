@@ -32,10 +32,31 @@ func (e *EnergyError) Error() string {
 // units returns a valid cost as whole units; one more than the capacity stands for anything greater.
 func (m Model) units(cost float64) int32 {
 	if m.EnergyUnit > 0 && cost > 0 {
-		// The margin keeps 2.1/0.3, which comes out a hair above 7, from costing 8.
-		cost = max(1, math.Ceil(cost/m.EnergyUnit*(1-1e-14)))
+		cost = roundUp(cost, m.EnergyUnit)
 	}
 	return int32(min(cost, float64(m.Capacity+1)))
+}
+
+// roundUp counts the units in a cost above zero.
+// The margin keeps 2.1/0.3, which comes out a hair above 7, from costing 8.
+func roundUp(cost, unit float64) float64 { return max(1, math.Ceil(cost/unit*(1-1e-14))) }
+
+// AddedByRounding returns the share by which a [Model.EnergyUnit] raises the total cost of the edges.
+func AddedByRounding(g *graph.Graph, unit float64) float64 {
+	if !g.Kind().Costed || !(unit > 0) {
+		return 0
+	}
+	var exact, rounded float64
+	for _, e := range g.All() {
+		if e.Cost > 0 {
+			exact += e.Cost / unit
+			rounded += roundUp(e.Cost, unit)
+		}
+	}
+	if rounded <= exact {
+		return 0
+	}
+	return (rounded - exact) / exact
 }
 
 func (m Model) check(g *graph.Graph) error {

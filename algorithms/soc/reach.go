@@ -12,15 +12,24 @@ import (
 
 // Reach returns, for each node, how many others a feasible walk from it reaches.
 func Reach(ctx context.Context, r *task.Runner, g *graph.Graph, m Model) ([]float64, error) {
+	return ReachFrom(ctx, r, g, m, everyNode(g))
+}
+
+// ReachFrom is [Reach] for some sources only, in their order.
+func ReachFrom(ctx context.Context, r *task.Runner, g *graph.Graph, m Model, sources []int32) ([]float64, error) {
 	net, err := newNetwork(g, m)
+	if err == nil {
+		err = checkNodes(g, sources...)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return r.Sum(ctx, &reachJob{net})
+	return r.Sum(ctx, &reachJob{net, sources})
 }
 
 type reachJob struct {
 	network
+	sources []int32
 }
 
 func init() {
@@ -29,17 +38,20 @@ func init() {
 
 func (j *reachJob) Kind() string { return "soc.reach" }
 
-func (j *reachJob) Fields() []state.Field { return j.fields() }
-func (j *reachJob) cut() task.Cut         { return task.Cut{Items: j.g.Nodes(), Batch: 1} }
-func (j *reachJob) Tasks() int            { return j.cut().Tasks() }
-func (j *reachJob) Width() int            { return j.g.Nodes() }
+func (j *reachJob) Fields() []state.Field {
+	return append(j.fields(), state.Slice("sources", &j.sources))
+}
+
+func (j *reachJob) cut() task.Cut { return task.Cut{Items: len(j.sources), Batch: 1} }
+func (j *reachJob) Tasks() int    { return j.cut().Tasks() }
+func (j *reachJob) Width() int    { return len(j.sources) }
 
 func (j *reachJob) NewWorker() task.Worker {
 	f := newFlood(&j.network)
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
-		return j.cut().Batches(ctx, t, func(source, _ int) (int64, error) {
-			work := f.from(int32(source))
-			sum[source] = float64(len(f.reached) - 1)
+		return j.cut().Batches(ctx, t, func(i, _ int) (int64, error) {
+			work := f.from(j.sources[i])
+			sum[i] = float64(len(f.reached) - 1)
 			return work, nil
 		})
 	}

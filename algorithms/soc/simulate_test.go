@@ -1,7 +1,9 @@
 package soc
 
 import (
+	"errors"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/perron-graph/perron/algorithms/graph"
@@ -37,13 +39,84 @@ func TestDrawnWalksAreUniform(t *testing.T) {
 	}
 }
 
+func fixedWalks(walks ...[]int32) (trips []trip) {
+	for _, walk := range walks {
+		trips = append(trips, &fixedWalk{walk})
+	}
+	return trips
+}
+
 func TestParticlesThatMeetSwap(t *testing.T) {
 	// The second starts as the first reaches node 2. The third finds its origin taken by the first.
 	occupied := make([]float64, 5)
-	walks := [][]int32{{0, 1, 2, 3, 4}, {3, 2}, {4, 3}}
-	ticks, dropped, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), walks, occupied)
+	trips := fixedWalks([]int32{0, 1, 2, 3, 4}, []int32{3, 2}, []int32{4, 3})
+	ticks, dropped, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), trips, hopLimits{len(trips), maxMoves}, occupied)
 	near(t, occupied, []float64{1, 1, 2, 2, 1}, 0)
 	if ticks != 6 || dropped != 1 || err != nil {
 		t.Errorf("%d ticks, %d dropped, %v", ticks, dropped, err)
+	}
+}
+
+func TestTripsWaitForAParticleToLeave(t *testing.T) {
+	// The first leaves at tick 3, so the second starts at tick 4 and leaves at tick 6.
+	occupied := make([]float64, 3)
+	trips := fixedWalks([]int32{0, 1, 2}, []int32{2, 1})
+	ticks, dropped, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), trips, hopLimits{1, maxMoves}, occupied)
+	near(t, occupied, []float64{1, 2, 2}, 0)
+	if ticks != 7 || dropped != 0 || err != nil {
+		t.Errorf("%d ticks, %d dropped, %v", ticks, dropped, err)
+	}
+}
+
+// A lone particle never waits, so it spends a tick on each visit, and one at each end of its trip.
+func TestALoneRandomWalkerFollowsTheFlow(t *testing.T) {
+	eachTrial(t, 6, 5, func(t *testing.T, c trial, rng *rand.Rand) {
+		want := make([]float64, c.g.Nodes())
+		for _, s := range everyNode(c.g) {
+			for target := range c.reached(c.full(s)) {
+				if target != s {
+					c.walkerFlow(s, target, NetNothing, want)
+					want[s]++
+					want[target]++
+				}
+			}
+		}
+		opts := TrafficOptions{Model: c.Model, Trips: 30_000, Seed: rng.Uint64(), RandomWalks: true, Particles: 1}
+		traffic := must(SimulateTraffic(t.Context(), new(task.Runner), c.g, opts))
+		for v, share := range traffic.Occupied {
+			traffic.Occupied[v] = share * float64(traffic.Ticks) / float64(opts.Trips) * float64(c.pairs())
+		}
+		near(t, traffic.Occupied, want, 0.04)
+		if traffic.Dropped > 0 {
+			t.Errorf("%d trips were dropped on empty roads", traffic.Dropped)
+		}
+	})
+}
+
+func TestCrowdsOfRandomWalkersArrive(t *testing.T) {
+	eachTrial(t, 20, 8, func(t *testing.T, c trial, rng *rand.Rand) {
+		opts := TrafficOptions{Model: c.Model, Trips: 200, RandomWalks: true, Particles: rng.IntN(4)}
+		occupied := must(SimulateTraffic(t.Context(), new(task.Runner), c.g, opts)).Occupied
+		if slices.Max(occupied) > 1 || (opts.Particles > 0 && total(occupied) > float64(opts.Particles)) {
+			t.Errorf("with particles=%d, the nodes are occupied for %v", opts.Particles, occupied)
+		}
+	})
+}
+
+// shuttle is a trip that goes back and forth for ever.
+type shuttle struct{ at int32 }
+
+func (s *shuttle) origin() int32 { return s.at }
+
+func (s *shuttle) next() int32 {
+	s.at = 1 - s.at
+	return s.at
+}
+
+func TestAnEndlessWalkIsAnError(t *testing.T) {
+	trips := []trip{new(shuttle)}
+	_, _, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), trips, hopLimits{1, 1000}, make([]float64, 2))
+	if !errors.Is(err, errEndlessWalk) {
+		t.Errorf("got %v", err)
 	}
 }

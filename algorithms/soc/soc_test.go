@@ -208,8 +208,10 @@ func TestJobsTravel(t *testing.T) {
 	must(0, walk.sample(t.Context(), 50, 1))
 	for _, job := range []task.Portable{
 		newVisitsJob(net, BetweennessOptions{CreditSource: true, CreditTarget: true}, func(int32) bool { return true }),
-		&reachJob{net}, walk, &epidemicJob{net, 0.3, 20, 5},
-		&trafficJob{net, append(make([]int64, 48), 9), tripsPerTask + 9, 5},
+		newVisitsJob(net, BetweennessOptions{Sources: []int32{}}, func(v int32) bool { return v%5 == 0 }),
+		&reachJob{net, everyNode(net.g)}, walk, &epidemicJob{net, 0.3, 20, 5},
+		&trafficJob{net, append(make([]int64, 48), 9), tripsPerTask + 9, tripsPerTask, false, 5},
+		&trafficJob{net, append(make([]int64, 48), 9), tripsPerTask + 9, 2, true, 5},
 	} {
 		testgraph.Travels(t, job)
 	}

@@ -1,6 +1,7 @@
 package soc
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"maps"
@@ -21,6 +22,9 @@ type TrafficOptions struct {
 	Model
 	Trips int
 	Seed  uint64
+
+	RandomWalks bool // Particles walk as in [RandomWalk], and not by shortest walks.
+	Particles   int  // If not 0, the next trip waits while so many are under way.
 }
 
 // Traffic is the outcome of a simulation.
@@ -31,8 +35,8 @@ type Traffic struct {
 }
 
 // SimulateTraffic sends particles between uniform feasible pairs, each along a
-// uniform shortest feasible walk, one every second tick. A node holds one
-// particle. Long simulations are cut into independent runs.
+// uniform shortest feasible walk or a random one, one every second tick. A node
+// holds one particle. Long simulations are cut into independent runs.
 func SimulateTraffic(ctx context.Context, r *task.Runner, g *graph.Graph, opts TrafficOptions) (Traffic, error) {
 	net, err := newNetwork(g, opts.Model)
 	if err != nil {
@@ -41,12 +45,21 @@ func SimulateTraffic(ctx context.Context, r *task.Runner, g *graph.Graph, opts T
 	if opts.Trips < 1 {
 		return Traffic{}, errors.New("traffic needs at least one trip")
 	}
+	if opts.Particles < 0 {
+		return Traffic{}, errors.New("the limit on particles cannot be negative")
+	}
 
-	reach, err := r.Sum(ctx, &reachJob{net})
+	reach, err := r.Sum(ctx, &reachJob{net, everyNode(g)})
 	if err != nil {
 		return Traffic{}, err
 	}
-	job := &trafficJob{network: net, trips: int64(opts.Trips), seed: opts.Seed}
+	job := &trafficJob{
+		network:     net,
+		trips:       int64(opts.Trips),
+		particles:   int64(cmp.Or(opts.Particles, opts.Trips)),
+		randomWalks: opts.RandomWalks,
+		seed:        opts.Seed,
+	}
 	pairs := int64(0)
 	for _, others := range reach {
 		pairs += int64(others)
@@ -70,9 +83,11 @@ func SimulateTraffic(ctx context.Context, r *task.Runner, g *graph.Graph, opts T
 // A trafficJob sums each node's occupied ticks, and after those all ticks and dropped trips.
 type trafficJob struct {
 	network
-	pairsUpTo []int64 // Feasible pairs from the sources up to and including each.
-	trips     int64
-	seed      uint64
+	pairsUpTo   []int64 // Feasible pairs from the sources up to and including each.
+	trips       int64
+	particles   int64
+	randomWalks bool
+	seed        uint64
 }
 
 func init() {
@@ -86,6 +101,8 @@ func (j *trafficJob) Fields() []state.Field {
 		j.fields(),
 		state.Slice("pairs", &j.pairsUpTo),
 		state.Value("trips", &j.trips),
+		state.Value("particles", &j.particles),
+		state.Value("random_walks", &j.randomWalks),
 		state.Value("seed", &j.seed),
 	)
 }
@@ -94,37 +111,53 @@ func (j *trafficJob) Tasks() int { return int((j.trips-1)/tripsPerTask + 1) }
 func (j *trafficJob) Width() int { return j.g.Nodes() + 2 }
 
 func (j *trafficJob) NewWorker() task.Worker {
-	s := newSearch(&j.network)
 	n := j.g.Nodes()
+	s := newSearch(&j.network)
+	f := newFlood(&j.network)
 	return func(ctx context.Context, t int, sum []float64) (work int64, err error) {
 		// Draw each trip's source, in proportion to the nodes that it reaches.
 		rng := taskRandom(j.seed, t)
-		walks := make([][]int32, min(tripsPerTask, j.trips-int64(t)*tripsPerTask))
-		tripsFrom := map[int][]int{}
-		for trip := range walks {
+		trips := make([]trip, min(tripsPerTask, j.trips-int64(t)*tripsPerTask))
+		tripsFrom := map[int32][]*trip{}
+		for i := range trips {
 			source, _ := slices.BinarySearch(j.pairsUpTo, 1+rng.Int64N(j.pairsUpTo[n-1]))
-			tripsFrom[source] = append(tripsFrom[source], trip)
+			tripsFrom[int32(source)] = append(tripsFrom[int32(source)], &trips[i])
 		}
 
 		// One search serves all the trips from a source.
+		shared := &walkers{network: &j.network, rng: rng}
 		for _, source := range slices.Sorted(maps.Keys(tripsFrom)) {
-			if err := s.run(ctx, int32(source), j.capacity, none); err != nil {
-				return 0, err
+			if j.randomWalks {
+				shared.drawTrips(f, source, tripsFrom[source])
+				err = ctx.Err()
+			} else {
+				err = s.drawTrips(ctx, rng, source, tripsFrom[source])
+				work += s.work
 			}
-			work += s.work
-			for _, trip := range tripsFrom[source] {
-				target := s.reached[1+rng.IntN(len(s.reached)-1)]
-				if !isFinite(s.walksTo(target)) {
-					return 0, errTooManyWalks
-				}
-				walks[trip] = s.drawWalk(rng, target)
+			if err != nil {
+				return 0, err
 			}
 		}
 
-		ticks, dropped, err := hop(ctx, rng, walks, sum[:n])
+		ticks, dropped, err := hop(ctx, rng, trips, hopLimits{int(j.particles), maxMoves}, sum[:n])
 		sum[n], sum[n+1] = float64(ticks), float64(dropped)
-		return work, err
+		return work + shared.work, err
 	}
+}
+
+// drawTrips fills in shortest walks from a source to uniform targets among those that it reaches.
+func (s *search) drawTrips(ctx context.Context, rng *rand.Rand, source int32, trips []*trip) error {
+	if err := s.run(ctx, source, s.capacity, none); err != nil {
+		return err
+	}
+	for _, t := range trips {
+		target := s.reached[1+rng.IntN(len(s.reached)-1)]
+		if !isFinite(s.walksTo(target)) {
+			return errTooManyWalks
+		}
+		*t = &fixedWalk{s.drawWalk(rng, target)}
+	}
+	return nil
 }
 
 // drawWalk returns the nodes of a uniform shortest feasible walk, by going backwards in proportion to the counts.

@@ -2,23 +2,77 @@ package soc
 
 import (
 	"context"
+	"errors"
 	"math/rand/v2"
 	"slices"
 )
 
+// maxMoves ends a random walk that would outlast its user: on a directed graph, its length can be exponential.
+const maxMoves = 100_000_000
+
+var errEndlessWalk = errors.New(
+	"with walk=random, a particle made 100 million moves without reaching its target; " +
+		"soc.random_walk net=none gives the visits without walking",
+)
+
+// A trip tells a particle where to go.
+type trip interface {
+	// origin returns the first node. It is asked before next is.
+	origin() int32
+	// next returns each further node in turn, and then none.
+	next() int32
+}
+
+// A fixedWalk is a trip whose nodes are known beforehand.
+type fixedWalk struct {
+	ahead []int32
+}
+
+func (w *fixedWalk) origin() int32 { return w.ahead[0] }
+
+func (w *fixedWalk) next() int32 {
+	w.ahead = w.ahead[1:]
+	if len(w.ahead) == 0 {
+		return none
+	}
+	return w.ahead[0]
+}
+
 type particle struct {
-	ahead   []int32 // Its node, and those still to come; empty once it has left.
+	trip    trip
+	at      int32 // none once it has left.
+	bound   int32 // The node that it moves to next, however long it must wait; none once it has arrived.
+	moves   int32
 	blocked bool
 	chain   *particle // The first of the blocked particles that were found to wait on it.
 }
 
-// hop plays the walks out, and adds up the ticks for which each node is occupied.
+func (p *particle) move() {
+	p.at = p.bound
+	p.moves++
+	if p.at != none {
+		p.bound = p.trip.next()
+	}
+}
+
+type hopLimits struct {
+	particles int   // The next trip waits while so many are under way.
+	moves     int32 // Of one particle.
+}
+
+// hop plays the trips out, and adds up the ticks for which each node is occupied.
 // In a tick, particles move in random order, or leave if they have arrived. They
 // wait for an occupied node, but a cycle of waiting particles moves together, so no jam lasts.
-func hop(ctx context.Context, rng *rand.Rand, walks [][]int32, occupied []float64) (ticks, dropped int, err error) {
+func hop(
+	ctx context.Context,
+	rng *rand.Rand,
+	trips []trip,
+	limits hopLimits,
+	occupied []float64,
+) (ticks, dropped int, err error) {
 	holder := make([]*particle, len(occupied))
 	var moving []*particle
-	for ; len(walks)+len(moving) > 0; ticks++ {
+	for ; len(trips)+len(moving) > 0; ticks++ {
 		if err := ctx.Err(); err != nil {
 			return 0, 0, err
 		}
@@ -26,36 +80,40 @@ func hop(ctx context.Context, rng *rand.Rand, walks [][]int32, occupied []float6
 		// Move the particles whose way is clear, and then the cycles among the rest.
 		rng.Shuffle(len(moving), func(i, j int) { moving[i], moving[j] = moving[j], moving[i] })
 		for _, p := range moving {
+			if p.moves >= limits.moves {
+				return 0, 0, errEndlessWalk
+			}
 			p.chain = nil
-			p.blocked = len(p.ahead) > 1 && holder[p.ahead[1]] != nil
+			p.blocked = p.bound != none && holder[p.bound] != nil
 			if p.blocked {
 				continue
 			}
-			holder[p.ahead[0]] = nil
-			p.ahead = p.ahead[1:]
-			if len(p.ahead) > 0 {
-				holder[p.ahead[0]] = p
+			holder[p.at] = nil
+			p.move()
+			if p.at != none {
+				holder[p.at] = p
 			}
 		}
-		moving = slices.DeleteFunc(moving, func(p *particle) bool { return len(p.ahead) == 0 })
+		moving = slices.DeleteFunc(moving, func(p *particle) bool { return p.at == none })
 		for _, p := range moving {
 			rotateCycle(p, holder)
 		}
 
 		// Start the next trip, unless its origin is occupied.
-		if ticks%2 == 0 && len(walks) > 0 {
-			p := &particle{ahead: walks[0]}
-			if holder[p.ahead[0]] == nil {
-				holder[p.ahead[0]] = p
+		if ticks%2 == 0 && len(trips) > 0 && len(moving) < limits.particles {
+			p := &particle{trip: trips[0], at: trips[0].origin()}
+			if holder[p.at] == nil {
+				p.bound = p.trip.next()
+				holder[p.at] = p
 				moving = append(moving, p)
 			} else {
 				dropped++
 			}
-			walks = walks[1:]
+			trips = trips[1:]
 		}
 
 		for _, p := range moving {
-			occupied[p.ahead[0]]++
+			occupied[p.at]++
 		}
 	}
 	return ticks, dropped, nil
@@ -66,16 +124,16 @@ func rotateCycle(first *particle, holder []*particle) {
 	p := first
 	for p != nil && p.blocked && p.chain == nil {
 		p.chain = first
-		p = holder[p.ahead[1]]
+		p = holder[p.bound]
 	}
 	if p == nil || p.chain != first {
 		return
 	}
 	for p.blocked {
-		p.ahead = p.ahead[1:]
+		p.move()
 		p.blocked = false
 		// Take the next node, and go on with the particle that held it.
-		node := p.ahead[0]
+		node := p.at
 		holder[node], p = p, holder[node]
 	}
 }

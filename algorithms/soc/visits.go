@@ -12,11 +12,12 @@ import (
 )
 
 // A visitsJob sums the visits to each node, and after those the feasible pairs, over some sources.
+// If it is squared, the sums of the squares of each source's visits follow.
 type visitsJob struct {
 	network
 	sources                    []int32
 	creditSource, creditTarget bool
-	batched                    bool
+	batched, squared           bool
 }
 
 func newVisitsJob(net network, opts BetweennessOptions, isSource func(v int32) bool) *visitsJob {
@@ -25,7 +26,8 @@ func newVisitsJob(net network, opts BetweennessOptions, isSource func(v int32) b
 		network:      net,
 		creditSource: opts.CreditSource,
 		creditTarget: opts.CreditTarget,
-		batched:      net.suitsBatches(),
+		batched:      opts.Sources == nil && net.suitsBatches(), // A batch does not keep its sources' visits apart.
+		squared:      opts.Sources != nil,
 		sources:      locality.Order(net.g, simd.Lanes, hasTrips),
 	}
 }
@@ -41,6 +43,7 @@ func (j *visitsJob) Fields() []state.Field {
 		j.fields(),
 		state.Slice("sources", &j.sources),
 		state.Value("batched", &j.batched),
+		state.Value("squared", &j.squared),
 		state.Value("credit_source", &j.creditSource),
 		state.Value("credit_target", &j.creditTarget),
 	)
@@ -54,13 +57,22 @@ func (j *visitsJob) cut() task.Cut {
 }
 
 func (j *visitsJob) Tasks() int { return j.cut().Tasks() }
-func (j *visitsJob) Width() int { return j.g.Nodes() + 1 }
+
+func (j *visitsJob) Width() int {
+	if j.squared {
+		return 2*j.g.Nodes() + 1
+	}
+	return j.g.Nodes() + 1
+}
 
 func (j *visitsJob) NewWorker() task.Worker {
 	var add func(ctx context.Context, sources []int32, sum []float64) (int64, error)
-	if j.batched {
+	switch {
+	case j.batched:
 		add = newBatchVisits(j).add
-	} else {
+	case j.squared:
+		add = newSquaredVisits(j).add
+	default:
 		add = (&singleVisits{job: j, search: newSearch(&j.network)}).add
 	}
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {

@@ -48,15 +48,27 @@ type RandomWalkOptions struct {
 //
 // A node scores half the net flow on its edges, less the half unit that starts or ends there.
 func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts RandomWalkOptions) ([]float64, error) {
+	flow, err := RandomWalkFlow(ctx, r, g, opts)
+	return flow.Scores, err
+}
+
+// A Flow is random-walk betweenness, with the number of pairs behind it.
+type Flow struct {
+	Scores []float64
+	Pairs  int64 // Those of the chosen pairs, or of the drawn ones, that a feasible walk joins.
+}
+
+// RandomWalkFlow is [RandomWalk], and counts the feasible pairs too.
+func RandomWalkFlow(ctx context.Context, r *task.Runner, g *graph.Graph, opts RandomWalkOptions) (Flow, error) {
 	net, err := newNetwork(g, opts.Model)
 	if err == nil {
 		err = checkNodes(g, slices.Concat(opts.Sources, opts.Targets)...)
 	}
 	if err != nil {
-		return nil, err
+		return Flow{}, err
 	}
 	if opts.Samples < 0 || opts.Samples > MaxSamples {
-		return nil, fmt.Errorf("samples must be from 1 to %d", MaxSamples)
+		return Flow{}, fmt.Errorf("samples must be from 1 to %d", MaxSamples)
 	}
 
 	chosen := func(nodes []int32) []int32 {
@@ -82,25 +94,30 @@ func RandomWalk(ctx context.Context, r *task.Runner, g *graph.Graph, opts Random
 		}
 	}
 	if pairs == 0 {
-		return make([]float64, g.Nodes()), nil
+		return Flow{Scores: make([]float64, g.Nodes())}, nil
 	}
 
 	if opts.Samples > 0 {
 		if err := job.sample(ctx, opts.Samples, opts.Seed); err != nil {
-			return nil, err
+			return Flow{}, err
 		}
 		scale = float64(pairs) / float64(opts.Samples)
 	} else if err := job.checkExactWork(ctx, pairs); err != nil {
-		return nil, err
+		return Flow{}, err
 	}
-	scores, err := r.Sum(ctx, job)
-	for v := range scores {
-		scores[v] *= scale
+	sum, err := r.Sum(ctx, job)
+	if err != nil {
+		return Flow{}, err
 	}
-	return scores, err
+	n := g.Nodes()
+	for v := range n {
+		sum[v] *= scale
+	}
+	return Flow{Scores: sum[:n], Pairs: int64(sum[n])}, nil
 }
 
 // A walkJob takes the pairs target by target, because the matrix depends on the target alone.
+// It sums each node's flow, and after those the feasible pairs.
 type walkJob struct {
 	network
 	netting          uint8
@@ -186,7 +203,7 @@ func (j *walkJob) Fields() []state.Field {
 
 func (j *walkJob) cut() task.Cut { return task.Cut{Items: len(j.targets), Batch: 1} }
 func (j *walkJob) Tasks() int    { return j.cut().Tasks() }
-func (j *walkJob) Width() int    { return j.g.Nodes() }
+func (j *walkJob) Width() int    { return j.g.Nodes() + 1 }
 
 func (j *walkJob) NewWorker() task.Worker {
 	return func(ctx context.Context, t int, sum []float64) (int64, error) {
@@ -207,6 +224,7 @@ func (j *walkJob) addTarget(ctx context.Context, sources []int32, target int32, 
 	if len(sources) == 0 {
 		return work, nil
 	}
+	sum[j.g.Nodes()] += float64(len(sources))
 	c, err := newChain(ctx, &j.network, sources, target, need, j.maxMemory)
 	if err != nil {
 		return 0, err

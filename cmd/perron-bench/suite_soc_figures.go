@@ -56,6 +56,7 @@ func benchSOCFigures(ctx context.Context, b *bench) error {
 		}},
 		{gnutellaPeers, func(f *socFigures) {
 			f.totals("betweenness", "soc.betweenness capacity=4"+f.every(5), 12714534, 78443340, "175", 903728.691994)
+			f.besidePaper("traffic, 1,000,000 trips", f.trafficOf(1_000_000, "capacity=4"+f.every(5)))
 		}},
 		{socMinnesota, func(f *socFigures) {
 			f.totals("betweenness", "soc.betweenness capacity=20"+f.every(5),
@@ -75,7 +76,10 @@ func benchSOCFigures(ctx context.Context, b *bench) error {
 		}},
 		{rome, (*socFigures).routes},
 		{socMinnesota, (*socFigures).placement},
-		{gnutellaPeers, (*socFigures).walkers},
+		{gnutellaPeers, func(f *socFigures) {
+			f.walkers()
+			f.collidingWalkers()
+		}},
 		{relativists, func(f *socFigures) {
 			for i, want := range []float64{0.957, 0.969, 0.975, 0.986} {
 				capacity := fmt.Sprint("capacity=", []int{2, 3, 4, 8}[i])
@@ -170,11 +174,21 @@ func (f *socFigures) tau(a, b scores) compare.RankAgreement {
 	return agreement
 }
 
-func (f *socFigures) traffic(model string) compare.RankAgreement {
+func (f *socFigures) traffic(model string) compare.RankAgreement { return f.trafficOf(100_000, model) }
+
+func (f *socFigures) trafficOf(trips int, model string) compare.RankAgreement {
 	return f.tau(
 		f.scores("soc.betweenness endpoints=both free_entry=true "+model),
-		f.scores("soc.traffic trips=100000 free_entry=true "+model),
+		f.scores(fmt.Sprint("soc.traffic trips=", trips, " free_entry=true ", model)),
 	)
+}
+
+// besidePaper prints a tau for traffic on Gnutella with a fifth of the nodes refilling. The paper
+// gives the range for shortest walks, and calls that of random walks similar. It is no target.
+func (f *socFigures) besidePaper(what string, tau compare.RankAgreement) {
+	if f.err == nil {
+		printRow(f.row, what+": tau-a, tau-b", fmt.Sprintf("%.3f, %.3f (the paper: 0.79 to 0.82)", tau.TauA, tau.TauB))
+	}
 }
 
 func (f *socFigures) epidemics() {

@@ -83,6 +83,17 @@ func (f *socFigures) walkers() {
 	}
 }
 
+// collidingWalkers compares soc.random_walk with random-walk traffic, where particles wait for each other.
+// The trips are few because their lengths have a heavy tail: one in a thousand passes the limit on moves.
+func (f *socFigures) collidingWalkers() {
+	model := " capacity=4 free_entry=true" + f.every(5)
+	occupied := f.scores("soc.traffic walk=random trips=200 particles=16" + model)
+	for _, net := range []string{"edge", "state", "none"} {
+		flow := f.scores("soc.random_walk samples=300 net=" + net + model)
+		f.besidePaper("random walk against traffic with collisions, net="+net, f.tau(flow, occupied))
+	}
+}
+
 // socReaching marks the states from which a state of the target can be reached.
 func socReaching(in [][]int, target int) []bool {
 	alive := make([]bool, len(in))

@@ -101,11 +101,13 @@ func socRefillNodes(c *engine.Call) ([]int32, error) {
 	return nodes, nil
 }
 
-// socShare is the share of all ordered pairs; 0 if there are none.
-func socShare(c *engine.Call, pairs int64) float64 {
+// socAllPairs counts the ordered pairs, and is 1 if there are none, so that their shares are 0.
+func socAllPairs(c *engine.Call) float64 {
 	n := float64(c.Graph.Nodes())
-	return float64(pairs) / max(1, n*(n-1))
+	return max(1, n*(n-1))
 }
+
+func socShare(c *engine.Call, pairs int64) float64 { return float64(pairs) / socAllPairs(c) }
 
 func socSummarizePairs(c *engine.Call, t *engine.Table, pairs int64) *engine.Table {
 	return t.Summarize("pairs", engine.Int(pairs)).Summarize("share", engine.Float(socShare(c, pairs)))

@@ -37,7 +37,8 @@ func init() {
 			return err
 		},
 		Rows: func(c *engine.Call, k *soc.Katz) (*engine.Table, error) {
-			return c.PerNode().Floats("score", k.Scores()).Summarize("alpha", engine.Float(k.Alpha())), nil
+			t := c.PerNode().Floats("score", k.Scores()).Summarize("alpha", engine.Float(k.Alpha()))
+			return socWarnOfRounding(c, t), nil
 		},
 	})
 
@@ -45,7 +46,8 @@ func init() {
 		Name:    "soc.betweenness",
 		Summary: "How often the shortest trips that a limited charge allows visit each node",
 		Details: "The sum, over feasible ordered pairs, of the mean number of visits by their shortest feasible " +
-			"walks. A detour to refill can visit a node twice. The summary gives the feasible pairs and their share.",
+			"walks. A detour to refill can visit a node twice. The summary gives the feasible pairs and their share. " +
+			"With samples, all of these are estimates: the sum over that many sources, scaled up to all of them.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "endpoints",
@@ -62,10 +64,16 @@ func init() {
 				Default: engine.Bool(true),
 				Summary: "changes nothing: a trip and its return always count apart",
 			},
+			socSamplesParameter,
 		},
-		Columns:    nodeScoreColumns("its visits"),
+		Columns: append(nodeScoreColumns("its visits"), engine.Column{
+			Name:     "error",
+			Type:     engine.FloatType,
+			Optional: true,
+			Summary:  "with samples, the standard error of the score",
+		}),
 		Memory:     socSearchMemory,
-		SlowAdvice: "a larger energy_unit, or nodes= to narrow the graph, would be sooner",
+		SlowAdvice: "samples=128 estimates it sooner; a larger energy_unit, or nodes= to narrow the graph, helps too",
 	}), engine.Algorithm[*soc.Betweenness]{
 		Compute: func(ctx context.Context, c *engine.Call) (*soc.Betweenness, error) {
 			return socWithModel(c, func(m soc.Model) (*soc.Betweenness, error) {
@@ -78,17 +86,30 @@ func init() {
 			})
 			return err
 		},
-		Rows: func(c *engine.Call, b *soc.Betweenness) (*engine.Table, error) {
-			scores, among := b.Scores(), c.Graph.Nodes()
-			if c.Text("endpoints") == "none" {
-				among--
-			}
-			if c.Bool("normalized") && among > 1 {
-				scores = socScaled(scores, 1/(float64(among)*float64(among-1)))
-			}
-			return socSummarizePairs(c, c.PerNode().Floats("score", scores), b.Pairs()), nil
-		},
+		Rows: socBetweennessRows,
 	})
+}
+
+func socBetweennessRows(c *engine.Call, b *soc.Betweenness) (*engine.Table, error) {
+	among, scale := c.Graph.Nodes(), 1.0
+	if c.Text("endpoints") == "none" {
+		among--
+	}
+	if c.Bool("normalized") && among > 1 {
+		scale = 1 / (float64(among) * float64(among-1))
+	}
+	t := c.PerNode().Floats("score", socScaled(b.Scores(), scale*socExpansion(c)))
+	if c.Has("samples") {
+		n, k := c.Graph.Nodes(), socSampleSize(c)
+		standardErrors := make([]float64, n)
+		for v, variance := range b.Variances() {
+			standardErrors[v] = scale * standardError(n, k, variance)
+		}
+		t.Floats("error", standardErrors)
+	}
+	socWarnOfRounding(c, t)
+	socWarnOfHops(c, t)
+	return socSummarizeSources(c, t, b.Pairs()), nil
 }
 
 func socKatzOptions(c *engine.Call, m soc.Model) soc.KatzOptions {
@@ -105,6 +126,7 @@ func socBetweennessOptions(c *engine.Call, m soc.Model) soc.BetweennessOptions {
 		Model:        m,
 		CreditSource: c.Text("endpoints") == "both",
 		CreditTarget: c.Text("endpoints") != "none",
+		Sources:      socSample(c),
 	}
 }
 

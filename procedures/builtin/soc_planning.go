@@ -34,21 +34,15 @@ func init() {
 	}), socRoute)
 
 	engine.RegisterTable(socProcedure(engine.Procedure{
-		Name:       "soc.reach",
-		Summary:    "How many nodes a limited charge reaches from each node",
-		Details:    "The summary gives the feasible ordered pairs, and their share of all pairs. Lengths play no part.",
+		Name:    "soc.reach",
+		Summary: "How many nodes a limited charge reaches from each node",
+		Details: "The summary gives the feasible ordered pairs, and their share of all pairs. Lengths play no part. " +
+			"With samples, only the sampled nodes have rows, which are exact. The pairs and their share are then " +
+			"estimates, and the summary's error is the standard error of the share.",
+		Parameters: []engine.Parameter{socSamplesParameter},
 		Columns:    nodeScoreColumns("the other nodes that it reaches"),
-		SlowAdvice: "nodes= or predicate= would narrow the graph",
-	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
-		reach, err := socWithModel(c, func(m soc.Model) ([]float64, error) {
-			return soc.Reach(ctx, c.Runner, c.Graph, m)
-		})
-		var pairs int64
-		for _, others := range reach {
-			pairs += int64(others)
-		}
-		return socSummarizePairs(c, c.PerNode().Floats("score", reach), pairs), err
-	})
+		SlowAdvice: "samples=128 estimates the share sooner; nodes= or predicate= would narrow the graph",
+	}), socReach)
 
 	engine.RegisterTable(socProcedure(engine.Procedure{
 		Name:    "soc.place",
@@ -94,7 +88,35 @@ func socRoute(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 	if len(route.Nodes) > 0 {
 		t.Summarize("length", engine.Float(route.Distances[len(route.Nodes)-1]))
 	}
+	socWarnOfRounding(c, t)
+	socWarnOfHops(c, t)
 	return t.Summarize("walks", engine.Float(route.Walks)), err
+}
+
+func socReach(ctx context.Context, c *engine.Call) (*engine.Table, error) {
+	sources, t := sequence(c.Graph.Nodes()), c.PerNode()
+	if c.Has("samples") {
+		sources = socSample(c)
+		t = new(engine.Table).Nodes("node", sources)
+	}
+	reach, err := socWithModel(c, func(m soc.Model) ([]float64, error) {
+		return soc.ReachFrom(ctx, c.Runner, c.Graph, m, sources)
+	})
+	if err != nil {
+		return nil, err
+	}
+	t.Floats("score", reach)
+
+	var pairs int64
+	for _, others := range reach {
+		pairs += int64(others)
+	}
+	if c.Has("samples") {
+		errorOfPairs := standardError(c.Graph.Nodes(), len(sources), sampleVariance(reach))
+		t.Summarize("error", engine.Float(errorOfPairs/socAllPairs(c)))
+	}
+	socWarnOfRounding(c, t)
+	return socSummarizeSources(c, t, pairs), nil
 }
 
 func socPlace(ctx context.Context, c *engine.Call) (*engine.Table, error) {
@@ -124,5 +146,9 @@ func socPlace(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 	if len(p.Nodes) < c.Int("count") {
 		t.Warn("count is %d, but the candidates that do not refill already number %d", c.Int("count"), len(p.Nodes))
 	}
+	if c.Has("weight") {
+		t.Warn("soc.place ignores weight, and counts a trip however far round it goes; soc.plan limits the detour")
+	}
+	socWarnOfRounding(c, t)
 	return socSummarizePairs(c, t, final).Summarize("pairs_before", engine.Int(p.Before)), nil
 }

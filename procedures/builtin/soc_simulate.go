@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/perron-graph/perron/algorithms/soc"
@@ -36,15 +37,16 @@ func init() {
 			opts := soc.EpidemicOptions{Model: m, Alpha: c.Float("alpha"), Runs: c.Int("runs"), Seed: c.Seed()}
 			return soc.Epidemic(ctx, c.Runner, c.Graph, opts)
 		})
-		return c.PerNode().Floats("score", sizes), err
+		return socWarnOfRounding(c, c.PerNode().Floats("score", sizes)), err
 	})
 
 	engine.RegisterTable(socProcedure(engine.Procedure{
 		Name:    "soc.traffic",
-		Summary: "Simulated traffic on the shortest trips that a limited charge allows",
+		Summary: "Simulated traffic on the shortest or random trips that a limited charge allows",
 		Details: "Every second tick a particle sets out between a random feasible pair, unless its origin is " +
 			"occupied. A node holds one particle, and others wait. soc.betweenness with endpoints=both predicts the " +
-			"ranking. The summary gives the ticks and the dropped trips.",
+			"ranking, or with walk=random, soc.random_walk with net=none. The summary gives the ticks and the " +
+			"dropped trips.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "trips",
@@ -53,22 +55,57 @@ func init() {
 				Range:   engine.AtLeast(1),
 				Summary: "how many trips to start",
 			},
+			{
+				Name:    "walk",
+				Type:    engine.TextType,
+				Choices: []string{"shortest", "random"},
+				Default: engine.Text("shortest"),
+				Summary: "follow a shortest feasible walk, or wander as in soc.random_walk, whatever the lengths",
+			},
+			{
+				Name:    "particles",
+				Type:    engine.IntType,
+				Range:   engine.AtLeast(1),
+				Summary: "the next trip waits while this many are under way; no limit by default",
+			},
 		},
 		Columns:    nodeScoreColumns("the share of ticks for which it was occupied"),
-		Memory:     socSearchMemory,
-		SlowAdvice: "fewer trips would be sooner",
-	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
-		traffic, err := socWithModel(c, func(m soc.Model) (soc.Traffic, error) {
-			opts := soc.TrafficOptions{Model: m, Trips: c.Int("trips"), Seed: c.Seed()}
-			return soc.SimulateTraffic(ctx, c.Runner, c.Graph, opts)
-		})
-		t := c.PerNode().
-			Floats("score", traffic.Occupied).
-			Summarize("ticks", engine.Int(traffic.Ticks)).
-			Summarize("dropped", engine.Int(traffic.Dropped))
-		if traffic.Ticks == 0 {
-			t.Warn("no pair is feasible, so there was no traffic")
-		}
-		return t, err
+		Memory:     socTrafficMemory,
+		SlowAdvice: "fewer trips would be sooner, and so would fewer particles if they jam",
+	}), socTraffic)
+}
+
+func socTraffic(ctx context.Context, c *engine.Call) (*engine.Table, error) {
+	opts := soc.TrafficOptions{
+		Trips:       c.Int("trips"),
+		Seed:        c.Seed(),
+		RandomWalks: c.Text("walk") == "random",
+		Particles:   c.Int("particles"),
+	}
+	traffic, err := socWithModel(c, func(m soc.Model) (soc.Traffic, error) {
+		opts.Model = m
+		return soc.SimulateTraffic(ctx, c.Runner, c.Graph, opts)
 	})
+	t := c.PerNode().
+		Floats("score", traffic.Occupied).
+		Summarize("ticks", engine.Int(traffic.Ticks)).
+		Summarize("dropped", engine.Int(traffic.Dropped))
+	if traffic.Ticks == 0 {
+		t.Warn("no pair is feasible, so there was no traffic")
+	}
+	if !opts.RandomWalks {
+		socWarnOfHops(c, t)
+	}
+	return socWarnOfRounding(c, t), err
+}
+
+// socTrafficMemory adds, for each random walker under way, the charge that each node needs to reach its target.
+func socTrafficMemory(c *engine.Call) int64 {
+	if c.Text("walk") != "random" {
+		return socSearchMemory(c)
+	}
+	n, trips := c.Graph.Nodes(), c.Int("trips")
+	inOneRun := min(n, cmp.Or(c.Int("particles"), n))
+	underWay := min(trips, inOneRun*c.Runner.Parallelism(trips))
+	return socSearchMemory(c) + 4*int64(n)*int64(underWay)
 }

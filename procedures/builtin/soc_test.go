@@ -29,7 +29,12 @@ func init() {
 	variants := []string{"capacity=2", "capacity=3 free_entry=true", "capacity=4 energy=weight energy_unit=0.15"}
 	resumeCases["soc.betweenness"] = resumeCase{
 		inputs:   refill,
-		variants: append([]string{"capacity=2 endpoints=both", "capacity=500"}, variants...),
+		variants: append([]string{
+			"capacity=2 endpoints=both",
+			"capacity=500",
+			"capacity=3 samples=4",
+			"capacity=2 samples=9 endpoints=both",
+		}, variants...),
 	}
 	resumeCases["soc.katz"] = resumeCase{
 		inputs:    refill,
@@ -232,6 +237,24 @@ func TestSOCSimulators(t *testing.T) {
 		t.Error("the seed alone should decide the result")
 	}
 	socScores(enginetest.New(t, "0 1"), "soc.traffic capacity=1", 0, 0)
+}
+
+func TestSOCRandomTraffic(t *testing.T) {
+	// The visits of TestSOCDetour, and ten ends of trips at each node, over 30 pairs.
+	f, call := enginetest.New(t, "0-1 1-2 2-3 3-4 2-5"), "soc.traffic capacity=3 refill=5 walk=random"
+	r := f.Call(call + " particles=1 trips=60000")
+	load := enginetest.ColumnOf(r, "score")
+	for v, visits := range []float64{0.5, 61.0 / 6, 119.0 / 3, 61.0 / 6, 0.5, 61.0 / 3} {
+		got := load[strconv.Itoa(v)] * r.Meta.Summary["ticks"].Float() / 60000 * 30
+		if math.Abs(got/(visits+10)-1) > 0.03 {
+			t.Errorf("node %d is occupied for %v ticks, want %v", v, got, visits+10)
+		}
+	}
+	if f.Call(call).Meta.Summary["dropped"].Int() == 0 {
+		t.Error("with no limit, no particle was in another's way")
+	}
+	f.Refuse(call+" particles=0", "particles must be at least 1")
+	f.Refuse("soc.traffic capacity=3 walk=drunk", `walk "drunk"`)
 }
 
 // Enron's factors fill in, and its hubs keep the residual from reaching its target.

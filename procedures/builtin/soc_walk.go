@@ -42,8 +42,14 @@ func init() {
 		Memory:     socWalkMemory,
 		SlowAdvice: advice,
 	}), func(ctx context.Context, c *engine.Call) (*engine.Table, error) {
-		scores, err := socWithModel(c, func(m soc.Model) ([]float64, error) { return socRandomWalk(ctx, c, m) })
-		return c.PerNode().Floats("score", scores), err
+		flow, err := socWithModel(c, func(m soc.Model) (soc.Flow, error) { return socRandomWalk(ctx, c, m) })
+		t := c.PerNode().Floats("score", flow.Scores)
+		if flow.Pairs == 0 && c.Has("samples") {
+			t.Warn("no pair that was drawn is feasible, so every score is 0")
+		} else if flow.Pairs == 0 {
+			t.Warn("no pair is feasible, so every score is 0")
+		}
+		return socWarnOfRounding(c, t), err
 	})
 
 	engine.Register(engine.Procedure{
@@ -57,7 +63,8 @@ func init() {
 		SlowAdvice: advice,
 	}, engine.Algorithm[*plainScores]{
 		Compute: func(ctx context.Context, c *engine.Call) (*plainScores, error) {
-			scores, err := socRandomWalk(ctx, c, soc.Model{Capacity: 1, Refill: sequence(c.Graph.Nodes())})
+			flow, err := socRandomWalk(ctx, c, soc.Model{Capacity: 1, Refill: sequence(c.Graph.Nodes())})
+			scores := flow.Scores
 			if !c.Graph.Directed() && !c.Has("source") && !c.Has("target") {
 				scores = socScaled(scores, 0.5)
 			}
@@ -74,11 +81,11 @@ var nettings = map[string]soc.Netting{"edge": soc.NetEdges, "state": soc.NetStat
 // socWalkMemory counts the drawn pairs, which are gathered and then copied. The kernel bounds its states itself.
 func socWalkMemory(c *engine.Call) int64 { return socSearchMemory(c) + 16*int64(c.Int("samples")) }
 
-func socRandomWalk(ctx context.Context, c *engine.Call, m soc.Model) ([]float64, error) {
+func socRandomWalk(ctx context.Context, c *engine.Call, m soc.Model) (soc.Flow, error) {
 	if err := socCheckLists(c, "source", "target"); err != nil {
-		return nil, err
+		return soc.Flow{}, err
 	}
-	return soc.RandomWalk(ctx, c.Runner, c.Graph, soc.RandomWalkOptions{
+	return soc.RandomWalkFlow(ctx, c.Runner, c.Graph, soc.RandomWalkOptions{
 		Model:     m,
 		Sources:   c.Nodes("source"),
 		Targets:   c.Nodes("target"),

@@ -73,5 +73,8 @@ func (t *Tally) CheckDrift() error {
 // Set puts a sum that was computed afresh in the place of sum i.
 func (t *Tally) Set(i int, sum float64) { t.Value[i], t.slack[i] = sum, 0 }
 
+// Error bounds the rounding error in sum i, that of computing it afresh included.
+func (t *Tally) Error(i int) float64 { return t.slack[i] + sumError*t.Value[i] }
+
 // Accurate reports whether the error bound of sum i is still small beside that sum.
 func (t *Tally) Accurate(i int) bool { return t.slack[i] <= maxSlack*t.Value[i] }
