@@ -50,10 +50,10 @@ func TestParticlesThatMeetSwap(t *testing.T) {
 	// The second starts as the first reaches node 2. The third finds its origin taken by the first.
 	occupied := make([]float64, 5)
 	trips := fixedWalks([]int32{0, 1, 2, 3, 4}, []int32{3, 2}, []int32{4, 3})
-	ticks, dropped, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), trips, hopLimits{len(trips), maxMoves}, occupied)
+	count, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), trips, hopLimits{len(trips), maxMoves}, occupied)
 	near(t, occupied, []float64{1, 1, 2, 2, 1}, 0)
-	if ticks != 6 || dropped != 1 || err != nil {
-		t.Errorf("%d ticks, %d dropped, %v", ticks, dropped, err)
+	if count != (hopCounts{ticks: 6, started: 2, dropped: 1}) || err != nil {
+		t.Errorf("%+v, %v", count, err)
 	}
 }
 
@@ -61,10 +61,10 @@ func TestTripsWaitForAParticleToLeave(t *testing.T) {
 	// The first leaves at tick 3, so the second starts at tick 4 and leaves at tick 6.
 	occupied := make([]float64, 3)
 	trips := fixedWalks([]int32{0, 1, 2}, []int32{2, 1})
-	ticks, dropped, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), trips, hopLimits{1, maxMoves}, occupied)
+	count, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), trips, hopLimits{1, maxMoves}, occupied)
 	near(t, occupied, []float64{1, 2, 2}, 0)
-	if ticks != 7 || dropped != 0 || err != nil {
-		t.Errorf("%d ticks, %d dropped, %v", ticks, dropped, err)
+	if count != (hopCounts{ticks: 7, started: 2}) || err != nil {
+		t.Errorf("%+v, %v", count, err)
 	}
 }
 
@@ -113,10 +113,21 @@ func (s *shuttle) next() int32 {
 	return s.at
 }
 
-func TestAnEndlessWalkIsAnError(t *testing.T) {
-	trips := []trip{new(shuttle)}
-	_, _, err := hop(t.Context(), rand.New(rand.NewPCG(1, 1)), trips, hopLimits{1, 1000}, make([]float64, 2))
-	if !errors.Is(err, errEndlessWalk) {
-		t.Errorf("got %v", err)
+func TestEndlessWalksAreAbandoned(t *testing.T) {
+	// The second walk arrives with its last allowed move.
+	rng, limits, occupied := rand.New(rand.NewPCG(1, 1)), hopLimits{1, 3}, make([]float64, 2)
+	trips := append([]trip{new(shuttle)}, fixedWalks([]int32{0, 1, 0, 1})...)
+	count, err := hop(t.Context(), rng, trips, limits, occupied)
+	near(t, occupied, []float64{4, 4}, 0)
+	if count != (hopCounts{ticks: 9, started: 2, abandoned: 1}) || err != nil {
+		t.Errorf("%+v, %v", count, err)
+	}
+
+	trips = nil
+	for range 20 {
+		trips = append(trips, new(shuttle))
+	}
+	if count, err = hop(t.Context(), rng, trips, limits, occupied); !errors.Is(err, errEndlessWalks) {
+		t.Errorf("with nothing but endless walks: %+v, %v", count, err)
 	}
 }

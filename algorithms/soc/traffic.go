@@ -32,6 +32,8 @@ type Traffic struct {
 	Occupied []float64 // The share of ticks for which each node held a particle.
 	Ticks    int64
 	Dropped  int64 // Trips whose origin was occupied.
+
+	Abandoned int64 // Random walks that were cut short after 10 million moves.
 }
 
 // SimulateTraffic sends particles between uniform feasible pairs, each along a
@@ -77,10 +79,10 @@ func SimulateTraffic(ctx context.Context, r *task.Runner, g *graph.Graph, opts T
 	for v := range n {
 		sum[v] /= sum[n]
 	}
-	return Traffic{Occupied: sum[:n], Ticks: int64(sum[n]), Dropped: int64(sum[n+1])}, nil
+	return Traffic{Occupied: sum[:n], Ticks: int64(sum[n]), Dropped: int64(sum[n+1]), Abandoned: int64(sum[n+2])}, nil
 }
 
-// A trafficJob sums each node's occupied ticks, and after those all ticks and dropped trips.
+// A trafficJob sums each node's occupied ticks, and after those all ticks, dropped trips and abandoned ones.
 type trafficJob struct {
 	network
 	pairsUpTo   []int64 // Feasible pairs from the sources up to and including each.
@@ -108,7 +110,7 @@ func (j *trafficJob) Fields() []state.Field {
 }
 
 func (j *trafficJob) Tasks() int { return int((j.trips-1)/tripsPerTask + 1) }
-func (j *trafficJob) Width() int { return j.g.Nodes() + 2 }
+func (j *trafficJob) Width() int { return j.g.Nodes() + 3 }
 
 func (j *trafficJob) NewWorker() task.Worker {
 	n := j.g.Nodes()
@@ -139,8 +141,8 @@ func (j *trafficJob) NewWorker() task.Worker {
 			}
 		}
 
-		ticks, dropped, err := hop(ctx, rng, trips, hopLimits{int(j.particles), maxMoves}, sum[:n])
-		sum[n], sum[n+1] = float64(ticks), float64(dropped)
+		count, err := hop(ctx, rng, trips, hopLimits{int(j.particles), maxMoves}, sum[:n])
+		sum[n], sum[n+1], sum[n+2] = float64(count.ticks), float64(count.dropped), float64(count.abandoned)
 		return work + shared.work, err
 	}
 }

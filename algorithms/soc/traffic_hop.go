@@ -7,11 +7,12 @@ import (
 	"slices"
 )
 
-// maxMoves ends a random walk that would outlast its user: on a directed graph, its length can be exponential.
-const maxMoves = 100_000_000
+// maxMoves ends a random walk that would outlast its user. On a directed graph its length can be
+// exponential: even on Gnutella's 6,301 nodes, a few targets take billions of moves to find.
+const maxMoves = 10_000_000
 
-var errEndlessWalk = errors.New(
-	"with walk=random, a particle made 100 million moves without reaching its target; " +
+var errEndlessWalks = errors.New(
+	"with walk=random, over a tenth of the particles made 10 million moves without reaching their targets; " +
 		"soc.random_walk net=none gives the visits without walking",
 )
 
@@ -57,10 +58,17 @@ func (p *particle) move() {
 
 type hopLimits struct {
 	particles int   // The next trip waits while so many are under way.
-	moves     int32 // Of one particle.
+	moves     int32 // A particle that has not arrived after so many is abandoned: it leaves from where it is.
 }
 
-// hop plays the trips out, and adds up the ticks for which each node is occupied.
+type hopCounts struct {
+	ticks, started, dropped, abandoned int
+}
+
+// hopeless says that too many walks are cut short for the rest to be worth their time.
+func (c hopCounts) hopeless() bool { return c.abandoned >= 10 && 10*c.abandoned > c.started }
+
+// hop uses the trips up, and adds up the ticks for which each node is occupied.
 // In a tick, particles move in random order, or leave if they have arrived. They
 // wait for an occupied node, but a cycle of waiting particles moves together, so no jam lasts.
 func hop(
@@ -69,19 +77,23 @@ func hop(
 	trips []trip,
 	limits hopLimits,
 	occupied []float64,
-) (ticks, dropped int, err error) {
+) (count hopCounts, err error) {
 	holder := make([]*particle, len(occupied))
 	var moving []*particle
-	for ; len(trips)+len(moving) > 0; ticks++ {
+	for ; len(trips)+len(moving) > 0; count.ticks++ {
 		if err := ctx.Err(); err != nil {
-			return 0, 0, err
+			return count, err
+		}
+		if count.hopeless() {
+			return count, errEndlessWalks
 		}
 
 		// Move the particles whose way is clear, and then the cycles among the rest.
 		rng.Shuffle(len(moving), func(i, j int) { moving[i], moving[j] = moving[j], moving[i] })
 		for _, p := range moving {
-			if p.moves >= limits.moves {
-				return 0, 0, errEndlessWalk
+			if p.moves >= limits.moves && p.bound != none {
+				p.bound = none
+				count.abandoned++
 			}
 			p.chain = nil
 			p.blocked = p.bound != none && holder[p.bound] != nil
@@ -100,15 +112,17 @@ func hop(
 		}
 
 		// Start the next trip, unless its origin is occupied.
-		if ticks%2 == 0 && len(trips) > 0 && len(moving) < limits.particles {
+		if count.ticks%2 == 0 && len(trips) > 0 && len(moving) < limits.particles {
 			p := &particle{trip: trips[0], at: trips[0].origin()}
 			if holder[p.at] == nil {
 				p.bound = p.trip.next()
 				holder[p.at] = p
 				moving = append(moving, p)
+				count.started++
 			} else {
-				dropped++
+				count.dropped++
 			}
+			trips[0] = nil // What a trip holds is freed with its particle.
 			trips = trips[1:]
 		}
 
@@ -116,7 +130,7 @@ func hop(
 			occupied[p.at]++
 		}
 	}
-	return ticks, dropped, nil
+	return count, nil
 }
 
 // rotateCycle follows who waits for whom from first, and advances the cycle that it may lead to.

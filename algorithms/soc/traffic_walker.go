@@ -10,7 +10,7 @@ type walker struct {
 	*walkers
 	at     nodeCharge
 	target int32
-	need   []int32 // By node. It is held only while the walker is under way.
+	need   []int32 // By node. It is found only once the walker is under way.
 }
 
 // walkers is what those of one run share.
@@ -34,7 +34,6 @@ func (w *walker) origin() int32 { return w.at.node }
 
 func (w *walker) next() int32 {
 	if w.at.node == w.target {
-		w.need = nil
 		return none
 	}
 	if w.need == nil {

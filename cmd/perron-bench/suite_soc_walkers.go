@@ -84,10 +84,15 @@ func (f *socFigures) walkers() {
 }
 
 // collidingWalkers compares soc.random_walk with random-walk traffic, where particles wait for each other.
-// The trips are few because their lengths have a heavy tail: one in a thousand passes the limit on moves.
 func (f *socFigures) collidingWalkers() {
 	model := " capacity=4 free_entry=true" + f.every(5)
-	occupied := f.scores("soc.traffic walk=random trips=200 particles=16" + model)
+	traffic := f.call("soc.traffic walk=random trips=1000 particles=16" + model)
+	if f.err != nil {
+		return
+	}
+	summary := traffic.Meta.Summary
+	printRow(f.row, "1,000 random trips: dropped, abandoned", fmt.Sprint(summary["dropped"], ", ", summary["abandoned"]))
+	occupied := scoresOf(traffic)
 	for _, net := range []string{"edge", "state", "none"} {
 		flow := f.scores("soc.random_walk samples=300 net=" + net + model)
 		f.besidePaper("random walk against traffic with collisions, net="+net, f.tau(flow, occupied))

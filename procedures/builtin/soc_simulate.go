@@ -46,7 +46,7 @@ func init() {
 		Details: "Every second tick a particle sets out between a random feasible pair, unless its origin is " +
 			"occupied. A node holds one particle, and others wait. soc.betweenness with endpoints=both predicts the " +
 			"ranking, or with walk=random, soc.random_walk with net=none. The summary gives the ticks and the " +
-			"dropped trips.",
+			"dropped trips, and with walk=random those abandoned after 10 million moves.",
 		Parameters: []engine.Parameter{
 			{
 				Name:    "trips",
@@ -93,8 +93,14 @@ func socTraffic(ctx context.Context, c *engine.Call) (*engine.Table, error) {
 	if traffic.Ticks == 0 {
 		t.Warn("no pair is feasible, so there was no traffic")
 	}
-	if !opts.RandomWalks {
+	if opts.RandomWalks {
+		t.Summarize("abandoned", engine.Int(traffic.Abandoned))
+	} else {
 		socWarnOfHops(c, t)
+	}
+	if traffic.Abandoned > 0 {
+		t.Warn("%d of the random walks were abandoned after 10 million moves, so their visits are undercounted",
+			traffic.Abandoned)
 	}
 	return socWarnOfRounding(c, t), err
 }

@@ -257,6 +257,24 @@ func TestSOCRandomTraffic(t *testing.T) {
 	f.Refuse("soc.traffic capacity=3 walk=drunk", `walk "drunk"`)
 }
 
+// Each node of the chain leads on, or back to the start, so the last is 2^40 moves away.
+func TestSOCTrafficAbandonsEndlessWalks(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it takes a second")
+	}
+	var edges []string
+	for v := range 40 {
+		edges = append(edges, fmt.Sprintf("%d>%d %d>0", v, v+1, v))
+	}
+	f := enginetest.New(t, strings.Join(edges, " "))
+	r := f.Call("soc.traffic capacity=1 walk=random trips=4 particles=1 refill=" +
+		strings.ReplaceAll(strings.Trim(fmt.Sprint(sequence(41)), "[]"), " ", ","))
+	abandoned := r.Meta.Summary["abandoned"].Int()
+	if abandoned == 0 || !strings.Contains(fmt.Sprint(r.Meta.Warnings), fmt.Sprint(abandoned, " of the random walks")) {
+		t.Errorf("%v with the warnings %q", r.Meta.Summary, r.Meta.Warnings)
+	}
+}
+
 // Enron's factors fill in, and its hubs keep the residual from reaching its target.
 func TestSOCWalksAmongHubs(t *testing.T) {
 	if testing.Short() {
