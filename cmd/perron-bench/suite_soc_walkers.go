@@ -91,7 +91,11 @@ func (f *socFigures) collidingWalkers() {
 		return
 	}
 	summary := traffic.Meta.Summary
-	printRow(f.row, "1,000 random trips: dropped, abandoned", fmt.Sprint(summary["dropped"], ", ", summary["abandoned"]))
+	printRow(
+		f.row,
+		"1,000 random trips: dropped, abandoned",
+		fmt.Sprint(summary["dropped"], ", ", summary["abandoned"]),
+	)
 	occupied := scoresOf(traffic)
 	for _, net := range []string{"edge", "state", "none"} {
 		flow := f.scores("soc.random_walk samples=300 net=" + net + model)

@@ -28,7 +28,7 @@ func init() {
 	}
 	variants := []string{"capacity=2", "capacity=3 free_entry=true", "capacity=4 energy=weight energy_unit=0.15"}
 	resumeCases["soc.betweenness"] = resumeCase{
-		inputs:   refill,
+		inputs: refill,
 		variants: append([]string{
 			"capacity=2 endpoints=both",
 			"capacity=500",

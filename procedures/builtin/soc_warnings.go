@@ -22,10 +22,9 @@ func socWarnOfRounding(c *engine.Call, t *engine.Table) *engine.Table {
 }
 
 // socWarnOfHops is for the procedures that take shortest walks.
-func socWarnOfHops(c *engine.Call, t *engine.Table) *engine.Table {
+func socWarnOfHops(c *engine.Call, t *engine.Table) {
 	if c.Has("energy") && !c.Has("weight") {
 		t.Warn("energy is given but weight is not, so the shortest walks are those of fewest hops; " +
 			"give weight to measure their length")
 	}
-	return t
 }
