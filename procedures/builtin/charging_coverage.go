@@ -36,6 +36,7 @@ func init() {
 		RankBy:     "volume",
 		Memory:     func(c *engine.Call) int64 { return charging.CoverMemory(c.Runner, c.Graph, chargingTripCount(c)) },
 		SlowAdvice: "fewer trips would be quicker",
+		GivesWay:   true,
 	}), engine.Algorithm[*coverageState]{Compute: computeCoverage, Rows: coverageRows})
 }
 

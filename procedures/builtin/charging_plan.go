@@ -43,6 +43,7 @@ func init() {
 			return charging.ChooseMemory(c.Runner, c.Graph, chargingTripCount(c), len(c.Nodes("candidates")))
 		},
 		SlowAdvice: "fewer trips or candidates would be quicker",
+		GivesWay:   true,
 		LastingIDs: true,
 	}), engine.Algorithm[*planState]{
 		Compute: func(ctx context.Context, c *engine.Call) (*planState, error) { return makePlan(ctx, c, nil) },
