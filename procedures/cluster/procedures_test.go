@@ -83,7 +83,7 @@ func TestEveryHeavyProcedureIsSharedOutAndGivesTheLocalAnswer(t *testing.T) {
 				{"soc.random_walk capacity=5 samples=200", "soc.walk"},
 				{"soc.epidemic capacity=3 runs=20 alpha=0.4", "soc.epidemic"},
 				{"soc.traffic capacity=2 trips=100000", "soc.traffic"},
-				{"soc.traffic capacity=2 trips=25001 walk=random particles=3", "soc.traffic"},
+				{"soc.traffic capacity=2 trips=100000 walk=random particles=3", "soc.traffic"},
 				{"soc.betweenness capacity=4 samples=40", "soc.visits"},
 				{"soc.reach capacity=3 samples=40", "soc.reach"},
 				{"protocol.distance_vector weight=weight", "protocol.vector"},
