@@ -34,6 +34,7 @@ var (
 	caida      = graphFile{path: "bench/as-caida20070917.txt.gz"}
 	routeViews = graphFile{path: "bench/as-22july06.graph.gz"}
 	slashdot   = graphFile{path: "bench/soc-Slashdot0902.txt.gz"}
+	luxembourg = graphFile{path: "bench/road-luxembourg-osm.mtx.gz"}
 )
 
 func (g graphFile) String() string {

@@ -12,8 +12,6 @@ import (
 
 func init() { suites["planning"] = benchPlanning }
 
-var luxembourg = graphFile{path: "bench/road-luxembourg-osm.mtx.gz"}
-
 // A planningRun is a whole process of perron on two threads, from the file to the rows.
 type planningRun struct {
 	call []string

@@ -10,12 +10,10 @@ import (
 
 func init() { suites["soc-samples"] = benchSOCSamples }
 
-var socLuxembourg = graphFile{path: "bench/road-luxembourg-osm.mtx.gz"}
-
 // benchSOCSamples times sampled calls on a country's roads, with chargers from none to many.
 func benchSOCSamples(ctx context.Context, b *bench) error {
-	printHeader("Call on "+socLuxembourg.String()+", two threads", "Refill nodes", "Share feasible", "Perron (target)")
-	return b.with(ctx, socLuxembourg, func(l loaded) error {
+	printHeader("Call on "+luxembourg.String()+", two threads", "Refill nodes", "Share feasible", "Perron (target)")
+	return b.with(ctx, luxembourg, func(l loaded) error {
 		l.engine = procedures.New(l.store, procedures.Options{Threads: 2})
 		view, err := l.view(ctx, store.Selection{})
 		if err != nil {
@@ -41,7 +39,7 @@ func socTimeSample(ctx context.Context, b *bench, l loaded, view *store.View, pr
 		refill = socRefill(view, multiplesOf(every))
 		chargers = len(socNodes(view, multiplesOf(every)))
 	}
-	if !b.wants(fmt.Sprint(call, " ", chargers), socLuxembourg.String()) {
+	if !b.wants(fmt.Sprint(call, " ", chargers), luxembourg.String()) {
 		return nil
 	}
 
