@@ -174,3 +174,21 @@ func TestPlans(t *testing.T) {
 		}
 	}
 }
+
+func TestGroupingHidesEarlierVariables(t *testing.T) {
+	w := newWorld(t, people)
+	const match = "MATCH (a {id: 'a'})-[r]->(b) "
+	for _, text := range []string{
+		"RETURN a.id, count(b) + COUNT { (a)-->() }",
+		"RETURN a.id, collect(b.id) + [()-[r]->(c) | c.id]",
+		"RETURN a.id, count(b) + COUNT { (c) WHERE EXISTS { (c)<--(a) } }",
+		"RETURN DISTINCT b.id ORDER BY COUNT { (b)-->() }",
+		"WITH DISTINCT a WHERE b.age = 50 RETURN a",
+	} {
+		w.refuses(match+text, cypher.SyntaxError, "no one value")
+	}
+	w.expect(match+"WITH a, count(b) + COUNT { (a)-->(c) } AS n RETURN n", "4")
+	w.expect(match+"RETURN sum(COUNT { (b)-->() })", "2")
+	w.expect(match+"WITH a, count(b) AS n WHERE EXISTS { (b)-[:likes]->() } RETURN n", "2")
+	w.expect(match+"WITH DISTINCT b.age AS age WHERE b.age = 50 RETURN age", "50")
+}

@@ -130,7 +130,7 @@ func (c *checker) nested(n *expr.Node, parsed *syntax.Nested) expr.Type {
 		c.requireBound(parsed.Query.Parts[0][0].(*syntax.Match).Patterns[0])
 	}
 	constants, grouping, writes := c.constants, c.grouping, c.writes
-	own := enclosure{firstOwn: c.Variables, imports: map[*Variable]bool{}}
+	own := enclosure{firstOwn: c.Variables, imports: map[*Variable]bool{}, hidden: grouping.hidden()}
 	c.constants, c.grouping, c.enclosing = c.scope, nil, append(c.enclosing, own)
 	q := c.query(parsed.Query, inExpression)
 	c.constants, c.grouping, c.enclosing = constants, grouping, c.enclosing[:len(c.enclosing)-1]

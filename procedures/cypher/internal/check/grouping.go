@@ -3,6 +3,7 @@ package check
 import (
 	"fmt"
 	"hash/maphash"
+	"slices"
 
 	"github.com/perron-graph/perron/procedures/internal/expr"
 )
@@ -16,6 +17,28 @@ type grouping struct {
 	isClosed   bool              // No aggregate can be added.
 
 	isBesideAggregate bool // The expression that is being checked has one.
+	isInWhere         bool
+}
+
+// hidden returns the names that a pattern must not declare afresh, since it would be read as meaning the old
+// variables. By WHERE they have gone.
+func (g *grouping) hidden() *scope {
+	if g == nil || g.isInWhere {
+		return nil
+	}
+	return g.input
+}
+
+// refuseHidden takes a name that is not in the scope, or nil.
+func (c *checker) refuseHidden(name *expr.Node) {
+	hides := func(e enclosure) bool { return e.hidden.find(name.Name) != nil }
+	if name != nil && slices.ContainsFunc(c.enclosing, hides) {
+		c.failUngrouped(name)
+	}
+}
+
+func (c *checker) failUngrouped(name *expr.Node) {
+	c.failf(name, "%q has no one value after aggregation or DISTINCT; make it a column of its own", name.Name)
 }
 
 func (g *grouping) withoutAggregates() *grouping {

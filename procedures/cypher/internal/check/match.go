@@ -65,6 +65,7 @@ func (c *checker) match(clause *syntax.Match) *Match {
 
 func (c *checker) nodeVariable(node *syntax.Element) *Variable {
 	if !c.isBound(node.Name) {
+		c.refuseHidden(node.Name)
 		return c.declare(node.Name, nodeType)
 	}
 	v := c.resolve(node.Name)
@@ -79,6 +80,7 @@ func (m *matcher) declareRelationship(r *syntax.Relationship) {
 		t, kind = expr.ListOf(relationshipType), expr.ListKind
 	}
 	if !m.isBound(r.Name) {
+		m.refuseHidden(r.Name)
 		m.variables[&r.Element] = m.declare(r.Name, t)
 		return
 	}

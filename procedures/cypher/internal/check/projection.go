@@ -54,11 +54,8 @@ func (c *checker) projection(clause *syntax.Projection) *Projection {
 	for _, key := range p.Order {
 		c.grouped(key.Value)
 	}
-	if p.Distinct && len(p.Aggregates) == 0 {
-		c.scope = &scope{byName: output.byName, outer: input}
-	}
 	if c.grouping != nil {
-		c.grouping.isBesideAggregate = false
+		c.grouping.isBesideAggregate, c.grouping.isInWhere = false, true
 	}
 	c.condition(p.Where)
 

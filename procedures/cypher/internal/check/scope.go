@@ -87,7 +87,7 @@ func (c *checker) resolve(name *expr.Node) *Variable {
 		return v
 	case c.err != nil:
 	case c.grouping != nil && c.grouping.input.find(name.Name) != nil:
-		c.failf(name, "%q has no one value after aggregation or DISTINCT; make it a column of its own", name.Name)
+		c.failUngrouped(name)
 	default:
 		c.fail(name, store.Unknown("variable", name.Name, c.scope.namesWithin(nil)))
 	}
@@ -116,6 +116,7 @@ func (c *checker) reference(at *expr.Node, v *Variable) *expr.Node {
 type enclosure struct {
 	firstOwn int // The number of its first variable.
 	imports  map[*Variable]bool
+	hidden   *scope
 }
 
 // Uses returns the variables that an expression reads and does not itself declare. One may repeat.
