@@ -27,6 +27,8 @@ func TestReading(t *testing.T) {
 		{"WITH {a: 1} AS count RETURN count {.a}", "{a: 1}"},
 		{"RETURN 0 <= rand() < 1, size(randomUUID()), timestamp() > 1e12", "true 36 true"},
 		{"UNWIND range(1, 200) AS i MATCH (n:Q) WHERE rand() < 0.5 RETURN 0 < count(*) < 200", "true"},
+		{"UNWIND range(1, 200) AS i MATCH (n), (m) WHERE EXISTS { WITH rand() AS r WHERE r < 0.5 } " +
+			"WITH i, count(*) AS kept RETURN min(kept) < 16", "true"},
 		{"UNWIND range(9223372036854775806, 9223372036854775807) AS i RETURN count(i)", "2"},
 		{"UNWIND range(3, 1, -2) AS i RETURN collect(i)", "[3, 1]"},
 		{"MATCH (n) FINISH", ""},

@@ -40,6 +40,7 @@ type checker struct {
 	grouping  *grouping // Set while an expression may use aggregates or grouping keys.
 	enclosing []enclosure
 	writes    int // How many clauses have.
+	randoms   int // How many calls give a random value.
 
 	fingerprints map[*expr.Node]uint64
 	mentioned    map[Mention]bool

@@ -129,14 +129,19 @@ func (c *checker) nested(n *expr.Node, parsed *syntax.Nested) expr.Type {
 	if parsed.IsBare {
 		c.requireBound(parsed.Query.Parts[0][0].(*syntax.Match).Patterns[0])
 	}
-	constants, grouping, writes := c.constants, c.grouping, c.writes
+	constants, grouping, writes, randoms := c.constants, c.grouping, c.writes, c.randoms
 	own := enclosure{firstOwn: c.Variables, imports: map[*Variable]bool{}, hidden: grouping.hidden()}
 	c.constants, c.grouping, c.enclosing = c.scope, nil, append(c.enclosing, own)
 	q := c.query(parsed.Query, inExpression)
 	c.constants, c.grouping, c.enclosing = constants, grouping, c.enclosing[:len(c.enclosing)-1]
 
 	byNumber := func(a, b *Variable) int { return cmp.Compare(a.Number, b.Number) }
-	c.Nested[n] = &Nested{Gives: parsed.Gives, Query: q, Imports: slices.SortedFunc(maps.Keys(own.imports), byNumber)}
+	c.Nested[n] = &Nested{
+		Gives:    parsed.Gives,
+		Query:    q,
+		Imports:  slices.SortedFunc(maps.Keys(own.imports), byNumber),
+		isRandom: c.randoms > randoms,
+	}
 	switch {
 	case c.writes > writes:
 		c.failf(n, "a query inside an expression cannot write")

@@ -57,6 +57,8 @@ func (c *checker) ownFunction(call *expr.Node) expr.Type {
 	switch call.Name {
 	case ScoreFunction:
 		c.UsesEngine = true
+	case RandFunction, UUIDFunction:
+		c.randoms++
 	case ExistsFunction:
 		if of := call.Operands[0]; of.Form != expr.PropertyForm && of.Form != expr.HostForm && of.Name != expr.Index {
 			c.failf(of, "exists takes a pattern or a property; otherwise use IS NOT NULL")
@@ -76,8 +78,11 @@ func usage(function string) string {
 }
 
 // IsRandom reports whether an expression may give another value each time, so that it cannot be moved.
-func IsRandom(n *expr.Node) bool {
+func (s *Statement) IsRandom(n *expr.Node) bool {
 	for part := range n.All() {
+		if nested := s.Nested[part]; nested != nil && nested.isRandom {
+			return true
+		}
 		if part.Form == expr.FunctionForm && (part.Name == RandFunction || part.Name == UUIDFunction) {
 			return true
 		}

@@ -113,7 +113,7 @@ func (c *checker) aggregate(call *expr.Node) expr.Type {
 		c.failf(call, "%s is an aggregate, which must be a column of WITH or RETURN, and not inside another or a loop",
 			call.Name)
 		return expr.AnyType
-	case IsRandom(call):
+	case c.IsRandom(call):
 		c.failf(call, "an aggregate cannot take a random value; give that a name first, with WITH")
 	}
 	c.scope, c.grouping = g.input, nil

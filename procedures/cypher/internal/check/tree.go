@@ -171,6 +171,8 @@ type Nested struct {
 	Gives   syntax.Gives
 	Query   *Query
 	Imports []*Variable
+
+	isRandom bool
 }
 
 // A Mention is a name that the store is expected to have.

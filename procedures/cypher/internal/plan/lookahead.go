@@ -10,21 +10,21 @@ import (
 )
 
 // isRowByRow reports whether a clause makes the same of a row, whatever other rows there are.
-func isRowByRow(clause check.Clause) bool {
+func (s *sequence) isRowByRow(clause check.Clause) bool {
 	switch action := clause.Action.(type) {
 	case *check.Match, *check.Unwind, *check.Call:
 		return true
 	case *check.Projection:
 		return len(action.Aggregates) == 0 && action.Skip == nil && action.Limit == nil && !action.Distinct &&
-			!hasRandomKey(action)
+			!s.hasRandomKey(action)
 	}
 	return false
 }
 
-func hasRandomKey(p *check.Projection) bool {
+func (s *sequence) hasRandomKey(p *check.Projection) bool {
 	return slices.ContainsFunc(
 		p.Keys,
-		func(key check.Item) bool { return key.Value != nil && check.IsRandom(key.Value) },
+		func(key check.Item) bool { return key.Value != nil && s.IsRandom(key.Value) },
 	)
 }
 
@@ -32,7 +32,7 @@ func hasRandomKey(p *check.Projection) bool {
 // They are still tested in their own place.
 func (s *sequence) laterConditions() (conditions []*expr.Node) {
 	for _, clause := range s.ahead {
-		if !isRowByRow(clause) {
+		if !s.isRowByRow(clause) {
 			break
 		}
 		switch action := clause.Action.(type) {
@@ -51,13 +51,13 @@ func (s *sequence) laterConditions() (conditions []*expr.Node) {
 
 // ignoresRepeats reports whether the answer is the same however often the present clause gives one row.
 func (s *sequence) ignoresRepeats() bool {
-	next := slices.IndexFunc(s.ahead, func(clause check.Clause) bool { return !isRowByRow(clause) })
+	next := slices.IndexFunc(s.ahead, func(clause check.Clause) bool { return !s.isRowByRow(clause) })
 	if next < 0 {
 		return s.onlyExistence
 	}
 	p, isProjection := s.ahead[next].Action.(*check.Projection)
 	switch {
-	case !isProjection || hasRandomKey(p):
+	case !isProjection || s.hasRandomKey(p):
 		return false
 	case len(p.Aggregates) == 0:
 		return p.Distinct
@@ -102,7 +102,7 @@ func (s *sequence) findJoin(step *Call, conditions []*expr.Node) {
 	for _, condition := range conditions {
 		for column, value := range sidesOf(condition) {
 			i := slices.IndexFunc(step.Yields, func(y check.Yield) bool { return y.Variable == s.Bindings[column] })
-			if i < 0 || check.IsRandom(value) {
+			if i < 0 || s.IsRandom(value) {
 				continue
 			}
 			isLater := func(v *check.Variable) bool { return v.Number >= step.Yields[0].Number }

@@ -86,7 +86,7 @@ func (p *planner) newMatcher(pattern *check.Match, ignoresRepeats bool) *matcher
 // addTasks returns the filters that must come last, since they are random.
 func (m *matcher) addTasks(pattern *check.Match) (last Plan) {
 	for _, condition := range pattern.Conditions {
-		if check.IsRandom(condition) {
+		if m.IsRandom(condition) {
 			last = append(last, &Filter{condition})
 			continue
 		}
@@ -119,7 +119,7 @@ func (m *matcher) addOffers(pattern *check.Match, later []*expr.Node) {
 	}
 	isLater := func(v *check.Variable) bool { return v.Number > newest }
 	for _, condition := range slices.Concat(pattern.Conditions, later) {
-		if check.IsRandom(condition) {
+		if m.IsRandom(condition) {
 			continue
 		}
 		for v, o := range m.offersOf(condition) {
