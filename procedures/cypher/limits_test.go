@@ -132,3 +132,15 @@ func TestAsManyClausesAsFit(t *testing.T) {
 	w.expect("RETURN count(*)"+strings.Repeat(" + 1", 15*count), fmt.Sprint(15*count+1))
 	w.expect(strings.Repeat("MERGE (:First) ", count)+"RETURN count(*)", "1")
 }
+
+func TestStarsAreLimited(t *testing.T) {
+	w := newWorld(t)
+	columns := "WITH 0 AS first"
+	for i := range 1000 {
+		columns += fmt.Sprintf(", %d AS v%d", i, i)
+	}
+	w.expect(columns+strings.Repeat(" WITH *", 20)+" RETURN v7", "7")
+	for _, clause := range []string{" WITH *", " CALL { WITH * CREATE () }"} {
+		w.refuses(columns+strings.Repeat(clause, 5000)+" RETURN v7", cypher.SyntaxError, "stars")
+	}
+}

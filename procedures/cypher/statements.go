@@ -36,7 +36,7 @@ type statementCache struct {
 	bytes  int
 }
 
-// A checked query takes up to a few hundred times the bytes of its text.
+// A checked query takes up to a few hundred times the bytes of its text, with its stars spelt out.
 const (
 	maxCachedText  = 16 << 10
 	maxCachedBytes = 256 << 10
@@ -51,7 +51,7 @@ func (c *statementCache) checked(text string) (s *check.Statement, err error) {
 	}
 
 	defer recoverFault(&err)
-	if s, err = check.Text(text); err == nil && len(text) <= maxCachedText {
+	if s, err = check.Text(text); err == nil && sizeOf(text, s) <= maxCachedText {
 		c.add(text, s)
 	}
 	return s, err
@@ -60,9 +60,11 @@ func (c *statementCache) checked(text string) (s *check.Statement, err error) {
 func (c *statementCache) add(text string, s *check.Statement) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.byText == nil || c.bytes+len(text) > maxCachedBytes {
+	if c.byText == nil || c.bytes+sizeOf(text, s) > maxCachedBytes {
 		c.byText, c.bytes = map[string]*check.Statement{}, 0
 	}
 	c.byText[text] = s
-	c.bytes += len(text)
+	c.bytes += sizeOf(text, s)
 }
+
+func sizeOf(text string, s *check.Statement) int { return len(text) + len("a,")*s.Starred }

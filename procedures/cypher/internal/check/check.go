@@ -18,6 +18,7 @@ type Statement struct {
 	Query     *Query // Nil for a command that does nothing.
 	Columns   []string
 	Variables int // How many.
+	Starred   int // How many columns its stars stand for, in all.
 
 	// Bindings has the variable of each name, and of each aggregate or grouping key that has been worked out before.
 	Bindings map[*expr.Node]*Variable

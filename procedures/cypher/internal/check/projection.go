@@ -66,11 +66,17 @@ func (c *checker) projection(clause *syntax.Projection) *Projection {
 	return p
 }
 
+// maxStarred bounds what a short text can spell, since each of many stars may stand for many variables.
+const maxStarred = 1 << 18
+
 // withStar puts the variables, by name, before the other items.
 func (c *checker) withStar(clause *syntax.Projection) (items []syntax.Item) {
 	if clause.Star {
 		for name := range c.scope.namesWithin(c.constants) {
 			items = append(items, syntax.Item{Value: syntax.Derived(clause.At, expr.NameForm, name)})
+		}
+		if c.Starred += len(items); c.Starred > maxStarred {
+			c.failf(clause.At, "the stars of this query stand for over %d columns; name those it needs", maxStarred)
 		}
 	}
 	if len(items)+len(clause.Items) == 0 && clause.Returns && len(c.enclosing) == 0 {
