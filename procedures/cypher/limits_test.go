@@ -144,3 +144,19 @@ func TestStarsAreLimited(t *testing.T) {
 		w.refuses(columns+strings.Repeat(clause, 5000)+" RETURN v7", cypher.SyntaxError, "stars")
 	}
 }
+
+// Each took the product of its two counts, in loops that no deadline ends.
+func TestWideClausesAreCheckedAndPlanned(t *testing.T) {
+	w := newWorld(t, "CREATE (:A {a: 1})-[:T]->()")
+	list := func(format, separator string) string {
+		items := make([]string, 8000)
+		for i := range items {
+			items[i] = fmt.Sprintf(format, i)
+		}
+		return strings.Join(items, separator)
+	}
+	w.expect("MATCH ()-[:T|"+list("A%d", "|")+"]-()-[:T|"+list("B%d", "|")+"]-() RETURN count(*)", "0")
+	w.expect("CALL degree() YIELD "+list("score AS s%d", ",")+" WHERE "+list("0=%d", " AND ")+" RETURN count(*)", "0")
+	w.expect("MATCH (x:A) WITH "+list("x.a AS k%d", ",")+", head(collect(x)) AS x ORDER BY "+list("x.a+%d", ",")+
+		" RETURN k7", "1")
+}

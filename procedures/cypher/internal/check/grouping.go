@@ -72,8 +72,12 @@ func (c *checker) workedOut(n *expr.Node) *Variable {
 	if g == nil || n.Form == expr.LiteralForm {
 		return nil
 	}
-	for _, item := range g.known[c.fingerprint(n)] {
-		if item.Value.String() == n.String() && (isAggregate(n) || (c.meansTheSame(n) && c.mayStandFor(n))) {
+	alike := g.known[c.fingerprint(n)]
+	if alike == nil || (!isAggregate(n) && (!c.meansTheSame(n) || !c.mayStandFor(n))) {
+		return nil
+	}
+	for _, item := range alike {
+		if item.Value.String() == n.String() {
 			return item.Variable
 		}
 	}

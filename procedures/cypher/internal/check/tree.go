@@ -70,7 +70,7 @@ type Relationship struct {
 	*Variable
 	From, To  *Variable
 	Direction syntax.Direction
-	Types     []string // Distinct. Nil for any.
+	Types     []string // Distinct, in order. Nil for any.
 	IsList    bool
 	Min, Max  int64
 	Search    syntax.Search

@@ -99,10 +99,14 @@ func rankingOf(c *check.Call) *check.Variable {
 
 // findJoin looks for a column that must equal something known before the call.
 func (s *sequence) findJoin(step *Call, conditions []*expr.Node) {
+	places := make(map[*check.Variable]int, len(step.Yields))
+	for i, yield := range step.Yields {
+		places[yield.Variable] = i
+	}
 	for _, condition := range conditions {
 		for column, value := range sidesOf(condition) {
-			i := slices.IndexFunc(step.Yields, func(y check.Yield) bool { return y.Variable == s.Bindings[column] })
-			if i < 0 || s.IsRandom(value) {
+			i, isYielded := places[s.Bindings[column]]
+			if !isYielded || s.IsRandom(value) {
 				continue
 			}
 			isLater := func(v *check.Variable) bool { return v.Number >= step.Yields[0].Number }

@@ -242,7 +242,10 @@ func (m *matcher) use(r *check.Relationship) (unlike []*check.Variable) {
 // overlapsAny reports whether a relationship could be the same as one of some others.
 func overlapsAny(r *check.Relationship, others []*check.Relationship) bool {
 	return len(others) >= window || slices.ContainsFunc(others, func(other *check.Relationship) bool {
-		isShared := func(name string) bool { return slices.Contains(other.Types, name) }
+		isShared := func(name string) bool {
+			_, found := slices.BinarySearch(other.Types, name)
+			return found
+		}
 		return other != r && (r.Types == nil || other.Types == nil || slices.ContainsFunc(r.Types, isShared))
 	})
 }
