@@ -170,3 +170,11 @@ func TestUnknownNamesWarn(t *testing.T) {
 		}
 	}
 }
+
+func TestNamesOfPropertiesAreTheSameForRelationships(t *testing.T) {
+	w := newWorld(t)
+	for _, properties := range []string{"{``: 1}", "{`perron:x`: 1}"} {
+		w.refuses("CREATE ("+properties+")", cypher.ArgumentError, "cannot name a property")
+		w.refuses("CREATE ()-[:T "+properties+"]->()", cypher.ArgumentError, "cannot name a property")
+	}
+}

@@ -140,6 +140,9 @@ func (g *Graph) setOnEdge(e Edge, property store.Property) error {
 	case property.Value.IsZero():
 		edit.properties = slices.Delete(edit.properties, i, i+1)
 	case i < 0:
+		if err := checkName("property", property.Name); err != nil {
+			return err
+		}
 		edit.properties = append(edit.properties, property)
 		growth += propertyBytes / 2
 	default:
