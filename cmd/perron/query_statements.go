@@ -34,7 +34,7 @@ func firstStatement(text string) (start, end int) {
 		rest := text[end:]
 		switch {
 		case strings.HasPrefix(rest, "//"):
-			end += len(strings.SplitAfterN(rest, "\n", 2)[0])
+			end += len(rest) - len(strings.TrimLeftFunc(rest, func(c rune) bool { return c != '\n' && c != '\r' }))
 		case strings.HasPrefix(rest, "/*") && strings.Contains(rest[2:], "*/"):
 			end += len("/**/") + strings.Index(rest[2:], "*/")
 		case strings.HasPrefix(rest, "/*"):

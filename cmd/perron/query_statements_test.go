@@ -13,6 +13,7 @@ func TestStatementsEndAtSemicolonsOutsideStringsAndComments(t *testing.T) {
 		`a ';\';' ";" /*/;*/ // ';`:      {{`a ';\';' ";" /*/;*/ // ';`, 1}},
 		"`;``\\`; 'http://x'; é":         {{"`;``\\`", 1}, {"'http://x'", 1}, {"é", 1}},
 		"a; 'open; b\\":                  {{"a", 1}, {"'open; b\\", 1}},
+		"// a;\rb; c":                    {{"b", 1}, {"c", 1}},
 		"a; /* open; b":                  {{"a", 1}, {"/* open; b", 1}},
 	} {
 		if got := statementsOf("", text); !slices.Equal(got, want) {

@@ -32,6 +32,7 @@ func TestReading(t *testing.T) {
 		{"UNWIND range(9223372036854775806, 9223372036854775807) AS i RETURN count(i)", "2"},
 		{"UNWIND range(3, 1, -2) AS i RETURN collect(i)", "[3, 1]"},
 		{"MATCH (n) FINISH", ""},
+		{"MATCH (n) // Not all.\rWHERE n.age = 30 // So.\r\nRETURN n.id // The end.", "'a'"},
 
 		{"MATCH (n:P) CALL { WITH n MATCH (n)-->(m) RETURN max(m.age) AS oldest } RETURN n.id, oldest",
 			"'a' 50; 'b' 50; 'c' null"},

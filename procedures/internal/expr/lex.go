@@ -87,7 +87,7 @@ func skipSpace(text string) string {
 		text = strings.TrimLeftFunc(text, unicode.IsSpace)
 		switch {
 		case strings.HasPrefix(text, "//"):
-			_, text, _ = strings.Cut(text, "\n")
+			text = strings.TrimLeftFunc(text, func(c rune) bool { return c != '\n' && c != '\r' })
 		case strings.HasPrefix(text, "/*") && strings.Contains(text[2:], "*/"):
 			_, text, _ = strings.Cut(text[2:], "*/")
 		default:
