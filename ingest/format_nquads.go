@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/cayleygraph/quad"
@@ -86,6 +87,10 @@ func parseAsCayley(line string) (q quad.Quad, ok bool) {
 	return q, err == nil && q.IsValid()
 }
 
+// listType is that of a literal whose text is a JSON array, which is how Cypher stores a list.
+const listType = "perron:list"
+
+// commentedProperties undoes [NQuadsWriter.WriteQuad], so it leaves names and values exactly as they are.
 func commentedProperties(comment string) ([]store.Property, error) {
 	object, found := strings.CutPrefix(comment, propertiesComment)
 	if !found {
@@ -95,15 +100,28 @@ func commentedProperties(comment string) ([]store.Property, error) {
 		return nil, badInput("the properties %s are not a JSON object", excerpt(object))
 	}
 	members, err := membersOf(json.RawMessage(object))
-	var r record
-	for _, m := range members {
-		_, value := m.term()
-		r.set(m.name, value)
-		if propertyName(m.name) == store.WeightProperty && err == nil {
-			_, err = ParseWeight(value.String())
+	var properties []store.Property
+	seen := map[string]bool{"": true}
+	for _, m := range slices.Backward(members) { // The last of a name counts.
+		if value := m.exactTerm(); !value.IsZero() && !seen[m.name] {
+			seen[m.name] = true
+			properties = append(properties, store.Property{Name: m.name, Value: value})
 		}
 	}
-	return r.settled(), err
+	slices.Reverse(properties)
+	return properties, err
+}
+
+// exactTerm undoes [propertyJSON].
+func (m member) exactTerm() store.Term {
+	text, value := m.term()
+	switch m.value[0] {
+	case '"':
+		return store.Text(text)
+	case '[':
+		return store.TermOf(quad.TypedString{Value: quad.String(text), Type: listType})
+	}
+	return value
 }
 
 // addQuad turns typed literals into numbers, times and truth values, as Cayley's loader does.
@@ -126,5 +144,5 @@ func (p *parser) addQuad(q quad.Quad, properties []store.Property) error {
 			*part = native
 		}
 	}
-	return p.edge(Edge{Quad: store.QuadOf(q), Properties: properties})
+	return p.edge(Edge{Quad: store.QuadOf(q), Properties: properties, isExact: properties != nil})
 }

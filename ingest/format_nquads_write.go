@@ -1,6 +1,7 @@
 package ingest
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -61,12 +62,17 @@ func (w *NQuadsWriter) endLine() error {
 	return err
 }
 
-// propertyJSON keeps the point of a whole float, so that it is read back as one.
+// propertyJSON keeps the point of a whole float, and the brackets of a list, so that each is read back as one.
 func propertyJSON(t store.Term) string {
 	text := t.String()
-	switch t.Value().(type) {
+	switch v := t.Value().(type) {
 	case quad.Int, quad.Bool:
 		return text
+	case quad.TypedString:
+		var list bytes.Buffer
+		if v.Type == listType && strings.HasPrefix(text, "[") && json.Compact(&list, []byte(text)) == nil {
+			return list.String()
+		}
 	case quad.Float:
 		_, finite := t.Number()
 		if finite && strings.ContainsAny(text, ".e") {

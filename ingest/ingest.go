@@ -109,6 +109,15 @@ type Edge struct {
 	Properties []store.Property
 
 	id string // Tells it from other edges between the same nodes, in a format that numbers its edges.
+
+	isExact bool // Its properties were exported with their types, so 1.0 is not 1.
+}
+
+func (e Edge) addTo(tx *store.Tx) error {
+	if e.isExact {
+		return tx.AddExactRecord(e.Quad, e.Properties...)
+	}
+	return tx.AddRecord(e.Quad, e.id, e.Properties...)
 }
 
 // A Sink takes what a file holds. [Read] calls it from one goroutine, and never after returning.

@@ -79,7 +79,7 @@ func (l *loader) Edge(e Edge) error {
 		return err
 	}
 	e.Predicate = t.term
-	return l.tx.AddRecord(e.Quad, e.id, e.Properties...)
+	return e.addTo(l.tx)
 }
 
 func (l *loader) declare(t *target, nodes ...store.Term) error {

@@ -204,7 +204,7 @@ func (t *Timeline) rewrite(tx *store.Tx, q store.Quad, stored bool) (err error) 
 	}
 	for _, i := range t.live[q] {
 		e := t.events[i]
-		err = cmp.Or(err, tx.AddRecord(e.Quad, e.id, e.Properties...))
+		err = cmp.Or(err, e.addTo(tx))
 	}
 	if len(t.live[q]) == 0 {
 		delete(t.live, q)

@@ -47,6 +47,7 @@ type Tx struct {
 	recent     *predicateEdit // Saves two lookups an edge, since most come in runs of one predicate.
 	pending    pendingIndex
 	hasRecords bool // AddRecord has been called.
+	keepsTypes bool // Of the properties of the record that is being added.
 
 	propertyPredicates map[string]Term // By name in lower case.
 	propertiesSet      map[[2]id]id    // The value last set, by predicate and node.
@@ -168,7 +169,11 @@ func (tx *Tx) add(q *Quad, properties []Property, from origin) error {
 		}
 	}
 	if len(properties) > 0 {
-		e.arg, err = tx.stash(k, tx.codec.encodePlain(properties))
+		encode := tx.codec.encodePlain
+		if tx.keepsTypes {
+			encode = tx.codec.encode
+		}
+		e.arg, err = tx.stash(k, encode(properties))
 		if err != nil {
 			return err
 		}

@@ -81,6 +81,13 @@ func (tx *Tx) AddRecord(q Quad, id string, properties ...Property) error {
 	return err
 }
 
+// AddExactRecord is like [Tx.AddRecord] with no id, but each value keeps its type, as with [Tx.Put].
+func (tx *Tx) AddExactRecord(q Quad, properties ...Property) error {
+	tx.keepsTypes = true
+	defer func() { tx.keepsTypes = false }()
+	return tx.AddRecord(q, "", properties...)
+}
+
 // mergesByDefault knows the records of a plain edge list, in which a later line has always overridden an earlier.
 func mergesByDefault(properties []Property) bool {
 	has := func(name string) bool { return findProperty(properties, name) >= 0 }

@@ -178,3 +178,18 @@ func TestNamesOfPropertiesAreTheSameForRelationships(t *testing.T) {
 		w.refuses("CREATE ()-[:T "+properties+"]->()", cypher.ArgumentError, "cannot name a property")
 	}
 }
+
+func TestRelationshipsComeBackFromNQuads(t *testing.T) {
+	const properties = `{Weight: 2, empty: '', none: [], rating: 4.0, roles: ['Neo', 1, 2.0], text: '[1]', ` +
+		`timestamp: 5, weight: 'heavy'}`
+	w := newWorld(t, "CREATE (a)-[:T "+properties+"]->(b), (a)-[:T {rating: 4}]->(b), (a)-[:T {rating: 4.0}]->(b)")
+	snapshot, err := w.store.Snapshot(t.Context())
+	w.must(err)
+	defer snapshot.Close()
+	var exported strings.Builder
+	w.must(snapshot.EachQuad(t.Context(), ingest.NewNQuadsWriter(&exported).WriteQuad))
+
+	loaded := newWorld(t)
+	loaded.load("exported.nq", exported.String(), ingest.LoadOptions{})
+	loaded.expect("MATCH ()-[r]->() RETURN properties(r)", properties+"; {rating: 4.0}; {rating: 4}")
+}
