@@ -1,6 +1,7 @@
 package cypher_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -194,4 +195,16 @@ func TestGroupingHidesEarlierVariables(t *testing.T) {
 	w.expect(match+"RETURN sum(COUNT { (b)-->() })", "2")
 	w.expect(match+"WITH a, count(b) AS n WHERE EXISTS { (b)-[:likes]->() } RETURN n", "2")
 	w.expect(match+"WITH DISTINCT b.age AS age WHERE b.age = 50 RETURN age", "50")
+}
+
+func TestALookupHeedsItsGuard(t *testing.T) {
+	w := newWorld(t, people)
+	for _, c := range [][2]string{
+		{"MATCH (n:P) WITH n, z WHERE %s n.age = 60 / z RETURN n.id", "'a'"},
+		{"MATCH ()-[r]->() WITH r, z WHERE %s elementId(r) = ['', 'a|knows|b'][2 / z] RETURN r.w", "1"},
+		{"CALL degree() YIELD node WHERE %s node = head([(n {age: 60 / z})-->() | n]) RETURN node.id", "'a'"},
+	} {
+		w.expect("UNWIND [0, 2] AS z "+fmt.Sprintf(c[0], "z <> 0 AND"), c[1])
+		w.refuses("UNWIND [0, 2] AS z "+fmt.Sprintf(c[0], ""), cypher.ArithmeticError, "by zero")
+	}
 }

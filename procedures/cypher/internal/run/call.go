@@ -56,7 +56,11 @@ func (c *caller) run(next emit) error {
 		return c.tickThen(next)
 	}
 	if c.step.JoinValue != nil {
-		return c.join(a, give)
+		if wanted, err := c.joinValue(row{}); err == nil {
+			return c.join(a, wanted, give)
+		} else if !mayBeGuarded(err) {
+			return err
+		}
 	}
 	for i := 0; ; i++ {
 		if i == len(a.rows) {
@@ -71,15 +75,11 @@ func (c *caller) run(next emit) error {
 	}
 }
 
-func (c *caller) join(a *answer, give func(i int) error) error {
+func (c *caller) join(a *answer, wanted expr.Value, give func(i int) error) error {
 	if a.byKey == nil {
 		if err := c.index(a); err != nil {
 			return c.step.Name.Locate(err)
 		}
-	}
-	wanted, err := c.joinValue(row{})
-	if err != nil {
-		return err
 	}
 	var space [32]byte
 	for _, i := range a.byKey[string(expr.AppendKey(space[:0], wanted))] {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/perron-graph/perron/procedures/cypher/internal/graph"
 	"github.com/perron-graph/perron/procedures/cypher/internal/plan"
+	"github.com/perron-graph/perron/procedures/cypher/internal/status"
 	"github.com/perron-graph/perron/procedures/internal/expr"
 )
 
@@ -38,6 +39,17 @@ func (l *lookup) load() error {
 	return nil
 }
 
+// mayBeGuarded reports whether a value to look up failed in a way that the query may have ruled out, as by
+// z <> 0 AND n.a = 1 / z. Then every row is offered, and the condition fails in its own place if any gets there.
+func mayBeGuarded(err error) bool {
+	if err == nil {
+		return false
+	}
+	fault := expr.FaultOf(err)
+	return fault == expr.TypeFault || fault == expr.ArgumentFault || fault == expr.ArithmeticFault ||
+		status.Of(err) == status.EntityNotFound
+}
+
 func (x *Execution) findNodes(step *plan.FindNodes) stream {
 	var choices [][]*lookup
 	for _, choice := range step.Choices {
@@ -53,6 +65,9 @@ func (x *Execution) findNodes(step *plan.FindNodes) stream {
 			return x.Graph.EachNode(visit)
 		}
 		lookups, err := x.choose(choices)
+		if mayBeGuarded(err) {
+			return x.Graph.EachNode(visit)
+		}
 		if err != nil {
 			return err
 		}

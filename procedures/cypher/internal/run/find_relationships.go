@@ -32,6 +32,13 @@ func (x *Execution) findRelationships(step *plan.FindRelationships) stream {
 		case lookups == nil:
 			return x.Graph.EachEdgeOf(t.walk.Types, visit)
 		}
+		for _, l := range lookups {
+			if err := l.load(); mayBeGuarded(err) {
+				return x.Graph.EachEdgeOf(t.walk.Types, visit)
+			} else if err != nil {
+				return err
+			}
+		}
 		return x.lookUpEdges(lookups, visit)
 	}
 }
@@ -46,18 +53,17 @@ func (x *Execution) lookUpEdges(lookups []*lookup, visit func(graph.Edge) error)
 		return visit(e)
 	}
 	for _, l := range lookups {
-		err := l.load()
 		for _, v := range l.values {
+			var err error
 			switch {
-			case err != nil:
 			case l.By == plan.ByValue && v.Kind() == expr.RelationshipKind:
 				err = once(graph.EdgeOf(v))
 			case l.By == plan.ByElementID && v.Kind() == expr.TextKind:
 				err = x.Graph.EachEdgeCalled(v.Text(), once)
 			}
-		}
-		if err != nil {
-			return err
+			if err != nil {
+				return err
+			}
 		}
 	}
 	return nil
