@@ -193,3 +193,9 @@ func TestRelationshipsComeBackFromNQuads(t *testing.T) {
 	loaded.load("exported.nq", exported.String(), ingest.LoadOptions{})
 	loaded.expect("MATCH ()-[r]->() RETURN properties(r)", properties+"; {rating: 4.0}; {rating: 4}")
 }
+
+func TestParallelRelationshipsAreAddedToMany(t *testing.T) {
+	const pay = "MATCH (a:A), (b:B) UNWIND range(1, 3000) AS i CREATE (a)-[:paid {i: i}]->(b)"
+	w := newWorld(t, "CREATE (:A), (:B)", pay, "MATCH ()-[r]->() WHERE r.i % 2 = 0 DELETE r", pay)
+	w.expect("MATCH ()-[r]->() RETURN count(r), sum(r.i)", "4500 6751500")
+}

@@ -35,6 +35,8 @@ type overlay struct {
 	mustBeBare      []Node       // Deleted without DETACH, by the query that is running.
 	lastParallel    map[Edge]int // By pair, the highest number that has been given, if over 1.
 
+	crowdedPairs map[Edge]map[store.Ref]bool // The quad labels that each has in the snapshot.
+
 	// These find nodes by what was written. They keep those that have since lost it.
 	labelled    map[string][]Node
 	holders     map[string]map[string][]Node // By key and value, for the keys that have been asked for.

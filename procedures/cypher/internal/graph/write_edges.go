@@ -76,19 +76,13 @@ func checkName(kind, name string) error {
 
 // freeLabel never gives that of a relationship which the transaction deleted, so that the two stay apart.
 func (g *Graph) freeLabel(pair Edge) (store.Ref, error) {
-	taken := map[store.Ref]bool{}
-	if !g.isNew(pair.Subject) && !g.isNew(pair.Object) {
-		err := g.eachQuad(pair, func(e Edge) error {
-			taken[e.Label] = true
-			return g.budget.Tick()
-		})
-		if err != nil {
-			return 0, err
-		}
+	taken, err := g.storedLabelsOf(pair)
+	if err != nil {
+		return 0, err
 	}
+
 	for number := g.lastParallel[pair] + 1; ; number++ {
 		e := pair
-		var err error
 		if e.Label, err = g.intern(store.ParallelLabel(number)); err != nil {
 			return 0, err
 		}
@@ -100,6 +94,23 @@ func (g *Graph) freeLabel(pair Edge) (store.Ref, error) {
 		}
 		return e.Label, nil
 	}
+}
+
+// storedLabelsOf remembers those of a pair that has many, since a batch may add as many again.
+func (g *Graph) storedLabelsOf(pair Edge) (labels map[store.Ref]bool, err error) {
+	const many, labelBytes = 16, 16
+	if labels = g.crowdedPairs[pair]; labels != nil || g.isNew(pair.Subject) || g.isNew(pair.Object) {
+		return labels, nil
+	}
+	err = g.eachQuad(pair, func(e Edge) error {
+		put(&labels, e.Label, true)
+		return g.budget.Tick()
+	})
+	if err != nil || len(labels) < many {
+		return labels, err
+	}
+	put(&g.crowdedPairs, pair, labels)
+	return labels, g.charge(labelBytes * int64(len(labels)))
 }
 
 // DeleteEdge does nothing to one that is deleted already.
