@@ -1,6 +1,7 @@
 package cypher_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -27,9 +28,12 @@ func TestReading(t *testing.T) {
 		{"WITH {a: 1} AS count RETURN count {.a}", "{a: 1}"},
 		{"RETURN 0 <= rand() < 1, size(randomUUID()), timestamp() > 1e12", "true 36 true"},
 		{"UNWIND range(1, 200) AS i MATCH (n:Q) WHERE rand() < 0.5 RETURN 0 < count(*) < 200", "true"},
+		{"UNWIND range(1, 200) AS i MATCH (n), (m) WHERE EXISTS { WITH rand() AS r WHERE r < 0.5 } " +
+			"WITH i, count(*) AS kept RETURN min(kept) < 16", "true"},
 		{"UNWIND range(9223372036854775806, 9223372036854775807) AS i RETURN count(i)", "2"},
 		{"UNWIND range(3, 1, -2) AS i RETURN collect(i)", "[3, 1]"},
 		{"MATCH (n) FINISH", ""},
+		{"MATCH (n) // Not all.\rWHERE n.age = 30 // So.\r\nRETURN n.id // The end.", "'a'"},
 
 		{"MATCH (n:P) CALL { WITH n MATCH (n)-->(m) RETURN max(m.age) AS oldest } RETURN n.id, oldest",
 			"'a' 50; 'b' 50; 'c' null"},
@@ -172,5 +176,35 @@ func TestPlans(t *testing.T) {
 		if got := strings.Join(w.rows("EXPLAIN "+text), "\n"); !strings.Contains(got, step) {
 			t.Errorf("%s lacks %s:\n%s", text, step, got)
 		}
+	}
+}
+
+func TestGroupingHidesEarlierVariables(t *testing.T) {
+	w := newWorld(t, people)
+	const match = "MATCH (a {id: 'a'})-[r]->(b) "
+	for _, text := range []string{
+		"RETURN a.id, count(b) + COUNT { (a)-->() }",
+		"RETURN a.id, collect(b.id) + [()-[r]->(c) | c.id]",
+		"RETURN a.id, count(b) + COUNT { (c) WHERE EXISTS { (c)<--(a) } }",
+		"RETURN DISTINCT b.id ORDER BY COUNT { (b)-->() }",
+		"WITH DISTINCT a WHERE b.age = 50 RETURN a",
+	} {
+		w.refuses(match+text, cypher.SyntaxError, "no one value")
+	}
+	w.expect(match+"WITH a, count(b) + COUNT { (a)-->(c) } AS n RETURN n", "4")
+	w.expect(match+"RETURN sum(COUNT { (b)-->() })", "2")
+	w.expect(match+"WITH a, count(b) AS n WHERE EXISTS { (b)-[:likes]->() } RETURN n", "2")
+	w.expect(match+"WITH DISTINCT b.age AS age WHERE b.age = 50 RETURN age", "50")
+}
+
+func TestALookupHeedsItsGuard(t *testing.T) {
+	w := newWorld(t, people)
+	for _, c := range [][2]string{
+		{"MATCH (n:P) WITH n, z WHERE %s n.age = 60 / z RETURN n.id", "'a'"},
+		{"MATCH ()-[r]->() WITH r, z WHERE %s elementId(r) = ['', 'a|knows|b'][2 / z] RETURN r.w", "1"},
+		{"CALL degree() YIELD node WHERE %s node = head([(n {age: 60 / z})-->() | n]) RETURN node.id", "'a'"},
+	} {
+		w.expect("UNWIND [0, 2] AS z "+fmt.Sprintf(c[0], "z <> 0 AND"), c[1])
+		w.refuses("UNWIND [0, 2] AS z "+fmt.Sprintf(c[0], ""), cypher.ArithmeticError, "by zero")
 	}
 }

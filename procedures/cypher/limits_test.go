@@ -132,3 +132,31 @@ func TestAsManyClausesAsFit(t *testing.T) {
 	w.expect("RETURN count(*)"+strings.Repeat(" + 1", 15*count), fmt.Sprint(15*count+1))
 	w.expect(strings.Repeat("MERGE (:First) ", count)+"RETURN count(*)", "1")
 }
+
+func TestStarsAreLimited(t *testing.T) {
+	w := newWorld(t)
+	columns := "WITH 0 AS first"
+	for i := range 1000 {
+		columns += fmt.Sprintf(", %d AS v%d", i, i)
+	}
+	w.expect(columns+strings.Repeat(" WITH *", 20)+" RETURN v7", "7")
+	for _, clause := range []string{" WITH *", " CALL { WITH * CREATE () }"} {
+		w.refuses(columns+strings.Repeat(clause, 5000)+" RETURN v7", cypher.SyntaxError, "stars")
+	}
+}
+
+// Each took the product of its two counts, in loops that no deadline ends.
+func TestWideClausesAreCheckedAndPlanned(t *testing.T) {
+	w := newWorld(t, "CREATE (:A {a: 1})-[:T]->()")
+	list := func(format, separator string) string {
+		items := make([]string, 8000)
+		for i := range items {
+			items[i] = fmt.Sprintf(format, i)
+		}
+		return strings.Join(items, separator)
+	}
+	w.expect("MATCH ()-[:T|"+list("A%d", "|")+"]-()-[:T|"+list("B%d", "|")+"]-() RETURN count(*)", "0")
+	w.expect("CALL degree() YIELD "+list("score AS s%d", ",")+" WHERE "+list("0=%d", " AND ")+" RETURN count(*)", "0")
+	w.expect("MATCH (x:A) WITH "+list("x.a AS k%d", ",")+", head(collect(x)) AS x ORDER BY "+list("x.a+%d", ",")+
+		" RETURN k7", "1")
+}

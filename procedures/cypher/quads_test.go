@@ -170,3 +170,32 @@ func TestUnknownNamesWarn(t *testing.T) {
 		}
 	}
 }
+
+func TestNamesOfPropertiesAreTheSameForRelationships(t *testing.T) {
+	w := newWorld(t)
+	for _, properties := range []string{"{``: 1}", "{`perron:x`: 1}"} {
+		w.refuses("CREATE ("+properties+")", cypher.ArgumentError, "cannot name a property")
+		w.refuses("CREATE ()-[:T "+properties+"]->()", cypher.ArgumentError, "cannot name a property")
+	}
+}
+
+func TestRelationshipsComeBackFromNQuads(t *testing.T) {
+	const properties = `{Weight: 2, empty: '', none: [], rating: 4.0, roles: ['Neo', 1, 2.0], text: '[1]', ` +
+		`timestamp: 5, weight: 'heavy'}`
+	w := newWorld(t, "CREATE (a)-[:T "+properties+"]->(b), (a)-[:T {rating: 4}]->(b), (a)-[:T {rating: 4.0}]->(b)")
+	snapshot, err := w.store.Snapshot(t.Context())
+	w.must(err)
+	defer snapshot.Close()
+	var exported strings.Builder
+	w.must(snapshot.EachQuad(t.Context(), ingest.NewNQuadsWriter(&exported).WriteQuad))
+
+	loaded := newWorld(t)
+	loaded.load("exported.nq", exported.String(), ingest.LoadOptions{})
+	loaded.expect("MATCH ()-[r]->() RETURN properties(r)", properties+"; {rating: 4.0}; {rating: 4}")
+}
+
+func TestParallelRelationshipsAreAddedToMany(t *testing.T) {
+	const pay = "MATCH (a:A), (b:B) UNWIND range(1, 3000) AS i CREATE (a)-[:paid {i: i}]->(b)"
+	w := newWorld(t, "CREATE (:A), (:B)", pay, "MATCH ()-[r]->() WHERE r.i % 2 = 0 DELETE r", pay)
+	w.expect("MATCH ()-[r]->() RETURN count(r), sum(r.i)", "4500 6751500")
+}

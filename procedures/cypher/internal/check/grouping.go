@@ -3,6 +3,7 @@ package check
 import (
 	"fmt"
 	"hash/maphash"
+	"slices"
 
 	"github.com/perron-graph/perron/procedures/internal/expr"
 )
@@ -16,6 +17,28 @@ type grouping struct {
 	isClosed   bool              // No aggregate can be added.
 
 	isBesideAggregate bool // The expression that is being checked has one.
+	isInWhere         bool
+}
+
+// hidden returns the names that a pattern must not declare afresh, since it would be read as meaning the old
+// variables. By WHERE they have gone.
+func (g *grouping) hidden() *scope {
+	if g == nil || g.isInWhere {
+		return nil
+	}
+	return g.input
+}
+
+// refuseHidden takes a name that is not in the scope, or nil.
+func (c *checker) refuseHidden(name *expr.Node) {
+	hides := func(e enclosure) bool { return e.hidden.find(name.Name) != nil }
+	if name != nil && slices.ContainsFunc(c.enclosing, hides) {
+		c.failUngrouped(name)
+	}
+}
+
+func (c *checker) failUngrouped(name *expr.Node) {
+	c.failf(name, "%q has no one value after aggregation or DISTINCT; make it a column of its own", name.Name)
 }
 
 func (g *grouping) withoutAggregates() *grouping {
@@ -49,8 +72,12 @@ func (c *checker) workedOut(n *expr.Node) *Variable {
 	if g == nil || n.Form == expr.LiteralForm {
 		return nil
 	}
-	for _, item := range g.known[c.fingerprint(n)] {
-		if item.Value.String() == n.String() && (isAggregate(n) || (c.meansTheSame(n) && c.mayStandFor(n))) {
+	alike := g.known[c.fingerprint(n)]
+	if alike == nil || (!isAggregate(n) && (!c.meansTheSame(n) || !c.mayStandFor(n))) {
+		return nil
+	}
+	for _, item := range alike {
+		if item.Value.String() == n.String() {
 			return item.Variable
 		}
 	}
@@ -90,7 +117,7 @@ func (c *checker) aggregate(call *expr.Node) expr.Type {
 		c.failf(call, "%s is an aggregate, which must be a column of WITH or RETURN, and not inside another or a loop",
 			call.Name)
 		return expr.AnyType
-	case IsRandom(call):
+	case c.IsRandom(call):
 		c.failf(call, "an aggregate cannot take a random value; give that a name first, with WITH")
 	}
 	c.scope, c.grouping = g.input, nil

@@ -70,7 +70,7 @@ type Relationship struct {
 	*Variable
 	From, To  *Variable
 	Direction syntax.Direction
-	Types     []string // Distinct. Nil for any.
+	Types     []string // Distinct, in order. Nil for any.
 	IsList    bool
 	Min, Max  int64
 	Search    syntax.Search
@@ -171,6 +171,8 @@ type Nested struct {
 	Gives   syntax.Gives
 	Query   *Query
 	Imports []*Variable
+
+	isRandom bool
 }
 
 // A Mention is a name that the store is expected to have.
