@@ -50,14 +50,14 @@ func (tx *Tx) Ref(t Term) (Ref, error) {
 
 // Uses say what the quads make of a term.
 type Uses struct {
-	AsObject int64
-	IsNode   bool
+	AsSubject, AsObject int64
+	IsNode              bool
 }
 
 // Uses takes any number.
 func (r Refs) Uses(of Ref) (Uses, error) {
 	u, err := r.snapshot.usage(id(of))
-	return Uses{AsObject: u[atObject], IsNode: u[asNode] > 0}, err
+	return Uses{AsSubject: u[atSubject], AsObject: u[atObject], IsNode: u[asNode] > 0}, err
 }
 
 // Spellings lists the terms that a user may mean by a node's id, in the order that [Snapshot.Node] tries them.

@@ -208,3 +208,19 @@ func TestALookupHeedsItsGuard(t *testing.T) {
 		w.refuses("UNWIND [0, 2] AS z "+fmt.Sprintf(c[0], ""), cypher.ArithmeticError, "by zero")
 	}
 }
+
+func TestAHubIsSearchedFromTheOtherEnd(t *testing.T) {
+	const merge = "MATCH (g:Hub) UNWIND range(1, 600) AS i MERGE (g)-[:has]->(:Item {t: i % 300})"
+	w := newWorld(t, "CREATE (:Hub), (:Item {t: 7})", merge, merge, "MATCH (g:Hub)-->(i {t: 9}) CREATE (g)-[:has]->(i)")
+	w.expect("MATCH (i:Item) RETURN count(*)", "301")
+	w.expect("MATCH (g:Hub) UNWIND [7, 9, 300] AS t MATCH (g)-->(i {t: t}) RETURN i.t", "7; 9; 9")
+	w.expect("MATCH (g:Hub) UNWIND [0, 2] AS z MATCH (g)-->(i) WITH * WHERE z <> 0 AND i.t = 4 / z RETURN i.t", "2")
+}
+
+func TestListsAreFoundInAnySpelling(t *testing.T) {
+	w := newWorld(t, "UNWIND [[], [0], [1, 2.0, 'x'], [1.5, true], range(1, 20)] AS l CREATE ({l: l})")
+	for _, list := range []string{"[]", "[-0.0]", "[1.0, 2, 'x']", "[1.5, true]", "range(1, 20)"} {
+		w.expect("MATCH (n {l: "+list+"}) RETURN count(*)", "1")
+	}
+	w.expect("MATCH (n) WHERE n.l IN [[1], [null], [[0]], [{}]] RETURN n", "")
+}

@@ -24,7 +24,7 @@ func TestValuesComeBackExactly(t *testing.T) {
 }
 
 func TestAListThatNoQueryWroteIsText(t *testing.T) {
-	for _, text := range []string{"[1,", "[[1]]", "[null]", "{}", "null", "[1e999]"} {
+	for _, text := range []string{"[1,", "[[1]]", "[null]", "{}", "null", "[1e999]", "[1, 2]"} {
 		got := Value(store.TermOf(quad.TypedString{Value: quad.String(text), Type: listType}))
 		if got != expr.Text(text) {
 			t.Errorf("%s reads as %s", text, got)

@@ -75,7 +75,9 @@ func parseList(literal quad.TypedString) (list expr.Value, isList bool) {
 			return list, false
 		}
 	}
-	return expr.List(items...), true
+	list = expr.List(items...)
+	written, _ := Term(list) // A lookup finds a list only in this spelling.
+	return list, written == store.TermOf(literal)
 }
 
 func parseItem(encoded string) expr.Value {

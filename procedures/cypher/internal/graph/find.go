@@ -149,6 +149,13 @@ func (g *Graph) CountEdges(types []string) (count int64) {
 	return count + int64(len(g.edges))
 }
 
+// CountAround estimates how many relationships a node has.
+func (g *Graph) CountAround(node Node) (int64, error) {
+	uses, err := g.stored.Uses(node)
+	edit := g.nodes[node]
+	return uses.AsSubject + uses.AsObject + int64(len(edit.created(true))+len(edit.created(false))), err
+}
+
 // CountNodes estimates how many there are.
 func (g *Graph) CountNodes() int64 { return g.snapshot.Counts().Nodes + int64(len(g.nodes)) }
 
@@ -210,8 +217,10 @@ func termsEqualTo(v expr.Value, forms []store.Term) (terms []store.Term, isCompl
 		terms = []store.Term{store.Int(v.Int()), store.Float(v.Float())}
 	case expr.FloatKind:
 		terms = []store.Term{store.Int(int64(v.Float())), store.Float(v.Float())}
+	case expr.ListKind:
+		return termsListing(v.List(), forms)
 	default:
-		return nil, v.Kind() != expr.ListKind
+		return nil, true
 	}
 	if v.IsNumber() && v.Float() == 0 {
 		terms = []store.Term{store.Int(0), store.Float(0), store.Float(math.Copysign(0, -1))}
@@ -227,6 +236,39 @@ func termsEqualTo(v expr.Value, forms []store.Term) (terms []store.Term, isCompl
 		}
 	}
 	return terms, true
+}
+
+// termsListing spells a list in each way that its numbers allow. Several values may make it too, so it adds its first.
+func termsListing(items []expr.Value, forms []store.Term) (terms []store.Term, isComplete bool) {
+	const most = 256
+	spellings := [][]expr.Value{nil}
+	for _, item := range items {
+		if item.Kind() == expr.ListKind || len(items) > most {
+			return nil, false
+		}
+		alike, _ := termsEqualTo(item, nil)
+		if len(spellings)*len(alike) > most {
+			return nil, false
+		}
+		var longer [][]expr.Value
+		for _, start := range spellings {
+			for _, t := range alike {
+				longer = append(longer, append(slices.Clip(start), literal.Value(t)))
+			}
+		}
+		spellings = longer
+	}
+
+	for _, spelling := range spellings {
+		if t, err := literal.Term(expr.List(spelling...)); err == nil {
+			terms = append(terms, t)
+		}
+	}
+	if len(items) < 2 {
+		return terms, true
+	}
+	first, isComplete := termsEqualTo(items[0], forms)
+	return append(terms, first...), isComplete
 }
 
 func termsSpelling(text string, forms []store.Term) []store.Term {

@@ -18,6 +18,10 @@ func (m *matcher) newExpand(r *check.Relationship) *Expand {
 	}
 	if r.IsList {
 		m.pushIntoHops(step)
+	} else if !step.Into {
+		for _, o := range m.usable(m.unboundEnd(r), false) {
+			step.FarChoices = append(step.FarChoices, o.lookups)
+		}
 	}
 
 	isPending := func(t *task) bool { return !t.isDone }

@@ -59,6 +59,9 @@ type Expand struct {
 	Binds    bool // Something reads the relationship's variable.
 	Unlike   []*check.Variable
 
+	// FarChoices can find the far end of one relationship, for a row in which the near end has very many.
+	FarChoices []Choice
+
 	// The rest is for a star.
 	Most      int64 // Hops.
 	Hops      []Hop

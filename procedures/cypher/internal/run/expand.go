@@ -102,6 +102,8 @@ func (x *Execution) expand(step *plan.Expand) stream {
 	switch {
 	case step.Search != syntax.EveryPath:
 		chains = e.newSearch().run
+	case step.FarChoices != nil:
+		return e.expandOrSeek()
 	case !step.IsList:
 		return e.oneHop
 	case step.OnlyReach:
@@ -125,6 +127,34 @@ func (e *expander) ends() (from, to graph.Node) {
 
 func (e *expander) oneHop(next emit) error {
 	from, to := e.ends()
+	return e.hop(from, to, next)
+}
+
+// expandOrSeek looks the far end up instead, where that gives far fewer nodes than a hub has relationships.
+func (e *expander) expandOrSeek() stream {
+	const hub, edgesPerSeek = 64, 8
+	choices := e.choices(e.step.FarChoices)
+	return func(next emit) error {
+		from := graph.NodeOf(*e.near)
+		around, err := e.Graph.CountAround(from)
+		if err != nil {
+			return err
+		}
+		if around < hub {
+			return e.oneHop(next)
+		}
+		lookups, found, err := e.fewest(choices)
+		if err != nil && !mayBeGuarded(err) {
+			return err
+		}
+		if err != nil || found > around/edgesPerSeek {
+			return e.oneHop(next)
+		}
+		return e.lookUpAll(lookups, func(to graph.Node) error { return e.hop(from, to, next) })
+	}
+}
+
+func (e *expander) hop(from, to graph.Node, next emit) error {
 	return e.Graph.EachEdge(from, to, e.walk, func(edge graph.Edge, far graph.Node) error {
 		if e.isUsed(edge) {
 			return nil

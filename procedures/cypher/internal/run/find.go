@@ -50,72 +50,88 @@ func mayBeGuarded(err error) bool {
 		status.Of(err) == status.EntityNotFound
 }
 
-func (x *Execution) findNodes(step *plan.FindNodes) stream {
-	var choices [][]*lookup
-	for _, choice := range step.Choices {
+func (x *Execution) choices(planned []plan.Choice) (choices [][]*lookup) {
+	for _, choice := range planned {
 		choices = append(choices, x.lookups(choice))
 	}
-	cell := x.cell(step.Node)
-	return func(next emit) error {
+	return choices
+}
+
+func (x *Execution) findNodes(step *plan.FindNodes) stream {
+	choices, cell := x.choices(step.Choices), x.cell(step.Node)
+	return func(next emit) (err error) {
 		visit := func(node graph.Node) error {
 			*cell = graph.NodeValue(node)
 			return next()
 		}
-		if len(choices) == 0 {
-			return x.Graph.EachNode(visit)
+		var lookups []*lookup
+		if len(choices) == 1 { // Counting would cost as much as looking.
+			lookups, err = choices[0], loadAll(choices[0])
+		} else {
+			lookups, _, err = x.fewest(choices)
 		}
-		lookups, err := x.choose(choices)
-		if mayBeGuarded(err) {
+		switch {
+		case len(choices) == 0 || mayBeGuarded(err):
 			return x.Graph.EachNode(visit)
-		}
-		if err != nil {
+		case err != nil:
 			return err
 		}
-		if len(lookups) == 1 && (lookups[0].By == plan.ByLabel || lookups[0].By == plan.ByProperty) {
-			return x.lookUpNodes(lookups[0], visit) // Which gives none twice.
-		}
-
-		var seen graph.NodeSet
-		for _, l := range lookups {
-			err := x.lookUpNodes(l, func(node graph.Node) error {
-				if node == 0 || !seen.Add(node) {
-					return nil
-				}
-				return visit(node)
-			})
-			if err != nil {
-				return err
-			}
-		}
-		return nil
+		return x.lookUpAll(lookups, visit)
 	}
 }
 
-// choose loads and returns the lookups that will find fewest nodes for the present row.
-func (x *Execution) choose(choices [][]*lookup) (best []*lookup, err error) {
-	fewest := int64(math.MaxInt64)
+func loadAll(lookups []*lookup) error {
+	for _, l := range lookups {
+		if err := l.load(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// lookUpAll visits each node once that one of some lookups finds.
+func (x *Execution) lookUpAll(lookups []*lookup, visit func(graph.Node) error) error {
+	if len(lookups) == 1 && (lookups[0].By == plan.ByLabel || lookups[0].By == plan.ByProperty) {
+		return x.lookUpNodes(lookups[0], visit) // Which gives none twice.
+	}
+	var seen graph.NodeSet
+	for _, l := range lookups {
+		err := x.lookUpNodes(l, func(node graph.Node) error {
+			if node == 0 || !seen.Add(node) {
+				return nil
+			}
+			return visit(node)
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fewest loads and returns the lookups that will find fewest nodes for the present row, and about how many.
+func (x *Execution) fewest(choices [][]*lookup) (best []*lookup, found int64, err error) {
+	found = math.MaxInt64
 	for _, lookups := range choices {
+		if err := loadAll(lookups); err != nil {
+			return nil, 0, err
+		}
 		var count int64
 		for _, l := range lookups {
-			if err := l.load(); err != nil {
-				return nil, err
+			more, err := x.countFound(l)
+			if err != nil {
+				return nil, 0, err
 			}
-			if len(choices) > 1 {
-				more, err := x.countFound(l)
-				if err != nil {
-					return nil, err
-				}
-				count += more
-			}
+			count += more
 		}
-		if count < fewest {
-			best, fewest = lookups, count
+		if count < found {
+			best, found = lookups, count
 		}
-		if fewest <= 1 {
+		if found <= 1 {
 			break
 		}
 	}
-	return best, nil
+	return best, found, nil
 }
 
 func (x *Execution) countFound(l *lookup) (count int64, err error) {

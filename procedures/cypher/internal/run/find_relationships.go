@@ -32,12 +32,10 @@ func (x *Execution) findRelationships(step *plan.FindRelationships) stream {
 		case lookups == nil:
 			return x.Graph.EachEdgeOf(t.walk.Types, visit)
 		}
-		for _, l := range lookups {
-			if err := l.load(); mayBeGuarded(err) {
-				return x.Graph.EachEdgeOf(t.walk.Types, visit)
-			} else if err != nil {
-				return err
-			}
+		if err := loadAll(lookups); mayBeGuarded(err) {
+			return x.Graph.EachEdgeOf(t.walk.Types, visit)
+		} else if err != nil {
+			return err
 		}
 		return x.lookUpEdges(lookups, visit)
 	}
