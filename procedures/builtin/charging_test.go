@@ -188,6 +188,9 @@ func TestDemandIsNoPartOfAnyViewOfTheRoads(t *testing.T) {
 	socRows(f, byRoad+"capacity=2 nodes=a,b", "", "served", 0)
 	socRows(f, byRoad+"capacity=222 energy=geodistance()", "", "served", 0)
 	socRows(f, byRoad+"capacity=223 energy=geodistance() weight=geodistance()", "", "served", 7)
+	socRows(f, call+"capacity=1 via=edge,edge", "", "served", 7)
+	f.Refuse(call+"capacity=1 via=trip", `via follows "trip"`)
+	f.Refuse(call+"capacity=1 via=edge,^trip", `via follows "trip"`)
 	f.Refuse(byRoad+"capacity=2 energy=weight", `"weight"`)
 	f.Refuse(byRoad+"capacity=2 where=weight>1", `"weight"`)
 }

@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -14,6 +15,11 @@ func (c *Call) Demand() *store.View { return c.demand }
 
 func (c *Call) hasDemand() bool {
 	return c.procedure.DemandParameter != "" && c.Has(c.procedure.DemandParameter)
+}
+
+// followsDemand reports whether a step of via goes along the demand's edges, either way.
+func (c *Call) followsDemand(step string) bool {
+	return strings.TrimPrefix(step, "^") == c.Text(c.procedure.DemandParameter)
 }
 
 func (c *Call) demandSelection() store.Selection {

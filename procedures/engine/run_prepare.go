@@ -88,6 +88,9 @@ func (r *run) choose() error {
 		return BadArguments("via needs at least one predicate")
 	case len(s.Via) > 0 && len(s.Predicates)+len(s.Except) > 0:
 		return BadArguments("via names its own predicates; leave out predicate and except_predicate")
+	case r.hasDemand() && slices.ContainsFunc(s.Via, r.followsDemand):
+		const message = "via follows %q, but the edges of %s are no part of the graph"
+		return BadArguments(message, r.Text(p.DemandParameter), p.DemandParameter)
 	case r.shape().invert && !r.Has("weight"):
 		return BadArguments("invert needs a weight to invert, as in weight=weight")
 	}
