@@ -34,6 +34,7 @@ type Outcome struct {
 type Totals struct {
 	Trips  int // Distinct ones.
 	NoRoad int // Those of them that have no road.
+	Open   int // Those that have one, but are not served.
 	Volume float64
 	Served float64
 }
@@ -74,11 +75,13 @@ func (c *Coverage) Totals() (t Totals) {
 	for outcome := range c.Outcomes() {
 		t.Trips++
 		t.Volume += outcome.Volume
-		if outcome.Status == Served {
+		switch outcome.Status {
+		case Served:
 			t.Served += outcome.Volume
-		}
-		if outcome.Status == NoRoad {
+		case NoRoad:
 			t.NoRoad++
+		case TooLong, OutOfRange:
+			t.Open++
 		}
 	}
 	return t

@@ -96,6 +96,7 @@ func Choose(ctx context.Context, r *task.Runner, g *graph.Graph, opts PlanOption
 		p.sites = append(p.sites, Site{Node: node, Cost: opts.costOf(node), Loss: best.losses[i]})
 	}
 	p.after.Served = servedVolume(coverage, unserved, best.unserved)
+	p.after.Open = len(best.unserved)
 	return p, nil
 }
 

@@ -150,8 +150,8 @@ func newPlanState(c *engine.Call, plan *charging.Plan, drawn bool) *planState {
 		Summarize("candidates", engine.Int(plan.Considered()))
 	switch {
 	case len(s.sites) > 0:
-	case before.Served == before.Volume:
-		t.Warn("the plan adds nothing: every trip is served already")
+	case before.Open == 0:
+		t.Warn("the plan adds nothing: every trip that has a road is served already")
 	case plan.Considered() == 0:
 		t.Warn("the plan adds nothing: there is no candidate")
 	default:

@@ -106,6 +106,7 @@ func TestCoverageReadsTrips(t *testing.T) {
 	socRows(f, call, "", "volume", 6)
 	hasWarning(f, f.Call(call), "no_road")
 	hasWarning(f, f.Call("soc.plan count=1 capacity=1 demand=trip"), "no_road")
+	hasWarning(f, f.Call("soc.plan count=1 capacity=3 demand=trip"), "every trip that has a road is served")
 }
 
 func TestChargingDrawsTrips(t *testing.T) {
