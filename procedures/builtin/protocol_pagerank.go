@@ -81,10 +81,8 @@ func init() {
 			return p.Resume(ctx, c.Runner, d, opts)
 		},
 		Rows: func(c *engine.Call, p *protocol.PageRank) (*engine.Table, error) {
-			if _, err := surferOptions(
-				c,
-				c.Bool("known_size"),
-			); err != nil { // A default that is spelt out finds the cached result.
+			// A default that is spelt out finds the cached result.
+			if _, err := surferOptions(c, c.Bool("known_size")); err != nil {
 				return nil, err
 			}
 			t := c.PerNode().Floats("score", p.Scores()).Floats("size_estimate", p.SizeEstimates())
