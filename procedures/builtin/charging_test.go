@@ -106,6 +106,7 @@ func TestCoverageReadsTrips(t *testing.T) {
 	socRows(f, call, "", "volume", 6)
 	hasWarning(f, f.Call(call), "no_road")
 	hasWarning(f, f.Call("soc.plan count=1 capacity=1 demand=trip"), "no_road")
+	hasWarning(f, f.Call("soc.plan count=1 capacity=3 demand=trip"), "every trip that has a road is served")
 }
 
 func TestChargingDrawsTrips(t *testing.T) {
@@ -188,6 +189,9 @@ func TestDemandIsNoPartOfAnyViewOfTheRoads(t *testing.T) {
 	socRows(f, byRoad+"capacity=2 nodes=a,b", "", "served", 0)
 	socRows(f, byRoad+"capacity=222 energy=geodistance()", "", "served", 0)
 	socRows(f, byRoad+"capacity=223 energy=geodistance() weight=geodistance()", "", "served", 7)
+	socRows(f, call+"capacity=1 via=edge,edge", "", "served", 7)
+	f.Refuse(call+"capacity=1 via=trip", `via follows "trip"`)
+	f.Refuse(call+"capacity=1 via=edge,^trip", `via follows "trip"`)
 	f.Refuse(byRoad+"capacity=2 energy=weight", `"weight"`)
 	f.Refuse(byRoad+"capacity=2 where=weight>1", `"weight"`)
 }
