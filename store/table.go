@@ -6,16 +6,41 @@ import (
 	"slices"
 	"sort"
 	"sync"
+	"sync/atomic"
 )
 
-// A block is a decoded run of a table. It holds every record from first to bound.
+// A block is a run of a table. It holds every record from first to bound.
+//
+// In a large store most blocks are read for one record, and decoding all of one takes far
+// longer than finding that. So a block is decoded, and then kept so, only once it has been read a few times.
 type block struct {
 	first, bound key
-	records      []record
+	data         []byte // Checked against its checksum.
+	reads        atomic.Int32
+	decoded      atomic.Pointer[[]record]
 }
 
-// from returns the records that are not before k.
-func (b *block) from(k key) []record { return recordsFrom(b.records, k) }
+const readsBeforeDecoding = 4
+
+func (b *block) records() ([]record, error) {
+	if decoded := b.decoded.Load(); decoded != nil {
+		return *decoded, nil
+	}
+	records, err := decodeRecords(nil, b.data)
+	if err == nil {
+		b.decoded.Store(&records)
+	}
+	return records, err
+}
+
+// from returns the records that are not before first. It may leave out those after last.
+func (b *block) from(first, last key) ([]record, error) {
+	if b.decoded.Load() == nil && last.compare(b.bound) <= 0 && b.reads.Add(1) <= readsBeforeDecoding {
+		return findRecords(b.data, first, last)
+	}
+	records, err := b.records()
+	return recordsFrom(records, first), err
+}
 
 func recordsFrom(records []record, k key) []record {
 	return records[sort.Search(len(records), func(i int) bool { return records[i].key.compare(k) >= 0 }):]
@@ -89,14 +114,14 @@ func (s *Snapshot) blockAt(t table, k key) (*block, error) {
 	if err != nil {
 		return nil, err
 	}
-	b := &block{first: k, bound: lastKey}
+	b := &block{first: k, bound: lastKey, data: noRecords}
 	if len(entries) > 0 {
 		b.bound = boundOf(entries[0].Key)
-		if b.records, err = decodeBlock(nil, entries[0].Value); err != nil {
+		if b.data, err = unseal(entries[0].Value); err != nil {
 			return nil, err
 		}
-		if len(b.records) > 0 && b.records[0].key.compare(k) < 0 {
-			b.first = b.records[0].key
+		if r := newRecordReader(b.data); r.next() && r.key.compare(k) < 0 {
+			b.first = r.key
 		}
 	}
 	s.cache.put(t, b)
@@ -108,10 +133,11 @@ func (s *Snapshot) lookup(t table, k key) (value []byte, found bool, err error) 
 	if err != nil {
 		return nil, false, err
 	}
-	if rest := b.from(k); len(rest) > 0 && rest[0].key == k {
-		return rest[0].value, true, nil
+	rest, err := b.from(k, k)
+	if len(rest) > 0 && rest[0].key == k {
+		return rest[0].value, true, err
 	}
-	return nil, false, nil
+	return nil, false, err
 }
 
 // A cursor walks a range of a table, one cached block at a time.
@@ -138,11 +164,14 @@ func (c *cursor) next() bool {
 			return false
 		}
 		b, err := c.snapshot.blockAt(c.table, c.resume)
+		if err == nil {
+			c.rest, err = b.from(c.resume, c.last)
+		}
 		if err != nil {
 			c.err, c.atLastRead = err, true
 			return false
 		}
-		c.rest, c.atLastRead = b.from(c.resume), b.bound.compare(c.last) >= 0
+		c.atLastRead = b.bound.compare(c.last) >= 0
 		c.resume = successor(b.bound)
 	}
 	c.record, c.rest = c.rest[0], c.rest[1:]

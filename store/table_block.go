@@ -54,42 +54,91 @@ func decodeBlock(records []record, data []byte) ([]record, error) {
 	if err != nil {
 		return nil, err
 	}
-	count, at := numberAt(data, 0)
-	if count > uint64(len(data)) {
-		return nil, cutShort()
+	return decodeRecords(records, data)
+}
+
+// noRecords is an empty block, without its checksum.
+var noRecords = []byte{0}
+
+// decodeRecords is [decodeBlock] for data that has been unsealed.
+func decodeRecords(records []record, data []byte) ([]record, error) {
+	r := newRecordReader(data)
+	records = slices.Grow(records, int(min(r.left, 2*blockRecords)))
+	for r.next() {
+		records = append(records, record{r.key, r.value()})
 	}
-	before := len(records)
-	records = slices.Grow(records, int(count))[:before+int(count)]
-	var k key
-	for i := before; i < len(records); i++ {
-		var flags, number uint64
-		flags, at = numberAt(data, at)
-		number, at = numberAt(data, at)
-		first := flags & firstPartMask
-		k[first] += uint32(number)
-		for part := first + 1; part < 4; part++ {
-			if flags&(partFlag<<part) != 0 {
-				number, at = numberAt(data, at)
-				k[part] = uint32(number)
-			}
-		}
-		r := &records[i]
-		r.key, r.value = k, nil
-		if flags&valueFlag != 0 {
-			if number, at = numberAt(data, at); at > len(data) || number > uint64(len(data)-at) {
-				return nil, cutShort()
-			}
-			end := at + int(number)
-			r.value, at = data[at:end:end], end
-		}
-	}
-	if at > len(data) {
-		return nil, cutShort()
+	if err := r.err(); err != nil {
+		return nil, err
 	}
 	return records, nil
 }
 
-func cutShort() error { return damaged("a block is cut short") }
+// findRecords is like decodeRecords, for those from first to last.
+func findRecords(data []byte, first, last key) (records []record, err error) {
+	r := newRecordReader(data)
+	for r.next() && r.key[0] <= last[0] {
+		if r.key[0] >= first[0] && r.key.compare(first) >= 0 && r.key.compare(last) <= 0 {
+			records = append(records, record{r.key, r.value()})
+		}
+	}
+	if err := r.err(); err != nil {
+		return nil, err
+	}
+	return records, nil
+}
+
+// A recordReader goes through a block's records.
+type recordReader struct {
+	data []byte
+	left uint64
+
+	key        key
+	start, end int // Of the present record's value. An end past the data says that it is cut short.
+}
+
+func newRecordReader(data []byte) recordReader {
+	count, at := numberAt(data, 0)
+	return recordReader{data: data, left: count, end: at}
+}
+
+func (r *recordReader) next() bool {
+	if r.left == 0 {
+		return false
+	}
+	r.left--
+	data := r.data
+	flags, at := numberAt(data, r.end)
+	number, at := numberAt(data, at)
+	first := flags & firstPartMask
+	r.key[first] += uint32(number)
+	for part := first + 1; part < 4; part++ {
+		if flags&(partFlag<<part) != 0 {
+			number, at = numberAt(data, at)
+			r.key[part] = uint32(number)
+		}
+	}
+	var size uint64
+	if flags&valueFlag != 0 {
+		size, at = numberAt(data, at)
+	}
+	r.start, r.end = at, at+int(min(size, uint64(len(data))))
+	return r.end <= len(data)
+}
+
+// value is nil for none.
+func (r *recordReader) value() []byte {
+	if r.start == r.end {
+		return nil
+	}
+	return r.data[r.start:r.end:r.end]
+}
+
+func (r *recordReader) err() error {
+	if r.end > len(r.data) {
+		return damaged("a block is cut short")
+	}
+	return nil
+}
 
 // numberAt reads a varint, and returns where it ends; that is past the data if it is cut short.
 // It is small enough to be inlined, which a point read needs, since that is mostly decoding blocks.

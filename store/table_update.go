@@ -50,7 +50,10 @@ func (s *Snapshot) update(ctx context.Context, out *writeSet, t table, edits []e
 		if b, err = s.blockAt(t, start); err != nil {
 			return err
 		}
-		stored := b.records
+		stored, err := b.records()
+		if err != nil {
+			return err
+		}
 		changed := carried
 		mark := len(out.entries)
 		for len(edits) > 0 && edits[0].key.compare(b.bound) <= 0 {

@@ -85,10 +85,13 @@ func (g *Graph) Ends(relationship expr.Value) (source, target expr.Value) {
 // IsDeleted reports whether the transaction has deleted a node or a relationship.
 func (g *Graph) IsDeleted(entity expr.Value) bool {
 	if entity.Kind() == expr.NodeKind {
-		edit := g.nodes[NodeOf(entity)]
-		return edit != nil && edit.deleted
+		return g.isDeletedNode(NodeOf(entity))
 	}
 	return g.isDeletedEdge(EdgeOf(entity))
+}
+
+func (g *Graph) isDeletedNode(node Node) bool {
+	return g.deletedNodes > 0 && g.nodes[node] != nil && g.nodes[node].deleted
 }
 
 func (g *Graph) checkExists(entity expr.Value) error {

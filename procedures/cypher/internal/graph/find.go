@@ -38,10 +38,9 @@ func eachOf[T any](list []T, visit func(T) error) error {
 }
 
 // distinctNodes passes on each number once, if it is that of a node. The subject of a property need not be one.
-func (g *Graph) distinctNodes(visit func(Node) error) func(store.Ref) error {
-	var seen NodeSet
+func (g *Graph) distinctNodes(seen *NodeSet, visit func(Node) error) func(store.Ref) error {
 	return func(of store.Ref) error {
-		if err := g.budget.Tick(); err != nil || of == 0 || !seen.Add(of) {
+		if err := g.budget.Tick(); err != nil || !seen.Add(of) {
 			return err
 		}
 		if isNode, err := g.IsNode(of); !isNode {
@@ -53,7 +52,8 @@ func (g *Graph) distinctNodes(visit func(Node) error) func(store.Ref) error {
 
 // EachHolder visits the nodes whose property equals one of some values, and perhaps others. Each comes once.
 func (g *Graph) EachHolder(key string, values []expr.Value, visit func(Node) error) error {
-	offer := g.distinctNodes(visit)
+	var seen NodeSet
+	offer := g.distinctNodes(&seen, visit)
 	offerSubject := func(q store.QuadRefs) error { return offer(q.Subject) }
 	var scanned map[store.Ref]bool
 	for _, v := range values {
@@ -61,11 +61,7 @@ func (g *Graph) EachHolder(key string, values []expr.Value, visit func(Node) err
 			return err
 		}
 		if key == IDKey && v.Kind() == expr.TextKind {
-			nodes, err := g.named(v.Text())
-			if err == nil {
-				err = eachOf(nodes, offer)
-			}
-			if err != nil {
+			if err := g.eachNamed(v.Text(), &seen, visit); err != nil {
 				return err
 			}
 		}
@@ -92,8 +88,27 @@ func (g *Graph) EachHolder(key string, values []expr.Value, visit func(Node) err
 	return nil
 }
 
-// named returns the nodes whose terms spell an id, and perhaps some that have been deleted.
-// It remembers them, since a batch of relationships names each node many times.
+type namedNode struct {
+	node Node
+	id   string
+}
+
+// eachNamed visits those not yet seen among the nodes that have an id without storing it.
+func (g *Graph) eachNamed(id string, seen *NodeSet, visit func(Node) error) error {
+	nodes, err := g.named(id)
+	if err != nil {
+		return err
+	}
+	return eachOf(nodes, func(node Node) error {
+		if g.isDeletedNode(node) || !seen.Add(node) {
+			return nil
+		}
+		g.lastNamed = namedNode{node, id}
+		return visit(node)
+	})
+}
+
+// named remembers its answers, since a batch of relationships names each node many times. Some may since be deleted.
 func (g *Graph) named(id string) ([]Node, error) {
 	const most, longest = 1 << 18, 128
 	nodes, isKnown := g.byName[id]
@@ -105,7 +120,7 @@ func (g *Graph) named(id string) ([]Node, error) {
 		if err != nil {
 			return nil, err
 		}
-		if node != 0 {
+		if node != 0 && t.String() == id && !isBlank(t) {
 			nodes = append(nodes, node)
 		}
 	}

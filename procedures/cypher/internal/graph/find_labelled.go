@@ -87,7 +87,7 @@ func (g *Graph) givesLabels(q store.QuadRefs) bool {
 
 // EachLabelled visits the nodes that have a label.
 func (g *Graph) EachLabelled(label string, visit func(Node) error) error {
-	offer := g.distinctNodes(func(node Node) error {
+	offer := g.distinctNodes(new(NodeSet), func(node Node) error {
 		if g.nodes[node] != nil {
 			labels, err := g.labels(node)
 			if err != nil || !slices.Contains(labels, label) {

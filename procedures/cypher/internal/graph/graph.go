@@ -34,6 +34,7 @@ type Graph struct {
 
 	classes      map[store.Ref][]string // The labels that each value of class or rdf:type stands for.
 	byName       map[string][]Node
+	lastNamed    namedNode // Found by its id, which a filter is about to read.
 	recentLabels recentLabels
 	groups       relationshipGroups
 }

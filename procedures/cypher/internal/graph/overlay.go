@@ -31,6 +31,7 @@ type overlay struct {
 	edgeOrder []Edge
 
 	hasChangedNodes bool // One has been created or deleted.
+	deletedNodes    int  // While these two are zero, nothing need be looked up to know that it is there.
 	deletedEdges    int
 	mustBeBare      []Node       // Deleted without DETACH, by the query that is running.
 	lastParallel    map[Edge]int // By pair, the highest number that has been given, if over 1.

@@ -45,6 +45,9 @@ func (g *Graph) Property(entity expr.Value, key string) (expr.Value, error) {
 }
 
 func (g *Graph) impliedID(node Node) (expr.Value, error) {
+	if node == g.lastNamed.node {
+		return expr.Text(g.lastNamed.id), nil
+	}
 	t, err := g.Term(node)
 	if err != nil || isBlank(t) {
 		return expr.Value{}, err
@@ -54,16 +57,18 @@ func (g *Graph) impliedID(node Node) (expr.Value, error) {
 
 // ownProperty is what has been stored or written.
 func (g *Graph) ownProperty(node Node, key string) (expr.Value, error) {
-	if edit := g.nodes[node]; edit != nil {
-		if written, isWritten := edit.properties[key]; isWritten || edit.startsBare {
-			return written.value, nil
+	if g.writtenKeys[key] || g.deletedNodes > 0 { // Only a deletion hides what is stored.
+		if edit := g.nodes[node]; edit != nil {
+			if written, isWritten := edit.properties[key]; isWritten || edit.startsBare {
+				return written.value, nil
+			}
 		}
 	}
 	var few [2]store.Term
 	values := few[:0]
 	for _, p := range g.predicatesOf(key) {
 		quads := g.stored.Quads(store.QuadRefs{Subject: node, Predicate: p.Ref})
-		for p.Values > 0 && quads.Next() {
+		for p.Values > 0 && !g.isNew(node) && quads.Next() {
 			if q := quads.Quad(); !q.IsEdge() {
 				t, err := g.stored.Term(q.Object)
 				if err != nil {

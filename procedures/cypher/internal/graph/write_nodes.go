@@ -79,6 +79,7 @@ func (g *Graph) DeleteNode(node Node, detach bool) error {
 	}
 	if !edit.deleted {
 		edit.deleted = true
+		g.deletedNodes++
 		g.changes.NodesDeleted++
 		g.hasChangedNodes = true
 		g.readsAll = true // Its quads go from every predicate.

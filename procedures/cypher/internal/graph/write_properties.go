@@ -110,6 +110,7 @@ func (g *Graph) setOnNode(node Node, key string, written writtenValue) error {
 		return err
 	}
 	put(&edit.properties, key, written)
+	put(&g.writtenKeys, key, true)
 	g.changes.PropertiesSet++
 	if written.term == earlier.term {
 		return nil
@@ -123,7 +124,6 @@ func (g *Graph) admitKey(key string) error {
 	}
 	name, _ := predicateName(key)
 	_, err := g.writable(name)
-	put(&g.writtenKeys, key, true)
 	return err
 }
 

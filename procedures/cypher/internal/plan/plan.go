@@ -80,12 +80,18 @@ func (p *planner) clauses(clauses []check.Clause, onlyExistence bool) Plan {
 	for i, clause := range clauses {
 		end := min(i+1+lookahead, len(clauses))
 		s.ahead, s.onlyExistence = clauses[i+1:end], onlyExistence && end == len(clauses)
-		if !s.isSingle && (clause.Writes || clauses[i-1].Writes) {
+		if !s.isSingle && (clause.Writes || clauses[i-1].Writes) && (i > 1 || !onlyUnwindsInput(clauses[0])) {
 			s.add(&Eager{clause.Visible})
 		}
 		s.clause(clause.Action)
 	}
 	return s.steps
+}
+
+// onlyUnwindsInput reports whether a clause gives rows that owe nothing to the graph, as a batch does.
+func onlyUnwindsInput(clause check.Clause) bool {
+	unwind, isUnwind := clause.Action.(*check.Unwind)
+	return isUnwind && unwind.List.Form == expr.ParameterForm
 }
 
 func (s *sequence) add(steps ...Step) { s.steps = append(s.steps, steps...) }
