@@ -318,3 +318,11 @@ func TestNetworkXAndIgraphReadIt(t *testing.T) {
 		}
 	}
 }
+
+func TestSeveralLabelsAreJoined(t *testing.T) {
+	s := loaded(t, ingest.LoadOptions{}, "<a> <p> <b> .\n<a> <class> \"Q;R\" .\n<a> <class> \"P\" .\n")
+	files, written, err := exported(t, s, Options{Format: "graphml"})
+	if err != nil || len(written.Warnings) > 0 || !strings.Contains(files[0], ">P;Q;R<") {
+		t.Errorf("%q, %v\n%s", written.Warnings, err, files)
+	}
+}

@@ -3,6 +3,7 @@ package export
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/perron-graph/perron/store"
 )
@@ -126,11 +127,18 @@ func (s *survey) node(id store.Term) *node {
 }
 
 // seeProperty keeps the first in natural order of several values, as procedures do.
+// But it joins those of class, which are a node's labels, as a loader would have.
 func (s *survey) seeProperty(q store.Quad) {
 	n := s.node(q.Subject)
 	c := s.nodeColumns.named(q.Predicate.String())
 	c.see(q.Object)
 	earlier := n.get(c)
+	labels, hasLabels := earlier.Text()
+	if label, isLabel := q.Object.Text(); hasLabels && isLabel && q.Predicate.String() == "class" {
+		all := slices.Sorted(strings.SplitSeq(labels+";"+label, ";"))
+		n.set(c, store.Text(strings.Join(slices.Compact(all), ";")))
+		return
+	}
 	if !earlier.IsZero() {
 		s.extraValues++
 	}
