@@ -40,6 +40,7 @@ type Plan struct {
 	sites         []Site
 	before, after Totals
 	considered    int
+	isShortlisted bool
 }
 
 // Sites returns the new sites, in the order of their nodes.
@@ -50,6 +51,9 @@ func (p *Plan) Totals() (before, after Totals) { return p.before, p.after }
 
 // Considered returns the number of candidates that the sites were chosen from.
 func (p *Plan) Considered() int { return p.considered }
+
+// IsShortlisted reports whether there were too many candidates to consider them all.
+func (p *Plan) IsShortlisted() bool { return p.isShortlisted }
 
 // ChooseMemory estimates the bytes that [Choose] needs for so many trips, and so many [PlanOptions.Candidates].
 func ChooseMemory(r *task.Runner, g *graph.Graph, trips, candidates int) int64 {
@@ -73,11 +77,14 @@ func Choose(ctx context.Context, r *task.Runner, g *graph.Graph, opts PlanOption
 	unserved := slices.DeleteFunc(slices.Collect(coverage.Outcomes()), func(o Outcome) bool {
 		return o.Status == Served || o.Status == NoRoad
 	})
-	candidates, err := opts.consider(ctx, r, roads, unserved)
-	if err != nil {
-		return nil, err
+	p := &Plan{before: coverage.Totals(), after: coverage.Totals()}
+	candidates := opts.eligible(roads)
+	if p.isShortlisted = len(opts.Candidates) == 0 && len(candidates) > shortlistSize; p.isShortlisted {
+		if candidates, err = opts.narrow(ctx, r, roads, candidates, unserved); err != nil {
+			return nil, err
+		}
 	}
-	p := &Plan{before: coverage.Totals(), after: coverage.Totals(), considered: len(candidates)}
+	p.considered = len(candidates)
 	if len(unserved) == 0 || len(candidates) == 0 {
 		return p, nil
 	}
@@ -112,30 +119,39 @@ func (o *PlanOptions) limits() limits {
 }
 
 // consider returns the candidates, in ascending order.
-func (o *PlanOptions) consider(ctx context.Context, r *task.Runner, roads *roads, unserved []Outcome) ([]int32, error) {
-	isRuledOut := func(v int32) bool { return roads.isSite[v] || o.costOf(v) == 0 }
+// eligible returns the candidates, in order.
+func (o *PlanOptions) eligible(roads *roads) []int32 {
 	candidates := slices.Clone(o.Candidates)
 	if len(o.Candidates) == 0 {
 		for v := range int32(roads.nodes()) {
 			candidates = append(candidates, v)
 		}
 	}
-	candidates = slices.DeleteFunc(candidates, isRuledOut)
+	return o.among(roads, candidates)
+}
 
-	if len(o.Candidates) == 0 && len(candidates) > shortlistSize {
-		var trips []Trip
-		for _, outcome := range unserved {
-			trips = append(trips, outcome.Trip)
-		}
-		affordable := slices.DeleteFunc(candidates, func(v int32) bool { return !o.limits().allow(1, o.costOf(v)) })
-		shortlist, err := roads.shortlist(ctx, r, affordable, trips)
-		if err != nil {
-			return nil, err
-		}
-		candidates = slices.DeleteFunc(slices.Concat(shortlist, o.Earlier), isRuledOut)
+// among leaves out the nodes that are sites already, or have no cost.
+func (o *PlanOptions) among(roads *roads, nodes []int32) []int32 {
+	nodes = slices.DeleteFunc(nodes, func(v int32) bool { return roads.isSite[v] || o.costOf(v) == 0 })
+	slices.Sort(nodes)
+	return slices.Compact(nodes)
+}
+
+// narrow returns a shortlist of the candidates, and the earlier sites.
+func (o *PlanOptions) narrow(
+	ctx context.Context,
+	r *task.Runner,
+	roads *roads,
+	candidates []int32,
+	unserved []Outcome,
+) ([]int32, error) {
+	var trips []Trip
+	for _, outcome := range unserved {
+		trips = append(trips, outcome.Trip)
 	}
-	slices.Sort(candidates)
-	return slices.Compact(candidates), nil
+	affordable := slices.DeleteFunc(candidates, func(v int32) bool { return !o.limits().allow(1, o.costOf(v)) })
+	shortlist, err := roads.shortlist(ctx, r, affordable, trips)
+	return o.among(roads, slices.Concat(shortlist, o.Earlier)), err
 }
 
 func (o *PlanOptions) search(ctx context.Context, r *task.Runner, over *overlay, candidates []int32) (choice, error) {

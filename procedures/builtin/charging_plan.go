@@ -148,7 +148,11 @@ func newPlanState(c *engine.Call, plan *charging.Plan, drawn bool) *planState {
 		Summarize("share_before", engine.Float(servedShare(before))).
 		Summarize("cost", engine.Float(total)).
 		Summarize("candidates", engine.Int(plan.Considered()))
+	stoppedShort := after.Open > 0 && len(s.sites) < c.Int("count") && !c.Has("budget")
 	switch {
+	case len(s.sites) > 0 && stoppedShort && plan.IsShortlisted():
+		t.Warn("no further site of the %d shortlisted serves a trip; to try others, list them with candidates",
+			plan.Considered())
 	case len(s.sites) > 0:
 	case before.Open == 0:
 		t.Warn("the plan adds nothing: every trip that has a road is served already")

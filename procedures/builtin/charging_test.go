@@ -254,3 +254,14 @@ func TestChargingRefusals(t *testing.T) {
 		f.Refuse("soc.plan "+roads+arguments, want)
 	}
 }
+
+func TestAPlanSaysWhenItsShortlistRanOut(t *testing.T) {
+	var roads strings.Builder
+	for v := range 600 {
+		fmt.Fprintf(&roads, "%d-%d ", v, v+1)
+	}
+	f := enginetest.New(t, roads.String()+"trip/0>2:9 trip/3>600:1")
+	r := f.Call("soc.plan capacity=1 demand=trip volume=weight count=700")
+	summaryIs(f, r, "served", "9", "candidates", "500")
+	hasWarning(f, r, "list them with candidates")
+}
