@@ -160,8 +160,7 @@ func (s *session) rowsWanted(m *message) (qid, count cypher.Int) {
 // takeRows looks one row ahead, so that a result ends with its last row and holds nothing after that.
 func (s *session) takeRows(r *result, count cypher.Int, sending bool) (more bool, err error) {
 	if count == allRows && !sending {
-		r.rows.Close() // Any writes were made by RUN.
-		return false, r.rows.Err()
+		return false, nil // Any writes were made, and any names given, by RUN.
 	}
 	_ = s.conn.SetWriteDeadline(r.sendBy) // If that fails, so does the write.
 	for taken := cypher.Int(0); r.ahead || r.rows.Next(); taken++ {
@@ -196,7 +195,6 @@ func (r *result) withOutcome(err error) error {
 	return fmt.Errorf("%s: %w", outcome, err)
 }
 
-// close cancels first, since rows that were never read would otherwise make their first call.
 func (r *result) close() {
 	r.cancel()
 	r.rows.Close()

@@ -38,9 +38,7 @@ func TestADiscardedWriteStillHappens(t *testing.T) {
 	equal(t, ending["type"], Text("rw"))
 	equal(t, ending["bookmark"], Text("perron:1"))
 	equal(t, ending["stats"], Map{
-		"nodes-created": Int(
-			2,
-		),
+		"nodes-created":    Int(2),
 		"labels-added":     Int(2),
 		"properties-set":   Int(2),
 		"contains-updates": cypher.Bool(true),
@@ -50,17 +48,27 @@ func TestADiscardedWriteStillHappens(t *testing.T) {
 
 	c.succeeds(run("CALL degree({name: 'kept'}) YIELD node RETURN node"), discard(-1))
 	c.succeeds(run("MATCH (n) RETURN perron.score(n, 'kept')"), pull(-1))
-	c.succeeds(run("CALL pagerank({name: 'bad', predicate: 'nowhere'}) YIELD node RETURN node"))
-	c.fails("ClientError.Procedure.ProcedureCallFailed", "nowhere", discard(-1))
+	const failing = "CALL pagerank({name: 'bad', predicate: 'nowhere'}) YIELD node RETURN node"
+	c.fails("ClientError.Procedure.ProcedureCallFailed", "nowhere", run(failing))
 }
 
 func TestRollingBackStartsNoCall(t *testing.T) {
+	s := newStore(t)
+	c := serve(t, newDatabase(s, s), bolt.Options{}).logOn("")
+	c.succeeds(run("CREATE ()-[:edge]->()"), pull(-1))
+	call := run("CALL degree() YIELD node RETURN node")
+
+	c.succeeds(begin(nil), call, rollback)
+	equal(t, len(must(s.Results(t.Context()))), 0)
+	c.succeeds(begin(nil), call, pull(-1), rollback)
+	equal(t, len(must(s.Results(t.Context()))), 1)
+}
+
+func TestANameOutlastsARollback(t *testing.T) {
 	c := newService(t, bolt.Options{}).logOn("")
 	c.succeeds(run("CREATE ()-[:edge]->()"), pull(-1))
-	c.succeeds(begin(nil), run("CALL degree({name: 'unwanted'}) YIELD node RETURN node"), rollback)
-	c.succeeds(run("MATCH (n) RETURN perron.score(n, 'unwanted')"))
-	c.send(pull(-1))
-	equal(t, c.answer().tag, byte(failure))
+	c.succeeds(begin(nil), run("CALL degree({name: 'kept'}) YIELD node RETURN node"), rollback)
+	c.gives("MATCH (n) RETURN count(perron.score(n, 'kept'))", Int(2))
 }
 
 func TestSeveralResultsAreOpenAtOnce(t *testing.T) {
