@@ -115,7 +115,8 @@ func Load(ctx context.Context, s *store.Store, inputs []Input, opts LoadOptions)
 	}
 	if loaded.Edges == 0 &&
 		slices.ContainsFunc(loaded.Files, func(r Report) bool { return r.Format == "jsonld" && r.Edges > 0 }) {
-		const warning = `there are properties but no edges; in JSON-LD, text is a link only if its key has "@type": "@id"`
+		const warning = "there are properties but no edges; " +
+			`in JSON-LD, text is a link only if its key has "@type": "@id"`
 		loaded.Warnings = append(loaded.Warnings, warning)
 	}
 	return loaded, nil

@@ -69,7 +69,8 @@ func countLone(edits []edit, replacing map[id]bool) (lone int) {
 	if replacing[predicate] {
 		return 0
 	}
-	for lone+1 < len(edits) && edits[lone].key[atPredicate] == predicate && !samePair(&edits[lone].key, &edits[lone+1].key) {
+	for lone+1 < len(edits) && edits[lone].key[atPredicate] == predicate &&
+		!samePair(&edits[lone].key, &edits[lone+1].key) {
 		lone++
 	}
 	return lone

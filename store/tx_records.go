@@ -54,7 +54,7 @@ type origin uint8
 const (
 	oneQuad        origin = iota // It concerns no other quad.
 	mergingRecord                // It makes one edge with the pair's others of this origin.
-	separateRecord               // It is an edge of its own, unless it repeats one exactly. Its id follows its properties.
+	separateRecord               // It is an edge of its own, unless an exact repeat. Its id follows its properties.
 	keyedChange                  // It makes one edge with the pair's others that have its key.
 )
 

@@ -326,7 +326,12 @@ func TestADerivedViewMustFitInMemory(t *testing.T) {
 		room   int64
 		filter *Filter
 		edges  int
-	}{{all * 11 / 10, nil, all}, {all * 9 / 10, nil, 0}, {loyal * 11 / 10, thinned, loyal}, {loyal * 9 / 10, thinned, 0}} {
+	}{
+		{all * 11 / 10, nil, all},
+		{all * 9 / 10, nil, 0},
+		{loyal * 11 / 10, thinned, loyal},
+		{loyal * 9 / 10, thinned, 0},
+	} {
 		selection := Selection{Via: []string{"edge", "^edge"}, MaxBytes: c.room * bytesPerDerivedEdge, Filter: c.filter}
 		view, err := snapshotOf(t, s).View(t.Context(), selection)
 		if c.edges == 0 && (err == nil || !strings.Contains(err.Error(), `hub is "2000", which 360,000 walks`)) {

@@ -162,7 +162,8 @@ func (f figures) flowBySweeps() {
 		}
 		optimum := tightSolver
 		optimum.Rho, optimum.Gamma = c.rho, c.gamma
-		const what = "Node ordering accuracy of the flow, rho %g and gamma %g: 100 / 1e3 / 1e4 / 1e5 sweeps / the optimum"
+		const what = "Node ordering accuracy of the flow, rho %g and gamma %g: " +
+			"100 / 1e3 / 1e4 / 1e5 sweeps / the optimum"
 		printFigure(fmt.Sprintf(what, c.rho, c.gamma), c.paper, expectation{text: "none"},
 			append(ours, accuracy(optimum))...)
 	}

@@ -29,7 +29,8 @@ func addLoadFlags(cmd *cobra.Command) *loadFlags {
 	set.BoolVar(&opts.Undirected, "undirected", false, "take the edges as undirected, whatever the file says")
 	set.TextVar(&opts.RepeatRule, "repeats", store.RepeatRule{},
 		"the `rule` for a pair that a file repeats: keep its edges apart, or make one whose weight is the "+
-			"last, sum, min, max or mean; min:length,fare names other columns (default keep, but last for a plain weight)")
+			"last, sum, min, max or mean; min:length,fare names other columns "+
+			"(default keep, but last for a plain weight)")
 
 	// How the files are read.
 	addTextFlags(set, &opts.ReadOptions)

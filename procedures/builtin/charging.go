@@ -75,9 +75,10 @@ var chargingParameters = []engine.Parameter{
 		Summary: "without demand, how many trips to draw; all pairs are taken if they are no more",
 	},
 	{
-		Name:    "mass",
-		Type:    engine.NodePropertyType,
-		Summary: "without demand, the property that weighs the ends of trips, 0 where it is missing; without it, 1 each",
+		Name: "mass",
+		Type: engine.NodePropertyType,
+		Summary: "without demand, the property that weighs the ends of trips, 0 where it is missing; " +
+			"without it, 1 each",
 	},
 	{
 		Name:    "free_entry",

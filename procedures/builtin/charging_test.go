@@ -121,7 +121,8 @@ func TestChargingDrawsTrips(t *testing.T) {
 
 	plan := f.Call("soc.plan count=1 samples=29 seed=1" + model)
 	coverage := "soc.coverage samples=29 refill=" + plan.Rows[0][0].String() + model
-	share, check := f.Call(coverage + " seed=1").Meta.Summary["share"], f.Call(coverage + " seed=2").Meta.Summary["share"]
+	share := f.Call(coverage + " seed=1").Meta.Summary["share"]
+	check := f.Call(coverage + " seed=2").Meta.Summary["share"]
 	if share.Float() == check.Float() {
 		t.Fatal("the two seeds cannot be told apart")
 	}

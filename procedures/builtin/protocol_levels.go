@@ -18,8 +18,9 @@ func gossipMemory(c *engine.Call) int64 {
 
 func init() {
 	engine.Register(engine.Procedure{
-		Name:    "protocol.levels",
-		Summary: "Degree, closeness, harmonic centrality and eccentricity, from the level sets that neighbours exchange",
+		Name: "protocol.levels",
+		Summary: "Degree, closeness, harmonic centrality and eccentricity, " +
+			"from the level sets that neighbours exchange",
 		Details: "Distances are from the node, in hops. Prefer harmonic unless the graph is strongly connected. " +
 			"The summary has rounds, messages (one set each) and redone, the nodes whose levels the run had to find. " +
 			"It starts again where resuming would send more messages.",

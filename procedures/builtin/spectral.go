@@ -15,7 +15,8 @@ func init() {
 		Name:    "katz",
 		Summary: "How many walks arrive at each node, long ones counting less",
 		Details: "beta times the sum over arriving walks of alpha^steps, the empty walk included; not normalised. " +
-			"The sum converges only if alpha is below one over the spectral radius. The summary gives the alpha used. " +
+			"The sum converges only if alpha is below one over the spectral radius. " +
+			"The summary gives the alpha used. " +
 			"Give alpha if the graph changes often: the default moves with every edge, so no update is local.",
 		Parameters: []engine.Parameter{
 			{

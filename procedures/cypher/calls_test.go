@@ -16,7 +16,8 @@ func TestCallsInsidePatterns(t *testing.T) {
 	w := newWorld(t, people).with(cypher.Map{"least": cypher.Int(2)})
 	w.expect("CALL degree() YIELD node, score MATCH (node:P)-[:likes]->() RETURN node.id, toInteger(score)", "'c' 1")
 	w.expect(
-		"MATCH (a {id: 'a'}), (d {id: 'd'}) CALL shortest_path({source: a, target: d}) YIELD node RETURN collect(node.id)",
+		"MATCH (a {id: 'a'}), (d {id: 'd'}) CALL shortest_path({source: a, target: d}) "+
+			"YIELD node RETURN collect(node.id)",
 		"['a', 'c', 'd']",
 	)
 	w.expect("CALL edge_betweenness({predicate: 'likes'}) YIELD source, target RETURN source.age, target.id", "50 'd'")

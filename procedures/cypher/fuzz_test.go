@@ -13,11 +13,15 @@ import (
 func FuzzQuery(f *testing.F) {
 	for _, seed := range []string{
 		people,
-		"MATCH p = (a:P|Q {id: $x})<-[r:knows*0..2 {w: 1}]-(b) WHERE NOT (a)-->() RETURN DISTINCT p ORDER BY b.age LIMIT 2",
-		"OPTIONAL MATCH p = allShortestPaths((a)-[*]-(b)) WHERE length(p) > 1 WITH a, collect(p) AS l UNWIND l AS p RETURN *",
-		"MERGE (a:P {id: 'a'})-[r:T]-(b) ON CREATE SET r += {x: [1]}, b:Q ON MATCH SET a = b REMOVE a.age DETACH DELETE b",
+		"MATCH p = (a:P|Q {id: $x})<-[r:knows*0..2 {w: 1}]-(b) " +
+			"WHERE NOT (a)-->() RETURN DISTINCT p ORDER BY b.age LIMIT 2",
+		"OPTIONAL MATCH p = allShortestPaths((a)-[*]-(b)) WHERE length(p) > 1 " +
+			"WITH a, collect(p) AS l UNWIND l AS p RETURN *",
+		"MERGE (a:P {id: 'a'})-[r:T]-(b) ON CREATE SET r += {x: [1]}, b:Q " +
+			"ON MATCH SET a = b REMOVE a.age DETACH DELETE b",
 		"MATCH (n) CALL (n) { MATCH (n)--(m) RETURN m UNION ALL RETURN null AS m } RETURN n {.*, c: COUNT { (m)--() }}",
-		"EXPLAIN CALL degree({nodes: ['a']}) YIELD node AS n, score WHERE n = n RETURN perron.score(n, 'wcc'), sum(score)",
+		"EXPLAIN CALL degree({nodes: ['a']}) YIELD node AS n, score WHERE n = n " +
+			"RETURN perron.score(n, 'wcc'), sum(score)",
 		"MATCH ()-[r]->() WITH [r] AS rs MATCH (a)-[rs*]-() FOREACH (x IN [(a)--(b) | b] | SET x.y = id(x)) FINISH",
 		"CREATE INDEX i FOR (n:A) ON (n.x)",
 	} {

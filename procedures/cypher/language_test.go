@@ -44,10 +44,12 @@ func TestReading(t *testing.T) {
 
 		{"MATCH (a {id: 'a'}), (d {id: 'd'}) RETURN length(shortestPath((a)-[*]->(d))), shortestPath((d)-[*]->(a))",
 			"2 null"},
-		{"MATCH p = shortestPath(({id: 'a'})-[*]->(:Q)) WHERE all(r IN relationships(p) WHERE r.w < 5) RETURN length(p)",
+		{"MATCH p = shortestPath(({id: 'a'})-[*]->(:Q)) " +
+			"WHERE all(r IN relationships(p) WHERE r.w < 5) RETURN length(p)",
 			"2"},
 		{"MATCH p = shortestPath((:Q)-[*]-({id: 'a'})) WHERE none(n IN nodes(p) WHERE n.age = 50) RETURN p", ""},
-		{"MATCH p = shortestPath(({id: 'a'})-[*]->(:Q)) WHERE any(n IN nodes(p) WHERE n.age = 40) RETURN length(p)", "2"},
+		{"MATCH p = shortestPath(({id: 'a'})-[*]->(:Q)) WHERE any(n IN nodes(p) WHERE n.age = 40) RETURN length(p)",
+			"2"},
 		{"MATCH ({id: 'a'})-[r]->(c:Q), p = shortestPath(({id: 'a'})-[*]->(c)) RETURN length(p)", "2"},
 		{"MATCH ()-[r]->() WHERE elementId(r) IN ['a|knows|b', 'b|knows|a', 'x'] RETURN r.w", "1"},
 		{"MATCH ()-[r:likes]->() WITH id(r) AS number MATCH (a)-[s]->() WHERE id(s) = number RETURN a.id", "'c'"},
@@ -153,15 +155,17 @@ func TestPlans(t *testing.T) {
 		"MATCH (a {half: 1})-->(b {code: 7}) RETURN a":                       "NodeSeek b.code = 7",
 		"MATCH (a {half: 1, code: 7}) RETURN a":                              "NodeSeek a.code = 7, or else a.half = 1",
 		"MATCH (a:Many) WHERE a.code IN [1, 2] RETURN a":                     "NodeSeek a.code IN [1, 2]",
-		"MATCH (a) WHERE $id = elementId(a) OR id(a) = 4 RETURN a":           "NodeSeek elementId(a) = $id OR id(a) = 4",
 		"MATCH (a) WITH a AS b WHERE b.code = 1 RETURN b":                    "NodeSeek a.code = 1",
 		"MATCH (a) WITH a LIMIT 1 WHERE a.code = 1 RETURN a":                 "AllNodesScan a",
 		"MATCH (a:Many)-->(b:Rare) RETURN a":                                 "NodesByLabel b:Rare",
 		"MATCH (a:Rare {half: 1}) RETURN a":                                  "NodesByLabel a:Rare",
 		"MATCH (a:Many)-[r:R]->(b) RETURN a":                                 "RelationshipScan (a)-[r:R]->(b)",
-		"MATCH (a)-[r]->(b) WHERE elementId(r) = 'x' RETURN a":               "RelationshipSeek (a)-[r]->(b) WHERE elementId(r) = 'x'",
 		"CALL degree() YIELD score RETURN score ORDER BY score DESC LIMIT 3": "Call degree() LIMIT 3",
 		"CALL degree() YIELD score RETURN score ORDER BY score LIMIT 3":      "Call degree()",
+
+		"MATCH (a) WHERE $id = elementId(a) OR id(a) = 4 RETURN a": "NodeSeek elementId(a) = $id OR id(a) = 4",
+		"MATCH (a)-[r]->(b) WHERE elementId(r) = 'x' RETURN a": "RelationshipSeek (a)-[r]->(b) " +
+			"WHERE elementId(r) = 'x'",
 	} {
 		if got := w.run("EXPLAIN " + text).Rows[0][0]; got != cypher.Text(first) {
 			t.Errorf("%s starts with %s, want %s", text, got, first)

@@ -11,7 +11,8 @@ import (
 	"github.com/perron-graph/perron/procedures/cypher"
 )
 
-const clique = "UNWIND range(1, 12) AS i CREATE (:K {i: i}) WITH count(*) AS made MATCH (a:K), (b:K) CREATE (a)-[:T]->(b)"
+const clique = "UNWIND range(1, 12) AS i CREATE (:K {i: i}) WITH count(*) AS made " +
+	"MATCH (a:K), (b:K) CREATE (a)-[:T]->(b)"
 
 func TestEveryLoopEndsOnTime(t *testing.T) {
 	w := newWorld(t, clique)

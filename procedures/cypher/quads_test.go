@@ -160,10 +160,11 @@ func TestUnknownNamesWarn(t *testing.T) {
 	for text, want := range map[string]string{
 		"MATCH (n:Person)-[r:knows]->() RETURN n.name, r.since": "",
 		"MERGE (n:New {fresh: 1}) RETURN n.fresh":               "",
-		"MATCH (n:person) RETURN n":                             `the graph has no label "person"; did you mean "Person"?`,
-		"MATCH ()-[:KNOWS]->() RETURN 1":                        `the graph has no relationship type "KNOWS"; did you mean "knows"?`,
-		"MATCH (n) RETURN n.nmae":                               `the graph has no property "nmae"; did you mean "name"?`,
-		"MATCH (n {id: 7}) RETURN n":                            "a node's id is text, such as '7', and never equals a number",
+
+		"MATCH (n:person) RETURN n":      `the graph has no label "person"; did you mean "Person"?`,
+		"MATCH ()-[:KNOWS]->() RETURN 1": `the graph has no relationship type "KNOWS"; did you mean "knows"?`,
+		"MATCH (n) RETURN n.nmae":        `the graph has no property "nmae"; did you mean "name"?`,
+		"MATCH (n {id: 7}) RETURN n":     "a node's id is text, such as '7', and never equals a number",
 	} {
 		if got := w.warnings(text); got != want {
 			t.Errorf("%s warns %q, want %q", text, got, want)

@@ -132,7 +132,11 @@ func TestOpenRowsDoNotSeeLaterWrites(t *testing.T) {
 }
 
 func TestAFailedQuerySpoilsItsTransaction(t *testing.T) {
-	for _, failing := range []string{"UNWIND [1, 0] AS x CREATE ({y: 1 / x})", "UNWIND [0] AS x RETURN 1 / x", "RETURN"} {
+	for _, failing := range []string{
+		"UNWIND [1, 0] AS x CREATE ({y: 1 / x})",
+		"UNWIND [0] AS x RETURN 1 / x",
+		"RETURN",
+	} {
 		w := newWorld(t)
 		tx := w.begin()
 		tx.run("CREATE ()")

@@ -45,7 +45,8 @@ var spellings = []struct {
 			Nodes:         []Node{spelledBlank, spelledAnn, spelledBlank},
 			Relationships: []Relationship{spelledKnows, spelledKnows},
 		},
-		`{"nodes":[` + blankJSON + "," + annJSON + "," + blankJSON + `],"relationships":[` + knowsJSON + "," + knowsJSON + "]}",
+		`{"nodes":[` + blankJSON + "," + annJSON + "," + blankJSON +
+			`],"relationships":[` + knowsJSON + "," + knowsJSON + "]}",
 		"()<-[:knows]-(:Person:`of note` {age: 7})-[:knows]->()",
 	},
 	{

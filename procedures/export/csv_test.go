@@ -24,8 +24,11 @@ func TestNoGuessChangesAnExportedTable(t *testing.T) {
 		changes []ingest.Change
 		header  string // Of the last table.
 	}{
-		"nothing in doubt": {[]ingest.Change{{Source: "source", Target: "a"}, {Source: "a", Target: "target"}}, "source,target"},
-		"totals":           {[]ingest.Change{{Source: "007", Target: "7"}, {Source: "Total"}}, "id:ID"},
+		"nothing in doubt": {[]ingest.Change{
+			{Source: "source", Target: "a"},
+			{Source: "a", Target: "target"},
+		}, "source,target"},
+		"totals": {[]ingest.Change{{Source: "007", Target: "7"}, {Source: "Total"}}, "id:ID"},
 		"a sum": {[]ingest.Change{
 			{Source: "a", Properties: with("size", store.Int(1))},
 			{Source: "b", Properties: with("size", store.Int(2))},

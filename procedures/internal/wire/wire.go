@@ -36,8 +36,10 @@ type Answer struct {
 
 // A Query asks for a query to be run.
 type Query struct {
-	Query      string     `json:"query"`
-	Lang       string     `json:"lang,omitempty" doc:"call, cypher, gizmo, graphql or mql; by default, the first that fits"`
+	Query string `json:"query"`
+
+	Lang string `json:"lang,omitempty" doc:"call, cypher, gizmo, graphql or mql; by default, the first that fits"`
+
 	Parameters Parameters `json:"parameters,omitempty" doc:"The values of $names"`
 }
 

@@ -167,7 +167,7 @@ func (e *expander) hop(from, to graph.Node, next emit) error {
 	})
 }
 
-// bind puts a chain in the row. Its relationships are given in the order of the walk, and listed in that of the pattern.
+// bind puts a chain in the row. Its relationships come in the walk's order, and are listed in the pattern's.
 func (e *expander) bind(chain []graph.Edge, far graph.Node) error {
 	*e.far = graph.NodeValue(far)
 	if !e.step.IsList {
