@@ -36,7 +36,7 @@ func TestFindingRecordsAgreesWithDecodingThemAll(t *testing.T) {
 		}
 	}
 
-	for end := range len(data) {
+	for end := range data {
 		_, errAll := decodeRecords(nil, data[:end])
 		_, errSome := findRecords(data[:end], key{}, lastKey)
 		if !errors.Is(errAll, ErrDamaged) || !errors.Is(errSome, ErrDamaged) {
